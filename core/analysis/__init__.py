@@ -1,0 +1,1 @@
+"""Answers to the questions managers ask about a plan."""
