@@ -1,0 +1,76 @@
+"""What the schema is made of."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+Kind = Literal[
+    "name", "names", "text", "choice", "number", "share", "whole", "week", "month", "date", "crew", "month length"
+]  # fmt: skip
+# The set of names that a column draws on. A "group" is a plant or a plant type.
+Names = Literal["node", "material", "type", "pool", "quota", "group"]
+Period = Literal["week", "month", "year"]
+
+LARGEST_NUMBER = 1e14  # The solver takes larger coefficients for infinity.
+LARGEST_COUNT = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    header: str
+    kind: Kind
+    help: str
+    unit: str = ""
+    default: str = ""
+    aliases: str = ""  # Other headers for it, separated by semicolons.
+    attribute: str = ""  # Of the row record, where that is not the header.
+    required: bool = False
+    key: bool = False
+    undated: bool = False  # Belongs on the undated row only.
+    low: float = 0
+    high: float = LARGEST_NUMBER
+    unlimited: bool = False  # Takes "no limit".
+    names: Names | None = None
+    choices: tuple[str, ...] = ()
+    per: Period | None = None  # The period of a rate.
+
+    @cached_property
+    def field(self) -> str:
+        return self.attribute or self.header.lower().replace(" ", "_")
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "share", "whole")
+
+    @property
+    def guidance(self) -> str:
+        """The help, unit and default in a few sentences."""
+        parts = [
+            self.help,
+            self.unit and f"Unit: {self.unit}.",
+            self.choices and f"One of: {', '.join(self.choices)}.",
+            "Required." if self.required else self.default and f"If blank: {self.default}.",
+        ]
+        return " ".join(part for part in parts if part)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    title: str
+    help: str
+    columns: tuple[Column, ...]
+    record: Any = None  # The class of its rows in a Network.
+    aliases: str = ""
+    across: str = ""  # The field that columns headed by months hold.
+
+    @property
+    def field(self) -> str:
+        return self.title.lower()
+
+    @cached_property
+    def by_field(self) -> dict[str, Column]:
+        return {column.field: column for column in self.columns}
+
+    @cached_property
+    def keys(self) -> tuple[Column, ...]:
+        return tuple(column for column in self.columns if column.key)
