@@ -1,0 +1,199 @@
+"""Long calculations, each in a worker process of its own, a few at a time."""
+
+import dataclasses
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Literal
+
+from . import messages, worker
+from .messages import Call
+from .process import WorkerLostError, WorkerProcess, cores
+
+State = Literal["queued", "running", "done", "failed"]
+STOPPED = "Stopped before there was a result."
+ABANDONED = "The calculation was cancelled because its page was closed or asleep. Please start it again."
+TICK = 0.1
+log = logging.getLogger(__name__)
+
+
+class Job:
+    """`result` is set when the state is "done", `error` when it is "failed"; `progress` outlives either."""
+
+    def __init__(self, queue: "JobQueue", request: bytes) -> None:
+        self.state: State = "queued"
+        self.progress: Any = None
+        self.result: Any = None
+        self.error: str | None = None
+        self._queue, self._request = queue, request
+        self._process: WorkerProcess | None = None
+        self._touched = time.monotonic()
+        self._started_at: float | None = None
+        self._ended_at: float | None = None
+        self._stopped_at: float | None = None
+        self._cancelled: str | None = None
+        self._finished = threading.Event()
+
+    @property
+    def place(self) -> int:
+        """1 for the next to start; 0 when not waiting."""
+        return self._queue._place(self)
+
+    @property
+    def finished(self) -> bool:
+        return self.state in ("done", "failed")
+
+    @property
+    def stopped(self) -> bool:
+        """Whether it was cut short, so that its result should not be cached."""
+        return self._stopped_at is not None or self._cancelled is not None
+
+    @property
+    def seconds(self) -> float:
+        """Time spent running."""
+        return 0.0 if self._started_at is None else (self._ended_at or time.monotonic()) - self._started_at
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid if self._process else None
+
+    def touch(self) -> None:
+        """Says that somebody still wants this job."""
+        self._touched = time.monotonic()
+
+    def stop(self) -> None:
+        """Asks for the best result so far. A job that does not answer in time is killed."""
+        if not self.finished and self._stopped_at is None:
+            self._stopped_at = time.monotonic()
+        self._queue._withdraw(self, STOPPED)
+
+    def cancel(self, reason: str = STOPPED) -> None:
+        """Ends it at once."""
+        if not self.finished:
+            self._cancelled = reason
+        self._queue._withdraw(self, reason)
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Whether it finished in that time. Waiting counts as touching."""
+        deadline = float("inf") if timeout is None else time.monotonic() + timeout
+        while not self._finished.wait(min(TICK, max(deadline - time.monotonic(), 0))):
+            self.touch()
+            if time.monotonic() >= deadline:
+                return False
+        return True
+
+    def _run(self) -> None:
+        try:
+            result, error = self._work(), None
+        except WorkerLostError as lost:
+            result, error = self._salvage() if self.stopped else (None, str(lost))
+        except Exception as fault:
+            shown = messages.presentable(fault)
+            for note in getattr(shown, "__notes__", ()):
+                log.error("A job failed.\n%s", note)
+            result, error = None, str(shown)
+        self._finish(result, error)
+
+    def _work(self) -> Any:
+        self._process = process = WorkerProcess()
+        over = threading.Event()
+        threading.Thread(target=self._watch, args=(process, over), daemon=True).start()
+        try:
+            process.send(worker.JOB, self._request)
+            return process.outcome(lambda progress: setattr(self, "progress", progress)).unwrap()
+        finally:
+            over.set()
+            process.close()
+
+    def _watch(self, process: WorkerProcess, over: threading.Event) -> None:
+        asked = False
+        while not over.wait(TICK):
+            if self._stopped_at is not None and not asked:
+                # From a thread, as a frozen worker would block the pipe and with it this watch.
+                threading.Thread(target=process.send, args=(worker.STOP,), daemon=True).start()
+                asked = True
+            overdue = self._stopped_at is not None and time.monotonic() > self._stopped_at + self._queue.grace
+            if overdue or self._cancelled:
+                process.kill()
+
+    def _salvage(self) -> tuple[Any, str | None]:
+        """Progress that can be marked as interrupted, like a solve's, stands in for the result."""
+        best: Any = self.progress
+        if self._cancelled is None and "interrupted" in getattr(best, "__dataclass_fields__", ()):
+            changes: dict[str, Any] = {"interrupted": True}
+            if hasattr(best, "message"):
+                changes["message"] = "Stopped on request. This is the best found until then."
+            if getattr(best, "plan", best) is not None:
+                return dataclasses.replace(best, **changes), None
+        return None, self._cancelled or STOPPED
+
+    def _finish(self, result: Any, error: str | None) -> None:
+        self.result, self.error, self._request, self._ended_at = result, error, b"", time.monotonic()
+        self.state = "done" if error is None else "failed"
+        self._finished.set()
+
+
+class JobQueue:
+    """At most `cap` jobs run at once, in order of arrival.
+
+    A job that nobody touches for `patience` seconds is cancelled; browsers wake a background tab about once
+    a minute. A stopped job has `grace` seconds to hand in its result.
+    """
+
+    def __init__(self, cap: int | None = None, *, patience: float = 90.0, grace: float = 5.0) -> None:
+        self.cap, self.patience, self.grace = max(cap or cores(), 1), patience, grace
+        self._waiting: list[Job] = []
+        self._running: list[Job] = []
+        self._lock = threading.RLock()
+        self._tending = False
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Job:
+        """Runs a module-level function, which is also given `on_progress` and `should_stop`."""
+        job = Job(self, messages.encode(Call(function, args, kwargs)))
+        with self._lock:
+            self._waiting.append(job)
+            self._advance()
+            if not self._tending:
+                self._tending = True
+                threading.Thread(target=self._tend, daemon=True).start()
+        return job
+
+    def close(self) -> None:
+        """Cancels every job. Not needed at exit, since workers end with their parent."""
+        with self._lock:
+            jobs = [*self._waiting, *self._running]
+            for job in jobs:
+                job.cancel()
+        for job in jobs:
+            job.wait()
+
+    def _tend(self) -> None:
+        while self._tending:
+            time.sleep(TICK)
+            with self._lock:
+                for job in [*self._waiting, *self._running]:
+                    if time.monotonic() > job._touched + self.patience:
+                        job.cancel(ABANDONED)
+                self._advance()
+                if not self._running:
+                    self._tending = False
+                    return
+
+    def _advance(self) -> None:
+        self._running = [job for job in self._running if not job.finished]
+        while self._waiting and len(self._running) < self.cap:
+            job = self._waiting.pop(0)
+            job.state, job._started_at = "running", time.monotonic()
+            self._running.append(job)
+            threading.Thread(target=job._run, daemon=True).start()
+
+    def _place(self, job: Job) -> int:
+        with self._lock:
+            return self._waiting.index(job) + 1 if job in self._waiting else 0
+
+    def _withdraw(self, job: Job, reason: str) -> None:
+        with self._lock:
+            if job in self._waiting:
+                self._waiting.remove(job)
+                job._finish(None, reason)

@@ -1,0 +1,76 @@
+"""The inside of a worker process. It lives only as long as the pipe from its parent stays open."""
+
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import IO, Any
+
+import psutil
+
+from . import messages
+
+TASK, JOB, STOP, PROGRESS, OUTCOME = b"T", b"J", b"S", b"P", b"O"
+
+
+def main() -> None:
+    inbox, outbox = _take_pipes()
+    requests: SimpleQueue[tuple[bytes, bytes]] = SimpleQueue()
+    stopping, sending = threading.Event(), threading.Lock()
+    threading.Thread(target=_listen, args=(inbox, requests, stopping), daemon=True).start()
+
+    def send(kind: bytes, data: bytes) -> None:
+        try:
+            with sending:
+                messages.write(outbox, kind, data)
+        except OSError:
+            _leave()
+
+    def on_progress(progress: Any) -> None:
+        send(PROGRESS, messages.encode(progress))
+
+    while True:
+        kind, request = requests.get()
+        extras = {"on_progress": on_progress, "should_stop": stopping.is_set} if kind == JOB else {}
+        send(OUTCOME, messages.perform(request, **extras))
+
+
+def kill_family(pid: int) -> None:
+    """Ends a worker and all that it started."""
+    with suppress(psutil.Error):
+        for descendant in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                descendant.kill()
+    with suppress(OSError, psutil.Error):
+        if sys.platform == "win32":
+            psutil.Process(pid).kill()
+        else:
+            # A worker leads a process group, which still holds its children after it has died.
+            os.killpg(pid, signal.SIGKILL)
+
+
+def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Moves the pipes off the standard streams, where a solver's printing would corrupt them."""
+    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    return inbox, outbox
+
+
+def _listen(inbox: IO[bytes], requests: SimpleQueue[tuple[bytes, bytes]], stopping: threading.Event) -> None:
+    with suppress(EOFError, OSError):
+        while True:
+            kind, data = messages.read(inbox)
+            if kind == STOP:
+                stopping.set()
+            else:
+                requests.put((kind, data))
+    _leave()
+
+
+def _leave() -> None:
+    kill_family(os.getpid())
+    os._exit(1)
