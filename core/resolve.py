@@ -234,7 +234,9 @@ def _tanks(network: n.Network, scenario: Scenario, chosen_plants: set[str]) -> t
 
 def _routes(network: n.Network) -> tuple[c.Route, ...]:
     weeks = network.settings.weeks
-    groups = _grouped(network.routes, lambda row: (row.origin, row.destination, tuple(sorted({*row.materials}))))
+    groups = _grouped(
+        network.routes, lambda row: (row.origin, row.destination, tuple(sorted({*row.materials})))
+    )
     return tuple(
         c.Route(*key, _weekly(rows, "cost", weeks), _weekly(rows, "capacity", weeks, inf))
         for key, rows in groups.items()
@@ -286,7 +288,9 @@ def _rules(network: n.Network, scenario: Scenario, plants: Sequence[c.Plant]) ->
     def members(listed: Sequence[str]) -> tuple[str, ...]:
         # A type stands for those of its plants that have turnarounds.
         return tuple(
-            plant.name for plant in plants if plant.name in listed or (plant.type in listed and plant.turnarounds)
+            plant.name
+            for plant in plants
+            if plant.name in listed or (plant.type in listed and plant.turnarounds)
         )
 
     rules = [
@@ -306,7 +310,9 @@ def _rules(network: n.Network, scenario: Scenario, plants: Sequence[c.Plant]) ->
     for block in scenario.blocks:
         listed = [_known(name, names | types, "plant or type") for name in block.plants] or list(types)
         source = f"the block on weeks {block.from_week} to {block.to_week}"
-        rules.append(c.Rule("blackout", members(listed), block.from_week, min(block.to_week, weeks), 1, source))
+        rules.append(
+            c.Rule("blackout", members(listed), block.from_week, min(block.to_week, weeks), 1, source)
+        )
     for outage in scenario.outages:
         if outage.plant not in names:
             raise ScenarioError(f"This network has no plant called “{outage.plant}”.")

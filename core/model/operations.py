@@ -1,0 +1,280 @@
+"""Supply, production, tanks, routes, quotas and demand.
+
+Every limit is a bound on a variable and every constraint is a sum that equals zero. A different schedule
+or future therefore changes only bounds and costs, which a warm solver absorbs cheaply.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..case import Case, Demand, Weekly
+from ..horizon import Horizon
+from .program import ABSENT, Index, Program, Vector, power_of_two
+
+Place = tuple[str, str]  # A node and a material.
+TYPICAL_SIZE = 100  # What a material's usual quantity looks like to the solver.
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Positions of variables: a row for each item of the case's list, a column for each week."""
+
+    supply: Index
+    feed: Index
+    load: Index  # Capacity in use at each plant.
+    flow: Index
+    traffic: Index  # Total on each route, where it has a capacity.
+    stock: Index
+    opening: Index  # One for each tank.
+    disposal: Index
+    delivery: Index
+    served: Index  # Quantity less shortage, in the weeks where demand falls due.
+    excess: Index
+    quota: Index  # A column for each month.
+
+
+def add_operations(program: Program, case: Case) -> Columns:
+    units = _units(case)
+    supply = _supply(program, case, units)
+    feed = _feed(program, case, units)
+    stock, opening = _tanks(program, case, units)
+    disposal = _disposal(program, case, units)
+    delivery, served, excess = _demand(program, case, units)
+    flow = _flow(program, case, units, delivery)
+    columns = Columns(
+        supply=supply,
+        feed=feed,
+        load=_capacity(program, case, units, feed),
+        flow=flow,
+        traffic=_routes(program, case, units, flow),
+        stock=stock,
+        opening=opening,
+        disposal=disposal,
+        delivery=delivery,
+        served=served,
+        excess=excess,
+        quota=_quotas(program, case, units, delivery),
+    )
+    _balance(program, case, columns)
+    return columns
+
+
+def month_ends(horizon: Horizon) -> Index:
+    """For each week, the position of the last week of its month."""
+    return np.array([month.positions[-1] for month in horizon.months])[horizon.month_index]
+
+
+def due_share(demand: Demand, horizon: Horizon) -> Weekly:
+    """The share of its month's quantity that falls due in each week."""
+    lengths = np.bincount(horizon.month_index)[horizon.month_index]
+    weekly = np.array(demand.lifting)[horizon.month_index] == "weekly"
+    return np.where(weekly, 1 / lengths, month_ends(horizon) == np.arange(horizon.weeks))
+
+
+def _units(case: Case) -> dict[str, float]:
+    sizes: dict[str, list[Vector]] = defaultdict(list)
+    for demand in case.demands:
+        sizes[demand.material].append(demand.quantity)
+    for supply in case.supplies:
+        sizes[supply.material].append(supply.available)
+    for tank in case.tanks:
+        sizes[tank.material].append(tank.maximum)
+    for feed in case.feeds:
+        capacity = case.plant(feed.plant).capacity
+        sizes[feed.material].append(capacity)
+        for output, ratio in feed.yields.items():
+            sizes[output].append(capacity * ratio)
+    units: dict[str, float] = defaultdict(lambda: 1.0)
+    for material, series in sizes.items():
+        # The lower quartile, because people type a huge number to mean "no limit".
+        if peaks := [peak for values in series if 0 < (peak := values.max()) < inf]:
+            units[material] = float(power_of_two(np.quantile(peaks, 0.25, method="lower") / TYPICAL_SIZE))
+    return units
+
+
+def _table(rows: Iterable[Index], width: int) -> Index:
+    return np.array(list(rows), dtype=np.intp).reshape(-1, width)
+
+
+def _total(program: Program, total: Index, parts: list[tuple[Index, ArrayLike]]) -> None:
+    """In each week that has one, the variable `total` equals the weighted sum of the parts."""
+    weighted = [(part.tolist(), (np.zeros(len(total)) + weight).tolist()) for part, weight in parts]
+    for week in np.flatnonzero(total != ABSENT).tolist():
+        program.add_constraint(
+            [(total[week], -1.0), *((part[week], weight[week]) for part, weight in weighted)]
+        )
+
+
+def _supply(program: Program, case: Case, units: dict[str, float]) -> Index:
+    rows = (
+        program.add_variables(
+            (supply.available > 0) | (supply.minimum > 0),
+            lower=supply.minimum,
+            upper=supply.available,
+            cost=supply.cost * case.horizon.discount,
+            unit=units[supply.material],
+        )
+        for supply in case.supplies
+    )
+    return _table(rows, case.weeks)
+
+
+def _feed(program: Program, case: Case, units: dict[str, float]) -> Index:
+    rows = (
+        program.add_variables(
+            feed.maximum > 0,
+            upper=feed.maximum,
+            cost=feed.cost * case.horizon.discount,
+            unit=units[feed.material],
+        )
+        for feed in case.feeds
+    )
+    return _table(rows, case.weeks)
+
+
+def _capacity(program: Program, case: Case, units: dict[str, float], feed: Index) -> Index:
+    inputs: dict[str, list[int]] = defaultdict(list)
+    for index, item in enumerate(case.feeds):
+        inputs[item.plant].append(index)
+    loads = []
+    for plant in case.plants:
+        own = inputs[plant.name]
+        load = program.add_variables(
+            np.ones(case.weeks, dtype=bool),
+            lower=plant.minimum_load * plant.capacity,
+            upper=plant.capacity,
+            unit=max((units[case.feeds[index].material] for index in own), default=1.0),
+        )
+        _total(program, load, [(feed[index], case.feeds[index].capacity_use) for index in own])
+        loads.append(load)
+    return _table(loads, case.weeks)
+
+
+def _tanks(program: Program, case: Case, units: dict[str, float]) -> tuple[Index, Index]:
+    stocks, openings = [], []
+    for tank in case.tanks:
+        least = np.append(tank.minimum[:-1], max(tank.minimum[-1], tank.closing))
+        unit, cost = units[tank.material], tank.holding_cost * case.horizon.discount
+        exists = (tank.maximum > 0) | (least > 0)
+        stocks.append(program.add_variables(exists, lower=least, upper=tank.maximum, cost=cost, unit=unit))
+        filled = np.array([tank.opening > 0])
+        openings.append(program.add_variables(filled, lower=tank.opening, upper=tank.opening, unit=unit))
+    return _table(stocks, case.weeks), _table(openings, 1)[:, 0]
+
+
+def _disposal(program: Program, case: Case, units: dict[str, float]) -> Index:
+    always = np.ones(case.weeks, dtype=bool)
+    rows = (
+        program.add_variables(
+            always, cost=disposal.cost * case.horizon.discount, unit=units[disposal.material]
+        )
+        for disposal in case.disposals
+    )
+    return _table(rows, case.weeks)
+
+
+def _demand(program: Program, case: Case, units: dict[str, float]) -> tuple[Index, Index, Index]:
+    """Deliveries = served + excess. The whole shortage penalty is a constant that each unit served wins back."""
+    horizon = case.horizon
+    month = horizon.month_index
+    penalty_discount = horizon.discount[month_ends(horizon)]
+    tables: tuple[list[Index], ...] = ([], [], [])
+    for demand in case.demands:
+        unit, share = units[demand.material], due_share(demand, horizon)
+        due = demand.quantity[month] * share
+        any_week = np.array(demand.lifting)[month] == "any week"
+        buys = ((demand.quantity > 0) | demand.takes_excess)[month] & (any_week | (share > 0))
+        penalty = demand.shortage_penalty[month] * penalty_discount
+        delivery = program.add_variables(buys, cost=-demand.price[month] * horizon.discount, unit=unit)
+        served = program.add_variables(due > 0, upper=due, cost=-penalty, unit=unit)
+        excess = program.add_variables(
+            (share > 0) & demand.takes_excess[month],
+            cost=demand.excess_penalty[month] * penalty_discount,
+            unit=unit,
+        )
+        program.constant -= float(due @ penalty)
+        for week in np.flatnonzero(buys & (share > 0)).tolist():
+            weeks = horizon.months[month[week]].positions if any_week[week] else [week]
+            program.add_constraint(
+                [(served[week], -1.0), (excess[week], -1.0), *((delivery[w], 1.0) for w in weeks)]
+            )
+        for table, row in zip(tables, (delivery, served, excess), strict=True):
+            table.append(row)
+    return _table(tables[0], case.weeks), _table(tables[1], case.weeks), _table(tables[2], case.weeks)
+
+
+def _flow(program: Program, case: Case, units: dict[str, float], delivery: Index) -> Index:
+    """A material moves only in weeks when its destination can do something with it."""
+    wanted: dict[Place, NDArray[np.bool_] | bool] = defaultdict(bool)
+    for demand, row in zip(case.demands, delivery, strict=True):
+        wanted[demand.market, demand.material] = row != ABSENT
+    wanted |= {(tank.node, tank.material): True for tank in case.tanks}
+    wanted |= {(feed.plant, feed.material): True for feed in case.feeds}
+    wanted |= {(disposal.plant, disposal.material): True for disposal in case.disposals}
+    wanted |= {(leg.route.origin, leg.material): True for leg in case.legs}
+    rows = (
+        program.add_variables(
+            (leg.route.capacity > 0) & wanted[leg.route.destination, leg.material],
+            cost=leg.route.cost * case.horizon.discount,
+            unit=units[leg.material],
+        )
+        for leg in case.legs
+    )
+    return _table(rows, case.weeks)
+
+
+def _routes(program: Program, case: Case, units: dict[str, float], flow: Index) -> Index:
+    legs, totals = iter(flow), []
+    for route in case.routes:
+        limited = (route.capacity > 0) & (route.capacity < inf)
+        unit = max(units[material] for material in route.materials)
+        totals.append(program.add_variables(limited, upper=route.capacity, unit=unit))
+        _total(program, totals[-1], [(next(legs), 1.0) for _ in route.materials])
+    return _table(totals, case.weeks)
+
+
+def _quotas(program: Program, case: Case, units: dict[str, float], delivery: Index) -> Index:
+    totals = []
+    for quota in case.quotas:
+        unit = max(
+            (units[case.demands[index].material] for some in quota.demands for index in some), default=1.0
+        )
+        totals.append(program.add_variables(quota.limit < inf, upper=quota.limit, unit=unit))
+        for month, members, total in zip(case.horizon.months, quota.demands, totals[-1], strict=True):
+            if total != ABSENT:
+                parts = [(delivery[index, week], 1.0) for index in members for week in month.positions]
+                program.add_constraint([(total, -1.0), *parts])
+    return _table(totals, len(case.horizon.months))
+
+
+def _balance(program: Program, case: Case, columns: Columns) -> None:
+    """What comes to a node in a week equals what leaves it or stays in its tank."""
+    parts: dict[Place, list[tuple[Index, ArrayLike]]] = defaultdict(list)
+    for supply, taken in zip(case.supplies, columns.supply, strict=True):
+        parts[supply.node, supply.material].append((taken, 1.0))
+    for feed, fed in zip(case.feeds, columns.feed, strict=True):
+        parts[feed.plant, feed.material].append((fed, -1.0))
+        for output, ratio in feed.yields.items():
+            parts[feed.plant, output].append((fed, ratio))
+    for leg, moved in zip(case.legs, columns.flow, strict=True):
+        parts[leg.route.origin, leg.material].append((moved, -1.0))
+        parts[leg.route.destination, leg.material].append((moved, 1.0))
+    for tank, held, opening in zip(case.tanks, columns.stock, columns.opening, strict=True):
+        parts[tank.node, tank.material] += [(np.append(opening, held[:-1]), 1.0), (held, -1.0)]
+    for disposal, disposed in zip(case.disposals, columns.disposal, strict=True):
+        parts[disposal.plant, disposal.material].append((disposed, -1.0))
+    for demand, delivered in zip(case.demands, columns.delivery, strict=True):
+        parts[demand.market, demand.material].append((delivered, -1.0))
+    for series in parts.values():
+        positions = np.array([position for position, _ in series]).T
+        weights = np.array([np.zeros(case.weeks) + weight for _, weight in series]).T
+        active = (positions != ABSENT).any(axis=1)
+        for week_positions, week_weights in zip(
+            positions[active].tolist(), weights[active].tolist(), strict=True
+        ):
+            program.add_constraint(zip(week_positions, week_weights, strict=True))

@@ -1,0 +1,87 @@
+"""The one place that starts HiGHS, and the handling of a mixed-integer run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ..model.program import Matrix, Vector
+from ..clock import Clock
+
+Highs = Any
+Status = highspy.HighsModelStatus
+NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kUnbounded)
+
+
+def load(
+    rows: sparse.sparray,
+    row_limits: tuple[Vector, Vector],
+    limits: tuple[Vector, Vector],
+    cost: Vector,
+    integer: NDArray[np.bool_] | None = None,
+    **options: float | str | bool,
+) -> Highs:
+    highs = highspy.Highs()
+    # One thread always: HiGHS stops working, silently, when the number changes between solves.
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        highs.setOptionValue(name, value)
+    columns = sparse.csc_array(rows)
+    kinds = np.zeros(len(cost), dtype=np.int32) if integer is None else integer.astype(np.int32)
+    highs.passModel(
+        len(cost), rows.shape[0], columns.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize),
+        0.0, cost, *limits, *row_limits, columns.indptr.astype(np.int32), columns.indices.astype(np.int32),
+        columns.data, kinds,
+    )  # fmt: skip
+    return highs
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Literal["optimal", "stopped", "infeasible", "unbounded"]
+    solution: Vector | None = None
+    bound: float = -inf  # On the objective, which is minimised.
+
+
+def solve_matrix(
+    matrix: Matrix,
+    clock: Clock | None = None,
+    *,
+    start: dict[int, float] | None = None,
+    on_solution: Callable[[Vector], None] | None = None,
+    **options: float | str | bool,
+) -> Outcome:
+    """Solves until done or until the clock runs out. "infeasible" is confirmed without presolve, which has erred."""
+    clock = clock or Clock()
+    empty = np.diff(matrix.rows.indptr) == 0
+    if (matrix.lower > matrix.upper).any() or (
+        empty & ((matrix.row_lower > 0) | (matrix.row_upper < 0))
+    ).any():
+        return Outcome("infeasible")
+    if not len(matrix.cost):
+        return Outcome("optimal", np.zeros(0), 0.0)
+    limits = (matrix.row_lower, matrix.row_upper), (matrix.lower, matrix.upper)
+    highs = load(matrix.rows, *limits, matrix.cost, matrix.integer, **options)
+    if start:
+        highs.setSolution(len(start), np.array(list(start), dtype=np.int32), np.array(list(start.values())))
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
+    if on_solution:
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: on_solution(np.array(event.data_out.mip_solution))
+        )
+    for presolve in ("choose", "off"):
+        highs.setOptionValue("presolve", presolve)
+        highs.setOptionValue("time_limit", clock.left())
+        highs.run()
+        if (status := highs.getModelStatus()) not in NO_SOLUTION:
+            break
+    else:
+        return Outcome("infeasible" if status == Status.kInfeasible else "unbounded")
+    info, done = highs.getInfo(), status == Status.kOptimal
+    solution = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
+    bound = info.mip_dual_bound if matrix.integer.any() else info.objective_function_value if done else -inf
+    return Outcome("optimal" if done else "stopped", solution, bound)

@@ -1,0 +1,108 @@
+"""A linear program that stays loaded in HiGHS while its bounds and costs change."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import PlannerError
+from ..model.program import Vector
+from ..clock import Clock, OutOfTimeError
+from .highs import NO_SOLUTION, Status, load
+
+
+class UnboundedError(PlannerError):
+    """Profit has no upper limit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    objective: float
+    values: Vector  # By slot: columns, then row activities.
+    duals: Vector  # By slot: the objective's change per unit by which its active bound rises.
+
+
+class Linear:
+    """Minimises cost·x over slots, which are the columns of `rows` followed by its rows' activities."""
+
+    def __init__(self, rows: sparse.csr_array, cost: Vector, clock: Clock | None = None) -> None:
+        self.rows, self.clock = rows, clock or Clock()
+        self._width = rows.shape[1]
+        self._lower, self._upper = np.zeros(len(cost)), np.zeros(len(cost))
+        free = np.zeros(rows.shape[0]), np.zeros(rows.shape[0])
+        shut = np.zeros(self._width), np.zeros(self._width)
+        self._highs = load(rows, free, shut, np.zeros(self._width), simplex_dual_edge_weight_strategy=1)
+        self.cost = np.zeros(len(cost))
+        self.set_cost(cost)
+        self.iterations = 0
+
+    def set_cost(self, cost: Vector) -> None:
+        if not np.array_equal(cost, self.cost):
+            self.cost = cost
+            folded = cost[: self._width] + cost[self._width :] @ self.rows
+            self._highs.changeColsCost(self._width, np.arange(self._width, dtype=np.int32), folded)
+
+    def objective(self, lower: Vector, upper: Vector) -> float:
+        """The least cost within these bounds; infinity where they cannot be met."""
+        if (lower > upper + 1e-9).any():
+            return inf
+        if not self._width:
+            return 0.0
+        self._set_limits(np.minimum(lower, upper), upper)
+        status = self._run()
+        if status != Status.kOptimal and status != Status.kInfeasible:
+            self._highs.clearSolver()
+            self._highs.setOptionValue("presolve", "off")
+            status = self._run()
+        if status == Status.kUnbounded:
+            raise UnboundedError("Profit has no upper limit.")
+        if status in NO_SOLUTION:
+            return inf
+        if status != Status.kOptimal:
+            raise PlannerError(
+                "The solver could not handle these numbers. Check for extremely large or small ones."
+            )
+        return float(self._highs.getObjectiveValue())
+
+    def solve(self, lower: Vector, upper: Vector) -> Solution | None:
+        objective = self.objective(lower, upper)
+        return None if objective == inf else self.solution(objective)
+
+    def solution(self, objective: float) -> Solution:
+        """Values and duals of the last solve."""
+        if not self._width:
+            return Solution(objective, np.zeros(len(self.cost)), self.cost)
+        found = self._highs.getSolution()
+        row_duals = np.array(found.row_dual)
+        values = np.array(found.col_value)
+        duals = np.concatenate([np.array(found.col_dual), row_duals])
+        return Solution(objective, np.concatenate([values, self.rows @ values]), duals)
+
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    def set_basis(self, basis: Any) -> None:
+        """Forgets everything else, so that the next solve depends on this basis alone."""
+        self._highs.clearSolver()
+        if basis.valid:
+            self._highs.setBasis(basis)
+
+    def _run(self) -> Any:
+        # HiGHS counts its time limit over all runs of one instance.
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self.clock.left())
+        self._highs.run()
+        self.iterations += self._highs.getInfoValue("simplex_iteration_count")[1]
+        if (status := self._highs.getModelStatus()) == Status.kTimeLimit:
+            raise OutOfTimeError
+        return status
+
+    def _set_limits(self, lower: Vector, upper: Vector) -> None:
+        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
+        columns, rows = np.split(changed, [np.searchsorted(changed, self._width)])
+        if len(columns):
+            self._highs.changeColsBounds(len(columns), columns, lower[columns], upper[columns])
+        if len(rows):
+            self._highs.changeRowsBounds(len(rows), rows - np.int32(self._width), lower[rows], upper[rows])
+        self._lower, self._upper = lower, upper.copy()

@@ -1,0 +1,175 @@
+"""Operations under a given schedule: a linear program, split into independent parts and kept warm."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..case import Case, Weekly
+from ..model.maintenance import start_costs
+from ..model.operations import add_operations
+from ..model.program import ABSENT, Index, Program, Vector, values_at
+from ..plan import Plan, Schedule, Table
+from .accounts import make_plan
+from ..clock import Clock
+from .linear import Linear, Solution
+from .reduction import reduce
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A piece of the network that shares no material with the rest."""
+
+    slots: Index
+    plants: tuple[str, ...]  # Those with turnarounds.
+    linear: Linear
+
+
+class Operations:
+    """Ignores crews, cycles and rules, and its plans are not yet audited. Cannot be pickled."""
+
+    def __init__(self, case: Case, clock: Clock | None = None) -> None:
+        self.case = case
+        program = Program(clock)
+        self.columns = add_operations(program, case)
+        self.matrix = program.matrix()
+        self.reduction = reduce(self.matrix.rows)
+        self.parts = self._split(clock)
+        self._capacity = np.array([plant.capacity for plant in case.plants]).reshape(-1, case.weeks)
+        self._minimum_load = np.array([plant.minimum_load for plant in case.plants]).reshape(-1, case.weeks)
+        self._start_costs = {plant: np.add(*start_costs(case, plant)) for plant in case.turnarounds}
+        self._bases: list[Any] = []
+        self.remember()
+
+    def available(self, schedule: Schedule) -> Table:
+        """The capacity that the schedule leaves, by plant and week."""
+        available = self._capacity.copy()
+        for plant, starts in schedule.items():
+            for start in starts:
+                needs, index = self.case.turnarounds[plant], self.case.plant_index[plant]
+                weeks = slice(max(start - 1, 0), max(start - 1 + needs.duration, 0))
+                available[index, weeks] = self._capacity[index, weeks] * (1 - needs.capacity_lost)
+        return available
+
+    def profit(self, schedule: Schedule) -> float | None:
+        """None where no operations fit the schedule."""
+        return self._profit(schedule, *self.limits(self.available(schedule)))
+
+    def plan(self, schedule: Schedule) -> Plan | None:
+        solution = self._solve(*self.limits(self.available(schedule)), self.matrix.cost)
+        return solution and self.plan_from(solution.values, schedule)
+
+    def plan_from(self, slots: Vector, schedule: Schedule) -> Plan:
+        return make_plan(self.case, self.columns, self.reduction.expand(slots) * self.matrix.units, schedule)
+
+    def replan(
+        self, available: Table, demand_factor: Table | None = None, price_factor: Table | None = None
+    ) -> Plan | None:
+        """Operations in another future, without wages or turnaround costs. Factors are by demand and month."""
+        case, matrix, month = self.case, self.matrix, self.case.horizon.month_index
+        (lower, upper), cost = self.limits(available), matrix.cost.copy()
+        if demand_factor is not None:
+            present = self.columns.served != ABSENT
+            upper[self.columns.served[present]] *= demand_factor[:, month][present]
+        if price_factor is not None:
+            present = self.columns.delivery != ABSENT
+            cost[self.columns.delivery[present]] *= price_factor[:, month][present]
+        if (solution := self._solve(lower, upper, cost)) is None:
+            return None
+        values = self.reduction.expand(solution.values) * matrix.units
+        return make_plan(case, self.columns, values, {}, demand_factor, price_factor)
+
+    def shadow_prices(self, schedule: Schedule) -> dict[str, Table]:
+        """Profit per extra unit of each upper limit. Where two limits bind as one, neither is worth anything alone."""
+        lower, upper = self.limits(self.available(schedule))
+        solution = self._solve(lower, upper, self.matrix.cost)
+        if solution is None:
+            raise ValueError("No operations fit this schedule.")
+        slot, factor = self.reduction.slot, self.reduction.factor
+        binds = upper / factor <= self.reduction.limits(lower, upper)[1][slot] * (1 + 1e-12)
+        alone = binds & (np.bincount(slot, binds)[slot] == 1)
+        worth = np.maximum(-solution.duals[slot], 0) / factor * alone * self.matrix.money / self.matrix.units
+        return {kind: values_at(positions, worth) for kind, positions in self._limited().items()}
+
+    def profit_with_more(self, schedule: Schedule, kind: str, index: int, extra: Weekly) -> float | None:
+        """The profit with one of the limits of `shadow_prices` raised by `extra` in each week (quota: month)."""
+        lower, upper = self.limits(self.available(schedule))
+        positions = self._limited()[kind][index]
+        present = positions[positions != ABSENT]
+        upper[present] += extra[positions != ABSENT] / self.matrix.units[present]
+        return self._profit(schedule, lower, upper)
+
+    def remember(self) -> None:
+        self._bases = [part.linear.basis() for part in self.parts]
+
+    def restore(self) -> None:
+        """Returns to the remembered state, so that the next result does not depend on what ran since."""
+        for part, basis in zip(self.parts, self._bases, strict=True):
+            part.linear.set_basis(basis)
+
+    def limits(self, available: Table) -> tuple[Vector, Vector]:
+        """Bounds on the model's variables, given the capacity available."""
+        lower, upper, load = self.matrix.lower.copy(), self.matrix.upper.copy(), self.columns.load
+        upper[load] = available / self.matrix.units[load]
+        lower[load] = upper[load] * self._minimum_load
+        return lower, upper
+
+    def _limited(self) -> dict[str, Index]:
+        columns = self.columns
+        return {
+            "plant": columns.load,
+            "tank": columns.stock,
+            "route": columns.traffic,
+            "quota": columns.quota,
+        }
+
+    def _profit(self, schedule: Schedule, lower: Vector, upper: Vector) -> float | None:
+        objective = sum(
+            part.linear.objective(low, high)
+            for part, low, high in self._prepared(lower, upper, self.matrix.cost)
+        )
+        upkeep = sum(
+            self._start_costs[plant][start - 1] for plant, starts in schedule.items() for start in starts
+        )
+        return None if objective == inf else self.matrix.profit(objective) - float(upkeep)
+
+    def _solve(self, lower: Vector, upper: Vector, cost: Vector) -> Solution | None:
+        objective, values, duals = 0.0, np.zeros(self.reduction.slots), np.zeros(self.reduction.slots)
+        for part, low, high in self._prepared(lower, upper, cost):
+            if (solution := part.linear.solve(low, high)) is None:
+                return None
+            objective += solution.objective
+            values[part.slots], duals[part.slots] = solution.values, solution.duals
+        return Solution(objective, values, duals)
+
+    def _prepared(self, lower: Vector, upper: Vector, cost: Vector) -> list[tuple[Part, Vector, Vector]]:
+        (low, high), costs = self.reduction.limits(lower, upper), self.reduction.costs(cost)
+        for part in self.parts:
+            part.linear.set_cost(costs[part.slots])
+        return [(part, low[part.slots], high[part.slots]) for part in self.parts]
+
+    def _split(self, clock: Clock | None) -> list[Part]:
+        """Connected pieces. A plant's weeks stay together, and all that no turnaround touches is one piece."""
+        rows, size = self.reduction.rows.tocoo(), self.reduction.slots
+        width = rows.shape[1]
+        indices = [self.case.plant_index[plant] for plant in self.case.turnarounds]
+        loads = self.reduction.slot[self.columns.load[indices]]
+        tails = np.concatenate([rows.col, loads[:, :-1].ravel()])
+        heads = np.concatenate([rows.row + width, loads[:, 1:].ravel()])
+        links = sparse.coo_array((np.ones(len(tails)), (tails, heads)), shape=(size, size))
+        labels = connected_components(links, directed=False)[1]
+        labels[~np.isin(labels, labels[loads[:, 0]])] = -1
+        costs, parts = self.reduction.costs(self.matrix.cost), []
+        for label in np.unique(labels):
+            slots = np.flatnonzero(labels == label)
+            block = self.reduction.rows[slots[slots >= width] - width][:, slots[slots < width]]
+            plants = [
+                plant
+                for plant, own in zip(self.case.turnarounds, loads, strict=True)
+                if labels[own[0]] == label
+            ]
+            parts.append(Part(slots, tuple(plants), Linear(block, costs[slots], clock)))
+        return parts

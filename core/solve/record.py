@@ -1,0 +1,107 @@
+"""The best audited plan and the best bound so far, and the result they add up to."""
+
+from collections.abc import Callable
+from math import inf
+from threading import RLock
+
+from ..clock import Clock
+from ..errors import AuditError
+from ..network import Network
+from ..plan import Plan, Result
+from ..resolve import resolve
+from ..scenario import Scenario
+from ..wording import money
+from .audit import audit
+
+# A plan is called optimal when no plan can earn this share of its profit more, …
+PROFIT_GAP = 1e-6
+# … nor this share of its turnaround loss, which a large fixed profit would otherwise hide.
+LOSS_GAP = 1e-3
+ROUNDING = 1e-11  # Of all the money that changes hands.
+
+
+class Record:
+    def __init__(
+        self,
+        network: Network,
+        scenario: Scenario,
+        clock: Clock,
+        on_progress: Callable[[Result], None] | None = None,
+    ) -> None:
+        self.network, self.scenario, self.clock = network, scenario, clock
+        self.case = resolve(network, scenario)
+        self.plan: Plan | None = None
+        self.bound = inf
+        self.profit_without_turnarounds: float | None = None
+        self._on_progress = on_progress
+        self._stage = ""
+        self._lock = RLock()
+
+    def announce(self, stage: str) -> None:
+        with self._lock:
+            self._stage = stage
+            if self._on_progress:
+                self._on_progress(self._result(stage, interrupted=True))
+
+    def offer(self, plan: Plan | None) -> None:
+        with self._lock:
+            if plan is None or (self.plan and plan.profit <= self.plan.profit):
+                return
+            if faults := audit(self.case, plan):
+                raise AuditError(
+                    f"The plan failed its independent check and is withheld: {faults[0]} "
+                    "Extremely large or small numbers in the workbook can cause this."
+                )
+            self.plan = plan
+            self.announce(self._stage)
+
+    def tighten(self, bound: float) -> None:
+        with self._lock:
+            if bound < self.bound:
+                self.bound = bound
+                self.announce(self._stage)
+
+    def tolerance(self) -> float:
+        """The gap, in money, within which the plan counts as optimal."""
+        if self.plan is None:
+            return 0.0
+        allowed = PROFIT_GAP * abs(self.plan.profit)
+        if self.profit_without_turnarounds is not None:
+            allowed = min(allowed, LOSS_GAP * abs(self.profit_without_turnarounds - self.plan.profit))
+        turnover = sum(float(abs(amounts).sum()) for amounts in self.plan.money.values())
+        return max(allowed, ROUNDING * turnover, 1e-6)
+
+    @property
+    def proven(self) -> bool:
+        return self.plan is not None and self.bound - self.plan.profit <= self.tolerance()
+
+    def result(self, interrupted: bool) -> Result:
+        interrupted = interrupted and not self.proven
+        return self._result(self._verdict(interrupted), interrupted)
+
+    def _verdict(self, interrupted: bool) -> str:
+        if self.proven:
+            return "No plan earns more: this is proven."
+        why = "Stopped" if self.clock.stopped else "The time limit was reached"
+        if self.plan is None:
+            reason = why if interrupted else "The search ended"
+            return f"{reason} before a plan was found. One may still exist: allow more time or effort."
+        opening = f"{why}; this is the best plan so far." if interrupted else "This is the best plan found."
+        if self.bound == inf:
+            return opening
+        return f"{opening} No plan can earn over {money(self.bound - self.plan.profit, self.case.currency)} more."
+
+    def _result(self, message: str, interrupted: bool) -> Result:
+        # Rounding can leave a bound a hair below the plan that attains it.
+        bound = max(self.bound, self.plan.profit) if self.plan and self.proven else self.bound
+        return Result(
+            network=self.network,
+            scenario=self.scenario,
+            status="optimal" if self.proven else "feasible" if self.plan else "unknown",
+            message=message,
+            plan=self.plan,
+            bound=None if bound == inf else bound,
+            profit_without_turnarounds=self.profit_without_turnarounds,
+            seconds=self.clock.elapsed(),
+            interrupted=interrupted,
+        )

@@ -1,0 +1,87 @@
+"""Shrinks the operations LP, A·x = 0 within bounds, by its structure alone.
+
+A solver's own presolve is thrown away when a bound changes. This one holds for any bounds and costs, so the
+small LP stays warm from one schedule to the next. Each variable ends as a multiple of one *slot*: a column
+of the small LP, or the activity of one of its rows.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from scipy import sparse
+
+from ..model.program import Index, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    rows: sparse.csr_array
+    slot: Index  # Columns come first, then rows.
+    factor: Vector
+    idle: Index  # Slots of rows that stand for no variable, and so equal zero.
+
+    @property
+    def slots(self) -> int:
+        return int(sum(self.rows.shape))
+
+    def limits(self, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
+        """The tightest bounds on each slot."""
+        low, high = np.full(self.slots, -inf), np.full(self.slots, inf)
+        np.maximum.at(low, self.slot, lower / self.factor)
+        np.minimum.at(high, self.slot, upper / self.factor)
+        low[self.idle] = high[self.idle] = 0.0
+        return low, high
+
+    def costs(self, cost: Vector) -> Vector:
+        return np.bincount(self.slot, cost * self.factor, self.slots)
+
+    def expand(self, slots: Vector) -> Vector:
+        return slots[self.slot] * self.factor
+
+
+def reduce(rows: sparse.csr_array) -> Reduction:
+    slot, factor = np.arange(rows.shape[1]), np.ones(rows.shape[1])
+    while (step := _merge_pairs(rows)) is not None:
+        rows, parent, ratio = step
+        slot, factor = parent[slot], factor * ratio[slot]
+    # A variable that appears in one row only is that row's activity.
+    entries = rows.tocoo()
+    alone = np.bincount(entries.col, minlength=rows.shape[1])[entries.col] == 1
+    alone &= np.diff(rows.indptr)[entries.row] > 1
+    absorbing, first = np.unique(entries.row[alone], return_index=True)
+    absorbed, weight = entries.col[alone][first], entries.data[alone][first]
+    kept = np.setdiff1d(np.arange(rows.shape[1]), absorbed)
+    position = np.empty(rows.shape[1], dtype=np.intp)
+    position[kept], position[absorbed] = np.arange(len(kept)), len(kept) + absorbing
+    row_scale = np.ones(rows.shape[0])
+    row_scale[absorbing] = -1 / weight
+    small = sparse.csr_array(rows[:, kept].multiply(row_scale[:, None]))
+    idle = len(kept) + np.setdiff1d(np.arange(rows.shape[0]), absorbing)
+    return Reduction(small, position[slot], factor, idle)
+
+
+def _merge_pairs(rows: sparse.csr_array) -> tuple[sparse.csr_array, Index, Vector] | None:
+    """Where a row says that one variable is a positive multiple of another, keeps only the other."""
+    pairs = np.flatnonzero(np.diff(rows.indptr) == 2)
+    at = rows.indptr[pairs]
+    ratios = -rows.data[at] / rows.data[at + 1]
+    parent, ratio = np.arange(rows.shape[1]), np.ones(rows.shape[1])
+    touched: set[int] = set()
+    dropped = []
+    found = zip(
+        pairs.tolist(), rows.indices[at].tolist(), rows.indices[at + 1].tolist(), ratios.tolist(), strict=True
+    )
+    for row, one, other, multiple in found:
+        if multiple > 0 and one not in touched and other not in touched:
+            touched |= {one, other}
+            parent[other], ratio[other] = one, multiple
+            dropped.append(row)
+    if not dropped:
+        return None
+    kept, parent = np.unique(parent, return_inverse=True)
+    merge = sparse.csr_array((ratio, (np.arange(len(parent)), parent)), shape=(len(parent), len(kept)))
+    merged = rows[np.delete(np.arange(rows.shape[0]), dropped)] @ merge
+    merged.data[np.abs(merged.data) < 1e-13] = 0.0  # Rounding left where two terms cancel.
+    merged.eliminate_zeros()
+    return merged, parent, ratio
