@@ -21,7 +21,7 @@ def cell_value(value: Any) -> Any:
             return (
                 cell_value(value[0]) if len(value) == 1 else "+".join(str(cell_value(part)) for part in value)
             )
-        return "; ".join(value) or None
+        return "; ".join(value) or "all"
     if isinstance(value, float):
         return "no limit" if value == inf else int(value) if value.is_integer() else float(value)
     return value
@@ -67,7 +67,7 @@ def _controls(scenario: Scenario) -> Iterator[tuple[Any, ...]]:
     yield from (("Only type", name) for name in scenario.only)
     yield from (("Pin", pin.plant, None, pin.week) for pin in scenario.pins)
     for block in scenario.blocks:
-        yield "Block", tuple(block.plants), None, block.from_week, block.to_week
+        yield "Block", tuple(block.plants) or None, None, block.from_week, block.to_week
     for outage in scenario.outages:
         yield "Outage", outage.plant, outage.capacity_lost, outage.from_week, outage.to_week
 

@@ -72,9 +72,9 @@ PLANTS = Sheet("Plants", "Each plant, its capacity and its turnarounds.", (
     Turnaround("Turnarounds", "whole", "How many in the horizon.", "", "as many as the Cycle brings; none "
                "without a Cycle", "Number of turnarounds; Turnaround count; Shutdowns"),
     Turnaround("Duration", "whole", "How long each lasts. Needed for a plant with turnarounds.", "weeks",
-               aliases="Turnaround duration; Length; Turnaround length; Turnaround weeks", low=1),
+               aliases="Turnaround duration; Length; Turnaround length; Turnaround weeks"),
     Turnaround("Cycle", "whole", "From one start to the next.", "weeks", "no fixed interval",
-               "Cycle length; Interval; Turnaround cycle; Turnaround interval", low=1),
+               "Cycle length; Interval; Turnaround cycle; Turnaround interval"),
     Turnaround("Cycle tolerance", "whole", "By how much each interval may differ from Cycle.", "weeks", "0",
                "Tolerance"),
     Turnaround("Minimum gap", "whole", "Running time between one turnaround's end and the next start.",
@@ -152,7 +152,7 @@ STORAGE = Sheet("Storage", "Tanks. Without a row, a node holds no stock of a mat
     Rate("Holding cost", "number", "Cost of each unit in stock at a week's end.", "money per unit a week", "0",
          "Holding; Cost; Inventory cost; Carrying cost; Hold cost"),
     *DATES,
-), n.StorageRow, "Tanks; Inventory; Stocks")
+), n.StorageRow, "Tanks; Inventory")
 
 ROUTES = Sheet("Routes", "Pipelines and other links. Nothing takes time to travel.", (
     Key("From", help="The node it leaves.", names="node", attribute="origin",

@@ -1,0 +1,13 @@
+"""How much a workbook may hold. Each is checked before the work that it would make slow."""
+
+MEGABYTE = 1_000_000
+
+FILE_BYTES = 50 * MEGABYTE
+UNPACKED_BYTES = 1000 * MEGABYTE  # The whole file: a result's report sheets are large, and are never opened.
+INPUT_BYTES = 200 * MEGABYTE  # The parts that are opened.
+CELLS = 2_000_000
+TAGS = 12_000_000  # Bounds the time spent on cells that are formatted but empty.
+SHEETS = 250
+WEEKS = 1600
+MODEL_SIZE = 10_000_000  # Things planned each week, times weeks.
+NAME_LENGTH = 200

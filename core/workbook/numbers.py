@@ -1,0 +1,71 @@
+"""Numbers typed as text."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from .spelling import fold
+from .units import CURRENCY, is_unit
+
+MARKS = str.maketrans({"٫": ".", "٬": "'", "，": ",", "．": ".", "％": "%", "٪": "%", "＋": "+", "－": "-"})
+FIGURE = re.compile(
+    rf"'?(?P<sign>[-+])? ?(?P<currency>{CURRENCY})? ?(?P<late_sign>-)?"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:e(?P<exponent>[-+]?\d{1,3}))? ?(?P<unit>\D.*)?"
+)
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    # Groups of two are Indian lakhs and crores.
+    grouped = (
+        rf"(?!0)\d{{1,3}}(?:[{thousands}' ]\d{{3}})+|(?!0)\d\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    )
+    return re.compile(rf"({grouped}|\d*)(?:[{decimal}](\d*))?")
+
+
+STYLES = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+@dataclass(frozen=True)
+class Figure:
+    readings: dict[str, float]  # By decimal mark, for each mark under which the text is a number.
+    unit: str
+    currency: str
+
+    def value(self, decimal_mark: str | None) -> float | None:
+        """None if it could be either of two numbers."""
+        values = set(self.readings.values())
+        return values.pop() if len(values) == 1 else self.readings.get(decimal_mark or "")
+
+
+@lru_cache(maxsize=1 << 14)
+def parse_figure(text: str) -> Figure | None:
+    text = fold(text).translate(MARKS)
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"
+    if len(text) > 60 or not (match := FIGURE.fullmatch(text)):
+        return None
+    unit = match["unit"] or ""
+    if not is_unit(unit) or re.search(r"[-+?<>~*=]", unit) or (match["sign"] and match["late_sign"]):
+        return None
+    sign = match["sign"] or match["late_sign"] or ""
+    readings = {}
+    for mark, style in STYLES.items():
+        if parts := style.fullmatch(match["digits"]):
+            whole = re.sub(r"\D", "", parts[1])
+            readings[mark] = float(f"{sign}{whole or 0}.{parts[2] or 0}e{match['exponent'] or 0}")
+    trailing = re.match(CURRENCY, unit)
+    currency = match["currency"] or (trailing[0] if trailing else "")
+    return Figure(readings, unit, currency) if readings else None
+
+
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The mark that the clear figures among these agree on. Cells that hold real numbers have none."""
+    marks = set()
+    for text in texts:
+        if figure := parse_figure(text):
+            if len(figure.readings) == 1:
+                marks.update(figure.readings)
+            elif text.lstrip().startswith(("$", "£")) and "," in text:
+                marks.add(".")
+    return marks.pop() if len(marks) == 1 else None
