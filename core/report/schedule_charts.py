@@ -1,0 +1,106 @@
+"""Demand and crew load, drawn to stand under the Gantt on its time axis."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from ..case import Case, Monthly
+from ..plan import Schedule
+from .figures import crew_load
+from .style import (
+    INK,
+    LABEL_WIDTH,
+    RED,
+    SERIES,
+    Chart,
+    aligned,
+    key,
+    month_frame,
+    plain,
+    steps,
+    week_axis,
+    week_frame,
+)
+
+_MOST_LINES = 5
+
+
+def demand_chart(case: Case, dated: bool = False) -> Chart:
+    """Each month's weekly rate of demand as a share of its average, so that units need not be added."""
+    lengths = np.array([len(month.positions) for month in case.horizon.months])
+    levels = {
+        name: amounts / lengths / (amounts.sum() / case.weeks)
+        for name, amounts in _demand_groups(case).items()
+    }
+    if len(levels) > _MOST_LINES:
+        levels = {"Average of all materials": np.mean(list(levels.values()), axis=0)}
+    levels = levels or {"No demand": np.zeros(len(lengths))}
+    frame = pd.concat(
+        steps(month_frame(case.horizon, series=name, level=level)) for name, level in levels.items()
+    )
+    low, high = min(frame["level"].min(), 0.95), max(frame["level"].max(), 1.05)
+    lines = (
+        alt.Chart(frame)
+        .mark_line(interpolate="step-after", strokeWidth=2)
+        .encode(
+            x=week_axis(case.horizon, "left", labels=dated, ticks=dated),
+            y=alt.Y(
+                "level:Q",
+                scale=alt.Scale(domain=[low, high]),
+                axis=_side_axis(["Demand", "share of its average"], format=".0%"),
+            ),
+            color=key(dict(zip(levels, SERIES, strict=False))),
+            tooltip=[
+                alt.Tooltip("series:N", title="Demand"),
+                alt.Tooltip("when:N", title="Month"),
+                alt.Tooltip("level:Q", title="Share of average", format=".0%"),
+            ],
+        )
+    )
+    return aligned(lines, 80, top=26, bottom=38 if dated else 6)
+
+
+def _demand_groups(case: Case) -> dict[str, Monthly]:
+    """Materials are added up only where the workbook gives them the same unit."""
+    groups: dict[str, Monthly] = {}
+    for demand in case.demands:
+        unit = case.units.get(demand.material)
+        name = f"Sold in {unit}" if unit else demand.material
+        groups[name] = groups.get(name, 0.0) + demand.quantity
+    return {name: amounts for name, amounts in groups.items() if amounts.any()}
+
+
+def crew_chart(case: Case, schedule: Schedule, pool_name: str) -> Chart:
+    pool = next(pool for pool in case.pools if pool.name == pool_name)
+    limited = np.isfinite(pool.size)
+    load = crew_load(case, schedule)[pool.name]
+    frame = week_frame(case.horizon, workers=load, limit=np.where(limited, pool.size, np.nan))
+    x = week_axis(case.horizon, "left")
+    colour = key({"Workers busy": "#7f9bb8"} | ({"Limit": RED} if limited.any() else {}))
+    axis = _side_axis([plain(pool.name), "workers"], tickMinStep=1)
+    busy = alt.Chart(steps(frame).assign(series="Workers busy")).mark_area(interpolate="step-after")
+    limit = alt.Chart(steps(frame).assign(series="Limit")).mark_line(
+        interpolate="step-after", strokeWidth=1.5
+    )
+    hover = alt.Chart(frame).mark_rect(opacity=0, aria=False)
+    details = [alt.Tooltip("when:N", title="Week"), alt.Tooltip("workers:Q", title="Workers busy")]
+    chart = alt.layer(
+        busy.encode(x=x, y=alt.Y("workers:Q", axis=axis), color=colour),
+        limit.encode(x=x, y=alt.Y("limit:Q", axis=axis), color=colour),
+        hover.encode(x=x, x2="right:Q", tooltip=details),
+    )
+    return aligned(chart, 64, top=26)
+
+
+def _side_axis(title: list[str], **options: object) -> alt.Axis:
+    """An axis whose title lies flat, in the column that holds the Gantt's plant names."""
+    placement = {
+        "titleAngle": 0,
+        "titleAlign": "left",
+        "titleX": 4 - LABEL_WIDTH,
+        "titleY": 14,
+        "titleLimit": 135,
+    }
+    return alt.Axis.from_dict(
+        {"title": title, "titleColor": INK, "titleFontSize": 12, "tickCount": 3, **placement, **options}
+    )

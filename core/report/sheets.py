@@ -1,0 +1,143 @@
+"""Writes tables to a write-only workbook as typed, formatted cells."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from copy import copy
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from ..workbook import put_text
+
+WHOLE, DECIMAL, PERCENT = "#,##0", "#,##0.00", "0.0%"
+HEADER = {"font": Font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F5F99")}
+_LONGEST_TITLE = 31
+
+
+class Sheet:
+    """Cells that look alike share one style, which is several times faster than styling each."""
+
+    def __init__(self, book: Workbook, title: str) -> None:
+        self.page: Any = book.create_sheet(_free_title(book, title))
+        self.page.sheet_properties.tabColor = "1F5F99"
+        self.page.page_setup.orientation = "landscape"
+
+    def look(self, **style: Any) -> Any:
+        """A style to pass to `cell`, from the attributes of an openpyxl cell."""
+        model = WriteOnlyCell(self.page)
+        for name, value in style.items():
+            setattr(model, name, value)
+        return model._style
+
+    def cell(self, value: Any, look: Any = None) -> Any:
+        cell = WriteOnlyCell(self.page)
+        if look is not None:
+            cell._style = copy(look)
+        value = _plain(value)
+        if isinstance(value, str):
+            put_text(cell, value)
+        else:
+            cell.value = value
+        return cell
+
+    def widths(self, widths: Iterable[float]) -> None:
+        for number, width in enumerate(widths, 1):
+            self.page.column_dimensions[get_column_letter(number)].width = width
+
+    def one_page_wide(self) -> None:
+        self.page.sheet_properties.pageSetUpPr.fitToPage = True
+        self.page.page_setup.fitToHeight = 0
+
+
+def add_table(
+    book: Workbook, title: str, table: pd.DataFrame, frozen: int = 0, formats: Mapping[str, str] | None = None
+) -> None:
+    """A sheet with a frozen header, filters and `frozen` fixed columns. `formats` are by column name."""
+    sheet = Sheet(book, title)
+    columns = [column for _, column in table.items()]
+    chosen = [(formats or {}).get(str(column.name)) or _format(column) for column in columns]
+    looks = {code: sheet.look(number_format=code) for code in set(chosen)}
+    sheet.widths(map(_width, columns))
+    sheet.page.freeze_panes = f"{get_column_letter(frozen + 1)}2"
+    sheet.page.auto_filter.ref = f"A1:{get_column_letter(max(len(columns), 1))}{len(table) + 1}"
+    header = sheet.look(**HEADER, alignment=Alignment(vertical="center"))
+    sheet.page.append([sheet.cell(str(column.name), header) for column in columns])
+    styles = [looks[code] for code in chosen]
+    for row in zip(*(column.tolist() for column in columns), strict=True):
+        # A bare zero needs no format, and much of a plan is zeros.
+        sheet.page.append(
+            [
+                0 if _is_zero(value, code) else sheet.cell(value, look)
+                for value, look, code in zip(row, styles, chosen, strict=True)
+            ]
+        )
+
+
+def _is_zero(value: Any, code: str) -> bool:
+    return code == WHOLE and isinstance(value, float) and value == 0
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else "no limit"
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    return value if isinstance(value, str | int | date) else str(value)
+
+
+def _numbers(column: pd.Series) -> np.ndarray:
+    """The sizes of a column's finite numbers."""
+    if pd.api.types.is_bool_dtype(column) or not pd.api.types.is_numeric_dtype(column):
+        values = np.array([value for value in column if isinstance(value, float)])
+    else:
+        values = column.to_numpy(dtype=float, na_value=np.nan)
+    return np.abs(values[np.isfinite(values)])
+
+
+def _format(column: pd.Series) -> str:
+    if len(column) and isinstance(column.iloc[0], date):
+        return "yyyy-mm-dd"
+    if pd.api.types.is_integer_dtype(column):
+        return "0"
+    sizes = _numbers(column)
+    if not sizes.size:
+        return "General"
+    if sizes.max() <= 1 + 1e-9 and re.search(r"share|chance|served", str(column.name), re.IGNORECASE):
+        return PERCENT
+    return number_format(sizes)
+
+
+def number_format(sizes: np.ndarray) -> str:
+    """Decimals only where the numbers are small enough for them to matter."""
+    return (
+        WHOLE if sizes.max(initial=0) >= 10_000 or np.allclose(sizes, sizes.round(), atol=1e-6) else DECIMAL
+    )
+
+
+def _width(column: pd.Series) -> float:
+    sizes = _numbers(column)
+    longest = len(f"{sizes.max():,.0f}") + 2 if sizes.size else 0
+    if not pd.api.types.is_numeric_dtype(column):
+        longest = max([longest, *(len(str(value)) for value in column if not isinstance(value, float))])
+    return min(max(longest + 2, len(str(column.name)) + 4), 70)
+
+
+def _free_title(book: Workbook, title: str) -> str:
+    clean = re.sub(r"[\\/*?:\[\]\x00-\x1f]", " ", title).strip(" '") or "Table"
+    taken = {name.casefold() for name in book.sheetnames}
+    free, number = clean[:_LONGEST_TITLE], 1
+    while free.casefold() in taken:
+        number += 1
+        free = f"{clean[: _LONGEST_TITLE - 4]} {number}"
+    return free

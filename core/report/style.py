@@ -1,0 +1,128 @@
+"""Colours and axes that all charts share. Users' names go in the data, never in field names."""
+
+import json
+import re
+from itertools import cycle
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from ..case import Case
+from ..horizon import Horizon
+from ..wording import money as money_text
+
+BLUE, GREEN, RED, AMBER, GREY = "#1f5f99", "#2e8b6b", "#cf3f3f", "#e0a030", "#8a94a0"
+INK, PALE = "#2b3440", "#e6eaef"
+SERIES = (BLUE, GREEN, AMBER, "#8c6d4f", "#d36fa6", "#1b9aaa", "#6b7a2a", "#5b5fc7", "#566270")
+# The paper's colours, by a word in the type's name. The first match wins.
+PAPER_COLOURS = (("fraction", "#4fb0e0"), ("refin", "#7d4fb3"), ("gas", "#d63c3c"), ("oil", "#ef8a1d"))
+LABEL_WIDTH = 185
+# Vega's own short form would write a billion as "G".
+_SHORT_NUMBER = (
+    "(abs(datum.value) >= 1e9 ? format(abs(datum.value) / 1e9, ',~g') + ' bn' : "
+    "abs(datum.value) >= 1e6 ? format(abs(datum.value) / 1e6, ',~g') + ' M' : "
+    "format(abs(datum.value), ',~g'))"
+)
+
+Chart = alt.Chart | alt.LayerChart | alt.FacetChart
+
+
+def type_colours(case: Case) -> dict[str, str]:
+    """A colour for each plant type: the paper's four in its order, upstream first, then any others."""
+    unused = dict(PAPER_COLOURS)
+    known, others = {}, []
+    for name in sorted({plant.type for plant in case.plants}):
+        if word := next((word for word in unused if word in name.casefold()), None):
+            known[word] = (name, unused.pop(word))
+        else:
+            others.append(name)
+    ordered = [known[word] for word in ("oil", "refin", "gas", "fraction") if word in known]
+    return dict([*ordered, *zip(others, cycle(SERIES))])
+
+
+def plain(text: str) -> str:
+    """Text for a title. Vega-Lite pastes titles into expressions, where these characters would break out."""
+    return re.sub(r"\s+", " ", text).replace("\\", "⧵").replace('"', "”")
+
+
+def value_axis(title: str | None, money: str | None = None, **options: Any) -> alt.Axis:
+    """Labels such as 12 M or, given a currency, $1.5 bn."""
+    symbol = "" if money is None else money_text(0, money).removesuffix("0")
+    label = f"(datum.value < 0 ? '−' : '') + {json.dumps(symbol)} + {_SHORT_NUMBER}"
+    return alt.Axis(title=title and plain(title), labelExpr=label, **{"tickCount": 5, **options})
+
+
+def week_axis(horizon: Horizon, field: str, **options: Any) -> alt.X:
+    """The time axis, on which week w spans w - 0.5 to w + 0.5."""
+    ticks = _ticks(horizon)
+    label = f"{json.dumps(list(ticks.values()))}[indexof({json.dumps(list(ticks))}, datum.value)]"
+    by_week = _few_weeks(horizon)
+    axis = {
+        "values": list(ticks),
+        "labelExpr": label,
+        "labelAlign": "center" if by_week else "left",
+        "labelFlush": False,
+        "labelOverlap": "greedy",
+        "labelPadding": 4,
+        "grid": not by_week,
+        "title": None,
+    }
+    scale = alt.Scale(domain=[0.5, horizon.weeks + 0.5], nice=False, zero=False)
+    return alt.X(field, type="quantitative", scale=scale, axis=alt.Axis(**{**axis, **options}))
+
+
+def _few_weeks(horizon: Horizon) -> bool:
+    return len(horizon.months) < 4 and horizon.weeks <= 14
+
+
+def _ticks(horizon: Horizon) -> dict[float, list[str]]:
+    if _few_weeks(horizon):
+        return {week: [f"Week {week}"] for week in range(1, horizon.weeks + 1)}
+    step = next((step for step in (1, 3, 6) if len(horizon.months) <= 20 * step), 12)
+    months = [month for month in horizon.months if (month.month_of_year - 1) % step == 0]
+    return {
+        month.positions[0] + 0.5: month.label.split(" ", 1)[
+            : 2 if month.month_of_year == 1 or index == 0 else 1
+        ]
+        for index, month in enumerate(months)
+    }
+
+
+def week_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
+    """A row for each week, with its edges on the time axis and its name for a tooltip."""
+    weeks = range(1, horizon.weeks + 1)
+    when = [f"Week {week}, {horizon.month_of_week(week).label}" for week in weeks]
+    frame = pd.DataFrame({"week": weeks, "when": when, **series})
+    return frame.assign(left=frame["week"] - 0.5, right=frame["week"] + 0.5)
+
+
+def month_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
+    """As `week_frame`, with a row for each month."""
+    months = horizon.months
+    edges = {
+        "left": [month.positions[0] + 0.5 for month in months],
+        "right": [month.positions[-1] + 1.5 for month in months],
+    }
+    return pd.DataFrame({"when": [month.label for month in months], **edges, **series})
+
+
+def steps(frame: pd.DataFrame) -> pd.DataFrame:
+    """Repeats the last period at its right edge, so that a stepped line covers it."""
+    return pd.concat([frame, frame.tail(1).assign(left=frame["right"].iloc[-1])], ignore_index=True)
+
+
+def key(colours: dict[str, str], field: str = "series") -> alt.Color:
+    """Colours by series, with a legend above the chart."""
+    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    legend = alt.Legend(orient="top", title=None, offset=6, labelLimit=240, symbolType="square")
+    return alt.Color(field, type="nominal", scale=scale, legend=legend)
+
+
+def aligned(chart: Chart, height: float, top: int = 8, bottom: int = 38, left: int = LABEL_WIDTH) -> Chart:
+    """Fixes the margins, so that charts stacked on a page share one time axis whatever their labels."""
+    return chart.properties(
+        height=height + top + bottom,
+        padding={"left": left, "right": 24, "top": top, "bottom": bottom},
+        autosize=alt.AutoSizeParams(type="none", contains="padding"),
+    )

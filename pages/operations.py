@@ -1,0 +1,143 @@
+"""How plants, tanks, routes, markets and quotas run under the plan."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from core.plan import Result
+from core.report import figures, tables
+from core.report import operations_charts as charts
+from core.wording import count, quantity
+from ui import shell
+from ui.plants import choose_plants
+from ui.tables import show_table
+from ui.text import escape
+
+
+def pick(label: str, options: list[Any], name: str, **more: Any) -> Any:
+    """A choice that is kept across tabs and pages."""
+    return st.selectbox(label, options, key=f"operations {name}", persist_state="session", **more)
+
+
+def show_plants(result: Result) -> None:
+    case, plan = result.case, figures.plan_of(result)
+    st.subheader("How much of its capacity each plant uses", anchor=False)
+    shell.chart(charts.utilisation_chart(result, choose_plants(case, case.plant_index)))
+    st.caption("Darker is busier. Turnarounds are amber." if case.turnarounds else "Darker is busier.")
+    st.subheader("One plant", anchor=False)
+    left, right = st.columns(2)
+    with left:
+        plant = pick("Plant", list(case.plant_index), "plant")
+    made = [material for maker, material in figures.outputs(case, plan) if maker == plant]
+    with right:
+        material = pick(
+            "Show",
+            ["", *made],
+            "output",
+            format_func=lambda name: f"{name} made" if name else "Throughput against capacity",
+        )
+    shell.chart(
+        charts.output_chart(result, plant, material) if material else charts.plant_chart(result, plant)
+    )
+    index = case.plant_index[plant]
+    used, available = (
+        figures.throughput(case, plan)[index],
+        figures.available_capacity(case, plan.schedule)[index],
+    )
+    if available.any():
+        full = int(((available > 0) & np.isclose(used, available)).sum())
+        st.caption(
+            f"{escape(plant)} uses {figures.percent(used.sum() / available.sum())} of the capacity it has, "
+            f"and runs flat out in {full} of {count(case.weeks, 'week')}."
+        )
+
+
+def show_stocks(result: Result) -> None:
+    case, stock = result.case, figures.plan_of(result).stock
+    tanks = {(tank.node, tank.material): index for index, tank in enumerate(case.tanks)}
+    left, right = st.columns(2)
+    with left:
+        node = pick("Place", sorted({node for node, _ in tanks}), "node")
+    with right:
+        material = pick("Material", [material for place, material in tanks if place == node], "stock")
+    shell.chart(charts.stock_chart(result, tanks[node, material]))
+    st.subheader("All tanks, the most often full first", anchor=False)
+    table = tables.stocks(result)[["Node", "Material", "Unit", "Maximum"]].rename(columns={"Node": "Place"})
+    limits = np.array([tank.maximum for tank in case.tanks])
+    table["Highest stock"], table["Average stock"] = stock.max(axis=1), stock.mean(axis=1)
+    table["Weeks full"] = ((limits > 0) & np.isclose(stock, limits)).sum(axis=1)
+    show_table(table.sort_values("Weeks full", ascending=False, kind="stable"))
+
+
+def show_flows(result: Result) -> None:
+    totals = tables.flow_totals(result).sort_values("Total", ascending=False, kind="stable")
+    left, right = st.columns([1, 2])
+    with left:
+        material = pick("Material", sorted(set(totals["Material"])), "flow")
+    routes = totals[totals["Material"] == material]
+    indexes = {
+        f"{origin} → {to} ({index + 1})": index for index, origin, to in routes[["From", "To"]].itertuples()
+    }
+    with right:
+        route = pick(
+            "Route, busiest first", list(indexes), "route", format_func=lambda name: name.rsplit(" (", 1)[0]
+        )
+    shell.chart(charts.flow_chart(result, indexes[route]))
+    st.subheader(f"All routes for {escape(material)}", anchor=False)
+    show_table(routes.drop(columns="Material"))
+
+
+def show_sales(result: Result) -> None:
+    sales, totals = tables.sales_by_month(result), tables.sales_totals(result)
+    left, right = st.columns(2)
+    with left:
+        material = pick("Material, worst served first", list(totals["Material"].unique()), "sold")
+    sales = sales[sales["Material"] == material]
+    with right:
+        market = pick(
+            "Market",
+            ["", *sales["Market"].unique()],
+            "market",
+            format_func=lambda name: name or "All markets",
+        )
+    sales = sales[sales["Market"] == market] if market else sales
+    shell.chart(charts.sales_chart(result.case, sales))
+    st.caption(escape(sales_sentence(sales)))
+    st.subheader("Every market and material, the worst served first", anchor=False)
+    show_table(totals, shares=["Share served"])
+
+
+def sales_sentence(sales: pd.DataFrame) -> str:
+    wanted, short, excess = (
+        f"{quantity(sales[name].sum())} {sales['Unit'].iloc[0]}" for name in ("Demand", "Short", "Excess")
+    )
+    return f"Demand is {wanted} in all. The plan leaves {short} short and delivers {excess} in excess."
+
+
+def show_quotas(result: Result) -> None:
+    use = tables.quota_use(result)
+    use = use[use["Quota"] == pick("Quota", list(use["Quota"].unique()), "quota")]
+    shell.chart(charts.quota_chart(result.case, use))
+    reached = int(np.isclose(use["Delivered"], use["Limit"]).sum())
+    st.caption(f"The limit is reached in {reached} of {count(len(use), 'month')}.")
+
+
+shell.page("Operations")
+result = shell.require_plan()
+views: dict[str, tuple[Any, Callable[[Result], None]]] = {
+    "Plants": (result.case.plants, show_plants),
+    "Stocks": (result.case.tanks, show_stocks),
+    "Flows": (result.case.legs, show_flows),
+    "Demand": (result.case.demands, show_sales),
+    "Quotas": (result.case.quotas, show_quotas),
+}
+present = {title: show for title, (items, show) in views.items() if items}
+for tab, show in zip(
+    st.tabs(list(present), key="operations tab", on_change="rerun"), present.values(), strict=True
+):
+    if tab.open:
+        with tab:
+            show(result)

@@ -1,0 +1,64 @@
+"""The first page: what the plan earns, and when each plant stops."""
+
+import streamlit as st
+
+from core.plan import Result
+from core.report.figures import certainty, crew_load, describe_scenario
+from core.report.gantt import gantt
+from core.report.schedule_charts import crew_chart, demand_chart
+from core.report.tables import schedule_table
+from core.wording import count, listing
+from ui import files, shell
+from ui.headline import show_headline
+from ui.plants import choose_plants
+from ui.session import Session
+from ui.text import escape
+
+
+def show_reading(session: Session) -> None:
+    """Points to anything about the workbook that could make the plan a surprise."""
+    if (reading := session.reading) is None:
+        return
+    for entries, noun, heading in (
+        (reading.warnings, "warning", "Warning"),
+        (reading.notices, "note", "Left out or interpreted"),
+    ):
+        if entries:
+            icon = ":material/warning:" if noun == "warning" else ":material/info:"
+            with st.expander(f"{count(len(entries), noun)} from reading the workbook", icon=icon):
+                files.show_faults(entries, heading)
+
+
+def show_standing(result: Result) -> None:
+    settings = listing(describe_scenario(result.scenario))
+    said = "" if result.status == "optimal" else result.message
+    st.caption(escape(f"{f'Solved with {settings}.' if settings else ''} {said} {certainty(result)}"))
+
+
+def show_timeline(result: Result) -> None:
+    case, schedule = result.case, result.schedule
+    plants = choose_plants(case, case.turnarounds)
+    with st.container(gap=None):
+        shell.chart(gantt(case, schedule, plants=plants))
+        shell.chart(demand_chart(case))
+        for pool, load in crew_load(case, schedule).items():
+            if load.any():
+                shell.chart(crew_chart(case, schedule, pool))
+    st.caption("Each bar is a turnaround, with its start week beside it. Point at anything for details.")
+    with st.expander("The schedule as a table"):
+        st.dataframe(schedule_table(case, schedule), hide_index=True)
+
+
+session = shell.page("Turnaround schedule")
+show_reading(session)
+result = shell.require_plan()
+show_headline(session, result)
+with st.container():
+    if not session.solving:
+        show_standing(result)
+if result.case.turnarounds:
+    show_timeline(result)
+else:
+    st.info("This network has no turnarounds to schedule, so its plan is all production, stocks and sales.")
+    shell.link("operations", "See how it operates")
+    shell.chart(demand_chart(result.case, dated=True))

@@ -1,0 +1,99 @@
+"""The frame round every page: menu, sidebar, title and the state of the solve."""
+
+from contextvars import ContextVar
+from typing import Any
+
+import streamlit as st
+
+from core.errors import PlannerError
+from core.plan import Result
+from core.report.figures import sample_notice
+
+from . import files, server, settings, status
+from .session import Session, current
+from .text import escape
+
+NAME = "Turnaround Planner"
+MENU = {
+    "schedule": "Schedule",
+    "operations": "Operations",
+    "profit": "Profit",
+    "why_this_plan": "Why this plan?",
+    "what_if": "What if?",
+    "compare_scenarios": "Compare scenarios",
+    "my_own_plan": "My own plan",
+    "risk": "What can go wrong?",
+    "network": "Network",
+    "edit_inputs": "Edit inputs",
+}
+_routed = ContextVar("routed", default=False)
+
+
+def run() -> None:
+    """Runs the page that the address asks for."""
+    token = _routed.set(True)
+    try:
+        _menu().run()
+    except PlannerError as error:
+        st.error(escape(error))
+    finally:
+        _routed.reset(token)
+
+
+def page(title: str, lead: str = "") -> Session:
+    """The first call of every page."""
+    if not _routed.get():
+        # Until `st.navigation` has been called once, Streamlit runs a linked file of pages/ without app.py.
+        _menu()
+    st.set_page_config(f"{title} · {NAME}", ":material/calendar_month:", "wide", "auto")
+    st.html(server.ROOT / "ui" / "style.css")
+    session = current()
+    session.poll()
+    with st.sidebar:
+        st.markdown(f"### {NAME}")
+        files.show_upload(session)
+        settings.show_settings(session)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, anchor=False, width="stretch")
+        files.show_export(session)
+    st.caption(f"{_about(session)} {lead}")
+    # One container whatever it holds, so that the page below keeps its place as messages come and go.
+    with st.container(key="messages"):
+        files.show_rejected(session)
+        status.show_status(session)
+    return session
+
+
+def require_plan() -> Result:
+    """The result on screen. Without one the page ends here; the status above it says why."""
+    session = current()
+    if session.result is None:
+        if session.solving:
+            st.info("The first plan appears here as soon as it is found.")
+        elif not (session.refusal or session.error):
+            st.info("There is no plan yet. Press Solve.")
+        st.stop()
+    return session.result
+
+
+def chart(figure: Any) -> None:
+    st.altair_chart(figure, width="stretch")
+
+
+def link(name: str, label: str) -> None:
+    st.page_link(_page(name), label=label, icon=":material/arrow_forward:")
+
+
+def _page(name: str) -> Any:
+    return st.Page(server.ROOT / "pages" / f"{name}.py", title=MENU[name], default=name == "schedule")
+
+
+def _menu() -> Any:
+    present = [name for name in MENU if (server.ROOT / "pages" / f"{name}.py").exists()]
+    return st.navigation([_page(name) for name in present], position="top")
+
+
+def _about(session: Session) -> str:
+    name = session.network.settings.name or session.file_name or "Unnamed network"
+    source = f"From {escape(session.file_name)}." if session.file_name not in ("", name) else ""
+    return f"**{escape(name)}.** {sample_notice(session.network) or source}"
