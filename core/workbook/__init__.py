@@ -2,9 +2,10 @@
 
 from .faults import Fault, WorkbookError
 from .marking import mark_faults
-from .reading import Reading, read_schedule, read_workbook
+from .reading import Reading, read_workbook
 from .rows import input_tables
 from .saving import put_text, save_atomically
+from .schedules import read_schedule
 from .template import template
 from .writing import add_inputs, write_workbook
 

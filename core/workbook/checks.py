@@ -1,4 +1,4 @@
-"""Checks of rows against themselves and the horizon. What merely leaves no plan is the solver's to explain."""
+"""Checks of single rows. What merely leaves no plan is for the solver to explain."""
 
 from collections import defaultdict
 from typing import Any
@@ -43,8 +43,8 @@ def check_size(tables: Tables, weeks: int) -> None:
         things += sum(len(key[2]) for key in groups) if sheet is ROUTES else len(groups)
     if things * weeks > limits.MODEL_SIZE:
         raise refusal(
-            f"The model is too large: {things:,} plants, yields, tanks, routes and the like over {weeks:,} weeks "
-            f"make {things * weeks:,}, and the limit is {limits.MODEL_SIZE:,}.",
+            f"The model is too large: {things:,} plants, yields, tanks, routes and the like over "
+            f"{weeks:,} weeks make {things * weeks:,}, and the limit is {limits.MODEL_SIZE:,}.",
             "Plan fewer weeks, or split the network.",
         )
 
@@ -162,8 +162,8 @@ def _check_timing(entry: Entry, log: Log) -> None:
         due = last + entry["cycle"] + (entry["cycle_tolerance"] or 0)
         if due < 1:
             problem = (
-                f"{entry['plant']} is overdue: its turnaround was due {count(1 - due, 'week')} before the horizon. "
-                "It starts as its window allows."
+                f"{entry['plant']} is overdue: its turnaround was due {count(1 - due, 'week')} before the "
+                "horizon. It starts as its window allows."
             )
             log.warn(entry.fault("last_turnaround", problem, "Set Latest start to bring it forward."))
 
@@ -191,7 +191,7 @@ def _check_routes(entries: list[Entry], log: Log) -> None:
             other = carriers.setdefault((entry["origin"], entry["destination"], material), entry)
             if set(other["materials"]) != set(entry["materials"]):
                 problem = (
-                    f"Row {other.row} also carries {material} between these nodes, with another list of materials. "
+                    f"Row {other.row} also carries {material} between these nodes, in another list. "
                     "The two count as separate routes, each with its own cost and capacity."
                 )
                 log.warn(

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any, Literal
 
 Kind = Literal[
-    "name", "names", "text", "choice", "number", "share", "whole", "week", "month", "date", "crew", "month length"
+    "name", "names", "text", "choice", "number", "share", "whole",
+    "week", "month", "date", "crew", "month length"
 ]  # fmt: skip
 # The set of names that a column draws on. A "group" is a plant or a plant type.
 Names = Literal["node", "material", "type", "pool", "quota", "group"]

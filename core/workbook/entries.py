@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 from .columns import Column, Sheet
@@ -64,9 +65,13 @@ class Tables(defaultdict[Sheet, list[Entry]]):
 
 def grouped(entries: Iterable[Entry], keys: Iterable[Column]) -> dict[tuple[Any, ...], list[Entry]]:
     """Entries by key, a list of names counting in any order."""
-    fields = [column.field for column in keys]
+    columns = tuple(keys)
+    key_of = itemgetter(*(column.field for column in columns))
+    listed = any(column.kind == "names" for column in columns)
     groups = defaultdict(list)
     for entry in entries:
-        values = (entry.values[name] for name in fields)
-        groups[tuple(tuple(sorted(v)) if isinstance(v, tuple) else v for v in values)].append(entry)
+        key = key_of(entry.values) if len(columns) > 1 else (key_of(entry.values),)
+        if listed:
+            key = tuple(tuple(sorted(part)) if isinstance(part, tuple) else part for part in key)
+        groups[key].append(entry)
     return groups

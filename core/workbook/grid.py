@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, TypeGuard
 
 from openpyxl.utils import get_column_letter
 
 Cells = dict[int, Any]  # One row's filled cells, by column number from 1.
-LAST_COLUMN = 16_384
+LAST_COLUMN, LAST_ROW = 16_384, 1_048_576
 
 
 class Percent(float):
@@ -39,8 +39,8 @@ def address(row: int, column: int) -> str:
     return f"{get_column_letter(column)}{row}"
 
 
-def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+def is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, (float, int)) and not isinstance(value, bool)
 
 
 def shown(value: Any) -> str:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from .columns import Column, Sheet
 from .spelling import clean, is_slip, words
@@ -19,15 +19,15 @@ ABBREVIATIONS = {
     "prob": "probability", "yld": "yield", "amt": "amount", "lim": "limit", "of": "", "the": "",
 }  # fmt: skip
 REMARK_WORDS = {
-    "note", "comment", "remark", "description", "source", "reference", "ref", "id", "code", "centre", "center",
-    "owner", "total", "sum", "average", "check", "old", "previous", "updated", "author",
+    "note", "comment", "remark", "description", "source", "reference", "ref", "id", "code", "centre",
+    "center", "owner", "old", "previou", "updated", "author", "check", "total", "subtotal", "sum", "average",
+    "avg", "mean", "q", "fy", "ytd",
 }  # fmt: skip
 BRACKETS = re.compile(r"[(\[{（][^)\]}）]*[)\]}）]?")
 LONGEST_HEADER = 120
 
 
-@dataclass(frozen=True)
-class Match:
+class Match(NamedTuple):
     column: Column
     unit: str
     rank: int  # Of two headers for one column, the lower rank is the one meant.
@@ -91,6 +91,8 @@ def match_header(text: str, sheet: Sheet) -> Match | None:
     for name, unit in [*readings, *_name_and_unit(text)]:
         if found := known.get(header_key(name)):
             column, rank = found
+            if not is_unit(unit) and known.get(header_key(unit), found)[0] is not column:
+                return None  # Capacity (min) is not Capacity.
             unit = f"{unit} %" if "%" in name and "%" not in unit else unit
             return Match(column, unit, rank + bool(unit) + 4 * bool(unit_clash(unit, column)))
     return None

@@ -86,7 +86,8 @@ def _stretches(entries: list[Entry], subject: str, weeks: int, log: Log) -> list
     for first, last, entry in _dated_in_order(entries, weeks):
         if first <= reached:
             other = stretches[-1][2][0]
-            problem = f"Rows {other.row} and {entry.row} both cover {subject} in {week_span(first, min(last, reached))}."
+            shared = week_span(first, min(last, reached))
+            problem = f"Rows {other.row} and {entry.row} both cover {subject} in {shared}."
             log.error(entry.fault("from_week", problem, "Change the weeks so that they do not overlap."))
         elif first > reached + 1:
             stretches.append((reached + 1, first - 1, base))

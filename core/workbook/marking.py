@@ -13,7 +13,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 
 from . import limits
 from .faults import Fault, WorkbookError
-from .grid import Grid, Percent, Unusable
+from .grid import Grid, Percent, Unusable, address
 from .package import Package
 from .saving import NOT_IN_XML, put_text
 from .writing import to_bytes
@@ -40,7 +40,8 @@ def mark_faults(data: bytes, faults: Iterable[Fault]) -> bytes:
         page = book[title]
         cell = page[place]
         if isinstance(cell, MergedCell):
-            cell = next(area.start_cell for area in page.merged_cells.ranges if place in area)
+            area = next(area for area in page.merged_cells.ranges if place in area)
+            cell = page[address(area.min_row, area.min_col)]
         own = [cell.comment.text] if cell.comment else []
         text = NOT_IN_XML.sub(" ", "\n".join([*lines, *own]))
         cell.fill, cell.comment = MARK, Comment(text, "Turnaround Planner", height=160, width=360)
@@ -52,7 +53,7 @@ def mark_faults(data: bytes, faults: Iterable[Fault]) -> bytes:
 def _editable_copy(data: bytes) -> Workbook:
     try:
         package = Package(data)
-        grids = [package.grid(title) for title in package.paths]
+        grids = package.grids(package.paths)
     except WorkbookError:
         return _values_copy([])
     merged = sum(

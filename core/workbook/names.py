@@ -64,16 +64,11 @@ def _spell_out_all(tables: Tables) -> None:
     """The word "all" stands for everything, unless something is called that."""
     taken = {*plant_names(tables), *plant_types(tables)}
     taken |= {entry[name] for entry in tables[DEMAND] for name in ("market", "material")}
+    everything = {QUOTAS: (), RULES: tuple(plant_types(tables)) or ("all",), RISK: None}
     for sheet, name in ((QUOTAS, "markets"), (QUOTAS, "materials"), (RULES, "plants"), (RISK, "plants")):
         for entry in tables[sheet]:
-            if (
-                len(listed := entry[name] or ()) == 1
-                and fold(listed[0]) in EVERYTHING
-                and listed[0] not in taken
-            ):
-                entry.values[name] = {QUOTAS: (), RULES: tuple(plant_types(tables)) or listed, RISK: None}[
-                    sheet
-                ]
+            if (listed := "; ".join(entry[name] or ())) not in taken and fold(listed) in EVERYTHING:
+                entry.values[name] = everything[sheet]
 
 
 def _refuse_lists(tables: Tables, spellings: Spellings, log: Log) -> None:

@@ -61,7 +61,7 @@ def parse_figure(text: str) -> Figure | None:
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The mark that the clear figures among these agree on. Cells that hold real numbers have none."""
-    marks = set()
+    marks: set[str] = set()
     for text in texts:
         if figure := parse_figure(text):
             if len(figure.readings) == 1:

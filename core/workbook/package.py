@@ -1,7 +1,7 @@
 """Opens an .xlsx or .xlsm file within the limits, or says what else the file is."""
 
 import posixpath
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
@@ -134,13 +134,17 @@ class Package:
         self.epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
         self._never_calculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in calculation)
 
-    def grid(self, title: str) -> Grid:
+    def grids(self, titles: Iterable[str]) -> list[Grid]:
         with _damage_reported():
-            reader = SheetReader(title, self._strings, self._styles, self.epoch)
-            reader.read(self._admitted(self.paths[title]))
-            if self._never_calculated:
-                reader.distrust_zeros()
-        return reader.grid
+            readers = {title: SheetReader(title, self._strings, self._styles, self.epoch) for title in titles}
+            parts = [self._admitted(self.paths[title]) for title in readers]
+            for reader, part in zip(readers.values(), parts, strict=True):
+                reader.read(part)
+        # Programs that cannot calculate save 0 for every formula, and ask for a calculation on loading.
+        if self._never_calculated and all(reader.formulas_are_zero() for reader in readers.values()):
+            for reader in readers.values():
+                reader.forget_formula_values()
+        return [reader.grid for reader in readers.values()]
 
     def peek(self, title: str) -> Grid:
         """The top of a sheet, to tell what it is."""

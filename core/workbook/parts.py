@@ -14,7 +14,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils import column_index_from_string, range_boundaries
 
-from .grid import LAST_COLUMN, Grid, Percent, Sum, Unusable
+from .grid import LAST_COLUMN, LAST_ROW, Grid, Percent, Sum, Unusable
 
 Attributes = dict[str, str]
 DEEPEST = 64
@@ -38,28 +38,21 @@ class Reader:
         parser = DefusedXMLParser(forbid_dtd=True).parser
         parser.ordered_attributes = False
         parser.DefaultHandlerExpand = parser.CommentHandler = parser.ProcessingInstructionHandler = None
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
         parser.CharacterDataHandler = self.pieces.append
         for chunk in chunks:
             parser.Parse(chunk, False)
+            if len(self.path) > DEEPEST:
+                raise ValueError("Elements are nested too deeply.")
         if whole:
             parser.Parse(b"", True)
 
-    def _start(self, name: str, attributes: Attributes) -> None:
-        self.path.append(tag := _local(name))
-        if len(self.path) > DEEPEST:
-            raise ValueError("Elements are nested too deeply.")
+    def start(self, name: str, attributes: Attributes) -> None:
+        self.path.append(_local(name))
         self.pieces.clear()
-        self.start(tag, attributes)
 
-    def _end(self, _: str) -> None:
-        self.end(self.path.pop())
-
-    def start(self, tag: str, attributes: Attributes) -> None:
-        pass
-
-    def end(self, tag: str) -> None:
-        pass
+    def end(self, name: str) -> None:
+        self.path.pop()
 
     def text_run(self) -> str:
         """The text of a <t> element, unless it is a pronunciation guide."""
@@ -77,9 +70,10 @@ class Elements(Reader):
         super().__init__()
         self.found: dict[str, list[Attributes]] = {place: [] for place in wanted}
 
-    def start(self, tag: str, attributes: Attributes) -> None:
+    def start(self, name: str, attributes: Attributes) -> None:
+        super().start(name, attributes)
         if (found := self.found.get("/".join(self.path[-2:]))) is not None:
-            found.append({_local(name): value for name, value in attributes.items()})
+            found.append({_local(key): value for key, value in attributes.items()})
             if len(found) > MOST_ELEMENTS:
                 raise ValueError("Too many elements.")
 
@@ -90,8 +84,8 @@ class Strings(Reader):
         self.strings: list[str] = []
         self.runs: list[str] = []
 
-    def end(self, tag: str) -> None:
-        if tag == "t":
+    def end(self, name: str) -> None:
+        if (tag := self.path.pop()) == "t":
             self.runs.append(self.text_run())
         elif tag == "si":
             self.strings.append(_unescaped("".join(self.runs)))
@@ -131,7 +125,9 @@ class SheetReader(Reader):
         self.formula: str | None = None
         self.formulas: list[tuple[int, int, str]] = []
 
-    def start(self, tag: str, attributes: Attributes) -> None:
+    def start(self, name: str, attributes: Attributes) -> None:
+        self.path.append(tag := _local(name))
+        self.pieces.clear()
         if tag == "c":
             self.cell, self.text, self.formula = attributes, "", None
             if place := attributes.get("r"):
@@ -139,7 +135,7 @@ class SheetReader(Reader):
                 self.row, self.column = int(place[len(letters) :]), column_index_from_string(letters)
             else:
                 self.column += 1
-            if self.column > LAST_COLUMN:
+            if self.column > LAST_COLUMN or not 1 <= self.row <= LAST_ROW:
                 raise ValueError("A cell lies outside the sheet.")
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
@@ -147,11 +143,11 @@ class SheetReader(Reader):
                 self.grid.hidden_rows.add(self.row)
         elif tag == "mergeCell":
             left, top, right, bottom = range_boundaries(attributes["ref"])
-            if left and top and right and bottom:
+            if left and top and right and bottom and right <= LAST_COLUMN:
                 self.grid.merged.append((left, top, right, bottom))
 
-    def end(self, tag: str) -> None:
-        if tag == "v":
+    def end(self, name: str) -> None:
+        if (tag := self.path.pop()) == "v":
             self.text = "".join(self.pieces)
         elif tag == "c":
             if (value := self._value()) is not None:
@@ -163,11 +159,12 @@ class SheetReader(Reader):
         elif tag == "f":
             self.formula = "".join(self.pieces)
 
-    def distrust_zeros(self) -> None:
-        """Programs that cannot calculate save 0 for every formula."""
-        if all(self.grid.rows[row][column] == 0 for row, column, _ in self.formulas):
-            for row, column, formula in self.formulas:
-                self.grid.rows[row][column] = _not_calculated(formula)
+    def formulas_are_zero(self) -> bool:
+        return all(self.grid.rows[row][column] == 0 for row, column, _ in self.formulas)
+
+    def forget_formula_values(self) -> None:
+        for row, column, formula in self.formulas:
+            self.grid.rows[row][column] = _not_calculated(formula)
 
     def _value(self) -> Any:
         kind, text = self.cell.get("t", "n"), self.text

@@ -13,7 +13,8 @@ from .faults import Log
 from .spelling import fold, offer
 
 SINGLE_CONTROLS = {
-    "Crew size": "crew", "Cycle length": "cycle", "Storage %": "storage", "Price %": "price", "Demand %": "demand",
+    "Crew size": "crew", "Cycle length": "cycle",
+    "Storage %": "storage", "Price %": "price", "Demand %": "demand",
 }  # fmt: skip
 NEEDED = {
     "Pool size": ("applies_to", "value"),
@@ -87,7 +88,7 @@ def read_starts(entries: list[Entry], network: Network, log: Log) -> dict[str, t
         elif week is None:
             log.error(entry.fault("start_week", "The start is missing.", "Enter a week or a date."))
         elif entry["start_date"] not in (None, week):
-            problem = f"Start week says {week}, but the date in {entry.cell('start_date')} is in week {entry['start_date']}."
+            problem = f"The date in {entry.cell('start_date')} is in another week, {entry['start_date']}."
             log.error(entry.fault(name, problem, "Clear the one that you did not change."))
         elif not 1 <= week <= network.settings.weeks:
             problem = f"Week {week} is outside the horizon."

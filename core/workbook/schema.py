@@ -42,8 +42,8 @@ SETTING_ROWS = Sheet("Settings", "", record=n.Settings, columns=(
     Column("Name", "text", "A label for the network.", aliases="Network name; Title; Network"),
     Column("Weeks", "whole", "Length of the horizon.", "weeks", required=True, low=1,
            aliases="Horizon; Number of weeks; Planning horizon; Horizon weeks; Total weeks"),
-    Column("Weeks per month", "month length", "A number of weeks, or “calendar” for real 7-day weeks from the "
-           "Start date, each in the month that holds its fourth day.", "", "4",
+    Column("Weeks per month", "month length", "A number of weeks, or “calendar” for real 7-day weeks from "
+           "the Start date, each in the month that holds its fourth day.", "", "4",
            "Month length; Weeks in a month; Weeks a month; Weeks/month"),
     Column("Start date", "date", "Gives weeks and months their dates.", "", "January of year 1",
            "Start; First day; Horizon start"),
@@ -116,14 +116,16 @@ SUPPLY = Sheet("Supply", "Where material enters the network.", (
     NODE, MATERIAL,
     Rate("Available", "number", "Most that can be taken in a week.", PER_WEEK, "no limit",
          "Availability; Maximum; Capacity; Quantity; Supply; Limit", unlimited=True),
-    Rate("Minimum", "number", "Least that must be taken in a week.", PER_WEEK, "0", "Minimum take; Must take"),
+    Rate("Minimum", "number", "Least that must be taken in a week.", PER_WEEK, "0",
+         "Minimum take; Must take"),
     Signed("Cost", "number", "Cost of each unit taken.", PER_UNIT, "0", "Price; Purchase price"),
     *DATES,
 ), n.SupplyRow, "Sources")
 
 YIELDS = Sheet("Yields", "What each plant makes from each input.", (
     PLANT, INPUT,
-    Key("Output", help="A material that it makes.", names="material", aliases="Product; Output material; Out"),
+    Key("Output", help="A material that it makes.", names="material",
+        aliases="Product; Output material; Out"),
     Column("Yield", "share", "Units of output per unit of input. Yields need not add up to 1.",
            "units per unit (0.4 or 40%)", "", "Ratio; Fraction", "ratio", required=True, high=1e9),
     *DATES,
@@ -149,8 +151,8 @@ STORAGE = Sheet("Storage", "Tanks. Without a row, a node holds no stock of a mat
            "Opening stock; Initial; Initial stock; Opening inventory; Starting stock; Open", undated=True),
     Column("Closing", "number", "Least stock left after the last week.", "units", "the Opening",
            "Closing stock; Final; Final stock; Closing inventory; Ending stock; Close", undated=True),
-    Rate("Holding cost", "number", "Cost of each unit in stock at a week's end.", "money per unit a week", "0",
-         "Holding; Cost; Inventory cost; Carrying cost; Hold cost"),
+    Rate("Holding cost", "number", "Cost of each unit in stock at a week's end.", "money per unit a week",
+         "0", "Holding; Cost; Inventory cost; Carrying cost; Hold cost"),
     *DATES,
 ), n.StorageRow, "Tanks; Inventory")
 
@@ -177,8 +179,8 @@ DEMAND = Sheet("Demand", "What each market buys, month by month.", (
            "0", "Shortage cost; Shortfall penalty; Shortage"),
     Column("Excess penalty", "number", "Cost of each unit delivered beyond Quantity.", PER_UNIT,
            "the market takes no excess", "Excess cost; Surplus penalty; Excess"),
-    Column("Lifting", "choice", "Deliveries count in any week of the month, all in its last week, or in equal "
-           "weekly shares.", "", "the Lifting setting", choices=LIFTINGS),
+    Column("Lifting", "choice", "Deliveries count in any week of the month, all in its last week, or in "
+           "equal weekly shares.", "", "the Lifting setting", choices=LIFTINGS),
 ), n.DemandRow, "Markets", across="quantity")
 
 QUOTAS = Sheet("Quotas", "Limits on a month's total deliveries.", (
@@ -192,8 +194,9 @@ QUOTAS = Sheet("Quotas", "Limits on a month's total deliveries.", (
 ), n.QuotaRow, across="limit")
 
 RULES = Sheet("Rules", "Limits on when turnarounds may fall.", (
-    Column("Rule", "choice", "apart: at most Limit of these plants are in turnaround in any week. together: they "
-           "start in the same weeks. blackout: none is in turnaround. fixed: each starts one in From week.",
+    Column("Rule", "choice", "apart: at most Limit of these plants are in turnaround in any week. "
+           "together: they start in the same weeks. blackout: none is in turnaround. fixed: each starts "
+           "one in From week.",
            required=True, choices=RULE_KINDS, aliases="Kind; Constraint"),
     Column("Plants", "names", "Plants or types, separated by semicolons.", required=True, names="group",
            aliases="Plants or types"),
@@ -201,12 +204,12 @@ RULES = Sheet("Rules", "Limits on when turnarounds may fall.", (
     Column("Limit", "whole", "For “apart”: how many may be in turnaround at once.", "plants", "1", "Maximum"),
 ), n.RuleRow, "Constraints")
 
-ILLUSTRATIVE = "see the risk page of the manual"
+ILLUSTRATIVE = "the stress test's default"
 RISK = Sheet("Risk", "What can go wrong. It feeds the stress test and never changes the plan.", (
     Column("Plants", "names", "Plants or types, separated by semicolons.", "", "every plant, and the markets",
            "Type; Plant or type; Plants or types", names="group"),
-    Column("Overrun chance", "share", "Share of turnarounds that run late.", "share (0.3 or 30%)", ILLUSTRATIVE,
-           "Overrun probability; Chance of overrun", high=1),
+    Column("Overrun chance", "share", "Share of turnarounds that run late.", "share (0.3 or 30%)",
+           ILLUSTRATIVE, "Overrun probability; Chance of overrun", high=1),
     Column("Overrun weeks", "number", "Mean length of an overrun.", "weeks", ILLUSTRATIVE,
            "Overrun length; Overrun duration", low=1, high=520),
     Column("Shutdown rate", "number", "Sudden shutdowns straight after a turnaround.", "shutdowns a year",

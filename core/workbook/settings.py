@@ -8,10 +8,11 @@ from . import limits
 from .entries import Entry, Heading
 from .faults import Fault, Log, WorkbookError
 from .grid import Grid, address, is_number, shown
+from .header_rows import header_row, named_columns
 from .headers import is_remark, match_header, misspelt_header, related_columns
-from .layout import column_list, header_row, named_columns
 from .schema import FORMAT_VERSION, SETTING_ROWS, SETTINGS
-from .units import says_percent, unit_clash, unit_remedy
+from .strays import column_list
+from .units import is_unit, says_percent, unit_clash, unit_remedy
 
 Place = tuple[int, int]
 
@@ -25,9 +26,12 @@ def _pairs(grid: Grid) -> Iterator[tuple[Place, Place]]:
         else {}
     )
     if top and len(headed) == 2:
-        yield from (
-            ((row, headed["setting"]), (row, headed["value"])) for row in sorted(grid.rows) if row > top
+        rows = (
+            row
+            for row in sorted(grid.rows)
+            if row > top or _shapes_plan(grid.rows[row].get(headed["setting"]))
         )
+        yield from (((row, headed["setting"]), (row, headed["value"])) for row in rows)
         return
     top = header_row(grid, SETTING_ROWS)
     if top is None:
@@ -38,6 +42,12 @@ def _pairs(grid: Grid) -> Iterator[tuple[Place, Place]]:
         yield from (((top, at), (top + 1, at)) for at in grid.rows[top])
     else:
         yield from (((row, min(labels)), (row, min(labels) + 1)) for row in sorted(grid.rows))
+
+
+def _shapes_plan(label: Any) -> bool:
+    """Above the header such a setting still counts, where a Name may be only a title."""
+    match = match_header(shown(label), SETTING_ROWS)
+    return bool(match and not match.rank and match.column.kind != "text")
 
 
 def settings_entry(grid: Grid, log: Log) -> Entry:
@@ -56,11 +66,13 @@ def settings_entry(grid: Grid, log: Log) -> Entry:
                 problem = f"{match.column.header} is also set in {entry.cell(name)}."
                 log.error(Fault(*place, problem, "Keep one of the two."))
             continue
-        if clash := unit_clash(match.unit, match.column):
+        beside = grid.rows[label_row].get(position + 1) if row == label_row else None
+        unit = f"{match.unit} {beside}" if isinstance(beside, str) and is_unit(beside) else match.unit
+        if clash := unit_clash(unit, match.column):
             log.error(Fault(*place, clash, unit_remedy(match.column)))
         elif match.rank:
             log.notice(Fault(*place, f"Read as the setting “{match.column.header}”."))
-        entry.headings[name] = Heading(match.column, position, says_percent(match.unit), row)
+        entry.headings[name] = Heading(match.column, position, says_percent(unit), row)
         if value is not None:
             entry.raw[name] = value
     _refuse_newer_format(entry)
@@ -108,5 +120,6 @@ def checked_settings(entry: Entry, log: Log) -> Settings:
             log.error(entry.fault("weeks_per_month", problem, "Add Start date to Settings."))
         entry.discard("weeks_per_month")
         entry.discard("start_date")
-    values = {name: value for name, value in entry.values.items() if name != "format_version"}
-    return Settings(**{"weeks": 1} | values)
+    values: dict[str, Any] = {"weeks": 1} | entry.values
+    values.pop("format_version", None)
+    return Settings(**values)

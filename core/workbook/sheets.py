@@ -3,8 +3,8 @@
 from .columns import Sheet
 from .faults import Fault, Log
 from .grid import Grid
+from .header_rows import header_row, named_columns
 from .headers import alias_list, header_key, terms
-from .layout import header_row, named_columns
 from .package import Package
 from .schema import SAVED_SCENARIO, SAVED_SHEETS, SHEETS
 from .spelling import fold, is_slip

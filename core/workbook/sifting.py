@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from math import isclose
 from typing import Any
 
@@ -11,136 +12,149 @@ from .faults import Fault
 from .grid import Cells, address, is_number, shown
 from .layout import Layout
 from .schema import CREWS, MATERIALS, QUOTAS, RISK, RULES
-from .spelling import fold
-from .values import is_dash
+from .spelling import fold, is_dash
 
-TOTAL_WORD = r"(?:grand |sub[- ]?)?totals?|sum|average"
-TOTAL = re.compile(rf"(?:{TOTAL_WORD})\W*")
-TOTAL_OF = re.compile(rf"(?:{TOTAL_WORD})\b\W*(?:of |for )?(.*)|(.*?)\W*\b(?:{TOTAL_WORD})\W*")
+TOTAL_WORD = r"(?:(?:grand |sub[- ]?)?totals?|sum|average)"
+TOTAL = re.compile(rf"\W*{TOTAL_WORD}\b\W*(?:of |for )?(.*)|(.*?)\W+{TOTAL_WORD}\W*")
 NOTE = re.compile(r"[*#†(].*|(notes?|sources?|nb|comments?)\b.*|.*(: .*|[.:])|(\S+ ){4}.*")
 # On these, a name alone on its row is more likely an unfinished entry than a section heading.
 WITHOUT_SECTIONS = (CREWS, MATERIALS, QUOTAS, RISK, RULES)
+DOUBTFUL = "it may be a note or a heading, as nothing else is on its row"
 
 Uses = dict[tuple[Any, str], set[str]]  # The sheets that use a name of a kind.
 
 
 def names_in_use(layouts: list[Layout]) -> Uses:
-    """From the rows that fill several different key cells, which totals and notes do not."""
+    """From rows that fill several different name cells, which totals and notes do not."""
     uses: Uses = defaultdict(set)
     for layout in layouts:
-        keys = [at for at in layout.headings.values() if at.column.key]
-        names = [at for at in layout.headings.values() if at.column.names]
-        for cells in (layout.grid.rows[number] for number in layout.body):
-            if len({cells.get(at.position) for at in keys} - {None}) > 1 or (
-                len(keys) == 1 and len(cells) > 1
-            ):
-                for at in names:
-                    if isinstance(text := cells.get(at.position), str) and (
-                        len(keys) > 1 or not at.column.key
-                    ):
-                        uses[at.column.names, fold(text)].add(layout.grid.title)
+        names = [heading for heading in layout.headings.values() if heading.column.names]
+        rows = (layout.grid.rows[number] for number in layout.header.body)
+        for row in {tuple(cells.get(heading.position) for heading in names) for cells in rows}:
+            if len({fold(text) for text in row if isinstance(text, str)} - {"-"}) > 1:
+                for heading, text in zip(names, row, strict=True):
+                    if isinstance(text, str):
+                        uses[heading.column.names, fold(text)].add(layout.grid.title)
     return uses
+
+
+@lru_cache(maxsize=4096)
+def _total_of(text: str) -> str | None:
+    """What a label like "Port total" is the total of; None if it is no such label."""
+    match = TOTAL.fullmatch(fold(text)[:200])
+    return (match[1] or match[2] or "") if match else None
 
 
 class Sifter:
     def __init__(self, layout: Layout, uses: Uses) -> None:
-        self.layout, self.uses = layout, uses
+        self.layout, self.header, self.uses = layout, layout.header, uses
         groups = (layout.headings, *layout.months.values())
-        self.columns = {
-            at.position: at.column for headings in groups for at in headings.values() if not at.row
-        }
+        self.columns = {each.position: each.column for headings in groups for each in headings.values()}
         self.keys = [at for at, column in self.columns.items() if column.required and not column.numeric]
-        self.labels = [at for at, column in self.columns.items() if column.names or column.kind == "month"]
-        self.kept: list[Cells] = []
+        self.labels = [at for at, column in self.columns.items() if at in self.keys or column.kind == "month"]
+        self.figures = [at for at, column in self.columns.items() if column.numeric]
+        self.sums: dict[int, float] = defaultdict(float)
+        self.kept = 0
 
     def entries(self) -> Iterator[Entry]:
         grid, log = self.layout.grid, self.layout.log
-        for number in self.layout.body:
-            row = grid.rows[number]
-            cells = {at: value for at, value in row.items() if at in self.columns and not is_dash(value)}
+        self._refuse_data_above()
+        for number in self.header.body:
+            row = grid.rows[number].items()
+            cells = {at: value for at, value in row if at in self.columns and not is_dash(value)}
             if not cells:
                 continue
-            if reason := self._reason_to_leave(row, cells, last=number == self.layout.body[-1]):
-                first = min(cells)
-                fault = Fault(grid.title, address(number, first), shown(cells[first]), f"Left out: {reason}.")
-                if reason.startswith("it may"):
-                    log.warn(fault)
-                else:
-                    log.notice(fault, (grid.title, reason))
-                continue
-            if number in grid.hidden_rows:
-                text = "This row is hidden or filtered out, and was read like the others."
-                log.notice(Fault(grid.title, address(number, min(cells)), "", text), (grid.title, "hidden"))
-            self.kept.append(cells)
-            yield from self.layout.entries(number)
+            reason = self._reason_to_leave(number, cells)
+            if reason == DOUBTFUL or (reason and self.layout.sheet is QUOTAS and len(cells) > 1):
+                log.warn(
+                    self._fault(number, f"Left out: {reason}.", "If it is an entry, complete or rename it.")
+                )
+            elif reason:
+                log.notice(self._fault(number, f"Left out: {reason}."), (grid.title, reason))
+            else:
+                if number in grid.hidden_rows:
+                    text = "This row is hidden or filtered out, and was read like the others."
+                    log.notice(self._fault(number, text), (grid.title, "hidden"))
+                self._keep(cells)
+                yield from self.layout.entries(number)
 
-    def _reason_to_leave(self, row: Cells, cells: Cells, last: bool) -> str:
-        if len(cells) > 1 and all(
-            fold(shown(v)) == fold(shown(self.layout.cells.get(at))) for at, v in cells.items()
-        ):
+    def _fault(self, number: int, problem: str, remedy: str = "") -> Fault:
+        cells = self.layout.grid.rows[number]
+        first = min(cells.keys() & self.columns.keys())
+        return Fault(self.layout.grid.title, address(number, first), shown(cells[first]), problem, remedy)
+
+    def _keep(self, cells: Cells) -> None:
+        self.kept += 1
+        for position in self.figures:
+            if is_number(value := cells.get(position)):
+                self.sums[position] += value
+
+    def _in_use(self, position: int, value: Any) -> set[str]:
+        return self.uses.get((self.columns[position].names, fold(shown(value))), set())
+
+    def _refuse_data_above(self) -> None:
+        """A sort that takes in the header leaves entries above it."""
+        for number in self.header.titles:
+            cells = self.layout.grid.rows[number]
+            whole = len(set(cells.values())) > 1 and all(position in cells for position in self.keys)
+            if whole and any(self._in_use(position, cells[position]) for position in self.keys):
+                problem = f"This looks like an entry, but is above the header in row {self.header.row}."
+                self.layout.log.error(self._fault(number, problem, "Move it below the header, or delete it."))
+
+    def _reason_to_leave(self, number: int, cells: Cells) -> str:
+        rows = self.layout.grid.rows
+        if self._is_total(rows[number], cells, last=number == self.header.body[-1]):
+            return "it is a total"
+        position = min(cells)
+        if not isinstance(text := cells[position], str):
+            return ""
+        if len(cells) > 1 and all(_same(value, self.header.cells.get(at)) for at, value in cells.items()):
             return "it repeats the header"
-        if self._is_total(row, cells):
-            doubtful = self.layout.sheet is QUOTAS
-            return (
-                "it may be a total; if it is a quota, give it another name" if doubtful else "it is a total"
-            )
-        position, text = min(cells.items(), key=lambda item: item[0])
-        if not isinstance(text, str) or any(value != text for value in cells.values()):
+        if any(value != text for value in cells.values()) or (
+            len(cells) == 1 and self._in_use(position, text)
+        ):
             return ""
-        if (self.columns[position].names, fold(text)) in self.uses and len(cells) == 1:
-            return ""
-        if NOTE.fullmatch(fold(text)[:200]) or len(cells) > 2 or (len(cells) == 2 == len(self.columns)):
+        merged_across = len(cells) > 2 or len(cells) == 2 == len(self.columns)
+        if merged_across or NOTE.fullmatch(fold(text)[:200]):
             return "it is a note or a heading"
-        if self.layout.sheet in WITHOUT_SECTIONS or last or position != min(self.columns):
-            return ""
-        return "it may be a heading, as nothing else is on its row"
+        apart = number - 1 not in rows and self.layout.sheet is not MATERIALS
+        section = self.layout.sheet not in WITHOUT_SECTIONS and position == min(self.columns)
+        return DOUBTFUL if apart or section else ""
 
-    def _is_total(self, row: Cells, cells: Cells) -> bool:
-        if self.keys and not any(at in cells for at in self.keys):
-            labelled = any(
-                isinstance(value, str) and self._total_of(value) is not None for value in row.values()
-            )
-            return labelled or self._adds_up(cells, every=True)
+    def _is_total(self, row: Cells, cells: Cells, last: bool) -> bool:
+        if not self.kept or not self.keys:
+            return False
+        if not any(position in cells for position in self.keys):
+            labelled = any(isinstance(value, str) and _total_of(value) is not None for value in row.values())
+            return labelled or (last and all(self._matching_sums(cells) or [False]))
         for position in self.labels:
-            if isinstance(text := cells.get(position), str) and (subject := self._total_of(text)) is not None:
-                kind = self.columns[position].names
-                if self.uses.get((kind, fold(text)), set()) - {self.layout.grid.title}:
-                    continue  # A company or a plant called Total.
-                if self.layout.sheet is QUOTAS and kind:
-                    return (
-                        not subject
-                        and self._adds_up(cells, every=True)
-                        and all(at not in cells for at in self.labels if at != position)
-                    )
-                if position not in self.keys and kind:
-                    continue
-                unfinished = len({cells.get(at) for at in self.keys} - {None}) < len(self.keys)
-                if (
-                    not subject
-                    or unfinished
-                    or (kind, subject) in self.uses
-                    or self._adds_up(cells, every=False)
-                ):
-                    return True
+            text = cells.get(position)
+            subject = _total_of(text) if isinstance(text, str) else None
+            # A name that another sheet uses is a company or a plant called Total.
+            if subject is not None and not self._in_use(position, text) - {self.layout.grid.title}:
+                return self._confirms_total(cells, position, subject)
         return False
 
-    @staticmethod
-    def _total_of(text: str) -> str | None:
-        """What a label like "Port total" is the total of; None if it is no such label."""
-        label = fold(text)
-        if not ("total" in label or "sum" in label or "average" in label) or len(label) > 200:
-            return None
-        if TOTAL.fullmatch(label):
-            return ""
-        return (match[1] or match[2]) if (match := TOTAL_OF.fullmatch(label)) else None
+    def _confirms_total(self, cells: Cells, position: int, subject: str) -> bool:
+        if self.layout.sheet in (QUOTAS, CREWS) and position in self.keys:
+            # Nothing need refer to a quota or a pool, so "Total exports" may well be one.
+            bare = all(at == position or self.columns[at].numeric for at in cells)
+            return not subject and bare and any(self._matching_sums(cells))
+        unfinished = len({cells.get(at) for at in self.keys} - {None}) < len(self.keys)
+        return (
+            not subject
+            or unfinished
+            or bool(self._in_use(position, subject))
+            or any(self._matching_sums(cells))
+        )
 
-    def _adds_up(self, cells: Cells, every: bool) -> bool:
-        """Whether the row's figures are the sums of the rows above."""
-        if len(self.kept) < 2 or self.layout.log.errors[200:]:
-            return False
-        sums = [
-            isclose(value, sum(row[at] for row in self.kept if is_number(row.get(at))), rel_tol=1e-6)
-            for at, value in cells.items()
-            if is_number(value) and value
-        ]
-        return any(sums) and (all(sums) or not every)
+    def _matching_sums(self, cells: Cells) -> list[bool]:
+        """For each of a row's figures, whether it is the sum of those above."""
+        figures = ((at, cells[at]) for at in self.figures if is_number(cells.get(at)) and cells[at])
+        return [isclose(value, self.sums[at], rel_tol=1e-6) for at, value in figures]
+
+
+def _same(value: Any, header: Any) -> bool:
+    return value == header or (
+        isinstance(value, str) and isinstance(header, str) and fold(value) == fold(header)
+    )

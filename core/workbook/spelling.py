@@ -13,11 +13,11 @@ PUNCTUATION = str.maketrans("‘’ʼ“”‐‑–—−", "'''\"\"-----")
 ROMAN = re.compile("[ivx]+")
 # Real words that lie a letter or two apart.
 DISTINCT_WORDS = frozenset(
-    """north south east west northern southern eastern western northeast northwest southeast southwest upper
-    lower inner outer import export imports exports onshore offshore inlet outlet methane ethane propane butane
-    pentane hexane heptane octane ethene propene butene ethylene propylene butylene isobutane methanol ethanol
-    benzene gasoil lpg lng ngl cng hsfo lsfo vlsfo ulsd hsd lsd hvgo lvgo leaded unleaded treated untreated
-    refined unrefined sulphur sulphate sulphide iran iraq oman austria australia coal coke""".split()  # noqa: SIM905
+    """north south east west northern southern eastern western northeast northwest southeast southwest
+    upper lower inner outer import export imports exports onshore offshore inlet outlet methane ethane
+    propane butane pentane hexane heptane octane ethene propene butene ethylene propylene butylene isobutane
+    methanol ethanol benzene lpg lng ngl cng hsfo lsfo vlsfo ulsd hsd lsd hvgo lvgo leaded unleaded treated
+    untreated refined unrefined iran iraq austria australia""".split()  # noqa: SIM905
 )
 
 
@@ -31,6 +31,11 @@ def clean(text: str) -> str:
 def fold(text: str) -> str:
     """The same for every way of typing one name."""
     return clean(text).translate(PUNCTUATION).casefold()
+
+
+def is_dash(value: object) -> bool:
+    """Whether a cell holds a dash, or nothing visible, in place of a blank."""
+    return isinstance(value, str) and fold(value) in ("", "-", "--", "---")
 
 
 @lru_cache(maxsize=1 << 14)

@@ -17,7 +17,7 @@ LAST_ROW = 5000
 LISTED_ON = {"node": PLANTS, "group": PLANTS, "material": MATERIALS, "pool": CREWS}
 INTRODUCTION = (
     "Each sheet is one table. Replace the example with your own network, and upload the workbook.",
-    "Dark headers are required, light ones optional. Point at a header, or select a cell, for help and units.",
+    "Dark headers are required, light ones optional. Point at a header or select a cell for its help.",
     "Only Settings and Demand are required. Leave any other sheet empty, or delete it.",
     "Use one unit for each material and one currency throughout. Rates are per week; demand is per month.",
     "For a change in some weeks, add a second row with From week and To week and fill in only what changes.",

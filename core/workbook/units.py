@@ -20,8 +20,9 @@ PERIODS = {
 }
 PERIOD_OF = {word: period for period, listed in PERIODS.items() for word in listed.split()}
 MEASURES = (
-    "unit units bbl bbls barrel barrels t ton tons tonne tonnes kg m3 m³ l litre litres liters gal gallons scf "
-    "mcf mscf mmscf mmcf mmbtu boe mwh worker workers people persons men share fraction dollars euros number"
+    "unit units bbl bbls barrel barrels t ton tons tonne tonnes kg m3 m³ l litre litres liters gal gallons "
+    "scf mcf mscf mmscf mmcf mmbtu boe mwh worker workers people persons men share fraction dollars euros "
+    "number"
 )
 MULTIPLES = re.compile(r"\b(?:(?:k|m|mm)(?:bbls?|boe)|kb|kt)\b")
 SCALE = re.compile(

@@ -15,10 +15,9 @@ from .faults import Log
 from .grid import Percent, Sum, Unusable, is_number, shown
 from .headers import header_key
 from .numbers import decimal_mark, parse_figure
-from .spelling import clean, fold, offer
+from .spelling import clean, fold, is_dash, offer
 from .units import says_percent, unit_clash, unit_remedy
 
-DASHES = {"", "-", "--", "---"}
 NOT_APPLICABLE = {"n/a", "na", "n.a.", "n.a", "not applicable"}
 NO_LIMIT = {"no limit", "unlimited", "inf", "infinite", "infinity", "∞"}
 EVERY_MONTH = {"all", "every", "all months", "every month", "each month"}
@@ -32,10 +31,6 @@ class CellError(Exception):
     """Its arguments are the problem and the remedy; none if the cause is reported elsewhere."""
 
 
-def is_dash(value: Any) -> bool:
-    return isinstance(value, str) and len(value) < 12 and fold(value) in DASHES
-
-
 class Converter:
     """Reads cells in the light of the whole workbook, which settles decimal marks and the order of dates."""
 
@@ -43,7 +38,7 @@ class Converter:
         self.epoch, self.log = epoch, log
         self.horizon: Horizon | None = None
         self.start_is_faulty = False
-        self.currencies: set[str] = set()
+        self.currency = ""
         self.in_hundreds: set[Heading] = set()  # Columns headed % whose figures go above 1.
         self._weeks: dict[date, int] = {}
         figures, days = set(), set()
@@ -60,7 +55,8 @@ class Converter:
         self._readers: dict[str, Callable[[Any, Heading], Any]] = {
             "name": self._name, "names": self._names, "text": self._text, "choice": self._choice,
             "number": self._number, "share": self._number, "whole": self._whole, "week": self._week,
-            "month": self._month, "date": self._start_date, "crew": self._crew, "month length": self._month_length,
+            "month": self._month, "date": self._start_date, "crew": self._crew,
+            "month length": self._month_length,
         }  # fmt: skip
 
     def convert(self, entry: Entry) -> None:
@@ -168,11 +164,11 @@ class Converter:
                 f"This could be {small:g} or {large:.0f}, and the rest of the workbook does not settle it."
             )
             raise CellError(problem, "Enter it as a number, not as text.")
-        if len(figure.currency) == 1 and figure.currency not in self.currencies:
-            if self.currencies:
-                problem = f"Money is in {' and '.join(sorted(self.currencies))} elsewhere, and nothing is converted."
+        if len(figure.currency) == 1:
+            self.currency = self.currency or figure.currency
+            if figure.currency != self.currency:
+                problem = f"Money is in {self.currency} elsewhere, and nothing is converted."
                 raise CellError(problem, "Use one currency throughout.")
-            self.currencies.add(figure.currency)
         return (float(f"{number / 100:.15g}") if percent else number), percent
 
     def _whole(self, raw: Any, heading: Heading) -> int:

@@ -1,0 +1,48 @@
+"""Reads a manager's own schedule."""
+
+from pathlib import Path
+
+from ..horizon import Horizon
+from ..network import Network
+from ..plan import Schedule
+from .faults import Log, refusal
+from .grid import Grid
+from .header_rows import fill_merged, header_row, named_columns
+from .headers import header_key, terms
+from .package import Package, file_bytes
+from .saved import read_starts
+from .schema import SAVED_SCHEDULE, TABLES
+from .tables import find_tables
+from .values import Converter
+
+
+def read_schedule(source: bytes | str | Path, network: Network) -> Schedule:
+    """From a sheet with Plant, and Start week or Start date, one turnaround to a row."""
+    package, log = Package(file_bytes(source)), Log()
+    inputs = {header_key(sheet.title) for sheet in TABLES}
+    titles = [title for title in package.paths if header_key(title) not in inputs]
+    titles.sort(key=lambda title: (header_key(title) != "schedule", "schedule" not in terms(title)))
+    # A faulty Schedule sheet must be reported, not passed over for the one that was saved beside it.
+    likely = (
+        title for title in titles if header_key(title) == "schedule" or _holds_schedule(package.peek(title))
+    )
+    if (title := next(likely, None)) is None:
+        remedy = "Head two columns Plant and Start week (or Start date), with one turnaround to a row."
+        raise refusal("No sheet holds a schedule.", remedy)
+    [grid] = package.grids([title])
+    fill_merged(grid, log)
+    entries = find_tables({SAVED_SCHEDULE: grid}, log)[SAVED_SCHEDULE]
+    converter = Converter(entries, package.epoch, log)
+    converter.horizon = Horizon(network.settings)
+    for entry in entries:
+        converter.convert(entry)
+    schedule = read_starts(entries, network, log)
+    log.raise_errors()
+    return schedule
+
+
+def _holds_schedule(grid: Grid) -> bool:
+    if (top := header_row(grid, SAVED_SCHEDULE)) is None:
+        return False
+    fields = {column.field for column in named_columns(grid.rows[top], SAVED_SCHEDULE).values()}
+    return "plant" in fields and len(fields) > 1

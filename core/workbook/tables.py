@@ -1,0 +1,58 @@
+"""From each sheet's cells to its entries."""
+
+from collections.abc import Mapping
+
+from . import limits
+from .columns import Sheet
+from .entries import Tables
+from .faults import Fault, Log
+from .grid import Grid, address
+from .header_rows import Header, header_row, named_columns
+from .layout import Layout
+from .package import too_many_cells
+from .schema import RISK, SETTINGS
+from .sifting import Sifter, names_in_use
+from .strays import column_list
+
+
+def find_tables(grids: Mapping[Sheet, Grid], log: Log) -> Tables:
+    tables = Tables()
+    filled = [(sheet, grid) for sheet, grid in grids.items() if sheet is not SETTINGS and grid.rows]
+    layouts = [layout for sheet, grid in filled if (layout := _layout(sheet, grid, tables, log))]
+    uses, cells = names_in_use(layouts), 0
+    for layout in layouts:
+        for entry in Sifter(layout, uses).entries():
+            tables[layout.sheet].append(entry)
+            if (cells := cells + len(entry.raw)) > limits.CELLS:
+                raise too_many_cells()
+        if layout.header.body:
+            _report_missing_columns(layout, tables, log)
+    return tables
+
+
+def _layout(sheet: Sheet, grid: Grid, tables: Tables, log: Log) -> Layout | None:
+    top = header_row(grid, sheet)
+    remedy = f"Head the columns: {column_list(sheet)}."
+    if sheet is RISK and not (
+        top and any(column.numeric for column in named_columns(grid.rows[top], RISK).values())
+    ):
+        problem = "Left out: it has none of the Risk columns, so the stress test uses its defaults."
+        log.warn(Fault(grid.title, "", "", problem, remedy))
+    elif top is None:
+        log.error(Fault(grid.title, "", "", "No header row was found.", remedy))
+        tables.incomplete.add(sheet)
+    else:
+        return Layout(Header(grid, sheet, log, top))
+    return None
+
+
+def _report_missing_columns(layout: Layout, tables: Tables, log: Log) -> None:
+    for column in layout.missing:
+        if column.field == "start_week" and "start_date" in layout.headings:
+            continue
+        cell = address(layout.header.row, min(layout.header.cells))
+        problem = f"The header row has no {column.header} column."
+        log.error(Fault(layout.grid.title, cell, "", problem, f"Add it. {column.help}"))
+        tables.incomplete.add(layout.sheet)
+        for entry in tables[layout.sheet]:
+            entry.discard(column.field)
