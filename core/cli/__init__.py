@@ -1,0 +1,54 @@
+"""The `turnaround` command. Heavy libraries are imported only by the command that needs them."""
+
+import os
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from io import TextIOWrapper
+from time import monotonic
+
+from ..errors import AuditError, PlannerError
+from .arguments import parser
+from .terminal import FAULTY_INPUT, INTERRUPTED, OUR_FAULT, tell
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status."""
+    began = monotonic()
+    try:
+        options = parser().parse_args(argv)
+        options.began = began
+        module, function = options.command
+        return getattr(import_module(f".{module}", __name__), function)(options)
+    except SystemExit as exit:
+        return int(exit.code or 0)
+    except PlannerError as error:
+        tell(str(error))
+        return OUR_FAULT if isinstance(error, AuditError) else FAULTY_INPUT
+    except KeyboardInterrupt:
+        tell("Stopped.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        return OUR_FAULT
+    except Exception as error:
+        if os.environ.get("TURNAROUND_DEBUG"):
+            raise
+        tell(f"Turnaround Planner failed unexpectedly ({type(error).__name__}: {error}).")
+        tell("Your files are unchanged. Set TURNAROUND_DEBUG=1 to see the details for a report.")
+        return OUR_FAULT
+
+
+def run() -> None:
+    streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, TextIOWrapper)]
+    for stream in streams:
+        stream.reconfigure(errors="replace")  # A name in any script must not fail on a narrow console.
+    status = main()
+    with suppress(BrokenPipeError):
+        for stream in streams:
+            stream.flush()
+        if threading.active_count() == 1:
+            sys.exit(status)
+    # An orderly exit would wait for an abandoned solver, or crash under it, or flush a closed pipe again.
+    os._exit(status)
