@@ -60,14 +60,18 @@ def show_reading(session: Session) -> None:
 def show_inputs(session: Session) -> None:
     tables = {title: table for title, table in input_tables(session.network).items() if len(table)}
     title = st.segmented_control(
-        "Sheet", list(tables), default=next(iter(tables)), required=True, label_visibility="collapsed"
+        "Sheet",
+        list(tables),
+        default="Plants" if "Plants" in tables else "Settings",
+        required=True,
+        label_visibility="collapsed",
     )
     table = tables[title].dropna(axis=1, how="all")
     # A column that mixes numbers and words cannot be sent to the browser as it is.
     mixed = [name for name in table.columns if table[name].dtype == object]
     table = table.assign(**{name: table[name].map(str, na_action="ignore") for name in mixed})
     numbers = {
-        name: st.column_config.NumberColumn(format="localized") for name in table.select_dtypes("number")
+        str(name): st.column_config.NumberColumn(format="localized") for name in table.select_dtypes("number")
     }
     st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
 

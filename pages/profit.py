@@ -38,7 +38,7 @@ shell.page("Profit")
 result = shell.require_plan()
 show_parts(result)
 st.subheader("Month by month", anchor=False)
-shell.chart(monthly_profit_chart(result))
+shell.chart(monthly_profit_chart(result, costs_only=st.toggle("Show only the costs")))
 if rate := result.network.settings.discount_rate:
     st.caption(f"All money is discounted to the first week, at {rate * 100:g}% a year.")
 with st.expander("The months as a table"):

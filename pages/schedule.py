@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core.plan import Result
-from core.report.figures import certainty, crew_load, describe_scenario
+from core.report.figures import crew_load, describe_scenario, standing
 from core.report.gantt import gantt
 from core.report.schedule_charts import crew_chart, demand_chart
 from core.report.tables import schedule_table
@@ -31,8 +31,7 @@ def show_reading(session: Session) -> None:
 
 def show_standing(result: Result) -> None:
     settings = listing(describe_scenario(result.scenario))
-    said = "" if result.status == "optimal" else result.message
-    st.caption(escape(f"{f'Solved with {settings}.' if settings else ''} {said} {certainty(result)}"))
+    st.caption(escape(f"{f'Solved with {settings}.' if settings else ''} {standing(result)}"))
 
 
 def show_timeline(result: Result) -> None:

@@ -45,7 +45,7 @@ def page(title: str, lead: str = "") -> Session:
     if not _routed.get():
         # Until `st.navigation` has been called once, Streamlit runs a linked file of pages/ without app.py.
         _menu()
-    st.set_page_config(f"{title} · {NAME}", ":material/calendar_month:", "wide", "auto")
+    st.set_page_config(f"{title} · {NAME}", str(server.ROOT / "ui" / "icon.svg"), "wide", "auto")
     st.html(server.ROOT / "ui" / "style.css")
     session = current()
     session.poll()

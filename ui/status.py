@@ -36,7 +36,7 @@ def queue_place(job: Job) -> str:
 
 
 def is_poll(drawn_at: float) -> bool:
-    """Whether a fragment is running on its timer. As part of the page's own run it must let the page finish."""
+    """Whether a fragment is running on its timer. In the page's own run it must let the page finish."""
     return time.monotonic() - drawn_at > POLL_SECONDS / 2
 
 

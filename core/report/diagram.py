@@ -3,10 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from statistics import fmean
 
 import altair as alt
-import numpy as np
 import pandas as pd
 
 from ..case import Case
@@ -15,6 +16,7 @@ from .style import GREY, INK, Chart, key, type_colours
 
 MOST_PLACES = 90
 _OTHER_KINDS = {"Source": "#6b5b45", "Depot": GREY, "Market": INK}
+_Slot = tuple[int, str, str]  # Column, kind and place; a lane has no place.
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Graph:
         """One place for all of each kind."""
         sizes = Counter(self.kinds.values())
         names = {kind: f"{kind} ({size})" for kind, size in sizes.items()}
-        links = defaultdict(set)
+        links: dict[tuple[str, str], set[str]] = defaultdict(set)
         for (origin, destination), materials in self.links.items():
             if self.kinds[origin] != self.kinds[destination]:
                 links[names[self.kinds[origin]], names[self.kinds[destination]]] |= materials
@@ -77,96 +79,103 @@ def _columns(graph: Graph) -> dict[str, int]:
     return {place: last if place in ends else column for place, column in columns.items()}
 
 
-def _heights(graph: Graph, columns: dict[str, int]) -> dict[str, float]:
-    """From 0 to 1. A kind stays together, each place near its neighbours to spare crossings."""
-    neighbours = defaultdict(list)
-    for origin, destination in graph.links:
-        neighbours[origin].append(destination)
-        neighbours[destination].append(origin)
-    kinds = sorted(set(graph.kinds.values()))
-    heights = {place: (kinds.index(kind) + 0.5) / len(kinds) for place, kind in graph.kinds.items()}
-    stacks = [
-        [place for place in graph.kinds if columns[place] == at] for at in sorted(set(columns.values()))
-    ]
-    for stack in stacks * 4:
-        pull = {place: fmean(heights[other] for other in neighbours[place] or [place]) for place in stack}
-        kind_pull = {
-            kind: fmean(pull[place] for place in stack if graph.kinds[place] == kind)
-            for kind in {graph.kinds[place] for place in stack}
-        }
-        order = sorted(
-            stack, key=lambda place: (kind_pull[graph.kinds[place]], graph.kinds[place], pull[place])
+@dataclass(frozen=True)
+class _Layout:
+    """Columns are 1 apart and heights run from 0 to 1."""
+
+    graph: Graph
+    columns: dict[str, int]
+
+    @property
+    def span(self) -> int:
+        return max(self.columns.values(), default=0) + 1
+
+    @property
+    def half_box(self) -> float:
+        return min(0.3, 0.075 * self.span)
+
+    def slot(self, place: str) -> _Slot:
+        return self.columns[place], self.graph.kinds[place], place
+
+    def path(self, origin: str, destination: str) -> list[_Slot]:
+        """A link that skips a column crosses it in a free lane, so that it does not seem to call there."""
+        skipped = range(self.columns[origin] + 1, self.columns[destination])
+        lanes = [(column, f"{self.graph.kinds[origin]} lane", "") for column in skipped]
+        return [self.slot(origin), *lanes, self.slot(destination)]
+
+    @cached_property
+    def heights(self) -> dict[_Slot, float]:
+        """A kind stays together, each place near its neighbours to spare crossings."""
+        neighbours: dict[_Slot, list[_Slot]] = {self.slot(place): [] for place in self.graph.kinds}
+        for link in self.graph.links:
+            for left, right in pairwise(self.path(*link)):
+                neighbours.setdefault(left, []).append(right)
+                neighbours.setdefault(right, []).append(left)
+        stacks = [sorted(slot for slot in neighbours if slot[0] == column) for column in range(self.span)]
+        heights = {slot: (rank + 0.5) / len(stack) for stack in stacks for rank, slot in enumerate(stack)}
+        for stack in stacks[1:] + stacks * 4:
+            pull = {slot: fmean(heights[other] for other in neighbours[slot] or [slot]) for slot in stack}
+            kind_pull = {kind: fmean(pull[slot] for slot in stack if slot[1] == kind) for _, kind, _ in stack}
+            order = sorted(stack, key=lambda slot: (kind_pull[slot[1]], slot[1], pull[slot]))
+            heights |= {slot: (rank + 0.5) / len(order) for rank, slot in enumerate(order)}
+        return heights
+
+    def places(self) -> pd.DataFrame:
+        slots = map(self.slot, self.graph.kinds)
+        frame = pd.DataFrame(
+            [(*slot, self.heights[slot]) for slot in slots], columns=["x", "series", "place", "y"]
         )
-        heights |= {place: (rank + 0.5) / len(order) for rank, place in enumerate(order)}
-    return heights
+        return frame.assign(left=frame["x"] - self.half_box, right=frame["x"] + self.half_box)
+
+    def curves(self) -> pd.DataFrame:
+        """Control points for each link, from the right of one box to the left of the next."""
+        rows, half = [], self.half_box
+        for number, ((origin, destination), materials) in enumerate(self.graph.links.items()):
+            points = []
+            for left, right in pairwise(self.path(origin, destination)):
+                start, end = self.heights[left], self.heights[right]
+                points += [
+                    (left[0] + half, start),
+                    (left[0] + 0.45, start),
+                    (right[0] - 0.45, end),
+                    (right[0] - half, end),
+                ]
+            about = (number, origin, destination, self.graph.kinds[origin], listing(sorted(materials), 12))
+            rows += [(*about, step, *point) for step, point in enumerate(points)]
+        return pd.DataFrame(
+            rows, columns=["link", "origin", "destination", "series", "carries", "step", "x", "y"]
+        )
 
 
 def network_chart(case: Case, graph: Graph) -> Chart:
     """Places as labelled boxes and routes as curves. Pointing at a place picks out its routes."""
-    columns = _columns(graph)
-    heights = _heights(graph, columns)
-    span, tallest = max(columns.values(), default=0) + 1, max(Counter(columns.values()).values(), default=1)
-    half = min(0.29, 0.095 * span)
-    places = pd.DataFrame(
-        [(place, kind, columns[place], heights[place]) for place, kind in graph.kinds.items()],
-        columns=["place", "series", "x", "y"],
-    )
-    places = places.assign(left=places["x"] - half, right=places["x"] + half)
-    x_scale = alt.Scale(domain=[-half - 0.01, span - 1 + half + 0.01], nice=False)
+    layout = _Layout(graph, _columns(graph))
+    half, width = layout.half_box, layout.span - 1 + 2 * layout.half_box
+    scale = alt.Scale(domain=[-half, width - half], nice=False)
+    x, left = (alt.X(field, axis=None, scale=scale) for field in ("x:Q", "left:Q"))
     y = alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[1, 0]))
-
-    def x(field: str) -> alt.X:
-        return alt.X(field, type="quantitative", axis=None, scale=x_scale)
-
-    colours = {
-        kind: colour
-        for kind, colour in (_OTHER_KINDS | type_colours(case)).items()
-        if kind in graph.kinds.values()
-    }
+    colours = _OTHER_KINDS | type_colours(case)
+    colour = key({kind: shade for kind, shade in colours.items() if kind in graph.kinds.values()})
     pointed = alt.selection_point(name="pointed", fields=["place"], on="pointerover", clear="pointerout")
     touches = "indexof(pointed.place, datum.origin) >= 0 || indexof(pointed.place, datum.destination) >= 0"
-    curves = (
-        alt.Chart(_curves(graph, columns, heights, half))
-        .mark_line(interpolate="basis", strokeWidth=1.3 if len(graph.links) > 30 else 2.5, aria=False)
-        .encode(
-            x=x("x"),
-            y=y,
-            detail="link:N",
-            order="step:Q",
-            color=key(colours),
-            opacity=alt.value(alt.ExprRef(f"!isValid(pointed.place) ? 0.4 : {touches} ? 1 : 0.07")),
-            tooltip=[
-                alt.Tooltip("origin:N", title="From"),
-                alt.Tooltip("destination:N", title="To"),
-                alt.Tooltip("carries:N", title="Carries"),
-            ],
-        )
+    curves = alt.Chart(layout.curves()).mark_line(
+        interpolate="basis",
+        strokeWidth=1.3 if len(graph.links) > 30 else 2.5,
+        opacity=alt.ExprRef(f"!isValid(pointed.place) ? 0.45 : {touches} ? 1 : 0.06"),
+        aria=False,
     )
-    details = [alt.Tooltip("place:N", title="Name"), alt.Tooltip("series:N", title="Kind")]
-    boxes = alt.Chart(places).mark_bar(height=22, cornerRadius=4, orient="horizontal")
-    names = alt.Chart(places).mark_text(
-        color="white",
-        fontSize=11,
-        fontWeight=600,
-        limit=alt.ExprRef(f"width * {2 * half / (span - 1 + 2 * half)} - 8"),
-    )
+    route = [
+        alt.Tooltip("origin:N", title="From"),
+        alt.Tooltip("destination:N", title="To"),
+        alt.Tooltip("carries:N", title="Carries"),
+    ]
+    place = [alt.Tooltip("place:N", title="Name"), alt.Tooltip("series:N", title="Kind")]
+    places = alt.Chart(layout.places()).encode(y=y, tooltip=place)
+    boxes = places.mark_bar(height=22, cornerRadius=4, orient="horizontal", fillOpacity=0.35)
+    names = places.mark_text(color=INK, fontSize=12, limit=alt.ExprRef(f"width * {2 * half / width} - 8"))
+    tallest = max(Counter(column for column, _, _ in layout.heights).values(), default=1)
     return alt.layer(
-        curves,
-        boxes.encode(x=x("left"), x2="right:Q", y=y, color=key(colours), tooltip=details).add_params(pointed),
-        names.encode(x=x("x"), y=y, text="place:N"),
-    ).properties(height=max(220, 32 * tallest) + 40)
-
-
-def _curves(graph: Graph, columns: dict[str, int], heights: dict[str, float], half: float) -> pd.DataFrame:
-    """Four control points for each link, from the right of one box to the left of the next."""
-    rows = []
-    for number, ((origin, destination), materials) in enumerate(graph.links.items()):
-        start, end = columns[origin] + half, columns[destination] - half
-        reach = 0.5 - half
-        xs = np.array([start, start + reach, end - reach, end])
-        ys = [heights[origin]] * 2 + [heights[destination]] * 2
-        about = (number, origin, destination, graph.kinds[origin], listing(sorted(materials), 12))
-        rows += [(*about, step, *point) for step, point in enumerate(zip(xs, ys, strict=True))]
-    return pd.DataFrame(
-        rows, columns=["link", "origin", "destination", "series", "carries", "step", "x", "y"]
-    )
+        curves.encode(x=x, y=y, detail="link:N", order="step:Q", color=colour, tooltip=route),
+        names.encode(x=x, text="place:N"),
+        boxes.encode(x=left, x2="right:Q", color=colour).add_params(pointed),
+    ).properties(height=max(220, 32 * tallest) + 60)

@@ -1,7 +1,6 @@
 """The result workbook: the plan as tables, followed by the inputs, so that it can be uploaded again."""
 
 from collections.abc import Mapping
-from io import BytesIO
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..plan import Result, Schedule
 from ..wording import money
 from ..workbook import add_inputs
 from . import figures, tables
-from .sheets import HEADER, PERCENT, WHOLE, Sheet, add_table, number_format
+from .sheets import HEADER, PERCENT, WHOLE, Report, Sheet, number_format
 from .style import type_colours
 
 _STATUS = {
@@ -27,41 +26,39 @@ _STATUS = {
 
 def export_result(result: Result, extra_tables: Mapping[str, pd.DataFrame] | None = None) -> bytes:
     """The workbook's bytes. Each of `extra_tables` becomes a sheet under its title."""
-    book = Workbook(write_only=True)
-    _add_summary(book, result)
+    report = Report()
+    _add_summary(report.book, result)
     if result.plan is not None:
-        _add_plan(book, result)
+        _add_plan(report, result)
     for title, table in (extra_tables or {}).items():
-        add_table(book, title, table)
-    add_inputs(book, result.network, result.scenario, result.schedule if result.plan else None)
-    buffer = BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
+        report.add_table(title, table)
+    add_inputs(report.book, result.network, result.scenario, result.schedule if result.plan else None)
+    return report.to_bytes()
 
 
-def _add_plan(book: Workbook, result: Result) -> None:
+def _add_plan(report: Report, result: Result) -> None:
     case, schedule = result.case, result.schedule
-    add_table(book, "Schedule", tables.schedule_table(case, schedule), frozen=1)
-    _add_gantt(book, case, schedule)
-    _add_weekly(book, "Production", tables.production(result), frozen=3)
+    report.add_table("Schedule", tables.schedule_table(case, schedule), frozen=1)
+    _add_gantt(report.book, case, schedule)
+    _add_amounts(report, "Production", tables.production(result), frozen=3)
     utilisation = tables.utilisation(result)
-    add_table(
-        book, "Utilisation", utilisation, frozen=1, formats=dict.fromkeys(utilisation.columns[2:], "0%")
+    report.add_table(
+        "Utilisation", utilisation, frozen=1, formats=dict.fromkeys(utilisation.columns[2:], "0%")
     )
-    _add_weekly(book, "Stocks", tables.stocks(result), frozen=2)
-    _add_weekly(book, "Flows", tables.flows(result), frozen=3)
-    _add_weekly(book, "Sales", tables.sales_by_month(result), frozen=2)
+    _add_amounts(report, "Stocks", tables.stocks(result), frozen=2)
+    _add_amounts(report, "Flows", tables.flows(result), frozen=3)
+    _add_amounts(report, "Sales", tables.sales_by_month(result), frozen=2)
     if case.quotas:
-        add_table(book, "Quota use", tables.quota_use(result))
-    add_table(book, "Crew load", tables.crew_table(case, schedule))
-    _add_weekly(book, "Profit by month", tables.profit_by_month(result), frozen=1)
+        report.add_table("Quota use", tables.quota_use(result))
+    report.add_table("Crew load", tables.crew_table(case, schedule))
+    _add_amounts(report, "Profit by month", tables.profit_by_month(result), frozen=1)
 
 
-def _add_weekly(book: Workbook, title: str, table: pd.DataFrame, frozen: int) -> None:
+def _add_amounts(report: Report, title: str, table: pd.DataFrame, frozen: int) -> None:
     """All amounts get one format, so that a row reads evenly."""
     amounts = table.select_dtypes("float")
     code = number_format(np.nan_to_num(np.abs(amounts.to_numpy()), posinf=0))
-    add_table(book, title, table, frozen, dict.fromkeys(amounts.columns, code))
+    report.add_table(title, table, frozen, dict.fromkeys(amounts.columns, code))
 
 
 def _add_summary(book: Workbook, result: Result) -> None:

@@ -155,6 +155,15 @@ def describe_commitments(scenario: Scenario) -> list[str]:
     return pins + blocks + outages
 
 
+def standing(result: Result) -> str:
+    """Why the search ended and how good its plan is, without saying either twice."""
+    if result.status == "optimal":
+        return certainty(result)
+    if result.gap is not None and money(result.gap, result.case.currency) in result.message:
+        return result.message
+    return f"{result.message} {certainty(result)}"
+
+
 def certainty(result: Result) -> str:
     """How far from the best possible plan this one can be."""
     if result.status == "optimal":

@@ -59,7 +59,7 @@ class PlantRows:
         x = week_axis(self.case.horizon, "left", orient="top")
         return placed.encode(x=x, x2="right:Q", y=self.y("top"), y2="bottom:Q")
 
-    def chart(self, *layers: Chart, top: int = 38) -> Chart:
+    def chart(self, *layers: Chart) -> Chart:
         """The layers, with type headings and plant names beside them."""
         edge = alt.value(-LABEL_WIDTH)
         headings = alt.Chart(self.headings)
@@ -79,15 +79,15 @@ class PlantRows:
                 names.mark_text(align="left", dx=22, fontSize=12, color=INK, limit=LABEL_WIDTH - 26)
             )
         layered = alt.layer(bands, swatches, *(label.encode(**text) for label in labels), *layers)
-        return aligned(layered.resolve_scale(color="independent"), self.height, top=top, bottom=4)
+        return aligned(layered.resolve_scale(color="independent"), self.height, top=38, bottom=4)
 
 
 def turnaround_frame(case: Case, schedule: Schedule) -> pd.DataFrame:
     """Each turnaround with its edges on the time axis."""
     table = schedule_table(case, schedule)
     spans = list(zip(table["Start week"], table["End week"], strict=True))
-    if "Start date" in table:
-        table["Month"] = [f"{day.day} {day:%b %Y}" for day in table.pop("Start date")]
+    if "First day" in table:
+        table["Month"] = [f"{day.day} {day:%b %Y}" for day in table.pop("First day")]
     return table.assign(
         left=[max(first - 0.5, 0.5) for first, _ in spans],
         right=[min(last, case.weeks) + 0.5 for _, last in spans],

@@ -1,6 +1,7 @@
 """How the network runs under a plan: plants, tanks, routes, markets and quotas through time."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -16,10 +17,11 @@ from .style import (
     AMBER,
     BLUE,
     INK,
+    LABEL_WIDTH,
     RED,
     Chart,
     aligned,
-    key,
+    margin_key,
     month_frame,
     steps,
     value_axis,
@@ -41,8 +43,21 @@ def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
     levels = share(used, full)[[case.plant_index[name] for name in plants]]
     cells = pd.DataFrame({"Plant": list(plants)}).merge(periods[["when", "left", "right"]], how="cross")
     rows = PlantRows.of(case, plants)
+    place: dict[str, Any] = {
+        "orient": "none",
+        "direction": "horizontal",
+        "legendX": -LABEL_WIDTH,
+        "legendY": -36,
+        "padding": 0,
+    }
     legend = alt.Legend(
-        title=None, format=".0%", orient="top", offset=36, gradientLength=200, gradientThickness=8
+        title=None,
+        format=".0%",
+        values=[0, 0.5, 1],
+        gradientLength=140,
+        gradientThickness=8,
+        labelFontSize=11,
+        **place,
     )
     heat = (
         rows.boxes(cells.assign(level=levels.ravel().round(3)).dropna())
@@ -59,7 +74,7 @@ def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
         )
     )
     down = rows.boxes(turnaround_frame(case, result.schedule)).mark_rect(color=AMBER)
-    return rows.chart(heat, down.encode(tooltip=list(TURNAROUND_TOOLTIP)), top=68)
+    return rows.chart(heat, down.encode(tooltip=list(TURNAROUND_TOOLTIP)))
 
 
 def plant_chart(result: Result, plant: str) -> Chart:
@@ -99,7 +114,7 @@ def _against_limits(result: Result, series: dict[str, Weekly], unit: str, plant:
     finite = {name: np.where(np.isfinite(values), values, np.nan) for name, values in series.items()}
     finite = {name: values for name, values in finite.items() if not np.isnan(values).all()}
     down = turnaround_frame(case, {plant: result.schedule.get(plant, ())})
-    colour = key(
+    colour = margin_key(
         dict(zip(finite, (_FILL, INK, RED), strict=False)) | ({"Turnaround": _SHADE} if len(down) else {})
     )
     x, y = week_axis(case.horizon, "left"), alt.Y("value:Q", axis=value_axis(unit))
@@ -157,7 +172,7 @@ def _monthly_bars(
         month_frame(case.horizon, series=name, value=top, base=top - values)
         for (name, values), top in zip(series.items(), tops, strict=True)
     )
-    colour = key(dict(zip(series, colours, strict=True)) | ({} if limit is None else {"Limit": INK}))
+    colour = margin_key(dict(zip(series, colours, strict=True)) | ({} if limit is None else {"Limit": INK}))
     shared = {
         "x": week_axis(case.horizon, "left"),
         "y": alt.Y("value:Q", axis=value_axis(f"{unit} a month")),

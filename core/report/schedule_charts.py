@@ -14,7 +14,7 @@ from .style import (
     SERIES,
     Chart,
     aligned,
-    key,
+    margin_key,
     month_frame,
     plain,
     steps,
@@ -47,9 +47,9 @@ def demand_chart(case: Case, dated: bool = False) -> Chart:
             y=alt.Y(
                 "level:Q",
                 scale=alt.Scale(domain=[low, high]),
-                axis=_side_axis(["Demand", "share of its average"], format=".0%"),
+                axis=_side_axis(["Monthly demand", "% of its average"], format=".0%"),
             ),
-            color=key(dict(zip(levels, SERIES, strict=False))),
+            color=margin_key(dict(zip(levels, SERIES, strict=False))),
             tooltip=[
                 alt.Tooltip("series:N", title="Demand"),
                 alt.Tooltip("when:N", title="Month"),
@@ -76,8 +76,8 @@ def crew_chart(case: Case, schedule: Schedule, pool_name: str) -> Chart:
     load = crew_load(case, schedule)[pool.name]
     frame = week_frame(case.horizon, workers=load, limit=np.where(limited, pool.size, np.nan))
     x = week_axis(case.horizon, "left")
-    colour = key({"Workers busy": "#7f9bb8"} | ({"Limit": RED} if limited.any() else {}))
-    axis = _side_axis([plain(pool.name), "workers"], tickMinStep=1)
+    colour = margin_key({"Workers busy": "#7f9bb8"} | ({"Limit": RED} if limited.any() else {}))
+    axis = _side_axis([plain(pool.name), "(workers)"], tickMinStep=1)
     busy = alt.Chart(steps(frame).assign(series="Workers busy")).mark_area(interpolate="step-after")
     limit = alt.Chart(steps(frame).assign(series="Limit")).mark_line(
         interpolate="step-after", strokeWidth=1.5

@@ -5,14 +5,19 @@ import re
 from collections.abc import Iterable, Mapping
 from copy import copy
 from datetime import date
+from functools import lru_cache
+from io import BytesIO
 from typing import Any
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.datetime import to_excel
 
 from ..workbook import put_text
 
@@ -31,13 +36,13 @@ class Sheet:
 
     def look(self, **style: Any) -> Any:
         """A style to pass to `cell`, from the attributes of an openpyxl cell."""
-        model = WriteOnlyCell(self.page)
+        model: Any = WriteOnlyCell(self.page)
         for name, value in style.items():
             setattr(model, name, value)
         return model._style
 
     def cell(self, value: Any, look: Any = None) -> Any:
-        cell = WriteOnlyCell(self.page)
+        cell: Any = WriteOnlyCell(self.page)
         if look is not None:
             cell._style = copy(look)
         value = _plain(value)
@@ -56,32 +61,73 @@ class Sheet:
         self.page.page_setup.fitToHeight = 0
 
 
-def add_table(
-    book: Workbook, title: str, table: pd.DataFrame, frozen: int = 0, formats: Mapping[str, str] | None = None
-) -> None:
-    """A sheet with a frozen header, filters and `frozen` fixed columns. `formats` are by column name."""
-    sheet = Sheet(book, title)
-    columns = [column for _, column in table.items()]
-    chosen = [(formats or {}).get(str(column.name)) or _format(column) for column in columns]
-    looks = {code: sheet.look(number_format=code) for code in set(chosen)}
-    sheet.widths(map(_width, columns))
-    sheet.page.freeze_panes = f"{get_column_letter(frozen + 1)}2"
-    sheet.page.auto_filter.ref = f"A1:{get_column_letter(max(len(columns), 1))}{len(table) + 1}"
-    header = sheet.look(**HEADER, alignment=Alignment(vertical="center"))
-    sheet.page.append([sheet.cell(str(column.name), header) for column in columns])
-    styles = [looks[code] for code in chosen]
-    for row in zip(*(column.tolist() for column in columns), strict=True):
-        # A bare zero needs no format, and much of a plan is zeros.
-        sheet.page.append(
-            [
-                0 if _is_zero(value, code) else sheet.cell(value, look)
-                for value, look, code in zip(row, styles, chosen, strict=True)
-            ]
+class Report:
+    """A write-only workbook whose tables are quick to write.
+
+    openpyxl builds objects for every cell, which takes a minute for a large plan. So it writes the headers,
+    styles and layout, and the rows of each table are set into its sheet as ready-made XML.
+    """
+
+    def __init__(self) -> None:
+        self.book = Workbook(write_only=True)
+        self._bodies: list[tuple[Sheet, str]] = []
+
+    def add_table(
+        self, title: str, table: pd.DataFrame, frozen: int = 0, formats: Mapping[str, str] | None = None
+    ) -> None:
+        """A sheet with a frozen header, filters and `frozen` fixed columns. `formats` are by column name."""
+        sheet = Sheet(self.book, title)
+        columns = [column for _, column in table.items()]
+        sheet.widths(map(_width, columns))
+        sheet.page.freeze_panes = f"{get_column_letter(frozen + 1)}2"
+        sheet.page.auto_filter.ref = f"A1:{get_column_letter(max(len(columns), 1))}{len(table) + 1}"
+        sheet.page.print_title_rows = "1:1"
+        header = sheet.look(**HEADER)
+        sheet.page.append([sheet.cell(str(column.name), header) for column in columns])
+        cells = [
+            _column_xml(sheet, column, position, (formats or {}).get(str(column.name)) or _format(column))
+            for position, column in enumerate(columns, 1)
+        ]
+        rows = (
+            f'<row r="{row}">{"".join(parts)}</row>' for row, parts in enumerate(zip(*cells, strict=True), 2)
         )
+        self._bodies.append((sheet, "".join(rows)))
+
+    def to_bytes(self) -> bytes:
+        frame, whole = BytesIO(), BytesIO()
+        self.book.save(frame)
+        bodies = {sheet.page.path.lstrip("/"): body for sheet, body in self._bodies}
+        with ZipFile(frame) as source, ZipFile(whole, "w", ZIP_DEFLATED, compresslevel=3) as target:
+            for name in source.namelist():
+                part = source.read(name)
+                if name in bodies:
+                    part = part.replace(b"</sheetData>", f"{bodies[name]}</sheetData>".encode())
+                target.writestr(name, part)
+        return whole.getvalue()
 
 
-def _is_zero(value: Any, code: str) -> bool:
-    return code == WHOLE and isinstance(value, float) and value == 0
+def _column_xml(sheet: Sheet, column: pd.Series, position: int, code: str) -> list[str]:
+    letter, look = get_column_letter(position), sheet.look(number_format=code)
+    style = sheet.cell(0, look).style_id
+
+    @lru_cache(maxsize=None, typed=True)
+    def rest(value: Any) -> str:
+        cell = sheet.cell(value, look)
+        if isinstance(value, str):
+            text = escape(cell.value)
+            return f's="{cell.style_id}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+        number = to_excel(value) if isinstance(value, date) else int(value)
+        return f's="{cell.style_id}" t="{"b" if isinstance(value, bool) else "n"}"><v>{number}</v></c>'
+
+    cells = []
+    for row, value in enumerate(column.tolist(), 2):
+        if not (type(value) is float and math.isfinite(value)):
+            value = _plain(value)
+        if isinstance(value, float):
+            cells.append(f'<c r="{letter}{row}" s="{style}"><v>{value + 0.0:.15g}</v></c>')
+        else:
+            cells.append("" if value is None else f'<c r="{letter}{row}" {rest(value)}')
+    return cells
 
 
 def _plain(value: Any) -> Any:

@@ -64,7 +64,7 @@ def week_axis(horizon: Horizon, field: str, **options: Any) -> alt.X:
         "labelAlign": "center" if by_week else "left",
         "labelFlush": False,
         "labelOverlap": "greedy",
-        "labelPadding": 4,
+        "labelPadding": 18 if options.get("orient") == "top" and not by_week else 4,
         "grid": not by_week,
         "title": None,
     }
@@ -115,14 +115,30 @@ def steps(frame: pd.DataFrame) -> pd.DataFrame:
 def key(colours: dict[str, str], field: str = "series") -> alt.Color:
     """Colours by series, with a legend above the chart."""
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
-    legend = alt.Legend(orient="top", title=None, offset=6, labelLimit=240, symbolType="square")
+    legend = alt.Legend(title=None, labelLimit=240, symbolType="square", symbolOpacity=1, orient="top")
     return alt.Color(field, type="nominal", scale=scale, legend=legend)
 
 
-def aligned(chart: Chart, height: float, top: int = 8, bottom: int = 38, left: int = LABEL_WIDTH) -> Chart:
+def margin_key(colours: dict[str, str]) -> alt.Color:
+    """As `key`, for an `aligned` chart, whose margin does not grow to make room."""
+    place: dict[str, Any] = {
+        "orient": "none",
+        "direction": "horizontal",
+        "legendX": 0,
+        "legendY": -22,
+        "padding": 0,
+    }
+    return key(colours).legend(
+        title=None, labelLimit=200, labelFontSize=12, symbolType="square", symbolOpacity=1, **place
+    )
+
+
+def aligned(
+    chart: Chart, height: float, top: int = 8, bottom: int = 38, left: int = LABEL_WIDTH, right: int = 24
+) -> Chart:
     """Fixes the margins, so that charts stacked on a page share one time axis whatever their labels."""
     return chart.properties(
         height=height + top + bottom,
-        padding={"left": left, "right": 24, "top": top, "bottom": bottom},
+        padding={"left": left, "right": right, "top": top, "bottom": bottom},
         autosize=alt.AutoSizeParams(type="none", contains="padding"),
     )

@@ -14,7 +14,7 @@ from .figures import by_month, plan_of, share, unit
 
 def schedule_table(case: Case, schedule: Schedule) -> pd.DataFrame:
     """One row for each turnaround, earliest first."""
-    columns = ["Plant", "Type", "Turnaround", "Start week", "End week", "Weeks", "Month", "Start date"]
+    columns = ["Plant", "Type", "Turnaround", "Start week", "End week", "Weeks", "Month", "First day"]
     rows = [
         (
             plant,
@@ -33,7 +33,7 @@ def schedule_table(case: Case, schedule: Schedule) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, columns=[*columns, "Workers", "Crew pool"])
     if case.horizon.settings.start_date is None:
-        table = table.drop(columns="Start date")
+        table = table.drop(columns="First day")
     return table.sort_values(["Start week", "Plant"], ignore_index=True)
 
 
