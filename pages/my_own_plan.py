@@ -1,0 +1,164 @@
+"""My own plan: price a schedule made by hand, or plan again around pins, blocked weeks and outages."""
+
+from collections import defaultdict
+
+import pandas as pd
+import streamlit as st
+from openpyxl import Workbook
+
+from core.analysis.compare import Comparison, Entry, moves
+from core.analysis.own_plan import price_schedule
+from core.plan import Result, Schedule
+from core.report.gantt import gantt
+from core.solve.audit import broken_rules
+from core.workbook import WorkbookError, read_schedule
+from core.workbook.rows import schedule_rows
+from core.workbook.schema import SAVED_SCHEDULE
+from core.workbook.writing import add_table, to_bytes
+from ui import commitments, files, shell
+from ui.analysis import run_analysis
+from ui.comparison import show_bridge, show_figures, show_moves
+from ui.session import Session
+from ui.text import escape
+
+MOST_RULES_SHOWN = 12
+state = st.session_state
+
+
+def schedule_workbook(schedule: Schedule) -> bytes:
+    book = Workbook(write_only=True)
+    add_table(book, "Schedule", SAVED_SCHEDULE.columns[:2], schedule_rows(schedule))
+    return to_bytes(book)
+
+
+def begin_with(schedule: Schedule | None) -> None:
+    """Gives the editor new rows; None follows the optimised plan again."""
+    state["own draft"] = schedule
+    state["own revision"] = state.get("own revision", 0) + 1
+
+
+def take_upload(result: Result, key: str) -> None:
+    if state.get(key) is not None:
+        try:
+            begin_with(read_schedule(state[key].getvalue(), result.network))
+        except WorkbookError as error:
+            state["own faults"] = error.faults
+
+
+def edit_schedule(session: Session, result: Result) -> Schedule:
+    """The draft outlives a visit to another page, where Streamlit forgets the editor's own state."""
+    if state.get("own upload") != session.upload_number:
+        state["own upload"] = session.upload_number
+        begin_with(None)
+    if state["own draft"] is None and state.get("own rows") != result.schedule:
+        begin_with(None)
+    key = f"own editor {state['own revision']}"
+    if key not in state:
+        state["own rows"] = result.schedule if state["own draft"] is None else state["own draft"]
+    rows = [(plant, week) for plant, starts in state["own rows"].items() for week in starts]
+    columns = {
+        "Plant": st.column_config.SelectboxColumn(options=list(result.case.turnarounds), required=True),
+        "Start week": st.column_config.NumberColumn(
+            min_value=1, max_value=result.case.weeks, step=1, required=True
+        ),
+    }
+    table = pd.DataFrame(rows, columns=list(columns))
+    edited = st.data_editor(
+        table, column_config=columns, num_rows="dynamic", hide_index=True, key=key, height=420
+    )
+    starts = defaultdict(list)
+    for plant, week in edited.dropna().itertuples(index=False):
+        starts[plant].append(int(week))
+    schedule = {plant: tuple(sorted(weeks)) for plant, weeks in starts.items()}
+    state["own draft"] = (
+        schedule if moves(result.schedule, schedule) or broken_rules(result.case, schedule) else None
+    )
+    return schedule
+
+
+def own_schedule(session: Session, result: Result) -> None:
+    if not result.case.turnarounds:
+        st.info("This network has no turnarounds to schedule.")
+        return
+    # Once the manager's plan is on screen, it is still measured against the optimised one that it replaced.
+    adopted, replaced = state.get("own adopted", (None, None))
+    optimised = replaced if adopted is result else result
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        st.caption(
+            "Double-click a start week to change it, or upload a sheet with Plant and Start week columns."
+        )
+        schedule = edit_schedule(session, optimised)
+        with st.container(horizontal=True):
+            files.download("Download to edit", lambda: schedule_workbook(schedule), "schedule.xlsx")
+            st.button(
+                "Undo my changes", on_click=begin_with, args=(None,), disabled=state["own draft"] is None
+            )
+        key = f"own file {state['own revision']}"
+        st.file_uploader("Upload a schedule (.xlsx)", key=key, on_change=take_upload, args=(result, key))
+    with right:
+        if faults := state.pop("own faults", None):
+            st.error("That schedule was not used.")
+            files.show_faults(faults)
+        if state["own draft"] is None:
+            st.info("This is the optimised schedule. Change it to see what your version would earn.")
+            shell.chart(gantt(result.case, schedule))
+            return
+        show_broken(broken_rules(result.case, schedule))
+        if (own := run_analysis("Pricing your schedule", price_schedule, optimised, schedule).result) is None:
+            return
+        st.info(escape(own.sentence))
+        session.add_tables(result, own.tables())
+        show_figures(own.comparison)
+        if own.result and own.result is not result and st.button("Make it the plan on screen"):
+            state["own adopted"] = (own.result, optimised)
+            session.use_result(own.result)
+            st.rerun()
+        show_bridge(own.comparison)
+    show_moves(own.comparison)
+
+
+def show_broken(broken: list[str]) -> None:
+    if broken:
+        lines = [f"- {escape(fault)}" for fault in broken[:MOST_RULES_SHOWN]]
+        more = len(broken) - MOST_RULES_SHOWN
+        st.error("\n".join([*lines, *[f"- And {more} more, listed in the export."] * (more > 0)]))
+
+
+def plan_again(session: Session, before: Result, fewest_moves: bool) -> None:
+    state["replanned"] = (Entry.of("Before", before), session.scenario)
+    session.solve(stay_near=before.schedule if fewest_moves else None)
+
+
+def around_commitments(session: Session, result: Result) -> None:
+    if not result.case.plants:
+        st.info("This network has no plants.")
+        return
+    commitments.show_forms(session, result.case, result.schedule)
+    commitments.show_list(session)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        slot = st.container(width="content")
+        fewest = st.checkbox(
+            "Move as few plants as possible from the plan on screen", key="fewest", persist_state="session"
+        )
+        slot.button(
+            "Re-optimise the rest", type="primary", on_click=plan_again, args=(session, result, fewest)
+        )
+    before, scenario = state.get("replanned", (None, None))
+    if before is None or session.solving or (before.network, scenario) != (result.network, result.scenario):
+        return
+    comparison = Comparison((before, Entry.of("Re-optimised", result)))
+    st.info(escape(comparison.sentence))
+    show_figures(comparison)
+    show_moves(comparison)
+    show_bridge(comparison)
+    session.add_tables(
+        result, {"Re-optimised": comparison.table(), "Re-optimised moves": comparison.moves_table()}
+    )
+
+
+session = shell.page("My own plan", "Price a schedule of your own, or fix part of it and optimise the rest.")
+result = shell.require_plan()
+first, second = st.tabs(["Price my schedule", "Pin, block or enter an outage"], key="own", on_change="rerun")
+with first if first.open else second:
+    (own_schedule if first.open else around_commitments)(session, result)
