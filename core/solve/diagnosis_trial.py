@@ -1,0 +1,100 @@
+"""The formulation with profit taken out, to ask one thing of it: can these demands all be met?"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from ..case import Case
+from ..clock import Clock
+from ..model.maintenance import add_maintenance
+from ..model.program import Matrix, Program
+from ..model.whole import formulate
+from .highs import Outcome, solve_matrix
+
+Item = TypeVar("Item")
+SECONDS_PER_QUESTION = 10.0
+
+
+def ask(
+    matrix: Matrix, clock: Clock, costs: Mapping[int, float], start: dict[int, float] | None = None
+) -> Outcome:
+    """Minimises the cost of some slack variables, in place of the model's own objective."""
+    clock.check()
+    cost = np.zeros(len(matrix.cost))
+    cost[list(costs)] = list(costs.values())
+    return solve_matrix(replace(matrix, cost=cost), clock.within(SECONDS_PER_QUESTION), start=start)
+
+
+class Trial:
+    """The schedule's half of the model or, if `whole`, operations too. Add any slack before solving."""
+
+    def __init__(self, case: Case, clock: Clock, whole: bool = False) -> None:
+        self.case, self.clock, self.whole = case, clock, whole
+        if whole:
+            model = formulate(case, clock)
+            self.program, self.maintenance = model.program, model.maintenance
+        else:
+            self.program = Program(clock)
+            self.maintenance = add_maintenance(self.program, case)
+
+    def add_slack(self, rows: Iterable[int], step: float) -> int:
+        """A whole number of steps by which all these upper limits may be exceeded."""
+        position = int(self.program.add_variables(np.array([True]), upper=1e6, integer=True)[0])
+        for row in rows:
+            self.program.constraints[row].expr[self.program.variables[position]] = -step
+        return position
+
+    def crew_rows(self) -> list[int]:
+        return [row for rows in self.maintenance.crew_rows.values() for row in rows.values()]
+
+    def solve(self, without: Iterable[int] = (), costs: Mapping[int, float] | None = None) -> Outcome:
+        dropped = np.zeros(len(self._matrix.row_lower), dtype=bool)
+        dropped[list(without)] = True
+        lower = np.where(dropped, -np.inf, self._matrix.row_lower)
+        upper = np.where(dropped, np.inf, self._matrix.row_upper)
+        return ask(replace(self._matrix, row_lower=lower, row_upper=upper), self.clock, costs or {})
+
+    def impossible(self, without: Iterable[int] = ()) -> bool:
+        """True only when proven."""
+        return self.solve(without).status == "infeasible"
+
+    @cached_property
+    def _matrix(self) -> Matrix:
+        return self.program.matrix()
+
+
+def can_stand_still(case: Case) -> bool:
+    """Whether making and selling nothing is allowed. If it is, every schedule can be operated."""
+    return (
+        not any(plant.minimum_load.any() for plant in case.plants)
+        and not any(supply.minimum.any() for supply in case.supplies)
+        and all(
+            max(tank.minimum.max(), tank.closing) <= tank.opening <= tank.maximum.min() for tank in case.tanks
+        )
+    )
+
+
+def has_plan(case: Case, clock: Clock) -> bool:
+    """True only when one was found."""
+    if Trial(case, clock).solve().solution is None:
+        return False
+    return can_stand_still(case) or Trial(case, clock, whole=True).solve().solution is not None
+
+
+def culprits(items: Sequence[Item], impossible_without: Callable[[list[Item]], bool]) -> list[Item]:
+    """The items that a conflict needs. The rest are cleared by halves, so a long list takes few solves."""
+    cleared: list[Item] = []
+
+    def clear(some: Sequence[Item]) -> None:
+        if impossible_without([*cleared, *some]):
+            cleared.extend(some)
+        elif len(some) > 1:
+            clear(some[: len(some) // 2])
+            clear(some[len(some) // 2 :])
+
+    if items:
+        clear(items)
+    return [item for item in items if item not in cleared]
