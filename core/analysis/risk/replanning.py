@@ -1,0 +1,178 @@
+"""The tasks that workers run. Each starts from one remembered state of the solver, so that a figure does
+not depend on which worker found it or on what that worker did before."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...case import Case, Weekly
+from ...errors import PlannerError
+from ...model.maintenance import start_costs
+from ...network import Network
+from ...plan import Plan, Schedule, Table
+from ...report.figures import by_month
+from ...resolve import resolve
+from ...scenario import Scenario
+from ...solve.linear import UnboundedError
+from ...solve.operations import Operations
+from .assumptions import Assumptions
+from .futures import Future, Overruns, Trouble, overrun
+from .minimums import Relaxed, relax
+from .statistics import Sample
+
+NOTICEABLE_SHORTAGE = 0.001  # Of one product's demand in one month.
+Factors = tuple[Table, Table]
+_kept = threading.local()
+
+
+@dataclass(frozen=True)
+class Base:
+    """The plan under study."""
+
+    network: Network
+    scenario: Scenario
+    schedule: Schedule
+
+
+@dataclass(frozen=True)
+class Option:
+    """A schedule to try, and the cycle that it was made for if that is not the plan's."""
+
+    schedule: Schedule
+    cycle: int | None = None
+
+    def scenario(self, base: Base) -> Scenario:
+        return replace(base.scenario, cycle=self.cycle or base.scenario.cycle)
+
+
+@dataclass(frozen=True, eq=False)
+class Shortage:
+    """By market, in the order of `markets(case)`."""
+
+    months: Sample  # How many see a noticeable shortage.
+    lost_sales: Sample  # At the workbook's prices.
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    profit: float
+    broken: tuple[str, ...]  # Hard minimums that could not be met.
+    shortage: Shortage
+    crew_lacking: dict[str, Weekly]  # By pool, only where there is a week in which workers are lacking.
+    overruns: int
+    shutdowns: int
+
+    @property
+    def weeks_short_of_workers(self) -> int:
+        return int(np.count_nonzero(sum(self.crew_lacking.values(), np.zeros(1)) > 1e-6))
+
+
+def markets(case: Case) -> list[str]:
+    return sorted({demand.market for demand in case.demands})
+
+
+def shortage(case: Case, plan: Plan, demand_factor: Table | float = 1.0) -> Shortage:
+    short = by_month(case, plan.shortage)
+    wanted = np.array([demand.quantity for demand in case.demands]).reshape(short.shape) * demand_factor
+    value = short * np.array([demand.price for demand in case.demands]).reshape(short.shape)
+    owner = np.array([demand.market for demand in case.demands])
+    noticed = short > NOTICEABLE_SHORTAGE * wanted
+    return Shortage(
+        np.array([noticed[owner == market].any(axis=0).sum() for market in markets(case)], dtype=float),
+        np.array([value[owner == market].sum() for market in markets(case)]),
+    )
+
+
+class Replanner:
+    def __init__(self, base: Base) -> None:
+        self.base, self.case = base, resolve(base.network, base.scenario)
+        self.operations = self._warm(self.case)
+        self._start_costs = {plant: np.add(*start_costs(self.case, plant)) for plant in self.case.turnarounds}
+
+    def outcome(self, schedule: Schedule, trouble: Trouble, factors: Factors | None = None) -> Outcome:
+        plan, profit, broken = self._replan(trouble.available, factors or (None, None))
+        upkeep = sum(
+            self._start_costs[plant][week - 1] for plant, weeks in schedule.items() for week in weeks
+        )
+        lacking = {pool.name: np.maximum(trouble.crew[pool.name] - pool.size, 0) for pool in self.case.pools}
+        return Outcome(
+            profit - float(upkeep) - trouble.cost,
+            broken,
+            shortage(self.case, plan, factors[0] if factors else 1.0),
+            {pool: weekly for pool, weekly in lacking.items() if weekly.max() > 1e-6},
+            trouble.overruns,
+            trouble.shutdowns,
+        )
+
+    def _replan(
+        self, available: Table, factors: tuple[Table | None, Table | None]
+    ) -> tuple[Plan, float, tuple[str, ...]]:
+        try:
+            if plan := self.operations.replan(available, *factors):
+                return plan, plan.profit, ()
+            relaxed, operations = self._relaxed
+            operations.restore()
+            if plan := operations.replan(available, *factors):
+                return plan, *relaxed.settle(plan)
+        except UnboundedError:
+            raise PlannerError(
+                "At some of the prices drawn, profit has no upper limit: a market takes any excess, and "
+                "nothing limits its supply. Give that supply an Available figure, or lower price variation."
+            ) from None
+        raise PlannerError(
+            "One future could not be planned at all. Check for extremely large or small numbers."
+        )
+
+    @cached_property
+    def _relaxed(self) -> tuple[Relaxed, Operations]:
+        relaxed = relax(self.case)
+        return relaxed, self._warm(relaxed.case)
+
+    def _warm(self, case: Case) -> Operations:
+        operations = Operations(case)
+        operations.profit(self.base.schedule)
+        operations.remember()
+        return operations
+
+
+def replanner(base: Base) -> Replanner:
+    """One for each thread, since a cluster's worker may run several tasks at once."""
+    if not hasattr(_kept, "replanner") or _kept.replanner.base != base:
+        _kept.replanner = Replanner(base)
+    return _kept.replanner
+
+
+def run_futures(
+    futures: Sequence[Future], base: Base, assumptions: Assumptions, options: Sequence[Option]
+) -> list[list[Outcome]]:
+    """For each future, the outcome of each option."""
+    planner, risks = replanner(base), assumptions.plants()
+    cases = [resolve(base.network, option.scenario(base)) for option in options]
+    outcomes = []
+    for future in futures:
+        planner.operations.restore()
+        factors = future.factors(planner.case, assumptions.markets())
+        outcomes.append(
+            [
+                planner.outcome(option.schedule, future.trouble(case, option.schedule, risks), factors)
+                for case, option in zip(cases, options, strict=True)
+            ]
+        )
+    return outcomes
+
+
+def run_trials(
+    trials: Sequence[Sequence[tuple[Schedule, Overruns]]], base: Base
+) -> list[list[tuple[float, bool]]]:
+    """Profits with all else as planned, and whether a minimum broke. Each series runs on from one state."""
+    planner, answers = replanner(base), []
+    for series in trials:
+        planner.operations.restore()
+        outcomes = [
+            planner.outcome(schedule, overrun(planner.case, schedule, late)) for schedule, late in series
+        ]
+        answers.append([(outcome.profit, bool(outcome.broken)) for outcome in outcomes])
+    return answers

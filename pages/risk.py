@@ -1,0 +1,50 @@
+"""What can go wrong: the stress test, a sturdier plan, and the best cycle once failures count."""
+
+import streamlit as st
+
+from ui import risk_views, shell
+from ui.cluster import choose_scheduler
+from ui.risk_assumptions import current_assumptions, show_controls
+from ui.text import escape
+
+session = shell.page("What can go wrong?", "Overruns, sudden shutdowns, and swings in demand and prices.")
+result = shell.require_plan()
+assumptions = current_assumptions(session, result.network)
+
+with st.container(key="risk caveat"):
+    if assumptions.caveat:
+        st.warning(f"{escape(assumptions.caveat)} Set your own below.", icon=":material/science:")
+with st.expander("Assumptions"):
+    show_controls(session, result.network, assumptions)
+with st.container(horizontal=True):
+    runs = st.selectbox(
+        "Futures",
+        [20, 50, 100, 200, 500, 1000],
+        index=3,
+        key="risk runs",
+        persist_state="session",
+        width=160,
+        help="Four times as many take four times as long, and halve the sampling error.",
+    )
+    seed = st.number_input(
+        "Seed",
+        0,
+        999_999,
+        1,
+        key="risk seed",
+        persist_state="session",
+        width=160,
+        help="The same seed draws the same futures.",
+    )
+    scheduler = choose_scheduler()
+options = {"runs": runs, "seed": seed, "assumptions": assumptions, "scheduler": scheduler}
+
+stress, sturdier, cycles = st.tabs(["Stress test", "A sturdier plan", "Which cycle?"])
+with stress:
+    risk_views.show_stress_test(session, result, options)
+for tab, show in ((sturdier, risk_views.show_sturdier_plan), (cycles, risk_views.show_cycles)):
+    with tab:
+        if result.case.turnarounds:
+            show(session, result, options)
+        else:
+            st.info("This network has no turnarounds, so there is no schedule to change.")
