@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 
-from ..resolve import DEFAULT_TYPE
+from ..resolve import DEFAULT_POOL, DEFAULT_TYPE
 from .checks import has_turnarounds
 from .entries import Entry, Tables, grouped
 from .faults import Log
 from .names import name_cells, plant_names
-from .schema import DEMAND, FEEDS, MATERIALS, PLANTS, QUOTAS, ROUTES, RULES, STORAGE, SUPPLY, YIELDS
+from .schema import CREWS, DEMAND, FEEDS, MATERIALS, PLANTS, QUOTAS, ROUTES, RULES, STORAGE, SUPPLY, YIELDS
 from .spelling import resembles
 
 Spot = tuple[str, str]  # A node and a material.
@@ -63,7 +63,7 @@ def check_dead_ends(tables: Tables, log: Log) -> None:
     # Listing a material declares it, unless the listing is the only place that has it.
     declared = {name for name in listed if len(materials[name]) > 1}
     _report_slips(materials, {material for _, material in live}, declared, log, spared=listed)
-    _report_period_slips(tables, log)
+    _report_orphans(tables, log)
     if not log.errors:
         for entry, name, problem, remedy in _dead_ends(tables, flows):
             log.warn(entry.fault(name, problem, remedy))
@@ -74,9 +74,10 @@ def _report_slips(
 ) -> None:
     """A name that leads nowhere is an error if it resembles one that is better established."""
 
-    def standing(name: str) -> tuple[bool, bool, int, int]:
+    def standing(name: str) -> tuple[int, ...]:
+        # Length breaks a tie, as the commonest slip is a dropped letter.
         cells = mentions[name]
-        return name in declared, name in live, len({entry.title for entry, _ in cells}), len(cells)
+        return name in declared, name in live, len({entry.title for entry, _ in cells}), len(cells), len(name)
 
     ranked = sorted(mentions, key=standing, reverse=True)
     dead = ((rank, name) for rank, name in enumerate(ranked) if name not in live and name not in declared)
@@ -91,22 +92,29 @@ def _report_slips(
                 log.error(entry.fault(field, f"“{name}” leads nowhere.", remedy))
 
 
-def _report_period_slips(tables: Tables, log: Log) -> None:
-    """A plant misspelt on its dated row would become a new, idle plant, and the outage would be lost."""
+def _report_orphans(tables: Tables, log: Log) -> None:
+    """A slip in the row that declares a name makes a new, idle thing, and what the row says is lost."""
     working = {entry["plant"] for entry in tables[YIELDS]}
-    idle = [entry for entry in tables[PLANTS] if entry.dated and entry["plant"] not in working]
-    for entry in idle[:100]:
-        if meant := next((name for name in sorted(working) if resembles(entry["plant"], name)), None):
-            log.error(entry.fault("plant", "This plant has no Yields.", f"Did you mean “{meant}”?"))
-    general = sorted({entry["quota"] for entry in tables[QUOTAS] if entry["month"] is None})
-    unscoped = (
-        e for e in tables[QUOTAS] if e["quota"] not in general and not (e["markets"] or e["materials"])
-    )
-    for entry in islice(unscoped, 100):
-        if meant := next((name for name in general if resembles(entry["quota"], name)), None):
-            log.error(
-                entry.fault("quota", "This would be a new quota on everything.", f"Did you mean “{meant}”?")
-            )
+    outages = [entry for entry in tables[PLANTS] if entry.dated]
+    _report_unused(outages, "plant", working, "This plant has no Yields.", log)
+    _report_unused(tables[CREWS], "pool", _pools_in_use(tables), "No plant draws on this pool.", log)
+    ruled = {name for entry in tables[RULES] for name in entry["plants"]} - set(plant_names(tables))
+    _report_unused(tables[PLANTS], "type", ruled, "This type is in no rule, but one like it is.", log)
+    general = {entry["quota"] for entry in tables[QUOTAS] if entry["month"] is None}
+    unscoped = [entry for entry in tables[QUOTAS] if not (entry["markets"] or entry["materials"])]
+    _report_unused(unscoped, "quota", general, "This would be a new quota on all deliveries.", log)
+
+
+def _report_unused(entries: list[Entry], field: str, used: set[str], problem: str, log: Log) -> None:
+    unused = (entry for entry in entries if entry[field] and entry[field] not in used)
+    for entry in islice(unused, MOST_COMPARISONS // (len(used) + 1)):
+        if meant := min((name for name in used if resembles(entry[field], name)), default=None):
+            log.error(entry.fault(field, problem, f"Did you mean “{meant}”?"))
+
+
+def _pools_in_use(tables: Tables) -> set[str]:
+    first = tables[CREWS][0]["pool"] if tables[CREWS] else DEFAULT_POOL
+    return {entry["crew_pool"] or first for entry in tables[PLANTS] if not entry.dated}
 
 
 Finding = tuple[Entry, str, str, str]
@@ -177,6 +185,15 @@ def _idle_limits(tables: Tables) -> Iterator[Finding]:
                 if listed not in demanded:
                     problem = f"Demand has no {field} called “{listed}”, so the quota limits nothing there."
                     yield entry, name, problem, "Use the names on the Demand sheet."
+    in_use = _pools_in_use(tables)
+    for (pool,), (entry, *_) in grouped(tables[CREWS], CREWS.keys).items():
+        if in_use and pool not in in_use:
+            yield (
+                entry,
+                "pool",
+                f"No plant draws on {pool}, so its workers add nothing.",
+                "Name it under Crew pool.",
+            )
     stopping = [entry for entry in tables[PLANTS] if has_turnarounds(entry)]
     groups = {name for entry in stopping for name in (entry["plant"], entry["type"] or DEFAULT_TYPE)}
     for entry in tables[RULES]:

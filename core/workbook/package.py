@@ -22,6 +22,7 @@ TRIM = "Delete the sheets, rows and formatting that the plan does not need, or s
 START_AGAIN = "Choose an .xlsx workbook; the template shows the sheets it needs."
 CHUNK = 1 << 20
 PEEK = 1 << 14
+EPOCH = datetime(1899, 12, 30)
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
@@ -131,7 +132,7 @@ class Package:
         self.paths = {sheet["name"]: paths[sheet["id"]] for sheet in sheets if sheet["id"] in paths}
         self.hidden = {sheet["name"] for sheet in sheets if sheet.get("state", "visible") != "visible"}
         from_1904 = any(each.get("date1904") in ("1", "true") for each in options)
-        self.epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+        self.epoch = datetime(1904, 1, 1) if from_1904 else EPOCH
         self._never_calculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in calculation)
 
     def grids(self, titles: Iterable[str]) -> list[Grid]:

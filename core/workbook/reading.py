@@ -19,7 +19,7 @@ from .grid import Grid
 from .header_rows import fill_merged
 from .layers import check_layers
 from .names import check_references, unify_names
-from .package import Package, file_bytes
+from .package import EPOCH, Package, file_bytes
 from .saved import read_scenario, read_starts
 from .schema import DEMAND, PLANTS, SAVED_SCENARIO, SAVED_SCHEDULE, SETTINGS, TABLES
 from .settings import checked_settings, settings_entry
@@ -47,13 +47,14 @@ def read_workbook(source: bytes | str | Path) -> Reading:
     return read_grids(grids, log, package.epoch)
 
 
-def read_grids(grids: Mapping[Sheet, Grid], log: Log, epoch: datetime = datetime(1899, 12, 30)) -> Reading:
+def read_grids(grids: Mapping[Sheet, Grid], log: Log, epoch: datetime = EPOCH, tidy: bool = False) -> Reading:
+    """In tidy grids every row under the header is an entry, never a note or a total."""
     for grid in grids.values():
         fill_merged(grid, log)
     setup = (
         settings_entry(grids[SETTINGS], log) if SETTINGS in grids else Entry("", 1, {}, {}, {}, ("weeks",))
     )
-    tables = find_tables(grids, log)
+    tables = find_tables(grids, log, tidy)
     _require_sheets(grids, tables, log)
     settings = _convert(setup, tables, epoch, log)
     sound = setup["weeks"] and {"start_date", "weeks_per_month"}.isdisjoint(setup.faulty)

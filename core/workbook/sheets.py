@@ -35,10 +35,15 @@ def choose_sheets(package: Package, log: Log) -> dict[Sheet, str]:
     return chosen
 
 
+def _is_slip(title: str, sheet: Sheet) -> bool:
+    key = header_key(sheet.title)
+    return key not in terms(title) and is_slip(header_key(title), key)
+
+
 def _named_like(title: str, sheets: list[Sheet], loosely: bool) -> Sheet | None:
     key = header_key(title)
     for sheet in sheets:
-        if key in map(header_key, alias_list(sheet.aliases)) or is_slip(key, header_key(sheet.title)):
+        if key in map(header_key, alias_list(sheet.aliases)) or _is_slip(title, sheet):
             return sheet
     return next((sheet for sheet in sheets if loosely and header_key(sheet.title) in terms(title)), None)
 
@@ -58,7 +63,7 @@ def _place(title: str, named: Sheet | None, grid: Grid, chosen: dict[Sheet, str]
 
     likest = max(SHEETS, key=lambda sheet: (_fit(grid, sheet), sheet not in chosen))
     like = named if named and _fit(grid, named) else likest if _fit(grid, likest) >= 0.75 else None
-    slip = named and is_slip(header_key(title), header_key(named.title))
+    slip = named and _is_slip(title, named)
     if slip and named and header_row(grid, named) is not None:
         like = named
     if like is None or not SET_ASIDE.isdisjoint(terms(title)):

@@ -7,7 +7,6 @@ from functools import lru_cache
 from math import isclose
 from typing import Any
 
-from .entries import Entry
 from .faults import Fault
 from .grid import Cells, address, is_number, shown
 from .layout import Layout
@@ -33,15 +32,15 @@ def names_in_use(layouts: list[Layout]) -> Uses:
         for row in {tuple(cells.get(heading.position) for heading in names) for cells in rows}:
             if len({fold(text) for text in row if isinstance(text, str)} - {"-"}) > 1:
                 for heading, text in zip(names, row, strict=True):
-                    if isinstance(text, str):
-                        uses[heading.column.names, fold(text)].add(layout.grid.title)
+                    for name in text.split(";") if isinstance(text, str) else ():
+                        uses[heading.column.names, fold(name)].add(layout.grid.title)
     return uses
 
 
 @lru_cache(maxsize=4096)
 def _total_of(text: str) -> str | None:
     """What a label like "Port total" is the total of; None if it is no such label."""
-    match = TOTAL.fullmatch(fold(text)[:200])
+    match = None if ";" in text else TOTAL.fullmatch(fold(text)[:200])
     return (match[1] or match[2] or "") if match else None
 
 
@@ -56,7 +55,7 @@ class Sifter:
         self.sums: dict[int, float] = defaultdict(float)
         self.kept = 0
 
-    def entries(self) -> Iterator[Entry]:
+    def data_rows(self) -> Iterator[int]:
         grid, log = self.layout.grid, self.layout.log
         self._refuse_data_above()
         for number in self.header.body:
@@ -76,7 +75,7 @@ class Sifter:
                     text = "This row is hidden or filtered out, and was read like the others."
                     log.notice(self._fault(number, text), (grid.title, "hidden"))
                 self._keep(cells)
-                yield from self.layout.entries(number)
+                yield number
 
     def _fault(self, number: int, problem: str, remedy: str = "") -> Fault:
         cells = self.layout.grid.rows[number]

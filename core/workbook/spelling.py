@@ -93,6 +93,9 @@ def resembles(name: str, other: str) -> bool:
 def offer(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists them."""
     names = {fold(each): each for each in known}
-    if nearest := get_close_matches(fold(name), list(names)[:2000], 1, 0.7):
+    typed, choices = fold(name), list(names)[:2000]
+    if nearest := get_close_matches(typed, choices, 1, 0.7) or [
+        each for each in choices if typed and typed in each
+    ]:
         return f"Did you mean “{names[nearest[0]]}”?"
     return f"There are: {listing(list(names.values()))}." if names else ""

@@ -1,6 +1,7 @@
 """From each sheet's cells to its entries."""
 
 from collections.abc import Mapping
+from itertools import chain
 
 from . import limits
 from .columns import Sheet
@@ -15,13 +16,14 @@ from .sifting import Sifter, names_in_use
 from .strays import column_list
 
 
-def find_tables(grids: Mapping[Sheet, Grid], log: Log) -> Tables:
+def find_tables(grids: Mapping[Sheet, Grid], log: Log, tidy: bool = False) -> Tables:
     tables = Tables()
     filled = [(sheet, grid) for sheet, grid in grids.items() if sheet is not SETTINGS and grid.rows]
     layouts = [layout for sheet, grid in filled if (layout := _layout(sheet, grid, tables, log))]
     uses, cells = names_in_use(layouts), 0
     for layout in layouts:
-        for entry in Sifter(layout, uses).entries():
+        rows = layout.header.body if tidy else Sifter(layout, uses).data_rows()
+        for entry in chain.from_iterable(map(layout.entries, rows)):
             tables[layout.sheet].append(entry)
             if (cells := cells + len(entry.raw)) > limits.CELLS:
                 raise too_many_cells()

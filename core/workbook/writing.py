@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 from ..network import Network
 from ..plan import Schedule
 from ..scenario import Scenario
-from .columns import Column
+from .columns import Column, Sheet
 from .rows import Rows, scenario_rows, schedule_rows, sheet_rows
 from .saving import put_text
 from .schema import DEMAND, FORMAT_VERSION, SAVED_SCENARIO, SAVED_SCHEDULE, SAVED_SHEETS, SETTINGS, SHEETS
@@ -46,21 +46,26 @@ def add_inputs(
 
 def add_network(book: Workbook, network: Network, every_column: bool = False) -> None:
     for sheet in SHEETS:
-        columns, rows = sheet_rows(network, sheet, every_column)
-        if sheet is SETTINGS:
-            rows.append(["Format version", FORMAT_VERSION])
-        if rows or every_column or sheet is DEMAND:
-            add_table(book, sheet.title, columns, rows)
+        add_input_table(book, sheet, *sheet_rows(network, sheet, every_column), even_empty=every_column)
+
+
+def add_input_table(
+    book: Workbook, sheet: Sheet, columns: Sequence[Column], rows: Rows, even_empty: bool = False
+) -> None:
+    if sheet is SETTINGS:
+        rows = [*rows, ["Format version", FORMAT_VERSION]]
+    if rows or even_empty or sheet is DEMAND:
+        _add_table(book, sheet.title, columns, rows)
 
 
 def _add_saved(book: Workbook, scenario: Scenario | None, schedule: Schedule | None) -> None:
     if scenario is not None:
-        add_table(book, SAVED_SCENARIO.title, SAVED_SCENARIO.columns, scenario_rows(scenario))
+        _add_table(book, SAVED_SCENARIO.title, SAVED_SCENARIO.columns, scenario_rows(scenario))
     if schedule is not None:
-        add_table(book, SAVED_SCHEDULE.title, SAVED_SCHEDULE.columns[:2], schedule_rows(schedule))
+        _add_table(book, SAVED_SCHEDULE.title, SAVED_SCHEDULE.columns[:2], schedule_rows(schedule))
 
 
-def add_table(book: Workbook, title: str, columns: Sequence[Column], rows: Rows) -> Any:
+def _add_table(book: Workbook, title: str, columns: Sequence[Column], rows: Rows) -> None:
     page = book.create_sheet(title)
     page.freeze_panes = "A2"
     for position, column in enumerate(columns):
@@ -69,8 +74,7 @@ def add_table(book: Workbook, title: str, columns: Sequence[Column], rows: Rows)
         page.column_dimensions[get_column_letter(position + 1)].width = width
     page.append([_header(page, column) for column in columns])
     for row in rows:
-        page.append([typed_cell(page, value) for value in row])
-    return page
+        page.append([_typed_cell(page, value) for value in row])
 
 
 def _header(page: Any, column: Column) -> Any:
@@ -80,7 +84,7 @@ def _header(page: Any, column: Column) -> Any:
     return cell
 
 
-def typed_cell(page: Any, value: Any) -> Any:
+def _typed_cell(page: Any, value: Any) -> Any:
     if not isinstance(value, str | date | float):
         return value
     cell = WriteOnlyCell(page)

@@ -1,0 +1,94 @@
+"""Change the input tables without going back to Excel."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from core.wording import count
+from core.workbook.editing import SHEET_BY_TITLE, Draft, Verdict
+from ui import editor, files, shell
+from ui.session import Session
+from ui.text import escape, file_stem
+
+
+def current_draft(session: Session) -> Draft:
+    """Edits last until another network is opened."""
+    if st.session_state.get("draft of") != session.upload_number:
+        st.session_state["draft of"], st.session_state["draft"] = (
+            session.upload_number,
+            Draft(session.network),
+        )
+        editor.redraw()
+    return st.session_state["draft"]
+
+
+def step_back(undo: Callable[[], None]) -> None:
+    undo()
+    editor.redraw()
+
+
+def show_table(draft: Draft) -> None:
+    title = st.segmented_control(
+        "Sheet", list(SHEET_BY_TITLE), default="Plants", required=True, label_visibility="collapsed"
+    )
+    left, right = st.columns([3, 1], vertical_alignment="center")
+    rows = "" if title == "Settings" else " Add a row at the bottom; tick a row's left edge to delete it."
+    left.caption(
+        f"{SHEET_BY_TITLE[title].help} Double-click a cell to change it; point at a header for help.{rows}"
+    )
+    containing = right.text_input(
+        "Filter rows", key=f"filter {title}", placeholder="Filter by name", label_visibility="collapsed"
+    )
+    editor.show_editor(draft, title, containing)
+
+
+def show_actions(session: Session, draft: Draft, verdict: Verdict) -> None:
+    unedited = not draft.changes
+    with st.container(horizontal=True):
+        st.button(
+            "Solve with these inputs",
+            type="primary",
+            disabled=verdict.network in (None, session.network),
+            on_click=session.use_network,
+            args=(verdict.network,),
+        )
+        st.button("Undo", icon=":material/undo:", disabled=unedited, on_click=step_back, args=(draft.undo,))
+        st.button("Undo all", disabled=unedited, on_click=step_back, args=(draft.undo_all,))
+        files.download(
+            "Download the edited workbook",
+            draft.to_bytes,
+            f"{file_stem(session.file_name).removesuffix(' edited')} edited.xlsx",
+            "These tables in the template's layout, without the notes and formulas of your own file.",
+        )
+
+
+def show_verdict(session: Session, draft: Draft, verdict: Verdict) -> None:
+    if verdict.faults:
+        st.error(f"Mend or undo {count(len(verdict.faults), 'fault')} before solving. The plan is unchanged.")
+        files.show_faults(verdict.faults)
+    elif verdict.network != session.network:
+        st.info("These inputs pass every check. The plan does not use them until you solve with them.")
+    elif draft.changes:
+        st.success("The other pages now use these inputs. Download them to keep them.")
+    if verdict.warnings:
+        st.warning(escape(f"{count(len(verdict.warnings), 'warning')}: check that these are meant."))
+        files.show_faults(verdict.warnings, "Warning")
+
+
+def show_changes(draft: Draft) -> None:
+    if changes := draft.changes:
+        st.subheader(f"Your edits ({len(changes):,})", anchor=False)
+        rows = [(c.sheet, c.row, c.subject, c.column, c.before, c.after) for c in reversed(changes)]
+        st.dataframe(
+            pd.DataFrame(rows, columns=["Sheet", "Row", "Of", "Change", "Was", "Now"]), hide_index=True
+        )
+
+
+session = shell.page("Edit inputs", "Edits are checked by the same rules as an upload.")
+draft = current_draft(session)
+show_table(draft)
+verdict = draft.check()
+show_actions(session, draft, verdict)
+show_verdict(session, draft, verdict)
+show_changes(draft)
