@@ -65,7 +65,7 @@ def show_stocks(result: Result) -> None:
         material = pick("Material", [material for place, material in tanks if place == node], "stock")
     shell.chart(charts.stock_chart(result, tanks[node, material]))
     st.subheader("All tanks, the most often full first", anchor=False)
-    table = tables.stocks(result)[["Node", "Material", "Unit", "Maximum"]].rename(columns={"Node": "Place"})
+    table = tables.stocks(result)[["Place", "Material", "Unit", "Maximum"]]
     limits = np.array([tank.maximum for tank in case.tanks])
     table["Highest stock"], table["Average stock"] = stock.max(axis=1), stock.mean(axis=1)
     table["Weeks full"] = ((limits > 0) & np.isclose(stock, limits)).sum(axis=1)

@@ -6,12 +6,13 @@ from core.plan import Result
 from core.report.figures import crew_load, describe_scenario, standing
 from core.report.gantt import gantt
 from core.report.schedule_charts import crew_chart, demand_chart
-from core.report.tables import schedule_table
+from core.report.tables import sales_totals, schedule_table
 from core.wording import count, listing
 from ui import files, shell
 from ui.headline import show_headline
 from ui.plants import choose_plants
 from ui.session import Session
+from ui.tables import show_table
 from ui.text import escape
 
 
@@ -43,7 +44,7 @@ def show_timeline(result: Result) -> None:
         for pool, load in crew_load(case, schedule).items():
             if load.any():
                 shell.chart(crew_chart(case, schedule, pool))
-    st.caption("Each bar is a turnaround, with its start week beside it. Point at anything for details.")
+    st.caption("Each bar is a turnaround, marked with its start week. Point at anything for details.")
     with st.expander("The schedule as a table"):
         st.dataframe(schedule_table(case, schedule), hide_index=True)
 
@@ -60,4 +61,5 @@ if result.case.turnarounds:
 else:
     st.info("This network has no turnarounds to schedule, so its plan is all production, stocks and sales.")
     shell.link("operations", "See how it operates")
-    shell.chart(demand_chart(result.case, dated=True))
+    st.subheader("Demand and how much of it is served", anchor=False)
+    show_table(sales_totals(result), shares=["Share served"])

@@ -7,10 +7,10 @@ import streamlit as st
 
 from core import workbook
 from core.report.export import export_result
+from core.samples import sample_path
 from core.wording import count
 from core.workbook import Fault, WorkbookError
 
-from . import server
 from .session import Rejected, Session
 from .text import escape, file_stem
 
@@ -34,7 +34,7 @@ def show_upload(session: Session) -> None:
             "Template", workbook.template, "template.xlsx", "A workbook to fill in, with help on each column."
         )
         hint = "31 plants, reconstructed from public figures. Not Saudi Aramco's data."
-        download("Sample", server.SAMPLE.read_bytes, server.SAMPLE.name, hint)
+        download("Sample", sample_path().read_bytes, sample_path().name, hint)
 
 
 def _take(session: Session, key: str) -> None:

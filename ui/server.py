@@ -10,18 +10,17 @@ from typing import Any
 from weakref import WeakSet
 
 from core.jobs import Job, JobQueue
+from core.samples import sample_path
 from core.workbook import Reading, read_workbook
 
 ROOT = Path(__file__).resolve().parents[1]
-SAMPLE = ROOT / "sample_data" / "saudi_reconstruction.xlsx"
-SMALL_SAMPLE = ROOT / "sample_data" / "small_network.xlsx"
 
 _lock = threading.RLock()
 _shared: dict[str, tuple[Job, "WeakSet[Ticket]"]] = {}
 
 
 def opening_workbook() -> Path:
-    return Path(os.environ.get("TURNAROUND_WORKBOOK") or SAMPLE)
+    return Path(os.environ.get("TURNAROUND_WORKBOOK") or sample_path())
 
 
 def read_once(path: Path) -> Reading:

@@ -1,8 +1,8 @@
 """One visitor's network, settings, plan and jobs. Nothing here is seen by another visitor."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -22,7 +22,7 @@ from .fingerprint import fingerprint
 Effort = Literal["quick", "standard", "thorough"]
 EFFORTS: tuple[Effort, ...] = ("quick", "standard", "thorough")
 MOST_RESULTS = 12
-STOPPED = "Stopped on request. This is the best plan found until then."
+CUT_SHORT = "The search was cut short. This is the best plan found until then."
 Value = TypeVar("Value")
 
 
@@ -33,6 +33,12 @@ class Rejected:
     file_name: str
     data: bytes
     error: WorkbookError
+
+
+class _Request(NamedTuple):
+    scenario: Scenario
+    effort: Effort | None  # None: the stored schedule is priced, with no search.
+    stay_near: Schedule | None
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,7 @@ class Session:
     ticket: server.Ticket | None = None
     analyses: dict[str, tuple[str, server.Ticket]] = field(default_factory=dict)  # Label and job, by key.
     requested: set[str] = field(default_factory=set)  # Analyses that wait for the solve to end.
-    _solving_effort: Effort | None = None
-    _stay_near: Schedule | None = None
+    _asked: _Request | None = None  # What the latest solve was for.
     _results: dict[tuple[str, Scenario], _Remembered] = field(default_factory=dict)
     _tables: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
 
@@ -82,7 +87,8 @@ class Session:
             self.solve(reading.scenario)
             return
         self.use_settings(reading.scenario)
-        self._start(reopen, (self.network, self.scenario, reading.schedule), {}, effort=None)
+        self._asked = _Request(self.scenario, None, None)
+        self.ticket = server.submit(reopen, (self.network, self.scenario, reading.schedule), {})
 
     def use_network(self, network: Network, keep_settings: bool = True) -> None:
         """Solves edited inputs, starting from the plan on screen."""
@@ -126,6 +132,10 @@ class Session:
         start: Schedule | None = None,
     ) -> None:
         """Solves the given settings (default: the sliders), starting from the plan on screen."""
+        asked = _Request(scenario or self.scenario, self.effort, stay_near)
+        if self.ticket and self.ticket.running and asked == self._asked:
+            self.use_settings(asked.scenario)
+            return
         self._abandon()
         if scenario is not None:
             self.use_settings(scenario)
@@ -140,10 +150,11 @@ class Session:
             start is None and stay_near is None and self.scenario == Scenario() and self.on_opening_workbook
         )
         name = fingerprint(self.network, self.effort) if shared else None
-        self._start(solve, (self.network, self.scenario), options, None if stay_near else self.effort, name)
+        self.refusal, self.error, self._asked = None, None, asked
+        self.ticket = server.submit(solve, (self.network, self.scenario), options, name)
 
     def retry(self) -> None:
-        self.solve(stay_near=self._stay_near)
+        self.solve(stay_near=self._asked.stay_near if self._asked else None)
 
     def stop(self) -> None:
         if self.ticket:
@@ -163,16 +174,14 @@ class Session:
         job, running = ticket.job, ticket.running
         if not running and job.state == "done" and not ticket.released:
             self.ticket = None
-            self._finish(job.result, None if job.stopped else self._solving_effort)
+            self._finish(job.result, job.stopped)
             return
         best: Result | None = job.progress if job.progress and job.progress.plan else None
         if best:
-            self._show(best if running else replace(best, interrupted=True, message=STOPPED))
+            self._show(best if running else replace(best, interrupted=True, message=CUT_SHORT))
         if not running:
             self.ticket = None
-            self.error = job.error if not best or not (job.stopped or ticket.released) else None
-            if ticket.released and not best:
-                self.error = "Stopped before there was a plan."
+            self.error = job.error if not ticket.released else None if best else "It was stopped."
 
     def add_tables(self, result: Result, tables: Mapping[str, pd.DataFrame]) -> None:
         """Adds sheets to that plan's export."""
@@ -182,23 +191,11 @@ class Session:
     def tables_for(self, result: Result) -> dict[str, pd.DataFrame]:
         return self._tables.get(fingerprint(result), {})
 
-    def _start(
-        self,
-        function: Callable[..., Result],
-        args: tuple[Any, ...],
-        options: dict[str, Any],
-        effort: Effort | None,
-        shared_as: str | None = None,
-    ) -> None:
-        self.refusal = self.error = None
-        self._solving_effort, self._stay_near = effort, options.get("stay_near")
-        self.ticket = server.submit(function, args, options, shared_as)
-
-    def _finish(self, result: Result, effort: Effort | None) -> None:
+    def _finish(self, result: Result, stopped: bool) -> None:
         self._show(result)
         # "None found" may go otherwise next time, and a plan held near another is not these settings' best.
-        if result.status != "unknown" and self._stay_near is None:
-            known = _Remembered(result, None if result.interrupted else effort)
+        if result.status != "unknown" and self._asked and self._asked.stay_near is None:
+            known = _Remembered(result, None if stopped or result.interrupted else self._asked.effort)
             remember(self._results, (result.network.digest, result.scenario), known, MOST_RESULTS)
 
     def _show(self, result: Result) -> None:

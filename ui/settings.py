@@ -46,10 +46,17 @@ def show_settings(session: Session) -> None:
         **_bound(session, "effort", partial(setattr, session, "effort")),
     )
     with st.container(horizontal=True, wrap=False, key="solve_buttons"):
-        st.button("Solve", type="primary", width="stretch", on_click=session.solve)
+        st.button("Solve", type="primary", width="stretch", on_click=_solve, args=(session,))
         untouched = session.scenario == Scenario()
         hint = "Back to the workbook's own settings."
         st.button("Reset", on_click=session.use_settings, args=(Scenario(),), disabled=untouched, help=hint)
+
+
+def _solve(session: Session) -> None:
+    shown = session.result
+    session.solve()
+    if not session.solving and not session.refusal and session.result is shown:
+        st.toast("The plan on screen is already solved for these settings.")
 
 
 def _bound(session: Session, name: str, apply: Callable[[Any], None]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from core.errors import PlannerError
 from core.plan import Result
 from core.report.figures import sample_notice
 
-from . import files, server, settings, status
+from . import files, login, server, settings, status
 from .session import Session, current
 from .text import escape
 
@@ -47,12 +47,14 @@ def page(title: str, lead: str = "") -> Session:
         _menu()
     st.set_page_config(f"{title} · {NAME}", str(server.ROOT / "ui" / "icon.svg"), "wide", "auto")
     st.html(server.ROOT / "ui" / "style.css")
+    login.require_login()
     session = current()
     session.poll()
     with st.sidebar:
         st.markdown(f"### {NAME}")
         files.show_upload(session)
         settings.show_settings(session)
+        login.show_sign_out()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="stretch")
         files.show_export(session)

@@ -84,7 +84,7 @@ def _worth_redrawing(shown: Result | None, best: Result | None, age: float) -> b
 
 def _show_refusal(session: Session, refusal: Result) -> None:
     verdict = "No plan exists" if refusal.status == "infeasible" else "No plan was found"
-    reasons = "\n\n".join(map(escape, refusal.message.splitlines()))
+    reasons = "\n\n".join(map(escape, refusal.message.removeprefix(f"{verdict}.").splitlines()))
     st.error(f"**{verdict} with {escape(settings_phrase(refusal))}.**\n\n{reasons}", icon=":material/block:")
     with st.container(horizontal=True):
         for number, remedy in enumerate(refusal.remedies):

@@ -92,7 +92,7 @@ class _Layout:
 
     @property
     def half_box(self) -> float:
-        return min(0.3, 0.075 * self.span)
+        return min(0.3, 0.06 + 0.055 * self.span)
 
     def slot(self, place: str) -> _Slot:
         return self.columns[place], self.graph.kinds[place], place

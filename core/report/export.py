@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.styles import Alignment, Border, PatternFill, Side
 
 from ..case import Case
 from ..plan import Result, Schedule
 from ..wording import money
 from ..workbook import add_inputs
 from . import figures, tables
-from .sheets import HEADER, PERCENT, WHOLE, Report, Sheet, number_format
+from .sheets import HEADER, PERCENT, WHOLE, Report, Sheet, font, number_format
 from .style import type_colours
 
 _STATUS = {
@@ -63,27 +63,27 @@ def _add_amounts(report: Report, title: str, table: pd.DataFrame, frozen: int) -
 
 def _add_summary(book: Workbook, result: Result) -> None:
     sheet = Sheet(book, "Summary")
-    sheet.widths([34, 24, 80])
+    sheet.widths([34, 22, 100])
     sheet.page.sheet_view.showGridLines = False
     sheet.one_page_wide()
     name = result.network.settings.name
     title = f"Turnaround plan: {name}" if name else "Turnaround plan"
-    sheet.page.append([sheet.cell(title, sheet.look(font=Font(bold=True, size=16, color="1F5F99")))])
+    sheet.page.append([sheet.cell(title, sheet.look(font=font(bold=True, size=16, color="1F5F99")))])
     if notice := figures.sample_notice(result.network):
         sheet.page.append([sheet.cell(notice)])
     for heading, rows in _summary_sections(result).items():
         sheet.page.append([])
         sheet.page.append([sheet.cell(text, sheet.look(**HEADER)) for text in (heading, None, None)])
         for label, value, code, note in rows:
-            font = Font(bold=label == "Profit")
+            weight = font(bold=label == "Profit")
             top = Alignment(vertical="top")
             right = Alignment(horizontal="right", vertical="top", wrap_text=True)
-            aside = Alignment(vertical="top", wrap_text=True, indent=2)
+            aside = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=2)
             sheet.page.append(
                 [
-                    sheet.cell(label, sheet.look(font=font, alignment=top)),
-                    sheet.cell(value, sheet.look(font=font, alignment=right, number_format=code)),
-                    sheet.cell(note, sheet.look(font=Font(color="566270"), alignment=aside)),
+                    sheet.cell(label, sheet.look(font=weight, alignment=top)),
+                    sheet.cell(value, sheet.look(font=weight, alignment=right, number_format=code)),
+                    sheet.cell(note, sheet.look(font=font(color="566270"), alignment=aside)),
                 ]
             )
 
@@ -147,7 +147,7 @@ def _add_gantt(book: Workbook, case: Case, schedule: Schedule) -> None:
     sheet.page.sheet_view.zoomScale = 85
     sheet.page.print_title_cols = "A:A"
     _add_gantt_header(sheet, case)
-    small, centred = Font(size=8, color="FFFFFF"), Alignment(horizontal="center")
+    small, centred = font(size=8, color="FFFFFF"), Alignment(horizontal="center")
     for kind, colour in type_colours(case).items():
         down = sheet.look(fill=PatternFill("solid", fgColor=colour[1:]), font=small, alignment=centred)
         for plant in (plant for plant in case.plants if plant.type == kind and plant.turnarounds):
@@ -157,8 +157,8 @@ def _add_gantt(book: Workbook, case: Case, schedule: Schedule) -> None:
                 for position, workers in enumerate(case.turnarounds[plant.name].crew, start - 1):
                     cells[position] = sheet.cell(workers or "×", down)
             sheet.page.append([sheet.cell(plant.name), sheet.cell(kind), *cells])
-    total = sheet.look(font=Font(size=8, bold=True), alignment=centred, border=Border(top=Side("thin")))
-    label = sheet.look(font=Font(bold=True), border=Border(top=Side("thin")))
+    total = sheet.look(font=font(size=8, bold=True), alignment=centred, border=Border(top=Side("thin")))
+    label = sheet.look(font=font(bold=True), border=Border(top=Side("thin")))
     for pool, load in figures.crew_load(case, schedule).items():
         weeks = [sheet.cell(workers or None, total) for workers in load]
         sheet.page.append([sheet.cell("Workers busy", label), sheet.cell(pool, label), *weeks])
@@ -166,7 +166,7 @@ def _add_gantt(book: Workbook, case: Case, schedule: Schedule) -> None:
 
 def _add_gantt_header(sheet: Sheet, case: Case) -> None:
     header = sheet.look(**HEADER)
-    small = {**HEADER, "font": Font(size=8, bold=True, color="FFFFFF")}
+    small = {**HEADER, "font": font(size=8, bold=True, color="FFFFFF")}
     week = sheet.look(**small, alignment=Alignment(horizontal="center"))
     month, rest = sheet.look(**small, border=Border(left=Side("thin", color="FFFFFF"))), sheet.look(**small)
     labels = {period.positions[0]: period.label for period in case.horizon.months}

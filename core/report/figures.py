@@ -11,8 +11,7 @@ from ..scenario import Scenario
 from ..wording import count, listing, money, week_span
 
 SERVED_MEANING = (
-    "The share of demand delivered, weighted by price; where some demand has no price, "
-    "the average over markets and materials."
+    "The share of demand delivered, weighted by price (a plain average if some demand has no price)."
 )
 _SAMPLE_NAME = "Saudi Arabia (reconstructed)"
 
@@ -96,8 +95,9 @@ def peak_crew(result: Result) -> tuple[float, float | None]:
     """The most workers busy in one week, and how many there are then (None: no limit)."""
     busy = np.sum(list(crew_load(result.case, result.schedule).values()), axis=0)
     week = int(busy.argmax())
-    size = sum(float(pool.size[week]) for pool in result.case.pools)
-    return float(busy[week]), size if math.isfinite(size) else None
+    used = {needs.pool for needs in result.case.turnarounds.values()}
+    size = sum(float(pool.size[week]) for pool in result.case.pools if pool.name in used)
+    return float(busy[week]), size if used and math.isfinite(size) else None
 
 
 def served_share(result: Result) -> float:

@@ -111,7 +111,11 @@ def gantt(
     rows = PlantRows.of(case, case.turnarounds if plants is None else plants)
     frame = turnaround_frame(case, schedule)
     colour = alt.Color("colour:N", scale=None)
-    bars = rows.boxes(frame).mark_rect(cornerRadius=2).encode(color=colour, tooltip=list(TURNAROUND_TOOLTIP))
+    bars = (
+        rows.boxes(frame)
+        .mark_rect(cornerRadius=2, x2Offset=-0.7)
+        .encode(color=colour, tooltip=list(TURNAROUND_TOOLTIP))
+    )
     layers: list[Chart] = [bars]
     if before is not None:
         moved = {name: sorted({*starts} - {*schedule.get(name, ())}) for name, starts in before.items()}
@@ -123,10 +127,15 @@ def gantt(
         guides = alt.Chart(rows.rows).mark_rule(color=PALE, strokeWidth=0.6, aria=False)
         layers.insert(0, guides.encode(y=rows.y("middle")))
     if rows.named and before is None:
-        starts = alt.Chart(frame.merge(rows.rows, on="Plant"))
-        layers.append(
-            starts.mark_text(align="left", dx=3, fontSize=10, color="#66707c", aria=False).encode(
-                x=week_axis(case.horizon, "right", orient="top"), y=rows.y("middle"), text="Start week:Q"
-            )
-        )
+        layers.append(_start_weeks(rows, frame))
     return rows.chart(*layers)
+
+
+def _start_weeks(rows: PlantRows, frame: pd.DataFrame) -> Chart:
+    """Inside the bars where all are wide enough, else beside them."""
+    inside = bool((frame["Weeks"] * 36 >= rows.case.weeks).all())
+    labels = alt.Chart(frame.merge(rows.rows, on="Plant")).mark_text(
+        align="left", dx=4, fontSize=11 if inside else 10, color="white" if inside else "#66707c", aria=False
+    )
+    x = week_axis(rows.case.horizon, "left" if inside else "right", orient="top")
+    return labels.encode(x=x, y=rows.y("middle"), text="Start week:Q", tooltip=list(TURNAROUND_TOOLTIP))

@@ -25,14 +25,16 @@ from .style import (
 _MOST_LINES = 5
 
 
-def demand_chart(case: Case, dated: bool = False) -> Chart:
+def demand_chart(case: Case) -> Chart:
     """Each month's weekly rate of demand as a share of its average, so that units need not be added."""
     lengths = np.array([len(month.positions) for month in case.horizon.months])
     levels = {
         name: amounts / lengths / (amounts.sum() / case.weeks)
         for name, amounts in _demand_groups(case).items()
     }
-    if len(levels) > _MOST_LINES:
+    if len(levels) > 1 and np.ptp(list(levels.values()), axis=0).max() < 0.01:
+        levels = {"All materials": next(iter(levels.values()))}
+    elif len(levels) > _MOST_LINES:
         levels = {"Average of all materials": np.mean(list(levels.values()), axis=0)}
     levels = levels or {"No demand": np.zeros(len(lengths))}
     frame = pd.concat(
@@ -43,11 +45,11 @@ def demand_chart(case: Case, dated: bool = False) -> Chart:
         alt.Chart(frame)
         .mark_line(interpolate="step-after", strokeWidth=2)
         .encode(
-            x=week_axis(case.horizon, "left", labels=dated, ticks=dated),
+            x=week_axis(case.horizon, "left", labels=False, ticks=False),
             y=alt.Y(
                 "level:Q",
                 scale=alt.Scale(domain=[low, high]),
-                axis=_side_axis(["Monthly demand", "% of its average"], format=".0%"),
+                axis=_side_axis(["Demand", "(% of its average)"], format=".0%"),
             ),
             color=margin_key(dict(zip(levels, SERIES, strict=False))),
             tooltip=[
@@ -57,7 +59,7 @@ def demand_chart(case: Case, dated: bool = False) -> Chart:
             ],
         )
     )
-    return aligned(lines, 80, top=26, bottom=38 if dated else 6)
+    return aligned(alt.layer(lines), 80, top=30, bottom=6)
 
 
 def _demand_groups(case: Case) -> dict[str, Monthly]:
@@ -86,10 +88,10 @@ def crew_chart(case: Case, schedule: Schedule, pool_name: str) -> Chart:
     details = [alt.Tooltip("when:N", title="Week"), alt.Tooltip("workers:Q", title="Workers busy")]
     chart = alt.layer(
         busy.encode(x=x, y=alt.Y("workers:Q", axis=axis), color=colour),
-        limit.encode(x=x, y=alt.Y("limit:Q", axis=axis), color=colour),
+        *([limit.encode(x=x, y=alt.Y("limit:Q", axis=axis), color=colour)] if limited.any() else []),
         hover.encode(x=x, x2="right:Q", tooltip=details),
     )
-    return aligned(chart, 64, top=26)
+    return aligned(chart, 64, top=30)
 
 
 def _side_axis(title: list[str], **options: object) -> alt.Axis:

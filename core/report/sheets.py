@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from copy import copy
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from io import BytesIO
 from typing import Any
 from xml.sax.saxutils import escape
@@ -15,14 +15,15 @@ import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font, PatternFill
+from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
 
 from ..workbook import put_text
 
 WHOLE, DECIMAL, PERCENT = "#,##0", "#,##0.00", "0.0%"
-HEADER = {"font": Font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F5F99")}
+font = partial(Font, name="Calibri", size=11)
+HEADER = {"font": font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F5F99")}
 _LONGEST_TITLE = 31
 
 
@@ -82,8 +83,8 @@ class Report:
         sheet.page.freeze_panes = f"{get_column_letter(frozen + 1)}2"
         sheet.page.auto_filter.ref = f"A1:{get_column_letter(max(len(columns), 1))}{len(table) + 1}"
         sheet.page.print_title_rows = "1:1"
-        header = sheet.look(**HEADER)
-        sheet.page.append([sheet.cell(str(column.name), header) for column in columns])
+        headers = [sheet.look(**HEADER, alignment=_alignment(column)) for column in columns]
+        sheet.page.append([sheet.cell(str(name), look) for name, look in zip(table, headers, strict=True)])
         cells = [
             _column_xml(sheet, column, position, (formats or {}).get(str(column.name)) or _format(column))
             for position, column in enumerate(columns, 1)
@@ -107,7 +108,7 @@ class Report:
 
 
 def _column_xml(sheet: Sheet, column: pd.Series, position: int, code: str) -> list[str]:
-    letter, look = get_column_letter(position), sheet.look(number_format=code)
+    letter, look = get_column_letter(position), sheet.look(number_format=code, alignment=_alignment(column))
     style = sheet.cell(0, look).style_id
 
     @lru_cache(maxsize=None, typed=True)
@@ -128,6 +129,13 @@ def _column_xml(sheet: Sheet, column: pd.Series, position: int, code: str) -> li
         else:
             cells.append("" if value is None else f'<c r="{letter}{row}" {rest(value)}')
     return cells
+
+
+def _alignment(column: pd.Series) -> Alignment:
+    """Indented, which also keeps a heading clear of its filter button."""
+    if pd.api.types.is_numeric_dtype(column):
+        return Alignment(horizontal="right", indent=2)
+    return Alignment(horizontal="left", indent=1)
 
 
 def _plain(value: Any) -> Any:
@@ -176,7 +184,7 @@ def _width(column: pd.Series) -> float:
     longest = len(f"{sizes.max():,.0f}") + 2 if sizes.size else 0
     if not pd.api.types.is_numeric_dtype(column):
         longest = max([longest, *(len(str(value)) for value in column if not isinstance(value, float))])
-    return min(max(longest + 2, len(str(column.name)) + 4), 70)
+    return min(max(longest + 4, len(str(column.name)) + 5), 70)
 
 
 def _free_title(book: Workbook, title: str) -> str:

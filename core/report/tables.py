@@ -136,7 +136,7 @@ def production(result: Result) -> pd.DataFrame:
     ]
     series.sort(key=lambda item: item[0][0])
     labels = [(*key, unit(case, key[2]), float(row.sum())) for key, row in series]
-    return _weekly(case, ["Plant", "What", "Material", "Unit", "Total"], labels, [row for _, row in series])
+    return _weekly(case, ["Place", "What", "Material", "Unit", "Total"], labels, [row for _, row in series])
 
 
 def utilisation(result: Result) -> pd.DataFrame:
@@ -154,7 +154,7 @@ def stocks(result: Result) -> pd.DataFrame:
         (tank.node, tank.material, unit(case, tank.material), tank.maximum.max(), tank.opening)
         for tank in case.tanks
     ]
-    return _weekly(case, ["Node", "Material", "Unit", "Maximum", "Opening"], labels, plan_of(result).stock)
+    return _weekly(case, ["Place", "Material", "Unit", "Maximum", "Opening"], labels, plan_of(result).stock)
 
 
 def crew_table(case: Case, schedule: Schedule) -> pd.DataFrame:
