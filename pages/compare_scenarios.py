@@ -12,7 +12,7 @@ from core.wording import count, money
 from ui import shell, visitor
 from ui.analysis import run_analysis
 from ui.comparison import show_bridge, show_figures, show_moves
-from ui.figures_table import show_table
+from ui.figures_table import show_amounts
 from ui.session import Session
 from ui.text import escape
 
@@ -59,7 +59,9 @@ def show_saved(store: ScenarioStore, item: Saved) -> None:
     settings = ", ".join(describe_scenario(item.scenario)) or "workbook settings"
     profit = figures.outcome if figures.profit is None else money(figures.profit, figures.currency)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        about = escape(f"{profit} · {settings} · saved {item.saved.day} {item.saved:%b %Y}")
+        about = escape(
+            " · ".join(filter(None, [profit, figures.network_name, settings, f"{item.saved:%d %b %Y}"]))
+        )
         st.markdown(f"**{escape(name)}** &nbsp; {about}", width="stretch")
         st.button("Open", key=f"open {key}", on_click=state.__setitem__, args=("opening", name))
         st.button("Duplicate", key=f"duplicate {key}", on_click=attempt, args=(store.duplicate, name))
@@ -118,7 +120,7 @@ def show_comparison(comparison: Comparison) -> None:
         st.caption(
             escape(f"{count(len(inputs), 'difference')}, from “{comparison.entries[0].name}” to “{name}”.")
         )
-        show_table(inputs.drop(columns="Scenario"))
+        show_amounts(inputs.drop(columns="Scenario"))
     show_bridge(comparison, others[name])
     show_moves(comparison, others[name])
 

@@ -1,6 +1,7 @@
 """My own plan: price a schedule made by hand, or plan again around pins, blocked weeks and outages."""
 
 from collections import defaultdict
+from io import BytesIO
 
 import pandas as pd
 import streamlit as st
@@ -11,10 +12,7 @@ from core.analysis.own_plan import price_schedule
 from core.plan import Result, Schedule
 from core.report.gantt import gantt
 from core.solve.audit import broken_rules
-from core.workbook import WorkbookError, read_schedule
-from core.workbook.rows import schedule_rows
-from core.workbook.schema import SAVED_SCHEDULE
-from core.workbook.writing import add_table, to_bytes
+from core.workbook import WorkbookError, put_text, read_schedule
 from ui import commitments, files, shell
 from ui.analysis import run_analysis
 from ui.comparison import show_bridge, show_figures, show_moves
@@ -25,10 +23,21 @@ MOST_RULES_SHOWN = 12
 state = st.session_state
 
 
+def as_table(schedule: Schedule) -> pd.DataFrame:
+    rows = [(plant, week) for plant, starts in schedule.items() for week in starts]
+    return pd.DataFrame(rows, columns=["Plant", "Start week"])
+
+
 def schedule_workbook(schedule: Schedule) -> bytes:
-    book = Workbook(write_only=True)
-    add_table(book, "Schedule", SAVED_SCHEDULE.columns[:2], schedule_rows(schedule))
-    return to_bytes(book)
+    book, data, table = Workbook(), BytesIO(), as_table(schedule)
+    page = book.worksheets[0]
+    page.title, page.column_dimensions["A"].width, page.column_dimensions["B"].width = "Schedule", 36, 12
+    page.append(list(table))
+    for row, (plant, week) in enumerate(table.itertuples(index=False), 2):
+        put_text(page.cell(row, 1), plant)
+        page.cell(row, 2, week)
+    book.save(data)
+    return data.getvalue()
 
 
 def begin_with(schedule: Schedule | None) -> None:
@@ -55,17 +64,14 @@ def edit_schedule(session: Session, result: Result) -> Schedule:
     key = f"own editor {state['own revision']}"
     if key not in state:
         state["own rows"] = result.schedule if state["own draft"] is None else state["own draft"]
-    rows = [(plant, week) for plant, starts in state["own rows"].items() for week in starts]
     columns = {
         "Plant": st.column_config.SelectboxColumn(options=list(result.case.turnarounds), required=True),
         "Start week": st.column_config.NumberColumn(
             min_value=1, max_value=result.case.weeks, step=1, required=True
         ),
     }
-    table = pd.DataFrame(rows, columns=list(columns))
-    edited = st.data_editor(
-        table, column_config=columns, num_rows="dynamic", hide_index=True, key=key, height=420
-    )
+    table = as_table(state["own rows"])
+    edited = st.data_editor(table, column_config=columns, num_rows="dynamic", hide_index=True, key=key)
     starts = defaultdict(list)
     for plant, week in edited.dropna().itertuples(index=False):
         starts[plant].append(int(week))

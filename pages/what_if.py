@@ -13,7 +13,7 @@ from core.report.sweep_charts import sweep_chart, tornado_chart
 from ui import shell
 from ui.analysis import run_analysis
 from ui.cluster import choose_scheduler
-from ui.figures_table import show_table
+from ui.figures_table import show_amounts
 from ui.session import Session
 from ui.text import escape
 
@@ -86,7 +86,7 @@ def show_sweep(found: Sweep, currency: str, finished: bool) -> None:
             f"Changes are measured from {setting(found.vary, reference.value)}. "
             "Turnaround loss is the profit given up against running with no turnarounds at all."
         )
-    show_table(found.table(), currency)
+    show_amounts(found.table(), currency)
 
 
 def offer_point(session: Session, found: Sweep) -> None:
@@ -128,7 +128,7 @@ def all_controls(session: Session, result: Result) -> None:
         return
     st.info(escape(found.sentence))
     shell.chart(tornado_chart(found))
-    show_table(found.table().drop(columns="Side"), result.case.currency)
+    show_amounts(found.table().drop(columns="Side"), result.case.currency)
     if not run.running:
         session.add_tables(result, found.tables())
 

@@ -11,7 +11,7 @@ from core.report import explain_charts
 from core.report.gantt import gantt
 from ui import shell
 from ui.analysis import run_analysis
-from ui.figures_table import show_table
+from ui.figures_table import show_amounts
 from ui.session import Session
 from ui.text import escape
 
@@ -40,7 +40,7 @@ def why_week(session: Session, result: Result) -> None:
         f"A bar below zero would gain. Weeks outside the plant's own cycle or window have no bar.{along}"
     )
     with st.expander("Every week, with the reason where it is ruled out"):
-        show_table(why.table().drop(columns="Plant"), case.currency)
+        show_amounts(why.table().drop(columns="Plant"), case.currency)
     session.add_tables(result, why.tables())
 
 
@@ -62,7 +62,7 @@ def integration(session: Session, result: Result) -> None:
     with right:
         st.subheader("When the plants stop", anchor=False)
         shell.chart(explain_charts.quarters_chart(found))
-    show_table(found.table(), result.case.currency)
+    show_amounts(found.table(), result.case.currency)
     st.subheader("A typical maintenance-only schedule", anchor=False)
     st.caption("Dashed outlines are this plan's turnarounds.")
     shell.chart(gantt(result.case, found.typical.figures.schedule, result.schedule))
@@ -99,7 +99,7 @@ def stopping_together(session: Session, result: Result) -> None:
     together = table[table.select_dtypes("number").sum(axis=1) > 0]
     if together.empty:
         return
-    show_table(together)
+    show_amounts(together)
     plants = {*together["Supplier"], *together["Receiver"]}
     if change and change.after:
         st.caption("Bars are the plan with half the storage; dashed outlines are this plan's turnarounds.")
@@ -114,7 +114,7 @@ def limits(session: Session, result: Result) -> None:
         session.add_tables(result, found.tables())
         if found.items:
             shell.chart(explain_charts.bottlenecks_chart(found))
-            show_table(found.table(), found.currency)
+            show_amounts(found.table(), found.currency)
             st.caption(
                 "Each figure is the extra profit over the horizon from raising that one limit throughout, "
                 "before the cost of building it. They do not add up: raising one changes the others' worth."

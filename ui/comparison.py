@@ -9,12 +9,12 @@ from core.resolve import resolve
 from core.wording import count
 
 from . import shell
-from .figures_table import show_table
+from .figures_table import show_amounts
 from .text import escape
 
 
 def show_figures(comparison: Comparison) -> None:
-    show_table(comparison.table(), [entry.figures.currency for entry in comparison.entries])
+    show_amounts(comparison.table(), [entry.figures.currency for entry in comparison.entries])
 
 
 def show_bridge(comparison: Comparison, other: int = 1) -> None:
@@ -49,4 +49,4 @@ def show_moves(comparison: Comparison, other: int = 1) -> None:
         shell.chart(gantt(case, entry.figures.schedule, before, drawn))
     with st.expander("The moves as a table"):
         table = comparison.moves_table()
-        show_table(table[table["Scenario"] == entry.name].drop(columns="Scenario"))
+        show_amounts(table[table["Scenario"] == entry.name].drop(columns="Scenario"))

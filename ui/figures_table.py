@@ -1,5 +1,6 @@
 """Shows an analysis's table with its money, shares and blanks as a manager reads them."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from core.wording import money, quantity
 
 from .text import escape
 
-NOISE_NOTE = "“Within noise” marks a difference that may come from the search, not the settings."
+_NOISE_NOTE = "“Within noise” marks a difference that may come from the search, not the settings."
 _MONEY = (
     "Profit",
     "Turnaround loss",
@@ -25,7 +26,7 @@ _SHARES = ("Demand served", "Share of time binding")
 _MOST_WRAPPED_ROWS = 22
 
 
-def show_table(table: pd.DataFrame, currency: str | Sequence[str] = "") -> None:
+def show_amounts(table: pd.DataFrame, currency: str | Sequence[str] = "") -> None:
     """`currency` is one for the table or one for each row. Columns with nothing in them are left out."""
     currencies = [currency] * len(table) if isinstance(currency, str) else currency
     rows = [
@@ -36,14 +37,22 @@ def show_table(table: pd.DataFrame, currency: str | Sequence[str] = "") -> None:
     marked = "Within search noise" in table and bool(table["Within search noise"].any())
     if marked:
         shown.loc[table["Within search noise"].to_numpy(), "Change in profit"] += " (within noise)"
-    shown = shown.drop(columns="Within search noise", errors="ignore")
+    shown = shown.drop(columns=["Within search noise", "Note"], errors="ignore")
     shown = shown.loc[:, (shown != "").any()]
     if len(shown) > _MOST_WRAPPED_ROWS:
         st.dataframe(shown, hide_index=True)
     else:
-        st.table(shown.map(escape).rename(columns=escape), hide_index=True, border="horizontal")
+        st.table(shown.map(_cell).rename(columns=escape), hide_index=True, border="horizontal")
     if marked:
-        st.caption(NOISE_NOTE)
+        st.caption(_NOISE_NOTE)
+    for row in rows:
+        if row.get("Note"):
+            st.caption(escape(row["Note"]))
+
+
+def _cell(text: str) -> str:
+    """An amount stays on one line with its M or bn."""
+    return re.sub(r"(?<=\d) (?=(M|bn)\b)", "\u00a0", escape(text))
 
 
 def _format(column: str, currency: str) -> Callable[[Any], str]:

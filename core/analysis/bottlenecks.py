@@ -49,7 +49,7 @@ class Bottlenecks:
             )
         top = self.items[0]
         return (
-            f"The tightest limit is the {top.kind} {top.name}: 1% more would earn "
+            f"The tightest limit is the {top.kind} “{top.name}”: 1% more would earn "
             f"{money(top.one_per_cent, self.currency)} over the horizon, with the schedule unchanged."
         )
 
@@ -168,12 +168,10 @@ class CrewValue:
         parts = []
         for extra in self.pools:
             if change := Change.between(self.base, extra.figures):
-                worth = (
-                    f"{money(change.amount, self.base.currency)} more" if change.amount else "nothing more"
-                )
-                crew = f"One more crew ({count(extra.workers, 'worker')}) in {extra.pool}"
-                parts.append(f"{crew} would earn {worth}, after wages.{noise_warning(change)}")
-        nothing = "Stopped before a crew was priced." if self.interrupted else "No crew limits this plan."
+                worth = f"{money(change.amount, self.base.currency)} more" if change.amount else "no more"
+                crew = f"One more crew ({count(extra.workers, 'worker')}) in “{extra.pool}”"
+                parts.append(f"{crew} would earn {worth}.{noise_warning(change)}")
+        nothing = "Stopped before a crew was priced." if self.interrupted else "The crew is not a limit here."
         return " ".join(parts) or nothing
 
     def table(self) -> pd.DataFrame:

@@ -74,12 +74,14 @@ class CouplingChange:
         change = Change.between(self.figures_before, self.figures_after)
         if self.after is None or change is None:
             return f"{lead}, there is no plan. {self.figures_after.message}"
+        profit = f"changes by {money(change.amount, self.figures_before.currency, signed=True)}"
+        ending = f"Profit {profit if change.amount else 'is unchanged'}.{noise_warning(change)}"
+        if self.after == self.before:
+            return f"{lead}, the same plants stop together, for as long. {ending}"
         return (
             f"{lead}, the pairs that stop together go from {len(self.before.together)} to "
             f"{len(self.after.together)}, and their shared weeks from {self.before.weeks} to "
-            f"{self.after.weeks}. "
-            f"Profit changes by {money(change.amount, self.figures_before.currency, signed=True)}."
-            f"{noise_warning(change)}"
+            f"{self.after.weeks}. {ending}"
         )
 
     def table(self) -> pd.DataFrame:

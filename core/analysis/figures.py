@@ -1,6 +1,6 @@
 """A result's headline figures, small enough to keep by the dozen and plain enough to store as JSON."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from ..plan import Result, Status
@@ -16,6 +16,7 @@ class Figures:
 
     status: Status
     message: str
+    network_name: str = ""
     currency: str = ""
     profit: float | None = None
     bound: float | None = None
@@ -29,18 +30,22 @@ class Figures:
 
     @classmethod
     def of(cls, result: Result) -> "Figures":
-        plan, currency = result.plan, result.network.settings.currency
+        plan, settings = result.plan, result.network.settings
+        labels = cls(
+            status=result.status,
+            message=result.message,
+            network_name=settings.name,
+            currency=settings.currency,
+        )
         if plan is None:
-            return cls(status=result.status, message=result.message, currency=currency)
+            return labels
         months = result.case.horizon.month_index
         lost = (
             short @ demand.price[months]
             for short, demand in zip(plan.shortage, result.case.demands, strict=True)
         )
-        return cls(
-            status=result.status,
-            message=result.message,
-            currency=currency,
+        return replace(
+            labels,
             profit=plan.profit,
             bound=result.bound,
             turnaround_loss=result.turnaround_loss,
@@ -72,6 +77,10 @@ class Figures:
             "infeasible": "No plan exists",
             "unknown": "No plan found",
         }[self.status]
+
+    def obstacle(self, settings: str) -> str:
+        """Why there is no plan under these settings; nothing if there is one."""
+        return f"At {settings}: {self.message}" if self.profit is None else ""
 
     def row(self) -> dict[str, Any]:
         """The columns that every table of plans shares."""

@@ -91,10 +91,12 @@ class Sweep:
         change = Change.between(first.figures, last.figures)
         if change is None or first is last:
             return f"Profit is {self._profit_at(first)}."
+        best = max(planned, key=lambda point: point.figures.profit or 0.0)
+        if not any(change_row(first.figures, point.figures)["Change in profit"] for point in planned):
+            return f"Profit is {self._profit_at(first)}, and the same up to {setting(self.vary, last.value)}."
         text = f"Profit goes from {self._profit_at(first)} to {self._profit_at(last)}"
         text += f", a change of {money(change.amount, first.figures.currency, signed=True)}."
         text += noise_warning(change)
-        best = max(planned, key=lambda point: point.figures.profit or 0.0)
         rises = [Change.between(end.figures, best.figures) for end in (first, last)]
         if all(rise and rise.amount > rise.noise for rise in rises):
             text += f" It is highest in between: {self._profit_at(best)}."
@@ -134,7 +136,7 @@ class Sweep:
                 "Outcome": point.figures.outcome,
                 **point.figures.row(),
                 **change_row((reference or point).figures, point.figures),
-                "Note": point.figures.message if point.figures.profit is None else "",
+                "Note": point.figures.obstacle(setting(self.vary, point.value)),
             }
             for point in self.points
         )

@@ -62,7 +62,7 @@ class Tornado:
                 "Outcome": arm.figures.outcome,
                 **change_row(self.base, arm.figures),
                 **arm.figures.row(),
-                "Note": arm.figures.message if arm.figures.profit is None else "",
+                "Note": arm.figures.obstacle(setting(arm.control, arm.value)),
             }
             for arm in self.arms
         )

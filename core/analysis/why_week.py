@@ -94,10 +94,8 @@ class WhyThisWeek:
             return f"All {among} earn the same, so week {self.start} is as good as any."
         text = f"Week {self.start} is {'the' if best.cost else 'joint'} best of the {among}"
         if best.cost and best is not worst:
-            text += f": the next best, week {best.week}, would cost {self._money(best)}, and"
-        else:
-            text += ":"
-        return f"{text} week {worst.week} ({worst.month}) would cost {self._money(worst)}."
+            text += f"; the next best, week {best.week}, would cost {self._money(best)}"
+        return f"{text}. The dearest, week {worst.week} ({worst.month}), would cost {self._money(worst)}."
 
     def _freedom(self) -> str:
         if not any(option.cost for option in self.open):

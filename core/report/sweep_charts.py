@@ -28,10 +28,10 @@ def sweep_chart(sweep: Sweep, measure: str, currency: str) -> Chart:
     )
     planned = frame.dropna(subset="amount")
     planned = planned.assign(text=[percent(v) if share else money(v, currency) for v in planned["amount"]])
-    axis = alt.Axis(title=None, format="~%", tickCount=5) if share else value_axis(None, money=currency)
+    axis = alt.Axis(title=None, format=".2~%", tickCount=5) if share else value_axis(None, money=currency)
     curve = alt.Chart(planned).encode(
         x=_control_axis(sweep),
-        y=alt.Y("amount:Q", axis=axis, scale=alt.Scale(zero=False, padding=20, nice=False)),
+        y=alt.Y("amount:Q", axis=axis, scale=_amount_scale(planned["amount"], share)),
         tooltip=[
             alt.Tooltip("setting:N", title="At"),
             alt.Tooltip("text:N", title=measure),
@@ -55,8 +55,17 @@ def sweep_chart(sweep: Sweep, measure: str, currency: str) -> Chart:
     ]
     if sweep.vary == "cycle" and measure == "Profit":
         counted = curve.transform_calculate(label="datum.count + ' turnarounds'")
-        layers.append(counted.mark_text(dy=-13, color=INK).encode(text="label:N"))
+        layers.append(counted.mark_text(dy=-14, dx=-8, color=INK).encode(text="label:N"))
     return alt.layer(*layers).properties(height=340 if measure == "Profit" else 250)
+
+
+def _amount_scale(amounts: pd.Series, share: bool) -> alt.Scale:
+    """Never so narrow that rounding looks like a slope, or that the labels repeat."""
+    low, high = (amounts.min(), amounts.max()) if len(amounts) else (0.0, 1.0)
+    margin = max((high - low) * 0.1, 1e-3 if share else abs(high) * 2e-5) or 1.0
+    return alt.Scale(
+        domain=[low - margin, min(high + margin, 1.0) if share else high + margin], nice=False, zero=False
+    )
 
 
 def _control_axis(sweep: Sweep) -> alt.X:
@@ -64,7 +73,7 @@ def _control_axis(sweep: Sweep) -> alt.X:
     values = sorted(set(sweep.values))
     margin = (values[-1] - values[0]) * 0.06 or 1
     scale = alt.Scale(domain=[values[0] - margin, values[-1] + margin], nice=False, zero=False)
-    axis = alt.Axis(title=heading(sweep.vary), values=values, format=",~g", grid=False)
+    axis = alt.Axis(title=heading(sweep.vary), values=values, format=",.4~f", grid=False)
     return alt.X("value:Q", scale=scale, axis=axis)
 
 
