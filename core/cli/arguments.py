@@ -78,7 +78,7 @@ def _sweep(command: ArgumentParser) -> None:
 
 
 def _risk(command: ArgumentParser) -> None:
-    command.add_argument("--runs", type=_whole(1), default=200, metavar="N", help="futures (%(default)s)")
+    command.add_argument("--runs", type=_whole(1), metavar="N", help="futures to draw (200)")
     study = command.add_mutually_exclusive_group()
     study.add_argument(
         "--sturdier", nargs="?", const="mean", choices=("mean", "worst"),

@@ -9,6 +9,7 @@ from typing import Any
 from ..analysis import sweep as sweeping
 from ..analysis.controls import heading
 from ..analysis.figures import Change
+from ..jobs import open_executor
 from ..plan import Result
 from ..solve.solver import evaluate
 from ..wording import money
@@ -73,8 +74,15 @@ def _stored_plan(reading: Reading, options: Namespace) -> Result | None:
 
 def risk(options: Namespace) -> int:
     from ..analysis.risk import cycle_curve, stress_test, sturdier_plan
+    from ..analysis.risk.study import check_runs
+
+    runs = {} if options.runs is None else {"runs": options.runs}  # Each study has its own default.
+    check_runs(options.runs or 1, options.seed)
 
     reading, waiter = read_with_scenario(options), Waiter(options)
+    open_executor(
+        options.scheduler
+    ).close()  # An unreachable cluster is reported before the solve, not after.
     deadline = waiter.deadline
     waiter.deadline -= (waiter.left() or 0) / 2  # Half for the plan, half for its futures.
     result = _stored_plan(reading, options) or best_plan(reading, options, waiter, prove=False)
@@ -91,9 +99,7 @@ def risk(options: Namespace) -> int:
     for name, study in studies.items():
         found = None
         if not waiter.over():
-            found = waiter.run(
-                study, _describe, runs=options.runs, seed=options.seed, scheduler=options.scheduler
-            )
+            found = waiter.run(study, _describe, seed=options.seed, scheduler=options.scheduler, **runs)
         if found is None:
             tell("Stopped before " + ("every study had a result." if findings else "any future was tested."))
             break

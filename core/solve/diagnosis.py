@@ -11,14 +11,14 @@ from dataclasses import replace
 from ..case import Rule
 from ..clock import Clock, OutOfTimeError
 from ..network import Network
-from ..plan import Remedy
+from ..plan import Remedy, Schedule
 from ..resolve import resolve
 from ..scenario import Scenario
 from ..wording import listing
 from .diagnosis_crew import LargerCrew, crew_facts, dated_shortages, least_crew, tight_fit
-from .diagnosis_minimums import scheduled_shortfalls, unavoidable_shortfalls
+from .diagnosis_minimums import closest_shortfalls, schedule_shortfalls, unavoidable_shortfalls
 from .diagnosis_rules import describe_rules, rule_conflict, rules_at_fault, unfit_plants
-from .diagnosis_trial import Trial, can_stand_still, has_plan
+from .diagnosis_trial import Trial, can_operate, can_stand_still, has_plan, is_large
 from .diagnosis_unbounded import endless_trades
 
 SECONDS_FOR_CAUSES, SECONDS_FOR_REMEDIES = 25.0, 8.0
@@ -75,13 +75,7 @@ class _Inquiry:
             lead = "Whatever the schedule, a" if self.case.turnarounds else "A"
             self.sentences += [f"{lead} limit cannot be kept, even by the closest plan.", *shortfalls]
         elif outcome is not None and outcome.solution is not None:
-            self.sentences.append(
-                "Every schedule that the crews and rules allow breaks a minimum load, supply or stock."
-            )
-            schedule = trial.maintenance.schedule(outcome.solution)
-            if shortfalls := scheduled_shortfalls(self.case, schedule, self.clock):
-                self.sentences += ["The closest plan found shows where.", *shortfalls]
-            self._room_to_operate(Trial(self.case, self.clock, whole=True))
+            self._operations(trial.maintenance.schedule(outcome.solution))
 
     def _schedule(self, trial: Trial) -> None:
         """No schedule exists, even with operations left out."""
@@ -98,7 +92,7 @@ class _Inquiry:
                 self.sentences.append(f"The crew is too small to keep {describe_rules(self.rules)}.")
         if larger is None:
             self.sentences += dated_shortages(self.network, self.case, self.clock)
-        elif can_stand_still(self.case):
+        elif can_operate(self.case, larger.schedule, self.clock):
             self._offer(larger)
         elif operable := least_crew(self.network, self.scenario, self.clock, whole=True):
             self._offer(operable)
@@ -107,17 +101,29 @@ class _Inquiry:
                 f"The turnarounds fit with {larger.describe(self.case)}, but no plan was found even then."
             )
 
-    def _room_to_operate(self, trial: Trial) -> None:
-        """Whether it is the crews or the rules that shut out the schedules which could be operated."""
+    def _operations(self, schedule: Schedule) -> None:
+        """Schedules exist, such as this one, but none can be operated."""
+        self.sentences.append(
+            "Every schedule that the crews and rules allow breaks a minimum load, supply or stock."
+        )
+        if is_large(self.case):
+            self.rules = self.case.rules
+            self._show("One of them shows where.", schedule_shortfalls(self.case, schedule, self.clock))
+            return
+        self._show("The closest plan found shows where.", closest_shortfalls(self.case, schedule, self.clock))
+        trial = Trial(self.case, self.clock, whole=True)
         if trial.crew_rows() and (larger := least_crew(self.network, self.scenario, self.clock, whole=True)):
             self._offer(larger)
-        if self.case.rules and (rules := rules_at_fault(trial)):
-            self.rules = rules
-            rows = [row for rows in trial.maintenance.rule_rows for row in rows]
-            if trial.solve(rows).solution is not None:
-                self.sentences.append(
-                    f"The schedules that would work are ruled out by {describe_rules(rules)}."
-                )
+        rule_rows = [row for rows in trial.maintenance.rule_rows for row in rows]
+        if rule_rows and trial.schedule(rule_rows) is not None:
+            self.rules = rules_at_fault(trial)
+            self.sentences.append(
+                f"The schedules that would work are ruled out by {describe_rules(self.rules)}."
+            )
+
+    def _show(self, lead: str, shortfalls: list[str]) -> None:
+        if shortfalls:
+            self.sentences += [lead, *shortfalls]
 
     def _offer(self, larger: LargerCrew) -> None:
         crew = larger.describe(self.case)

@@ -11,7 +11,7 @@ from ..case import Case, Pool, Turnarounds
 from ..clock import Clock
 from ..model.timing import timing
 from ..network import Network
-from ..plan import Remedy
+from ..plan import Remedy, Schedule
 from ..resolve import resolve
 from ..scenario import Scenario
 from ..wording import count, listing, quantity, week_span
@@ -25,6 +25,7 @@ PLENTY = 1e9  # Workers; marks the weeks that the crew control governs.
 class LargerCrew:
     sizes: dict[str, int]  # The pools that must grow.
     least: bool  # Proven: one worker fewer will not do.
+    schedule: Schedule  # One that this crew can work.
 
     def describe(self, case: Case) -> str:
         if len(case.pools) == 1:
@@ -84,7 +85,8 @@ def least_crew(network: Network, scenario: Scenario, clock: Clock, whole: bool) 
         for pool in pools
         if (more := round(outcome.solution[slacks[pool.name]])) and governed[pool.name].any()
     }
-    return LargerCrew(sizes, outcome.status == "optimal" and len(sizes) == 1) if sizes else None
+    least = outcome.status == "optimal" and len(sizes) == 1
+    return LargerCrew(sizes, least, trial.maintenance.schedule(outcome.solution)) if sizes else None
 
 
 def dated_shortages(network: Network, case: Case, clock: Clock) -> Iterator[str]:

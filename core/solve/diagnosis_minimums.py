@@ -12,7 +12,7 @@ from ..model.program import ABSENT, Index, Program, values_at
 from ..model.whole import formulate
 from ..plan import Schedule
 from ..wording import count, quantity
-from .diagnosis_trial import ask
+from .diagnosis_trial import ask, holding
 
 MOST_SHOWN = 4
 NOISE = 1e-5  # In the solver's units, where a usual quantity is about 100.
@@ -39,7 +39,12 @@ def unavoidable_shortfalls(case: Case, clock: Clock) -> list[str]:
     return _shortfalls(lenient, program, add_operations(program, _loosened(lenient)), clock)
 
 
-def scheduled_shortfalls(case: Case, schedule: Schedule, clock: Clock) -> list[str]:
+def schedule_shortfalls(case: Case, schedule: Schedule, clock: Clock) -> list[str]:
+    """What stops this schedule from being operated; nothing if it can be."""
+    return unavoidable_shortfalls(holding(case, schedule), clock)
+
+
+def closest_shortfalls(case: Case, schedule: Schedule, clock: Clock) -> list[str]:
     """What the closest plan found still misses, searching from a schedule that keeps crews and rules."""
     model = formulate(_loosened(case), clock)
     return _shortfalls(case, model.program, model.columns, clock, model.maintenance.values(schedule))

@@ -12,10 +12,12 @@ from ..clock import Clock
 from ..model.maintenance import add_maintenance
 from ..model.program import Matrix, Program
 from ..model.whole import formulate
+from ..plan import Schedule
 from .highs import Outcome, solve_matrix
 
 Item = TypeVar("Item")
-SECONDS_PER_QUESTION = 10.0
+SECONDS_PER_QUESTION = 15.0
+MOST_FOR_WHOLE_MODEL = 10_000  # Weekly feeds, flows and stocks.
 
 
 def ask(
@@ -32,7 +34,7 @@ class Trial:
     """The schedule's half of the model or, if `whole`, operations too. Add any slack before solving."""
 
     def __init__(self, case: Case, clock: Clock, whole: bool = False) -> None:
-        self.case, self.clock, self.whole = case, clock, whole
+        self.case, self.clock = case, clock
         if whole:
             model = formulate(case, clock)
             self.program, self.maintenance = model.program, model.maintenance
@@ -57,6 +59,11 @@ class Trial:
         upper = np.where(dropped, np.inf, self._matrix.row_upper)
         return ask(replace(self._matrix, row_lower=lower, row_upper=upper), self.clock, costs or {})
 
+    def schedule(self, without: Iterable[int] = ()) -> Schedule | None:
+        """None where none was found, which is no proof."""
+        solution = self.solve(without).solution
+        return None if solution is None else self.maintenance.schedule(solution)
+
     def impossible(self, without: Iterable[int] = ()) -> bool:
         """True only when proven."""
         return self.solve(without).status == "infeasible"
@@ -77,11 +84,34 @@ def can_stand_still(case: Case) -> bool:
     )
 
 
+def is_large(case: Case) -> bool:
+    """Whether the whole model would take too long, so that operations are tried under one schedule only."""
+    return case.weeks * (len(case.feeds) + len(case.legs) + len(case.tanks)) > MOST_FOR_WHOLE_MODEL
+
+
+def holding(case: Case, schedule: Schedule) -> Case:
+    """The case with these turnarounds taken out of its capacities, and none left to place."""
+    plants = []
+    for plant in case.plants:
+        capacity, needs = plant.capacity.copy(), plant.turnarounds
+        for start in schedule.get(plant.name, ()):
+            assert needs
+            capacity[start - 1 : start - 1 + needs.duration] *= 1 - needs.capacity_lost
+        plants.append(replace(plant, capacity=capacity, turnarounds=None))
+    return replace(case, plants=tuple(plants), rules=())
+
+
+def can_operate(case: Case, schedule: Schedule, clock: Clock) -> bool:
+    return can_stand_still(case) or Trial(holding(case, schedule), clock, whole=True).schedule() is not None
+
+
 def has_plan(case: Case, clock: Clock) -> bool:
     """True only when one was found."""
-    if Trial(case, clock).solve().solution is None:
+    if (schedule := Trial(case, clock).schedule()) is None:
         return False
-    return can_stand_still(case) or Trial(case, clock, whole=True).solve().solution is not None
+    if can_operate(case, schedule, clock):
+        return True
+    return not is_large(case) and Trial(case, clock, whole=True).schedule() is not None
 
 
 def culprits(items: Sequence[Item], impossible_without: Callable[[list[Item]], bool]) -> list[Item]:
