@@ -102,8 +102,8 @@ def stopping_together(session: Session, result: Result) -> None:
     show_amounts(together)
     plants = {*together["Supplier"], *together["Receiver"]}
     if change and change.after:
-        st.caption("Bars are the plan with half the storage; dashed outlines are this plan's turnarounds.")
-        shell.chart(gantt(case, change.figures_after.schedule, result.schedule, plants))
+        st.caption("Bars are the plan with half the storage; dashed outlines are with all of it.")
+        shell.chart(gantt(case, change.figures_after.schedule, change.figures_before.schedule, plants))
     else:
         shell.chart(gantt(case, result.schedule, plants=plants))
 

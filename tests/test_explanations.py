@@ -60,7 +60,7 @@ def test_a_cycle_takes_the_other_turnaround_along():
 
 def test_a_recurring_series_gains_a_turnaround_when_it_starts_earlier():
     found = why_this_week(solve(priced([1] * 5, refinery("A", cycle=3, duration=1))), "A")
-    assert [(option.starts, option.cost) for option in found.options] == [
+    assert [(option.starts, round(option.cost)) for option in found.options] == [
         ((1, 4), 10),
         ((2, 5), 10),
         ((3,), 0),
@@ -224,3 +224,9 @@ def test_raw_duals_lie_between_the_differences_up_and_down():
 def test_one_more_crew_lets_both_plants_stop_in_the_cheap_week(scenario):
     found = one_more_crew(solve(two_plants(pool(5, from_week=2, to_week=2)), scenario))
     assert found.table()[["More workers", "Change in profit"]].to_numpy().tolist() == [[5, pytest.approx(20)]]
+
+
+def test_optimising_a_poor_schedule_is_not_put_down_to_the_crew():
+    found = one_more_crew(evaluate(two_plants(), None, {"A": [1], "B": [3]}))
+    assert found.table()["Change in profit"].tolist() == pytest.approx([20])
+    assert "re-optimised plan, $100 above" in found.sentence

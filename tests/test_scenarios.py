@@ -188,4 +188,4 @@ def test_format_1_still_opens(tmp_path, monkeypatch):
     entry = ScenarioStore().load("Pinned")
     assert entry.scenario == Scenario(crew=10, pins=(Pin("A", 1),), blocks=(Block(3, 3, ("B",)),))
     assert entry.figures.schedule == {"A": (1,), "B": (2,)}
-    assert entry.figures.profit == reopen(entry).profit == pytest.approx(300)
+    assert [entry.figures.profit, reopen(entry).profit] == pytest.approx([300, 300])

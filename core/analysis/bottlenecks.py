@@ -16,6 +16,7 @@ from ..solve.solver import Effort, solve
 from ..wording import count, money
 from .controls import one_crew
 from .figures import ROUNDING, Change, Figures, change_row, noise_warning
+from .points import fair_base, rebased
 from .progress import OnProgress, ShouldStop, plan_of, relay, steps
 
 SMALL_STEP = 1e-4  # Of the limit: above the solver's tolerance, and seldom past the next limit.
@@ -161,6 +162,7 @@ class ExtraCrew:
 class CrewValue:
     base: Figures
     pools: tuple[ExtraCrew, ...]
+    note: str = ""
     interrupted: bool = False
 
     @property
@@ -172,7 +174,7 @@ class CrewValue:
                 crew = f"One more crew ({count(extra.workers, 'worker')}) in “{extra.pool}”"
                 parts.append(f"{crew} would earn {worth}.{noise_warning(change)}")
         nothing = "Stopped before a crew was priced." if self.interrupted else "The crew is not a limit here."
-        return " ".join(parts) or nothing
+        return " ".join(parts) + self.note if parts else nothing
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(
@@ -193,16 +195,17 @@ def one_more_crew(
     should_stop: ShouldStop = None,
 ) -> CrewValue:
     """Solves again for each pool, with enough more workers for its largest turnaround in every week."""
-    case, base = result.case, Figures.of(result)
+    case = result.case
     found: list[ExtraCrew] = []
     limited = [pool.name for pool in case.pools if np.isfinite(pool.size).any() and one_crew(case, pool.name)]
+    base = fair_base(result, effort, seed, should_stop) if limited else result
     for pool in steps(limited, "Adding a crew to each pool", on_progress, should_stop):
         workers = one_crew(case, pool)
         larger = solve(
             *_with_workers(result, pool, workers),
             effort=effort,
             seed=seed,
-            start=plan_of(result).schedule,
+            start=base.schedule,
             prove=False,
             on_progress=relay(
                 on_progress, f"Planning with one more crew in {pool}", (len(found) + 0.5) / len(limited)
@@ -211,9 +214,9 @@ def one_more_crew(
         )
         if not larger.interrupted:
             # The present plan is still open to a larger crew.
-            better = larger.plan is not None and larger.plan.profit > plan_of(result).profit
-            found.append(ExtraCrew(pool, workers, Figures.of(larger) if better else base))
-    return CrewValue(base, tuple(found), len(found) < len(limited))
+            better = larger.plan is not None and larger.plan.profit > plan_of(base).profit
+            found.append(ExtraCrew(pool, workers, Figures.of(larger if better else base)))
+    return CrewValue(Figures.of(base), tuple(found), rebased(base, result), len(found) < len(limited))
 
 
 def _with_workers(result: Result, name: str, workers: float) -> tuple[Network, Scenario]:

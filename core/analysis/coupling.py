@@ -16,6 +16,7 @@ from ..solve.solver import Effort, solve
 from ..wording import count, listing, money
 from .figures import Change, Figures, noise_warning
 from .integration import down_weeks
+from .points import fair_base, rebased
 from .progress import OnProgress, ShouldStop, plan_of, relay
 
 
@@ -44,9 +45,10 @@ class Coupling:
         if not self.pairs:
             return "No plant with turnarounds feeds another, so there is nothing to couple."
         chance = sum(pair.by_chance for pair in self.pairs)
+        number = len(self.together)
+        some = f"{number} stop{'s' * (number == 1)} together, for {count(self.weeks, 'week')} in all"
         return (
-            f"Of {count(len(self.pairs), 'pair')} of connected plants, {len(self.together)} "
-            f"stop{'s' * (len(self.together) == 1)} together, for {count(self.weeks, 'week')} in all. "
+            f"Of {count(len(self.pairs), 'pair')} of connected plants, {some if number else 'none overlap'}. "
             f"Timing left to chance would give about {count(round(chance), 'week')}."
         )
 
@@ -66,6 +68,7 @@ class CouplingChange:
     after: Coupling | None  # None: the smaller tanks leave no plan.
     figures_before: Figures
     figures_after: Figures
+    note: str = ""
     interrupted: bool = False
 
     @property
@@ -75,7 +78,7 @@ class CouplingChange:
         if self.after is None or change is None:
             return f"{lead}, there is no plan. {self.figures_after.message}"
         profit = f"changes by {money(change.amount, self.figures_before.currency, signed=True)}"
-        ending = f"Profit {profit if change.amount else 'is unchanged'}.{noise_warning(change)}"
+        ending = f"Profit {profit if change.amount else 'is unchanged'}.{noise_warning(change)}{self.note}"
         if self.after == self.before:
             return f"{lead}, the same plants stop together, for as long. {ending}"
         return (
@@ -118,19 +121,23 @@ def coupling_change(
 ) -> CouplingChange:
     """Re-solves with `storage` per cent of the tanks at these plant types (none named: at every site)."""
     smaller = Scenario(storage=storage, only=tuple([types] if isinstance(types, str) else types))
+    network = _with_tanks(result.network, resolve(result.network, smaller))
+    base = fair_base(result, effort, seed, should_stop)
     after = solve(
-        _with_tanks(result.network, resolve(result.network, smaller)),
+        network,
         result.scenario,
         effort=effort,
         seed=seed,
-        start=plan_of(result).schedule,
+        start=base.schedule,
         prove=False,
         on_progress=relay(on_progress, "Planning with less storage"),
         should_stop=should_stop,
     )
     pairs = coupling(after) if after.plan else None
-    figures = Figures.of(result), Figures.of(after)
-    return CouplingChange(smaller.only, storage, coupling(result), pairs, *figures, after.interrupted)
+    figures = Figures.of(base), Figures.of(after)
+    return CouplingChange(
+        smaller.only, storage, coupling(base), pairs, *figures, rebased(base, result), after.interrupted
+    )
 
 
 def _connections(case: Case) -> list[tuple[str, str]]:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..network import Network
-from ..plan import Schedule
+from ..plan import Result, Schedule
 from ..scenario import Scenario
 from ..solve.solver import Effort, evaluate, solve
+from ..wording import money
 from .figures import Figures
-from .progress import ShouldStop
+from .progress import ShouldStop, plan_of
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,27 @@ class Runner:
     @property
     def stopped(self) -> bool:
         return bool(self.should_stop and self.should_stop())
+
+
+def fair_base(result: Result, effort: Effort, seed: int, should_stop: ShouldStop) -> Result:
+    """What a changed setting is measured from: the result, unless searching alone clearly improves on it.
+
+    Otherwise the gain from optimising a manager's own schedule would be put down to the setting.
+    """
+    plan = plan_of(result)
+    if result.status == "optimal":
+        return result
+    options: dict[str, Any] = {"effort": effort, "seed": seed, "prove": False, "should_stop": should_stop}
+    again = solve(result.network, result.scenario, start=plan.schedule, **options)
+    return again if again.plan and again.plan.profit - plan.profit > again.noise else result
+
+
+def rebased(base: Result, result: Result) -> str:
+    """A sentence to append where the base is not the result itself."""
+    gain = money((base.profit or 0.0) - (result.profit or 0.0), result.case.currency)
+    return (
+        "" if base is result else f" This is measured from a re-optimised plan, {gain} above the one given."
+    )
 
 
 def _solve_point(

@@ -21,7 +21,7 @@ from ..solve.solver import evaluate
 from ..workbook import read_workbook, write_workbook
 from .compare import Entry
 from .figures import Change, Figures
-from .progress import OnProgress, ShouldStop
+from .progress import OnProgress, ShouldStop, plan_of
 
 FORMAT_VERSION = 1
 FOLDER_VARIABLE = "TURNAROUND_DATA"
@@ -184,8 +184,9 @@ def reopen(entry: Entry, *, on_progress: OnProgress = None, should_stop: ShouldS
     change = Change.between(saved, Figures.of(result))
     if change is None or change.amount:
         return result
+    bound = None if saved.bound is None else max(saved.bound, plan_of(result).profit)
     return replace(
-        result, status=saved.status, message=saved.message, bound=saved.bound, interrupted=saved.interrupted
+        result, status=saved.status, message=saved.message, bound=bound, interrupted=saved.interrupted
     )
 
 

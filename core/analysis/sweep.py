@@ -115,11 +115,11 @@ class Sweep:
                 notes.append(f"{lead} {listing(values)}.")
         if self.vary == "storage" and (dips := _dips(self.points)):
             notes.append(
-                f"Profit is lower at {listing([setting(self.vary, value) for value in dips])} than with less "
-                "storage. Smaller tanks also cut down the minimum and closing stocks that must be held, "
+                f"Less storage does better than {listing([setting(self.vary, value) for value in dips])}. "
+                "Smaller tanks also cut down the minimum and closing stocks that must be held, "
                 "so the plans made for them earn less, or break those limits, with the larger tanks."
             )
-        if len({point.figures.turnarounds for point in self.points} - {None}) > 1:
+        if self.vary == "cycle" and len({point.figures.turnarounds for point in self.points} - {None}) > 1:
             notes.append(
                 "The number of turnarounds differs between points. Fewer of them earn more here because "
                 "wear between turnarounds is not priced."
@@ -179,7 +179,7 @@ def sweep(
 ) -> Sweep:
     """Solves at each value of one control, the others as in `scenario`.
 
-    `start`, a result already in hand, seeds the search, and stands for the point that has its settings.
+    `start`, a result already in hand, seeds the search. If proven best, it stands for its own point.
     """
     scenario = scenario or (start.scenario if start else Scenario())
     asked = tuple(map(float, values))
@@ -199,7 +199,7 @@ def sweep(
     with open_executor(scheduler) as executor:
         runner = Runner(executor, network, effort, seed, should_stop)
         wanted = {value: scenarios[value] for value in scenarios if value not in figures}
-        parents = _parents(list(scenarios), next(iter(figures), None))
+        parents = _parents(list(scenarios), empty.current if start and empty.current in scenarios else None)
         for value, found in runner.solve(wanted, parents, start.schedule if start and start.plan else None):
             figures[value] = found
             if on_progress:
@@ -212,7 +212,7 @@ def sweep(
 def _in_hand(
     network: Network, vary: Control, scenarios: dict[float, Scenario], start: Result | None
 ) -> dict[float, Figures]:
-    if start is None or start.plan is None or start.interrupted or start.network != network:
+    if start is None or start.status != "optimal" or start.network != network:
         return {}
     now = current_value(network, start.scenario, vary)
     # Setting a cycle also makes it recurring, which the workbook's own cycle need not be.

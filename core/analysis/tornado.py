@@ -12,8 +12,8 @@ from ..solve.solver import Effort
 from ..wording import money
 from .controls import CONTROLS, Control, current_value, one_crew, setting, suggested_values, with_value
 from .figures import Change, Figures, change_row, noise_warning
-from .points import Runner
-from .progress import ShouldStop, plan_of
+from .points import Runner, fair_base, rebased
+from .progress import ShouldStop
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Arm:
 class Tornado:
     base: Figures
     total: int
+    note: str = ""
     arms: tuple[Arm, ...] = ()  # Those finished, the control with the largest effect first.
     interrupted: bool = False
 
@@ -50,7 +51,7 @@ class Tornado:
         return (
             f"{CONTROLS[arm.control][0]} matters most{' so far' * (len(self.arms) < self.total)}: at "
             f"{setting(arm.control, arm.value)} it changes profit by "
-            f"{money(change.amount, self.base.currency, signed=True)}.{noise_warning(change)}"
+            f"{money(change.amount, self.base.currency, signed=True)}.{noise_warning(change)}{self.note}"
         )
 
     def table(self) -> pd.DataFrame:
@@ -84,14 +85,14 @@ def tornado(
     """Re-solves with each control `spread` per cent lower and higher, and with one crew fewer and more."""
     if not 0 < spread <= 100:
         raise ScenarioError("The spread must be above 0 and at most 100 per cent.")
-    schedule, values = plan_of(result).schedule, _values(result, spread / 100)
+    base, values = fair_base(result, effort, seed, should_stop), _values(result, spread / 100)
     scenarios = {
         key: with_value(result.network, result.scenario, key[0], value) for key, value in values.items()
     }
-    found = Tornado(Figures.of(result), len(values))
+    found = Tornado(Figures.of(base), len(values), rebased(base, result))
     with open_executor(scheduler) as executor:
         runner = Runner(executor, result.network, effort, seed, should_stop)
-        for (control, side), figures in runner.solve(scenarios, {}, schedule):
+        for (control, side), figures in runner.solve(scenarios, {}, base.schedule):
             arms = (*found.arms, Arm(control, side, values[control, side], figures))
             found = replace(found, arms=_ranked(found.base, arms))
             if on_progress:

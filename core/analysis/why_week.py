@@ -63,7 +63,9 @@ class WhyThisWeek:
     @property
     def sentence(self) -> str:
         parts = [self._standing(), self._freedom(), self._forbidden()]
-        return " ".join(filter(None, ["Stopped before every week was priced." * self.interrupted, *parts]))
+        return " ".join(
+            filter(None, ["Stopped early, so this covers only the weeks priced." * self.interrupted, *parts])
+        )
 
     def table(self) -> pd.DataFrame:
         free = self.nearly_free
