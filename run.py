@@ -3,7 +3,7 @@
 
 python3 run.py                  start the dashboard; options such as --port 8600 are passed on
 python3 run.py test             run the tests; pytest's options are passed on
-python3 run.py solve BOOK.xlsx  any command of `turnaround`; `python3 run.py help` lists them
+python3 run.py solve BOOK.xlsx  any command of `turnaround`, such as check, sweep or risk
 python3 run.py install dev      only install, with any extras of pyproject.toml: cluster, test, dev
 """
 

@@ -17,6 +17,7 @@ from .core.analysis.why_week import why_this_week as why_this_week
 from .core.errors import PlannerError as PlannerError
 from .core.errors import ScenarioError as ScenarioError
 from .core.network import Network as Network
+from .core.network import RiskRow as RiskRow
 from .core.plan import Result as Result
 from .core.report.export import export_result as export_result
 from .core.samples import sample_path as sample_path

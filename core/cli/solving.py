@@ -20,7 +20,7 @@ from .terminal import NO_PLAN, SUCCESS, print_and_tell, print_json, print_table,
 from .waiting import Waiter
 
 # Writing a result workbook, on the slow side, so that it ends inside the time limit.
-SECONDS_PER_CELL = 3e-5
+SECONDS_PER_CELL = 2e-5
 
 
 def solve(options: Namespace) -> int:

@@ -1,0 +1,81 @@
+"""The public API, its manual, and run.py. The wheel itself is tried by .ci/run."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import run
+import turnaround
+from core.cli.arguments import parser
+
+ROOT = Path(__file__).parents[1]
+MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", turnaround.__all__)
+def test_every_public_name_loads_and_is_in_the_manual(name):
+    assert getattr(turnaround, name).__name__ == name
+    assert re.search(rf"`{name}\b", MANUAL)
+
+
+def test_the_manuals_examples_run(tmp_path):
+    script = tmp_path / "examples.py"
+    script.write_text("\n".join(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)), encoding="utf-8")
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+    done = subprocess.run(
+        [sys.executable, script], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
+    )
+    assert done.returncode == 0, done.stderr
+    assert "The least crew that works" in done.stdout
+    assert turnaround.read_workbook(tmp_path / "study.xlsx").scenario.storage == 50
+
+
+@pytest.mark.parametrize("command", ["app", "sample", "template", "check", "solve", "sweep", "risk"])
+def test_every_option_is_in_the_manual(command, capsys):
+    with pytest.raises(SystemExit):
+        parser().parse_args([command, "--help"])
+    manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"--[a-z-]*[a-z]\b(?!-)", capsys.readouterr().out)) <= set(
+        re.findall(r"--[a-z-]+", manual)
+    )
+
+
+@pytest.fixture
+def commands(monkeypatch, tmp_path):
+    """What run.py would start, with an environment that exists but is empty."""
+    started = []
+    monkeypatch.setattr(run, "INSTALLED", tmp_path / "installed.txt")
+    monkeypatch.setattr(run, "succeeds", lambda command: True)
+    monkeypatch.setattr(run, "hand_over", started.append)
+    monkeypatch.setattr(run.subprocess, "call", lambda command, **options: started.append(command))
+    monkeypatch.setenv("PYTHONPATH", "")
+    monkeypatch.chdir(tmp_path)
+    return started
+
+
+def test_run_installs_once_and_then_starts_the_app(commands):
+    run.main([])
+    run.main(["--port", "8600"])
+    install, first, second = commands
+    assert "pulp>=3.3.2,<4" in install
+    assert (first[-2:], second[-3:]) == (["core.cli", "app"], ["app", "--port", "8600"])
+
+
+def test_run_test_adds_the_test_tools(commands):
+    run.main([])
+    run.main(["test", "-k", "audit"])
+    *_, install, tests = commands
+    assert any(item.startswith("hypothesis") for item in install)
+    assert (tests[2], tests[-2:]) == ("pytest", ["-k", "audit"])
+
+
+def test_a_failed_installation_is_explained_and_tried_again(commands, monkeypatch):
+    monkeypatch.setattr(run.subprocess, "call", lambda command, **options: 1)
+    for _ in range(2):
+        with pytest.raises(SystemExit, match="installation failed"):
+            run.main([])
+    assert not commands
