@@ -90,7 +90,9 @@ def _inputs(
     terms: tuple[str, ...],
 ) -> None:
     def change(term: str) -> None:
-        if (typed := st.session_state[f"risk {term}"]) is not None:
+        if (typed := st.session_state[f"risk {term}"]) is None:
+            changes.pop((group, term), None)
+        else:
             changes[group, term] = typed / CONTROLS[term].scale
 
     across = 3 if terms == PLANT_TERMS else 4

@@ -164,13 +164,11 @@ def _table(table: pd.DataFrame, currency: str) -> None:
     """Figures are put in words but still sort as numbers."""
 
     def wording(column: str) -> Any:
-        if table[column].dtype == bool:
-            return lambda value: "Yes" if value else ""
         if "chance" in column.lower():
             return "{:.0%}"
         if not column.startswith("Months") and any(word in column.lower() for word in MONEY_WORDS):
             return lambda value: money(value, currency, signed=column == "Difference")
         return lambda value: f"{round(value, 1):,g}"
 
-    formats = {column: wording(str(column)) for column in table.select_dtypes(["number", "bool"])}
+    formats = {column: wording(str(column)) for column in table.select_dtypes("number")}
     st.dataframe(table.style.format(formats, na_rep=""), hide_index=True, placeholder="")

@@ -3,6 +3,7 @@ not depend on which worker found it or on what that worker did before."""
 
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,6 +25,7 @@ from .minimums import Relaxed, relax
 from .statistics import Sample
 
 NOTICEABLE_SHORTAGE = 0.001  # Of one product's demand in one month.
+DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies.
 Factors = tuple[Table, Table]
 _kept = threading.local()
 
@@ -90,7 +92,24 @@ class Replanner:
     def __init__(self, base: Base) -> None:
         self.base, self.case = base, resolve(base.network, base.scenario)
         self.operations = self._warm(self.case)
+        self._planned = self.operations.available(base.schedule)
         self._start_costs = {plant: np.add(*start_costs(self.case, plant)) for plant in self.case.turnarounds}
+
+    def restart(self, price_factor: Table | None = None) -> None:
+        """Returns to the plan, then moves it to new prices.
+
+        The plan stays feasible when only prices change, so the primal simplex gets there in far fewer steps
+        than the dual needs to take new prices and new limits together.
+        """
+        self.operations.restore()
+        if price_factor is None or (price_factor == 1).all():
+            return
+        self._use_simplex(PRIMAL)
+        try:
+            with suppress(UnboundedError):  # It recurs, and is explained, when the future itself is planned.
+                self.operations.replan(self._planned, None, price_factor)
+        finally:
+            self._use_simplex(DUAL)
 
     def outcome(self, schedule: Schedule, trouble: Trouble, factors: Factors | None = None) -> Outcome:
         plan, profit, broken = self._replan(trouble.available, factors or (None, None))
@@ -126,6 +145,10 @@ class Replanner:
             "One future could not be planned at all. Check for extremely large or small numbers."
         )
 
+    def _use_simplex(self, strategy: int) -> None:
+        for part in self.operations.parts:
+            part.linear._highs.setOptionValue("simplex_strategy", strategy)
+
     @cached_property
     def _relaxed(self) -> tuple[Relaxed, Operations]:
         relaxed = relax(self.case)
@@ -153,8 +176,8 @@ def run_futures(
     cases = [resolve(base.network, option.scenario(base)) for option in options]
     outcomes = []
     for future in futures:
-        planner.operations.restore()
         factors = future.factors(planner.case, assumptions.markets())
+        planner.restart(price_factor=factors[1])
         outcomes.append(
             [
                 planner.outcome(option.schedule, future.trouble(case, option.schedule, risks), factors)
@@ -170,7 +193,7 @@ def run_trials(
     """Profits with all else as planned, and whether a minimum broke. Each series runs on from one state."""
     planner, answers = replanner(base), []
     for series in trials:
-        planner.operations.restore()
+        planner.restart()
         outcomes = [
             planner.outcome(schedule, overrun(planner.case, schedule, late)) for schedule, late in series
         ]

@@ -83,9 +83,10 @@ class StressTest:
         if self.turnarounds.empty or not (self.turnarounds["Expected overrun cost"] > 0).any():
             return "No turnaround's overrun is expected to cost anything."
         top = self.turnarounds.iloc[0]
+        late = top["Cost if a week late"]
         return (
             f"The turnaround that carries most risk is {top['Plant']} in week {top['Start week']}: a week "
-            f"late changes profit by {money(-top['Cost if a week late'], self.currency, signed=True)}"
+            f"late {'saves' if late < 0 else 'costs'} {money(abs(late), self.currency)}"
             f"{', and an overrun may break a hard minimum' if top['May break a minimum'] else ''}."
         )
 
