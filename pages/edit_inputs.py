@@ -9,7 +9,7 @@ from core.wording import count
 from core.workbook.editing import SHEET_BY_TITLE, Draft, Verdict
 from ui import editor, files, shell
 from ui.session import Session
-from ui.text import escape, file_stem
+from ui.text import file_stem
 
 
 def current_draft(session: Session) -> Draft:
@@ -72,7 +72,7 @@ def show_verdict(session: Session, draft: Draft, verdict: Verdict) -> None:
     elif draft.changes:
         st.success("The other pages now use these inputs. Download them to keep them.")
     if verdict.warnings:
-        st.warning(escape(f"{count(len(verdict.warnings), 'warning')}: check that these are meant."))
+        st.warning(f"{count(len(verdict.warnings), 'warning')}. These inputs can be solved, but check them.")
         files.show_faults(verdict.warnings, "Warning")
 
 

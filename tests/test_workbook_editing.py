@@ -88,7 +88,7 @@ def test_edit_undo_and_download_in_a_browser(server, tab):  # noqa: F811
     type_in(tab, 3, 1, "900")
     type_in(tab, 7, 0, "0")
     tab.get_by_text("needs a Duration").wait_for()
-    tab.get_by_role("button", name="undo Undo").click()
+    tab.get_by_text("Undo", exact=True).click()
     idle(tab)
     go_to(tab, "Schedule")
     go_to(tab, "Edit inputs")

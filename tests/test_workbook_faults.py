@@ -154,6 +154,7 @@ WARNINGS = [
     ("Plants!E2", "no turnaround", {"Plants!D2": None}, {}),
     ("Plants!H2", "overdue", plant(Cycle=10, Last_turnaround=-10), {}),
     ("Demand!C4", "outside the horizon", {"Demand!C4": 4}, {}),
+    ("Demand!E2", "means 0", {"Demand!E2": "n/a"}, {}),
     ("Supply!D2", "earned", {"Supply!D2": -3}, {}),
     ("Yields!D3", "percentages", {"Yields!D3": 55, "Yields!D4": 40}, {}),
     ("Rules!E2", "no effect", {}, rules("blackout", "Oil", 1, 2, 1)),
@@ -191,9 +192,9 @@ def test_published_cases_and_samples_read_without_a_remark(path):
 @pytest.mark.parametrize(
     "names",
     [
-        ("Grinder 1", "Grinder 2"), ("Prod1 stage 0", "Prod1 stage 1"), ("Train A", "Train B"), ("LPG", "LNG"),
-        ("Phase II", "Phase III"), ("North plant", "South plant"), ("Methane", "Ethane"), ("Depot", "Depot B"),
-        ("East terminal", "West terminal"), ("第一炼油厂", "第二炼油厂"),
+        ("Grinder 1", "Grinder 2"), ("Prod1 stage 0", "Prod1 stage 1"), ("Train A", "Train B"),
+        ("LPG", "LNG"), ("Phase II", "Phase III"), ("North plant", "South plant"), ("Methane", "Ethane"),
+        ("Depot", "Depot B"), ("East terminal", "West terminal"), ("第一炼油厂", "第二炼油厂"),
     ],
 )  # fmt: skip
 def test_siblings_are_not_slips(names):

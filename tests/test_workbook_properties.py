@@ -85,9 +85,10 @@ words = [
     "²",
 ]
 values = st.one_of(
-    st.none(), st.booleans(), st.integers(-3, 14), st.integers(), st.floats(allow_nan=False, allow_infinity=False),
-    st.dates(date(1900, 3, 1)), st.just(time(3)), st.text(letters, max_size=8), st.sampled_from(headers),
-    st.sampled_from(words), st.sampled_from([value for rows in TIDY.values() for row in rows for value in row]),
+    st.none(), st.booleans(), st.integers(-3, 14), st.integers(),
+    st.floats(allow_nan=False, allow_infinity=False), st.dates(date(1900, 3, 1)), st.just(time(3)),
+    st.text(letters, max_size=8), st.sampled_from(headers), st.sampled_from(words),
+    st.sampled_from([value for rows in TIDY.values() for row in rows for value in row]),
     st.sampled_from(["Start date", "Weeks per month", "Discount rate", "apart", "fixed"]),
 )  # fmt: skip
 EXTRA = {

@@ -59,13 +59,13 @@ def test_titles_offsets_blank_rows_and_any_order():
     ("cell", "header"),
     [
         ("Plants!A1", "Plant name"), ("Plants!B1", "PLANT TYPE"), ("Plants!C1", "Capacity\n(bbl/week)"),
-        ("Plants!C1", "Weekly capacity"), ("Plants!C1", "Cap. [m³/wk]"), ("Plants!C1", "Capacity, bbl per week"),
-        ("Plants!D1", "No. of turnarounds"), ("Plants!D1", "# turnarounds"), ("Plants!E1", "Duration in weeks"),
-        ("Plants!F1", "Crew *"), ("Crews!C1", "Wage ($/worker-week)"), ("Supply!D1", "Cost per unit"),
-        ("Supply!D1", "Unit cost"), ("Storage!C1", "Max."), ("Storage!D1", "Opening stock"),
-        ("Storage!E1", "holdingCost"), ("Storage!E1", "holding_costs"), ("Routes!A1", "Origin"),
-        ("Routes!C1", "Material(s)"), ("Demand!D1", "Qty (bbl/month)"), ("Demand!E1", "Price USD/bbl"),
-        ("Settings!A2", "Horizon (weeks)"),
+        ("Plants!C1", "Weekly capacity"), ("Plants!C1", "Cap. [m³/wk]"),
+        ("Plants!C1", "Capacity, bbl per week"), ("Plants!D1", "No. of turnarounds"),
+        ("Plants!D1", "# turnarounds"), ("Plants!E1", "Duration in weeks"), ("Plants!F1", "Crew *"),
+        ("Crews!C1", "Wage ($/worker-week)"), ("Supply!D1", "Cost per unit"), ("Supply!D1", "Unit cost"),
+        ("Storage!C1", "Max."), ("Storage!D1", "Opening stock"), ("Storage!E1", "holdingCost"),
+        ("Storage!E1", "holding_costs"), ("Routes!A1", "Origin"), ("Routes!C1", "Material(s)"),
+        ("Demand!D1", "Qty (bbl/month)"), ("Demand!E1", "Price USD/bbl"), ("Settings!A2", "Horizon (weeks)"),
     ],
 )  # fmt: skip
 def test_headers_as_people_write_them(cell, header):
@@ -76,10 +76,11 @@ def test_headers_as_people_write_them(cell, header):
 @pytest.mark.parametrize(
     ("cell", "header"),
     [
-        ("Plants!C1", "Capacity (bbl/day)"), ("Plants!C1", "Annual capacity"), ("Plants!C1", "Capacity (kbpd)"),
-        ("Plants!C1", "Capacity ('000 bbl)"), ("Plants!E1", "Duration (days)"), ("Crews!C1", "Wage ($/h)"),
-        ("Supply!D1", "Cost ($M)"), ("Supply!D1", "Cost (k€)"), ("Demand!D1", "Quantity per week"),
-        ("Storage!D1", "Opening (%)"), ("Settings!A2", "Horizon (months)"),
+        ("Plants!C1", "Capacity (bbl/day)"), ("Plants!C1", "Annual capacity"),
+        ("Plants!C1", "Capacity (kbpd)"), ("Plants!C1", "Capacity ('000 bbl)"),
+        ("Plants!E1", "Duration (days)"), ("Crews!C1", "Wage ($/h)"), ("Supply!D1", "Cost ($M)"),
+        ("Supply!D1", "Cost (k€)"), ("Demand!D1", "Quantity per week"), ("Storage!D1", "Opening (%)"),
+        ("Settings!A2", "Horizon (months)"),
     ],
 )  # fmt: skip
 def test_a_header_in_another_unit_is_refused(cell, header):
@@ -125,6 +126,13 @@ def test_a_table_under_an_unknown_title_is_not_dropped(title):
     assert (fault.sheet, "“Storage”" in fault.remedy) == (title, True)
 
 
+def test_a_loose_likeness_is_a_warning_and_a_list_of_materials_is_nothing():
+    header, *body = TIDY["Storage"]
+    farm = [[*header, "Built", "Roof", "Inspector"], *body]
+    reading = read(Storage=None, Farm=farm, Glossary=[["Material", "Unit"], ["Crude", "bbl"]])
+    assert (places(reading.warnings), places(reading.notices)) == (["Farm!"], ["Glossary!"])
+
+
 def test_other_sheets_are_left_out_and_a_second_copy_is_pointed_out():
     reading = read(**{"Demand 2026": TIDY["Demand"], "Storage old": TIDY["Storage"], "Memo": [["Hello"]]})
     assert reading.network == REFERENCE
@@ -154,7 +162,7 @@ def test_any_name_stays_itself(name):
 
 def test_one_name_typed_in_several_ways():
     cells = {"Supply!A2": " NORTH\xa0 plant\u200b", "Yields!C3": "diesel", "Routes!C3": "DIESEL ,\ngasoline"}
-    assert read(cells).network == REFERENCE
+    assert read(cells | {"Demand!A2": "Ｃｉｔｙ"}).network == REFERENCE
     assert read({"Crews!A2": "Équipe", "Plants!G1": "Pool", "Plants!G2": "E\u0301quipe"}).warnings == ()
 
 
@@ -162,9 +170,10 @@ def test_one_name_typed_in_several_ways():
     ("typed", "number"),
     [
         ("1200", 1200), (" 1 200 ", 1200), ("1\u202f200,5", 1200.5), ("1'200", 1200), ("1,200.50", 1200.5),
-        ("1.200,50 €", 1200.5), ("$1,200", 1200), ("USD 12.5", 12.5), ("1,200,000", 1.2e6), ("1.200.000", 1.2e6),
-        ("1,20,000", 120000), ("0,125", 0.125), (".5", 0.5), ("1.2E+3", 1200), ("١٢٠٠", 1200), ("１２", 12),
-        ("(3.5)", -3.5), ("−$3.5", -3.5), ("12 $/bbl", 12), ("1234,567", 1234.567), ("-", None), ("n/a", None),
+        ("1.200,50 €", 1200.5), ("$1,200", 1200), ("USD 12.5", 12.5), ("1,200,000", 1.2e6),
+        ("1.200.000", 1.2e6), ("1,20,000", 120000), ("0,125", 0.125), (".5", 0.5), ("1.2E+3", 1200),
+        ("١٢٠٠", 1200), ("１２", 12), ("(3.5)", -3.5), ("−$3.5", -3.5), ("12 $/bbl", 12),
+        ("1234,567", 1234.567), ("-", None), ("n/a", None),
     ],
 )  # fmt: skip
 def test_numbers_as_text(typed, number):
@@ -184,6 +193,13 @@ def test_the_rest_of_the_workbook_settles_the_decimal_mark():
     assert read({"Plants!C2": "1,200", "Supply!D2": "3.25"}).network == REFERENCE
     assert read({"Plants!C2": "1,200", "Supply!D2": "3,25"}).network.plants[0].capacity == 1.2
     assert places(faults({"Plants!C2": "1,200", "Supply!D2": "3.25", "Routes!D2": "0,4"})) == ["Plants!C2"]
+
+
+def test_a_column_of_thousands_is_settled_by_the_size_of_other_quantities():
+    typed = {f"Demand!D{at}": f"{row[3]:,}" for at, row in enumerate(TIDY["Demand"][1:], 2)}
+    assert read(typed).network == REFERENCE
+    small = dict.fromkeys(["Plants!C2", "Plants!C3", "Supply!C2", "Storage!D2", "Storage!D3"], 2)
+    assert places(faults(typed | small)) == list(typed)
 
 
 def test_two_currencies_are_refused():
@@ -206,7 +222,8 @@ def test_percentages():
 MONTHS = [
     [1, 2, 3], ["Month 1", "M2", "3"], [date(2027, 1, 1), datetime(2027, 2, 15, 9), date(2027, 3, 31)],
     ["Jan-27", "February 2027", "2027-03"], ["13/01/2027", "01/02/2027", "1/3/27"], [46388, 46419, 46447],
-    ["1/13/2027", "2/1/2027", "03/2027"], ["Jan year 1", "1 Feb 2027", "01.03.2027"],
+    ["1/13/2027", "2/1/2027", "03/2027"], ["1/1/2027", "1/2/2027", "1/3/2027"],
+    ["1/1/2027", "2/1/2027", "3/1/2027"], ["Jan year 1", "1 Feb 2027", "01.03.2027"],
 ]  # fmt: skip
 
 
@@ -289,6 +306,12 @@ def test_hidden_rows_columns_and_sheets_are_read():
 def test_totals_notes_and_repeated_headers_are_left_out(row):
     reading = read(Demand=[*TIDY["Demand"], row])
     assert (reading.network, reading.warnings, len(reading.notices)) == (REFERENCE, (), 1)
+
+
+def test_a_rule_on_a_plant_called_total_is_kept():
+    cells = dict.fromkeys(["Plants!A2", "Supply!A2", "Yields!A2", "Storage!A2", "Routes!A2"], "Total")
+    rows = [["Rule", "Plants", "Limit"], ["apart", "Oil", 1], ["apart", "Total", 1]]
+    assert read(cells, Rules=rows).network.rules[1].plants == ("Total",)
 
 
 def test_a_pool_or_quota_called_total_is_kept():

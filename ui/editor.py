@@ -9,6 +9,7 @@ import streamlit as st
 
 from core.workbook.columns import Column
 from core.workbook.editing import SHEET_BY_TITLE, Draft, Table
+from core.workbook.schema import SETTING_ROWS, SETTINGS
 
 from .text import escape
 
@@ -39,13 +40,16 @@ def show_editor(draft: Draft, title: str, containing: str) -> None:
         st.session_state["editor view"] = view
     columns = SHEET_BY_TITLE[title].columns
     typed = view.frame.astype({column.header: _dtype(column, view.frame) for column in columns})
+    if title == SETTINGS.title:
+        guidance = {column.header: column.guidance for column in SETTING_ROWS.columns}
+        typed["Meaning"] = typed["Setting"].map(guidance)
     st.data_editor(
         typed.reset_index(),
         key=view.key,
         on_change=_take_edits,
         args=(draft, view),
-        num_rows="fixed" if title == "Settings" else "dynamic",
-        disabled=["Row", "Setting"],
+        num_rows="fixed" if title == SETTINGS.title else "dynamic",
+        disabled=["Row", "Setting", "Meaning"],
         hide_index=True,
         placeholder="",
         column_config={"Row": st.column_config.NumberColumn(width=55, pinned=True)}
@@ -64,7 +68,9 @@ def _config(column: Column, frame: pd.DataFrame, pinned: bool) -> Any:
         return st.column_config.SelectboxColumn(help=hint, options=column.choices)
     if frame[column.header].dtype == "string":
         return st.column_config.TextColumn(help=hint, pinned=pinned)
-    return st.column_config.NumberColumn(help=hint, format="localized")
+    # Thousands separators come with rounding to three decimals, which would hide a small yield or cost.
+    large = (frame[column.header].abs() >= 1000).any()
+    return st.column_config.NumberColumn(help=hint, format="localized" if large else "plain")
 
 
 def _take_edits(draft: Draft, view: _View) -> None:

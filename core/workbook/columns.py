@@ -44,6 +44,11 @@ class Column:
         return self.kind in ("number", "share", "whole")
 
     @property
+    def is_quantity(self) -> bool:
+        """An amount of material."""
+        return self.kind == "number" and self.unit.startswith("units")
+
+    @property
     def guidance(self) -> str:
         """The help, unit and default in a few sentences."""
         parts = [

@@ -66,10 +66,20 @@ def _orders(parts: list[str], dotted: bool) -> dict[str, tuple[str, str, str]]:
     return {"day first": (third, second, first), "month first": (third, first, second)}
 
 
-def date_order(texts: Iterable[str]) -> str | None:
-    """The order that the clear dates among these agree on."""
-    orders = {order for text in texts if len(found := date_readings(text)) == 1 for order in found} - {"any"}
-    return orders.pop() if len(orders) == 1 else None
+def date_orders(texts: Iterable[str]) -> set[str]:
+    """The orders that the clear dates among these use."""
+    return {order for text in texts if len(found := date_readings(text)) == 1 for order in found} - {"any"}
+
+
+def order_by_months(texts: Iterable[str]) -> str | None:
+    """The order under which dates that stand for months name different ones, as in 1/2/27, 1/3/27, 1/4/27."""
+    unclear = [found for text in texts if len(found := date_readings(text)) == 2]
+    orders = [
+        order
+        for order in ("day first", "month first")
+        if len({found[order].replace(day=1) for found in unclear}) == len({found[order] for found in unclear})
+    ]
+    return orders[0] if len(unclear) > 2 and len(orders) == 1 else None
 
 
 def names_month(value: object) -> bool:

@@ -16,7 +16,7 @@ from .spelling import fold, is_dash
 from .units import hints_at_other_unit, is_unit
 
 ROWS_SEARCHED = 100
-WIDEST_MERGE = 2000
+WIDEST_TABLE = 5000
 
 
 def fill_merged(grid: Grid, log: Log) -> None:
@@ -25,7 +25,7 @@ def fill_merged(grid: Grid, log: Log) -> None:
     for left, top, right, bottom in grid.merged:
         if (value := grid.rows.get(top, {}).get(left)) is None:
             continue
-        columns = range(left, min(right, left + WIDEST_MERGE) + 1)
+        columns = range(left, min(right, left + WIDEST_TABLE) + 1)
         for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
             grid.rows[number].update(dict.fromkeys(columns, value))
             if (filled := filled + len(columns)) > limits.CELLS:
@@ -45,7 +45,7 @@ def header_row(grid: Grid, sheet: Sheet) -> int | None:
     best, most = None, 0.0
     for number in sorted(grid.rows)[:ROWS_SEARCHED]:
         cells = grid.rows[number]
-        if not (named := set(named_columns(cells, sheet).values())):
+        if len(cells) > WIDEST_TABLE or not (named := set(named_columns(cells, sheet).values())):
             continue
         # A lone word is more likely a title, such as Materials, than the header.
         score = len(named) + (0.5 if len(set(cells.values())) > 1 else 0)
@@ -54,6 +54,12 @@ def header_row(grid: Grid, sheet: Sheet) -> int | None:
         if len(named) > 2 and all(column in named for column in sheet.columns if column.required):
             break
     return best
+
+
+def heads_figures(grid: Grid, sheet: Sheet) -> bool:
+    """Whether the header names any of the table's columns of figures."""
+    top = header_row(grid, sheet)
+    return bool(top and any(column.numeric for column in named_columns(grid.rows[top], sheet).values()))
 
 
 @dataclass

@@ -1,8 +1,9 @@
 """Gives each name one spelling, and checks the names that must be declared."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import cache, partial
 
 from ..resolve import DEFAULT_TYPE
 from .columns import Column
@@ -12,7 +13,7 @@ from .schema import CREWS, DEMAND, FEEDS, MATERIALS, PLANTS, QUOTAS, RISK, RULES
 from .spelling import clean, fold, offer
 
 Spellings = dict[str, dict[str, str]]  # For each kind of name, the spelling of each folded name.
-# A name is spelt as on the first of these sheets that has it.
+# Other things being equal, the first of these sheets to have a name has it right.
 PRECEDENCE = tuple(dict.fromkeys((CREWS, PLANTS, MATERIALS, DEMAND, *TABLES)))
 EVERYTHING = {"all", "*", "all plants", "all markets", "all materials"}
 
@@ -34,7 +35,13 @@ def unify_names(tables: Tables, log: Log) -> None:
             log.notice(entry.fault(column.field, f"Read as “{chosen}”."), (column.names, name))
         return chosen
 
-    for entry, column in name_cells(tables, "name"):
+    cells = list(name_cells(tables, "name"))
+    declaring = {entry for sheet in (CREWS, PLANTS, MATERIALS) for entry in tables[sheet]}
+    uses = Counter((entry in declaring, column.names, entry[column.field]) for entry, column in cells)
+    # A name is spelt as its own sheet has it, or else as it is most often.
+    for _, kind, name in sorted(uses, key=lambda use: (use[0], uses[use]), reverse=True):
+        spellings[kind or ""].setdefault(fold(name), name)
+    for entry, column in cells:
         entry.values[column.field] = spelt(entry[column.field], entry, column)
     spellings["group"] = {fold(name): name for name in (*plant_types(tables), *plant_names(tables))}
     for entry, column in name_cells(tables, "names"):
@@ -94,9 +101,10 @@ def check_references(tables: Tables, log: Log) -> None:
     if PLANTS not in tables.incomplete:
         plants = dict.fromkeys(plant_names(tables))
         groups = plants | dict.fromkeys(plant_types(tables))
+        nearest_plant = cache(partial(offer, known=plants))
         for entry in (*tables[YIELDS], *tables[FEEDS]):
             if entry["plant"] and entry["plant"] not in plants:
-                remedy = f"{offer(entry['plant'], plants)} Correct the name, or add the plant to Plants."
+                remedy = f"{nearest_plant(entry['plant'])} Correct the name, or add the plant to Plants."
                 log.error(entry.fault("plant", "The Plants sheet has no such plant.", remedy.strip()))
                 entry.discard("plant")
         for entry in (*tables[RULES], *tables[RISK]):

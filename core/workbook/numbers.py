@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from statistics import median
+from typing import Any
 
+from .grid import is_number
 from .spelling import fold
 from .units import CURRENCY, is_unit
 
-MARKS = str.maketrans({"٫": ".", "٬": "'", "，": ",", "．": ".", "％": "%", "٪": "%", "＋": "+", "－": "-"})
+MARKS = str.maketrans("٫٬٪", ".'%")
 FIGURE = re.compile(
     rf"'?(?P<sign>[-+])? ?(?P<currency>{CURRENCY})? ?(?P<late_sign>-)?"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:e(?P<exponent>[-+]?\d{1,3}))? ?(?P<unit>\D.*)?"
@@ -59,8 +62,8 @@ def parse_figure(text: str) -> Figure | None:
     return Figure(readings, unit, currency) if readings else None
 
 
-def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The mark that the clear figures among these agree on. Cells that hold real numbers have none."""
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The marks that the clear figures among these use. Cells that hold real numbers have none."""
     marks: set[str] = set()
     for text in texts:
         if figure := parse_figure(text):
@@ -68,4 +71,16 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
                 marks.update(figure.readings)
             elif text.lstrip().startswith(("$", "£")) and "," in text:
                 marks.add(".")
-    return marks.pop() if len(marks) == 1 else None
+    return marks
+
+
+def mark_by_size(quantities: list[Any]) -> str | None:
+    """The mark, if several unclear quantities are the size of the real ones only when read as thousands."""
+    figures = [figure for text in set(quantities) if isinstance(text, str) and (figure := parse_figure(text))]
+    unclear = [figure.readings for figure in figures if figure.value(None) is None]
+    real = [value for value in quantities if is_number(value) and value > 0]
+    marks = {max(readings, key=lambda mark: abs(readings[mark])) for readings in unclear}
+    if len(unclear) < 3 or len(real) < 3 or len(marks) > 1:
+        return None
+    [mark] = marks
+    return mark if 0.1 <= median(readings[mark] for readings in unclear) / median(real) <= 10 else None

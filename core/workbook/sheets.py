@@ -3,12 +3,13 @@
 from .columns import Sheet
 from .faults import Fault, Log
 from .grid import Grid
-from .header_rows import header_row, named_columns
+from .header_rows import header_row, heads_figures, named_columns
 from .headers import alias_list, header_key, terms
 from .package import Package
-from .schema import SAVED_SCENARIO, SAVED_SHEETS, SHEETS
+from .schema import FEEDS, MATERIALS, SAVED_SCENARIO, SAVED_SHEETS, SHEETS
 from .spelling import fold, is_slip
 
+CLOSE_FIT, LOOSE_FIT = 0.75, 0.4
 SET_ASIDE = {"old", "backup", "copy", "draft", "archive", "unused", "note", "previou", "example", "report"}
 
 
@@ -57,24 +58,31 @@ def _fit(grid: Grid, sheet: Sheet) -> float:
     return len(named) / len(grid.rows[top]) if len(named) > 1 and needed <= named else 0
 
 
+def _lookalike(title: str, named: Sheet | None, grid: Grid, chosen: dict[Sheet, str]) -> tuple[Sheet, float]:
+    """The table that a sheet most likely holds, and how well it fits."""
+    if named and (_fit(grid, named) or (_is_slip(title, named) and header_row(grid, named))):
+        return named, 1
+    # By its headers alone, any list of materials or inputs would pass for one of these.
+    candidates = [sheet for sheet in SHEETS if sheet not in (MATERIALS, FEEDS) or heads_figures(grid, sheet)]
+    likest = max(candidates, key=lambda sheet: (_fit(grid, sheet), sheet not in chosen))
+    return likest, _fit(grid, likest)
+
+
 def _place(title: str, named: Sheet | None, grid: Grid, chosen: dict[Sheet, str], log: Log) -> None:
     def fault(problem: str, remedy: str = "") -> Fault:
         return Fault(title, "", "", problem, remedy)
 
-    likest = max(SHEETS, key=lambda sheet: (_fit(grid, sheet), sheet not in chosen))
-    like = named if named and _fit(grid, named) else likest if _fit(grid, likest) >= 0.75 else None
-    slip = named and _is_slip(title, named)
-    if slip and named and header_row(grid, named) is not None:
-        like = named
-    if like is None or not SET_ASIDE.isdisjoint(terms(title)):
+    like, fit = _lookalike(title, named, grid, chosen)
+    doubt = f"Left out, though it looks like a {like.title} table."
+    if fit < (CLOSE_FIT if like in chosen else LOOSE_FIT) or not SET_ASIDE.isdisjoint(terms(title)):
         log.notice(fault("Left out: this is not one of the planner's sheets."))
     elif like in chosen:
-        log.warn(
-            fault(f"Left out, though it looks like a {like.title} table: only “{chosen[like]}” was read.")
-        )
+        log.warn(fault(doubt, f"Only “{chosen[like]}” was read."))
+    elif fit < CLOSE_FIT:
+        log.warn(fault(doubt, f"Rename it “{like.title}” to have it read."))
     else:
         chosen[like] = title
-        if like is named and not slip:
+        if like is named and not _is_slip(title, like):
             log.notice(fault(f"Read as the {like.title} sheet."))
         else:
             remedy = f"Did you mean “{like.title}”? Rename it, or add “unused” to its name to leave it out."

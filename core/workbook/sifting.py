@@ -121,7 +121,7 @@ class Sifter:
         return DOUBTFUL if apart or section else ""
 
     def _is_total(self, row: Cells, cells: Cells, last: bool) -> bool:
-        if not self.kept or not self.keys:
+        if not self.kept or self.layout.sheet in (RULES, RISK):
             return False
         if not any(position in cells for position in self.keys):
             labelled = any(isinstance(value, str) and _total_of(value) is not None for value in row.values())

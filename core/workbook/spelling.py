@@ -10,6 +10,7 @@ from ..wording import listing
 
 INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ufffe\uffff]")
 PUNCTUATION = str.maketrans("‘’ʼ“”‐‑–—−", "'''\"\"-----")
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 ROMAN = re.compile("[ivx]+")
 # Real words that lie a letter or two apart.
 DISTINCT_WORDS = frozenset(
@@ -30,7 +31,7 @@ def clean(text: str) -> str:
 @lru_cache(maxsize=1 << 14)
 def fold(text: str) -> str:
     """The same for every way of typing one name."""
-    return clean(text).translate(PUNCTUATION).casefold()
+    return clean(text).translate(PUNCTUATION | FULL_WIDTH).casefold()
 
 
 def is_dash(value: object) -> bool:

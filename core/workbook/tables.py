@@ -8,7 +8,7 @@ from .columns import Sheet
 from .entries import Tables
 from .faults import Fault, Log
 from .grid import Grid, address
-from .header_rows import Header, header_row, named_columns
+from .header_rows import Header, header_row, heads_figures
 from .layout import Layout
 from .package import too_many_cells
 from .schema import RISK, SETTINGS
@@ -35,9 +35,7 @@ def find_tables(grids: Mapping[Sheet, Grid], log: Log, tidy: bool = False) -> Ta
 def _layout(sheet: Sheet, grid: Grid, tables: Tables, log: Log) -> Layout | None:
     top = header_row(grid, sheet)
     remedy = f"Head the columns: {column_list(sheet)}."
-    if sheet is RISK and not (
-        top and any(column.numeric for column in named_columns(grid.rows[top], RISK).values())
-    ):
+    if sheet is RISK and not heads_figures(grid, sheet):
         problem = "Left out: it has none of the Risk columns, so the stress test uses its defaults."
         log.warn(Fault(grid.title, "", "", problem, remedy))
     elif top is None:

@@ -9,12 +9,13 @@ from typing import Any
 from ..horizon import MONTH_NAMES, Horizon
 from . import limits
 from .columns import LARGEST_COUNT, Column
-from .dates import SERIALS, counted, date_order, date_readings, month_of_horizon, month_of_year
+from .dates import SERIALS, counted, date_readings, month_of_horizon, month_of_year
 from .entries import Entry, Heading
 from .faults import Log
 from .grid import Percent, Sum, Unusable, is_number, shown
+from .habits import habits_of
 from .headers import header_key
-from .numbers import decimal_mark, parse_figure
+from .numbers import parse_figure
 from .spelling import clean, fold, is_dash, offer
 from .units import says_percent, unit_clash, unit_remedy
 
@@ -39,19 +40,8 @@ class Converter:
         self.horizon: Horizon | None = None
         self.start_is_faulty = False
         self.currency = ""
-        self.in_hundreds: set[Heading] = set()  # Columns headed % whose figures go above 1.
+        self.habits = habits_of(entries)
         self._weeks: dict[date, int] = {}
-        figures, days = set(), set()
-        for entry in entries:
-            for name, value in entry.raw.items():
-                if heading := entry.headings.get(name):
-                    if isinstance(value, str) and (heading.column.numeric or heading.column.kind == "crew"):
-                        figures.update(value.split("+"))
-                    elif isinstance(value, str) and heading.column.kind in ("week", "month", "date"):
-                        days.add(value)
-                    if heading.percent and _plain_size(value) > 1:
-                        self.in_hundreds.add(heading)
-        self.decimal_mark, self.date_order = decimal_mark(figures), date_order(days)
         self._readers: dict[str, Callable[[Any, Heading], Any]] = {
             "name": self._name, "names": self._names, "text": self._text, "choice": self._choice,
             "number": self._number, "share": self._number, "whole": self._whole, "week": self._week,
@@ -88,9 +78,11 @@ class Converter:
             return False
         worded = column.kind in ("name", "names", "text")
         if is_dash(raw) or (not worded and fold(raw) in NOT_APPLICABLE):
-            self._notice(
-                f"Read as blank{f', which means {column.default}' if column.default else ''}.", self.field
-            )
+            text = f"Read as blank{f', which means {column.default}' if column.default else ''}."
+            if "money" in column.unit and not is_dash(raw):  # It may mean "not available" rather than "none".
+                self.log.warn(self.entry.fault(self.field, text, "Enter the figure if there is one."))
+            else:
+                self._notice(text, self.field)
             return True
         if not worded and EXCEL_ERROR.fullmatch(raw.strip()):
             raise CellError("This cell holds a spreadsheet error.", "Type the value in.")
@@ -125,7 +117,10 @@ class Converter:
             if fold(raw) in NO_LIMIT:
                 if column.unlimited:
                     return inf
-                raise CellError(f"{column.header} must be a number.", "Enter a figure too large to matter.")
+                if column.is_quantity:
+                    raise CellError(
+                        f"{column.header} must be a number.", "Enter a figure too large to matter."
+                    )
             number, percent = self._figure(raw, column)
         elif is_number(raw):
             number, percent = float(raw), isinstance(raw, Percent)
@@ -139,7 +134,7 @@ class Converter:
                 f"{column.header} is not a percentage.", f"Enter it in {column.unit or 'plain numbers'}."
             )
         if heading.percent and column.kind == "share" and not percent and number:
-            if heading not in self.in_hundreds:
+            if heading not in self.habits.in_hundreds:
                 remedy = f"Write {number:g}% or {number * 100:g}%, whichever is meant."
                 raise CellError("The header says per cent, but the figures look like shares of 1.", remedy)
             number /= 100
@@ -158,7 +153,7 @@ class Converter:
         percent = says_percent(figure.unit)
         if not percent and (clash := unit_clash(figure.unit, column)):
             raise CellError(clash, unit_remedy(column))
-        if (number := figure.value(self.decimal_mark)) is None:
+        if (number := figure.value(self.habits.decimal_mark)) is None:
             small, large = sorted(figure.readings.values(), key=abs)
             problem = (
                 f"This could be {small:g} or {large:.0f}, and the rest of the workbook does not settle it."
@@ -203,11 +198,11 @@ class Converter:
         if is_number(raw) and SERIALS.start <= raw < SERIALS.stop:
             day = (self.epoch + timedelta(days=raw)).date()
         elif isinstance(raw, str) and (readings := date_readings(raw)):
-            days = sorted(set(readings.values()))
-            if len(days) > 1 and not self.date_order:
+            days, order = sorted(set(readings.values())), self.habits.date_order
+            if len(days) > 1 and not order:
                 problem = f"This could be {days[0]:%d %B %Y} or {days[1]:%d %B %Y}."
-                raise CellError(problem, f"Enter it as a date, or year first, as in {days[0]}.")
-            day = readings[self.date_order] if len(days) > 1 and self.date_order else days[0]
+                raise CellError(problem, f"Enter it as a date, or year first: {days[0]} or {days[1]}.")
+            day = readings.get(order or "", days[0])
         else:
             return raw if isinstance(raw, date) else None
         self._notice(f"Read as the date {day}.", "date")
@@ -279,13 +274,6 @@ class Converter:
 
 def _plain(part: Any) -> Any:
     return float(part) if isinstance(part, str) and part.strip().isdecimal() else part
-
-
-def _plain_size(value: Any) -> float:
-    """The size of a figure that carries no per cent sign of its own."""
-    if isinstance(value, str) and (figure := parse_figure(value)) and not says_percent(figure.unit):
-        return min(figure.readings.values())
-    return value if is_number(value) and not isinstance(value, Percent) else 0
 
 
 def _in_range(number: float, column: Column) -> float:
