@@ -49,7 +49,7 @@ def show_timeline(result: Result) -> None:
         st.dataframe(schedule_table(case, schedule), hide_index=True)
 
 
-session = shell.page("Turnaround schedule")
+session = shell.page("Turnaround schedule", "When to stop each plant, for the most profit.")
 show_reading(session)
 result = shell.require_plan()
 show_headline(session, result)

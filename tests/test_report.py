@@ -111,7 +111,7 @@ def test_demand_in_different_units_is_drawn_apart():
         (row["series"], row["level"])
         for row in records(demand_chart(resolve(b.network(2, rows, oil))), "level")
     }
-    assert levels == {("Sold in bbl", 0.5), ("Sold in bbl", 1.5), ("Sold in scf", 1.0)}
+    assert levels == {("Oil (bbl)", 0.5), ("Oil (bbl)", 1.5), ("Gas (scf)", 1.0)}
 
 
 def test_each_step_of_a_waterfall_starts_where_the_last_ended():

@@ -71,7 +71,8 @@ def require_plan() -> Result:
     session = current()
     if session.result is None:
         if session.solving:
-            st.info("The first plan appears here as soon as it is found.")
+            st.caption("The first plan appears here as soon as it is found.")
+            st.skeleton(height=360)
         elif not (session.refusal or session.error):
             st.info("There is no plan yet. Press Solve.")
         st.stop()

@@ -59,19 +59,18 @@ def _solve_progress(session: Session, drawn_at: float) -> None:
     best: Result | None = job.progress
     if is_poll(drawn_at) and (not ticket.running or _worth_redrawing(session.result, best, age)):
         st.rerun()
-    stage = queue_place(job) or (
-        "Stopping." if job.stopped else best.message if best else "Building the model."
-    )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="solving"):
+        st.markdown(f"**{queue_place(job)}**" if job.place else _progress_line(job, best), width="stretch")
+        st.button("Stop", on_click=session.stop, disabled=job.stopped, help="Keeps the best plan so far.")
+
+
+def _progress_line(job: Job, best: Result | None) -> str:
+    stage = "Stopping" if job.stopped else best.message.rstrip(".…") if best else "Building the model"
     found = "No plan yet."
     if best and best.plan:
         found = f"Best profit so far {money(best.plan.profit, best.network.settings.currency)}."
         found += "" if best.gap is None else f" {certainty(best)}"
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="solving"):
-        st.markdown(
-            f"**Solving, {job.seconds:.0f} s.** {escape(stage.rstrip('.…'))}. {escape(found)}",
-            width="stretch",
-        )
-        st.button("Stop", on_click=session.stop, disabled=job.stopped, help="Keeps the best plan so far.")
+    return f"**Solving, {job.seconds:.0f} s.** {escape(stage)}. {escape(found)}"
 
 
 def _worth_redrawing(shown: Result | None, best: Result | None, age: float) -> bool:

@@ -25,7 +25,7 @@ def waterfall(steps: Mapping[str, float], currency: str, totals: Collection[str]
             (name, start, level, max(start, level), money(amount, currency, signed=not total), colour)
         )
     frame = pd.DataFrame(rows, columns=["step", "start", "end", "edge", "amount", "colour"])
-    axis = value_axis(None, money=currency, orient="top", tickCount=4, grid=False)
+    axis = value_axis(None, money=currency, orient="top", tickCount=3, grid=False, labelFlush=False)
     base = alt.Chart(frame).encode(
         y=alt.Y("step:N", sort=None, axis=alt.Axis(title=None, labelColor=INK, labelLimit=145)),
         tooltip=[alt.Tooltip("step:N", title="Part"), alt.Tooltip("amount:N", title="Amount")],
@@ -40,7 +40,7 @@ def waterfall(steps: Mapping[str, float], currency: str, totals: Collection[str]
     labels = base.mark_text(align="left", dx=6, color=INK, fontSize=12).encode(
         x=alt.X("edge:Q", axis=axis), text="amount:N"
     )
-    return aligned(alt.layer(bars, labels), 35 * len(frame), top=36, bottom=4, left=160, right=90)
+    return aligned(alt.layer(bars, labels), 35 * len(frame), top=36, bottom=1, left=160, right=90)
 
 
 def monthly_profit_chart(result: Result, costs_only: bool = False) -> Chart:

@@ -21,7 +21,7 @@ def reopen(
     kept = evaluate(network, scenario, schedule)
     if kept.plan is not None:
         return replace(
-            kept, message="This is the schedule stored in the workbook. Solve looks for a better one."
+            kept, message="This is the schedule stored in the workbook. Press Solve to look for a better one."
         )
     found = solve(network, scenario, start=schedule or None, on_progress=on_progress, should_stop=should_stop)
     if found.plan is None:

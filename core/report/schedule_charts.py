@@ -1,11 +1,14 @@
 """Demand and crew load, drawn to stand under the Gantt on its time axis."""
 
+from collections import defaultdict
+
 import altair as alt
 import numpy as np
 import pandas as pd
 
 from ..case import Case, Monthly
 from ..plan import Schedule
+from ..wording import listing
 from .figures import crew_load
 from .style import (
     INK,
@@ -64,12 +67,17 @@ def demand_chart(case: Case) -> Chart:
 
 def _demand_groups(case: Case) -> dict[str, Monthly]:
     """Materials are added up only where the workbook gives them the same unit."""
-    groups: dict[str, Monthly] = {}
+    groups = defaultdict(list)
     for demand in case.demands:
-        unit = case.units.get(demand.material)
-        name = f"Sold in {unit}" if unit else demand.material
-        groups[name] = groups.get(name, 0.0) + demand.quantity
-    return {name: amounts for name, amounts in groups.items() if amounts.any()}
+        unit = case.units.get(demand.material, "")
+        if demand.quantity.any():
+            groups[unit, "" if unit else demand.material].append(demand)
+    totals = {}
+    for (unit, _), demands in groups.items():
+        materials = sorted({demand.material for demand in demands})
+        name = listing(materials) if len(materials) <= 2 else f"{len(materials)} materials"
+        totals[f"{name} ({unit})" if unit else name] = np.sum([demand.quantity for demand in demands], axis=0)
+    return totals
 
 
 def crew_chart(case: Case, schedule: Schedule, pool_name: str) -> Chart:
