@@ -21,6 +21,7 @@ class Maintenance:
     starts: dict[str, Starts]
     # Rows by what they stand for, so that a conflict can be traced to its cause.
     plant_rows: dict[str, range] = field(default_factory=dict)
+    plant_columns: dict[str, range] = field(default_factory=dict)
     crew_rows: dict[str, dict[int, int]] = field(default_factory=dict)  # Pool, then week position.
     rule_rows: list[range] = field(default_factory=list)
 
@@ -55,8 +56,9 @@ class Maintenance:
 def add_maintenance(program: Program, case: Case) -> Maintenance:
     maintenance = Maintenance({})
     for plant in case.turnarounds:
-        first_row = len(program.constraints)
+        first_row, first_column = len(program.constraints), len(program.variables)
         maintenance.starts[plant] = _count_and_cycle(program, case, plant)
+        maintenance.plant_columns[plant] = range(first_column, len(program.variables))
         maintenance.plant_rows[plant] = range(first_row, len(program.constraints))
     _crews(program, case, maintenance)
     for rule in case.rules:

@@ -19,7 +19,6 @@ def make_plan(
     price_factor: Table | None = None,
 ) -> Plan:
     horizon, month = case.horizon, case.horizon.month_index
-    values = np.maximum(values, 0.0)
 
     def table(rows: Iterable[Weekly], factor: Table | None = None) -> Table:
         stacked = np.array(list(rows), dtype=float).reshape(-1, case.weeks)

@@ -40,6 +40,15 @@ def load(
     return highs
 
 
+def set_alien_basis(highs: Highs, basic: NDArray[np.bool_], at_upper: NDArray[np.bool_], width: int) -> None:
+    kinds = highspy.HighsBasisStatus
+    statuses = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)[np.where(basic, 2, at_upper)]
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status = statuses[:width].tolist(), statuses[width:].tolist()
+    basis.valid = basis.alien = True
+    highs.setBasis(basis)
+
+
 @dataclass(frozen=True)
 class Outcome:
     status: Literal["optimal", "stopped", "infeasible", "unbounded"]

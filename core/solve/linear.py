@@ -5,12 +5,17 @@ from math import inf
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ..errors import PlannerError
 from ..model.program import Vector
 from ..clock import Clock, OutOfTimeError
-from .highs import NO_SOLUTION, Status, load
+from .highs import NO_SOLUTION, Status, load, set_alien_basis
+
+# A limit that changes never shuts completely: when a fixed variable is freed, HiGHS restarts its first
+# phase and spends hundreds of iterations finding its way back.
+SLIVER = 1e-11
 
 
 class UnboundedError(PlannerError):
@@ -36,7 +41,8 @@ class Linear:
         self._highs = load(rows, free, shut, np.zeros(self._width), simplex_dual_edge_weight_strategy=1)
         self.cost = np.zeros(len(cost))
         self.set_cost(cost)
-        self.iterations = 0
+        self.work = 0.0  # A count that tracks microseconds but is the same on every run.
+        self._warm = False
 
     def set_cost(self, cost: Vector) -> None:
         if not np.array_equal(cost, self.cost):
@@ -55,6 +61,7 @@ class Linear:
         if status != Status.kOptimal and status != Status.kInfeasible:
             self._highs.clearSolver()
             self._highs.setOptionValue("presolve", "off")
+            self._warm = False
             status = self._run()
         if status == Status.kUnbounded:
             raise UnboundedError("Profit has no upper limit.")
@@ -86,14 +93,33 @@ class Linear:
     def set_basis(self, basis: Any) -> None:
         """Forgets everything else, so that the next solve depends on this basis alone."""
         self._highs.clearSolver()
+        self._warm = basis.valid
         if basis.valid:
             self._highs.setBasis(basis)
+
+    def basic_slots(self) -> NDArray[np.bool_]:
+        basic = np.zeros(len(self.cost), dtype=bool)
+        if self.rows.nnz:
+            found = self._highs.getBasicVariables()[1]
+            basic[np.where(found < 0, self._width - 1 - found, found)] = True
+        return basic
+
+    def start_from(self, basic: NDArray[np.bool_], at_upper: NDArray[np.bool_], lower: Vector, upper: Vector) -> None:
+        """Starts from the basis of a related program, which HiGHS repairs to fit."""
+        self._set_limits(lower, upper)
+        set_alien_basis(self._highs, basic, at_upper, self._width)
+        self._warm = True
 
     def _run(self) -> Any:
         # HiGHS counts its time limit over all runs of one instance.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self.clock.left())
+        # Random costs keep a cold solve from stalling, but undo a warm start. One that stalls is redone cold.
+        size = self.rows.shape[0]
+        self._highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", float(not self._warm))
+        self._highs.setOptionValue("simplex_iteration_limit", 1000 + 3 * size if self._warm else 2**31 - 1)
         self._highs.run()
-        self.iterations += self._highs.getInfoValue("simplex_iteration_count")[1]
+        self._warm = True
+        self.work += 200 + 0.7 * size + self._highs.getInfoValue("simplex_iteration_count")[1] * (12 + size / 200)
         if (status := self._highs.getModelStatus()) == Status.kTimeLimit:
             raise OutOfTimeError
         return status

@@ -15,8 +15,10 @@ from ..model.program import ABSENT, Index, Program, Vector, values_at
 from ..plan import Plan, Schedule, Table
 from .accounts import make_plan
 from ..clock import Clock
-from .linear import Linear, Solution
+from .linear import SLIVER, Linear, Solution
 from .reduction import reduce
+from .shortfalls import with_shortfalls
+from .team import Team
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +33,11 @@ class Part:
 class Operations:
     """Ignores crews, cycles and rules, and its plans are not yet audited. Cannot be pickled."""
 
-    def __init__(self, case: Case, clock: Clock | None = None) -> None:
-        self.case = case
+    def __init__(self, case: Case, clock: Clock | None = None, team: Team | None = None) -> None:
+        self.case, self._team = case, team or Team(1)
         program = Program(clock)
         self.columns = add_operations(program, case)
-        self.matrix = program.matrix()
+        self.matrix, self.shortfalls = with_shortfalls(program.matrix(), self.columns)
         self.reduction = reduce(self.matrix.rows)
         self.parts = self._split(clock)
         self._capacity = np.array([plant.capacity for plant in case.plants]).reshape(-1, case.weeks)
@@ -58,12 +60,19 @@ class Operations:
         """None where no operations fit the schedule."""
         return self._profit(schedule, *self.limits(self.available(schedule)))
 
+    def could_operate(self) -> bool:
+        """False proves that no schedule can be operated: it fails even with all capacity and no minimum loads to excuse."""
+        lower, upper = self.limits(self.available({}))
+        for plant, needs in self.case.turnarounds.items():
+            lower[self.columns.load[self.case.plant_index[plant]]] *= 1 - needs.capacity_lost
+        return self._profit({}, lower, upper) is not None
+
     def plan(self, schedule: Schedule) -> Plan | None:
-        solution = self._solve(*self.limits(self.available(schedule)), self.matrix.cost)
+        solution = self._solve(*self.limits(self.available(schedule), sliver=0.0), self.matrix.cost)
         return solution and self.plan_from(solution.values, schedule)
 
     def plan_from(self, slots: Vector, schedule: Schedule) -> Plan:
-        return make_plan(self.case, self.columns, self.reduction.expand(slots) * self.matrix.units, schedule)
+        return make_plan(self.case, self.columns, self._quantities(slots), schedule)
 
     def replan(
         self, available: Table, demand_factor: Table | None = None, price_factor: Table | None = None
@@ -79,8 +88,7 @@ class Operations:
             cost[self.columns.delivery[present]] *= price_factor[:, month][present]
         if (solution := self._solve(lower, upper, cost)) is None:
             return None
-        values = self.reduction.expand(solution.values) * matrix.units
-        return make_plan(case, self.columns, values, {}, demand_factor, price_factor)
+        return make_plan(case, self.columns, self._quantities(solution.values), {}, demand_factor, price_factor)
 
     def shadow_prices(self, schedule: Schedule) -> dict[str, Table]:
         """Profit per extra unit of each upper limit. Where two limits bind as one, neither is worth anything alone."""
@@ -110,12 +118,17 @@ class Operations:
         for part, basis in zip(self.parts, self._bases, strict=True):
             part.linear.set_basis(basis)
 
-    def limits(self, available: Table) -> tuple[Vector, Vector]:
+    def limits(self, available: Table, sliver: float = SLIVER) -> tuple[Vector, Vector]:
         """Bounds on the model's variables, given the capacity available."""
         lower, upper, load = self.matrix.lower.copy(), self.matrix.upper.copy(), self.columns.load
         upper[load] = available / self.matrix.units[load]
         lower[load] = upper[load] * self._minimum_load
+        upper[load] = np.maximum(upper[load], lower[load] + sliver)
+        upper[self.shortfalls] = sliver
         return lower, upper
+
+    def _quantities(self, slots: Vector) -> Vector:
+        return self.reduction.expand(np.where(slots > 100 * SLIVER, slots, 0.0)) * self.matrix.units
 
     def _limited(self) -> dict[str, Index]:
         columns = self.columns
@@ -127,10 +140,8 @@ class Operations:
         }
 
     def _profit(self, schedule: Schedule, lower: Vector, upper: Vector) -> float | None:
-        objective = sum(
-            part.linear.objective(low, high)
-            for part, low, high in self._prepared(lower, upper, self.matrix.cost)
-        )
+        tasks = self._prepared(lower, upper, self.matrix.cost)
+        objective = sum(self._team.map(lambda task: task[0].linear.objective(*task[1:]), tasks))
         upkeep = sum(
             self._start_costs[plant][start - 1] for plant, starts in schedule.items() for start in starts
         )
@@ -138,8 +149,9 @@ class Operations:
 
     def _solve(self, lower: Vector, upper: Vector, cost: Vector) -> Solution | None:
         objective, values, duals = 0.0, np.zeros(self.reduction.slots), np.zeros(self.reduction.slots)
-        for part, low, high in self._prepared(lower, upper, cost):
-            if (solution := part.linear.solve(low, high)) is None:
+        solutions = self._team.map(lambda task: task[0].linear.solve(*task[1:]), self._prepared(lower, upper, cost))
+        for part, solution in zip(self.parts, solutions, strict=True):
+            if solution is None:
                 return None
             objective += solution.objective
             values[part.slots], duals[part.slots] = solution.values, solution.duals

@@ -7,7 +7,7 @@ from threading import RLock
 from ..clock import Clock
 from ..errors import AuditError
 from ..network import Network
-from ..plan import Plan, Result
+from ..plan import Plan, Result, Schedule
 from ..resolve import resolve
 from ..scenario import Scenario
 from ..wording import money
@@ -32,7 +32,9 @@ class Record:
         self.case = resolve(network, scenario)
         self.plan: Plan | None = None
         self.bound = inf
+        self.stay_near: Schedule = {}  # Plans that keep more of these starts win, whatever they earn.
         self.profit_without_turnarounds: float | None = None
+        self.searched = False  # The search ran to its end; only the proof may have been cut short.
         self._on_progress = on_progress
         self._stage = ""
         self._lock = RLock()
@@ -45,7 +47,7 @@ class Record:
 
     def offer(self, plan: Plan | None) -> None:
         with self._lock:
-            if plan is None or (self.plan and plan.profit <= self.plan.profit):
+            if plan is None or (self.plan and self._rank(plan) <= self._rank(self.plan)):
                 return
             if faults := audit(self.case, plan):
                 raise AuditError(
@@ -54,6 +56,10 @@ class Record:
                 )
             self.plan = plan
             self.announce(self._stage)
+
+    def _rank(self, plan: Plan) -> tuple[int, float]:
+        kept = sum(len({*starts} & {*plan.schedule.get(plant, ())}) for plant, starts in self.stay_near.items())
+        return kept, plan.profit
 
     def tighten(self, bound: float) -> None:
         with self._lock:
@@ -75,8 +81,8 @@ class Record:
     def proven(self) -> bool:
         return self.plan is not None and self.bound - self.plan.profit <= self.tolerance()
 
-    def result(self, interrupted: bool) -> Result:
-        interrupted = interrupted and not self.proven
+    def result(self) -> Result:
+        interrupted = not (self.searched or self.proven) and self.clock.expired()
         return self._result(self._verdict(interrupted), interrupted)
 
     def _verdict(self, interrupted: bool) -> str:
@@ -87,6 +93,8 @@ class Record:
             reason = why if interrupted else "The search ended"
             return f"{reason} before a plan was found. One may still exist: allow more time or effort."
         opening = f"{why}; this is the best plan so far." if interrupted else "This is the best plan found."
+        if self.stay_near and not interrupted:
+            opening = "This is the best plan found among those that move the fewest turnarounds."
         if self.bound == inf:
             return opening
         return f"{opening} No plan can earn over {money(self.bound - self.plan.profit, self.case.currency)} more."

@@ -19,6 +19,7 @@ class Reduction:
     rows: sparse.csr_array
     slot: Index  # Columns come first, then rows.
     factor: Vector
+    source_rows: Index  # The row of the model that each row comes from.
     idle: Index  # Slots of rows that stand for no variable, and so equal zero.
 
     @property
@@ -42,8 +43,10 @@ class Reduction:
 
 def reduce(rows: sparse.csr_array) -> Reduction:
     slot, factor = np.arange(rows.shape[1]), np.ones(rows.shape[1])
+    source_rows = np.arange(rows.shape[0])
     while (step := _merge_pairs(rows)) is not None:
-        rows, parent, ratio = step
+        rows, remaining, parent, ratio = step
+        source_rows = source_rows[remaining]
         slot, factor = parent[slot], factor * ratio[slot]
     # A variable that appears in one row only is that row's activity.
     entries = rows.tocoo()
@@ -58,10 +61,10 @@ def reduce(rows: sparse.csr_array) -> Reduction:
     row_scale[absorbing] = -1 / weight
     small = sparse.csr_array(rows[:, kept].multiply(row_scale[:, None]))
     idle = len(kept) + np.setdiff1d(np.arange(rows.shape[0]), absorbing)
-    return Reduction(small, position[slot], factor, idle)
+    return Reduction(small, position[slot], factor, source_rows, idle)
 
 
-def _merge_pairs(rows: sparse.csr_array) -> tuple[sparse.csr_array, Index, Vector] | None:
+def _merge_pairs(rows: sparse.csr_array) -> tuple[sparse.csr_array, Index, Index, Vector] | None:
     """Where a row says that one variable is a positive multiple of another, keeps only the other."""
     pairs = np.flatnonzero(np.diff(rows.indptr) == 2)
     at = rows.indptr[pairs]
@@ -81,7 +84,8 @@ def _merge_pairs(rows: sparse.csr_array) -> tuple[sparse.csr_array, Index, Vecto
         return None
     kept, parent = np.unique(parent, return_inverse=True)
     merge = sparse.csr_array((ratio, (np.arange(len(parent)), parent)), shape=(len(parent), len(kept)))
-    merged = rows[np.delete(np.arange(rows.shape[0]), dropped)] @ merge
+    remaining = np.delete(np.arange(rows.shape[0]), dropped)
+    merged = rows[remaining] @ merge
     merged.data[np.abs(merged.data) < 1e-13] = 0.0  # Rounding left where two terms cancel.
     merged.eliminate_zeros()
-    return merged, parent, ratio
+    return merged, remaining, parent, ratio

@@ -1,8 +1,10 @@
 """Schedules that obey crews, cycles and rules, chosen without regard to operations."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ..case import Case
 from ..clock import Clock, OutOfTimeError
@@ -20,22 +22,60 @@ class Scheduler:
         program = Program(clock)
         self.maintenance = add_maintenance(program, case)
         self.matrix = program.matrix()
+        # A plant with a set count pays its cheapest week anyway; leaving that out makes a relative gap meaningful.
+        self._counted = np.array([needs.count is not None for needs in case.turnarounds.values()]).reshape(-1, 1)
 
     def cheapest(self, costs: Table, **options: float | str | bool) -> Schedule | None:
         """`costs` has a row for each plant with turnarounds and a column for each week. None: proven impossible."""
-        outcome = solve_matrix(replace(self.matrix, cost=self.objective(costs)), self.clock, **options)
+        objective = self.objective(costs - costs.min(axis=1, keepdims=True) * self._counted)
+        outcome = solve_matrix(replace(self.matrix, cost=objective), self.clock, **options)
         if outcome.solution is not None:
             return self.maintenance.schedule(outcome.solution)
         if outcome.status == "stopped":
             raise OutOfTimeError
         return None
 
+    def attempt(self, costs: Table) -> Schedule | None:
+        """A cheap schedule, if a short and repeatable try finds one."""
+        try:
+            return self.cheapest(costs, mip_rel_gap=0.1, mip_max_nodes=20)
+        except OutOfTimeError:
+            self.clock.check()
+            return None
+
+    def marks(self, schedule: Schedule) -> Table:
+        """1 at each of the schedule's starts."""
+        weeks = np.arange(1, self.case.weeks + 1)
+        marked = [np.isin(weeks, schedule.get(plant, ())) for plant in self.case.turnarounds]
+        return np.array(marked, dtype=float).reshape(-1, self.case.weeks)
+
+    def busy_weeks(self) -> Table:
+        """From 0 to 1, how much is wanted in each week: a first guess at bad times to stop."""
+        horizon = self.case.horizon
+        wanted = np.zeros(len(horizon.months))
+        for demand in self.case.demands:
+            wanted += demand.quantity * np.abs(demand.price + demand.shortage_penalty)
+        busy = ((wanted - wanted.min()) / (np.ptp(wanted) or 1.0))[horizon.month_index]
+        busy[horizon.months[0].positions] = 1.0  # Tanks have had no time to fill.
+        return np.tile(busy, (len(self.case.turnarounds), 1))
+
     def objective(self, costs: Table) -> Vector:
-        objective = np.zeros(len(self.matrix.cost))
-        for row, starts in zip(costs, self.maintenance.starts.values(), strict=True):
-            for cost, variables in zip(row, starts, strict=True):
-                objective[variables] += cost
-        return objective
+        return np.asarray(costs.ravel() @ self.starting)
+
+    @cached_property
+    def starting(self) -> sparse.csr_array:
+        """From the model's variables to whether each plant starts in each week, plant after plant."""
+        cells = [variables for starts in self.maintenance.starts.values() for variables in starts]
+        columns = np.array([variable for variables in cells for variable in variables], dtype=np.intp)
+        rows = np.cumsum([0, *map(len, cells)])
+        return sparse.csr_array((np.ones(len(columns)), columns, rows), shape=(len(cells), len(self.matrix.cost)))
+
+    @cached_property
+    def running(self) -> sparse.csr_array:
+        """Likewise, to whether it is in turnaround."""
+        weeks = self.case.weeks
+        spans = [np.tri(weeks) - np.tri(weeks, k=-needs.duration) for needs in self.case.turnarounds.values()]
+        return sparse.block_diag([sparse.csr_array(span) for span in spans], format="csr") @ self.starting
 
 
 def maintenance_only(case: Case, seed: int) -> Schedule | None:

@@ -1,32 +1,52 @@
 """The entry points: find the best plan, or price a given schedule."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from ..clock import Clock, OutOfTimeError
+from ..errors import ScenarioError
 from ..network import Network
 from ..plan import Result, Schedule
 from ..scenario import Scenario
 from .audit import broken_rules
 from .diagnosis import diagnose, explain_unbounded
+from .effort import BUDGETS, LONG_LIMIT, WARM_SHARE, Budget, Effort
 from .exact import InfeasibleError, solve_exactly
+from .large import Campaign
 from .linear import UnboundedError
 from .operations import Operations
 from .record import Record
-from .schedules import maintenance_only
+from .schedules import Scheduler
+from .team import Team
 
-Effort = Literal["quick", "standard", "thorough"]
+__all__ = ["Effort", "Method", "evaluate", "solve"]
+
 Method = Literal["search", "milp"]
+# In variables. A tiny network goes straight to the exact solver; a small one after a search.
+TINY, SMALL = 1_500, 15_000
+PLANTS_PER_BUDGET = 30  # Proof gets proportionally longer beyond this.
+
+
+@dataclass(frozen=True)
+class Request:
+    budget: Budget
+    seed: int
+    method: Method
+    start: Schedule | None
+    stay_near: Schedule | None
+    prove: bool
+    team: Team
+    time_limit: float | None
 
 
 def solve(
     network: Network,
     scenario: Scenario | None = None,
     *,
-    effort: Effort = "standard",
+    effort: Effort | None = None,
     time_limit: float | None = None,
     seed: int = 1,
     method: Method = "search",
@@ -37,49 +57,119 @@ def solve(
     on_progress: Callable[[Result], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
+    """The most profitable plan that can be found, audited, with a proven limit on any plan's profit.
+
+    `effort` is "standard" unless a `time_limit` of a minute or more asks for "thorough". `start` is an earlier
+    schedule to build on, which shortens the solve. `stay_near` moves as few turnarounds from a schedule as the
+    rules allow. `prove=False` skips tightening the bound of a large network. `on_progress` hears of each better
+    plan or bound. When time is up or `should_stop` says so, the best plan so far is returned.
+    """
+    effort = effort or ("thorough" if time_limit and time_limit >= LONG_LIMIT else "standard")
+    if effort not in BUDGETS or method not in ("search", "milp") or seed < 0:
+        raise ScenarioError("Effort is quick, standard or thorough; method is search or milp; a seed is 0 or more.")
     scenario, clock = scenario or Scenario(), Clock(time_limit, should_stop)
     record = Record(network, scenario, clock, on_progress)
+    record.stay_near = stay_near or {}
     try:
-        record.announce("Building the model")
-        if (schedule := maintenance_only(record.case, seed)) is None:
-            raise InfeasibleError
-        operations = Operations(record.case, clock)
-        record.profit_without_turnarounds = operations.profit({})
-        record.announce("Searching")
-        record.offer(operations.plan(schedule))
-        if start is not None and not broken_rules(record.case, start):
-            record.offer(operations.plan(start))
-        if method == "milp" or len(operations.matrix.cost) < 20_000:
-            solve_exactly(record, operations, clock)
-        elif record.profit_without_turnarounds is not None and not np.any(
-            [p.minimum_load for p in record.case.plants]
-        ):
-            record.tighten(record.profit_without_turnarounds)
+        _optimise(record, Request(BUDGETS[effort], seed, method, start, stay_near, prove, Team(threads), time_limit))
     except OutOfTimeError:
         pass
     except InfeasibleError:
         message, remedies = diagnose(network, scenario, clock)
-        return replace(
-            record.result(False), status="infeasible", message=message, remedies=remedies, bound=None
-        )
+        return replace(record.result(), status="infeasible", message=message, remedies=remedies, bound=None)
     except UnboundedError:
-        return replace(record.result(False), message=explain_unbounded(network, scenario, clock))
-    return record.result(clock.expired())
+        return replace(record.result(), message=explain_unbounded(network, scenario, clock))
+    return record.result()
 
 
 def evaluate(network: Network, scenario: Scenario | None, schedule: Schedule) -> Result:
     """The best operations under a given schedule. Without a plan, the message says what stands in the way."""
     scenario = scenario or Scenario()
     record = Record(network, scenario, Clock())
+    record.searched = True
     if broken := broken_rules(record.case, schedule):
-        return replace(record.result(False), message=" ".join(broken))
+        return replace(record.result(), message=" ".join(broken))
     operations = Operations(record.case)
     try:
         record.profit_without_turnarounds = operations.profit({})
         record.offer(operations.plan(schedule))
     except UnboundedError:
-        return replace(record.result(False), message=explain_unbounded(network, scenario, record.clock))
+        return replace(record.result(), message=explain_unbounded(network, scenario, record.clock))
     if record.plan is None:
         message = "Under this schedule a minimum load, a supply minimum or a least stock cannot be met."
-        return replace(record.result(False), message=message)
-    return replace(record.result(False), message="The best operations under the given schedule.")
+        return replace(record.result(), message=message)
+    return replace(record.result(), message="The best operations under the given schedule.")
+
+
+def _optimise(record: Record, request: Request) -> None:
+    case, clock = record.case, record.clock
+    record.announce("Checking crews and rules")
+    scheduler = Scheduler(case, clock)
+    first = _first_schedule(record, scheduler, request)
+    record.announce("Building the model")
+    operations = Operations(case, clock, request.team)
+    record.profit_without_turnarounds = operations.profit({})
+    if record.profit_without_turnarounds is None and not operations.could_operate():
+        raise InfeasibleError
+    record.announce("Searching for a better plan")
+    if not case.turnarounds:
+        record.offer(operations.plan({}))
+        record.tighten(record.plan.profit if record.plan else np.inf)
+        return
+    size = len(operations.matrix.cost)
+    if request.method == "milp":
+        solve_exactly(record, operations, clock)
+    elif size <= TINY:
+        record.offer(operations.plan(first))
+        solve_exactly(record, operations, _proof_clock(record, request))
+    else:
+        campaign = Campaign(record, operations, scheduler, request.team)
+        record.offer(operations.plan(first))
+        _search_and_prove(campaign, request, first, exactly=size <= SMALL)
+    record.searched = not clock.expired() or record.searched
+
+
+def _first_schedule(record: Record, scheduler: Scheduler, request: Request) -> Schedule:
+    """Any schedule that obeys crews and rules, which proves that one exists."""
+    case = record.case
+    if (given := request.start if request.stay_near is None else request.stay_near) is not None:
+        kept = {plant: given.get(plant, ()) for plant in case.turnarounds}
+        if not broken_rules(case, kept):
+            return kept
+    if request.stay_near is not None:
+        schedule = scheduler.cheapest(-scheduler.marks(request.stay_near))
+    else:
+        schedule = scheduler.cheapest(scheduler.busy_weeks() - scheduler.marks(given or {}), mip_max_improving_sols=1)
+    if schedule is None:
+        raise InfeasibleError
+    return schedule
+
+
+def _proof_clock(record: Record, request: Request) -> Clock:
+    if request.time_limit is not None:
+        return record.clock
+    seconds = request.budget.seconds * max(len(record.case.turnarounds) / PLANTS_PER_BUDGET, 1)
+    return record.clock.within(seconds - record.clock.elapsed())
+
+
+def _search_and_prove(campaign: Campaign, request: Request, first: Schedule, exactly: bool) -> None:
+    record, budget = campaign.record, request.budget
+    warm = request.start is not None or request.stay_near is not None
+    work = budget.work * len(record.case.turnarounds) * (0.25 if exactly else 1.0)
+    campaign.find_plan(request.start, first, work * (WARM_SHARE if warm else 1.0), request.seed)
+    record.searched = not budget.restarts
+    if exactly or record.plan is None:
+        if not record.proven:
+            record.announce("Proving that no plan is better")
+            solve_exactly(record, campaign.operations, _proof_clock(record, request))
+        return
+    proves = request.prove and budget.relaxes and (budget.restarts or not warm)
+    if proves and not record.proven:
+        record.announce("Working out how close to the best this plan is")
+        campaign.prover().relax_each(_proof_clock(record, request))
+        if budget.restarts:
+            campaign.prover().branch(_proof_clock(record, request).within(30), lambda: record.proven)
+    for _ in range(budget.restarts):
+        record.announce("Searching for a better plan")
+        campaign.improve(2 * work)
+    record.searched = True

@@ -1,0 +1,1 @@
+"""Proves how much any plan could earn, on networks too large to solve whole."""

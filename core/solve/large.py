@@ -1,0 +1,142 @@
+"""Puts the search and the prover to work on one case, and passes what they find to the record."""
+
+from math import inf
+
+import numpy as np
+
+from ..model.maintenance import start_costs
+from ..plan import Schedule, Table
+from .bound.prover import Prover
+from .exact import InfeasibleError
+from .linear import Linear
+from .operations import Operations
+from .record import Record
+from .schedules import Scheduler
+from .search.board import Board
+from .search.driver import Search
+from .search.estimates import likeness
+from .search.partition import divide
+from .search.region import Region, Snapshot, take_snapshot, whole_region
+from .search.setting import Setting, State, make_state
+from .team import Team
+
+SHORTFALL = 1e-7  # Smaller ones are the solver's rounding.
+STRICTNESS = (1.0, 1e3)
+
+
+class Campaign:
+    def __init__(
+        self, record: Record, operations: Operations, scheduler: Scheduler, team: Team
+    ) -> None:
+        self.record, self.operations, self.scheduler, self.team = record, operations, scheduler, team
+        case = record.case
+        self.board = Board(case)
+        self.start_costs = np.array([np.add(*start_costs(case, p)) for p in case.turnarounds]) / operations.matrix.money
+        self.search: Search | None = None
+        self._prover: Prover | None = None
+        self._prepare(STRICTNESS[0])
+
+    def find_plan(self, start: Schedule | None, fallback: Schedule, work: float, seed: int) -> None:
+        """Builds on `start` where there is one. Shortfalls get dearer until a schedule is found that has none."""
+        for strictness in STRICTNESS:
+            if strictness != STRICTNESS[0]:
+                if self.record.plan:
+                    return
+                self._rule_out()
+                self._prepare(strictness)
+            search = self.search = Search(self.setting, self.base, seed, self.team, self._report)
+            if self.record.stay_near:
+                search.consider(search.solve(self.board.filled(fallback)))
+            else:
+                search.build(self.board.keeping(start or {}), self._complete)
+            if search.best is None:
+                search.consider(search.solve(self.board.filled(fallback)))
+            self.improve(work, heat=1.0 if start is None else 0.5)
+            start = search.best.board.schedule() if search.best else start
+
+    def improve(self, work: float, heat: float = 1.0) -> None:
+        if self.search:
+            self._offer_best()
+            self.search.improve(work, heat, lambda: self.record.proven)
+            self._offer_best()
+
+    def prover(self) -> Prover:
+        if self._prover is None:
+            matrix = self.operations.matrix
+            self._prover = Prover(
+                self._relaxed, self.board, self.scheduler, self.start_costs, self.team,
+                lambda cost: self.record.tighten(matrix.profit(cost)),
+            )  # fmt: skip
+        return self._prover
+
+    def _prepare(self, strictness: float) -> None:
+        """Solves operations without turnarounds, whose prices give the first guesses and the first bound."""
+        parts, clock = self.operations.parts, self.record.clock
+        self._whole = whole = whole_region(self.operations, strictness)
+        regions = [whole.select(part.slots, part.linear.rows) for part in parts]
+        snapshots = self.team.map(self._snapshot, zip(regions, (part.linear for part in parts), strict=True))
+        self._tighten_by_prices(regions, snapshots)
+        pieces = [divide(self.operations, region, snapshot) for region, snapshot in zip(regions, snapshots, strict=True)]
+        self._divided = any(len(piece) > 1 for piece in pieces)
+        self._relaxed = [piece.relaxed for some in pieces for piece in some]
+        costs = self.start_costs - self._loyalty(snapshots)
+        searched = [piece.searched for some in pieces for piece in some]
+        self.setting = Setting(self.board, searched, costs, likeness(self.record.case.horizon), clock)
+        self.base = make_state(self.setting, self.board, [piece.snapshot for some in pieces for piece in some])
+
+    def _snapshot(self, pair: tuple[Region, Linear]) -> Snapshot:
+        region, linear = pair
+        linear.set_cost(region.cost)
+        if snapshot := take_snapshot(region, linear, self.board.down):
+            return snapshot
+        raise InfeasibleError
+
+    def _tighten_by_prices(self, regions: list[Region], snapshots: list[Snapshot]) -> None:
+        """No turnaround costs less than the capacity it takes, at the prices without any."""
+        cost = 0.0
+        for region, snapshot in zip(regions, snapshots, strict=True):
+            cost += snapshot.objective
+            for plant, prices in zip(region.plants.tolist(), region.separable_prices(snapshot), strict=True):
+                floor = self.board.by_start(plant, prices) + self.start_costs[plant]
+                pattern = self.board.patterns[plant].cheapest(self.board.under_rules(plant, floor))
+                cost += float(floor[list(pattern or ())].sum())
+        self.record.tighten(self.operations.matrix.profit(cost))
+
+    def _loyalty(self, snapshots: list[Snapshot]) -> Table:
+        """A reward for each start of `stay_near` that is kept, larger than any gain from moving one."""
+        if not self.record.stay_near:
+            return np.zeros_like(self.start_costs)
+        at_stake = sum(abs(snapshot.objective) for snapshot in snapshots) + np.abs(self.start_costs).max() * 2 + 1
+        return self.scheduler.marks(self.record.stay_near) * at_stake
+
+    def _complete(self, board: Board, guesses: Table) -> Schedule | None:
+        """Hands a schedule that the greedy build could not finish to the exact maintenance model."""
+        finite = np.isfinite(guesses)
+        costs = np.where(finite, guesses, guesses[finite].max(initial=0.0))
+        typical = float(np.median(costs.std(axis=1))) or 1.0
+        costs = np.minimum(costs, np.median(costs, axis=1, keepdims=True) + 1e3 * typical) / typical
+        return self.scheduler.attempt(costs - self.scheduler.marks(board.schedule()))
+
+    def _rule_out(self) -> None:
+        """Raises InfeasibleError where even fractional turnarounds leave a shortfall."""
+        whole = whole_region(self.operations, inf)
+        regions = [whole.select(part.slots, part.linear.rows) for part in self.operations.parts]
+        least = [0.0]
+        prover = Prover(regions, self.board, self.scheduler, np.zeros_like(self.start_costs), self.team, least.append)
+        prover.relax_each(self.record.clock)
+        prover.branch(self.record.clock.within(5), lambda: max(least) > 1e-4)
+        if max(least) > 1e-4:
+            raise InfeasibleError
+
+    def _report(self, state: State) -> None:
+        if not self._divided:
+            slots = np.zeros(len(self._whole.cost))
+            for region, snapshot in zip(self.setting.regions, state.snapshots, strict=True):
+                slots[region.slots] = snapshot.values
+            if (self.operations.reduction.expand(slots)[self.operations.shortfalls] <= SHORTFALL).all():
+                self.record.offer(self.operations.plan_from(slots, state.board.schedule()))
+
+    def _offer_best(self) -> None:
+        """Regions that trade with each other are only an approximation, so their schedule is solved whole."""
+        if self.search and self.search.best and (self._divided or self.record.plan is None):
+            self.record.offer(self.operations.plan(self.search.best.board.schedule()))

@@ -1,0 +1,114 @@
+"""Runs two walkers in rounds and joins what they find.
+
+Rounds are measured in counted work, not in seconds, so a seed gives the same plan on any machine load.
+"""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+
+from ...model.program import Index
+from ...plan import Schedule, Table
+from ..team import WORKERS, Team
+from .board import Board
+from .setting import Setting, State, homes
+from .walker import Walker, P
+
+ROUND_WORK = P('ROUND',8e5)
+# A step this much worse, as a share of the loss per plant, is taken about one time in three.
+HOTTEST, COLDEST = P('T0',0.007), P('T1',0.0007)
+OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
+
+
+class Search:
+    def __init__(self, setting: Setting, base: State, seed: int, team: Team, report: Callable[[State], None]) -> None:
+        """`base` is the state without turnarounds; `report` hears of each better one."""
+        self.setting, self.base, self.team, self._report = setting, base, team, report
+        self.walkers = [Walker(setting, base, (seed, number)) for number in range(WORKERS)]
+        self.best: State | None = None
+        self._owner = self._owners()
+
+    def consider(self, state: State | None) -> None:
+        if state and (self.best is None or state.cost < self.best.cost):
+            self.best = state
+            self._report(state)
+
+    def solve(self, board: Board, *known: State) -> State | None:
+        """Each region is solved by the walker that owns it."""
+        parts = self.team.map(
+            lambda number: self.walkers[number].surveyor.snapshots(board, self._owner == number, known), range(WORKERS)
+        )
+        return self.walkers[0].surveyor.assemble(board, parts[0] | parts[1])
+
+    def build(self, kept: Board, complete: Callable[[Board, Table], Schedule | None]) -> None:
+        """Adds the missing plants, those whose timing matters most first. `complete` settles any that do not fit."""
+        missing = [plant for plant, starts in enumerate(kept.starts) if starts is None]
+        if (state := self.solve(kept)) is None or not missing:
+            return self.consider(state)
+        home = homes(self.setting)[0]
+        shares = [[plant for plant in missing if self._owner[home[plant]] == number] for number in range(WORKERS)]
+        for walker in self.walkers:
+            walker.surveyor.adopt(state)
+        stakes = self.team.map(lambda number: self.walkers[number].probe(shares[number]), range(WORKERS))
+        stake = dict(zip(shares[0] + shares[1], stakes[0] + stakes[1], strict=True))
+        order, board = sorted(missing, key=lambda plant: (kept.freedom(plant), -stake[plant])), kept.copy()
+        for plant in order:
+            walker = self.walkers[self._owner[home[plant]]]
+            walker.place(board, plant)
+        self._share_news()
+        if None in board.starts:
+            guesses = [self.walkers[self._owner[home[plant]]].surveyor.guess(plant) for plant in range(len(home))]
+            if (schedule := complete(board, np.array(guesses))) is None:
+                return None
+            board = self.setting.empty.filled(schedule)
+        self.consider(self.solve(board, *(walker.surveyor.state for walker in self.walkers)))
+
+    def improve(self, work: float, heat: float = 1.0, done: Callable[[], bool] = bool) -> None:
+        """Cools from `heat` times the hottest temperature to the coldest, over so much work for each walker."""
+        if (state := self.best) is None:
+            return
+        home = homes(self.setting)[0]
+        size = max(len(home) / 30, 1)
+        rounds = max(round(work / (ROUND_WORK * size)), 1)
+        leads = [np.repeat(np.arange(len(home)), np.where(self._owner[home] == n, OWN_SHARE, 1)) for n in range(WORKERS)]
+        for share in np.geomspace(HOTTEST * heat, COLDEST, rounds):
+            if done():
+                return
+            state = self._round(state, leads, work / rounds, share * self._loss_per_plant())
+
+    def _round(self, state: State, leads: list[Index], work: float, temperature: float) -> State:
+        ends = self.team.map(lambda n: self.walkers[n].walk(state, leads[n], work, temperature), range(WORKERS))
+        self._share_news()
+        ahead = min(range(WORKERS), key=lambda number: ends[number].cost)
+        board, before = ends[ahead].board, state.board
+        for changes in self.walkers[1 - ahead].accepted:
+            untouched = all(board.starts[plant] == before.starts[plant] for plant in changes)
+            before = before.changed(changes)
+            if untouched and not (joined := board.changed(changes)).overfull:
+                board = joined
+        both = self.solve(board, *ends)
+        if both is None or both.cost > ends[ahead].cost + temperature:
+            both = ends[ahead]
+        self.consider(min([both, *(walker.best for walker in self.walkers)], key=lambda found: found.cost))
+        return both
+
+    def _loss_per_plant(self) -> float:
+        """Of operations alone: fixed costs say nothing about how much timing matters."""
+        best = self.best or self.base
+        pairs = zip(best.snapshots, self.base.snapshots, strict=True)
+        return sum(abs(now.objective - base.objective) for now, base in pairs) / len(best.board.names)
+
+    def _share_news(self) -> None:
+        one, other = (walker.surveyor.estimates for walker in self.walkers)
+        one.hear(other.news)
+        other.hear(one.news)
+        one.news, other.news = [], []
+
+    def _owners(self) -> Index:
+        """For each region, the walker that looks after it; the two get a like number of plants."""
+        owner, loads = np.zeros(len(self.setting.regions), dtype=np.intp), [0.0] * WORKERS
+        for index in np.argsort([-region.rows.shape[0] for region in self.setting.regions], kind="stable"):
+            owner[index] = np.argmin(loads)
+            loads[owner[index]] += self.setting.regions[index].rows.shape[0]
+        return owner

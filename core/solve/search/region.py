@@ -1,0 +1,180 @@
+"""A piece of the operations LP, described by what each plant's turnaround does to its limits."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ...model.program import ABSENT, Index, Vector
+from ...plan import Table
+from ..linear import SLIVER, Linear
+from ..operations import Operations
+
+# By plant with turnarounds and week: is it in one?
+Down = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """One entry for each limit that moves when a plant is down in a week."""
+
+    slot: Index
+    plant: Index
+    week: Index
+    lower_running: Vector
+    lower_down: Vector
+    upper_down: Vector
+
+    def where(self, chosen: NDArray[np.bool_]) -> "Effects":
+        return Effects(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def within(self, slots: Index) -> "Effects":
+        """Those on these sorted slots, renumbered."""
+        position = np.searchsorted(slots, self.slot)
+        inside = np.append(slots, ABSENT)[position] == self.slot
+        return replace(self.where(inside), slot=position[inside])
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    rows: sparse.csr_array
+    slots: Index  # Its slots in the region it was cut from.
+    cost: Vector
+    lower: Vector  # Without minimum loads, which are among the effects.
+    upper: Vector
+    effects: Effects
+    row_week: Index
+
+    @cached_property
+    def plants(self) -> Index:
+        return np.unique(self.effects.plant)
+
+    def limits(self, down: Down, undecided: Down | None = None) -> tuple[Vector, Vector]:
+        """Where it is undecided whether a plant is down, its limits allow both."""
+        effects, lower, upper = self.effects, self.lower.copy(), self.upper.copy()
+        hit = down[effects.plant, effects.week]
+        eased = hit if undecided is None else hit | undecided[effects.plant, effects.week]
+        np.maximum.at(lower, effects.slot, np.where(eased, effects.lower_down, effects.lower_running))
+        np.minimum.at(upper, effects.slot[hit], effects.upper_down[hit])
+        return lower, upper
+
+    def outage_prices(self, duals: Vector, upper: Vector, weeks: int) -> Table:
+        """The least that being down in each week adds to the cost, for each of `plants`."""
+        effects, dual = self.effects, duals[self.effects.slot]
+        lost = np.maximum(-dual, 0) * np.maximum(upper[effects.slot] - effects.upper_down, 0)
+        relief = np.maximum(dual, 0) * (effects.lower_running - effects.lower_down)
+        cell = self._plant_position * weeks + effects.week
+        return np.bincount(cell, lost - relief, len(self.plants) * weeks).reshape(-1, weeks).astype(float)
+
+    def separable_prices(self, snapshot: "Snapshot") -> Table:
+        """Outage prices that may be added up: a limit that several turnarounds can take is shared among them."""
+        takers = np.maximum(np.bincount(self.effects.slot, minlength=len(self.cost)), 1)
+        duals = np.where(snapshot.duals < 0, snapshot.duals / takers, snapshot.duals)
+        return self.outage_prices(duals, self.upper, snapshot.prices.shape[1])
+
+    def cut(self, rows: Index, cost: Vector | None = None) -> "Region":
+        """These rows and every column they touch. With duals for `cost`, what lies outside is bought and sold at its price."""
+        block = self.rows[rows]
+        columns = np.unique(block.indices)
+        return self.select(np.concatenate([columns, self.rows.shape[1] + rows]), block[:, columns], cost)
+
+    def select(self, slots: Index, block: sparse.csr_array, cost: Vector | None = None) -> "Region":
+        rows = slots[block.shape[1] :] - self.rows.shape[1]
+        costs = (self.cost if cost is None else cost)[slots]
+        return Region(
+            block, slots, costs, self.lower[slots], self.upper[slots], self.effects.within(slots), self.row_week[rows]
+        )
+
+    @cached_property
+    def _plant_position(self) -> Index:
+        return np.searchsorted(self.plants, self.effects.plant)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A region solved under one schedule."""
+
+    down: bytes
+    objective: float
+    values: Vector
+    duals: Vector
+    basic: NDArray[np.bool_]
+    prices: Table
+
+
+def take_snapshot(region: Region, linear: Linear, down: Down) -> Snapshot | None:
+    lower, upper = region.limits(down)
+    if (solution := linear.solve(lower, upper)) is None:
+        return None
+    prices = region.outage_prices(solution.duals, upper, down.shape[1])
+    key = down[region.plants].tobytes()
+    return Snapshot(key, solution.objective, solution.values, solution.duals, linear.basic_slots(), prices)
+
+
+def whole_region(operations: Operations, strictness: float = 1.0) -> Region:
+    """All of operations, with shortfalls allowed at `strictness` times their usual price. Infinity: only they count."""
+    matrix, reduction = operations.matrix, operations.reduction
+    lower, upper = operations.limits(operations.available({}))
+    upper[operations.shortfalls] = matrix.upper[operations.shortfalls]
+    effects = _effects(operations, lower, upper)
+    lower[operations.columns.load[_plant_rows(operations)]] = 0.0
+    cost = matrix.cost.copy()
+    if strictness == inf:
+        cost[:] = np.isin(np.arange(len(cost)), operations.shortfalls)
+    else:
+        cost[operations.shortfalls] *= strictness
+    return Region(
+        reduction.rows,
+        np.arange(reduction.slots),
+        reduction.costs(cost),
+        *reduction.limits(lower, upper),
+        effects,
+        _row_weeks(operations),
+    )
+
+
+def _plant_rows(operations: Operations) -> list[int]:
+    return [operations.case.plant_index[plant] for plant in operations.case.turnarounds]
+
+
+def _effects(operations: Operations, lower: Vector, upper: Vector) -> Effects:
+    """A turnaround limits the plant's load, and so each input. Saying both makes prices and bounds far sharper."""
+    case, columns, reduction, units = operations.case, operations.columns, operations.reduction, operations.matrix.units
+    slot_upper = reduction.limits(lower, upper)[1]
+    number = {plant: index for index, plant in enumerate(case.turnarounds)}
+    series = [(plant, columns.load[case.plant_index[plant]], np.ones(case.weeks), True) for plant in number]
+    series += [
+        (feed.plant, row, feed.capacity_use, False)
+        for feed, row in zip(case.feeds, columns.feed, strict=True)
+        if feed.plant in number
+    ]
+    found: list[tuple[NDArray[np.generic], ...]] = [(*[np.zeros(0, dtype=np.intp)] * 3, *[np.zeros(0)] * 3)]
+    for plant, row, use, is_load in series:
+        share = 1 - case.turnarounds[plant].capacity_lost
+        weeks = np.flatnonzero((row != ABSENT) & (use > 0))
+        if not is_load:
+            slots, load_slots = reduction.slot[row[weeks]], reduction.slot[columns.load[case.plant_index[plant], weeks]]
+            weeks = weeks[np.isfinite(slot_upper[slots]) & (slots != load_slots)]
+        variables, factor = row[weeks], reduction.factor[row[weeks]]
+        least = lower[variables] / factor
+        most = case.plant(plant).capacity[weeks] * share / use[weeks] / units[variables] / factor
+        most = np.maximum(most, least * share + SLIVER)
+        found.append((reduction.slot[variables], np.full(len(weeks), number[plant]), weeks, least, least * share, most))
+    return Effects(*(np.concatenate(column) for column in zip(*found, strict=True)))
+
+
+def _row_weeks(operations: Operations) -> Index:
+    """The last week that each row speaks of."""
+    columns, reduction = operations.columns, operations.reduction
+    week = np.zeros(len(operations.matrix.cost) + 1, dtype=np.intp)
+    for field in fields(columns):
+        if field.name not in ("opening", "quota"):
+            week[getattr(columns, field.name)] = np.arange(operations.case.weeks)
+    slot_week = np.zeros(reduction.slots, dtype=np.intp)
+    np.maximum.at(slot_week, reduction.slot, week[:ABSENT])
+    entries, row_week = reduction.rows.tocoo(), slot_week[reduction.rows.shape[1] :].copy()
+    np.maximum.at(row_week, entries.row, slot_week[entries.col])
+    return row_week

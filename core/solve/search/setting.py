@@ -1,0 +1,42 @@
+"""What every worker of one search shares and never changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...clock import Clock
+from ...model.program import Index
+from ...plan import Table
+from .board import Board
+from .region import Region, Snapshot
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    empty: Board
+    regions: list[Region]
+    start_costs: Table  # Wages and fixed costs, by plant and week, in the LP's money.
+    likeness: Table
+    clock: Clock
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A schedule with its operations solved."""
+
+    board: Board
+    snapshots: list[Snapshot]
+    cost: float
+
+
+def make_state(setting: Setting, board: Board, snapshots: list[Snapshot]) -> State:
+    upkeep = sum(setting.start_costs[plant, start] for plant, starts in enumerate(board.starts) for start in starts or ())
+    return State(board, snapshots, sum(snapshot.objective for snapshot in snapshots) + float(upkeep))
+
+
+def homes(setting: Setting) -> tuple[Index, Index]:
+    """For each plant, its region and its row in that region's prices."""
+    home, row = np.zeros((2, len(setting.empty.names)), dtype=np.intp)
+    for index, region in enumerate(setting.regions):
+        home[region.plants], row[region.plants] = index, np.arange(len(region.plants))
+    return home, row
