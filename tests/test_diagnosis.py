@@ -209,8 +209,9 @@ def test_a_rule_that_shuts_out_the_only_operable_schedules():
     says(refused(coupled(rule("apart", "Up", "Down", row=6))), "minimum load", "ruled out by Rules row 6")
 
 
-def test_no_crew_is_offered_when_operations_would_fail_anyway():
-    result = refused(priced([1] * 4, once("A", crew=9), pool(5), tank("A", "Fuel", 100, closing=45)))
+@pytest.mark.parametrize("closing", [35, 45])
+def test_no_crew_is_offered_when_operations_would_fail_anyway(closing):
+    result = refused(priced([1] * 4, once("A", crew=9), pool(5), tank("A", "Fuel", 100, closing=closing)))
     says(result, "needs 9 workers", "closing stock")
     assert not result.remedies
 

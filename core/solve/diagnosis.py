@@ -58,6 +58,7 @@ class _Inquiry:
         self.remedies: list[Remedy] = []
         self.rules: Sequence[Rule] = ()  # Those that take part.
         self.operations_at_fault = False
+        self.inoperable: Schedule | None = None  # One that a larger crew allows, but operations do not.
 
     def find_causes(self) -> None:
         self.sentences += unfit_plants(self.case)
@@ -76,6 +77,10 @@ class _Inquiry:
             self.sentences += [f"{lead} limit cannot be kept, even by the closest plan.", *shortfalls]
         elif outcome is not None and outcome.solution is not None:
             self._operations(trial.maintenance.schedule(outcome.solution))
+        elif self.inoperable is not None:
+            self._show(
+                "One such schedule shows why.", schedule_shortfalls(self.case, self.inoperable, self.clock)
+            )
 
     def _schedule(self, trial: Trial) -> None:
         """No schedule exists, even with operations left out."""
@@ -97,6 +102,7 @@ class _Inquiry:
         elif operable := least_crew(self.network, self.scenario, self.clock, whole=True):
             self._offer(operable)
         else:
+            self.inoperable = larger.schedule
             self.sentences.append(
                 f"The turnarounds fit with {larger.describe(self.case)}, but no plan was found even then."
             )
