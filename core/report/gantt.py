@@ -50,7 +50,7 @@ class PlantRows:
 
     def y(self, field: str) -> alt.Y:
         return alt.Y(
-            field, type="quantitative", axis=None, scale=alt.Scale(domain=[self.height, 0], nice=False)
+            field=field, type="quantitative", axis=None, scale=alt.Scale(domain=[self.height, 0], nice=False)
         )
 
     def boxes(self, frame: pd.DataFrame) -> alt.Chart:

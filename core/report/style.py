@@ -69,7 +69,7 @@ def week_axis(horizon: Horizon, field: str, **options: Any) -> alt.X:
         "title": None,
     }
     scale = alt.Scale(domain=[0.5, horizon.weeks + 0.5], nice=False, zero=False)
-    return alt.X(field, type="quantitative", scale=scale, axis=alt.Axis(**{**axis, **options}))
+    return alt.X(field=field, type="quantitative", scale=scale, axis=alt.Axis(**{**axis, **options}))
 
 
 def _few_weeks(horizon: Horizon) -> bool:
@@ -116,7 +116,7 @@ def key(colours: dict[str, str], field: str = "series") -> alt.Color:
     """Colours by series, with a legend above the chart."""
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
     legend = alt.Legend(title=None, labelLimit=240, symbolType="square", symbolOpacity=1, orient="top")
-    return alt.Color(field, type="nominal", scale=scale, legend=legend)
+    return alt.Color(field=field, type="nominal", scale=scale, legend=legend)
 
 
 def margin_key(colours: dict[str, str]) -> alt.Color:
