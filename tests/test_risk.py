@@ -166,16 +166,10 @@ def test_the_seed_decides_the_futures_and_a_stop_keeps_the_first_ones():
     whole, other, seen = stress_test(result, runs=20), stress_test(result, runs=20, seed=2), []
     assert whole.figures != other.figures
 
-    class Slow(Inline):
-        def as_completed(self, futures, should_stop=None):
-            return iter([*futures[:6], *futures[9:10]])
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("core.analysis.risk.study.open_executor", lambda scheduler: Slow())
-        part = stress_test(result, runs=20, on_progress=seen.append)
+    part = stress_test(result, runs=20, on_progress=seen.append, should_stop=lambda: len(seen) > 6)
     assert part.futures.equals(whole.futures.head(6))
     assert "Stopped after 6 of 20 futures." in part.notes
-    assert seen[-1].message == "Re-planning futures: 7 of 20"
+    assert seen[-1].message == "Re-planning futures: 6 of 20"
 
 
 @pytest.mark.parametrize("options", [{"runs": 0}, {"runs": 2.5}, {"runs": 10**9}, {"seed": -1}])

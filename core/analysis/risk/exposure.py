@@ -95,10 +95,8 @@ def turnaround_table(study: Study, span: Span) -> pd.DataFrame:
 
 
 def _trial_lengths(risk: PlantRisk) -> list[int]:
-    """One week, and the lengths that a quarter, a tenth and a fiftieth of overruns exceed."""
-    return sorted(
-        {overrun_length(risk, risk.overrun_chance * share) for share in (0.999999, 0.25, 0.1, 0.02)}
-    )
+    """One week, and the lengths that a fifth and a fiftieth of overruns exceed."""
+    return sorted({overrun_length(risk, risk.overrun_chance * share) for share in (0.999999, 0.2, 0.02)})
 
 
 def _expected_cost(risk: PlantRisk, lengths: list[int], costs: list[float], room: int) -> float:

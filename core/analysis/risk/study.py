@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice, takewhile
 from numbers import Integral
 from typing import Any
 
@@ -19,7 +20,7 @@ from .replanning import Base, Option, Outcome, run_futures
 from .statistics import Sample
 
 MOST_RUNS = 100_000
-BATCHES_PER_WORKER = 25
+BATCHES_PER_WORKER, LARGEST_BATCH, BATCH_PLANT_WEEKS, TASKS_AHEAD = 25, 50, 12_000, 3
 FORESIGHT = (
     "Operations are re-planned with each future known in advance, which is optimistic: "
     "real shutdowns and price moves come without warning."
@@ -65,18 +66,23 @@ class Study:
         span: Span,
     ) -> list[Any]:
         """The task's answer for each item, in order. After a stop, for the first items only."""
-        size = max(len(items) // (self.executor.workers * BATCHES_PER_WORKER), 1)
-        batches = [items[first : first + size] for first in range(0, len(items), size)]
-        tasks = [self.executor.submit(task, batch, *shared) for batch in batches]
-        done, finished = 0, set()
-        self._report(doing, span, done, len(items))
-        for ended in self.executor.as_completed(tasks, self.should_stop):
-            finished.add(ended)
-            done += len(ended.result())
+        size = self._batch_size(len(items))
+        waiting = iter(range(0, len(items), size))
+        running: dict[Any, int] = {}
+        batches: dict[int, list[Any]] = {}
+        done = 0
+        while True:
             self._report(doing, span, done, len(items))
+            # Every task carries the network, so only a few are sent ahead.
+            for first in islice(waiting, max(TASKS_AHEAD * self.executor.workers - len(running), 0)):
+                running[self.executor.submit(task, items[first : first + size], *shared)] = first
+            if (ended := next(self.executor.as_completed(running, self.should_stop), None)) is None:
+                break
+            batches[running.pop(ended)] = ended.result()
+            done += len(ended.result())
         # Quick futures are not typical ones, so none is kept from beyond the first gap.
-        unbroken = next((index for index, each in enumerate(tasks) if each not in finished), len(tasks))
-        return [answer for each in tasks[:unbroken] for answer in each.result()]
+        unbroken = takewhile(batches.__contains__, range(0, len(items), size))
+        return [answer for first in unbroken for answer in batches[first]]
 
     def spread_all(
         self,
@@ -91,6 +97,13 @@ class Study:
         if len(answers) < len(items):
             raise StoppedError
         return answers
+
+    def _batch_size(self, items: int) -> int:
+        """Small enough to share out evenly, and for progress to show every few seconds."""
+        case = self.result.case
+        plant_weeks = max(len(case.plants), 1) * case.weeks
+        even = items // (self.executor.workers * BATCHES_PER_WORKER)
+        return max(min(even, BATCH_PLANT_WEEKS // plant_weeks, LARGEST_BATCH), 1)
 
     def _report(self, doing: str, span: Span, done: int, total: int) -> None:
         if self.on_progress and total:
