@@ -5,8 +5,7 @@ from dataclasses import replace
 from datetime import date, time
 
 import numpy as np
-from hypothesis import HealthCheck, Phase, given, settings
-from hypothesis import strategies as st
+import pytest
 
 from core.resolve import resolve
 from core.workbook import WorkbookError, mark_faults, read_workbook, template, write_workbook
@@ -15,14 +14,16 @@ from core.workbook.spelling import clean, is_dash
 from tests.builders import random_network
 from tests.workbook_kit import TIDY, book, repacked, saved
 
+hypothesis = pytest.importorskip("hypothesis", reason="the property tests need Hypothesis")
+given, st = hypothesis.given, hypothesis.strategies
 GOOD = template()
 
 
 def seeded(examples):
     scale = int(os.environ.get("TURNAROUND_EXAMPLES", "1"))
-    return settings(
+    return hypothesis.settings(
         max_examples=examples * scale, derandomize=True, database=None, deadline=None,
-        suppress_health_check=list(HealthCheck), phases=[Phase.generate],
+        suppress_health_check=list(hypothesis.HealthCheck), phases=[hypothesis.Phase.generate],
     )  # fmt: skip
 
 

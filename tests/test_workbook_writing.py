@@ -9,8 +9,9 @@ import pytest
 from openpyxl import Workbook, load_workbook
 
 from core.errors import PlannerError
+from core.report.export import export_result
 from core.scenario import Block, Outage, Pin, Scenario
-from core.solve.solver import solve
+from core.solve.solver import evaluate, solve
 from core.workbook import (
     WorkbookError,
     add_inputs,
@@ -103,9 +104,22 @@ def schedule_book(*rows):
 def test_an_edited_schedule_sheet_is_read_before_the_saved_one():
     rows = [["My plan"], ["Plant", "Type", "Start week", "End week"], ["north plant", "Oil", "W7", 4]]
     assert read_schedule(schedule_book(*rows), NETWORK) == {"North plant": (7,)}
-    rows = [["Plant", "Start date"], ["North plant", date(2027, 3, 2)], ["North plant", "2027-01-01"]]
+    rows = [
+        ["Plant", "Start date", "Weeks"],
+        ["North plant", date(2027, 3, 2), 3],
+        ["North plant", "2027-01-01", 3],
+    ]
     assert read_schedule(schedule_book(*rows), NETWORK) == {"North plant": (1, 9)}
     assert read_schedule(saved(result_book()), NETWORK) == SCHEDULE
+
+
+def test_a_start_week_changed_in_a_real_export():
+    made = load_workbook(
+        BytesIO(export_result(evaluate(NETWORK, None, {"North plant": [2], "Coast refinery": [5]})))
+    )
+    column = next(cell.column for row in made["Schedule"] for cell in row if cell.value == "Start week")
+    made["Schedule"].cell(made["Schedule"].max_row, column).value = 8
+    assert read_schedule(saved(made), NETWORK) == {"North plant": (2,), "Coast refinery": (8,)}
 
 
 @pytest.mark.parametrize(
@@ -133,7 +147,7 @@ def test_a_faulty_schedule(data, expected):
 def test_the_template_solves_and_explains_every_column():
     reading = read_workbook(template())
     result = solve(reading.network, threads=1)
-    assert (result.status, len(result.schedule), reading.warnings) == ("optimal", 2, ())
+    assert (result.status, len(result.schedule), reading.warnings + reading.notices) == ("optimal", 2, ())
     made = load_workbook(BytesIO(template()))
     for sheet in TABLES:
         page = made[sheet.title]

@@ -16,7 +16,7 @@ from .faults import Fault, WorkbookError
 from .grid import Grid, Percent, Unusable, address
 from .package import Package
 from .saving import NOT_IN_XML, put_text
-from .writing import to_bytes
+from .writing import BOLD, to_bytes
 
 LIST_TITLE = "Faults to mend"
 MARK = PatternFill("solid", fgColor="FFC7CE")
@@ -96,7 +96,7 @@ def _list_faults(book: Workbook, faults: tuple[Fault, ...]) -> None:
     page.append(["Sheet", "Cell", "Found", "Problem", "Remedy"])
     page.freeze_panes = "A2"
     for cell, width in zip(page[1], (16, 8, 24, 60, 60), strict=True):
-        cell.font, page.column_dimensions[cell.column_letter].width = Font(bold=True), width
+        cell.font, page.column_dimensions[cell.column_letter].width = BOLD, width
     for row, fault in enumerate(faults, 2):
         for column, text in enumerate((fault.sheet, fault.cell, fault.found, fault.problem, fault.remedy), 1):
             put_text(cell := page.cell(row, column), text)
@@ -104,4 +104,4 @@ def _list_faults(book: Workbook, faults: tuple[Fault, ...]) -> None:
         if fault.cell and fault.sheet in book:
             link, quoted = page.cell(row, 2), fault.sheet.replace("'", "''")
             link.hyperlink = Hyperlink(link.coordinate, location=f"'{quoted}'!{fault.cell}")
-            link.font = Font(color="0563C1", underline="single")
+            link.font = Font("Calibri", 11, color="0563C1", underline="single")

@@ -6,12 +6,13 @@ from ..horizon import Horizon
 from ..network import Network
 from ..plan import Schedule
 from .faults import Log, refusal
-from .grid import Grid
+from .grid import Grid, shown
 from .header_rows import fill_merged, header_row, named_columns
 from .headers import header_key, terms
 from .package import Package, file_bytes
 from .saved import read_starts
 from .schema import SAVED_SCHEDULE, TABLES
+from .spelling import fold
 from .tables import find_tables
 from .values import Converter
 
@@ -31,6 +32,7 @@ def read_schedule(source: bytes | str | Path, network: Network) -> Schedule:
         raise refusal("No sheet holds a schedule.", remedy)
     [grid] = package.grids([title])
     fill_merged(grid, log)
+    _set_aside_lengths(grid)
     entries = find_tables({SAVED_SCHEDULE: grid}, log)[SAVED_SCHEDULE]
     converter = Converter(entries, package.epoch, log)
     converter.horizon = Horizon(network.settings)
@@ -39,6 +41,12 @@ def read_schedule(source: bytes | str | Path, network: Network) -> Schedule:
     schedule = read_starts(entries, network, log)
     log.raise_errors()
     return schedule
+
+
+def _set_aside_lengths(grid: Grid) -> None:
+    """Headers match in the singular or plural, but here Week is a start and Weeks a length."""
+    cells = grid.rows.get(header_row(grid, SAVED_SCHEDULE) or 0, {})
+    cells.update({position: "Note" for position, value in cells.items() if fold(shown(value)) == "weeks"})
 
 
 def _holds_schedule(grid: Grid) -> bool:

@@ -6,6 +6,7 @@ from .. import network as n
 from .columns import LARGEST_NUMBER, Column, Sheet
 
 FORMAT_VERSION = 1
+GUIDE_TITLE = "How to fill this in"  # The template's first sheet.
 LIFTINGS = ("any week", "month end", "weekly")
 RULE_KINDS = ("apart", "together", "blackout", "fixed")
 CONTROLS = (
@@ -240,7 +241,7 @@ SAVED_SCHEDULE = Sheet("Saved schedule", "When each turnaround starts, one to a 
     PLANT,
     Column("Start week", "week", "The week in which it starts.", WEEK, required=True,
            aliases="Start; Week; First week; From week; Starts in week; Turnaround start"),
-    Column("Start date", "week", "The day on which it starts.", WEEK, aliases="Date; From date; First day"),
+    Column("Start date", "week", "The day on which it starts.", WEEK, aliases="Date; From date"),
 ))
 # fmt: on
 

@@ -6,7 +6,7 @@ from .grid import Grid
 from .header_rows import header_row, heads_figures, named_columns
 from .headers import alias_list, header_key, terms
 from .package import Package
-from .schema import FEEDS, MATERIALS, SAVED_SCENARIO, SAVED_SHEETS, SHEETS
+from .schema import FEEDS, GUIDE_TITLE, MATERIALS, SAVED_SCENARIO, SAVED_SHEETS, SHEETS
 from .spelling import fold, is_slip
 
 CLOSE_FIT, LOOSE_FIT = 0.75, 0.4
@@ -27,7 +27,7 @@ def choose_sheets(package: Package, log: Log) -> dict[Sheet, str]:
                 Fault(title, "", "", f"“{titles[0]}” is also a {sheet.title} sheet.", "Keep one of them.")
             )
     is_result = SAVED_SCENARIO in chosen
-    for title in [title for title in package.paths if title not in chosen.values()]:
+    for title in [title for title in package.paths if title not in (*chosen.values(), GUIDE_TITLE)]:
         named = _named_like(title, [sheet for sheet in SHEETS if sheet not in chosen], loosely=not is_result)
         if named or not is_result:
             _place(title, named, package.peek(title), chosen, log)

@@ -10,8 +10,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from .. import network as n
 from ..horizon import MONTH_NAMES
 from .columns import Column, Sheet
-from .schema import CREWS, MATERIALS, PLANTS, SETTING_ROWS, SETTINGS, SHEETS, TABLES
-from .writing import add_network, to_bytes
+from .schema import CREWS, GUIDE_TITLE, MATERIALS, PLANTS, SETTING_ROWS, SETTINGS, SHEETS, TABLES
+from .writing import BOLD, OPTIONAL_STYLE, add_network, to_bytes
 
 LAST_ROW = 5000
 LISTED_ON = {"node": PLANTS, "group": PLANTS, "material": MATERIALS, "pool": CREWS}
@@ -67,24 +67,26 @@ def template() -> bytes:
 
 
 def _introduce(page: Any) -> None:
-    page.title = "Read me"
+    page.title = GUIDE_TITLE
     page.sheet_view.showGridLines = False
     page.column_dimensions["A"].width, page.column_dimensions["B"].width = 14, 95
     for line in ("Turnaround Planner: network workbook", None, *INTRODUCTION, None):
         page.append([line])
-    page["A1"].font = Font(bold=True, size=14)
+    page["A1"].font = Font("Calibri", 14, bold=True)
+    page.row_dimensions[1].height = 24
     for sheet in SHEETS:
         page.append([sheet.title, sheet.help])
-        page.cell(page.max_row, 1).font = Font(bold=True)
+        page.cell(page.max_row, 1).font = BOLD
 
 
 def _guide_settings(page: Any) -> None:
-    page["C1"], page["C1"].font = "Notes", Font(bold=True)
-    page.column_dimensions["C"].width = 90
+    page["C1"] = "Notes"
+    page["C1"].font, page["C1"].fill = OPTIONAL_STYLE
+    page.column_dimensions["C"].width = 130
     columns = {column.header: column for column in SETTING_ROWS.columns}
     for label, value, note in page.iter_rows(min_row=2, max_col=3):
         column = columns[label.value]
-        note.value, note.alignment = column.guidance, Alignment(wrap_text=True)
+        note.value = column.guidance
         value.alignment = Alignment(horizontal="left")
         _validate(page, value.coordinate, column, SETTINGS)
 

@@ -19,8 +19,9 @@ from .rows import Rows, scenario_rows, schedule_rows, sheet_rows
 from .saving import put_text
 from .schema import DEMAND, FORMAT_VERSION, SAVED_SCENARIO, SAVED_SCHEDULE, SAVED_SHEETS, SETTINGS, SHEETS
 
-REQUIRED_STYLE = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3864")
-OPTIONAL_STYLE = Font(bold=True, color="1F3864"), PatternFill("solid", fgColor="D9E2F3")
+BOLD = Font("Calibri", 11, bold=True)
+REQUIRED_STYLE = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3864")
+OPTIONAL_STYLE = Font("Calibri", 11, bold=True, color="1F3864"), PatternFill("solid", fgColor="D9E2F3")
 
 
 def write_workbook(
