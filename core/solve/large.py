@@ -14,7 +14,7 @@ from .record import Record
 from .schedules import Scheduler
 from .search.board import Board
 from .search.driver import Search
-from .search.estimates import likeness
+from .search.estimates import kernels
 from .search.partition import divide
 from .search.region import Region, Snapshot, take_snapshot, whole_region
 from .search.setting import Setting, State, make_state
@@ -45,6 +45,7 @@ class Campaign:
                 self._rule_out()
                 self._prepare(strictness)
             search = self.search = Search(self.setting, self.base, seed, self.team, self._report)
+            search.survey(*((8, True) if start is None else (3, False)))
             if self.record.stay_near:
                 search.consider(search.solve(self.board.filled(fallback)))
             else:
@@ -81,7 +82,7 @@ class Campaign:
         self._relaxed = [piece.relaxed for some in pieces for piece in some]
         costs = self.start_costs - self._loyalty(snapshots)
         searched = [piece.searched for some in pieces for piece in some]
-        self.setting = Setting(self.board, searched, costs, likeness(self.record.case.horizon), clock)
+        self.setting = Setting(self.board, searched, costs, kernels(self.record.case.horizon), clock)
         self.base = make_state(self.setting, self.board, [piece.snapshot for some in pieces for piece in some])
 
     def _snapshot(self, pair: tuple[Region, Linear]) -> Snapshot:

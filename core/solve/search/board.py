@@ -172,3 +172,15 @@ class Board:
         for member in group:
             group += [other for other in dict(self.ties[member]) if other not in group]
         return group
+
+
+def shifted(values: Weekly, offset: int, fill: float) -> Weekly:
+    """At each position, the value `offset` weeks later."""
+    if not offset:
+        return values
+    result = np.full(len(values), fill)
+    if offset > 0:
+        result[:-offset] = values[offset:]
+    else:
+        result[-offset:] = values[:offset]
+    return result

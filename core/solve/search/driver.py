@@ -12,12 +12,14 @@ from ...model.program import Index
 from ...plan import Schedule, Table
 from ..team import WORKERS, Team
 from .board import Board
-from .setting import Setting, State, homes
+from .setting import Setting, State
+from .survey import Finding, survey
 from .walker import Walker, P
 
 ROUND_WORK = P('ROUND',8e5)
 # A step this much worse, as a share of the loss per plant, is taken about one time in three.
 HOTTEST, COLDEST = P('T0',0.007), P('T1',0.0007)
+SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
 
 
@@ -26,6 +28,8 @@ class Search:
         """`base` is the state without turnarounds; `report` hears of each better one."""
         self.setting, self.base, self.team, self._report = setting, base, team, report
         self.walkers = [Walker(setting, base, (seed, number)) for number in range(WORKERS)]
+        self._findings: dict[int, Finding] = {}
+        self._scale = SMALLEST_SCALE
         self.best: State | None = None
         self._owner = self._owners()
 
@@ -41,34 +45,38 @@ class Search:
         )
         return self.walkers[0].surveyor.assemble(board, parts[0] | parts[1])
 
+    def survey(self, samples: int, pairs: bool) -> None:
+        def survey_own(number: int) -> dict[int, Finding]:
+            surveyor, regions = self.walkers[number].surveyor, np.flatnonzero(self._owner == number).tolist()
+            return {plant: found for region in regions for plant, found in survey(surveyor, region, samples, pairs).items()}
+
+        one, other = self.team.map(survey_own, range(WORKERS))
+        self._findings = one | other
+        self._scale = float(np.mean([finding.loss for finding in self._findings.values()])) + SMALLEST_SCALE
+        self._share_news()
+        for walker in self.walkers:
+            for plant, finding in self._findings.items():
+                walker.surveyor.estimates[plant].calibrate(finding.effects, self._scale)
+
     def build(self, kept: Board, complete: Callable[[Board, Table], Schedule | None]) -> None:
         """Adds the missing plants, those whose timing matters most first. `complete` settles any that do not fit."""
-        missing = [plant for plant, starts in enumerate(kept.starts) if starts is None]
-        if (state := self.solve(kept)) is None or not missing:
-            return self.consider(state)
-        home = homes(self.setting)[0]
-        shares = [[plant for plant in missing if self._owner[home[plant]] == number] for number in range(WORKERS)]
-        for walker in self.walkers:
-            walker.surveyor.adopt(state)
-        stakes = self.team.map(lambda number: self.walkers[number].probe(shares[number]), range(WORKERS))
-        stake = dict(zip(shares[0] + shares[1], stakes[0] + stakes[1], strict=True))
-        order, board = sorted(missing, key=lambda plant: (kept.freedom(plant), -stake[plant])), kept.copy()
-        for plant in order:
-            walker = self.walkers[self._owner[home[plant]]]
-            walker.place(board, plant)
+        board = kept.copy()
+        missing = [plant for plant, starts in enumerate(board.starts) if starts is None]
+        for plant in sorted(missing, key=lambda plant: (kept.freedom(plant), -self._findings[plant].stake)):
+            self.walkers[self._owner[self.setting.homes[plant]]].place(board, plant)
         self._share_news()
         if None in board.starts:
-            guesses = [self.walkers[self._owner[home[plant]]].surveyor.guess(plant) for plant in range(len(home))]
+            guesses = [self.walkers[0].surveyor.guess(plant, board.down)[0] for plant in range(len(board.names))]
             if (schedule := complete(board, np.array(guesses))) is None:
-                return None
+                return
             board = self.setting.empty.filled(schedule)
-        self.consider(self.solve(board, *(walker.surveyor.state for walker in self.walkers)))
+        self.consider(self.solve(board))
 
     def improve(self, work: float, heat: float = 1.0, done: Callable[[], bool] = bool) -> None:
         """Cools from `heat` times the hottest temperature to the coldest, over so much work for each walker."""
         if (state := self.best) is None:
             return
-        home = homes(self.setting)[0]
+        home = self.setting.homes
         size = max(len(home) / 30, 1)
         rounds = max(round(work / (ROUND_WORK * size)), 1)
         leads = [np.repeat(np.arange(len(home)), np.where(self._owner[home] == n, OWN_SHARE, 1)) for n in range(WORKERS)]
@@ -78,7 +86,8 @@ class Search:
             state = self._round(state, leads, work / rounds, share * self._loss_per_plant())
 
     def _round(self, state: State, leads: list[Index], work: float, temperature: float) -> State:
-        ends = self.team.map(lambda n: self.walkers[n].walk(state, leads[n], work, temperature), range(WORKERS))
+        self.team.map(lambda n: self.walkers[n].walk(state, leads[n], work, temperature), range(WORKERS))
+        ends = [walker.surveyor.state for walker in self.walkers]
         self._share_news()
         ahead = min(range(WORKERS), key=lambda number: ends[number].cost)
         board, before = ends[ahead].board, state.board
@@ -100,7 +109,7 @@ class Search:
         return sum(abs(now.objective - base.objective) for now, base in pairs) / len(best.board.names)
 
     def _share_news(self) -> None:
-        one, other = (walker.surveyor.estimates for walker in self.walkers)
+        one, other = (walker.surveyor for walker in self.walkers)
         one.hear(other.news)
         other.hear(one.news)
         one.news, other.news = [], []

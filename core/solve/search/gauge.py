@@ -4,40 +4,34 @@ Stock crosses the window's edges at its price in the last whole solve. That is a
 quicker than the whole LP and within a few per cent of it, so the whole LP only confirms promising moves.
 """
 
-from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
 from ...clock import Clock
-from ...plan import Table
 from ..linear import Linear
 from .region import Down, Region, Snapshot, take_snapshot
 
 STRIDE = 8  # Weeks between the starts of windows.
-MARGIN = 6  # Least weeks either side of a turnaround.
+from .estimates import P
+MARGIN = int(P('MARGIN',6))  # Least weeks either side of a turnaround.
 LIFETIME = 12  # Whole solves for which a reading stays fresh.
 OPEN_WINDOWS = 64  # Per worker, to bound memory.
 
 
-@dataclass(frozen=True, eq=False)
-class Reading:
-    cost: float
-    weeks: slice
-    prices: Table  # Of outages at the region's plants in those weeks, without this turnaround.
-    age: int
+Windows = dict[object, tuple[Region, Linear]]
 
 
 class Gauge:
     """One worker's solvers for one region."""
 
-    def __init__(self, region: Region, snapshot: Snapshot, clock: Clock, windows: dict[object, tuple[Region, Linear]]) -> None:
+    def __init__(self, region: Region, snapshot: Snapshot, clock: Clock, windows: Windows) -> None:
         self.region, self.snapshot, self.clock = region, snapshot, clock
         self.work = 0.0
         self._whole: Linear | None = None
         self._windows = windows
-        self._values: dict[tuple[int, int, bytes], tuple[float, Table]] = {}
-        self._readings: dict[tuple[int, int, bytes], Reading] = {}
+        self._values: dict[tuple[int, int, bytes], float] = {}
+        self._readings: dict[tuple[int, int, bytes], tuple[float, int]] = {}
         self._age = 0
 
     def solve(self, down: Down) -> Snapshot | None:
@@ -47,36 +41,37 @@ class Gauge:
             self._whole = self._open(self.region, np.arange(len(self.region.cost)), down)
         snapshot = take_snapshot(self.region, self._whole, down)
         self._collect(self._whole)
+        self.work += 0.15 * len(self.region.cost)
         return snapshot
 
     def adopt(self, snapshot: Snapshot) -> None:
         if snapshot is not self.snapshot:
             self.snapshot, self._values, self._age = snapshot, {}, self._age + 1
-            self._readings = {key: old for key, old in self._readings.items() if self._age - old.age < LIFETIME}
+            self._readings = {key: old for key, old in self._readings.items() if self._age - old[1] < LIFETIME}
 
-    def read(self, plant: int, start: int, duration: int, down: Down) -> Reading:
+    def read(self, plant: int, start: int, duration: int, down: Down) -> float:
         """The cost of adding this turnaround to `down`, which does not hold it."""
         first = max((start - MARGIN) // STRIDE * STRIDE, 0)
         weeks = slice(first, min(first + (-(-(duration + 2 * MARGIN) // STRIDE) + 1) * STRIDE, down.shape[1]))
         key = plant, start, down[self.region.plants, weeks].tobytes()
         if key not in self._readings:
-            before, prices = self._value(weeks, down)
+            before = self._value(weeks, down)
             down[plant, start : start + duration] = True
-            after = self._value(weeks, down)[0]
+            after = self._value(weeks, down)
             down[plant, start : start + duration] = False
             cost = inf if inf in (before, after) else after - before
-            self._readings[key] = Reading(cost, weeks, prices, self._age)
-        return self._readings[key]
+            self._readings[key] = cost, self._age
+        return self._readings[key][0]
 
-    def _value(self, weeks: slice, down: Down) -> tuple[float, Table]:
-        """The window's cost above the snapshot's, and its outage prices."""
+    def _value(self, weeks: slice, down: Down) -> float:
+        """The window's cost above the snapshot's."""
         region, snapshot = self.region, self.snapshot
         content = down[region.plants, weeks]
         if (key := (weeks.start, weeks.stop, content.tobytes())) in self._values:
             return self._values[key]
         known = np.frombuffer(snapshot.down, dtype=bool).reshape(len(region.plants), -1)
         if np.array_equal(content, known[:, weeks]):
-            return 0.0, snapshot.prices[:, weeks]
+            return 0.0
         window, linear = self._window(weeks, down)
         duals = snapshot.duals[window.slots]
         linear.set_cost(duals)
@@ -84,15 +79,8 @@ class Gauge:
         seen = down.copy()
         seen[region.plants] = known
         seen[region.plants, weeks] = content
-        lower, upper = window.limits(seen)
-        solution = linear.solve(lower, upper)
+        self._values[key] = linear.objective(*window.limits(seen)) - float((duals * snapshot.values[window.slots]).sum())
         self._collect(linear)
-        prices = np.zeros(content.shape)
-        if solution is None:
-            return inf, prices
-        rows = np.searchsorted(region.plants, window.plants)
-        prices[rows] = window.outage_prices(solution.duals, upper, down.shape[1])[:, weeks]
-        self._values[key] = solution.objective - float(duals @ snapshot.values[window.slots]), prices
         return self._values[key]
 
     def _window(self, weeks: slice, down: Down) -> tuple[Region, Linear]:
@@ -114,5 +102,5 @@ class Gauge:
         return linear
 
     def _collect(self, linear: Linear) -> None:
-        self.work += linear.work + 0.1 * len(linear.cost)
+        self.work += linear.work
         linear.work = 0.0

@@ -6,110 +6,95 @@ from math import inf
 import numpy as np
 
 from ...case import Weekly
-from .board import SLACK
+from ...model.program import Vector
+from ...plan import Table
+from .board import SLACK, shifted
 from .patterns import Pattern
-from .surveyor import Surveyor, Vacancy
+from .surveyor import Surveyor
+from .estimates import P
 
-MOST_DISPLACED = 4
-DRAFT_WORK = 130  # Of placing one plant, on the scale of `Linear.work`.
-
-
-@dataclass(frozen=True, eq=False)
-class Placement:
-    plant: int
-    pattern: Pattern
-    floor: Weekly
-    guess: Weekly
+MOST_DISPLACED = int(P('DISP',3))
+HOPE=P('HOPE',1.2)
+PLACING_WORK = 200  # On the scale of `Linear.work`.
 
 
 @dataclass(eq=False)
 class Move:
-    placements: list[Placement] = field(default_factory=list)
-    guess: float = 0.0  # The expected change in cost.
-    displaced: list[int] = field(default_factory=list)
+    changes: dict[int, Pattern] = field(default_factory=dict)
+    guess: float = 0.0  # The hoped-for change in cost.
 
     @property
-    def changes(self) -> dict[int, Pattern]:
-        return {placement.plant: placement.pattern for placement in self.placements}
+    def key(self) -> tuple[tuple[int, Pattern], ...]:
+        return tuple(sorted(self.changes.items()))
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """What a walker has learnt about moves, beyond the cost of single turnarounds."""
+
+    regret: Vector  # By plant: what displacing it tends to cost.
+    # By plant and start: how much readings have flattered a move away from there, or to there.
+    leaving: Table
+    arriving: Table
 
 
 class Draft:
-    def __init__(self, surveyor: Surveyor, random: np.random.Generator, regret: Weekly, noise: float) -> None:
-        self.surveyor, self.random, self.noise = surveyor, random, noise
+    def __init__(self, surveyor: Surveyor, experience: Experience, random: np.random.Generator, noise: float) -> None:
+        self.surveyor, self.experience, self.random, self.noise = surveyor, experience, random, noise
         self.before = surveyor.state.board
         self.board = self.before.copy()
         self.move = Move()
-        self._regret = regret * random.lognormal(-0.5, 1.0, len(regret)) + noise * random.random(len(regret))
-        self._hope = random.uniform(0.4, 1.1)  # Scales surcharges, so that doubtful weeks get another look.
-        self._vacancies: list[Vacancy] = []
-        self._kept: dict[tuple[int, int], float] = {}
+        plants = len(experience.regret)
+        self._regret = experience.regret * random.lognormal(-0.3, 0.7, plants) + noise * random.random(plants)
         self._waiting: list[int] = []
+        self._displaced: dict[int, float] = {}  # What each was costing where it stood.
 
-    def relocate(self, plants: list[int]) -> Move | None:
-        """Moves the first plant elsewhere, and lets the others settle where they like."""
-        down = self.before.down.copy()
-        for start in self.before.starts[plants[0]] or ():
-            self.surveyor.vacate(plants[0], start, down)
-        for plant in plants:
+    def relocate(self, offsets: dict[int, int], others: list[int]) -> Move | None:
+        """Moves plants elsewhere as one body, at these offsets from the first; `others` then settle where they like."""
+        for plant in [*offsets, *others]:
             self._lift(plant)
-        lead = self._waiting.pop(0)
-        return self._settle() if self._place(self._with_ties(lead), must_move=True) else None
-
-    def shift(self, offsets: dict[int, int]) -> Move | None:
-        """Moves plants as one body, so that whatever they gain from stopping together is kept."""
-        down = self.before.down.copy()
-        for plant in offsets:
-            for start in self.before.starts[plant] or ():
-                self.surveyor.vacate(plant, start, down)
-            self._lift(plant)
-        self._kept = {key: cost for key, cost in self._kept.items() if key[0] not in offsets}
         self._waiting = [plant for plant in self._waiting if plant not in offsets]
-        self.move.guess = -sum(self._kept.values())
-        for plant in offsets:
-            self.move.guess -= self._guess(plant)[1][list(self.before.starts[plant] or ())].sum()
-        return self._settle() if self._place(offsets, must_move=True) else None
+        if not self._place(offsets, leading=True):
+            return None
+        while self._waiting:
+            if not self._place({self._waiting.pop(0): 0}):
+                return None
+        self.move.changes = {
+            plant: pattern for plant, pattern in self.move.changes.items() if pattern != self.before.starts[plant]
+        }
+        return self.move if self.move.changes else None
 
-    def _lift(self, plant: int) -> None:
+    def _lift(self, plant: int) -> float:
+        saved = 0.0
         for member in self.board.tied_to(plant):
-            for start in (starts := self.board.starts[member]) or ():
-                reading = self.surveyor.held(member, start)
-                self._vacancies.append((member, reading))
-                self._kept[member, start] = self.surveyor.cost(member, start, reading)
-                self.move.guess -= self._kept[member, start]
-            if starts is not None:
+            if (starts := self.board.starts[member]) is not None:
                 self.board.lift(member)
                 self._waiting.append(member)
+                costs = self.surveyor.guess(member, self.board.down)[0] - self.experience.leaving[member]
+                saved += costs[list(starts)].sum()
+        self.move.guess -= saved
+        return saved
 
-    def _with_ties(self, plant: int) -> dict[int, int]:
-        """Plants tied for the whole horizon are placed as one; others follow the first."""
-        whole = slice(0, self.board.weeks)
-        tied = [other for other, span in self.board.ties[plant] if span == whole and other in self._waiting]
-        self._waiting = [other for other in self._waiting if other not in tied]
-        return dict.fromkeys([plant, *tied], 0)
+    def _guess(self, plant: int, hope: float) -> Weekly:
+        costs, doubt = self.surveyor.guess(plant, self.board.down)
+        guess = costs + self.experience.arriving[plant] - hope * doubt
+        old = list(self.before.starts[plant] or ())
+        guess[old] = costs[old] - self.experience.leaving[plant, old]
+        return guess
 
-    def _settle(self) -> Move | None:
-        while self._waiting:
-            if not self._place(self._with_ties(self._waiting.pop(0))):
-                return None
-        self.move.placements = [p for p in self.move.placements if p.pattern != self.before.starts[p.plant]]
-        return self.move
-
-    def _guess(self, plant: int) -> tuple[Weekly, Weekly]:
-        floor = self.surveyor.floor(plant, self._vacancies)
-        guess = floor + self.surveyor.estimates.surcharges(plant) * self._hope
-        for start in self.before.starts[plant] or ():
-            guess[start] = self._kept.get((plant, start), guess[start])
-        return floor, guess
-
-    def _place(self, offsets: dict[int, int], must_move: bool = False) -> bool:
+    def _place(self, offsets: dict[int, int], leading: bool = False) -> bool:
         board, lead = self.board, next(iter(offsets))
-        self.surveyor.thought += DRAFT_WORK * len(offsets)
-        guesses = {plant: self._guess(plant) for plant in offsets}
+        tied = [other for plant in offsets for other, span in board.ties[plant] if other in self._waiting and span == slice(0, board.weeks)]
+        offsets = {other: offsets.get(board.tied_to(other)[1], 0) for other in tied} | offsets
+        offsets = {lead: 0} | offsets
+        self._waiting = [plant for plant in self._waiting if plant not in offsets]
+        self.surveyor.thought += PLACING_WORK * len(offsets)
+        hope = self.random.uniform(0, HOPE) * leading
         costs = self._crowding(offsets) + self.noise * self.random.random(board.weeks)
+        guesses = {plant: self._guess(plant, hope) for plant in offsets}
         for plant, offset in offsets.items():
-            costs += shifted(board.under_rules(plant, guesses[plant][1]), offset, inf)
-        old = self.before.starts[lead] or ()
-        if must_move and (loose := [start for start in old if start not in board.fixed[lead]]):
+            costs += shifted(board.under_rules(plant, guesses[plant]), offset, inf)
+        if leading and (loose := [start for start in self.before.starts[lead] or () if start not in board.fixed[lead]]):
             costs[loose[self.random.integers(len(loose))]] = inf
         if (chosen := board.patterns[lead].cheapest(costs)) is None:
             return False
@@ -117,16 +102,19 @@ class Draft:
             pattern = tuple(start + offset for start in chosen)
             if not board.accepts(plant, pattern):
                 return False
+            cost = (guesses[plant] if plant == lead else self._guess(plant, hope))[list(pattern)].sum()
             board.place(plant, pattern)
-            self.move.placements.append(Placement(plant, pattern, *guesses[plant]))
-            self.move.guess += guesses[plant][1][list(pattern)].sum()
+            self.move.changes[plant] = pattern
+            self.move.guess += cost
+            if plant in self._displaced:
+                regret = self.experience.regret
+                regret[plant] += 0.2 * (max(cost - self._displaced[plant], 0.0) - regret[plant])
         return self._make_room()
 
     def _movable(self, resource: int) -> list[int]:
-        if len(self.move.displaced) >= MOST_DISPLACED:
+        if len(self._displaced) >= MOST_DISPLACED:
             return []
-        placed = self.move.changes
-        return [plant for plant in self.board.users[resource] if plant not in placed]
+        return [plant for plant in self.board.users[resource] if plant not in self.move.changes]
 
     def _crowding(self, offsets: dict[int, int]) -> Weekly:
         """By start week, the likely cost of displacing others to make room."""
@@ -136,7 +124,8 @@ class Draft:
             if resource not in cheapest:
                 movable = self._movable(resource)
                 regrets = np.where(self.board.down[movable], self._regret[movable, None], inf)
-                cheapest[resource] = regrets.min(axis=0, initial=inf)
+                # Long chains seldom pay, so each link is dearer than the last.
+                cheapest[resource] = regrets.min(axis=0, initial=inf) * (1 + len(self._displaced))
             costs = np.maximum(costs, shifted(np.where(crowded, cheapest[resource], 0.0), week, 0.0))
         return costs
 
@@ -149,18 +138,7 @@ class Draft:
                 return False
             culprits = movable[overlap > 0]
             plant = int(culprits[(self._regret[culprits] / overlap[overlap > 0]).argmin()])
-            self.move.displaced.append(plant)
-            self._lift(plant)
+            if any(member in self.move.changes for member in self.board.tied_to(plant)):
+                return False
+            self._displaced[plant] = self._lift(plant)
         return True
-
-
-def shifted(values: Weekly, offset: int, fill: float) -> Weekly:
-    """At each position, the value `offset` weeks later."""
-    if not offset:
-        return values
-    result = np.full(len(values), fill)
-    if offset > 0:
-        result[:-offset] = values[offset:]
-    else:
-        result[-offset:] = values[:offset]
-    return result

@@ -1,6 +1,7 @@
 """What every worker of one search shares and never changes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ...clock import Clock
 from ...model.program import Index
 from ...plan import Table
 from .board import Board
+from .estimates import Kernels
 from .region import Region, Snapshot
 
 
@@ -16,8 +18,16 @@ class Setting:
     empty: Board
     regions: list[Region]
     start_costs: Table  # Wages and fixed costs, by plant and week, in the LP's money.
-    likeness: Table
+    kernels: Kernels
     clock: Clock
+
+    @cached_property
+    def homes(self) -> Index:
+        """For each plant, its region."""
+        homes = np.zeros(len(self.empty.names), dtype=np.intp)
+        for index, region in enumerate(self.regions):
+            homes[region.plants] = index
+        return homes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +42,3 @@ class State:
 def make_state(setting: Setting, board: Board, snapshots: list[Snapshot]) -> State:
     upkeep = sum(setting.start_costs[plant, start] for plant, starts in enumerate(board.starts) for start in starts or ())
     return State(board, snapshots, sum(snapshot.objective for snapshot in snapshots) + float(upkeep))
-
-
-def homes(setting: Setting) -> tuple[Index, Index]:
-    """For each plant, its region and its row in that region's prices."""
-    home, row = np.zeros((2, len(setting.empty.names)), dtype=np.intp)
-    for index, region in enumerate(setting.regions):
-        home[region.plants], row[region.plants] = index, np.arange(len(region.plants))
-    return home, row

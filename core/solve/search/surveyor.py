@@ -1,34 +1,40 @@
 """One worker's knowledge of costs, from cheap to exact: guessed, read on a window, solved whole."""
 
 from collections.abc import Sequence
-from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...case import Weekly
-from ..linear import Linear
 from .board import Board
-from .estimates import Estimates
-from .gauge import Gauge, Reading
-from .region import Down, Region, Snapshot
-from .setting import Setting, State, homes, make_state
+from .estimates import Estimate
+from .gauge import Gauge, Windows
+from .region import Down, Snapshot
+from .setting import Setting, State, make_state
 
-# A plant that has been lifted, and the reading of one of its turnarounds.
-Vacancy = tuple[int, Reading]
+# On the scale of `Linear.work`.
+GUESS_WORK, LEARN_WORK = 60, 500
 
 
 class Surveyor:
-    def __init__(self, setting: Setting, state: State) -> None:
-        self.setting, self.state = setting, state
-        windows: dict[object, tuple[Region, Linear]] = {}
+    def __init__(self, setting: Setting, base: State) -> None:
+        self.setting, self.state = setting, base
+        windows: Windows = {}
         self._gauges = [
             Gauge(region, snapshot, setting.clock, windows)
-            for region, snapshot in zip(setting.regions, state.snapshots, strict=True)
+            for region, snapshot in zip(setting.regions, base.snapshots, strict=True)
         ]
-        self.home, self._row = homes(setting)
-        self.estimates = Estimates(len(self.home), setting.likeness)
-        self._held: dict[tuple[int, int], Reading] = {}
+        board, durations = setting.empty, np.array(setting.empty.durations, dtype=float)
+        self._neighbours = [setting.regions[home].plants for home in setting.homes]
+        self.floors = np.zeros(board.down.shape)
+        for region, snapshot in zip(setting.regions, base.snapshots, strict=True):
+            for plant, prices in zip(region.plants.tolist(), snapshot.prices, strict=True):
+                self.floors[plant] = board.by_start(plant, prices)
+        self.estimates = [
+            Estimate(floor, board.durations[plant], durations[self._neighbours[plant]], setting.kernels)
+            for plant, floor in enumerate(self.floors)
+        ]
+        self.news: list[tuple[int, int, Down, float]] = []  # Readings that the other worker has not heard.
         self.thought = 0.0  # Work spent outside the solver.
 
     @property
@@ -39,6 +45,30 @@ class Surveyor:
         self.state = state
         for gauge, snapshot in zip(self._gauges, state.snapshots, strict=True):
             gauge.adopt(snapshot)
+
+    def guess(self, plant: int, down: Down) -> tuple[Weekly, Weekly]:
+        """By start week, the likely cost of a turnaround among the others in `down`, and its standard error."""
+        self.thought += GUESS_WORK
+        cost, doubt = self.estimates[plant].guess(self._others(plant, down))
+        return cost + self.setting.start_costs[plant], doubt
+
+    def read(self, plant: int, start: int, down: Down) -> float:
+        """The cost of adding a turnaround to `down`, which does not hold it."""
+        cost = self._gauges[self.setting.homes[plant]].read(plant, start, self.setting.empty.durations[plant], down)
+        self.thought += LEARN_WORK
+        self.news.append((plant, start, self._others(plant, down), cost))
+        self.hear(self.news[-1:])
+        return cost + float(self.setting.start_costs[plant, start])
+
+    def surprise(self, plant: int, start: int, cost: float) -> float:
+        """How far a reading lies from what the present prices alone would say."""
+        home, duration = self.setting.homes[plant], self.setting.empty.durations[plant]
+        prices = self.state.snapshots[home].prices[np.searchsorted(self._neighbours[plant], plant)]
+        return abs(cost - float(self.setting.start_costs[plant, start] + prices[start : start + duration].sum()))
+
+    def hear(self, news: list[tuple[int, int, Down, float]]) -> None:
+        for plant, start, others, cost in news:
+            self.estimates[plant].learn(start, others, cost)
 
     def solve(self, board: Board) -> State | None:
         """Solves the regions that differ from the present state. None where no operations fit."""
@@ -56,45 +86,6 @@ class Surveyor:
         snapshots = [snapshot for _, snapshot in sorted(found.items()) if snapshot]
         return make_state(self.setting, board, snapshots) if len(snapshots) == len(found) else None
 
-    def refresh(self, board: Board, plant: int) -> None:
-        """Brings the prices of this plant's region up to date with a schedule still being built."""
-        gauge = self._gauges[self.home[plant]]
-        if snapshot := gauge.solve(board.down):
-            snapshots = [snapshot if other is gauge else other.snapshot for other in self._gauges]
-            self.adopt(make_state(self.setting, board.copy(), snapshots))
-
-    def guess(self, plant: int) -> Weekly:
-        return self.floor(plant, []) + self.estimates.surcharges(plant)
-
-    def read(self, plant: int, start: int, down: Down) -> Reading:
-        self.thought += 30
-        return self._gauges[self.home[plant]].read(plant, start, self.setting.empty.durations[plant], down)
-
-    def vacate(self, plant: int, start: int, down: Down) -> Reading:
-        """Takes a turnaround out of `down`, and reads what it was costing."""
-        down[plant, start : start + self.setting.empty.durations[plant]] = False
-        reading = self._held[plant, start] = self.read(plant, start, down)
-        return reading
-
-    def held(self, plant: int, start: int) -> Reading:
-        """The last reading of a turnaround in the present schedule, however old."""
-        return self._held.get((plant, start)) or self.vacate(plant, start, self.state.board.down.copy())
-
-    def cost(self, plant: int, start: int, reading: Reading) -> float:
-        return reading.cost + float(self.setting.start_costs[plant, start])
-
-    def floor(self, plant: int, vacancies: list[Vacancy]) -> Weekly:
-        """By start week, the cost at present prices. Where a turnaround was lifted, prices are those without it."""
-        home, row = self.home[plant], self._row[plant]
-        prices = self.state.snapshots[home].prices[row].copy()
-        for other, reading in sorted(vacancies, key=lambda vacancy: vacancy[0] == plant):
-            if self.home[other] == home:
-                prices[reading.weeks] = reading.prices[row]
-        return np.asarray(self.setting.empty.by_start(plant, prices) + self.setting.start_costs[plant])
-
-    def learn(self, plant: int, start: int, down: Down, floor: Weekly) -> float:
-        """Reads the cost of adding a turnaround, and remembers how far above the floor it lay."""
-        reading = self._held[plant, start] = self.read(plant, start, down)
-        cost = self.cost(plant, start, reading)
-        self.estimates.learn(plant, start, cost - float(floor[start]) if cost < inf else inf)
-        return cost
+    def _others(self, plant: int, down: Down) -> Down:
+        neighbours = self._neighbours[plant]
+        return down[neighbours] & (neighbours != plant)[:, None]
