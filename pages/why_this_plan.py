@@ -117,7 +117,8 @@ def limits(session: Session, result: Result) -> None:
             show_amounts(found.table(), found.currency)
             st.caption(
                 "Each figure is the extra profit over the horizon from raising that one limit throughout, "
-                "before the cost of building it. They do not add up: raising one changes the others' worth."
+                "before the cost of building it. They do not add up: raising one changes the others' worth. "
+                "Later units can be worth far less than the first, once another limit takes over."
             )
     if result.case.turnarounds:
         st.subheader("One more crew", anchor=False)
