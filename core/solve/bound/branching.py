@@ -1,11 +1,10 @@
-"""Raises a region's least cost by deciding its plants' starts one plant at a time.
+"""Raises a region's least cost by deciding its plants' starts one plant at a time, lowest bound first.
 
-Decided weeks have their true capacity. In the others a plant may run freely but pays the relaxation's
-price for capacity, and is credited with its cheapest starts. The lowest open node is a valid bound at any moment.
+An undecided plant is credited with its cheapest starts. The lowest open node is a valid bound at any moment.
 """
 
 import heapq
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import count
 from math import inf
 
@@ -13,13 +12,15 @@ import numpy as np
 
 from ...clock import Clock
 from ...model.program import Vector
-from ..linear import Linear, Solution
 from ..search.board import Board
 from ..search.patterns import Pattern
-from ..search.region import Down, Region
+from .pricing import PricedRegion
+
+GRID, MARGIN = 12, 5  # Windows start and end on a grid of weeks, at least a margin away from a turnaround.
+MOST_NODES = 300_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Choice:
     """What is decided for one plant."""
 
@@ -27,151 +28,90 @@ class Choice:
     complete: bool = False
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Node:
     choices: dict[int, Choice]
-    bound: float
+    price: float  # Of the decided starts and the cheapest others.
+    forced: float  # Its parent's until it is solved.
     solved: bool = False
-    siblings: list["Node"] = field(default_factory=list)
 
 
 class Tree:
-    def __init__(
-        self,
-        region: Region,
-        board: Board,
-        link_prices: tuple[Vector, Vector],
-        start_prices: dict[int, Vector],
-        clock: Clock,
-    ) -> None:
+    def __init__(self, priced: PricedRegion, board: Board, start_prices: dict[int, Vector]) -> None:
         """`start_prices` are by listed pattern, or by week for a plant whose patterns are too many to list."""
-        self._region, self._board, self._start_prices = region, board, start_prices
-        effects = region.effects
-        self._upper_price, self._lower_price = link_prices
-        self._lower_price = self._lower_price * (effects.lower_running > effects.lower_down)
-        taken = np.maximum(region.upper[effects.slot] - effects.upper_down, 0)
-        self._outage = np.zeros(board.down.shape)
-        charge = self._upper_price * taken - self._lower_price * (effects.lower_running - effects.lower_down)
-        np.add.at(self._outage, (effects.plant, effects.week), charge)
-        self._linear = Linear(region.rows, region.cost, clock)
-        self._upkeep: dict[tuple[int, Pattern, bool], float] = {}
-        self._order: list[int] | None = None
+        self._priced, self._board, self._start_prices = priced, board, start_prices
+        self._options: dict[tuple[int, Choice], dict[Choice, float]] = {}
+        self._forced: dict[object, float] = {}
+        self._gains: dict[int, float] = {}
         self._serial = count()
-        self._root = Node({}, -inf)
-        self._solve(self._root)
-        self._open = [(self._root.bound, next(self._serial), self._root)]
-        self.bound = self._root.bound
-        self.finished = False
+        price = sum(min(self._next(plant, Choice()).values(), default=inf) for plant in start_prices)
+        self._root = Node({}, price, 0.0, True)
+        self._open = [(price, next(self._serial), self._root)]
+        self.bound = priced.least + price
+        self.finished = self.bound == inf
 
     def step(self, clock: Clock) -> None:
-        """Solves or splits the lowest node."""
-        self._linear.clock = clock
-        key, _, node = self._open[0]
+        """Sizes up one more plant or, once all are, solves or splits the lowest node."""
+        if (plant := next((plant for plant in self._start_prices if plant not in self._gains), None)) is not None:
+            trials = sorted(self._children(self._root, plant), key=lambda child: child.price)
+            self._gains[plant] = min(trial.price + self._solve(trial, clock) for trial in trials[:12:3])
+            return
+        node = self._open[0][2]
         children = [node]
-        if key < node.bound:
-            pass  # A sibling's prices have raised it.
-        elif not node.solved:
-            self._solve(node)
-        elif (plant := self._next_plant(node)) is None:
-            self.finished = True
+        if not node.solved:
+            node.forced, node.solved = max(node.forced, self._solve(node, clock)), True
+        elif undecided := [plant for plant in self._gains if not node.choices.get(plant, Choice()).complete]:
+            children = self._children(node, max(undecided, key=self._gains.__getitem__))
         else:
-            children = self._children(node, plant)
+            self.finished = True
         heapq.heappop(self._open)
         for child in children:
-            heapq.heappush(self._open, (child.bound, next(self._serial), child))
-        self.bound = self._open[0][0] if self._open else inf
-        self.finished = self.finished or self.bound == inf
-
-    def _next_plant(self, node: Node) -> int | None:
-        if self._order is None:
-            gains = {}
-            for plant in self._region.plants.tolist():
-                trials = sorted(self._children(self._root, plant), key=lambda child: child.bound)[:2]
-                for trial in trials:
-                    self._solve(trial)
-                gains[plant] = min((trial.bound for trial in trials), default=inf)
-            self._order = sorted(gains, key=lambda plant: -gains[plant])
-        return next((plant for plant in self._order if not node.choices.get(plant, Choice()).complete), None)
+            heapq.heappush(self._open, (child.price + child.forced, next(self._serial), child))
+        self.bound = self._priced.least + self._open[0][0] if self._open else inf
+        self.finished = self.finished or self.bound == inf or len(self._open) > MOST_NODES
 
     def _children(self, node: Node, plant: int) -> list[Node]:
-        patterns, before = self._board.patterns[plant], node.choices.get(plant, Choice())
-        timing, listed = patterns.timing, patterns.listed is not None
-        if patterns.listed is not None:
-            options = [Choice(pattern, True) for pattern in patterns.listed]
-        else:
-            weeks = timing.following(before.starts[-1] + 1) if before.starts else timing.first
-            done = len(before.starts) + 1
-            options = [Choice((*before.starts, week - 1), not timing.needs_another(done, week)) for week in weeks]
-        children: list[Node] = []
-        for choice in options:
-            # Before it is solved, a child is its parent with these starts in place of the cheapest.
-            rise = self._credit(plant, choice) + self._decided_charge(plant, choice) - self._credit(plant, before)
-            rise -= self._decided_charge(plant, before)
-            if rise < inf:
-                children.append(Node(node.choices | {plant: choice}, node.bound + max(rise, 0.0), False, children if listed else []))
-        return children
+        options = self._next(plant, node.choices.get(plant, Choice()))
+        others = node.price - min(options.values(), default=0.0)
+        return [Node(node.choices | {plant: choice}, others + price, node.forced) for choice, price in options.items()]
 
-    def _solve(self, node: Node) -> None:
-        region, effects = self._region, self._region.effects
-        down, undecided = self._masks(node.choices)
-        priced = undecided[effects.plant, effects.week]
-        upper_price, lower_price = self._upper_price * priced, self._lower_price * priced
-        self._linear.set_cost(region.cost + np.bincount(effects.slot, upper_price - lower_price, len(region.cost)))
-        solution = self._linear.solve(*region.limits(down, undecided))
-        constant = float(lower_price @ effects.lower_running - upper_price @ region.upper[effects.slot])
-        credits = sum(self._credit(plant, node.choices.get(plant, Choice())) for plant in region.plants.tolist())
-        value = inf if solution is None else solution.objective + constant + credits
-        node.bound, node.solved = max(node.bound, value), True
-        if solution and node.siblings:
-            self._inform_siblings(node, value, solution, down)
+    def _next(self, plant: int, before: Choice) -> dict[Choice, float]:
+        """The ways to decide more of a plant's starts, each with the least that all its starts then cost."""
+        if (plant, before) not in self._options:
+            board, patterns, prices = self._board, self._board.patterns[plant], self._start_prices[plant]
+            charges = np.where(board.closed[plant], inf, board.by_start(plant, self._priced.outage[plant]))
+            if patterns.listed is not None:
+                choices = [Choice(pattern, True) for pattern in patterns.listed]
+                totals = prices + patterns.totals(charges)
+            else:
+                timing, done = patterns.timing, len(before.starts)
+                weeks = timing.following(before.starts[-1] + 1) if done else timing.first
+                choices = [Choice((*before.starts, week - 1), not timing.needs_another(done + 1, week)) for week in weeks]
+                costs = prices + charges
+                totals = costs[list(before.starts)].sum() + patterns.onward_costs(costs)[done][np.array(weeks) - 1]
+            self._options[plant, before] = {c: float(total) for c, total in zip(choices, totals, strict=True) if total < inf}
+        return self._options[plant, before]
 
-    def _inform_siblings(self, node: Node, value: float, solution: Solution, down: Down) -> None:
-        """Cost is convex in capacity, so one solve's duals bound every other start of the same plant."""
-        region, plant = self._region, next(reversed(node.choices))
-        slots = region.effects.slot[region.effects.plant == plant]
-        if len(np.unique(slots)) < len(slots):
-            return  # One limit would be counted twice.
-        down[plant] = False
-        prices = region.outage_prices(solution.duals, region.limits(down)[1], down.shape[1])
-        by_start = self._board.by_start(plant, prices[np.searchsorted(region.plants, plant)])
+    def _solve(self, node: Node, clock: Clock) -> float:
+        durations, groups = self._board.durations, []
+        for start, plant in sorted((start, plant) for plant, choice in node.choices.items() for start in choice.starts):
+            first, end = max((start - MARGIN) // GRID * GRID, 0), -(-(start + durations[plant] + MARGIN) // GRID) * GRID
+            if not groups or first >= groups[-1][1]:
+                groups.append([first, end, []])
+            groups[-1][1] = max(groups[-1][1], end)
+            groups[-1][2].append((plant, start))
+        return sum(self._window(first, end, stops, node, clock) for first, end, stops in groups)
 
-        def worth(other: Node) -> float:
-            return float(by_start[list(other.choices[plant].starts)].sum()) + self._credit(plant, other.choices[plant])
-
-        rest = value - worth(node)
-        for sibling in node.siblings:
-            sibling.bound = max(sibling.bound, rest + worth(sibling))
-
-    def _masks(self, choices: dict[int, Choice]) -> tuple[Down, Down]:
-        down, undecided = np.zeros_like(self._board.down), np.ones_like(self._board.down)
-        for plant, choice in choices.items():
-            duration = self._board.durations[plant]
-            undecided[plant, : None if choice.complete else choice.starts[-1] + duration] = False
-            for start in choice.starts:
-                down[plant, start : start + duration] = True
-        return down, undecided
-
-    def _decided_charge(self, plant: int, choice: Choice) -> float:
-        return float(self._board.by_start(plant, self._outage[plant])[list(choice.starts)].sum())
-
-    def _credit(self, plant: int, choice: Choice) -> float:
-        """The price of the plant's decided starts, and the least that its others cost in starts and capacity."""
-        key = plant, choice.starts, choice.complete
-        if key not in self._upkeep:
-            self._upkeep[key] = self._least_price(plant, choice)
-        return self._upkeep[key]
-
-    def _least_price(self, plant: int, choice: Choice) -> float:
-        patterns, prices = self._board.patterns[plant], self._start_prices[plant]
-        closed = np.where(self._board.closed[plant], inf, 0.0)
-        charges = self._board.by_start(plant, self._outage[plant]) + closed
-        if patterns.listed is not None:
-            if choice.complete:
-                return float(prices[patterns.listed.index(choice.starts)] + closed[list(choice.starts)].sum())
-            return float((prices + patterns.totals(charges)).min(initial=inf))
-        decided = float((prices + closed)[list(choice.starts)].sum())
-        if choice.complete:
-            return decided
-        onward = patterns.onward_costs(prices + charges)[len(choice.starts) :]
-        weeks = patterns.timing.following(choice.starts[-1] + 1) if choice.starts else patterns.timing.first
-        return decided + float(onward[0][weeks.start - 1 : weeks.stop - 1].min(initial=inf)) if onward else inf
+    def _window(self, first: int, end: int, stops: list[tuple[int, int]], node: Node, clock: Clock) -> float:
+        durations = self._board.durations
+        until = {
+            plant: end if (choice := node.choices[plant]).complete else min(choice.starts[-1] + durations[plant], end)
+            for plant, _ in stops
+        }
+        if (key := (tuple(stops), tuple(until.values()))) not in self._forced:
+            down, decided = np.zeros_like(self._board.down), np.zeros_like(self._board.down)
+            for plant, start in stops:
+                down[plant, start : start + durations[plant]] = True
+                decided[plant, first : until[plant]] = True
+            self._forced[key] = self._priced.forced(first, end, down, decided, clock)
+        return self._forced[key]

@@ -14,6 +14,7 @@ from ..search.board import Board
 from ..search.region import Region
 from ..team import Team
 from .branching import Tree
+from .pricing import PricedRegion
 from .relaxation import relax
 
 JOINT_ROWS = 80_000  # Beyond this, one relaxation of all regions takes too long.
@@ -36,7 +37,7 @@ class Prover:
         self._start_costs = scheduler.objective(start_costs)
         self._team, self._report = team, report
         self._trees: dict[int, Tree] = {}
-        self._constants: dict[tuple[int, ...], float] = {}
+        self._constants: dict[int, float] = {}
         self._active = list(range(len(regions)))
 
     def relax_each(self, clock: Clock) -> None:
@@ -65,17 +66,10 @@ class Prover:
         if clock.expired() or (prices := relax(regions, self._scheduler, self._start_costs, clock)) is None:
             return
 
-        def plant_tree(member: int) -> Tree:
-            region = regions[member]
+        for index, region, own in zip(group, regions, prices.regions, strict=True):
             starts = {plant: self._start_prices(plant, prices.starts) for plant in region.plants.tolist()}
-            return Tree(region, self._board, (prices.upper[member], prices.lower[member]), starts, clock)
-
-        with suppress(OutOfTimeError):
-            trees = self._team.map(plant_tree, range(len(group)))
-            if len(group) > 1:
-                self._constants = {}
-            self._trees |= dict(zip(group, trees, strict=True))
-            self._constants[group] = prices.constant
+            self._trees[index] = Tree(PricedRegion(region, own, self._board.down.shape), self._board, starts)
+            self._constants[index] = prices.constant / len(group)
 
     def _start_prices(self, plant: int, prices: Vector) -> Vector:
         maintenance, name = self._scheduler.maintenance, self._board.names[plant]

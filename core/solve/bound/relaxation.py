@@ -1,6 +1,6 @@
 """Prices on capacity, crews and rules, from the LP in which turnarounds may be split into fractions.
 
-Any prices give a valid bound, so the interior-point solve need not be exact: `branching` works it out.
+Any prices give a valid bound, so the interior-point solve need not be exact: `pricing` works it out.
 """
 
 from dataclasses import dataclass
@@ -17,9 +17,16 @@ from ..search.region import Region
 
 
 @dataclass(frozen=True, eq=False)
+class RegionPrices:
+    rows: Vector
+    upper: Vector  # By effect: on using capacity that a turnaround takes away.
+    lower: Vector  # Likewise, on the minimum load that it excuses.
+    values: Vector  # The relaxation's operations, by slot.
+
+
+@dataclass(frozen=True, eq=False)
 class Prices:
-    upper: list[Vector]  # By region and effect: on using capacity that a turnaround takes away.
-    lower: list[Vector]  # Likewise, on the minimum load that it excuses.
+    regions: list[RegionPrices]
     starts: Vector  # By variable of the maintenance model: its own cost, and its use of crews and rules.
     constant: float
 
@@ -55,14 +62,18 @@ def relax(regions: list[Region], scheduler: Scheduler, start_costs: Vector, cloc
     )  # fmt: skip
     highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
     highs.run()
-    if clock.expired() or not (solution := highs.getSolution()).dual_valid:
+    solution = highs.getSolution()
+    if not (solution.dual_valid and highs.getInfo().max_dual_infeasibility < 1e-4) or clock.expired():
         return None
     *by_region, _, shared = np.split(np.array(solution.row_dual), np.cumsum([*map(len, row_lower), len(own_rows)]))
     limit = np.where(shared > 0, matrix.row_lower[shared_rows], matrix.row_upper[shared_rows])
     shared[np.isinf(limit)] = 0.0
+    values = np.split(np.array(solution.col_value), np.cumsum([*map(len, lower)]))
     return Prices(
-        upper=[np.maximum(-duals, 0) for duals in by_region[1::3]],
-        lower=[np.maximum(duals, 0) for duals in by_region[2::3]],
+        regions=[
+            RegionPrices(by_region[3 * n], np.maximum(-by_region[3 * n + 1], 0), np.maximum(by_region[3 * n + 2], 0), values[n])
+            for n in range(len(regions))
+        ],
         starts=start_costs - shared @ matrix.rows[shared_rows],
         constant=float(shared @ np.where(shared == 0, 0.0, limit)),
     )
