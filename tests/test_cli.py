@@ -15,6 +15,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from core.analysis.risk.study import StoppedError
 from core.cli import main, waiting
 from core.scenario import Scenario
 from core.solve import solver
@@ -213,7 +214,9 @@ def test_sweep_keeps_the_order_given_and_shows_points_with_no_plan(turnaround):
 
 def test_risk_tests_the_plan_that_the_workbook_holds(turnaround):
     Path("plan.xlsx").write_bytes(write_workbook(NETWORK, Scenario(), {"North": (4,), "South": (3,)}))
-    found = turnaround("risk", "plan.xlsx", "--runs", 20, "--json").json
+    found = turnaround("risk", "plan.xlsx", "--runs", 20, "--json", "--sturdier", "--cycles", "2,4").json
+    assert found["sturdier"]
+    assert found["cycles"]
     assert (found["runs"], found["planned_profit"]) == (20, pytest.approx(190))
     assert found["p10"] <= found["p50"] <= found["p90"]
     assert found["p10"] < found["mean"] < found["p90"]
@@ -221,6 +224,15 @@ def test_risk_tests_the_plan_that_the_workbook_holds(turnaround):
 
 def test_risk_without_a_plan_is_status_3(turnaround):
     assert turnaround("risk", "network.xlsx", "--crew", 4).status == 3
+
+
+def test_risk_stopped_before_any_future_is_status_3(turnaround, monkeypatch):
+    def stopped(*arguments, **options):
+        raise StoppedError
+
+    monkeypatch.setattr("core.analysis.risk.stress_test", stopped)
+    run = turnaround("risk", "network.xlsx", "--json")
+    assert (run.status, run.out) == (3, "")
 
 
 def test_an_unexpected_failure_is_one_message(turnaround, monkeypatch):

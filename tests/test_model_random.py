@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from core.resolve import resolve
+from core.solve import solver
 from core.solve.audit import audit, broken_rules
 from core.solve.diagnosis_rules import fewest_turnarounds
 from core.solve.operations import Operations
@@ -17,19 +18,31 @@ from tests.builders import plant, priced, random_network
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_search_plain_model_and_audit_agree(seed):
+def test_default_solve_plain_model_and_audit_agree(seed):
     network = random_network(seed)
-    search, plain = solve(network), solve(network, method="milp")
-    assert search.status == plain.status
-    assert search.status in ("optimal", "infeasible")
-    if search.status == "infeasible":
-        assert "could not be traced" not in search.message
-        assert all(solve(network, remedy.scenario).plan for remedy in search.remedies)
+    default, plain = solve(network, threads=1), solve(network, method="milp", threads=1)
+    assert default.status == plain.status
+    if plain.status == "infeasible":
+        assert "could not be traced" not in default.message
+        assert all(solve(network, remedy.scenario, threads=1).plan for remedy in default.remedies)
         return
-    assert search.profit == pytest.approx(plain.profit, rel=1e-6)
-    assert search.profit <= search.bound + 1e-6
-    assert audit(search.case, search.plan) == audit(plain.case, plain.plan) == []
-    assert evaluate(network, None, search.schedule).profit == pytest.approx(search.profit, rel=1e-7)
+    assert plain.status == "optimal"
+    assert default.profit == pytest.approx(plain.profit, rel=1e-6)
+    assert audit(default.case, default.plan) == audit(plain.case, plain.plan) == []
+    assert evaluate(network, None, default.schedule).profit == pytest.approx(default.profit, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", [6, 7, 8, 10, 19])
+def test_the_search_for_large_networks_brackets_the_optimum(seed, monkeypatch):
+    """It may miss the best plan, but must then not claim it, nor a bound below it."""
+    network = random_network(seed)
+    optimum = solve(network, method="milp", threads=1).profit
+    monkeypatch.setattr(solver, "TINY", 0)
+    monkeypatch.setattr(solver, "SMALL", 0)
+    search, rounding = solve(network, effort="quick", threads=1), 1e-6 * abs(optimum)
+    assert audit(search.case, search.plan) == []
+    assert search.profit - rounding <= optimum <= search.bound + rounding
+    assert search.status == "feasible" or search.profit == pytest.approx(optimum, rel=1e-6)
 
 
 def own_starts(case, name):

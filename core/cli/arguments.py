@@ -79,12 +79,11 @@ def _sweep(command: ArgumentParser) -> None:
 
 def _risk(command: ArgumentParser) -> None:
     command.add_argument("--runs", type=_whole(1), metavar="N", help="futures to draw (200)")
-    study = command.add_mutually_exclusive_group()
-    study.add_argument(
+    command.add_argument(
         "--sturdier", nargs="?", const="mean", choices=("mean", "worst"),
         help="also look for a schedule with a better mean, or a better worst tenth",
     )  # fmt: skip
-    study.add_argument(
+    command.add_argument(
         "--cycles", nargs="?", const=[], type=_several(_whole(1)), metavar="WEEKS,WEEKS",
         help="also compare cycle lengths, with failures counted",
     )  # fmt: skip
@@ -93,6 +92,7 @@ def _risk(command: ArgumentParser) -> None:
 
 def _study(command: ArgumentParser) -> None:
     _planning(command)
+    command.set_defaults(effort="standard")  # Only `solve` spends a long time limit on a thorough search.
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
@@ -102,7 +102,7 @@ def _planning(command: ArgumentParser) -> None:
     add("workbook", type=Path, metavar="WORKBOOK", help="a network workbook, or a result workbook")
     add("--json", action="store_true", help="print the result as JSON")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="for the whole command")
-    add("--effort", choices=("quick", "standard", "thorough"), default="standard", help="(%(default)s)")
+    add("--effort", choices=("quick", "standard", "thorough"), help="how long to search (standard)")
     add("--seed", type=_whole(0, 2**31 - 1), default=1, metavar="N", help="(%(default)s)")
     add("--quiet", action="store_true", help="show no progress and no notes")
 

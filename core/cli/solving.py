@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 from functools import partial
+from time import monotonic
 from typing import Any
 
 from ..analysis.controls import with_value
@@ -67,6 +68,7 @@ def read_with_scenario(options: Namespace) -> Reading:
 
 
 def best_plan(reading: Reading, options: Namespace, waiter: Waiter, **choices: Any) -> Result:
+    began = monotonic()
     search = partial(solver.solve, reading.network, reading.scenario, start=reading.schedule, **choices)
     result = waiter.run(search, _progress, effort=options.effort, seed=options.seed, time_limit=waiter.left())
     if result is not None:
@@ -76,7 +78,7 @@ def best_plan(reading: Reading, options: Namespace, waiter: Waiter, **choices: A
     )
     why = "Stopped on request" if waiter.stopped.is_set() else "The time limit was reached"
     found = ". This is the best plan found so far." if best.plan else " before any plan was found."
-    return replace(best, message=why + found, interrupted=True)
+    return replace(best, message=why + found, interrupted=True, seconds=monotonic() - began)
 
 
 def report(result: Result, as_json: bool) -> int:

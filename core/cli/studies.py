@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from operator import attrgetter
 from typing import Any
@@ -74,7 +75,7 @@ def _stored_plan(reading: Reading, options: Namespace) -> Result | None:
 
 def risk(options: Namespace) -> int:
     from ..analysis.risk import cycle_curve, stress_test, sturdier_plan
-    from ..analysis.risk.study import check_runs
+    from ..analysis.risk.study import StoppedError, check_runs
 
     runs = {} if options.runs is None else {"runs": options.runs}  # Each study has its own default.
     check_runs(options.runs or 1, options.seed)
@@ -99,7 +100,8 @@ def risk(options: Namespace) -> int:
     for name, study in studies.items():
         found = None
         if not waiter.over():
-            found = waiter.run(study, _describe, seed=options.seed, scheduler=options.scheduler, **runs)
+            with suppress(StoppedError):
+                found = waiter.run(study, _describe, seed=options.seed, scheduler=options.scheduler, **runs)
         if found is None:
             tell("Stopped before " + ("every study had a result." if findings else "any future was tested."))
             break
