@@ -17,8 +17,12 @@ class Budget:
 
 
 BUDGETS = {
-    "quick": Budget(work=0.7e5, restarts=0, seconds=10, relaxes=False),
-    "standard": Budget(work=4.5e5, restarts=0, seconds=28, relaxes=True),
-    "thorough": Budget(work=4.5e5, restarts=2, seconds=150, relaxes=True),
+    "quick": Budget(work=0.4e5, restarts=0, seconds=10, relaxes=False),
+    "standard": Budget(work=2.4e5, restarts=0, seconds=28, relaxes=True),
+    "thorough": Budget(work=2.4e5, restarts=2, seconds=115, relaxes=True),
 }
 WARM_SHARE = 0.2  # Of the search, when it starts from an earlier plan.
+SMALL_SHARE = 0.15  # Likewise, when the exact solver follows.
+PLANTS_PER_BUDGET = 31  # Proof gets proportionally longer beyond this.
+FIRST_BRANCHING = 20  # Seconds of it before a thorough solve goes back to searching.
+LAST_RESORT = 120  # Seconds for the exact solver when nothing else has found a plan.

@@ -4,6 +4,7 @@ from math import inf
 
 import numpy as np
 
+from ..clock import Clock
 from ..model.maintenance import start_costs
 from ..plan import Schedule, Table
 from .bound.prover import Prover
@@ -61,14 +62,19 @@ class Campaign:
             self.search.improve(work, heat, lambda: self.record.proven)
             self._offer_best()
 
-    def prover(self) -> Prover:
+    def prove(self, clock: Clock, branching: float) -> None:
+        """Tightens the bound by relaxation, once, and then by so many seconds of branching."""
+        record = self.record
+        if record.proven:
+            return
+        record.announce("Working out how close to the best this plan is")
         if self._prover is None:
-            matrix = self.operations.matrix
-            self._prover = Prover(
-                self._relaxed, self.board, self.scheduler, self.start_costs, self.team,
-                lambda cost: self.record.tighten(matrix.profit(cost)),
-            )  # fmt: skip
-        return self._prover
+            self._prover = Prover(self._relaxed, self.board, self.scheduler, self.start_costs, self.team, self._tighten)
+            self._prover.relax_each(clock)
+        self._prover.branch(clock.within(branching), lambda: record.proven)
+
+    def _tighten(self, least_cost: float) -> None:
+        self.record.tighten(self.operations.matrix.profit(least_cost))
 
     def _prepare(self, strictness: float) -> None:
         """Solves operations without turnarounds, whose prices give the first guesses and the first bound."""
@@ -101,7 +107,7 @@ class Campaign:
                 floor = self.board.by_start(plant, prices) + self.start_costs[plant]
                 pattern = self.board.patterns[plant].cheapest(self.board.under_rules(plant, floor))
                 cost += float(floor[list(pattern or ())].sum())
-        self.record.tighten(self.operations.matrix.profit(cost))
+        self._tighten(cost)
 
     def _loyalty(self, snapshots: list[Snapshot]) -> Table:
         """A reward for each start of `stay_near` that is kept, larger than any gain from moving one."""

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Literal
-
-import numpy as np
 
 from ..clock import Clock, OutOfTimeError
 from ..errors import ScenarioError
@@ -13,7 +12,8 @@ from ..plan import Result, Schedule
 from ..scenario import Scenario
 from .audit import broken_rules
 from .diagnosis import diagnose, explain_unbounded
-from .effort import BUDGETS, LONG_LIMIT, WARM_SHARE, Budget, Effort
+from .diagnosis_minimums import schedule_shortfalls
+from .effort import BUDGETS, FIRST_BRANCHING, LAST_RESORT, LONG_LIMIT, PLANTS_PER_BUDGET, SMALL_SHARE, WARM_SHARE, Budget, Effort
 from .exact import InfeasibleError, solve_exactly
 from .large import Campaign
 from .linear import UnboundedError
@@ -27,7 +27,6 @@ __all__ = ["Effort", "Method", "evaluate", "solve"]
 Method = Literal["search", "milp"]
 # In variables. A tiny network goes straight to the exact solver; a small one after a search.
 TINY, SMALL = 1_500, 15_000
-PLANTS_PER_BUDGET = 30  # Proof gets proportionally longer beyond this.
 
 
 @dataclass(frozen=True)
@@ -96,8 +95,8 @@ def evaluate(network: Network, scenario: Scenario | None, schedule: Schedule) ->
     except UnboundedError:
         return replace(record.result(), message=explain_unbounded(network, scenario, record.clock))
     if record.plan is None:
-        message = "Under this schedule a minimum load, a supply minimum or a least stock cannot be met."
-        return replace(record.result(), message=message)
+        reasons = schedule_shortfalls(record.case, schedule, record.clock)
+        return replace(record.result(), message=" ".join(["Under this schedule a minimum cannot be met.", *reasons]))
     return replace(record.result(), message="The best operations under the given schedule.")
 
 
@@ -114,18 +113,18 @@ def _optimise(record: Record, request: Request) -> None:
     record.announce("Searching for a better plan")
     if not case.turnarounds:
         record.offer(operations.plan({}))
-        record.tighten(record.plan.profit if record.plan else np.inf)
+        record.tighten(record.plan.profit if record.plan else inf)
         return
     size = len(operations.matrix.cost)
     if request.method == "milp":
         solve_exactly(record, operations, clock)
     elif size <= TINY:
         record.offer(operations.plan(first))
-        solve_exactly(record, operations, _proof_clock(record, request))
+        _finish_exactly(record, operations, request)
     else:
         campaign = Campaign(record, operations, scheduler, request.team)
         record.offer(operations.plan(first))
-        _search_and_prove(campaign, request, first, exactly=size <= SMALL)
+        _search_and_prove(campaign, request, first, small=size <= SMALL)
     record.searched = not clock.expired() or record.searched
 
 
@@ -146,30 +145,32 @@ def _first_schedule(record: Record, scheduler: Scheduler, request: Request) -> S
 
 
 def _proof_clock(record: Record, request: Request) -> Clock:
-    if request.time_limit is not None:
-        return record.clock
     seconds = request.budget.seconds * max(len(record.case.turnarounds) / PLANTS_PER_BUDGET, 1)
     return record.clock.within(seconds - record.clock.elapsed())
 
 
-def _search_and_prove(campaign: Campaign, request: Request, first: Schedule, exactly: bool) -> None:
+def _finish_exactly(record: Record, operations: Operations, request: Request) -> None:
+    """The exact solver gets all of a time limit; without one, the effort's seconds, and longer while there is no plan."""
+    if not record.proven:
+        record.announce("Proving that no plan is better")
+        clock = record.clock if request.time_limit is not None else _proof_clock(record, request)
+        solve_exactly(record, operations, clock if record.plan else record.clock.within(LAST_RESORT))
+
+
+def _search_and_prove(campaign: Campaign, request: Request, first: Schedule, small: bool) -> None:
     record, budget = campaign.record, request.budget
-    warm = request.start is not None or request.stay_near is not None
-    work = budget.work * len(record.case.turnarounds) * (0.25 if exactly else 1.0)
+    warm = request.start is not None or bool(record.stay_near)
+    work = budget.work * len(record.case.turnarounds) * (SMALL_SHARE if small else 1.0)
     campaign.find_plan(request.start, first, work * (WARM_SHARE if warm else 1.0), request.seed)
-    record.searched = not budget.restarts
-    if exactly or record.plan is None:
-        if not record.proven:
-            record.announce("Proving that no plan is better")
-            solve_exactly(record, campaign.operations, _proof_clock(record, request))
-        return
-    proves = request.prove and budget.relaxes and (budget.restarts or not warm)
-    if proves and not record.proven:
-        record.announce("Working out how close to the best this plan is")
-        campaign.prover().relax_each(_proof_clock(record, request))
-        if budget.restarts:
-            campaign.prover().branch(_proof_clock(record, request).within(30), lambda: record.proven)
+    record.searched = small or not budget.restarts
+    if small or record.plan is None:
+        return _finish_exactly(record, campaign.operations, request)
+    proves = request.prove and budget.relaxes and (budget.restarts > 0 or not warm)
+    if proves:
+        campaign.prove(_proof_clock(record, request), branching=FIRST_BRANCHING if budget.restarts else 0)
     for _ in range(budget.restarts):
         record.announce("Searching for a better plan")
         campaign.improve(2 * work)
     record.searched = True
+    if proves and budget.restarts:
+        campaign.prove(_proof_clock(record, request), branching=inf)

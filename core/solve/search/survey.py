@@ -21,15 +21,17 @@ class Finding:
 def survey(surveyor: Surveyor, region: int, samples: int, pairs: bool) -> dict[int, Finding]:
     setting, board = surveyor.setting, surveyor.setting.empty
     plants = setting.regions[region].plants.tolist()
+    if not plants:
+        return {}
     down = board.down.copy()
-    latest = board.weeks - max((board.durations[plant] for plant in plants), default=1)
+    latest = max(board.weeks - max(board.durations[plant] for plant in plants), 0)
     # Spread over the horizon by the golden ratio, so that every season and week of the month is met.
     starts = [int(latest * ((0.23 + 0.618034 * sample) % 1)) for sample in range(samples)]
 
     def read(plant: int, start: int) -> float:
         return min(surveyor.read(plant, start, down) - setting.start_costs[plant, start], 1e30)
 
-    alone = np.array([[read(plant, start) for plant in plants] for start in starts]).reshape(samples, -1)
+    alone = np.array([[read(plant, start) for plant in plants] for start in starts])
     effects = np.zeros((len(plants), len(plants)))
     best = int(alone.sum(axis=1).argmin())
     ranked = sorted(combinations(range(len(plants)), 2), key=lambda pair: -alone[best, list(pair)].sum())

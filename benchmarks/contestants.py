@@ -1,0 +1,87 @@
+"""One timed solve, by the planner or a baseline, in a fresh process so that its peak memory is its own."""
+
+import re
+import resource
+import subprocess
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+from core.model.whole import formulate
+from core.network import Network
+from core.plan import Result, Schedule
+from core.resolve import resolve
+from core.solve.highs import load
+from core.solve.operations import Operations
+from core.solve.solver import solve
+
+CBC_PLAN = re.compile(r"Integer solution of (\S+) found .*\((\S+) seconds\)")
+CBC_BOUND = re.compile(r"best possible (-?[\d.]+(?:e[+-]?\d+)?)")
+
+
+@dataclass
+class Run:
+    losses: list[tuple[float, float]] = field(default_factory=list)  # Seconds, and the turnaround loss by then.
+    least_loss: float | None = None  # Proven.
+    seconds: float = 0.0
+    megabytes: float = 0.0
+    schedule: Schedule = field(default_factory=dict)
+
+    @property
+    def loss(self) -> float:
+        return self.losses[-1][1] if self.losses else float("inf")
+
+    @property
+    def gap(self) -> float:
+        return float("inf") if self.least_loss is None else 1 - self.least_loss / self.loss
+
+
+def isolated(function: Any, *arguments: Any, **options: Any) -> Run:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        run: Run = pool.submit(function, *arguments, **options).result()
+    return run
+
+
+def planner(network: Network, **options: Any) -> Run:
+    """Also the HiGHS baseline, with method="milp"."""
+    run = Run()
+
+    def note(result: Result) -> None:
+        if result.turnaround_loss is not None and result.turnaround_loss < run.loss:
+            run.losses.append((result.seconds, result.turnaround_loss))
+
+    result = solve(network, on_progress=note, **options)
+    if result.bound is not None and result.profit_without_turnarounds is not None:
+        run.least_loss = result.profit_without_turnarounds - result.bound
+    run.seconds, run.schedule, run.megabytes = result.seconds, result.schedule, _peak(resource.RUSAGE_SELF)
+    return run
+
+
+def cbc(network: Network, time_limit: float) -> Run:
+    """The whole model, scaled as HiGHS gets it, in the CBC that comes with PuLP."""
+    case = resolve(network)
+    without = Operations(case).profit({}) or 0.0
+    began = time.monotonic()
+    matrix = formulate(case).program.matrix()
+    limits = (matrix.row_lower, matrix.row_upper), (matrix.lower, matrix.upper)
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder) / "whole.mps")
+        load(matrix.rows, *limits, matrix.cost, matrix.integer).writeModel(path)
+        built = time.monotonic() - began
+        command = [pulp.PULP_CBC_CMD.pulp_cbc_path, path, "-timeMode", "elapsed", "-sec", str(time_limit - built)]
+        log = subprocess.run([*command, "-ratio", "0", "-solve"], capture_output=True, text=True, check=True).stdout
+    run = Run(seconds=time.monotonic() - began, megabytes=_peak(resource.RUSAGE_CHILDREN))
+    run.losses = [(built + float(at), without - matrix.profit(float(cost))) for cost, at in CBC_PLAN.findall(log)]
+    if bounds := CBC_BOUND.findall(log):
+        run.least_loss = without - matrix.profit(float(bounds[-1]))
+    return run
+
+
+def _peak(who: int) -> float:
+    return resource.getrusage(who).ru_maxrss / 1024
