@@ -1,6 +1,7 @@
 """The figures, tables and charts made from a plan."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -78,6 +79,14 @@ def test_settings_are_described_only_where_they_differ():
         "A pinned to week 3",
         "weeks 4 to 6 blocked",
     ]
+
+
+@pytest.mark.parametrize("message", ["Stopped.", "No plan can earn over $1,000 more."])
+def test_the_gap_is_stated_once_in_money_and_as_a_share_of_the_loss(message):
+    best = solved(small_network())
+    limits = {"bound": best.profit + 1000, "profit_without_turnarounds": best.profit + 20_000}
+    text = figures.standing(replace(best, status="feasible", message=message, **limits))
+    assert text.count("$1,000") == 1 and "5.0% of the turnaround loss" in text
 
 
 def test_types_get_the_papers_colours_in_its_order():

@@ -76,15 +76,16 @@ def _show_gain(session: Session, result: Result) -> None:
         ours = Candidate(Figures.of(result), weeks_by_quarter(result.case, result.schedule))
         integration = replace(ticket.job.result, ours=ours)
         session.add_tables(result, integration.tables())
-        _gain_figure(integration, result.case.currency)
+        _gain_figure(integration, result.case.currency, session.solving)
 
 
-def _gain_figure(integration: Integration, currency: str) -> None:
+def _gain_figure(integration: Integration, currency: str, solving: bool) -> None:
     hint = f"{_GAIN_HELP} {escape(integration.sentence)}"
     if integration.gain is None:
         _figure(_GAIN, "–", "no plan to compare with", hint)
     else:
         note = "within the search's noise" if integration.within_noise else "over a maintenance-only plan"
+        note = "so far; still searching" if solving else note
         _figure(_GAIN, money(integration.gain, currency, signed=True), note, hint)
 
 

@@ -58,7 +58,7 @@ def page(title: str, lead: str = "") -> Session:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="stretch")
         files.show_export(session)
-    st.caption(f"{_about(session)} {lead}")
+    st.caption(f"{lead} {_about(session)}")
     # One container whatever it holds, so that the page below keeps its place as messages come and go.
     with st.container(key="messages"):
         files.show_rejected(session)

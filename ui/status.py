@@ -14,7 +14,8 @@ from .text import escape
 
 POLL_SECONDS = 1.0
 # Redrawing every chart for each small gain would make the page hard to read.
-REDRAW_SECONDS = 4.0
+REDRAW_SECONDS = 3.0
+REDRAW_SHARE = 0.002  # Of the turnaround loss.
 
 
 def show_status(session: Session) -> None:
@@ -78,7 +79,8 @@ def _worth_redrawing(shown: Result | None, best: Result | None, age: float) -> b
         return False
     if shown is None or shown.scenario != best.scenario:
         return True
-    return age > REDRAW_SECONDS and shown.profit != best.profit
+    change = abs(best.plan.profit - (shown.profit or 0.0))
+    return age > REDRAW_SECONDS and change > REDRAW_SHARE * abs(best.turnaround_loss or 0.0)
 
 
 def _show_refusal(session: Session, refusal: Result) -> None:

@@ -160,7 +160,9 @@ def standing(result: Result) -> str:
     if result.status == "optimal":
         return certainty(result)
     if result.gap is not None and money(result.gap, result.case.currency) in result.message:
-        return result.message
+        if result.gap_share is None or "turnaround loss" in result.message:
+            return result.message
+        return f"{result.message} That is {result.gap_share:.1%} of the turnaround loss."
     return f"{result.message} {certainty(result)}"
 
 
