@@ -92,7 +92,8 @@ def own_schedule(session: Session, result: Result) -> None:
     left, right = st.columns([2, 3], gap="large")
     with left:
         st.caption(
-            "Double-click a start week to change it, or upload a sheet with Plant and Start week columns."
+            "Double-click a start week to change it, or upload a sheet with Plant and Start week columns. "
+            "Where a plant has a fixed cycle, move all its turnarounds."
         )
         schedule = edit_schedule(session, optimised)
         with st.container(horizontal=True):

@@ -55,6 +55,7 @@ def test_a_cycle_takes_the_other_turnaround_along():
     assert [option.starts for option in found.options] == [(1, 5), (2, 6), (3, 7), (4, 8)]
     assert [option.cost for option in found.options] == pytest.approx([160, 0, 0, 80])
     assert found.free_range == (6, 7)
+    assert "weeks 6 to 7" in found.sentence
     assert found.moves_others
 
 

@@ -1,6 +1,7 @@
 """What it would cost to start one turnaround in each other week, with every other plant held."""
 
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Literal
 
 import numpy as np
@@ -102,16 +103,17 @@ class WhyThisWeek:
     def _freedom(self) -> str:
         if not any(option.cost for option in self.open):
             return ""
-        first, last = self.free_range
         limit = f"{money(self.threshold, self.currency)} or less"
-        apart = [str(week) for week in self.nearly_free if not first <= week <= last]
-        weeks = f"week{'s' * (len(apart) > 1)} {listing(apart)}"
-        if first < last:
-            also = f", and so is one in {weeks}" * bool(apart)
-            return f"Any start in {week_span(first, last)} is nearly free ({limit}){also}."
-        return (
-            f"A move to {weeks} is nearly free ({limit})." if apart else f"No move is nearly free ({limit})."
-        )
+        if not self.nearly_free:
+            return f"No move is nearly free ({limit})."
+        if len(self.nearly_free) == len(self.open):
+            return f"Every open start is nearly free ({limit})."
+        weeks = sorted([self.start, *self.nearly_free])
+        runs = [
+            [week for _, week in run] for _, run in groupby(enumerate(weeks), lambda pair: pair[1] - pair[0])
+        ]
+        spans = [week_span(run[0], run[-1]) for run in runs if run != [self.start]]
+        return f"Nearly free ({limit}): {listing(spans)}."
 
     def _forbidden(self) -> str:
         causes = {
