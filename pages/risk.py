@@ -24,7 +24,8 @@ with st.container(horizontal=True):
         key="risk runs",
         persist_state="session",
         width=160,
-        help="Four times as many take four times as long, and halve the sampling error.",
+        help="Four times as many halve the sampling error. On a large network each takes a second or two, "
+        "and a stopped stress test keeps those already done.",
     )
     seed = st.number_input(
         "Seed",

@@ -63,6 +63,7 @@ def _show_exposure(test: StressTest, result: Result) -> None:
         st.subheader("Which turnarounds must not run late?", anchor=False)
         st.markdown(escape(test.turnaround_sentence))
         shell.chart(risk_charts.overrun_chart(test))
+        st.caption("The expected cost weighs short and long overruns by their chances.")
         with st.expander("Every turnaround, made late alone with all else as planned"):
             _table(test.turnarounds, test.currency)
     st.subheader("Which markets go short?", anchor=False)
@@ -71,7 +72,8 @@ def _show_exposure(test: StressTest, result: Result) -> None:
         _table(test.markets, test.currency)
         st.caption(
             "A market is short in a month when more than 0.1% of any one product is not delivered. "
-            "“Chance of a shortage” is the chance of at least one such month in the whole plan."
+            "“Chance of a shortage” is the chance of at least one such month in the whole plan. "
+            "A market that the plan already leaves short can be short less often, since demand also falls."
         )
     else:
         st.markdown("No market went short in any future.")
@@ -171,4 +173,9 @@ def _table(table: pd.DataFrame, currency: str) -> None:
         return lambda value: f"{round(value, 1):,g}"
 
     formats = {column: wording(str(column)) for column in table.select_dtypes("number")}
-    st.dataframe(table.style.format(formats, na_rep=""), hide_index=True, placeholder="")
+    st.dataframe(
+        table.style.format(formats, na_rep=""),
+        hide_index=True,
+        placeholder="",
+        height="content" if len(table) <= 15 else "auto",
+    )

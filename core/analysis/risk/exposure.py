@@ -16,6 +16,11 @@ from .replanning import Outcome, markets, run_trials, shortage
 from .statistics import chance_margin
 from .study import Span, Study
 
+TURNAROUND_COLUMNS = (
+    "Plant", "Start week", "Month", "Overrun chance", "Cost if a week late", "Long overrun (weeks)",
+    "Cost of a long overrun", "Expected overrun cost", "May break a minimum",
+)  # fmt: skip
+
 
 def market_table(result: Result, outcomes: Sequence[Outcome]) -> pd.DataFrame:
     case = result.case
@@ -81,16 +86,9 @@ def turnaround_table(study: Study, span: Span) -> pd.DataFrame:
         breaks = any(broken for _, broken in answer)
         expected = _expected_cost(risk, lengths, costs, room)
         month = result.case.horizon.month_of_week(start).label
-        rows.append((plant, start, month, risk.overrun_chance, costs[0], expected, breaks))
-    columns = [
-        "Plant",
-        "Start week",
-        "Month",
-        "Overrun chance",
-        "Cost if a week late",
-        "Expected overrun cost",
-    ]
-    table = pd.DataFrame(rows, columns=[*columns, "May break a minimum"])
+        priced = costs[0], lengths[-1], costs[-1], expected
+        rows.append((plant, start, month, risk.overrun_chance, *priced, breaks))
+    table = pd.DataFrame(rows, columns=list(TURNAROUND_COLUMNS))
     return _ranked(table, "May break a minimum", "Expected overrun cost")
 
 

@@ -83,11 +83,16 @@ class StressTest:
         if self.turnarounds.empty or not (self.turnarounds["Expected overrun cost"] > 0).any():
             return "No turnaround's overrun is expected to cost anything."
         top = self.turnarounds.iloc[0]
-        late = top["Cost if a week late"]
+        costs = {1: top["Cost if a week late"], top["Long overrun (weeks)"]: top["Cost of a long overrun"]}
+        cases = [
+            f"{count(weeks, 'week')} late {'saves' if cost < 0 else 'costs'} "
+            f"{money(abs(cost), self.currency)}"
+            for weeks, cost in costs.items()
+        ]
+        warning = " An overrun may break a hard minimum." if top["May break a minimum"] else ""
         return (
-            f"The turnaround that carries most risk is {top['Plant']} in week {top['Start week']}: a week "
-            f"late {'saves' if late < 0 else 'costs'} {money(abs(late), self.currency)}"
-            f"{', and an overrun may break a hard minimum' if top['May break a minimum'] else ''}."
+            f"The turnaround that carries most risk is {top['Plant']} in week {top['Start week']}: "
+            f"{listing(cases)}.{warning}"
         )
 
     @property
