@@ -17,7 +17,7 @@ from core.model.whole import formulate
 from core.network import Network
 from core.plan import Result, Schedule
 from core.resolve import resolve
-from core.solve.highs import load
+from core.solve.highs import load_matrix
 from core.solve.operations import Operations
 from core.solve.solver import solve
 
@@ -27,7 +27,9 @@ CBC_BOUND = re.compile(r"best possible (-?[\d.]+(?:e[+-]?\d+)?)")
 
 @dataclass
 class Run:
-    losses: list[tuple[float, float]] = field(default_factory=list)  # Seconds, and the turnaround loss by then.
+    losses: list[tuple[float, float]] = field(
+        default_factory=list
+    )  # Seconds, and the turnaround loss by then.
     least_loss: float | None = None  # Proven.
     seconds: float = 0.0
     megabytes: float = 0.0
@@ -69,15 +71,25 @@ def cbc(network: Network, time_limit: float) -> Run:
     without = Operations(case).profit({}) or 0.0
     began = time.monotonic()
     matrix = formulate(case).program.matrix()
-    limits = (matrix.row_lower, matrix.row_upper), (matrix.lower, matrix.upper)
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder) / "whole.mps")
-        load(matrix.rows, *limits, matrix.cost, matrix.integer).writeModel(path)
+        load_matrix(matrix).writeModel(path)
         built = time.monotonic() - began
-        command = [pulp.PULP_CBC_CMD.pulp_cbc_path, path, "-timeMode", "elapsed", "-sec", str(time_limit - built)]
-        log = subprocess.run([*command, "-ratio", "0", "-solve"], capture_output=True, text=True, check=True).stdout
+        command = [
+            pulp.PULP_CBC_CMD.pulp_cbc_path,
+            path,
+            "-timeMode",
+            "elapsed",
+            "-sec",
+            str(time_limit - built),
+        ]
+        log = subprocess.run(
+            [*command, "-ratio", "0", "-solve"], capture_output=True, text=True, check=True
+        ).stdout
     run = Run(seconds=time.monotonic() - began, megabytes=_peak(resource.RUSAGE_CHILDREN))
-    run.losses = [(built + float(at), without - matrix.profit(float(cost))) for cost, at in CBC_PLAN.findall(log)]
+    run.losses = [
+        (built + float(at), without - matrix.profit(float(cost))) for cost, at in CBC_PLAN.findall(log)
+    ]
     if bounds := CBC_BOUND.findall(log):
         run.least_loss = without - matrix.profit(float(bounds[-1]))
     return run

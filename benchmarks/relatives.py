@@ -39,7 +39,9 @@ def _tight_storage(network: Network, random: Generator) -> Network:
 
 
 def _scale_tanks(network: Network, factor: Callable[[], float]) -> Network:
-    tanks = (replace(row, maximum=max((row.maximum or 0) * factor(), row.opening or 0)) for row in network.storage)
+    tanks = (
+        replace(row, maximum=max((row.maximum or 0) * factor(), row.opening or 0)) for row in network.storage
+    )
     return replace(network, storage=tuple(tanks))
 
 
@@ -47,24 +49,32 @@ def _tight_crews(network: Network, random: Generator) -> Network:
     """Room for one long turnaround at a time, or two short ones."""
     longest = max(row.duration or 0 for row in network.plants)
     plants = (
-        replace(row, crew=(float(random.integers(8, 11) if row.duration == longest else random.integers(5, 7)),))
+        replace(
+            row, crew=(float(random.integers(8, 11) if row.duration == longest else random.integers(5, 7)),)
+        )
         for row in network.plants
     )
-    return replace(network, plants=tuple(plants), crews=tuple(replace(row, size=12.0) for row in network.crews))
+    return replace(
+        network, plants=tuple(plants), crews=tuple(replace(row, size=12.0) for row in network.crews)
+    )
 
 
 def _rules(network: Network, random: Generator) -> Network:
     """Crew profiles and one rule of each kind."""
     plants = tuple(
-        replace(row, crew=tuple(random.choice([4.0, 8.0, 12.0], row.duration or 1).tolist())) for row in network.plants
+        replace(row, crew=tuple(random.choice([6.0, 10.0, 14.0], row.duration or 1).tolist()))
+        for row in network.plants
     )
-    names = random.permutation([row.plant for row in plants]).tolist()
+    lightest = [row.plant for row in sorted(plants, key=lambda row: max(row.crew or (0,)))]
     types = sorted({row.type or "" for row in plants})
+    other = next(
+        row.plant for row in reversed(plants) if row.type != types[0] and row.plant not in lightest[:2]
+    )
     rules = (
-        RuleRow(rule="apart", plants=(types[-1],)),
+        RuleRow(rule="apart", plants=(types[-1],), from_week=1, to_week=network.settings.weeks // 4),
         RuleRow(rule="blackout", plants=(types[0],), from_week=9, to_week=16),
-        RuleRow(rule="together", plants=(names[0], next(r.plant for r in plants if r.type == types[1] and r.plant != names[0]))),
-        RuleRow(rule="fixed", plants=(names[1],), from_week=int(random.integers(40, 60))),
+        RuleRow(rule="together", plants=tuple(lightest[:2])),
+        RuleRow(rule="fixed", plants=(other,), from_week=int(random.integers(40, 60))),
     )
     return replace(network, plants=plants, rules=rules)
 
@@ -76,7 +86,9 @@ def _loose_cycles(network: Network, random: Generator) -> Network:
         {"cycle": None, "minimum_gap": network.settings.weeks // 4},
         {"turnarounds": None, "cycle_tolerance": 2},
     ]
-    return replace(network, plants=tuple(replace(row, **changes[random.integers(3)]) for row in network.plants))
+    return replace(
+        network, plants=tuple(replace(row, **changes[random.integers(3)]) for row in network.plants)
+    )
 
 
 def _minimum_loads(network: Network, random: Generator) -> Network:

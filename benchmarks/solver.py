@@ -1,4 +1,6 @@
-"""The planner against its targets, and against the whole model in HiGHS and CBC: python -m benchmarks.solver"""
+"""The planner against its targets, and against the whole model in HiGHS and CBC: python -m
+benchmarks.solver
+"""
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor
@@ -21,16 +23,24 @@ class Report:
         steps = run.losses[:1] + run.losses[1:-1][:: max(len(run.losses) // 4, 1)] + run.losses[1:][-1:]
         curve = ", ".join(f"{loss / 1e6:,.0f} at {seconds:.1f} s" for seconds, loss in steps) or "no plan"
         bound = "none" if run.least_loss is None else f"{run.least_loss / 1e6:,.0f} (gap {run.gap:.1%})"
-        print(f"  {label:<14}{run.seconds:6.1f} s {run.megabytes:6,.0f} MB  bound {bound}; loss {curve}", flush=True)
+        print(
+            f"  {label:<14}{run.seconds:6.1f} s {run.megabytes:6,.0f} MB  bound {bound}; loss {curve}",
+            flush=True,
+        )
         return run
 
     def target(self, what: str, figure: float, most: float) -> None:
         self.missed += not figure <= most
-        print(f"  {'met   ' if figure <= most else 'MISSED'} {what}: {figure:.4g} (at most {most:.4g})", flush=True)
+        print(
+            f"  {'met   ' if figure <= most else 'MISSED'} {what}: {figure:.4g} (at most {most:.4g})",
+            flush=True,
+        )
 
 
 def same_size(network: Network, arguments: argparse.Namespace, report: Report) -> Run:
-    seeds = [report.run(f"seed {n}", isolated(planner, network, seed=n)) for n in range(1, arguments.seeds + 1)]
+    seeds = [
+        report.run(f"seed {n}", isolated(planner, network, seed=n)) for n in range(1, arguments.seeds + 1)
+    ]
     default, losses = seeds[0], [run.loss for run in seeds]
     if len(seeds) > 1:
         report.target("spread of seeds, %", 100 * (max(losses) / min(losses) - 1), 0.5)
@@ -42,7 +52,9 @@ def same_size(network: Network, arguments: argparse.Namespace, report: Report) -
     if "long" in arguments.parts:
         long = report.run("120 s limit", isolated(planner, network, time_limit=120))
         report.target("proven gap, %", 100 * long.gap, 5)
-        report.target("default above the best of this run, %", 100 * (default.loss / min(long.loss, *losses) - 1), 0.5)
+        report.target(
+            "default above the best of this run, %", 100 * (default.loss / min(long.loss, *losses) - 1), 0.5
+        )
     if "baselines" in arguments.parts:
         limit = 20 * default.seconds
         with ThreadPoolExecutor(2) as pool:  # Each uses one core.

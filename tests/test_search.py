@@ -42,13 +42,24 @@ def searching(monkeypatch):
 
 
 def chain(seed, weeks=48):
-    """Two fields feed a refinery through small tanks, for long enough that windows do not span the horizon."""
+    """Two fields feed a refinery through small tanks, for long enough that windows do not span the
+    horizon.
+    """
     rng = random.Random(seed)
-    rows = [pool(10, wage=1), makes("Refinery", "Crude", "Fuel", 0.9), route("Refinery", "City", "Fuel", cost=1)]
-    rows += [plant("Refinery", 14, turnarounds=1, duration=3, crew=5), tank("Refinery", "Fuel", 50, holding_cost=0.2)]
+    rows = [
+        pool(10, wage=1),
+        makes("Refinery", "Crude", "Fuel", 0.9),
+        route("Refinery", "City", "Fuel", cost=1),
+    ]
+    rows += [
+        plant("Refinery", 14, turnarounds=1, duration=3, crew=5),
+        tank("Refinery", "Fuel", 50, holding_cost=0.2),
+    ]
     for name in ("North", "South"):
         rows += [
-            plant(name, rng.randint(9, 12), turnarounds=2, cycle=weeks // 2, duration=rng.randint(2, 3), crew=5),
+            plant(
+                name, rng.randint(9, 12), turnarounds=2, cycle=weeks // 2, duration=rng.randint(2, 3), crew=5
+            ),
             supply(name, "Oil", cost=rng.randint(2, 4)),
             makes(name, "Oil", "Crude"),
             tank(name, "Crude", rng.randint(8, 25), opening=4, holding_cost=0.1),
@@ -144,4 +155,6 @@ def test_the_cheapest_pattern_is_the_cheapest_of_all_that_are_allowed():
         allowed = timing(resolve(priced([1] * 9, plant("A", 1, **random_timing(rng)))).turnarounds["A"], 9)
         costs = np.array([rng.choice([-1, 1]) * 2.0**power for power in rng.sample(range(9), 9)])
         patterns = [tuple(week - 1 for week in starts) for starts in every if allowed.allows(starts)]
-        assert Patterns(allowed, 9).cheapest(costs) == min(patterns, key=lambda p: costs[list(p)].sum(), default=None)
+        assert Patterns(allowed, 9).cheapest(costs) == min(
+            patterns, key=lambda p: costs[list(p)].sum(), default=None
+        )

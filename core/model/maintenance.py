@@ -81,7 +81,7 @@ def _count_and_cycle(program: Program, case: Case, plant: str) -> Starts:
     cost = np.add(*start_costs(case, plant))
     starts: Starts = [[] for _ in range(case.weeks)]
     if (patterns := allowed.patterns()) is not None:
-        costs = [sum(cost[week - 1] for week in pattern) for pattern in patterns]
+        costs = np.array([sum(cost[week - 1] for week in pattern) for pattern in patterns])
         chosen = program.add_variables(np.ones(len(patterns), dtype=bool), upper=1, cost=costs, integer=True)
         program.add_constraint([(variable, 1.0) for variable in chosen], limit=1)
         for pattern, variable in zip(patterns, chosen.tolist(), strict=True):
@@ -101,7 +101,9 @@ def _count_and_cycle(program: Program, case: Case, plant: str) -> Starts:
 
 
 def _sequence(program: Program, allowed: Timing, stages: list[Index], weeks: int) -> None:
-    """Spaces successive turnarounds through running totals, which keeps the rows short and the relaxation tight."""
+    """Spaces successive turnarounds through running totals, which keeps the rows short and the
+    relaxation tight.
+    """
     totals = [_running_total(program, stage) for stage in stages]
     nothing = np.full(weeks + 1, ABSENT)
     program.add_constraint([((totals[0] if totals else nothing)[weeks], 1.0)], limit=1)

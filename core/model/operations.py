@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..case import Case, Demand, Weekly
 from ..horizon import Horizon
@@ -101,7 +101,7 @@ def _table(rows: Iterable[Index], width: int) -> Index:
     return np.array(list(rows), dtype=np.intp).reshape(-1, width)
 
 
-def _total(program: Program, total: Index, parts: list[tuple[Index, ArrayLike]]) -> None:
+def _total(program: Program, total: Index, parts: list[tuple[Index, Vector | float]]) -> None:
     """In each week that has one, the variable `total` equals the weighted sum of the parts."""
     weighted = [(part.tolist(), (np.zeros(len(total)) + weight).tolist()) for part, weight in parts]
     for week in np.flatnonzero(total != ABSENT).tolist():
@@ -179,7 +179,10 @@ def _disposal(program: Program, case: Case, units: dict[str, float]) -> Index:
 
 
 def _demand(program: Program, case: Case, units: dict[str, float]) -> tuple[Index, Index, Index]:
-    """Deliveries = served + excess. The whole shortage penalty is a constant that each unit served wins back."""
+    """Deliveries = served + excess.
+
+    The whole shortage penalty is a constant that each unit served wins back.
+    """
     horizon = case.horizon
     month = horizon.month_index
     penalty_discount = horizon.discount[month_ends(horizon)]
@@ -254,7 +257,7 @@ def _quotas(program: Program, case: Case, units: dict[str, float], delivery: Ind
 
 def _balance(program: Program, case: Case, columns: Columns) -> None:
     """What comes to a node in a week equals what leaves it or stays in its tank."""
-    parts: dict[Place, list[tuple[Index, ArrayLike]]] = defaultdict(list)
+    parts: dict[Place, list[tuple[Index, Vector | float]]] = defaultdict(list)
     for supply, taken in zip(case.supplies, columns.supply, strict=True):
         parts[supply.node, supply.material].append((taken, 1.0))
     for feed, fed in zip(case.feeds, columns.feed, strict=True):

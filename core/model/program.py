@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 import pulp
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ..clock import Clock
@@ -20,7 +20,10 @@ ABSENT = -1  # In place of a position, where a variable could only be zero.
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Minimise cost·x. Times `units` a solution is in the workbook's quantities; times `money`, its cost is."""
+    """Minimise cost·x.
+
+    Times `units` a solution is in the workbook's quantities; times `money`, its cost is.
+    """
 
     rows: sparse.csr_array
     row_lower: Vector
@@ -53,13 +56,16 @@ class Program:
         self,
         where: NDArray[np.bool_],
         *,
-        lower: ArrayLike = 0.0,
-        upper: ArrayLike = inf,
-        cost: ArrayLike = 0.0,
+        lower: Vector | float = 0.0,
+        upper: Vector | float = inf,
+        cost: Vector | float = 0.0,
         unit: float = 1.0,
         integer: bool = False,
     ) -> Index:
-        """One variable for each True, and their positions. `unit` is the size at which the solver counts it."""
+        """One variable for each True, and their positions.
+
+        `unit` is the size at which the solver counts it.
+        """
         self._clock.check()
         positions = np.full(len(where), ABSENT, dtype=np.intp)
         positions[where] = len(self.variables) + np.arange(np.count_nonzero(where))
@@ -99,7 +105,9 @@ class Program:
         return self.add_constraint(terms, pulp.LpConstraintGE, limit)
 
     def matrix(self) -> Matrix:
-        """Scaled by powers of two, which lose no precision, so that solver tolerances mean the same everywhere."""
+        """Scaled by powers of two, which lose no precision, so that solver tolerances mean the same
+        everywhere.
+        """
         units = np.array(self.units)
         integer = np.array([variable.cat == pulp.LpInteger for variable in self.variables], dtype=bool)
         rows = self._coefficients() @ sparse.diags_array(units) if len(units) else self._coefficients()
@@ -138,7 +146,7 @@ class Program:
         )
 
 
-def power_of_two(size: ArrayLike) -> Vector:
+def power_of_two(size: Vector | float) -> Vector:
     return np.exp2(np.round(np.log2(size)))
 
 

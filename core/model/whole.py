@@ -1,4 +1,6 @@
-"""The whole mixed-integer model: operations and maintenance, joined by the capacity a turnaround takes away."""
+"""The whole mixed-integer model: operations and maintenance, joined by the capacity a turnaround takes
+away.
+"""
 
 from dataclasses import dataclass
 

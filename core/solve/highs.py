@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..model.program import Matrix, Vector
 from ..clock import Clock
+from ..model.program import Matrix, Vector
 
 Highs = Any
 Status = highspy.HighsModelStatus
@@ -24,7 +24,7 @@ def load(
     limits: tuple[Vector, Vector],
     cost: Vector,
     integer: NDArray[np.bool_] | None = None,
-    **options: float | str | bool,
+    **options: Any,
 ) -> Highs:
     highs = highspy.Highs()
     # One thread always: HiGHS stops working, silently, when the number changes between solves.
@@ -33,16 +33,33 @@ def load(
     columns = sparse.csc_array(rows)
     kinds = np.zeros(len(cost), dtype=np.int32) if integer is None else integer.astype(np.int32)
     highs.passModel(
-        len(cost), rows.shape[0], columns.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize),
-        0.0, cost, *limits, *row_limits, columns.indptr.astype(np.int32), columns.indices.astype(np.int32),
-        columns.data, kinds,
-    )  # fmt: skip
+        len(cost),
+        rows.shape[0],
+        columns.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        cost,
+        *limits,
+        *row_limits,
+        columns.indptr.astype(np.int32),
+        columns.indices.astype(np.int32),
+        columns.data,
+        kinds,
+    )
     return highs
+
+
+def load_matrix(matrix: Matrix, **options: Any) -> Highs:
+    row_limits, limits = (matrix.row_lower, matrix.row_upper), (matrix.lower, matrix.upper)
+    return load(matrix.rows, row_limits, limits, matrix.cost, matrix.integer, **options)
 
 
 def set_alien_basis(highs: Highs, basic: NDArray[np.bool_], at_upper: NDArray[np.bool_], width: int) -> None:
     kinds = highspy.HighsBasisStatus
-    statuses = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)[np.where(basic, 2, at_upper)]
+    statuses = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)[
+        np.where(basic, 2, at_upper)
+    ]
     basis = highspy.HighsBasis()
     basis.col_status, basis.row_status = statuses[:width].tolist(), statuses[width:].tolist()
     basis.valid = basis.alien = True
@@ -62,9 +79,12 @@ def solve_matrix(
     *,
     start: dict[int, float] | None = None,
     on_solution: Callable[[Vector], None] | None = None,
-    **options: float | str | bool,
+    **options: Any,
 ) -> Outcome:
-    """Solves until done or until the clock runs out. "infeasible" is confirmed without presolve, which has erred."""
+    """Solves until done or until the clock runs out.
+
+    "infeasible" is confirmed without presolve, which has erred.
+    """
     clock = clock or Clock()
     empty = np.diff(matrix.rows.indptr) == 0
     if (matrix.lower > matrix.upper).any() or (
@@ -73,8 +93,7 @@ def solve_matrix(
         return Outcome("infeasible")
     if not len(matrix.cost):
         return Outcome("optimal", np.zeros(0), 0.0)
-    limits = (matrix.row_lower, matrix.row_upper), (matrix.lower, matrix.upper)
-    highs = load(matrix.rows, *limits, matrix.cost, matrix.integer, **options)
+    highs = load_matrix(matrix, **options)
     if start:
         highs.setSolution(len(start), np.array(list(start), dtype=np.int32), np.array(list(start.values())))
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))

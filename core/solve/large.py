@@ -17,7 +17,7 @@ from .search.board import Board
 from .search.driver import Search
 from .search.estimates import kernels
 from .search.partition import divide
-from .search.region import Region, Snapshot, take_snapshot, whole_region
+from .search.region import Region, Snapshot, load_near, take_snapshot, whole_region
 from .search.setting import Setting, State, make_state
 from .team import Team
 
@@ -26,19 +26,23 @@ STRICTNESS = (1.0, 1e3)
 
 
 class Campaign:
-    def __init__(
-        self, record: Record, operations: Operations, scheduler: Scheduler, team: Team
-    ) -> None:
+    def __init__(self, record: Record, operations: Operations, scheduler: Scheduler, team: Team) -> None:
         self.record, self.operations, self.scheduler, self.team = record, operations, scheduler, team
         case = record.case
         self.board = Board(case)
-        self.start_costs = np.array([np.add(*start_costs(case, p)) for p in case.turnarounds]) / operations.matrix.money
+        self.start_costs = (
+            np.array([np.add(*start_costs(case, p)) for p in case.turnarounds]) / operations.matrix.money
+        )
         self.search: Search | None = None
+        self._reported: State | None = None
         self._prover: Prover | None = None
         self._prepare(STRICTNESS[0])
 
     def find_plan(self, start: Schedule | None, fallback: Schedule, work: float, seed: int) -> None:
-        """Builds on `start` where there is one. Shortfalls get dearer until a schedule is found that has none."""
+        """Builds on `start` where there is one.
+
+        Shortfalls get dearer until a schedule is found that has none.
+        """
         for strictness in STRICTNESS:
             if strictness != STRICTNESS[0]:
                 if self.record.plan:
@@ -58,7 +62,6 @@ class Campaign:
 
     def improve(self, work: float, heat: float = 1.0) -> None:
         if self.search:
-            self._offer_best()
             self.search.improve(work, heat, lambda: self.record.proven)
             self._offer_best()
 
@@ -69,7 +72,9 @@ class Campaign:
             return
         record.announce("Working out how close to the best this plan is")
         if self._prover is None:
-            self._prover = Prover(self._relaxed, self.board, self.scheduler, self.start_costs, self.team, self._tighten)
+            self._prover = Prover(
+                self._relaxed, self.board, self.scheduler, self.start_costs, self.team, self._tighten
+            )
             self._prover.relax_each(clock)
         self._prover.branch(clock.within(branching), lambda: record.proven)
 
@@ -83,13 +88,27 @@ class Campaign:
         regions = [whole.select(part.slots, part.linear.rows) for part in parts]
         snapshots = self.team.map(self._snapshot, zip(regions, (part.linear for part in parts), strict=True))
         self._tighten_by_prices(regions, snapshots)
-        pieces = [divide(self.operations, region, snapshot) for region, snapshot in zip(regions, snapshots, strict=True)]
+        pieces = [
+            divide(self.operations, region, snapshot)
+            for region, snapshot in zip(regions, snapshots, strict=True)
+        ]
         self._divided = any(len(piece) > 1 for piece in pieces)
         self._relaxed = [piece.relaxed for some in pieces for piece in some]
         costs = self.start_costs - self._loyalty(snapshots)
         searched = [piece.searched for some in pieces for piece in some]
-        self.setting = Setting(self.board, searched, costs, kernels(self.record.case.horizon), clock)
-        self.base = make_state(self.setting, self.board, [piece.snapshot for some in pieces for piece in some])
+        linears = [
+            part.linear
+            if len(some) == 1
+            else load_near(
+                piece.searched, self.board.down, piece.snapshot.values, piece.snapshot.basic, clock
+            )
+            for part, some in zip(parts, pieces, strict=True)
+            for piece in some
+        ]
+        self.setting = Setting(self.board, searched, linears, costs, kernels(self.record.case.horizon), clock)
+        self.base = make_state(
+            self.setting, self.board, [piece.snapshot for some in pieces for piece in some]
+        )
 
     def _snapshot(self, pair: tuple[Region, Linear]) -> Snapshot:
         region, linear = pair
@@ -113,7 +132,9 @@ class Campaign:
         """A reward for each start of `stay_near` that is kept, larger than any gain from moving one."""
         if not self.record.stay_near:
             return np.zeros_like(self.start_costs)
-        at_stake = sum(abs(snapshot.objective) for snapshot in snapshots) + np.abs(self.start_costs).max() * 2 + 1
+        at_stake = (
+            sum(abs(snapshot.objective) for snapshot in snapshots) + np.abs(self.start_costs).max() * 2 + 1
+        )
         return self.scheduler.marks(self.record.stay_near) * at_stake
 
     def _complete(self, board: Board, guesses: Table) -> Schedule | None:
@@ -129,14 +150,17 @@ class Campaign:
         whole = whole_region(self.operations, inf)
         regions = [whole.select(part.slots, part.linear.rows) for part in self.operations.parts]
         least = [0.0]
-        prover = Prover(regions, self.board, self.scheduler, np.zeros_like(self.start_costs), self.team, least.append)
+        prover = Prover(
+            regions, self.board, self.scheduler, np.zeros_like(self.start_costs), self.team, least.append
+        )
         prover.relax_each(self.record.clock)
         prover.branch(self.record.clock.within(5), lambda: max(least) > 1e-4)
         if max(least) > 1e-4:
             raise InfeasibleError
 
     def _report(self, state: State) -> None:
-        if not self._divided:
+        if not self._divided and state is not self._reported:
+            self._reported = state
             slots = np.zeros(len(self._whole.cost))
             for region, snapshot in zip(self.setting.regions, state.snapshots, strict=True):
                 slots[region.slots] = snapshot.values

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ..clock import Clock, OutOfTimeError
 from ..errors import PlannerError
 from ..model.program import Vector
-from ..clock import Clock, OutOfTimeError
 from .highs import NO_SOLUTION, Status, load, set_alien_basis
 
 # A limit that changes never shuts completely: when a fixed variable is freed, HiGHS restarts its first
@@ -41,7 +41,7 @@ class Linear:
         self._highs = load(rows, free, shut, np.zeros(self._width), simplex_dual_edge_weight_strategy=1)
         self.cost = np.zeros(len(cost))
         self.set_cost(cost)
-        self.work = 0.0  # A count that tracks microseconds but is the same on every run.
+        self._work = 0.0
         self._warm = False
 
     def set_cost(self, cost: Vector) -> None:
@@ -87,6 +87,11 @@ class Linear:
         duals = np.concatenate([np.array(found.col_dual), row_duals])
         return Solution(objective, np.concatenate([values, self.rows @ values]), duals)
 
+    def take_work(self) -> float:
+        """The work done since last asked: a count that tracks microseconds but is the same on every run."""
+        work, self._work = self._work, 0.0
+        return work
+
     def basis(self) -> Any:
         return self._highs.getBasis()
 
@@ -104,11 +109,17 @@ class Linear:
             basic[np.where(found < 0, self._width - 1 - found, found)] = True
         return basic
 
-    def start_from(self, basic: NDArray[np.bool_], at_upper: NDArray[np.bool_], lower: Vector, upper: Vector) -> None:
+    def start_from(
+        self, basic: NDArray[np.bool_], at_upper: NDArray[np.bool_], lower: Vector, upper: Vector
+    ) -> None:
         """Starts from the basis of a related program, which HiGHS repairs to fit."""
         self._set_limits(lower, upper)
         set_alien_basis(self._highs, basic, at_upper, self._width)
         self._warm = True
+
+    def use_primal_simplex(self, primal: bool) -> None:
+        """Quicker than the usual dual simplex when costs have changed and bounds have not."""
+        self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
 
     def _run(self) -> Any:
         # HiGHS counts its time limit over all runs of one instance.
@@ -119,7 +130,9 @@ class Linear:
         self._highs.setOptionValue("simplex_iteration_limit", 1000 + 3 * size if self._warm else 2**31 - 1)
         self._highs.run()
         self._warm = True
-        self.work += 200 + 0.7 * size + self._highs.getInfoValue("simplex_iteration_count")[1] * (12 + size / 200)
+        self._work += (
+            200 + 0.7 * size + self._highs.getInfoValue("simplex_iteration_count")[1] * (12 + size / 200)
+        )
         if (status := self._highs.getModelStatus()) == Status.kTimeLimit:
             raise OutOfTimeError
         return status

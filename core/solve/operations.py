@@ -9,12 +9,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..case import Case, Weekly
+from ..clock import Clock
 from ..model.maintenance import start_costs
 from ..model.operations import add_operations
 from ..model.program import ABSENT, Index, Program, Vector, values_at
 from ..plan import Plan, Schedule, Table
 from .accounts import make_plan
-from ..clock import Clock
 from .linear import SLIVER, Linear, Solution
 from .reduction import reduce
 from .shortfalls import with_shortfalls
@@ -61,7 +61,9 @@ class Operations:
         return self._profit(schedule, *self.limits(self.available(schedule)))
 
     def could_operate(self) -> bool:
-        """False proves that no schedule can be operated: it fails even with all capacity and no minimum loads to excuse."""
+        """False proves that no schedule can be operated: it fails even with all capacity and no minimum
+        loads to excuse.
+        """
         lower, upper = self.limits(self.available({}))
         for plant, needs in self.case.turnarounds.items():
             lower[self.columns.load[self.case.plant_index[plant]]] *= 1 - needs.capacity_lost
@@ -69,7 +71,7 @@ class Operations:
 
     def plan(self, schedule: Schedule) -> Plan | None:
         solution = self._solve(*self.limits(self.available(schedule), sliver=0.0), self.matrix.cost)
-        return solution and self.plan_from(solution.values, schedule)
+        return self.plan_from(solution.values, schedule) if solution else None
 
     def plan_from(self, slots: Vector, schedule: Schedule) -> Plan:
         return make_plan(self.case, self.columns, self._quantities(slots), schedule)
@@ -77,7 +79,10 @@ class Operations:
     def replan(
         self, available: Table, demand_factor: Table | None = None, price_factor: Table | None = None
     ) -> Plan | None:
-        """Operations in another future, without wages or turnaround costs. Factors are by demand and month."""
+        """Operations in another future, without wages or turnaround costs.
+
+        Factors are by demand and month.
+        """
         case, matrix, month = self.case, self.matrix, self.case.horizon.month_index
         (lower, upper), cost = self.limits(available), matrix.cost.copy()
         if demand_factor is not None:
@@ -88,10 +93,15 @@ class Operations:
             cost[self.columns.delivery[present]] *= price_factor[:, month][present]
         if (solution := self._solve(lower, upper, cost)) is None:
             return None
-        return make_plan(case, self.columns, self._quantities(solution.values), {}, demand_factor, price_factor)
+        return make_plan(
+            case, self.columns, self._quantities(solution.values), {}, demand_factor, price_factor
+        )
 
     def shadow_prices(self, schedule: Schedule) -> dict[str, Table]:
-        """Profit per extra unit of each upper limit. Where two limits bind as one, neither is worth anything alone."""
+        """Profit per extra unit of each upper limit.
+
+        Where two limits bind as one, neither is worth anything alone.
+        """
         lower, upper = self.limits(self.available(schedule))
         solution = self._solve(lower, upper, self.matrix.cost)
         if solution is None:
@@ -103,7 +113,9 @@ class Operations:
         return {kind: values_at(positions, worth) for kind, positions in self._limited().items()}
 
     def profit_with_more(self, schedule: Schedule, kind: str, index: int, extra: Weekly) -> float | None:
-        """The profit with one of the limits of `shadow_prices` raised by `extra` in each week (quota: month)."""
+        """The profit with one of the limits of `shadow_prices` raised by `extra` in each week (quota:
+        month).
+        """
         lower, upper = self.limits(self.available(schedule))
         positions = self._limited()[kind][index]
         present = positions[positions != ABSENT]
@@ -149,7 +161,9 @@ class Operations:
 
     def _solve(self, lower: Vector, upper: Vector, cost: Vector) -> Solution | None:
         objective, values, duals = 0.0, np.zeros(self.reduction.slots), np.zeros(self.reduction.slots)
-        solutions = self._team.map(lambda task: task[0].linear.solve(*task[1:]), self._prepared(lower, upper, cost))
+        solutions = self._team.map(
+            lambda task: task[0].linear.solve(*task[1:]), self._prepared(lower, upper, cost)
+        )
         for part, solution in zip(self.parts, solutions, strict=True):
             if solution is None:
                 return None
@@ -164,7 +178,10 @@ class Operations:
         return [(part, low[part.slots], high[part.slots]) for part in self.parts]
 
     def _split(self, clock: Clock | None) -> list[Part]:
-        """Connected pieces. A plant's weeks stay together, and all that no turnaround touches is one piece."""
+        """Connected pieces.
+
+        A plant's weeks stay together, and all that no turnaround touches is one piece.
+        """
         rows, size = self.reduction.rows.tocoo(), self.reduction.slots
         width = rows.shape[1]
         indices = [self.case.plant_index[plant] for plant in self.case.turnarounds]

@@ -58,7 +58,9 @@ class Record:
             self.announce(self._stage)
 
     def _rank(self, plan: Plan) -> tuple[int, float]:
-        kept = sum(len({*starts} & {*plan.schedule.get(plant, ())}) for plant, starts in self.stay_near.items())
+        kept = sum(
+            len({*starts} & {*plan.schedule.get(plant, ())}) for plant, starts in self.stay_near.items()
+        )
         return kept, plan.profit
 
     def tighten(self, bound: float) -> None:
@@ -97,7 +99,8 @@ class Record:
             opening = "This is the best plan found among those that move the fewest turnarounds."
         if self.bound == inf:
             return opening
-        return f"{opening} No plan can earn over {money(self.bound - self.plan.profit, self.case.currency)} more."
+        gap = money(self.bound - self.plan.profit, self.case.currency)
+        return f"{opening} No other plan can beat it by more than {gap}."
 
     def _result(self, message: str, interrupted: bool) -> Result:
         # Rounding can leave a bound a hair below the plan that attains it.

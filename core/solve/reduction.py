@@ -35,7 +35,7 @@ class Reduction:
         return low, high
 
     def costs(self, cost: Vector) -> Vector:
-        return np.bincount(self.slot, cost * self.factor, self.slots)
+        return np.bincount(self.slot, cost * self.factor, self.slots).astype(float)
 
     def expand(self, slots: Vector) -> Vector:
         return slots[self.slot] * self.factor

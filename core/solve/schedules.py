@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -22,11 +23,16 @@ class Scheduler:
         program = Program(clock)
         self.maintenance = add_maintenance(program, case)
         self.matrix = program.matrix()
-        # A plant with a set count pays its cheapest week anyway; leaving that out makes a relative gap meaningful.
-        self._counted = np.array([needs.count is not None for needs in case.turnarounds.values()]).reshape(-1, 1)
+        # With a set count the cheapest week is paid anyway; leaving it out makes a relative gap meaningful.
+        self._counted = np.array([needs.count is not None for needs in case.turnarounds.values()]).reshape(
+            -1, 1
+        )
 
-    def cheapest(self, costs: Table, **options: float | str | bool) -> Schedule | None:
-        """`costs` has a row for each plant with turnarounds and a column for each week. None: proven impossible."""
+    def cheapest(self, costs: Table, **options: Any) -> Schedule | None:
+        """`costs` has a row for each plant with turnarounds and a column for each week.
+
+        None: proven impossible.
+        """
         objective = self.objective(costs - costs.min(axis=1, keepdims=True) * self._counted)
         outcome = solve_matrix(replace(self.matrix, cost=objective), self.clock, **options)
         if outcome.solution is not None:
@@ -68,7 +74,9 @@ class Scheduler:
         cells = [variables for starts in self.maintenance.starts.values() for variables in starts]
         columns = np.array([variable for variables in cells for variable in variables], dtype=np.intp)
         rows = np.cumsum([0, *map(len, cells)])
-        return sparse.csr_array((np.ones(len(columns)), columns, rows), shape=(len(cells), len(self.matrix.cost)))
+        return sparse.csr_array(
+            (np.ones(len(columns)), columns, rows), shape=(len(cells), len(self.matrix.cost))
+        )
 
     @cached_property
     def running(self) -> sparse.csr_array:

@@ -1,4 +1,5 @@
-"""Lets the search miss a minimum at a high price, so that it can tell a nearly workable schedule from a hopeless one.
+"""Lets the search miss a minimum at a high price, so that it can tell a nearly workable schedule from a
+hopeless one.
 
 Doing nothing, with every tank at its opening stock, satisfies all balances. Only the limits that this
 breaks can make a schedule impossible to operate, so only they get a shortfall variable.

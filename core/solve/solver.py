@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
+from threadpoolctl import threadpool_limits
+
 from ..clock import Clock, OutOfTimeError
 from ..errors import ScenarioError
 from ..network import Network
@@ -13,7 +15,17 @@ from ..scenario import Scenario
 from .audit import broken_rules
 from .diagnosis import diagnose, explain_unbounded
 from .diagnosis_minimums import schedule_shortfalls
-from .effort import BUDGETS, FIRST_BRANCHING, LAST_RESORT, LONG_LIMIT, PLANTS_PER_BUDGET, SMALL_SHARE, WARM_SHARE, Budget, Effort
+from .effort import (
+    BUDGETS,
+    FIRST_BRANCHING,
+    LAST_RESORT,
+    LONG_LIMIT,
+    PLANTS_PER_BUDGET,
+    SMALL_SHARE,
+    WARM_SHARE,
+    Budget,
+    Effort,
+)
 from .exact import InfeasibleError, solve_exactly
 from .large import Campaign
 from .linear import UnboundedError
@@ -35,7 +47,6 @@ class Request:
     seed: int
     method: Method
     start: Schedule | None
-    stay_near: Schedule | None
     prove: bool
     team: Team
     time_limit: float | None
@@ -58,19 +69,25 @@ def solve(
 ) -> Result:
     """The most profitable plan that can be found, audited, with a proven limit on any plan's profit.
 
-    `effort` is "standard" unless a `time_limit` of a minute or more asks for "thorough". `start` is an earlier
-    schedule to build on, which shortens the solve. `stay_near` moves as few turnarounds from a schedule as the
-    rules allow. `prove=False` skips tightening the bound of a large network. `on_progress` hears of each better
-    plan or bound. When time is up or `should_stop` says so, the best plan so far is returned.
+    `effort` is "standard" unless a `time_limit` of a minute or more asks for "thorough". `start` is an
+    earlier schedule to build on, which shortens the solve. `stay_near` moves as few turnarounds from a
+    schedule as the rules allow. `prove=False` skips tightening the bound of a large network. `on_progress`
+    hears of each better plan or bound. When time is up or `should_stop` says so, the best plan so far is
+    returned.
     """
     effort = effort or ("thorough" if time_limit and time_limit >= LONG_LIMIT else "standard")
     if effort not in BUDGETS or method not in ("search", "milp") or seed < 0:
-        raise ScenarioError("Effort is quick, standard or thorough; method is search or milp; a seed is 0 or more.")
+        raise ScenarioError(
+            "Effort is quick, standard or thorough; method is search or milp; a seed is 0 or more."
+        )
     scenario, clock = scenario or Scenario(), Clock(time_limit, should_stop)
     record = Record(network, scenario, clock, on_progress)
     record.stay_near = stay_near or {}
     try:
-        _optimise(record, Request(BUDGETS[effort], seed, method, start, stay_near, prove, Team(threads), time_limit))
+        request = Request(BUDGETS[effort], seed, method, start, prove, Team(threads), time_limit)
+        # The search's matrices are small: more threads only spin, and change the last digits.
+        with threadpool_limits(1):
+            _optimise(record, request)
     except OutOfTimeError:
         pass
     except InfeasibleError:
@@ -96,7 +113,9 @@ def evaluate(network: Network, scenario: Scenario | None, schedule: Schedule) ->
         return replace(record.result(), message=explain_unbounded(network, scenario, record.clock))
     if record.plan is None:
         reasons = schedule_shortfalls(record.case, schedule, record.clock)
-        return replace(record.result(), message=" ".join(["Under this schedule a minimum cannot be met.", *reasons]))
+        return replace(
+            record.result(), message=" ".join(["Under this schedule a minimum cannot be met.", *reasons])
+        )
     return replace(record.result(), message="The best operations under the given schedule.")
 
 
@@ -131,14 +150,16 @@ def _optimise(record: Record, request: Request) -> None:
 def _first_schedule(record: Record, scheduler: Scheduler, request: Request) -> Schedule:
     """Any schedule that obeys crews and rules, which proves that one exists."""
     case = record.case
-    if (given := request.start if request.stay_near is None else request.stay_near) is not None:
+    if given := record.stay_near or request.start:
         kept = {plant: given.get(plant, ()) for plant in case.turnarounds}
         if not broken_rules(case, kept):
             return kept
-    if request.stay_near is not None:
-        schedule = scheduler.cheapest(-scheduler.marks(request.stay_near))
+    if record.stay_near:
+        schedule = scheduler.cheapest(-scheduler.marks(record.stay_near))
     else:
-        schedule = scheduler.cheapest(scheduler.busy_weeks() - scheduler.marks(given or {}), mip_max_improving_sols=1)
+        schedule = scheduler.cheapest(
+            scheduler.busy_weeks() - scheduler.marks(given or {}), mip_max_improving_sols=1
+        )
     if schedule is None:
         raise InfeasibleError
     return schedule
@@ -150,7 +171,9 @@ def _proof_clock(record: Record, request: Request) -> Clock:
 
 
 def _finish_exactly(record: Record, operations: Operations, request: Request) -> None:
-    """The exact solver gets all of a time limit; without one, the effort's seconds, and longer while there is no plan."""
+    """The exact solver gets all of a time limit; without one, the effort's seconds, and longer while
+    there is no plan.
+    """
     if not record.proven:
         record.announce("Proving that no plan is better")
         clock = record.clock if request.time_limit is not None else _proof_clock(record, request)

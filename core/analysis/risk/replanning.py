@@ -25,7 +25,6 @@ from .minimums import Relaxed, relax
 from .statistics import Sample
 
 NOTICEABLE_SHORTAGE = 0.001  # Of one product's demand in one month.
-DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies.
 Factors = tuple[Table, Table]
 _kept = threading.local()
 
@@ -104,12 +103,12 @@ class Replanner:
         self.operations.restore()
         if price_factor is None or (price_factor == 1).all():
             return
-        self._use_simplex(PRIMAL)
+        self._use_primal_simplex(True)
         try:
             with suppress(UnboundedError):  # It recurs, and is explained, when the future itself is planned.
                 self.operations.replan(self._planned, None, price_factor)
         finally:
-            self._use_simplex(DUAL)
+            self._use_primal_simplex(False)
 
     def outcome(self, schedule: Schedule, trouble: Trouble, factors: Factors | None = None) -> Outcome:
         plan, profit, broken = self._replan(trouble.available, factors or (None, None))
@@ -145,9 +144,9 @@ class Replanner:
             "One future could not be planned at all. Check for extremely large or small numbers."
         )
 
-    def _use_simplex(self, strategy: int) -> None:
+    def _use_primal_simplex(self, primal: bool) -> None:
         for part in self.operations.parts:
-            part.linear._highs.setOptionValue("simplex_strategy", strategy)
+            part.linear.use_primal_simplex(primal)
 
     @cached_property
     def _relaxed(self) -> tuple[Relaxed, Operations]:

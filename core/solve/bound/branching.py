@@ -6,7 +6,7 @@ An undecided plant is credited with its cheapest starts. The lowest open node is
 import heapq
 from dataclasses import dataclass
 from itertools import count
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 
@@ -38,7 +38,9 @@ class Node:
 
 class Tree:
     def __init__(self, priced: PricedRegion, board: Board, start_prices: dict[int, Vector]) -> None:
-        """`start_prices` are by listed pattern, or by week for a plant whose patterns are too many to list."""
+        """`start_prices` are by listed pattern, or by week for a plant whose patterns are too many to
+        list.
+        """
         self._priced, self._board, self._start_prices = priced, board, start_prices
         self._options: dict[tuple[int, Choice], dict[Choice, float]] = {}
         self._forced: dict[object, float] = {}
@@ -52,7 +54,9 @@ class Tree:
 
     def step(self, clock: Clock) -> None:
         """Sizes up one more plant or, once all are, solves or splits the lowest node."""
-        if (plant := next((plant for plant in self._start_prices if plant not in self._gains), None)) is not None:
+        if (
+            plant := next((plant for plant in self._start_prices if plant not in self._gains), None)
+        ) is not None:
             trials = sorted(self._children(self._root, plant), key=lambda child: child.price)
             self._gains[plant] = min(trial.price + self._solve(trial, clock) for trial in trials[:12:3])
             return
@@ -73,7 +77,10 @@ class Tree:
     def _children(self, node: Node, plant: int) -> list[Node]:
         options = self._next(plant, node.choices.get(plant, Choice()))
         others = node.price - min(options.values(), default=0.0)
-        return [Node(node.choices | {plant: choice}, others + price, node.forced) for choice, price in options.items()]
+        return [
+            Node(node.choices | {plant: choice}, others + price, node.forced)
+            for choice, price in options.items()
+        ]
 
     def _next(self, plant: int, before: Choice) -> dict[Choice, float]:
         """The ways to decide more of a plant's starts, each with the least that all its starts then cost."""
@@ -86,26 +93,38 @@ class Tree:
             else:
                 timing, done = patterns.timing, len(before.starts)
                 weeks = timing.following(before.starts[-1] + 1) if done else timing.first
-                choices = [Choice((*before.starts, week - 1), not timing.needs_another(done + 1, week)) for week in weeks]
+                choices = [
+                    Choice((*before.starts, week - 1), not timing.needs_another(done + 1, week))
+                    for week in weeks
+                ]
                 costs = prices + charges
-                totals = costs[list(before.starts)].sum() + patterns.onward_costs(costs)[done][np.array(weeks) - 1]
-            self._options[plant, before] = {c: float(total) for c, total in zip(choices, totals, strict=True) if total < inf}
+                totals = (
+                    costs[list(before.starts)].sum() + patterns.onward_costs(costs)[done][np.array(weeks) - 1]
+                )
+            self._options[plant, before] = {
+                c: float(total) for c, total in zip(choices, totals, strict=True) if total < inf
+            }
         return self._options[plant, before]
 
     def _solve(self, node: Node, clock: Clock) -> float:
-        durations, groups = self._board.durations, []
-        for start, plant in sorted((start, plant) for plant, choice in node.choices.items() for start in choice.starts):
-            first, end = max((start - MARGIN) // GRID * GRID, 0), -(-(start + durations[plant] + MARGIN) // GRID) * GRID
-            if not groups or first >= groups[-1][1]:
-                groups.append([first, end, []])
-            groups[-1][1] = max(groups[-1][1], end)
-            groups[-1][2].append((plant, start))
-        return sum(self._window(first, end, stops, node, clock) for first, end, stops in groups)
+        """Each decided turnaround gets a window, and windows that overlap become one."""
+        windows: list[tuple[int, int, list[tuple[int, int]]]] = []
+        stops = ((start, plant) for plant, choice in node.choices.items() for start in choice.starts)
+        for start, plant in sorted(stops):
+            first = max((start - MARGIN) // GRID * GRID, 0)
+            end = ceil((start + self._board.durations[plant] + MARGIN) / GRID) * GRID
+            first, earlier_end, earlier = (
+                windows.pop() if windows and first < windows[-1][1] else (first, 0, [])
+            )
+            windows.append((first, max(end, earlier_end), [*earlier, (plant, start)]))
+        return sum(self._window(*window, node, clock) for window in windows)
 
     def _window(self, first: int, end: int, stops: list[tuple[int, int]], node: Node, clock: Clock) -> float:
         durations = self._board.durations
         until = {
-            plant: end if (choice := node.choices[plant]).complete else min(choice.starts[-1] + durations[plant], end)
+            plant: end
+            if (choice := node.choices[plant]).complete
+            else min(choice.starts[-1] + durations[plant], end)
             for plant, _ in stops
         }
         if (key := (tuple(stops), tuple(until.values()))) not in self._forced:

@@ -1,4 +1,6 @@
-"""Tightens the bound for as long as it is given: each region's relaxation, then all together, then branching."""
+"""Tightens the bound for as long as it is given: each region's relaxation, then all together, then
+branching.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,6 +20,7 @@ from .pricing import PricedRegion
 from .relaxation import relax
 
 JOINT_ROWS = 80_000  # Beyond this, one relaxation of all regions takes too long.
+OPEN_ROWS = 500_000
 TURN = 3.0  # Seconds for which a region branches before the bound is reported.
 
 
@@ -57,7 +60,9 @@ class Prover:
                 while not (tree.finished or turn.expired()):
                     tree.step(clock)
 
-        while not (clock.expired() or done()) and (trees := [t for t in self._trees.values() if not t.finished]):
+        while not (clock.expired() or done()) and (
+            trees := [t for t in self._trees.values() if not t.finished]
+        ):
             self._team.map(take_turn, trees)
             self._announce()
 
@@ -68,7 +73,11 @@ class Prover:
 
         for index, region, own in zip(group, regions, prices.regions, strict=True):
             starts = {plant: self._start_prices(plant, prices.starts) for plant in region.plants.tolist()}
-            self._trees[index] = Tree(PricedRegion(region, own, self._board.down.shape), self._board, starts)
+            self._trees[index] = Tree(
+                PricedRegion(region, own, self._board.down.shape, OPEN_ROWS // len(self._regions)),
+                self._board,
+                starts,
+            )
             self._constants[index] = prices.constant / len(group)
 
     def _start_prices(self, plant: int, prices: Vector) -> Vector:

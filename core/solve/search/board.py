@@ -20,7 +20,10 @@ SLACK = 1e-9
 
 
 class Board:
-    """A schedule in the making. A crew pool and an `apart` rule are both a resource with room in each week."""
+    """A schedule in the making.
+
+    A crew pool and an `apart` rule are both a resource with room in each week.
+    """
 
     def __init__(self, case: Case) -> None:
         self.names, self.weeks = list(case.turnarounds), case.weeks
@@ -34,8 +37,7 @@ class Board:
         self.ties: list[list[tuple[int, slice]]] = [[] for _ in needs]
         self.room = np.array([pool.size for pool in case.pools] + list(self._read_rules(case)))
         self.users = [
-            [plant for plant, uses in enumerate(self.uses) if resource in dict(uses)]
-            for resource in range(len(self.room))
+            np.array([resource in dict(uses) for uses in self.uses]) for resource in range(len(self.room))
         ]
         self.starts: list[Pattern | None] = [None] * len(needs)
         self.down = np.zeros((len(needs), case.weeks), dtype=bool)
@@ -75,7 +77,12 @@ class Board:
 
     def filled(self, schedule: Schedule) -> "Board":
         """A copy holding a schedule that obeys every rule."""
-        return self.changed({plant: tuple(week - 1 for week in schedule.get(name, ())) for plant, name in enumerate(self.names)})
+        return self.changed(
+            {
+                plant: tuple(week - 1 for week in schedule.get(name, ()))
+                for plant, name in enumerate(self.names)
+            }
+        )
 
     def changed(self, changes: dict[int, Pattern]) -> "Board":
         board = self.copy()
@@ -104,7 +111,9 @@ class Board:
         return bool(self.room.min() < -SLACK)
 
     def crowded_weeks(self, group: dict[int, int]) -> Iterator[tuple[int, int, NDArray[np.bool_]]]:
-        """For plants at these offsets from a start: each resource, week from the start, and where it lacks room."""
+        """For plants at these offsets from a start: each resource, week from the start, and where it
+        lacks room.
+        """
         wanted: dict[tuple[int, int], float] = {}
         for plant, offset in group.items():
             for resource, use in self.uses[plant]:
@@ -150,7 +159,13 @@ class Board:
         """0 for a plant that is pinned, 1 for one with few places to go or partners to bring, else 2."""
         first = self.patterns[plant].timing.first
         choices = np.count_nonzero(~self.closed[plant, first.start - 1 : max(first.stop - 1, 0)])
-        return 0 if self.fixed[plant] or choices <= 1 else 1 if choices <= 3 * self.durations[plant] or self.ties[plant] else 2
+        return (
+            0
+            if self.fixed[plant] or choices <= 1
+            else 1
+            if choices <= 3 * self.durations[plant] or self.ties[plant]
+            else 2
+        )
 
     def keeping(self, schedule: Schedule) -> "Board":
         """A copy holding as much of an earlier schedule as today's rules allow."""

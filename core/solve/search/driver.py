@@ -4,7 +4,6 @@ Rounds are measured in counted work, not in seconds, so a seed gives the same pl
 """
 
 from collections.abc import Callable
-from math import inf
 
 import numpy as np
 
@@ -14,76 +13,106 @@ from ..team import WORKERS, Team
 from .board import Board
 from .setting import Setting, State
 from .survey import Finding, survey
-from .walker import Walker, P
+from .walker import Walker
 
-ROUND_WORK = P('ROUND',8e5)
+ROUND_WORK = 8e5
 # A step this much worse, as a share of the loss per plant, is taken about one time in three.
-HOTTEST, COLDEST = P('T0',0.007), P('T1',0.0007)
+HOTTEST, COLDEST = 0.007, 0.0007
 SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
 
 
 class Search:
-    def __init__(self, setting: Setting, base: State, seed: int, team: Team, report: Callable[[State], None]) -> None:
-        """`base` is the state without turnarounds; `report` hears of each better one."""
+    def __init__(
+        self, setting: Setting, base: State, seed: int, team: Team, report: Callable[[State], None]
+    ) -> None:
+        """`base` is the state without turnarounds; `report` hears of the best one after each lap."""
         self.setting, self.base, self.team, self._report = setting, base, team, report
-        self.walkers = [Walker(setting, base, (seed, number)) for number in range(WORKERS)]
-        self._findings: dict[int, Finding] = {}
-        self._scale = SMALLEST_SCALE
-        self.best: State | None = None
         self._owner = self._owners()
+        self.walkers = [
+            Walker(setting, base, (seed, number), self._owner == number) for number in range(WORKERS)
+        ]
+        self._findings: dict[int, Finding] = {}
+        self.best: State | None = None
 
     def consider(self, state: State | None) -> None:
         if state and (self.best is None or state.cost < self.best.cost):
             self.best = state
-            self._report(state)
 
     def solve(self, board: Board, *known: State) -> State | None:
         """Each region is solved by the walker that owns it."""
         parts = self.team.map(
-            lambda number: self.walkers[number].surveyor.snapshots(board, self._owner == number, known), range(WORKERS)
+            lambda number: self.walkers[number].surveyor.snapshots(board, self._owner == number, known),
+            range(WORKERS),
         )
         return self.walkers[0].surveyor.assemble(board, parts[0] | parts[1])
 
     def survey(self, samples: int, pairs: bool) -> None:
         def survey_own(number: int) -> dict[int, Finding]:
             surveyor, regions = self.walkers[number].surveyor, np.flatnonzero(self._owner == number).tolist()
-            return {plant: found for region in regions for plant, found in survey(surveyor, region, samples, pairs).items()}
+            return {
+                plant: found
+                for region in regions
+                for plant, found in survey(surveyor, region, samples, pairs).items()
+            }
 
         one, other = self.team.map(survey_own, range(WORKERS))
         self._findings = one | other
-        self._scale = float(np.mean([finding.loss for finding in self._findings.values()])) + SMALLEST_SCALE
+        scale = float(np.mean([finding.loss for finding in self._findings.values()])) + SMALLEST_SCALE
         self._share_news()
         for walker in self.walkers:
             for plant, finding in self._findings.items():
-                walker.surveyor.estimates[plant].calibrate(finding.effects, self._scale)
+                walker.surveyor.estimates[plant].calibrate(finding.effects, scale)
 
     def build(self, kept: Board, complete: Callable[[Board, Table], Schedule | None]) -> None:
-        """Adds the missing plants, those whose timing matters most first. `complete` settles any that do not fit."""
+        """Adds the missing plants, those whose timing matters most first.
+
+        `complete` settles any that do not fit.
+        """
         board = kept.copy()
         missing = [plant for plant, starts in enumerate(board.starts) if starts is None]
         for plant in sorted(missing, key=lambda plant: (kept.freedom(plant), -self._findings[plant].stake)):
             self.walkers[self._owner[self.setting.homes[plant]]].place(board, plant)
         self._share_news()
         if None in board.starts:
-            guesses = [self.walkers[0].surveyor.guess(plant, board.down)[0] for plant in range(len(board.names))]
+            guesses = [
+                self.walkers[0].surveyor.guess(plant, board.down)[0] for plant in range(len(board.names))
+            ]
             if (schedule := complete(board, np.array(guesses))) is None:
                 return
             board = self.setting.empty.filled(schedule)
         self.consider(self.solve(board))
 
     def improve(self, work: float, heat: float = 1.0, done: Callable[[], bool] = bool) -> None:
-        """Cools from `heat` times the hottest temperature to the coldest, over so much work for each walker."""
+        """Cools from `heat` times the hottest temperature to the coldest, over so much work for each
+        walker.
+        """
         if (state := self.best) is None:
             return
-        home = self.setting.homes
-        size = max(len(home) / 30, 1)
-        rounds = max(round(work / (ROUND_WORK * size)), 1)
-        leads = [np.repeat(np.arange(len(home)), np.where(self._owner[home] == n, OWN_SHARE, 1)) for n in range(WORKERS)]
-        for share in np.geomspace(HOTTEST * heat, COLDEST, rounds):
+        self._report(state)
+        turns = [self._turns(number) for number in range(WORKERS)]
+        lap = max(map(len, turns))
+        # Turning to another region means loading its windows, so those rounds are longer.
+        laps = max(round(work / (ROUND_WORK * lap * min(lap, 2))), 1)
+        for share in np.geomspace(HOTTEST * heat, COLDEST, laps):
             if done():
                 return
-            state = self._round(state, leads, work / rounds, share * self._loss_per_plant())
+            for turn in range(lap):
+                leads = [own[turn % len(own)] for own in turns]
+                state = self._round(state, leads, work / (laps * lap), share * self._loss_per_plant())
+            self._report(self.best or state)
+
+    def _turns(self, number: int) -> list[Index]:
+        """The plants that a walker moves in each round of a lap.
+
+        Among many regions it takes its own one by one.
+        """
+        homes = self.setting.homes
+        own = self._owner[homes] == number
+        if len(np.unique(homes)) <= 2 * WORKERS or not own.any():
+            return [np.repeat(np.arange(len(homes)), np.where(own, OWN_SHARE, 1))]
+        self.walkers[number].experience.movable[:] = own
+        return [np.flatnonzero(homes == home) for home in np.unique(homes[own])]
 
     def _round(self, state: State, leads: list[Index], work: float, temperature: float) -> State:
         self.team.map(lambda n: self.walkers[n].walk(state, leads[n], work, temperature), range(WORKERS))

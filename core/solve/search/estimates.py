@@ -13,13 +13,13 @@ from ...case import Weekly
 from ...horizon import Horizon
 from ...model.program import Vector
 from ...plan import Table
-import os
-P=lambda k,d: float(os.environ.get(k,d))
+from .region import Down
 
-KNEE,SPR=P('KNEE',0.4),P('SPR',0.01)
 MEMORY = 110  # Readings kept for each plant.
 REACH = 5.0  # Weeks over which a neighbour's turnaround is felt.
-NOISE = P('GPN',0.15)  # Of a reading, as a share of the plant's spread.
+NOISE = 0.15  # Of a reading, as a share of the plant's spread.
+# As shares of a typical turnaround's cost: where a surcharge starts to be softened, and the least spread.
+KNEE, LEAST_SPREAD = 0.4, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,9 @@ def kernels(horizon: Horizon) -> Kernels:
     in_phase, apart = phase[:, None] == phase, np.abs(positions[:, None] - positions)
     season = np.exp(-2 * (np.sin(np.pi * apart / horizon.weeks_per_year) / 0.7) ** 2)
     local = np.exp(-apart / 6)
-    likeness = 1 + 0.3 * in_phase + (0.6 * season + 0.35 * local) * (0.7 + 0.3 * in_phase) + 0.04 * (apart == 0)
+    likeness = (
+        1 + 0.3 * in_phase + (0.6 * season + 0.35 * local) * (0.7 + 0.3 * in_phase) + 0.04 * (apart == 0)
+    )
     return Kernels(likeness, np.exp(-apart / REACH))
 
 
@@ -62,7 +64,7 @@ class Estimate:
         """`scale` is what a typical turnaround of the network costs."""
         self.effects, self._scale, self._fit = effects, scale, None
 
-    def learn(self, start: int, down: np.ndarray, cost: float) -> None:
+    def learn(self, start: int, down: Down, cost: float) -> None:
         weeks = slice(start, start + self._duration)
         near = down @ self._kernels.nearness[weeks].sum(axis=0)
         features = np.round(np.concatenate([down[:, weeks].sum(axis=1), near]) * self._weights, 1)
@@ -73,7 +75,7 @@ class Estimate:
         if len(self._readings) > MEMORY:
             del self._readings[next(iter(self._readings))]
 
-    def guess(self, down: np.ndarray) -> tuple[Weekly, Weekly]:
+    def guess(self, down: Down) -> tuple[Weekly, Weekly]:
         """By start week, the likely cost and its standard error."""
         fit = self._fit = self._fit or self._refit()
         weekly = fit.together @ down + fit.near @ down @ self._kernels.nearness
@@ -88,22 +90,35 @@ class Estimate:
     def _refit(self) -> Fit:
         count, likeness = len(self.effects), self._kernels.likeness
         if not self._readings:
-            return Fit(self._floor, np.full(len(self._floor), 0.1 * self._scale), np.zeros(count), np.zeros(count))
+            return Fit(
+                self._floor, np.full(len(self._floor), 0.1 * self._scale), np.zeros(count), np.zeros(count)
+            )
         starts, features, costs = (np.array(column) for column in zip(*self._readings.values(), strict=True))
         surcharge = np.minimum(costs - self._floor[starts], 1e9 * self._scale)
         usual = np.quantile(surcharge, 0.25)
         surcharge = self._softened(surcharge - usual)
         effects = self._softened(self.effects)
-        prior = np.concatenate([np.where(effects > 0, 0.5, 0.8) * effects, np.where(effects > 0, 0.6, 0.25) * effects])
+        prior = np.concatenate(
+            [np.where(effects > 0, 0.5, 0.8) * effects, np.where(effects > 0, 0.6, 0.25) * effects]
+        )
         residual = surcharge - features @ prior
         level = residual.mean()
-        spread = np.sqrt(np.mean((residual - level) ** 2)) + SPR * self._scale
+        spread = np.sqrt(np.mean((residual - level) ** 2)) + LEAST_SPREAD * self._scale
         variance = np.tile((0.5 * np.abs(effects) / spread + 0.3) ** 2, 2)
         covariance = likeness[np.ix_(starts, starts)] + (features * variance) @ features.T
-        root = np.linalg.cholesky(covariance + np.diag(NOISE**2 + (0.15 * np.maximum(surcharge, 0) / spread) ** 2))
-        whitened = solve_triangular(root, np.column_stack([residual - level, likeness[starts], features * variance]), lower=True, check_finite=False)
+        root = np.linalg.cholesky(
+            covariance + np.diag(NOISE**2 + (0.15 * np.maximum(surcharge, 0) / spread) ** 2)
+        )
+        whitened = solve_triangular(
+            root,
+            np.column_stack([residual - level, likeness[starts], features * variance]),
+            lower=True,
+            check_finite=False,
+        )
         weeks = len(likeness)
         shift = whitened[:, 0] @ whitened[:, 1:]
-        doubt = spread * np.sqrt(np.maximum(likeness.diagonal() - (whitened[:, 1 : weeks + 1] ** 2).sum(axis=0), 0))
+        doubt = spread * np.sqrt(
+            np.maximum(likeness.diagonal() - (whitened[:, 1 : weeks + 1] ** 2).sum(axis=0), 0)
+        )
         terms = (prior + shift[weeks:]) * self._weights
         return Fit(self._floor + usual + level + shift[:weeks], doubt, terms[:count], terms[count:])

@@ -39,7 +39,9 @@ def divide(operations: Operations, region: Region, snapshot: Snapshot) -> list[P
         capped = np.where(copies[slots] > 1, np.clip(values, cut.lower, cut.upper), cut.upper)
         rows = np.searchsorted(region.plants, relaxed.plants)
         down = np.frombuffer(snapshot.down, dtype=bool).reshape(len(region.plants), -1)[rows].tobytes()
-        part = Snapshot(down, float(cost @ values), values, cost, snapshot.basic[slots], snapshot.prices[rows])
+        part = Snapshot(
+            down, float(cost @ values), values, cost, snapshot.basic[slots], snapshot.prices[rows]
+        )
         pieces.append(Piece(relaxed, replace(relaxed, upper=capped), part))
     return pieces
 
@@ -59,7 +61,9 @@ def _label_rows(operations: Operations, region: Region, values: Vector) -> Index
     slots[region.slots] = values
     moved = values_at(operations.columns.flow, reduction.expand(slots) * operations.matrix.units).sum(axis=1)
     ends = [[names[getattr(leg.route, end)] for leg in case.legs] for end in ("origin", "destination")]
-    links = sparse.coo_array((moved + 1e-6 * moved.max(initial=1.0), ends), shape=(len(names), len(names))).toarray()
+    links = sparse.coo_array(
+        (moved + 1e-6 * moved.max(initial=1.0), ends), shape=(len(names), len(names))
+    ).toarray()
     return _cluster(links + links.T, np.bincount(nodes, minlength=len(names)))[nodes]
 
 
@@ -78,7 +82,10 @@ def _row_nodes(operations: Operations) -> tuple[dict[str, int], Index]:
         (columns.served, markets),
         (columns.excess, markets),
     ]
-    everywhere = {*(name for _, nodes in families for name in nodes), *(route.destination for route in case.routes)}
+    everywhere = {
+        *(name for _, nodes in families for name in nodes),
+        *(route.destination for route in case.routes),
+    }
     names = {name: index for index, name in enumerate(sorted(everywhere))}
     node = np.full(len(operations.matrix.cost) + 1, ABSENT)
     for positions, nodes in families:

@@ -44,7 +44,9 @@ class Patterns:
         return None
 
     def onward_costs(self, costs: Weekly) -> list[Weekly]:
-        """For the first, second, … turnaround: the least cost of starting it in each week, and of all after it."""
+        """For the first, second, … turnaround: the least cost of starting it in each week, and of all
+        after it.
+        """
         timing, weeks = self.timing, self._weeks
         numbers = np.arange(1, weeks + 1)
         costs = np.where(numbers <= timing.last_start, costs, inf)

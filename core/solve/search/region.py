@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ...clock import Clock
 from ...model.program import ABSENT, Index, Vector
 from ...plan import Table
 from ..linear import SLIVER, Linear
@@ -27,6 +28,11 @@ class Effects:
     lower_running: Vector
     lower_down: Vector
     upper_down: Vector
+
+    @property
+    def excused(self) -> Vector:
+        """The minimum load that being down lets the plant off."""
+        return self.lower_running - self.lower_down
 
     def where(self, chosen: NDArray[np.bool_]) -> "Effects":
         return Effects(*(getattr(self, field.name)[chosen] for field in fields(self)))
@@ -52,6 +58,11 @@ class Region:
     def plants(self) -> Index:
         return np.unique(self.effects.plant)
 
+    @cached_property
+    def taken(self) -> Vector:
+        """By effect, the capacity that being down takes away."""
+        return np.maximum(self.upper[self.effects.slot] - self.effects.upper_down, 0)
+
     def limits(self, down: Down, undecided: Down | None = None) -> tuple[Vector, Vector]:
         """Where it is undecided whether a plant is down, its limits allow both."""
         effects, lower, upper = self.effects, self.lower.copy(), self.upper.copy()
@@ -65,27 +76,41 @@ class Region:
         """The least that being down in each week adds to the cost, for each of `plants`."""
         effects, dual = self.effects, duals[self.effects.slot]
         lost = np.maximum(-dual, 0) * np.maximum(upper[effects.slot] - effects.upper_down, 0)
-        relief = np.maximum(dual, 0) * (effects.lower_running - effects.lower_down)
+        relief = np.maximum(dual, 0) * effects.excused
         cell = self._plant_position * weeks + effects.week
         return np.bincount(cell, lost - relief, len(self.plants) * weeks).reshape(-1, weeks).astype(float)
 
     def separable_prices(self, snapshot: "Snapshot") -> Table:
-        """Outage prices that may be added up: a limit that several turnarounds can take is shared among them."""
+        """Outage prices that may be added up: a limit that several turnarounds can take is shared among
+        them.
+        """
         takers = np.maximum(np.bincount(self.effects.slot, minlength=len(self.cost)), 1)
         duals = np.where(snapshot.duals < 0, snapshot.duals / takers, snapshot.duals)
         return self.outage_prices(duals, self.upper, snapshot.prices.shape[1])
 
     def cut(self, rows: Index, cost: Vector | None = None) -> "Region":
-        """These rows and every column they touch. With duals for `cost`, what lies outside is bought and sold at its price."""
+        """These rows and every column they touch.
+
+        With duals for `cost`, what lies outside is bought and sold at its price.
+        """
         block = self.rows[rows]
         columns = np.unique(block.indices)
         return self.select(np.concatenate([columns, self.rows.shape[1] + rows]), block[:, columns], cost)
+
+    def during(self, first: int, end: int, cost: Vector | None = None) -> "Region":
+        return self.cut(np.flatnonzero((self.row_week >= first) & (self.row_week < end)), cost)
 
     def select(self, slots: Index, block: sparse.csr_array, cost: Vector | None = None) -> "Region":
         rows = slots[block.shape[1] :] - self.rows.shape[1]
         costs = (self.cost if cost is None else cost)[slots]
         return Region(
-            block, slots, costs, self.lower[slots], self.upper[slots], self.effects.within(slots), self.row_week[rows]
+            block,
+            slots,
+            costs,
+            self.lower[slots],
+            self.upper[slots],
+            self.effects.within(slots),
+            self.row_week[rows],
         )
 
     @cached_property
@@ -114,8 +139,18 @@ def take_snapshot(region: Region, linear: Linear, down: Down) -> Snapshot | None
     return Snapshot(key, solution.objective, solution.values, solution.duals, linear.basic_slots(), prices)
 
 
+def load_near(region: Region, down: Down, values: Vector, basic: NDArray[np.bool_], clock: Clock) -> Linear:
+    """A solver for the region, started from a solution found elsewhere."""
+    linear = Linear(region.rows, region.cost, clock)
+    linear.start_from(basic, values >= region.upper - 1e-7, *region.limits(down))
+    return linear
+
+
 def whole_region(operations: Operations, strictness: float = 1.0) -> Region:
-    """All of operations, with shortfalls allowed at `strictness` times their usual price. Infinity: only they count."""
+    """All of operations, with shortfalls allowed at `strictness` times their usual price.
+
+    Infinity: only they count.
+    """
     matrix, reduction = operations.matrix, operations.reduction
     lower, upper = operations.limits(operations.available({}))
     upper[operations.shortfalls] = matrix.upper[operations.shortfalls]
@@ -141,8 +176,16 @@ def _plant_rows(operations: Operations) -> list[int]:
 
 
 def _effects(operations: Operations, lower: Vector, upper: Vector) -> Effects:
-    """A turnaround limits the plant's load, and so each input. Saying both makes prices and bounds far sharper."""
-    case, columns, reduction, units = operations.case, operations.columns, operations.reduction, operations.matrix.units
+    """A turnaround limits the plant's load, and so each input.
+
+    Saying both makes prices and bounds far sharper.
+    """
+    case, columns, reduction, units = (
+        operations.case,
+        operations.columns,
+        operations.reduction,
+        operations.matrix.units,
+    )
     slot_upper = reduction.limits(lower, upper)[1]
     number = {plant: index for index, plant in enumerate(case.turnarounds)}
     series = [(plant, columns.load[case.plant_index[plant]], np.ones(case.weeks), True) for plant in number]
@@ -156,13 +199,18 @@ def _effects(operations: Operations, lower: Vector, upper: Vector) -> Effects:
         share = 1 - case.turnarounds[plant].capacity_lost
         weeks = np.flatnonzero((row != ABSENT) & (use > 0))
         if not is_load:
-            slots, load_slots = reduction.slot[row[weeks]], reduction.slot[columns.load[case.plant_index[plant], weeks]]
+            slots, load_slots = (
+                reduction.slot[row[weeks]],
+                reduction.slot[columns.load[case.plant_index[plant], weeks]],
+            )
             weeks = weeks[np.isfinite(slot_upper[slots]) & (slots != load_slots)]
         variables, factor = row[weeks], reduction.factor[row[weeks]]
         least = lower[variables] / factor
         most = case.plant(plant).capacity[weeks] * share / use[weeks] / units[variables] / factor
         most = np.maximum(most, least * share + SLIVER)
-        found.append((reduction.slot[variables], np.full(len(weeks), number[plant]), weeks, least, least * share, most))
+        found.append(
+            (reduction.slot[variables], np.full(len(weeks), number[plant]), weeks, least, least * share, most)
+        )
     return Effects(*(np.concatenate(column) for column in zip(*found, strict=True)))
 
 

@@ -1,4 +1,4 @@
-"""What every worker of one search shares and never changes."""
+"""What every worker of one search shares."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,7 @@ import numpy as np
 from ...clock import Clock
 from ...model.program import Index
 from ...plan import Table
+from ..linear import Linear
 from .board import Board
 from .estimates import Kernels
 from .region import Region, Snapshot
@@ -17,6 +18,7 @@ from .region import Region, Snapshot
 class Setting:
     empty: Board
     regions: list[Region]
+    linears: list[Linear]  # One for each region, used only by the worker that owns it.
     start_costs: Table  # Wages and fixed costs, by plant and week, in the LP's money.
     kernels: Kernels
     clock: Clock
@@ -40,5 +42,9 @@ class State:
 
 
 def make_state(setting: Setting, board: Board, snapshots: list[Snapshot]) -> State:
-    upkeep = sum(setting.start_costs[plant, start] for plant, starts in enumerate(board.starts) for start in starts or ())
+    upkeep = sum(
+        setting.start_costs[plant, start]
+        for plant, starts in enumerate(board.starts)
+        for start in starts or ()
+    )
     return State(board, snapshots, sum(snapshot.objective for snapshot in snapshots) + float(upkeep))

@@ -1,4 +1,6 @@
-"""The first readings of a search, on the network without turnarounds: each plant through the year, and each pair."""
+"""The first readings of a search, on the network without turnarounds: each plant through the year, and
+each pair.
+"""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -40,6 +42,10 @@ def survey(surveyor: Surveyor, region: int, samples: int, pairs: bool) -> dict[i
         effects[one, other] = effects[other, one] = read(plants[other], starts[best]) - alone[best, other]
         down[plants[one]] = False
     return {
-        plant: Finding(effects[index], abs(float(np.median(alone[:, index]))), float(alone[:, index].std() + np.abs(effects[index]).mean()))
+        plant: Finding(
+            effects[index],
+            abs(float(np.median(alone[:, index]))),
+            float(alone[:, index].std() + np.abs(effects[index]).mean()),
+        )
         for index, plant in enumerate(plants)
     }

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...case import Weekly
 from .board import Board
 from .estimates import Estimate
-from .gauge import Gauge, Windows
+from .gauge import Gauge, new_solvers
 from .region import Down, Snapshot
 from .setting import Setting, State, make_state
 
@@ -17,12 +17,14 @@ GUESS_WORK, LEARN_WORK = 60, 500
 
 
 class Surveyor:
-    def __init__(self, setting: Setting, base: State) -> None:
+    def __init__(self, setting: Setting, base: State, owned: NDArray[np.bool_]) -> None:
         self.setting, self.state = setting, base
-        windows: Windows = {}
+        solvers = new_solvers()
         self._gauges = [
-            Gauge(region, snapshot, setting.clock, windows)
-            for region, snapshot in zip(setting.regions, base.snapshots, strict=True)
+            Gauge(region, snapshot, setting.clock, solvers, linear if own else None)
+            for region, snapshot, linear, own in zip(
+                setting.regions, base.snapshots, setting.linears, owned, strict=True
+            )
         ]
         board, durations = setting.empty, np.array(setting.empty.durations, dtype=float)
         self._neighbours = [setting.regions[home].plants for home in setting.homes]
@@ -47,14 +49,18 @@ class Surveyor:
             gauge.adopt(snapshot)
 
     def guess(self, plant: int, down: Down) -> tuple[Weekly, Weekly]:
-        """By start week, the likely cost of a turnaround among the others in `down`, and its standard error."""
+        """By start week, the likely cost of a turnaround among the others in `down`, and its standard
+        error.
+        """
         self.thought += GUESS_WORK
         cost, doubt = self.estimates[plant].guess(self._others(plant, down))
         return cost + self.setting.start_costs[plant], doubt
 
     def read(self, plant: int, start: int, down: Down) -> float:
         """The cost of adding a turnaround to `down`, which does not hold it."""
-        cost = self._gauges[self.setting.homes[plant]].read(plant, start, self.setting.empty.durations[plant], down)
+        cost = self._gauges[self.setting.homes[plant]].read(
+            plant, start, self.setting.empty.durations[plant], down
+        )
         self.thought += LEARN_WORK
         self.news.append((plant, start, self._others(plant, down), cost))
         self.hear(self.news[-1:])
@@ -64,7 +70,9 @@ class Surveyor:
         """How far a reading lies from what the present prices alone would say."""
         home, duration = self.setting.homes[plant], self.setting.empty.durations[plant]
         prices = self.state.snapshots[home].prices[np.searchsorted(self._neighbours[plant], plant)]
-        return abs(cost - float(self.setting.start_costs[plant, start] + prices[start : start + duration].sum()))
+        return abs(
+            cost - float(self.setting.start_costs[plant, start] + prices[start : start + duration].sum())
+        )
 
     def hear(self, news: list[tuple[int, int, Down, float]]) -> None:
         for plant, start, others, cost in news:
@@ -74,7 +82,9 @@ class Surveyor:
         """Solves the regions that differ from the present state. None where no operations fit."""
         return self.assemble(board, self.snapshots(board, np.ones(len(self._gauges), dtype=bool)))
 
-    def snapshots(self, board: Board, wanted: NDArray[np.bool_], known: Sequence[State] = ()) -> dict[int, Snapshot | None]:
+    def snapshots(
+        self, board: Board, wanted: NDArray[np.bool_], known: Sequence[State] = ()
+    ) -> dict[int, Snapshot | None]:
         found = {}
         for index in np.flatnonzero(wanted).tolist():
             key = board.down[self.setting.regions[index].plants].tobytes()
