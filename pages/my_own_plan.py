@@ -146,7 +146,7 @@ def around_commitments(session: Session, result: Result) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         slot = st.container(width="content")
         fewest = st.checkbox(
-            "Move as few plants as possible from the plan on screen", key="fewest", persist_state="session"
+            "Move the fewest turnarounds from the plan on screen", key="fewest", persist_state="session"
         )
         slot.button(
             "Re-optimise the rest", type="primary", on_click=plan_again, args=(session, result, fewest)

@@ -115,7 +115,7 @@ def reoptimise(
     on_progress: Callable[[Result], None] | None = None,
     should_stop: ShouldStop = None,
 ) -> Result:
-    """Adds these commitments to the result's own and plans again, moving the fewest plants if asked."""
+    """Adds these commitments to the result's own and plans again, with the fewest moves if asked."""
     old, schedule = result.scenario, plan_of(result).schedule
     scenario = replace(
         old, pins=(*old.pins, *pins), blocks=(*old.blocks, *blocks), outages=(*old.outages, *outages)

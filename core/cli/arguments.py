@@ -67,7 +67,7 @@ def _solve(command: ArgumentParser) -> None:
         "--method", choices=("search", "milp"), default="search", help="milp hands HiGHS the whole model"
     )
     command.add_argument(
-        "--fewest-moves", action="store_true", help="move as few plants as possible from the workbook's plan"
+        "--fewest-moves", action="store_true", help="move the fewest turnarounds from the workbook's plan"
     )
 
 
