@@ -285,3 +285,13 @@ def test_storage_can_be_confined_to_types():
 
 def test_an_outage_takes_capacity_away():
     earns(priced([1, 2, 4], refinery("A")), 10 + 15 + 30, outages=[Outage("A", 2, 3, 0.25)])
+
+
+@pytest.mark.parametrize("no_limit", [1e4, 1e10, 1e12])
+def test_a_huge_number_typed_for_no_limit_hides_no_real_quantity(no_limit):
+    rows = [supply("W", "Crude", cost=1), makes("W", "Crude", "Fuel"), route("W", "Market", "Fuel")]
+    works = plant("W", no_limit, turnarounds=1, duration=1)
+    assert solve(priced([5, 9, 7], works, *rows, quantity=10)).profit == pytest.approx(10 * (8 + 6))
+    blend = [plant("B", no_limit), supply("B", "Naphtha", available=5), makes("B", "Naphtha", "Lube")]
+    sales = [route("B", "Market", "Lube"), demand("Market", "Lube", no_limit, 20), quota("Q", 12)]
+    assert solve(priced([5], refinery("W"), *blend, *sales)).profit == pytest.approx(5 * 20 + 7 * 5)

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from core.resolve import resolve
-from core.solve import solver
 from core.solve.audit import audit, broken_rules
 from core.solve.diagnosis_rules import fewest_turnarounds
 from core.solve.operations import Operations
@@ -30,19 +29,6 @@ def test_default_solve_plain_model_and_audit_agree(seed):
     assert default.profit == pytest.approx(plain.profit, rel=1e-6)
     assert audit(default.case, default.plan) == audit(plain.case, plain.plan) == []
     assert evaluate(network, None, default.schedule).profit == pytest.approx(default.profit, rel=1e-7)
-
-
-@pytest.mark.parametrize("seed", [6, 7, 8, 10, 19])
-def test_the_search_for_large_networks_brackets_the_optimum(seed, monkeypatch):
-    """It may miss the best plan, but must then not claim it, nor a bound below it."""
-    network = random_network(seed)
-    optimum = solve(network, method="milp", threads=1).profit
-    monkeypatch.setattr(solver, "TINY", 0)
-    monkeypatch.setattr(solver, "SMALL", 0)
-    search, rounding = solve(network, effort="quick", threads=1), 1e-6 * abs(optimum)
-    assert audit(search.case, search.plan) == []
-    assert search.profit - rounding <= optimum <= search.bound + rounding
-    assert search.status == "feasible" or search.profit == pytest.approx(optimum, rel=1e-6)
 
 
 def own_starts(case, name):

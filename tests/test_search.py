@@ -8,12 +8,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from core.clock import Clock
 from core.model.timing import timing
 from core.resolve import resolve
 from core.scenario import Block, Scenario
-from core.solve import effort, solver
+from core.solve import effort, partition, solver
 from core.solve.bound import branching
-from core.solve.search import partition
+from core.solve.record import Record
 from core.solve.search.patterns import Patterns
 from core.solve.solver import evaluate, solve
 from tests.builders import (
@@ -37,6 +38,7 @@ def searching(monkeypatch):
     """Every network counts as large, and the search is short."""
     monkeypatch.setattr(solver, "TINY", 0)
     monkeypatch.setattr(solver, "SMALL", 0)
+    monkeypatch.setattr("core.solve.record.REFUTED", 1e9)  # A wrong bound must show, not be set aside.
     for name, budget in effort.BUDGETS.items():
         monkeypatch.setitem(effort.BUDGETS, name, replace(budget, work=1e4))
 
@@ -141,6 +143,26 @@ def test_stopping_keeps_the_best_plan_so_far(searching):
     result = solve(chain(1), on_progress=seen.append, should_stop=lambda: bool(seen and seen[-1].plan))
     assert (result.status, result.interrupted) == ("feasible", True)
     assert result.profit == pytest.approx(evaluate(chain(1), None, result.schedule).profit)
+
+
+def test_a_bound_below_an_audited_plan_is_no_proof():
+    record = Record(chain(0), Scenario(), Clock())
+    plan = optimum(chain, 0).plan
+    record.tighten(plan.profit + 100)
+    record.tighten(plan.profit - 100)
+    record.offer(plan)
+    assert (record.result().status, record.result().bound) == ("feasible", plan.profit + 100)
+
+
+def test_a_small_minimum_outweighs_the_profit_of_breaking_it(searching):
+    rows = [refinery("W", 1000, turnarounds=1, duration=1), supply("W", "Crude", minimum=1, from_week=8)]
+    result = solve(priced([9, 9, 9, 9, 9, 5, 9, 1], *rows, quantity=1000), start={"W": (3,)}, effort="quick")
+    assert result.schedule == {"W": (6,)}
+
+
+def test_an_overdue_plant_may_use_all_of_its_window():
+    late = refinery("W", cycle=6, duration=1, last_turnaround=-30, earliest_start=8, latest_start=12)
+    assert solve(priced([5] * 9 + [1, 5, 5], late)).schedule == {"W": (10,)}
 
 
 def test_no_time_at_all_is_unknown_not_infeasible():

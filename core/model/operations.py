@@ -17,6 +17,7 @@ from ..horizon import Horizon
 from .program import ABSENT, Index, Program, Vector, power_of_two
 
 Place = tuple[str, str]  # A node and a material.
+WIDEST_SPREAD = 100
 TYPICAL_SIZE = 100  # What a material's usual quantity looks like to the solver.
 
 
@@ -89,12 +90,23 @@ def _units(case: Case) -> dict[str, float]:
         sizes[feed.material].append(capacity)
         for output, ratio in feed.yields.items():
             sizes[output].append(capacity * ratio)
-    units: dict[str, float] = defaultdict(lambda: 1.0)
-    for material, series in sizes.items():
-        # The lower quartile, because people type a huge number to mean "no limit".
-        if peaks := [peak for values in series if 0 < (peak := values.max()) < inf]:
-            units[material] = float(power_of_two(np.quantile(peaks, 0.25, method="lower") / TYPICAL_SIZE))
-    return units
+    peaks = {
+        material: found
+        for material, series in sizes.items()
+        if (found := [peak for values in series if 0 < (peak := values.max()) < inf])
+    }
+    # People type a huge number to mean "no limit". Counting in units too large hides real quantities
+    # inside the solver's tolerance, so sizes are taken low, and never far above the network's.
+    ceiling = WIDEST_SPREAD * _low([peak for found in peaks.values() for peak in found] or [1.0])
+    units = {
+        material: float(power_of_two(min(_low(found), ceiling) / TYPICAL_SIZE))
+        for material, found in peaks.items()
+    }
+    return defaultdict(lambda: 1.0, units)
+
+
+def _low(sizes: list[float]) -> float:
+    return float(np.quantile(sizes, 0.25, method="lower"))
 
 
 def _table(rows: Iterable[Index], width: int) -> Index:

@@ -74,7 +74,8 @@ def timing(needs: Turnarounds, weeks: int) -> Timing:
             earliest, latest = max(earliest, needs.last + shortest), min(latest, needs.last + longest)
             if count is None and needs.last + cycle > weeks:
                 count = 0  # Not due inside the horizon.
-        elif count is None:
-            overdue = needs.last is not None
-            latest = min(latest, max(cycle, needs.earliest or 1) if overdue else cycle)
+        elif count is None and needs.last is None:
+            latest = min(latest, cycle)
+        elif count is None and needs.latest is None:  # Overdue: within one cycle of its window opening.
+            latest = min(latest, max(needs.earliest or 1, 1) + cycle - 1)
     return Timing(range(earliest, latest + 1), shortest, longest, last_start, count, weeks - (cycle or 0))

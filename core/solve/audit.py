@@ -111,6 +111,8 @@ def _usual_sizes(case: Case, plan: Plan, rows: dict[str, list[tuple[str, str]]])
     """
     sizes: Sizes = defaultdict(lambda: SMALLEST_SIZE)
     for name, named in rows.items():
+        if name == "shortage":  # As large as the demand, which is a limit too.
+            continue
         for (_, material), largest in zip(named, getattr(plan, name).max(axis=1), strict=True):
             sizes[material] = max(sizes[material], float(largest))
     own = sizes.copy()

@@ -97,8 +97,8 @@ def _first_start_faults(needs: Turnarounds, first: int) -> Iterator[str]:
     if last is not None:
         before = "its last one before the plan"
         yield from _interval_faults(needs, last, first, before, None if overdue else cycle)
-    if needs.count is None and cycle is not None and (last is None or overdue):
-        due = max(cycle, needs.earliest or 1) if overdue else cycle
+    if needs.count is None and cycle is not None and (last is None or (overdue and needs.latest is None)):
+        due = cycle + max(needs.earliest or 1, 1) - 1 if overdue else cycle
         if first > due:
             yield f"must start its first turnaround by week {due}, but starts in week {first}."
 

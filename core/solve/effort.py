@@ -10,19 +10,19 @@ LONG_LIMIT = 60  # A time limit of this many seconds asks for a thorough solve.
 @dataclass(frozen=True)
 class Budget:
     work: float  # Of the search, per plant, on the scale of `Linear.work`.
-    restarts: int  # Further searches that reheat the best plan, each twice as long as the first.
+    reheat: float  # A second search from the best plan, as a multiple of the first.
     # Proof stops this long after the solve began; the search does not, so that its plan can be repeated.
     seconds: float
     relaxes: bool
 
 
 BUDGETS = {
-    "quick": Budget(work=0.4e5, restarts=0, seconds=10, relaxes=False),
-    "standard": Budget(work=2.4e5, restarts=0, seconds=28, relaxes=True),
-    "thorough": Budget(work=2.4e5, restarts=2, seconds=115, relaxes=True),
+    "quick": Budget(work=0.4e5, reheat=0, seconds=10, relaxes=False),
+    "standard": Budget(work=2.4e5, reheat=0, seconds=28, relaxes=True),
+    "thorough": Budget(work=2.4e5, reheat=3, seconds=115, relaxes=True),
 }
-WARM_SHARE = 0.2  # Of the search, when it starts from an earlier plan.
-SMALL_SHARE = 0.15  # Likewise, when the exact solver follows.
+SMALL_SHARE = 0.15  # Of the search, when the exact solver follows.
 PLANTS_PER_BUDGET = 31  # Proof gets proportionally longer beyond this.
 FIRST_BRANCHING = 20  # Seconds of it before a thorough solve goes back to searching.
 LAST_RESORT = 120  # Seconds for the exact solver when nothing else has found a plan.
+FIRST_TRY = 10  # Seconds for the exact solver on a tiny network, before the search is called in to help.

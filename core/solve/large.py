@@ -6,7 +6,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..model.maintenance import start_costs
-from ..plan import Schedule, Table
+from ..plan import Plan, Schedule, Table
 from .bound.prover import Prover
 from .exact import InfeasibleError
 from .linear import Linear
@@ -16,13 +16,14 @@ from .schedules import Scheduler
 from .search.board import Board
 from .search.driver import Search
 from .search.estimates import kernels
-from .search.partition import divide
+from .search.pieces import divide
 from .search.region import Region, Snapshot, load_near, take_snapshot, whole_region
 from .search.setting import Setting, State, make_state
 from .team import Team
 
 SHORTFALL = 1e-7  # Smaller ones are the solver's rounding.
-STRICTNESS = (1.0, 1e3)
+STRICTNESS = (1.0, 1e3, 1e6)
+MOST_MISSING = 0.25  # With more of its plants left to place, an earlier schedule shortens nothing.
 
 
 class Campaign:
@@ -34,36 +35,40 @@ class Campaign:
             np.array([np.add(*start_costs(case, p)) for p in case.turnarounds]) / operations.matrix.money
         )
         self.search: Search | None = None
+        self.warm = False  # Whether the search had most of an earlier schedule to start from.
+        self._operable = False
         self._reported: State | None = None
         self._prover: Prover | None = None
         self._prepare(STRICTNESS[0])
 
     def find_plan(self, start: Schedule | None, fallback: Schedule, work: float, seed: int) -> None:
-        """Builds on `start` where there is one.
-
-        Shortfalls get dearer until a schedule is found that has none.
-        """
+        """Builds on `start` where there is one. Shortfalls get dearer until the best schedule has none."""
         for strictness in STRICTNESS:
             if strictness != STRICTNESS[0]:
-                if self.record.plan:
-                    return
-                self._rule_out()
+                if self.record.plan is None:
+                    self._rule_out()
                 self._prepare(strictness)
+            kept = self.board.filled(fallback) if self.record.stay_near else self.board.keeping(start or {})
+            self.warm = kept.starts.count(None) <= MOST_MISSING * len(kept.starts)
             search = self.search = Search(self.setting, self.base, seed, self.team, self._report)
-            search.survey(*((8, True) if start is None else (3, False)))
-            if self.record.stay_near:
-                search.consider(search.solve(self.board.filled(fallback)))
-            else:
-                search.build(self.board.keeping(start or {}), self._complete)
+            search.survey(thoroughly=not self.warm)
+            search.build(kept, self._complete)
             if search.best is None:
                 search.consider(search.solve(self.board.filled(fallback)))
-            self.improve(work, heat=1.0 if start is None else 0.5)
-            start = search.best.board.schedule() if search.best else start
+            if self.warm:
+                search.refine(work, self._done)
+            else:
+                search.improve(work, self._done)
+            if search.best is None or self._operable:
+                return
+            start = search.best.board.schedule()
 
-    def improve(self, work: float, heat: float = 1.0) -> None:
+    def improve(self, work: float) -> None:
         if self.search:
-            self.search.improve(work, heat, lambda: self.record.proven)
-            self._offer_best()
+            self.search.improve(work, self._done)
+
+    def _done(self) -> bool:
+        return self.record.proven
 
     def prove(self, clock: Clock, branching: float) -> None:
         """Tightens the bound by relaxation, once, and then by so many seconds of branching."""
@@ -76,7 +81,9 @@ class Campaign:
                 self._relaxed, self.board, self.scheduler, self.start_costs, self.team, self._tighten
             )
             self._prover.relax_each(clock)
-        self._prover.branch(clock.within(branching), lambda: record.proven)
+            if branching:
+                self._prover.relax_jointly(clock)
+        self._prover.branch(clock.within(branching), self._done)
 
     def _tighten(self, least_cost: float) -> None:
         self.record.tighten(self.operations.matrix.profit(least_cost))
@@ -84,14 +91,11 @@ class Campaign:
     def _prepare(self, strictness: float) -> None:
         """Solves operations without turnarounds, whose prices give the first guesses and the first bound."""
         parts, clock = self.operations.parts, self.record.clock
-        self._whole = whole = whole_region(self.operations, strictness)
+        whole = whole_region(self.operations, strictness)
         regions = [whole.select(part.slots, part.linear.rows) for part in parts]
         snapshots = self.team.map(self._snapshot, zip(regions, (part.linear for part in parts), strict=True))
         self._tighten_by_prices(regions, snapshots)
-        pieces = [
-            divide(self.operations, region, snapshot)
-            for region, snapshot in zip(regions, snapshots, strict=True)
-        ]
+        pieces = list(map(divide, regions, (part.pieces for part in parts), snapshots))
         self._divided = any(len(piece) > 1 for piece in pieces)
         self._relaxed = [piece.relaxed for some in pieces for piece in some]
         costs = self.start_costs - self._loyalty(snapshots)
@@ -159,15 +163,18 @@ class Campaign:
             raise InfeasibleError
 
     def _report(self, state: State) -> None:
-        if not self._divided and state is not self._reported:
-            self._reported = state
-            slots = np.zeros(len(self._whole.cost))
+        if state is not self._reported:
+            self._reported, plan = state, self._plan(state)
+            self._operable = plan is not None
+            self.record.offer(plan)
+
+    def _plan(self, state: State) -> Plan | None:
+        """Pieces that trade with each other are only an approximation, so their schedule is solved whole."""
+        operations, schedule = self.operations, state.board.schedule()
+        if not self._divided:
+            slots = np.zeros(operations.reduction.slots)
             for region, snapshot in zip(self.setting.regions, state.snapshots, strict=True):
                 slots[region.slots] = snapshot.values
-            if (self.operations.reduction.expand(slots)[self.operations.shortfalls] <= SHORTFALL).all():
-                self.record.offer(self.operations.plan_from(slots, state.board.schedule()))
-
-    def _offer_best(self) -> None:
-        """Regions that trade with each other are only an approximation, so their schedule is solved whole."""
-        if self.search and self.search.best and (self._divided or self.record.plan is None):
-            self.record.offer(self.operations.plan(self.search.best.board.schedule()))
+            if (operations.reduction.expand(slots)[operations.shortfalls] <= SHORTFALL).all():
+                return operations.plan_from(slots, schedule)
+        return operations.plan(schedule)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..clock import Clock, OutOfTimeError
 from ..errors import PlannerError
-from ..model.program import Vector
+from ..model.program import Index, Vector
 from .highs import NO_SOLUTION, Status, load, set_alien_basis
 
 # A limit that changes never shuts completely: when a fixed variable is freed, HiGHS restarts its first
@@ -27,6 +27,13 @@ class Solution:
     objective: float
     values: Vector  # By slot: columns, then row activities.
     duals: Vector  # By slot: the objective's change per unit by which its active bound rises.
+
+
+def cut_rows(rows: sparse.csr_array, chosen: Index) -> tuple[Index, sparse.csr_array]:
+    """The slots and the matrix of these rows with every column they touch."""
+    block = rows[chosen]
+    columns = np.unique(block.indices)
+    return np.concatenate([columns, rows.shape[1] + chosen]), block[:, columns]
 
 
 class Linear:

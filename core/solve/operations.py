@@ -1,5 +1,6 @@
 """Operations under a given schedule: a linear program, split into independent parts and kept warm."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -14,20 +15,22 @@ from ..model.maintenance import start_costs
 from ..model.operations import add_operations
 from ..model.program import ABSENT, Index, Program, Vector, values_at
 from ..plan import Plan, Schedule, Table
+from . import partition
 from .accounts import make_plan
-from .linear import SLIVER, Linear, Solution
+from .linear import SLIVER, Linear, Solution, UnboundedError, cut_rows
 from .reduction import reduce
 from .shortfalls import with_shortfalls
+from .staged import StagedLinear
 from .team import Team
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A piece of the network that shares no material with the rest."""
+    """So much of the network as shares no material with the rest."""
 
     slots: Index
-    plants: tuple[str, ...]  # Those with turnarounds.
     linear: Linear
+    pieces: Index | None  # For each row of a very large part, the piece it falls in.
 
 
 class Operations:
@@ -39,6 +42,7 @@ class Operations:
         self.columns = add_operations(program, case)
         self.matrix, self.shortfalls = with_shortfalls(program.matrix(), self.columns)
         self.reduction = reduce(self.matrix.rows)
+        self.row_weeks = partition.row_weeks(case, self.columns, self.reduction)
         self.parts = self._split(clock)
         self._capacity = np.array([plant.capacity for plant in case.plants]).reshape(-1, case.weeks)
         self._minimum_load = np.array([plant.minimum_load for plant in case.plants]).reshape(-1, case.weeks)
@@ -178,9 +182,9 @@ class Operations:
         return [(part, low[part.slots], high[part.slots]) for part in self.parts]
 
     def _split(self, clock: Clock | None) -> list[Part]:
-        """Connected pieces.
+        """Connected parts.
 
-        A plant's weeks stay together, and all that no turnaround touches is one piece.
+        A plant's weeks stay together, and all that no turnaround touches is one part.
         """
         rows, size = self.reduction.rows.tocoo(), self.reduction.slots
         width = rows.shape[1]
@@ -195,10 +199,26 @@ class Operations:
         for label in np.unique(labels):
             slots = np.flatnonzero(labels == label)
             block = self.reduction.rows[slots[slots >= width] - width][:, slots[slots < width]]
-            plants = [
-                plant
-                for plant, own in zip(self.case.turnarounds, loads, strict=True)
-                if labels[own[0]] == label
-            ]
-            parts.append(Part(slots, tuple(plants), Linear(block, costs[slots], clock)))
+            if block.shape[0] <= partition.LARGEST:
+                parts.append(Part(slots, Linear(block, costs[slots], clock), None))
+            else:
+                pieces = self._pieces(slots, block, clock)
+                parts.append(Part(slots, StagedLinear(block, costs[slots], pieces, clock), pieces))
         return parts
+
+    def _pieces(self, slots: Index, block: sparse.csr_array, clock: Clock | None) -> Index:
+        """Divides a part by the flows of its first months alone."""
+        matrix, reduction = self.matrix, self.reduction
+        rows = slots[block.shape[1] :] - reduction.rows.shape[1]
+        early, window = cut_rows(
+            reduction.rows, rows[self.case.horizon.month_index[self.row_weeks[rows]] < 2]
+        )
+        lower, upper = reduction.limits(matrix.lower, matrix.upper)
+        values = np.zeros(reduction.slots)
+        with suppress(UnboundedError):
+            linear = Linear(window, reduction.costs(matrix.cost)[early], clock)
+            if solution := linear.solve(lower[early], upper[early]):
+                values[early] = solution.values
+        return partition.label_rows(
+            self.case, self.columns, matrix, reduction.source_rows[rows], reduction.expand(values)
+        )

@@ -17,7 +17,7 @@ from .audit import audit
 PROFIT_GAP = 1e-6
 # … nor this share of its turnaround loss, which a large fixed profit would otherwise hide.
 LOSS_GAP = 1e-3
-ROUNDING = 1e-11  # Of all the money that changes hands.
+ROUNDING, REFUTED = 1e-11, 1e-8  # Shares of all the money that changes hands.
 
 
 class Record:
@@ -31,7 +31,7 @@ class Record:
         self.network, self.scenario, self.clock = network, scenario, clock
         self.case = resolve(network, scenario)
         self.plan: Plan | None = None
-        self.bound = inf
+        self._bounds: list[float] = []
         self.stay_near: Schedule = {}  # Plans that keep more of these starts win, whatever they earn.
         self.profit_without_turnarounds: float | None = None
         self.searched = False  # The search ran to its end; only the proof may have been cut short.
@@ -66,7 +66,7 @@ class Record:
     def tighten(self, bound: float) -> None:
         with self._lock:
             if bound < self.bound:
-                self.bound = bound
+                self._bounds.append(bound)
                 self.announce(self._stage)
 
     def tolerance(self) -> float:
@@ -76,8 +76,16 @@ class Record:
         allowed = PROFIT_GAP * abs(self.plan.profit)
         if self.profit_without_turnarounds is not None:
             allowed = min(allowed, LOSS_GAP * abs(self.profit_without_turnarounds - self.plan.profit))
-        turnover = sum(float(abs(amounts).sum()) for amounts in self.plan.money.values())
-        return max(allowed, ROUNDING * turnover, 1e-6)
+        return max(allowed, ROUNDING * self._turnover(), 1e-6)
+
+    @property
+    def bound(self) -> float:
+        """A bound that the audited plan refutes is a numerical failure, and proves nothing."""
+        refuted = self.plan.profit - max(self.tolerance(), REFUTED * self._turnover()) if self.plan else -inf
+        return min((bound for bound in self._bounds if bound >= refuted), default=inf)
+
+    def _turnover(self) -> float:
+        return sum(float(abs(amounts).sum()) for amounts in self.plan.money.values()) if self.plan else 0.0
 
     @property
     def proven(self) -> bool:

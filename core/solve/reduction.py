@@ -67,6 +67,9 @@ def reduce(rows: sparse.csr_array) -> Reduction:
 def _merge_pairs(rows: sparse.csr_array) -> tuple[sparse.csr_array, Index, Index, Vector] | None:
     """Where a row says that one variable is a positive multiple of another, keeps only the other."""
     pairs = np.flatnonzero(np.diff(rows.indptr) == 2)
+    # The last row of a chain stays, because windows of time are cut by rows.
+    appearances = np.bincount(rows.indices, minlength=rows.shape[1])[rows.indices]
+    pairs = pairs[appearances[rows.indptr[pairs]] + appearances[rows.indptr[pairs] + 1] > 2]
     at = rows.indptr[pairs]
     ratios = -rows.data[at] / rows.data[at + 1]
     parent, ratio = np.arange(rows.shape[1]), np.ones(rows.shape[1])

@@ -18,11 +18,11 @@ from .diagnosis_minimums import schedule_shortfalls
 from .effort import (
     BUDGETS,
     FIRST_BRANCHING,
+    FIRST_TRY,
     LAST_RESORT,
     LONG_LIMIT,
     PLANTS_PER_BUDGET,
     SMALL_SHARE,
-    WARM_SHARE,
     Budget,
     Effort,
 )
@@ -37,7 +37,7 @@ from .team import Team
 __all__ = ["Effort", "Method", "evaluate", "solve"]
 
 Method = Literal["search", "milp"]
-# In variables. A tiny network goes straight to the exact solver; a small one after a search.
+# In variables. A tiny network goes to the exact solver first; a small one after a search.
 TINY, SMALL = 1_500, 15_000
 
 
@@ -137,13 +137,14 @@ def _optimise(record: Record, request: Request) -> None:
     size = len(operations.matrix.cost)
     if request.method == "milp":
         solve_exactly(record, operations, clock)
-    elif size <= TINY:
-        record.offer(operations.plan(first))
-        _finish_exactly(record, operations, request)
     else:
+        # Prices without turnarounds are taken first, while the solver still holds that solution.
         campaign = Campaign(record, operations, scheduler, request.team)
         record.offer(operations.plan(first))
-        _search_and_prove(campaign, request, first, small=size <= SMALL)
+        if size <= TINY:
+            solve_exactly(record, operations, clock.within(FIRST_TRY))
+        if not record.proven and not (size <= TINY and record.stay_near and record.plan):
+            _search_and_prove(campaign, request, first, small=size <= SMALL)
     record.searched = not clock.expired() or record.searched
 
 
@@ -182,18 +183,17 @@ def _finish_exactly(record: Record, operations: Operations, request: Request) ->
 
 def _search_and_prove(campaign: Campaign, request: Request, first: Schedule, small: bool) -> None:
     record, budget = campaign.record, request.budget
-    warm = request.start is not None or bool(record.stay_near)
     work = budget.work * len(record.case.turnarounds) * (SMALL_SHARE if small else 1.0)
-    campaign.find_plan(request.start, first, work * (WARM_SHARE if warm else 1.0), request.seed)
-    record.searched = small or not budget.restarts
+    campaign.find_plan(request.start, first, work, request.seed)
+    record.searched = not (small or budget.reheat or record.plan is None)
     if small or record.plan is None:
         return _finish_exactly(record, campaign.operations, request)
-    proves = request.prove and budget.relaxes and (budget.restarts > 0 or not warm)
+    proves = request.prove and budget.relaxes and (budget.reheat > 0 or not campaign.warm)
     if proves:
-        campaign.prove(_proof_clock(record, request), branching=FIRST_BRANCHING if budget.restarts else 0)
-    for _ in range(budget.restarts):
+        campaign.prove(_proof_clock(record, request), branching=FIRST_BRANCHING if budget.reheat else 0)
+    if budget.reheat:
         record.announce("Searching for a better plan")
-        campaign.improve(2 * work)
+        campaign.improve(budget.reheat * work)
     record.searched = True
-    if proves and budget.restarts:
+    if proves and budget.reheat:
         campaign.prove(_proof_clock(record, request), branching=inf)

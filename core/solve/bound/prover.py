@@ -41,16 +41,15 @@ class Prover:
         self._team, self._report = team, report
         self._trees: dict[int, Tree] = {}
         self._constants: dict[int, float] = {}
-        self._active = list(range(len(regions)))
 
     def relax_each(self, clock: Clock) -> None:
-        self._team.map(lambda index: self._plant_trees((index,), clock), self._active)
+        self._team.map(lambda index: self._plant_trees((index,), clock), range(len(self._regions)))
         self._announce()
 
     def relax_jointly(self, clock: Clock) -> None:
         """Counts the crews that regions share."""
-        if len(self._active) > 1 and sum(region.rows.shape[0] for region in self._regions) <= JOINT_ROWS:
-            self._plant_trees(tuple(self._active), clock)
+        if len(self._regions) > 1 and sum(region.rows.shape[0] for region in self._regions) <= JOINT_ROWS:
+            self._plant_trees(tuple(range(len(self._regions))), clock)
             self._announce()
 
     def branch(self, clock: Clock, done: Callable[[], bool]) -> None:

@@ -19,6 +19,7 @@ ROUND_WORK = 8e5
 # A step this much worse, as a share of the loss per plant, is taken about one time in three.
 HOTTEST, COLDEST = 0.007, 0.0007
 SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
+SPELLS, FAR = 5, 0.007  # A spell that gains this share of the loss earns another.
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
 
 
@@ -47,13 +48,13 @@ class Search:
         )
         return self.walkers[0].surveyor.assemble(board, parts[0] | parts[1])
 
-    def survey(self, samples: int, pairs: bool) -> None:
+    def survey(self, thoroughly: bool) -> None:
         def survey_own(number: int) -> dict[int, Finding]:
             surveyor, regions = self.walkers[number].surveyor, np.flatnonzero(self._owner == number).tolist()
             return {
                 plant: found
                 for region in regions
-                for plant, found in survey(surveyor, region, samples, pairs).items()
+                for plant, found in survey(surveyor, region, thoroughly).items()
             }
 
         one, other = self.team.map(survey_own, range(WORKERS))
@@ -83,7 +84,17 @@ class Search:
             board = self.setting.empty.filled(schedule)
         self.consider(self.solve(board))
 
-    def improve(self, work: float, heat: float = 1.0, done: Callable[[], bool] = bool) -> None:
+    def refine(self, work: float, done: Callable[[], bool]) -> None:
+        """Improves an earlier schedule in short spells, for as long as it proves to have been far from
+        the best.
+        """
+        for _ in range(SPELLS):
+            before = self.best
+            self.improve(work / SPELLS, done, heat=0.5)
+            if not (before and self.best and before.cost - self.best.cost > FAR * self._loss()):
+                return
+
+    def improve(self, work: float, done: Callable[[], bool], heat: float = 1.0) -> None:
         """Cools from `heat` times the hottest temperature to the coldest, over so much work for each
         walker.
         """
@@ -99,7 +110,9 @@ class Search:
                 return
             for turn in range(lap):
                 leads = [own[turn % len(own)] for own in turns]
-                state = self._round(state, leads, work / (laps * lap), share * self._loss_per_plant())
+                state = self._round(
+                    state, leads, work / (laps * lap), share * self._loss() / len(self.setting.homes)
+                )
             self._report(self.best or state)
 
     def _turns(self, number: int) -> list[Index]:
@@ -131,11 +144,11 @@ class Search:
         self.consider(min([both, *(walker.best for walker in self.walkers)], key=lambda found: found.cost))
         return both
 
-    def _loss_per_plant(self) -> float:
+    def _loss(self) -> float:
         """Of operations alone: fixed costs say nothing about how much timing matters."""
         best = self.best or self.base
         pairs = zip(best.snapshots, self.base.snapshots, strict=True)
-        return sum(abs(now.objective - base.objective) for now, base in pairs) / len(best.board.names)
+        return sum(abs(now.objective - base.objective) for now, base in pairs)
 
     def _share_news(self) -> None:
         one, other = (walker.surveyor for walker in self.walkers)

@@ -83,7 +83,7 @@ class Estimate:
 
     def _softened(self, excess: Vector) -> Vector:
         """A ruinous week only needs to look bad; its full cost would bend the fit where it matters."""
-        knee = KNEE * self._scale
+        knee = KNEE * max(self._scale, float(np.ptp(self._floor)))
         excess = np.minimum(excess, 1e3 * knee)
         return np.where(excess > knee, knee * (1 + np.log(np.maximum(excess / knee, 1))), excess)
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from ...clock import Clock
 from ...model.program import ABSENT, Index, Vector
 from ...plan import Table
-from ..linear import SLIVER, Linear
+from ..linear import SLIVER, Linear, cut_rows
 from ..operations import Operations
 
 # By plant with turnarounds and week: is it in one?
@@ -93,9 +93,7 @@ class Region:
 
         With duals for `cost`, what lies outside is bought and sold at its price.
         """
-        block = self.rows[rows]
-        columns = np.unique(block.indices)
-        return self.select(np.concatenate([columns, self.rows.shape[1] + rows]), block[:, columns], cost)
+        return self.select(*cut_rows(self.rows, rows), cost)
 
     def during(self, first: int, end: int, cost: Vector | None = None) -> "Region":
         return self.cut(np.flatnonzero((self.row_week >= first) & (self.row_week < end)), cost)
@@ -167,7 +165,7 @@ def whole_region(operations: Operations, strictness: float = 1.0) -> Region:
         reduction.costs(cost),
         *reduction.limits(lower, upper),
         effects,
-        _row_weeks(operations),
+        operations.row_weeks,
     )
 
 
@@ -212,17 +210,3 @@ def _effects(operations: Operations, lower: Vector, upper: Vector) -> Effects:
             (reduction.slot[variables], np.full(len(weeks), number[plant]), weeks, least, least * share, most)
         )
     return Effects(*(np.concatenate(column) for column in zip(*found, strict=True)))
-
-
-def _row_weeks(operations: Operations) -> Index:
-    """The last week that each row speaks of."""
-    columns, reduction = operations.columns, operations.reduction
-    week = np.zeros(len(operations.matrix.cost) + 1, dtype=np.intp)
-    for field in fields(columns):
-        if field.name not in ("opening", "quota"):
-            week[getattr(columns, field.name)] = np.arange(operations.case.weeks)
-    slot_week = np.zeros(reduction.slots, dtype=np.intp)
-    np.maximum.at(slot_week, reduction.slot, week[:ABSENT])
-    entries, row_week = reduction.rows.tocoo(), slot_week[reduction.rows.shape[1] :].copy()
-    np.maximum.at(row_week, entries.row, slot_week[entries.col])
-    return row_week

@@ -20,7 +20,7 @@ class Finding:
     stake: float  # How much its timing seems to matter.
 
 
-def survey(surveyor: Surveyor, region: int, samples: int, pairs: bool) -> dict[int, Finding]:
+def survey(surveyor: Surveyor, region: int, thoroughly: bool) -> dict[int, Finding]:
     setting, board = surveyor.setting, surveyor.setting.empty
     plants = setting.regions[region].plants.tolist()
     if not plants:
@@ -28,7 +28,7 @@ def survey(surveyor: Surveyor, region: int, samples: int, pairs: bool) -> dict[i
     down = board.down.copy()
     latest = max(board.weeks - max(board.durations[plant] for plant in plants), 0)
     # Spread over the horizon by the golden ratio, so that every season and week of the month is met.
-    starts = [int(latest * ((0.23 + 0.618034 * sample) % 1)) for sample in range(samples)]
+    starts = [int(latest * ((0.23 + 0.618034 * sample) % 1)) for sample in range(8 if thoroughly else 3)]
 
     def read(plant: int, start: int) -> float:
         return min(surveyor.read(plant, start, down) - setting.start_costs[plant, start], 1e30)
@@ -37,7 +37,7 @@ def survey(surveyor: Surveyor, region: int, samples: int, pairs: bool) -> dict[i
     effects = np.zeros((len(plants), len(plants)))
     best = int(alone.sum(axis=1).argmin())
     ranked = sorted(combinations(range(len(plants)), 2), key=lambda pair: -alone[best, list(pair)].sum())
-    for one, other in sorted(ranked[: MOST_PAIRS * len(plants) * pairs]):
+    for one, other in sorted(ranked[: MOST_PAIRS * len(plants) * thoroughly]):
         down[plants[one], starts[best] : starts[best] + board.durations[plants[one]]] = True
         effects[one, other] = effects[other, one] = read(plants[other], starts[best]) - alone[best, other]
         down[plants[one]] = False
