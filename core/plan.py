@@ -61,6 +61,7 @@ class Result:
     remedies: tuple[Remedy, ...] = ()
     seconds: float = 0.0
     interrupted: bool = False  # By a stop or a time limit, so the same settings may give a better plan.
+    late_gain: float = 0.0  # What the second half of the search still found.
 
     @cached_property
     def case(self) -> Case:
@@ -96,7 +97,7 @@ class Result:
         """Profit differences up to this may come from the search rather than from the settings."""
         if self.status == "optimal" or self.plan is None:
             return 0.0
-        spread = SEARCH_NOISE * abs(self.turnaround_loss or self.plan.profit)
+        spread = max(SEARCH_NOISE * abs(self.turnaround_loss or self.plan.profit), self.late_gain)
         if self.gap is None:
             return spread
         return self.gap if self.interrupted else min(self.gap, spread)
@@ -116,4 +117,4 @@ class Result:
 
 
 # Share of the turnaround loss by which seeds differ; docs/performance.md has the measurement.
-SEARCH_NOISE = 0.005
+SEARCH_NOISE = 0.01

@@ -59,6 +59,7 @@ class Campaign:
                 search.refine(work, self._done)
             else:
                 search.improve(work, self._done)
+            self._note_late_gain(search)
             if search.best is None or self._operable:
                 return
             start = search.best.board.schedule()
@@ -66,6 +67,10 @@ class Campaign:
     def improve(self, work: float) -> None:
         if self.search:
             self.search.improve(work, self._done)
+            self._note_late_gain(self.search)
+
+    def _note_late_gain(self, search: Search) -> None:
+        self.record.late_gain = search.late_gain * self.operations.matrix.money
 
     def _done(self) -> bool:
         return self.record.proven

@@ -34,6 +34,7 @@ class Record:
         self._bounds: list[float] = []
         self.stay_near: Schedule = {}  # Plans that keep more of these starts win, whatever they earn.
         self.profit_without_turnarounds: float | None = None
+        self.late_gain = 0.0
         self.searched = False  # The search ran to its end; only the proof may have been cut short.
         self._on_progress = on_progress
         self._stage = ""
@@ -123,4 +124,5 @@ class Record:
             profit_without_turnarounds=self.profit_without_turnarounds,
             seconds=self.clock.elapsed(),
             interrupted=interrupted,
+            late_gain=self.late_gain,
         )

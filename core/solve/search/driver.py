@@ -17,7 +17,7 @@ from .walker import Walker
 
 ROUND_WORK = 8e5
 # A step this much worse, as a share of the loss per plant, is taken about one time in three.
-HOTTEST, COLDEST = 0.007, 0.0007
+HOTTEST, COLDEST = 0.004, 0.0007
 SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
 SPELLS, FAR = 5, 0.007  # A spell that gains this share of the loss earns another.
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
@@ -35,6 +35,9 @@ class Search:
         ]
         self._findings: dict[int, Finding] = {}
         self.best: State | None = None
+        self.late_gain = (
+            0.0  # In the second half of the last search: a sign of how much more there was to find.
+        )
 
     def consider(self, state: State | None) -> None:
         if state and (self.best is None or state.cost < self.best.cost):
@@ -105,6 +108,7 @@ class Search:
         lap = max(map(len, turns))
         # Turning to another region means loading its windows, so those rounds are longer.
         laps = max(round(work / (ROUND_WORK * lap * min(lap, 2))), 1)
+        costs = [state.cost]
         for share in np.geomspace(HOTTEST * heat, COLDEST, laps):
             if done():
                 return
@@ -114,6 +118,8 @@ class Search:
                     state, leads, work / (laps * lap), share * self._loss() / len(self.setting.homes)
                 )
             self._report(self.best or state)
+            costs.append((self.best or state).cost)
+            self.late_gain = costs[(len(costs) - 1) // 2] - costs[-1]
 
     def _turns(self, number: int) -> list[Index]:
         """The plants that a walker moves in each round of a lap.

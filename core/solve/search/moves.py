@@ -16,7 +16,7 @@ from .patterns import Pattern
 from .surveyor import Surveyor
 
 MOST_DISPLACED = 3
-HOPE = 1.2  # The most standard errors by which a doubtful week is given the benefit of the doubt.
+HOPE = 2.2  # The most standard errors by which a doubtful week is given the benefit of the doubt.
 PLACING_WORK = 200  # On the scale of `Linear.work`.
 
 

@@ -13,10 +13,10 @@ from .setting import Setting, State
 from .surveyor import Surveyor
 
 CANDIDATES = 4  # Patterns read for each plant while building.
-DRAFTS = 10  # Moves drafted for each one read.
+DRAFTS = 6  # Moves drafted for each one read.
 # Shares of drafts that move neighbours in time as one body, and that lift them to settle apart.
-SHIFT, CLEAR = 0.3, 0.25
-PAIR = 0.4  # Share of shifts that bring along a partner instead.
+SHIFT, CLEAR = 0.3, 0.15
+PAIR = 0.6  # Share of shifts that bring along a partner instead.
 NOISE = 2  # On each week's guess, in temperatures.
 
 # A plant, a start, and whether the turnaround is arriving there or leaving.
