@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..case import Case, Turnarounds
 from ..errors import PlannerError, ScenarioError
-from ..plan import SEARCH_NOISE, Result, Schedule
+from ..plan import Result, Schedule
 from ..solve.audit import broken_rules
 from ..solve.operations import Operations
 from ..wording import count, listing, money, week_span
@@ -17,6 +17,7 @@ from .figures import ROUNDING
 from .progress import OnProgress, ShouldStop, plan_of, steps
 
 Verdict = Literal["Planned", "Open", "Crew busy", "Against a rule", "Cannot be operated"]
+NEARLY_FREE = 0.005  # Share of the turnaround loss.
 
 
 @dataclass(frozen=True)
@@ -174,7 +175,7 @@ def why_this_week(
         )
     options.sort(key=lambda option: option.week)
     dearest = max(abs(option.cost or 0.0) for option in options)
-    threshold = SEARCH_NOISE * abs(result.turnaround_loss or dearest)
+    threshold = NEARLY_FREE * abs(result.turnaround_loss or dearest)
     return WhyThisWeek(plant, start, tuple(options), threshold, case.currency, len(options) <= len(moves))
 
 

@@ -18,8 +18,8 @@ class Budget:
 
 BUDGETS = {
     "quick": Budget(work=0.4e5, reheat=0, seconds=10, relaxes=False),
-    "standard": Budget(work=2.4e5, reheat=0, seconds=28, relaxes=True),
-    "thorough": Budget(work=2.4e5, reheat=3, seconds=115, relaxes=True),
+    "standard": Budget(work=3e5, reheat=0, seconds=28, relaxes=True),
+    "thorough": Budget(work=3e5, reheat=2.5, seconds=115, relaxes=True),
 }
 SMALL_SHARE = 0.15  # Of the search, when the exact solver follows.
 PLANTS_PER_BUDGET = 31  # Proof gets proportionally longer beyond this.
