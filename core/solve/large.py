@@ -64,10 +64,15 @@ class Campaign:
                 return
             start = search.best.board.schedule()
 
-    def improve(self, work: float) -> None:
-        if self.search:
-            self.search.improve(work, self._done)
-            self._note_late_gain(self.search)
+    def search_again(self, work: float, times: int) -> None:
+        """Fresh starts, with all that has been learnt, reach arrangements that moving the best plan
+        does not.
+        """
+        if search := self.search:
+            for _ in range(0 if self.record.stay_near else times):
+                search.improve(work, self._done, start=search.build(self.board, self._complete))
+            search.improve(work / 2, self._done, heat=0.5)
+            self._note_late_gain(search)
 
     def _note_late_gain(self, search: Search) -> None:
         self.record.late_gain = search.late_gain * self.operations.matrix.money

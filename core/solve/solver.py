@@ -185,15 +185,15 @@ def _search_and_prove(campaign: Campaign, request: Request, first: Schedule, sma
     record, budget = campaign.record, request.budget
     work = budget.work * len(record.case.turnarounds) * (SMALL_SHARE if small else 1.0)
     campaign.find_plan(request.start, first, work, request.seed)
-    record.searched = not (small or budget.reheat or record.plan is None)
+    record.searched = not (small or budget.restarts or record.plan is None)
     if small or record.plan is None:
         return _finish_exactly(record, campaign.operations, request)
-    proves = request.prove and budget.relaxes and (budget.reheat > 0 or not campaign.warm)
+    proves = request.prove and budget.relaxes and (budget.restarts > 0 or not campaign.warm)
     if proves:
-        campaign.prove(_proof_clock(record, request), branching=FIRST_BRANCHING if budget.reheat else 0)
-    if budget.reheat:
+        campaign.prove(_proof_clock(record, request), branching=FIRST_BRANCHING if budget.restarts else 0)
+    if budget.restarts:
         record.announce("Searching for a better plan")
-        campaign.improve(budget.reheat * work)
+        campaign.search_again(work, budget.restarts)
     record.searched = True
-    if proves and budget.reheat:
+    if proves and budget.restarts:
         campaign.prove(_proof_clock(record, request), branching=inf)

@@ -68,7 +68,7 @@ class Search:
             for plant, finding in self._findings.items():
                 walker.surveyor.estimates[plant].calibrate(finding.effects, scale)
 
-    def build(self, kept: Board, complete: Callable[[Board, Table], Schedule | None]) -> None:
+    def build(self, kept: Board, complete: Callable[[Board, Table], Schedule | None]) -> State | None:
         """Adds the missing plants, those whose timing matters most first.
 
         `complete` settles any that do not fit.
@@ -83,9 +83,11 @@ class Search:
                 self.walkers[0].surveyor.guess(plant, board.down)[0] for plant in range(len(board.names))
             ]
             if (schedule := complete(board, np.array(guesses))) is None:
-                return
+                return None
             board = self.setting.empty.filled(schedule)
-        self.consider(self.solve(board))
+        state = self.solve(board)
+        self.consider(state)
+        return state
 
     def refine(self, work: float, done: Callable[[], bool]) -> None:
         """Improves an earlier schedule in short spells, for as long as it proves to have been far from
@@ -97,18 +99,20 @@ class Search:
             if not (before and self.best and before.cost - self.best.cost > FAR * self._loss()):
                 return
 
-    def improve(self, work: float, done: Callable[[], bool], heat: float = 1.0) -> None:
+    def improve(
+        self, work: float, done: Callable[[], bool], heat: float = 1.0, start: State | None = None
+    ) -> None:
         """Cools from `heat` times the hottest temperature to the coldest, over so much work for each
         walker.
         """
-        if (state := self.best) is None:
+        if (state := start or self.best) is None:
             return
-        self._report(state)
+        self._report(self.best or state)
         turns = [self._turns(number) for number in range(WORKERS)]
         lap = max(map(len, turns))
         # Turning to another region means loading its windows, so those rounds are longer.
         laps = max(round(work / (ROUND_WORK * lap * min(lap, 2))), 1)
-        costs = [state.cost]
+        costs = [(self.best or state).cost]
         for share in np.geomspace(HOTTEST * heat, COLDEST, laps):
             if done():
                 return
