@@ -100,7 +100,7 @@ class Result:
         spread = max(SEARCH_NOISE * abs(self.turnaround_loss or self.plan.profit), self.late_gain)
         if self.gap is None:
             return spread
-        return self.gap if self.interrupted else min(self.gap, spread)
+        return self.gap if self.interrupted else min(self.gap, max(spread, GAP_NOISE * self.gap))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `turnaround solve --json` prints."""
@@ -118,3 +118,4 @@ class Result:
 
 # Share of the turnaround loss by which seeds differ; docs/performance.md has the measurement.
 SEARCH_NOISE = 0.01
+GAP_NOISE = 0.1  # Share of the gap: where it is wide, the search has been seen to end further from the best.
