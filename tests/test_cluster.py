@@ -1,5 +1,6 @@
 """A real Dask scheduler and two workers, all on loopback."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -52,7 +53,11 @@ class Cluster(ExitStack):
 
     def _start(self, folder, *arguments):
         command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
-        process = self.enter_context(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+        # A worker must find the code in its own folder, not through the developer's path.
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        process = self.enter_context(
+            subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
+        )
         self.callback(process.kill)
         return process
 
