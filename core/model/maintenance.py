@@ -68,17 +68,17 @@ def add_maintenance(program: Program, case: Case) -> Maintenance:
     return maintenance
 
 
-def start_costs(case: Case, plant: str) -> tuple[Weekly, Weekly]:
-    """Discounted wages and fixed cost of a turnaround that starts in each week."""
+def start_costs(case: Case, plant: str) -> Weekly:
+    """Discounted wages plus fixed cost of a turnaround that starts in each week."""
     needs, discount = case.turnarounds[plant], case.horizon.discount
     wage = next(pool.wage for pool in case.pools if pool.name == needs.pool) * discount
     wages = np.correlate(np.append(wage, np.zeros(needs.duration - 1)), needs.crew, "valid")
-    return wages, needs.cost * discount
+    return np.asarray(wages + needs.cost * discount)
 
 
 def _count_and_cycle(program: Program, case: Case, plant: str) -> Starts:
     allowed = timing(case.turnarounds[plant], case.weeks)
-    cost = np.add(*start_costs(case, plant))
+    cost = start_costs(case, plant)
     starts: Starts = [[] for _ in range(case.weeks)]
     if (patterns := allowed.patterns()) is not None:
         costs = np.array([sum(cost[week - 1] for week in pattern) for pattern in patterns])

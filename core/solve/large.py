@@ -32,7 +32,7 @@ class Campaign:
         case = record.case
         self.board = Board(case)
         self.start_costs = (
-            np.array([np.add(*start_costs(case, p)) for p in case.turnarounds]) / operations.matrix.money
+            np.array([start_costs(case, p) for p in case.turnarounds]) / operations.matrix.money
         )
         self.search: Search | None = None
         self.warm = False  # Whether the search had most of an earlier schedule to start from.

@@ -46,7 +46,7 @@ class Operations:
         self.parts = self._split(clock)
         self._capacity = np.array([plant.capacity for plant in case.plants]).reshape(-1, case.weeks)
         self._minimum_load = np.array([plant.minimum_load for plant in case.plants]).reshape(-1, case.weeks)
-        self._start_costs = {plant: np.add(*start_costs(case, plant)) for plant in case.turnarounds}
+        self._start_costs = {plant: start_costs(case, plant) for plant in case.turnarounds}
         self._bases: list[Any] = []
         self.remember()
 

@@ -92,7 +92,7 @@ class Replanner:
         self.base, self.case = base, resolve(base.network, base.scenario)
         self.operations = self._warm(self.case)
         self._planned = self.operations.available(base.schedule)
-        self._start_costs = {plant: np.add(*start_costs(self.case, plant)) for plant in self.case.turnarounds}
+        self._start_costs = {plant: start_costs(self.case, plant) for plant in self.case.turnarounds}
 
     def restart(self, price_factor: Table | None = None) -> None:
         """Returns to the plan, then moves it to new prices.
