@@ -15,7 +15,6 @@ from .record import Record
 from .schedules import Scheduler
 from .search.board import Board
 from .search.driver import Search
-from .search.estimates import kernels
 from .search.pieces import divide
 from .search.region import Region, Snapshot, load_near, take_snapshot, whole_region
 from .search.setting import Setting, State, make_state
@@ -51,7 +50,7 @@ class Campaign:
             kept = self.board.filled(fallback) if self.record.stay_near else self.board.keeping(start or {})
             self.warm = kept.starts.count(None) <= MOST_MISSING * len(kept.starts)
             search = self.search = Search(self.setting, self.base, seed, self.team, self._report)
-            search.survey(thoroughly=not self.warm)
+            search.survey()
             search.build(kept, self._complete)
             if search.best is None:
                 search.consider(search.solve(self.board.filled(fallback)))
@@ -119,7 +118,7 @@ class Campaign:
             for part, some in zip(parts, pieces, strict=True)
             for piece in some
         ]
-        self.setting = Setting(self.board, searched, linears, costs, kernels(self.record.case.horizon), clock)
+        self.setting = Setting(self.board, searched, linears, costs, clock)
         self.base = make_state(
             self.setting, self.board, [piece.snapshot for some in pieces for piece in some]
         )
@@ -136,7 +135,7 @@ class Campaign:
         cost = 0.0
         for region, snapshot in zip(regions, snapshots, strict=True):
             cost += snapshot.objective
-            for plant, prices in zip(region.plants.tolist(), region.separable_prices(snapshot), strict=True):
+            for plant, prices in zip(region.plants.tolist(), snapshot.prices, strict=True):
                 floor = self.board.by_start(plant, prices) + self.start_costs[plant]
                 pattern = self.board.patterns[plant].cheapest(self.board.under_rules(plant, floor))
                 cost += float(floor[list(pattern or ())].sum())

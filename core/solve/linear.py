@@ -41,7 +41,7 @@ class Linear:
 
     def __init__(self, rows: sparse.csr_array, cost: Vector, clock: Clock | None = None) -> None:
         self.rows, self.clock = rows, clock or Clock()
-        self._width = rows.shape[1]
+        self._width, self._columns = rows.shape[1], rows.T
         self._lower, self._upper = np.zeros(len(cost)), np.zeros(len(cost))
         free = np.zeros(rows.shape[0]), np.zeros(rows.shape[0])
         shut = np.zeros(self._width), np.zeros(self._width)
@@ -54,7 +54,7 @@ class Linear:
     def set_cost(self, cost: Vector) -> None:
         if not np.array_equal(cost, self.cost):
             self.cost = cost
-            folded = cost[: self._width] + cost[self._width :] @ self.rows
+            folded = cost[: self._width] + self._columns @ cost[self._width :]
             self._highs.changeColsCost(self._width, np.arange(self._width, dtype=np.int32), folded)
 
     def objective(self, lower: Vector, upper: Vector) -> float:
@@ -65,6 +65,8 @@ class Linear:
             return 0.0
         self._set_limits(np.minimum(lower, upper), upper)
         status = self._run()
+        if status == Status.kObjectiveBound:
+            return float(self._highs.getObjectiveValue())
         if status != Status.kOptimal and status != Status.kInfeasible:
             self._highs.clearSolver()
             self._highs.setOptionValue("presolve", "off")
@@ -94,6 +96,14 @@ class Linear:
         duals = np.concatenate([np.array(found.col_dual), row_duals])
         return Solution(objective, np.concatenate([values, self.rows @ values]), duals)
 
+    def duals(self) -> Vector:
+        """As in `solution`, but quicker."""
+        if not self._width:
+            return self.cost
+        row_duals = np.array(self._highs.getSolution().row_dual)
+        lifted = self._columns @ (self.cost[self._width :] - row_duals)
+        return np.concatenate([self.cost[: self._width] + lifted, row_duals])
+
     def take_work(self) -> float:
         """The work done since last asked: a count that tracks microseconds but is the same on every run."""
         work, self._work = self._work, 0.0
@@ -106,6 +116,10 @@ class Linear:
         """Forgets everything else, so that the next solve depends on this basis alone."""
         self._highs.clearSolver()
         self._warm = basis.valid
+        if basis.valid:
+            self._highs.setBasis(basis)
+
+    def return_to(self, basis: Any) -> None:
         if basis.valid:
             self._highs.setBasis(basis)
 

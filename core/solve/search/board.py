@@ -36,6 +36,7 @@ class Board:
         self.fixed: list[set[int]] = [set() for _ in needs]
         self.ties: list[list[tuple[int, slice]]] = [[] for _ in needs]
         self.room = np.array([pool.size for pool in case.pools] + list(self._read_rules(case)))
+        self._closed_costs = np.where(self.closed, inf, 0.0)
         self.users = [
             np.array([resource in dict(uses) for uses in self.uses]) for resource in range(len(self.room))
         ]
@@ -127,8 +128,13 @@ class Board:
         return (
             self.patterns[plant].timing.allows([start + 1 for start in pattern])
             and self.demanded(plant) <= set(pattern)
-            and bool(np.isfinite(self.under_rules(plant, np.zeros(self.weeks))[list(pattern)]).all())
+            and bool((self.rule_costs(plant)[list(pattern)] < inf).all())
         )
+
+    def rule_costs(self, plant: int) -> Weekly:
+        if self.ties[plant] or self.fixed[plant]:
+            return self.under_rules(plant, np.zeros(self.weeks))
+        return np.asarray(self._closed_costs[plant])
 
     def under_rules(self, plant: int, costs: Weekly) -> Weekly:
         """The costs with forbidden starts made infinite and demanded ones irresistible."""
@@ -180,6 +186,12 @@ class Board:
             else:
                 board = board if trial.overfull else trial
         return board
+
+    def offset(self, plant: int, other: int) -> int | None:
+        """The weeks from each of a plant's turnarounds to the other's, if that is always the same."""
+        ours, theirs = self.starts[plant] or (), self.starts[other] or ()
+        gaps = {their - our for our, their in zip(ours, theirs, strict=False)}
+        return gaps.pop() if len(ours) == len(theirs) and len(gaps) == 1 else None
 
     def tied_to(self, plant: int) -> list[int]:
         """The plant, then all that must move with it."""

@@ -11,8 +11,9 @@ from ...model.program import Index
 from ...plan import Schedule, Table
 from ..team import WORKERS, Team
 from .board import Board
+from .outlook import Outlook
 from .setting import Setting, State
-from .survey import Finding, survey
+from .survey import survey
 from .walker import Walker
 
 ROUND_WORK = 8e5
@@ -20,6 +21,7 @@ ROUND_WORK = 8e5
 HOTTEST, COLDEST = 0.004, 0.0007
 SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
 SPELLS, FAR = 5, 0.007  # A spell that gains this share of the loss earns another.
+ATTENTION = 0.3
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
 
 
@@ -33,7 +35,7 @@ class Search:
         self.walkers = [
             Walker(setting, base, (seed, number), self._owner == number) for number in range(WORKERS)
         ]
-        self._findings: dict[int, Finding] = {}
+        self._stakes: dict[int, float] = {}
         self.best: State | None = None
         self.late_gain = (
             0.0  # In the second half of the last search: a sign of how much more there was to find.
@@ -51,43 +53,56 @@ class Search:
         )
         return self.walkers[0].surveyor.assemble(board, parts[0] | parts[1])
 
-    def survey(self, thoroughly: bool) -> None:
-        def survey_own(number: int) -> dict[int, Finding]:
-            surveyor, regions = self.walkers[number].surveyor, np.flatnonzero(self._owner == number).tolist()
-            return {
-                plant: found
-                for region in regions
-                for plant, found in survey(surveyor, region, thoroughly).items()
-            }
+    def survey(self) -> None:
+        def survey_own(number: int) -> dict[int, tuple[float, float]]:
+            trials, regions = self.walkers[number].trials, np.flatnonzero(self._owner == number).tolist()
+            return {plant: found for region in regions for plant, found in survey(trials, region).items()}
 
         one, other = self.team.map(survey_own, range(WORKERS))
-        self._findings = one | other
-        scale = float(np.mean([finding.loss for finding in self._findings.values()])) + SMALLEST_SCALE
-        self._share_news()
+        self._stakes = {plant: stake for plant, (_, stake) in (one | other).items()}
+        scale = float(np.mean([loss for loss, _ in (one | other).values()])) + SMALLEST_SCALE
         for walker in self.walkers:
-            for plant, finding in self._findings.items():
-                walker.surveyor.estimates[plant].calibrate(finding.effects, scale)
+            for gauge in walker.surveyor.gauges:
+                gauge.least = 1e-4 * scale
 
     def build(self, kept: Board, complete: Callable[[Board, Table], Schedule | None]) -> State | None:
         """Adds the missing plants, those whose timing matters most first.
 
         `complete` settles any that do not fit.
         """
-        board = kept.copy()
-        missing = [plant for plant, starts in enumerate(board.starts) if starts is None]
-        for plant in sorted(missing, key=lambda plant: (kept.freedom(plant), -self._findings[plant].stake)):
-            self.walkers[self._owner[self.setting.homes[plant]]].place(board, plant)
+        if (state := self.solve(kept)) is None:
+            return None
+        missing = [plant for plant, starts in enumerate(kept.starts) if starts is None]
+        waiting = sorted(missing, key=lambda plant: (kept.freedom(plant), -self._stakes[plant]))
+        while waiting:
+            state = self._place_next(state, waiting)
         self._share_news()
+        board = state.board
         if None in board.starts:
-            guesses = [
-                self.walkers[0].surveyor.guess(plant, board.down)[0] for plant in range(len(board.names))
-            ]
+            guesses = [Outlook(self.walkers[0].surveyor).guess({plant: 0}) for plant in range(len(board.names))]
             if (schedule := complete(board, np.array(guesses))) is None:
                 return None
-            board = self.setting.empty.filled(schedule)
-        state = self.solve(board)
+            state = self.solve(self.setting.empty.filled(schedule))
         self.consider(state)
         return state
+
+    def _place_next(self, state: State, waiting: list[int]) -> State:
+        """Each walker places the first waiting plant of its own. Where the two clash, the later one waits."""
+        owners = self._owner[self.setting.homes]
+        firsts = {owners[plant]: plant for plant in reversed(waiting)}
+        plants = sorted(firsts.values(), key=waiting.index)
+        if self.setting.empty.freedom(plants[0]) < 2:
+            plants = plants[:1]
+        placed = self.team.map(lambda plant: self.walkers[owners[plant]].place(state, plant), plants)
+        board = state.board
+        for plant, found in zip(plants, placed, strict=True):
+            if found:
+                pattern = found.board.starts[plant] or ()
+                if not board.accepts(plant, pattern) or (joined := board.changed({plant: pattern})).overfull:
+                    continue
+                board = joined
+            waiting.remove(plant)
+        return self.solve(board, state, *filter(None, placed)) or state
 
     def refine(self, work: float, done: Callable[[], bool]) -> None:
         """Improves an earlier schedule in short spells, for as long as it proves to have been far from
@@ -133,9 +148,14 @@ class Search:
         homes = self.setting.homes
         own = self._owner[homes] == number
         if len(np.unique(homes)) <= 2 * WORKERS or not own.any():
-            return [np.repeat(np.arange(len(homes)), np.where(own, OWN_SHARE, 1))]
-        self.walkers[number].experience.movable[:] = own
+            return [np.repeat(np.arange(len(homes)), np.where(own, OWN_SHARE, 1) * self._attention())]
+        self.walkers[number].proposer.experience.movable[:] = own
         return [np.flatnonzero(homes == home) for home in np.unique(homes[own])]
+
+    def _attention(self) -> Index:
+        """A plant whose timing matters more leads more moves."""
+        stakes = np.array([self._stakes[plant] for plant in range(len(self._stakes))]) + 1e-12
+        return np.asarray(np.clip(3 * (stakes / np.median(stakes)) ** ATTENTION, 1, 12).round(), dtype=np.intp)
 
     def _round(self, state: State, leads: list[Index], work: float, temperature: float) -> State:
         self.team.map(lambda n: self.walkers[n].walk(state, leads[n], work, temperature), range(WORKERS))
@@ -161,10 +181,11 @@ class Search:
         return sum(abs(now.objective - base.objective) for now, base in pairs)
 
     def _share_news(self) -> None:
-        one, other = (walker.surveyor for walker in self.walkers)
-        one.hear(other.news)
-        other.hear(one.news)
-        one.news, other.news = [], []
+        for pair in zip(*(walker.surveyor.gauges for walker in self.walkers), strict=True):
+            for teller, hearer in (pair, pair[::-1]):
+                for lesson in teller.news:
+                    hearer.estimates.learn(lesson)
+                teller.news = []
 
     def _owners(self) -> Index:
         """For each region, the walker that looks after it; the two get a like number of plants."""

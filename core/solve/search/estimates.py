@@ -1,124 +1,147 @@
-"""Guesses, without an LP, what a plant's turnaround would cost in each week, and how sure that is.
+"""A region's lessons, laid out so that a turnaround is priced in every week at once, without an LP.
 
-A Gaussian process for each plant learns from readings. Cost is a curve over time, alike in the same week
-of similar months, plus a term for each neighbour that is down at the same time or close to it.
+Plants are numbered within the region.
 """
 
-from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from numpy.typing import NDArray
 
 from ...case import Weekly
-from ...horizon import Horizon
-from ...model.program import Vector
+from ...model.program import Index
 from ...plan import Table
-from .region import Down
+from .lessons import Lesson
+from .region import Snapshot
 
-MEMORY = 110  # Readings kept for each plant.
-REACH = 5.0  # Weeks over which a neighbour's turnaround is felt.
-NOISE = 0.15  # Of a reading, as a share of the plant's spread.
-# As shares of a typical turnaround's cost: where a surcharge starts to be softened, and the least spread.
-KNEE, LEAST_SPREAD = 0.4, 0.01
+PERIOD = 8  # Start weeks that share a list of lessons.
+REACH = 4  # Weeks either side of a period in which a plant that moves along with another can start.
+PLACES = 192  # Lessons kept for each period.
+ABSORBED = 0.3  # Once prices have moved this share of the way that a lesson said, it would count twice.
+AGEING = 0.2  # The share of the remaining trust in a lesson that goes when the schedule changes under it.
+DORMANT = -1e30
 
-
-@dataclass(frozen=True, eq=False)
-class Kernels:
-    likeness: Table  # How much a reading in one week says about another.
-    nearness: Table
-
-
-def kernels(horizon: Horizon) -> Kernels:
-    positions = np.arange(horizon.weeks)
-    phase = positions - np.array([month.positions[0] for month in horizon.months])[horizon.month_index]
-    in_phase, apart = phase[:, None] == phase, np.abs(positions[:, None] - positions)
-    season = np.exp(-2 * (np.sin(np.pi * apart / horizon.weeks_per_year) / 0.7) ** 2)
-    local = np.exp(-apart / 6)
-    likeness = (
-        1 + 0.3 * in_phase + (0.6 * season + 0.35 * local) * (0.7 + 0.3 * in_phase) + 0.04 * (apart == 0)
-    )
-    return Kernels(likeness, np.exp(-apart / REACH))
+# By lesson, what it adds to the floor under a schedule. Lesson 0 is the present prices, and adds nothing.
+Heights = NDArray[np.float32]
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    curve: Weekly
-    doubt: Weekly
-    together: Vector  # By neighbour: the cost of each week down at the same time.
-    near: Vector
+class Estimates:
+    def __init__(self, view: Snapshot, durations: Index) -> None:
+        self.view, self._durations = view, durations
+        plants, self._weeks = view.down.shape
+        periods = ceil(self._weeks / PERIOD)
+        self._periods = np.arange(periods)
+        self._listed = np.zeros((periods, PLACES), dtype=np.intp)
+        self._by_start = np.zeros((plants, PERIOD + 2 * REACH, periods, PLACES), dtype=np.float32)
+        self._by_week = np.zeros((periods, PLACES, plants * PERIOD))
+        size = periods * PLACES + 1
+        self._level, self._height, self._alignment, self._norm, self._present, self._doubt = np.zeros((6, size))
+        self._last_used = np.zeros(size, dtype=np.intp)
+        self._free = list(range(size - 1, 0, -1))
+        self._time, self._width, self._count = 0, 1, 1
+        self.prices = self._over_turnarounds(view.prices)
 
+    def adopt(self, view: Snapshot) -> None:
+        old, self.view, self.prices = self.view, view, self._over_turnarounds(view.prices)
+        changed = self._in_periods(old.down != view.down).any(axis=1)
+        aged = np.unique(self._listed[changed])
+        self._doubt[aged] += AGEING * (1 - self._doubt[aged])
+        products = self._by_week @ np.stack([self._in_periods(view.down), self._in_periods(view.prices)], axis=2)
+        down, prices = (np.bincount(self._listed.ravel(), products[..., n].ravel(), len(self._level)) for n in (0, 1))
+        self._present = self._standing(slice(None), down, prices)
 
-class Estimate:
-    """For one plant. `down` is always that of its region's plants, itself left out."""
+    def learn(self, lesson: Lesson) -> None:
+        self._time += 1
+        begin, end = max(lesson.first - int(self._durations.max()) + 1, 0), lesson.first + lesson.slopes.shape[1]
+        periods = range(begin // PERIOD, ceil(end / PERIOD))
+        origin = periods[0] * PERIOD - REACH
+        weekly = np.zeros((len(lesson.slopes), len(periods) * PERIOD + 2 * REACH))
+        weekly[:, lesson.first - origin : end - origin] = lesson.slopes
+        slopes = self._over_turnarounds(weekly)
+        places = [self._place(period) for period in periods]
+        number = self._free.pop()
+        for period, place in zip(periods, places, strict=True):
+            first = period * PERIOD - origin
+            self._listed[period, place] = number
+            self._by_start[:, :, period, place] = slopes[:, first - REACH : first + PERIOD + REACH]
+            self._by_week[period, place] = weekly[:, first : first + PERIOD].ravel()
+        self._width, self._count = max(self._width, max(places) + 1), max(self._count, number + 1)
+        self._level[number], self._height[number] = lesson.level, lesson.height
+        self._alignment[number], self._norm[number] = lesson.alignment, np.vdot(lesson.slopes, lesson.slopes)
+        self._last_used[number], self._doubt[number] = self._time, 0.0
+        down, prices = (np.vdot(lesson.slopes, own[:, lesson.first : end]) for own in (self.view.down, self.view.prices))
+        self._present[number] = self._standing(number, down, prices)
 
-    def __init__(self, floor: Weekly, duration: int, durations: Vector, kernels: Kernels) -> None:
-        """`floor` is the cost by start week at the prices without turnarounds."""
-        self._floor, self._duration, self._kernels = floor, duration, kernels
-        self._scale = 1.0
-        self._weights = np.concatenate([1 / np.minimum(durations, duration), 1 / (durations * duration)])
-        self.effects = np.zeros(len(durations))  # Of each neighbour stopping with it, as first measured.
-        self._readings: dict[tuple[int, bytes], tuple[int, Vector, float]] = {}
-        self._fit: Fit | None = None
+    def heights(self, hope: float) -> Heights:
+        """For the present schedule. `hope`, from 0 to 1, is how far old lessons are doubted."""
+        used = slice(self._count)
+        return (self._present[used] - hope * self._doubt[used] * self._height[used]).astype(np.float32)
 
-    def calibrate(self, effects: Vector, scale: float) -> None:
-        """`scale` is what a typical turnaround of the network costs."""
-        self.effects, self._scale, self._fit = effects, scale, None
+    def add(self, heights: Heights, plant: int, start: int, sign: int) -> float:
+        """Adds a turnaround to the schedule that `heights` stand for, or takes one away. Returns the cost."""
+        period, week = divmod(start, PERIOD)
+        listed = self._listed[period]
+        before = heights[listed]
+        heights[listed] = after = before + sign * self._by_start[plant, week + REACH, period]
+        top, new = int(before.argmax()), int(after.argmax())
+        self._last_used[listed[new]] = self._time
+        cost = after[new] - before[top]
+        if top:
+            cost = max(cost, max(after[top], 0) - before[top] + after[before <= 0].max())
+        return float(sign * self.prices[plant, start] + cost)
 
-    def learn(self, start: int, down: Down, cost: float) -> None:
-        weeks = slice(start, start + self._duration)
-        near = down @ self._kernels.nearness[weeks].sum(axis=0)
-        features = np.round(np.concatenate([down[:, weeks].sum(axis=1), near]) * self._weights, 1)
-        key = start, features.tobytes()
-        if (old := self._readings.pop(key, None)) is None or old[2] != cost:
-            self._fit = None
-        self._readings[key] = start, features, cost
-        if len(self._readings) > MEMORY:
-            del self._readings[next(iter(self._readings))]
+    def guess(self, heights: Heights, offsets: dict[int, int]) -> Weekly:
+        """By start week, what the lessons add to the price of stopping plants at these offsets from it."""
+        before = after = heights[self._listed[:, : self._width]]
+        for plant, offset in offsets.items():
+            after = after + self._by_start[plant, REACH + offset : REACH + offset + PERIOD, :, : self._width]
+        costs = after.max(axis=2)
+        if len(raised := np.flatnonzero(top := before.argmax(axis=1))):
+            near, top = after[:, raised], top[raised]
+            others = np.where(before[raised] <= 0, near, DORMANT).max(axis=2)
+            own = np.maximum(near[:, self._periods[: len(top)], top], 0)
+            costs[:, raised] = np.maximum(costs[:, raised], own + others) - before[raised, top]
+        return np.asarray(costs.T).ravel()[: self._weeks]
 
-    def guess(self, down: Down) -> tuple[Weekly, Weekly]:
-        """By start week, the likely cost and its standard error."""
-        fit = self._fit = self._fit or self._refit()
-        weekly = fit.together @ down + fit.near @ down @ self._kernels.nearness
-        return fit.curve + np.convolve(weekly, np.ones(self._duration))[self._duration - 1 :], fit.doubt
+    def with_each(self, heights: Heights, plant: int, offset: int) -> Table:
+        """By other plant and start week, the cost of stopping this plant and that one `offset` weeks later."""
+        before = heights[self._listed[:, : self._width]]
+        alone = before + self._by_start[plant, REACH : REACH + PERIOD, :, : self._width]
+        both = alone + self._by_start[:, REACH + offset : REACH + offset + PERIOD, :, : self._width]
+        costs = (both.max(axis=3) - before.max(axis=1)).transpose(0, 2, 1).reshape(len(both), -1)
+        return np.asarray(costs[:, : self._weeks] + self.prices[plant] + np.roll(self.prices, -offset, axis=1))
 
-    def _softened(self, excess: Vector) -> Vector:
-        """A ruinous week only needs to look bad; its full cost would bend the fit where it matters."""
-        knee = KNEE * max(self._scale, float(np.ptp(self._floor)))
-        excess = np.minimum(excess, 1e3 * knee)
-        return np.where(excess > knee, knee * (1 + np.log(np.maximum(excess / knee, 1))), excess)
+    def _standing(self, which: slice | int, down: Weekly, prices: Weekly) -> Weekly:
+        """Heights under the present schedule. A lesson that the present prices already tell lies dormant."""
+        heights = self._level[which] + down
+        absorbed = prices - self._alignment[which] > ABSORBED * self._norm[which]
+        return np.where(absorbed | (heights > 0.2 * self._height[which]), DORMANT, np.minimum(heights, 0))
 
-    def _refit(self) -> Fit:
-        count, likeness = len(self.effects), self._kernels.likeness
-        if not self._readings:
-            return Fit(
-                self._floor, np.full(len(self._floor), 0.1 * self._scale), np.zeros(count), np.zeros(count)
-            )
-        starts, features, costs = (np.array(column) for column in zip(*self._readings.values(), strict=True))
-        surcharge = np.minimum(costs - self._floor[starts], 1e9 * self._scale)
-        usual = np.quantile(surcharge, 0.25)
-        surcharge = self._softened(surcharge - usual)
-        effects = self._softened(self.effects)
-        prior = np.concatenate(
-            [np.where(effects > 0, 0.5, 0.8) * effects, np.where(effects > 0, 0.6, 0.25) * effects]
-        )
-        residual = surcharge - features @ prior
-        level = residual.mean()
-        spread = np.sqrt(np.mean((residual - level) ** 2)) + LEAST_SPREAD * self._scale
-        variance = np.tile((0.5 * np.abs(effects) / spread + 0.3) ** 2, 2)
-        covariance = likeness[np.ix_(starts, starts)] + (features * variance) @ features.T
-        root = np.linalg.cholesky(
-            covariance + np.diag(NOISE**2 + (0.15 * np.maximum(surcharge, 0) / spread) ** 2)
-        )
-        whitened = solve_triangular(
-            root,
-            np.column_stack([residual - level, likeness[starts], features * variance]),
-            lower=True,
-            check_finite=False,
-        )
-        weeks = len(likeness)
-        shift = whitened[:, 0] @ whitened[:, 1:]
-        doubt = spread * np.sqrt(
-            np.maximum(likeness.diagonal() - (whitened[:, 1 : weeks + 1] ** 2).sum(axis=0), 0)
-        )
-        terms = (prior + shift[weeks:]) * self._weights
-        return Fit(self._floor + usual + level + shift[:weeks], doubt, terms[:count], terms[count:])
+    def _place(self, period: int) -> int:
+        """A free place in the period's list. To make one, the lesson longest unused goes, unless it is the
+        only one to say what some single turnaround costs.
+        """
+        listed = self._listed[period, 1:]
+        if listed.all():
+            slopes = self._by_start[:, REACH : REACH + PERIOD, period]
+            self._last_used[self._listed[period, (self._present[self._listed[period]] + slopes).argmax(axis=2)]] = self._time
+            for number in listed[np.argsort(self._last_used[listed], kind="stable")[: PLACES // 12]].tolist():
+                self._forget(number)
+        return int(listed.argmin()) + 1
+
+    def _forget(self, number: int) -> None:
+        periods, places = np.nonzero(self._listed == number)
+        self._listed[periods, places] = 0
+        self._by_start[:, :, periods, places], self._by_week[periods, places] = 0.0, 0.0
+        self._free.append(number)
+
+    def _in_periods(self, weekly: Table) -> Table:
+        padded = np.pad(weekly, ((0, 0), (0, -self._weeks % PERIOD)))
+        return padded.reshape(len(weekly), -1, PERIOD).transpose(1, 0, 2).reshape(len(self._listed), -1)
+
+    def _over_turnarounds(self, weekly: Table) -> Table:
+        plants, weeks = weekly.shape
+        totals = np.zeros((plants, weeks + 1))
+        np.cumsum(weekly, axis=1, out=totals[:, 1:])
+        ends = np.minimum(np.arange(weeks) + self._durations[:, None], weeks)
+        return np.asarray(totals[np.arange(plants)[:, None], ends] - totals[:, :-1])

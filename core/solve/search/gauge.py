@@ -1,101 +1,157 @@
-"""Measures what one turnaround costs, on an LP of only the weeks around it.
+"""Solves a region's operations, whole or for a window of weeks, and learns from the prices.
 
-Stock crosses the window's edges at its price in the last whole solve. That is about fifteen times
-quicker than the whole LP and within a few per cent of it, so the whole LP only confirms promising moves.
+Stock crosses a window's edges at its price in the last whole solve. A window is some fifteen times quicker
+than the whole LP and never overstates a cost, so the whole LP only confirms what windows cannot rule out.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from math import ceil, inf
+from typing import Any
 
 import numpy as np
 
 from ...clock import Clock
+from ...model.program import Index
 from ..linear import Linear
 from ..shelf import Shelf
+from .estimates import Estimates
+from .lessons import Lesson, lesson, lessons_between
 from .region import Down, Region, Snapshot, load_near, take_snapshot
 
 STRIDE = 8  # Weeks between the starts of windows.
+SHORTEST = 3  # Strides in a window.
 MARGIN = 6  # Least weeks either side of a turnaround.
-LIFETIME = 12  # Whole solves for which a reading stays fresh.
 OPEN_ROWS = 130_000  # For each worker.
+# On the scale of `Linear.work`.
+LEARN_WORK, ADOPT_WORK = 500, 2000
 
-Solvers = Shelf[tuple[Region, Linear]]
+
+@dataclass(eq=False)
+class Solver:
+    region: Region
+    linear: Linear
+    last: Down | None = None  # What it solved last.
+    home: tuple[Down, Any] | None = None  # What it solved nearest to the present schedule, and the basis.
+
+
+Solvers = Shelf[Solver]
 
 
 def new_solvers() -> Solvers:
-    return Shelf(OPEN_ROWS, lambda solver: solver[0].rows.shape[0])
+    return Shelf(OPEN_ROWS, lambda solver: solver.region.rows.shape[0])
 
 
 class Gauge:
-    """One worker's solvers for one region."""
+    """One worker's solvers and lessons for one region."""
 
     def __init__(
-        self, region: Region, snapshot: Snapshot, clock: Clock, solvers: Solvers, whole: Linear | None
+        self,
+        region: Region,
+        snapshot: Snapshot,
+        durations: Index,
+        clock: Clock,
+        solvers: Solvers,
+        whole: Linear | None,
     ) -> None:
-        self.region, self.snapshot, self.clock = region, snapshot, clock
-        self.work = 0.0
-        self._solvers, self._whole = solvers, whole
-        self._values: dict[tuple[int, int, bytes], float] = {}
-        self._readings: dict[tuple[int, int, bytes], tuple[float, int]] = {}  # Cost and age.
-        self._age = 0
+        self.region, self.view, self.clock = region, snapshot, clock
+        self.work, self.least = 0.0, 0.0
+        self.news: list[Lesson] = []  # What the other worker has not heard.
+        self._durations, self._solvers = durations[region.plants], solvers
+        self._whole = whole and Solver(region, whole)
+        self._readings: dict[tuple[int, int, bytes], float] = {}
 
-    def solve(self, down: Down) -> Snapshot | None:
-        if down[self.region.plants].tobytes() == self.snapshot.down:
-            return self.snapshot
-        linear = self._whole or self._solvers.take(id(self), lambda: self._open(self.region, down))[1]
-        linear.take_work()  # Done for someone else.
-        linear.set_cost(self.region.cost)
-        snapshot = take_snapshot(self.region, linear, down)
-        self.work += linear.take_work() + 0.15 * len(self.region.cost)
-        return snapshot
+    @cached_property
+    def _estimates(self) -> Estimates:
+        return Estimates(self.view, self._durations)
+
+    @property
+    def estimates(self) -> Estimates:
+        estimates = self._estimates
+        if (old := estimates.view) is not self.view:
+            estimates.adopt(self.view)
+            self.work += ADOPT_WORK
+            self.learn_from(old, share=False)
+        return estimates
 
     def adopt(self, snapshot: Snapshot) -> None:
-        if snapshot is not self.snapshot:
-            self.snapshot, self._values, self._age = snapshot, {}, self._age + 1
-            self._readings = {
-                key: old for key, old in self._readings.items() if self._age - old[1] < LIFETIME
-            }
+        if snapshot is not self.view:
+            changed = (snapshot.down != self.view.down).any(axis=0)
+            changed[self.region.slot_week[np.abs(snapshot.duals - self.view.duals) > 1e-7]] = True
+            self._readings = {key: cost for key, cost in self._readings.items() if not changed[max(key[0] - 1, 0) : key[1]].any()}
+            self.view = snapshot
 
-    def read(self, plant: int, start: int, duration: int, down: Down) -> float:
-        """The cost of adding this turnaround to `down`, which does not hold it."""
-        first = max((start - MARGIN) // STRIDE * STRIDE, 0)
-        length = (ceil((duration + 2 * MARGIN) / STRIDE) + 1) * STRIDE
-        weeks = slice(first, min(first + length, down.shape[1]))
-        key = plant, start, down[self.region.plants, weeks].tobytes()
-        if key not in self._readings:
-            added = down.copy()
-            added[plant, start : start + duration] = True
-            before, after = self._value(weeks, down), self._value(weeks, added)
-            self._readings[key] = inf if inf in (before, after) else after - before, self._age
-        return self._readings[key][0]
+    def solve(self, down: Down) -> Snapshot | None:
+        if np.array_equal(down[self.region.plants], self.view.down):
+            return self.view
+        solver = self._whole or self._solvers.take(id(self), lambda: self._open(self.region, down))
+        solver.linear.take_work()  # Done for someone else.
+        solver.linear.set_cost(self.region.cost)
+        self._approach(solver, down[self.region.plants], self.view.down)
+        snapshot = take_snapshot(self.region, solver.linear, down)
+        self._settle(solver, down[self.region.plants], self.view.down)
+        self.work += solver.linear.take_work() + 0.15 * len(self.region.cost)
+        return snapshot
 
-    def _value(self, weeks: slice, down: Down) -> float:
-        """The window's cost above the snapshot's."""
-        region, snapshot = self.region, self.snapshot
-        content = down[region.plants, weeks]
-        known = np.frombuffer(snapshot.down, dtype=bool).reshape(len(region.plants), -1)
-        if np.array_equal(content, known[:, weeks]):
-            return 0.0
-        if (key := (weeks.start, weeks.stop, content.tobytes())) not in self._values:
-            window, linear = self._solvers.take((id(self), *key[:2]), lambda: self._open_window(weeks, down))
-            duals = snapshot.duals[window.slots]
-            linear.set_cost(duals)
-            # Columns that reach outside the window see the snapshot's turnarounds there.
-            seen = down.copy()
-            seen[region.plants] = known
-            seen[region.plants, weeks] = content
-            self._values[key] = linear.objective(*window.limits(seen)) - float(
-                duals @ snapshot.values[window.slots]
-            )
-            self.work += linear.take_work()
-        return self._values[key]
+    def learn_from(self, snapshot: Snapshot, share: bool = True) -> None:
+        for found in lessons_between(self.region, self.view, snapshot):
+            self._learn(found, share)
 
-    def _open_window(self, weeks: slice, down: Down) -> tuple[Region, Linear]:
-        window = self.region.during(weeks.start, weeks.stop, self.snapshot.duals)
-        return self._open(window, down)
+    def known(self, down: Down, first: int, end: int) -> float | None:
+        weeks = self._window(first, end)
+        return self._readings.get((weeks.start, weeks.stop, down[self.region.plants, weeks].tobytes()))
 
-    def _open(self, region: Region, down: Down) -> tuple[Region, Linear]:
-        self.work += 3 * region.rows.shape[0]
-        slots = slice(None) if region is self.region else region.slots
-        return region, load_near(
-            region, down, self.snapshot.values[slots], self.snapshot.basic[slots], self.clock
+    def read(self, down: Down, first: int, end: int, enough: float = inf) -> float:
+        """The cost of changing to `down`, which differs from the present schedule only in these weeks."""
+        region, view, weeks = self.region, self.view, self._window(first, end)
+        content, present = down[region.plants, weeks], view.down[:, weeks]
+        solver = self._solvers.take(
+            (id(self), weeks.start, weeks.stop), lambda: self._open(region.during(weeks.start, weeks.stop), down)
         )
+        window, linear = solver.region, solver.linear
+        linear.set_cost(duals := view.duals[window.slots])
+        self._approach(solver, content, present)
+        present_cost = float(duals @ view.values[window.slots])
+        linear._highs.setOptionValue("objective_bound", present_cost + enough + 3000 * self.least)
+        cost = linear.objective(*window.limits(down)) - present_cost
+        if cost < inf:
+            self._settle(solver, content, present)
+            height = cost - float(np.vdot(view.prices[:, weeks], content.astype(float) - present))
+            prices = window.outage_prices(linear.duals(), region.plants)[:, weeks]
+            self._learn(lesson(view, weeks.start, prices, content, height))
+        self.work += linear.take_work()
+        self._readings[weeks.start, weeks.stop, content.tobytes()] = cost
+        return cost
+
+    def _window(self, first: int, end: int) -> slice:
+        length = max(ceil((end - first + 2 * MARGIN) / STRIDE), SHORTEST) * STRIDE
+        last = max(ceil((self.region.weeks - length) / STRIDE), 0)
+        begin = min(max((first + end - length + STRIDE) // (2 * STRIDE), 0), last) * STRIDE
+        return slice(begin, min(begin + length, self.region.weeks))
+
+    def _learn(self, found: Lesson | None, share: bool = True) -> None:
+        self.work += LEARN_WORK
+        if found and found.height > self.least:
+            self.estimates.learn(found)
+            self.news += [found] * share
+
+    @staticmethod
+    def _approach(solver: Solver, content: Down, present: Down) -> None:
+        """Undoing the last trial takes as many iterations as making it did; going home takes none."""
+        if solver.home and solver.last is not None:
+            home, basis = solver.home
+            if np.count_nonzero(home != content) < np.count_nonzero(solver.last != content):
+                solver.linear.return_to(basis)
+
+    @staticmethod
+    def _settle(solver: Solver, content: Down, present: Down) -> None:
+        solver.last = content
+        if not solver.home or np.count_nonzero(content != present) <= np.count_nonzero(solver.home[0] != present):
+            solver.home = content, solver.linear.basis()
+
+    def _open(self, region: Region, down: Down) -> Solver:
+        self.work += 3 * region.rows.shape[0]
+        slots, snapshot = slice(None) if region is self.region else region.slots, self.view
+        if region is not self.region:
+            region = region.priced(snapshot.duals[slots])
+        return Solver(region, load_near(region, down, snapshot.values[slots], snapshot.basic[slots], self.clock))

@@ -10,24 +10,22 @@ from numpy.typing import NDArray
 
 from ...case import Weekly
 from ...model.program import Index, Vector
-from ...plan import Table
 from .board import SLACK, shifted
+from .outlook import Outlook
 from .patterns import Pattern
 from .surveyor import Surveyor
 
 MOST_DISPLACED = 3
-HOPE = 2.2  # The most standard errors by which a doubtful week is given the benefit of the doubt.
-PLACING_WORK = 200  # On the scale of `Linear.work`.
+PATIENCE = 1
+TOGETHER = 0.5
+HOPE = 0.3
+PLACING_WORK = 250  # On the scale of `Linear.work`.
 
 
 @dataclass(eq=False)
 class Move:
     changes: dict[int, Pattern] = field(default_factory=dict)
-    guess: float = 0.0  # The hoped-for change in cost.
-
-    @property
-    def key(self) -> tuple[tuple[int, Pattern], ...]:
-        return tuple(sorted(self.changes.items()))
+    hope: float = 0.0  # How far old lessons were doubted in drafting it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,63 +34,62 @@ class Experience:
 
     movable: NDArray[np.bool_]  # By plant: whether it is this walker's to displace.
     regret: Vector  # By plant: what displacing it tends to cost.
-    # By plant and start: how much readings have flattered a move away from there, or to there.
-    leaving: Table
-    arriving: Table
-
-    def flattery(self, arriving: bool) -> Table:
-        return self.arriving if arriving else self.leaving
 
 
 class Draft:
     def __init__(
-        self, surveyor: Surveyor, experience: Experience, random: np.random.Generator, noise: float
+        self, surveyor: Surveyor, experience: Experience, random: np.random.Generator, noise: float, allowance: float
     ) -> None:
         self.surveyor, self.experience, self.random, self.noise = surveyor, experience, random, noise
+        self.allowance = allowance
         self.before = surveyor.state.board
         self.board = self.before.copy()
-        self.move = Move()
+        self.move = Move(hope=HOPE * random.random() ** 2)
+        self.outlook = Outlook(surveyor, self.move.hope)
         surveyor.thought += PLACING_WORK / 2
         plants = len(experience.regret)
         self._regret = experience.regret * random.lognormal(-0.3, 0.7, plants) + noise * random.random(plants)
         self._waiting: list[int] = []
-        self._displaced: dict[int, float] = {}  # What each was costing where it stood.
+        self._bodies: dict[int, dict[int, int]] = {}
+        self._displaced: set[int] = set()
 
-    def relocate(self, offsets: dict[int, int], others: list[int]) -> Move | None:
+    def relocate(self, offsets: dict[int, int], others: list[int], near: Pattern | None = None, reach: int = 0) -> Move | None:
         """Moves plants elsewhere as one body, at these offsets from the first; `others` then settle
-        where they like.
+        where they like. With `near`, the first must start within a week or two of one of those starts.
         """
         for plant in [*offsets, *others]:
             self._lift(plant)
-        if not self._place(offsets, leading=True):
+        if not self._place(offsets, leading=True, near=near, reach=reach):
             return None
         while self._waiting:
-            if not self._place({self._waiting.pop(0): 0}):
+            if self._hopeless(others) or not self._place(self._next_body()):
                 return None
         self.move.changes = {
             plant: pattern
             for plant, pattern in self.move.changes.items()
             if pattern != self.before.starts[plant]
         }
-        return self.move if self.move.changes else None
+        return self.move if self.move.changes and self.outlook.cost < self.allowance else None
 
-    def _lift(self, plant: int) -> float:
-        saved = 0.0
+    def _next_body(self) -> dict[int, int]:
+        body = self._bodies.get(lead := self._waiting[0], {lead: 0})
+        return {plant: offset for plant, offset in body.items() if plant in self._waiting}
+
+    def _hopeless(self, invited: list[int]) -> bool:
+        """A plant that is pushed aside seldom finds anywhere cheaper than where it stood."""
+        if any(plant in invited for plant in self._waiting):
+            return False
+        without = Outlook(self.surveyor)
+        for plant in self._waiting:
+            without.add(plant, self.before.starts[plant] or (), -1)
+        return self.outlook.cost - without.cost > self.allowance + PATIENCE * self.noise
+
+    def _lift(self, plant: int) -> None:
         for member in self.board.tied_to(plant):
             if (starts := self.board.starts[member]) is not None:
                 self.board.lift(member)
+                self.outlook.add(member, starts, -1)
                 self._waiting.append(member)
-                costs = self.surveyor.guess(member, self.board.down)[0] - self.experience.leaving[member]
-                saved += costs[list(starts)].sum()
-        self.move.guess -= saved
-        return saved
-
-    def _guess(self, plant: int, hope: float) -> Weekly:
-        costs, doubt = self.surveyor.guess(plant, self.board.down)
-        guess = costs + self.experience.arriving[plant] - hope * doubt
-        old = list(self.before.starts[plant] or ())
-        guess[old] = costs[old] - self.experience.leaving[plant, old]
-        return guess
 
     def _with_twins(self, offsets: dict[int, int]) -> dict[int, int]:
         """Plants tied for the whole horizon are placed as one body; those tied for part of it follow
@@ -106,15 +103,16 @@ class Draft:
         self._waiting = [plant for plant in self._waiting if plant not in group]
         return group
 
-    def _place(self, offsets: dict[int, int], leading: bool = False) -> bool:
+    def _place(self, offsets: dict[int, int], leading: bool = False, near: Pattern | None = None, reach: int = 0) -> bool:
         board, lead = self.board, next(iter(offsets))
         offsets = self._with_twins(offsets)
         self.surveyor.thought += PLACING_WORK * len(offsets)
-        hope = self.random.uniform(0, HOPE) * leading
-        costs = self._crowding(offsets) + self.noise * self.random.random(board.weeks)
-        guesses = {plant: self._guess(plant, hope) for plant in offsets}
+        guess = self.outlook.guess(offsets)
+        costs = guess + self._crowding(offsets) + self.noise * self.random.random(board.weeks)
         for plant, offset in offsets.items():
-            costs += shifted(board.under_rules(plant, guesses[plant]), offset, inf)
+            costs += shifted(board.rule_costs(plant), offset, inf)
+        if near:
+            costs[np.abs(np.arange(board.weeks)[:, None] - near).min(axis=1) > reach] = inf
         if leading and (
             loose := [start for start in self.before.starts[lead] or () if start not in board.fixed[lead]]
         ):
@@ -125,13 +123,13 @@ class Draft:
             pattern = tuple(start + offset for start in chosen)
             if not board.accepts(plant, pattern):
                 return False
-            cost = (guesses[plant] if plant == lead else self._guess(plant, hope))[list(pattern)].sum()
             board.place(plant, pattern)
+            self.outlook.add(plant, pattern)
             self.move.changes[plant] = pattern
-            self.move.guess += cost
-            if plant in self._displaced:
-                regret = self.experience.regret
-                regret[plant] += 0.2 * (max(cost - self._displaced[plant], 0.0) - regret[plant])
+        if lead in self._displaced:
+            regret, old = self.experience.regret, list(self.before.starts[lead] or ())
+            loss = guess[list(chosen)].sum() - guess[old].sum()
+            regret[lead] += 0.2 * (max(loss, 0.0) - regret[lead])
         return self._make_room()
 
     def _movable(self, resource: int) -> Index:
@@ -165,5 +163,20 @@ class Draft:
             plant = int(culprits[(self._regret[culprits] / overlap[overlap > 0]).argmin()])
             if any(member in self.move.changes for member in self.board.tied_to(plant)):
                 return False
-            self._displaced[plant] = self._lift(plant)
+            self._displace(plant)
         return True
+
+    def _displace(self, plant: int) -> None:
+        """Plants that are down together may be so for a reason, so at times they leave together."""
+        board, body = self.board, {plant: 0}
+        if self.random.random() < TOGETHER:
+            homes = self.surveyor.setting.homes
+            beside = board.down[:, board.down[plant]].any(axis=1) & (homes == homes[plant])
+            for other in np.flatnonzero(beside).tolist():
+                free = not any(member in self.move.changes for member in board.tied_to(other))
+                if free and (offset := board.offset(plant, other)) is not None:
+                    body[other] = offset
+        self._displaced.add(plant)
+        self._bodies[plant] = body
+        for member in body:
+            self._lift(member)

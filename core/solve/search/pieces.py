@@ -33,7 +33,7 @@ def divide(region: Region, labels: Index | None, snapshot: Snapshot) -> list[Pie
         relaxed = replace(cut, cost=cost, effects=own)
         capped = np.where(copies[slots] > 1, np.clip(values, cut.lower, cut.upper), cut.upper)
         rows = np.searchsorted(region.plants, relaxed.plants)
-        down = np.frombuffer(snapshot.down, dtype=bool).reshape(snapshot.prices.shape)[rows].tobytes()
+        down = snapshot.down[rows]
         part = Snapshot(
             down, float(cost @ values), values, cost, snapshot.basic[slots], snapshot.prices[rows]
         )

@@ -53,6 +53,7 @@ class Region:
     upper: Vector
     effects: Effects
     row_week: Index
+    weeks: int
 
     @cached_property
     def plants(self) -> Index:
@@ -72,21 +73,28 @@ class Region:
         np.minimum.at(upper, effects.slot[hit], effects.upper_down[hit])
         return lower, upper
 
-    def outage_prices(self, duals: Vector, upper: Vector, weeks: int) -> Table:
-        """The least that being down in each week adds to the cost, for each of `plants`."""
-        effects, dual = self.effects, duals[self.effects.slot]
-        lost = np.maximum(-dual, 0) * np.maximum(upper[effects.slot] - effects.upper_down, 0)
-        relief = np.maximum(dual, 0) * effects.excused
-        cell = self._plant_position * weeks + effects.week
-        return np.bincount(cell, lost - relief, len(self.plants) * weeks).reshape(-1, weeks).astype(float)
+    @cached_property
+    def slot_week(self) -> Index:
+        """A column counts in the first week of the rows it is in."""
+        entries, weeks = self.rows.tocoo(), np.full(self.rows.shape[1], self.weeks - 1)
+        np.minimum.at(weeks, entries.col, self.row_week[entries.row])
+        return np.concatenate([weeks, self.row_week])
 
-    def separable_prices(self, snapshot: "Snapshot") -> Table:
-        """Outage prices that may be added up: a limit that several turnarounds can take is shared among
-        them.
-        """
-        takers = np.maximum(np.bincount(self.effects.slot, minlength=len(self.cost)), 1)
-        duals = np.where(snapshot.duals < 0, snapshot.duals / takers, snapshot.duals)
-        return self.outage_prices(duals, self.upper, snapshot.prices.shape[1])
+    def among_all(self, own: Down) -> Down:
+        """A table of this region's plants, spread to the numbering of all plants."""
+        down = np.zeros((self.plants.max(initial=-1) + 1, self.weeks), dtype=bool)
+        down[self.plants] = own
+        return down
+
+    def outage_prices(self, duals: Vector, plants: Index) -> Table:
+        """For these plants in each week, the least that being down adds to the cost."""
+        effects, dual = self.effects, duals[self.effects.slot]
+        cells = np.searchsorted(plants, effects.plant) * self.weeks + effects.week
+        prices = -dual * np.where(dual < 0, self.taken, effects.excused)
+        return np.bincount(cells, prices, len(plants) * self.weeks).reshape(-1, self.weeks).astype(float)
+
+    def priced(self, cost: Vector) -> "Region":
+        return replace(self, cost=cost)
 
     def cut(self, rows: Index, cost: Vector | None = None) -> "Region":
         """These rows and every column they touch.
@@ -109,18 +117,15 @@ class Region:
             self.upper[slots],
             self.effects.within(slots),
             self.row_week[rows],
+            self.weeks,
         )
-
-    @cached_property
-    def _plant_position(self) -> Index:
-        return np.searchsorted(self.plants, self.effects.plant)
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """A region solved under one schedule."""
 
-    down: bytes
+    down: Down  # Of its own plants.
     objective: float
     values: Vector
     duals: Vector
@@ -132,9 +137,8 @@ def take_snapshot(region: Region, linear: Linear, down: Down) -> Snapshot | None
     lower, upper = region.limits(down)
     if (solution := linear.solve(lower, upper)) is None:
         return None
-    prices = region.outage_prices(solution.duals, upper, down.shape[1])
-    key = down[region.plants].tobytes()
-    return Snapshot(key, solution.objective, solution.values, solution.duals, linear.basic_slots(), prices)
+    prices, own = region.outage_prices(solution.duals, region.plants), down[region.plants]
+    return Snapshot(own, solution.objective, solution.values, solution.duals, linear.basic_slots(), prices)
 
 
 def load_near(region: Region, down: Down, values: Vector, basic: NDArray[np.bool_], clock: Clock) -> Linear:
@@ -166,6 +170,7 @@ def whole_region(operations: Operations, strictness: float = 1.0) -> Region:
         *reduction.limits(lower, upper),
         effects,
         operations.row_weeks,
+        operations.case.weeks,
     )
 
 

@@ -10,7 +10,6 @@ from ...model.program import Index
 from ...plan import Table
 from ..linear import Linear
 from .board import Board
-from .estimates import Kernels
 from .region import Region, Snapshot
 
 
@@ -20,7 +19,6 @@ class Setting:
     regions: list[Region]
     linears: list[Linear]  # One for each region, used only by the worker that owns it.
     start_costs: Table  # Wages and fixed costs, by plant and week, in the LP's money.
-    kernels: Kernels
     clock: Clock
 
     @cached_property
@@ -30,6 +28,15 @@ class Setting:
         for index, region in enumerate(self.regions):
             homes[region.plants] = index
         return homes
+
+    @cached_property
+    def addresses(self) -> dict[int, tuple[int, int]]:
+        """For each plant, its region and its number there."""
+        return {
+            plant: (home, number)
+            for home, region in enumerate(self.regions)
+            for number, plant in enumerate(region.plants.tolist())
+        }
 
 
 @dataclass(frozen=True, eq=False)
