@@ -65,8 +65,6 @@ class Linear:
             return 0.0
         self._set_limits(np.minimum(lower, upper), upper)
         status = self._run()
-        if status == Status.kObjectiveBound:
-            return float(self._highs.getObjectiveValue())
         if status != Status.kOptimal and status != Status.kInfeasible:
             self._highs.clearSolver()
             self._highs.setOptionValue("presolve", "off")

@@ -41,7 +41,7 @@ class Operations:
         program = Program(clock)
         self.columns = add_operations(program, case)
         self.matrix, self.shortfalls = with_shortfalls(program.matrix(), self.columns)
-        self.reduction = reduce(self.matrix.rows)
+        self.reduction = reduce(self.matrix.rows, self._owners())
         self.row_weeks = partition.row_weeks(case, self.columns, self.reduction)
         self.parts = self._split(clock)
         self._capacity = np.array([plant.capacity for plant in case.plants]).reshape(-1, case.weeks)
@@ -142,6 +142,18 @@ class Operations:
         upper[load] = np.maximum(upper[load], lower[load] + sliver)
         upper[self.shortfalls] = sliver
         return lower, upper
+
+    def _owners(self) -> Index:
+        """By variable, the plant and week whose turnaround limits it.
+
+        Outage prices add up only if no two turnarounds can take the same limit.
+        """
+        case, owners = self.case, np.full(len(self.matrix.cost) + 1, ABSENT)
+        names = [plant.name for plant in case.plants] + [feed.plant for feed in case.feeds]
+        for name, variables in zip(names, [*self.columns.load, *self.columns.feed], strict=True):
+            if name in case.turnarounds:
+                owners[variables] = case.plant_index[name] * case.weeks + np.arange(case.weeks)
+        return owners[:ABSENT]
 
     def _quantities(self, slots: Vector) -> Vector:
         return self.reduction.expand(np.where(slots > 100 * SLIVER, slots, 0.0)) * self.matrix.units

@@ -11,7 +11,7 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
-from ..model.program import Index, Vector
+from ..model.program import ABSENT, Index, Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +41,14 @@ class Reduction:
         return slots[self.slot] * self.factor
 
 
-def reduce(rows: sparse.csr_array) -> Reduction:
+def reduce(rows: sparse.csr_array, owners: Index) -> Reduction:
+    """Variables with different `owners` never share a slot. ABSENT is no owner."""
     slot, factor = np.arange(rows.shape[1]), np.ones(rows.shape[1])
     source_rows = np.arange(rows.shape[0])
-    while (step := _merge_pairs(rows)) is not None:
+    while (step := _merge_pairs(rows, owners)) is not None:
         rows, remaining, parent, ratio = step
+        before, owners = owners, np.full(rows.shape[1], ABSENT)
+        np.maximum.at(owners, parent, before)
         source_rows = source_rows[remaining]
         slot, factor = parent[slot], factor * ratio[slot]
     # A variable that appears in one row only is that row's activity.
@@ -64,12 +67,16 @@ def reduce(rows: sparse.csr_array) -> Reduction:
     return Reduction(small, position[slot], factor, source_rows, idle)
 
 
-def _merge_pairs(rows: sparse.csr_array) -> tuple[sparse.csr_array, Index, Index, Vector] | None:
+def _merge_pairs(
+    rows: sparse.csr_array, owners: Index
+) -> tuple[sparse.csr_array, Index, Index, Vector] | None:
     """Where a row says that one variable is a positive multiple of another, keeps only the other."""
     pairs = np.flatnonzero(np.diff(rows.indptr) == 2)
     # The last row of a chain stays, because windows of time are cut by rows.
     appearances = np.bincount(rows.indices, minlength=rows.shape[1])[rows.indices]
     pairs = pairs[appearances[rows.indptr[pairs]] + appearances[rows.indptr[pairs] + 1] > 2]
+    ones, others = (owners[rows.indices[rows.indptr[pairs] + side]] for side in (0, 1))
+    pairs = pairs[(ones == others) | (np.minimum(ones, others) == ABSENT)]
     at = rows.indptr[pairs]
     ratios = -rows.data[at] / rows.data[at + 1]
     parent, ratio = np.arange(rows.shape[1]), np.ones(rows.shape[1])

@@ -21,7 +21,7 @@ ROUND_WORK = 8e5
 HOTTEST, COLDEST = 0.004, 0.0007
 SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
 SPELLS, FAR = 5, 0.007  # A spell that gains this share of the loss earns another.
-ATTENTION = 0.3
+ATTENTION = 0.3  # The power of its stake by which a plant leads more moves.
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
 
 
@@ -35,11 +35,12 @@ class Search:
         self.walkers = [
             Walker(setting, base, (seed, number), self._owner == number) for number in range(WORKERS)
         ]
+        # Among few regions both walkers go everywhere. Among many, each keeps to its own.
+        self._roaming = len(np.unique(setting.homes)) <= 2 * WORKERS
         self._stakes: dict[int, float] = {}
         self.best: State | None = None
-        self.late_gain = (
-            0.0  # In the second half of the last search: a sign of how much more there was to find.
-        )
+        # In the second half of the last search: a sign of how much more there was to find.
+        self.late_gain = 0.0
 
     def consider(self, state: State | None) -> None:
         if state and (self.best is None or state.cost < self.best.cost):
@@ -79,7 +80,8 @@ class Search:
         self._share_news()
         board = state.board
         if None in board.starts:
-            guesses = [Outlook(self.walkers[0].surveyor).guess({plant: 0}) for plant in range(len(board.names))]
+            owners = self._owner[self.setting.homes].tolist()
+            guesses = [Outlook(self.walkers[n].surveyor).guess({plant: 0}) for plant, n in enumerate(owners)]
             if (schedule := complete(board, np.array(guesses))) is None:
                 return None
             state = self.solve(self.setting.empty.filled(schedule))
@@ -147,15 +149,18 @@ class Search:
         """
         homes = self.setting.homes
         own = self._owner[homes] == number
-        if len(np.unique(homes)) <= 2 * WORKERS or not own.any():
+        if self._roaming or not own.any():
             return [np.repeat(np.arange(len(homes)), np.where(own, OWN_SHARE, 1) * self._attention())]
         self.walkers[number].proposer.experience.movable[:] = own
-        return [np.flatnonzero(homes == home) for home in np.unique(homes[own])]
+        leads = np.repeat(np.arange(len(homes)), self._attention())
+        return [leads[homes[leads] == home] for home in np.unique(homes[own])]
 
     def _attention(self) -> Index:
         """A plant whose timing matters more leads more moves."""
         stakes = np.array([self._stakes[plant] for plant in range(len(self._stakes))]) + 1e-12
-        return np.asarray(np.clip(3 * (stakes / np.median(stakes)) ** ATTENTION, 1, 12).round(), dtype=np.intp)
+        return np.asarray(
+            np.clip(3 * (stakes / np.median(stakes)) ** ATTENTION, 1, 12).round(), dtype=np.intp
+        )
 
     def _round(self, state: State, leads: list[Index], work: float, temperature: float) -> State:
         self.team.map(lambda n: self.walkers[n].walk(state, leads[n], work, temperature), range(WORKERS))
@@ -183,7 +188,7 @@ class Search:
     def _share_news(self) -> None:
         for pair in zip(*(walker.surveyor.gauges for walker in self.walkers), strict=True):
             for teller, hearer in (pair, pair[::-1]):
-                for lesson in teller.news:
+                for lesson in teller.news if self._roaming else ():
                     hearer.estimates.learn(lesson)
                 teller.news = []
 

@@ -6,19 +6,20 @@ Plants are numbered within the region.
 from math import ceil
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...case import Weekly
 from ...model.program import Index
 from ...plan import Table
 from .lessons import Lesson
-from .region import Snapshot
+from .region import Down, Snapshot
 
 PERIOD = 8  # Start weeks that share a list of lessons.
 REACH = 4  # Weeks either side of a period in which a plant that moves along with another can start.
 PLACES = 192  # Lessons kept for each period.
 ABSORBED = 0.3  # Once prices have moved this share of the way that a lesson said, it would count twice.
 AGEING = 0.2  # The share of the remaining trust in a lesson that goes when the schedule changes under it.
+STALE = 0.2  # Likewise one that claims this share of its height for a schedule whose cost is known.
 DORMANT = -1e30
 
 # By lesson, what it adds to the floor under a schedule. Lesson 0 is the present prices, and adds nothing.
@@ -31,28 +32,39 @@ class Estimates:
         plants, self._weeks = view.down.shape
         periods = ceil(self._weeks / PERIOD)
         self._periods = np.arange(periods)
+        # By period and place: a lesson's number, then its slopes for each start and for each week.
         self._listed = np.zeros((periods, PLACES), dtype=np.intp)
         self._by_start = np.zeros((plants, PERIOD + 2 * REACH, periods, PLACES), dtype=np.float32)
         self._by_week = np.zeros((periods, PLACES, plants * PERIOD))
         size = periods * PLACES + 1
-        self._level, self._height, self._alignment, self._norm, self._present, self._doubt = np.zeros((6, size))
+        self._level, self._height, self._alignment, self._norm, self._present, self._doubt = np.zeros(
+            (6, size)
+        )
         self._last_used = np.zeros(size, dtype=np.intp)
         self._free = list(range(size - 1, 0, -1))
         self._time, self._width, self._count = 0, 1, 1
         self.prices = self._over_turnarounds(view.prices)
 
     def adopt(self, view: Snapshot) -> None:
+        """Makes another schedule the present one."""
         old, self.view, self.prices = self.view, view, self._over_turnarounds(view.prices)
         changed = self._in_periods(old.down != view.down).any(axis=1)
         aged = np.unique(self._listed[changed])
         self._doubt[aged] += AGEING * (1 - self._doubt[aged])
-        products = self._by_week @ np.stack([self._in_periods(view.down), self._in_periods(view.prices)], axis=2)
-        down, prices = (np.bincount(self._listed.ravel(), products[..., n].ravel(), len(self._level)) for n in (0, 1))
+        products = self._by_week @ np.stack(
+            [self._in_periods(view.down), self._in_periods(view.prices)], axis=2
+        )
+        down, prices = (
+            np.bincount(self._listed.ravel(), products[..., n].ravel(), len(self._level)) for n in (0, 1)
+        )
         self._present = self._standing(slice(None), down, prices)
 
     def learn(self, lesson: Lesson) -> None:
         self._time += 1
-        begin, end = max(lesson.first - int(self._durations.max()) + 1, 0), lesson.first + lesson.slopes.shape[1]
+        begin, end = (
+            max(lesson.first - int(self._durations.max()) + 1, 0),
+            lesson.first + lesson.slopes.shape[1],
+        )
         periods = range(begin // PERIOD, ceil(end / PERIOD))
         origin = periods[0] * PERIOD - REACH
         weekly = np.zeros((len(lesson.slopes), len(periods) * PERIOD + 2 * REACH))
@@ -69,7 +81,9 @@ class Estimates:
         self._level[number], self._height[number] = lesson.level, lesson.height
         self._alignment[number], self._norm[number] = lesson.alignment, np.vdot(lesson.slopes, lesson.slopes)
         self._last_used[number], self._doubt[number] = self._time, 0.0
-        down, prices = (np.vdot(lesson.slopes, own[:, lesson.first : end]) for own in (self.view.down, self.view.prices))
+        down, prices = (
+            np.vdot(lesson.slopes, own[:, lesson.first : end]) for own in (self.view.down, self.view.prices)
+        )
         self._present[number] = self._standing(number, down, prices)
 
     def heights(self, hope: float) -> Heights:
@@ -86,7 +100,7 @@ class Estimates:
         top, new = int(before.argmax()), int(after.argmax())
         self._last_used[listed[new]] = self._time
         cost = after[new] - before[top]
-        if top:
+        if top:  # A shortage that is already there adds to one of another kind, rather than hiding it.
             cost = max(cost, max(after[top], 0) - before[top] + after[before <= 0].max())
         return float(sign * self.prices[plant, start] + cost)
 
@@ -104,18 +118,20 @@ class Estimates:
         return np.asarray(costs.T).ravel()[: self._weeks]
 
     def with_each(self, heights: Heights, plant: int, offset: int) -> Table:
-        """By other plant and start week, the cost of stopping this plant and that one `offset` weeks later."""
+        """By other plant and start week, the cost of stopping this plant, and that `offset` weeks later."""
         before = heights[self._listed[:, : self._width]]
         alone = before + self._by_start[plant, REACH : REACH + PERIOD, :, : self._width]
         both = alone + self._by_start[:, REACH + offset : REACH + offset + PERIOD, :, : self._width]
         costs = (both.max(axis=3) - before.max(axis=1)).transpose(0, 2, 1).reshape(len(both), -1)
-        return np.asarray(costs[:, : self._weeks] + self.prices[plant] + np.roll(self.prices, -offset, axis=1))
+        return np.asarray(
+            costs[:, : self._weeks] + self.prices[plant] + np.roll(self.prices, -offset, axis=1)
+        )
 
-    def _standing(self, which: slice | int, down: Weekly, prices: Weekly) -> Weekly:
+    def _standing(self, which: slice | int, down: ArrayLike, prices: ArrayLike) -> Weekly:
         """Heights under the present schedule. A lesson that the present prices already tell lies dormant."""
         heights = self._level[which] + down
         absorbed = prices - self._alignment[which] > ABSORBED * self._norm[which]
-        return np.where(absorbed | (heights > 0.2 * self._height[which]), DORMANT, np.minimum(heights, 0))
+        return np.where(absorbed | (heights > STALE * self._height[which]), DORMANT, np.minimum(heights, 0))
 
     def _place(self, period: int) -> int:
         """A free place in the period's list. To make one, the lesson longest unused goes, unless it is the
@@ -124,7 +140,8 @@ class Estimates:
         listed = self._listed[period, 1:]
         if listed.all():
             slopes = self._by_start[:, REACH : REACH + PERIOD, period]
-            self._last_used[self._listed[period, (self._present[self._listed[period]] + slopes).argmax(axis=2)]] = self._time
+            highest = (self._present[self._listed[period]] + slopes).argmax(axis=2)
+            self._last_used[self._listed[period, highest]] = self._time
             for number in listed[np.argsort(self._last_used[listed], kind="stable")[: PLACES // 12]].tolist():
                 self._forget(number)
         return int(listed.argmin()) + 1
@@ -135,8 +152,8 @@ class Estimates:
         self._by_start[:, :, periods, places], self._by_week[periods, places] = 0.0, 0.0
         self._free.append(number)
 
-    def _in_periods(self, weekly: Table) -> Table:
-        padded = np.pad(weekly, ((0, 0), (0, -self._weeks % PERIOD)))
+    def _in_periods(self, weekly: Table | Down) -> Table:
+        padded = np.pad(weekly.astype(float), ((0, 0), (0, -self._weeks % PERIOD)))
         return padded.reshape(len(weekly), -1, PERIOD).transpose(1, 0, 2).reshape(len(self._listed), -1)
 
     def _over_turnarounds(self, weekly: Table) -> Table:

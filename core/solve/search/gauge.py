@@ -55,7 +55,8 @@ class Gauge:
         whole: Linear | None,
     ) -> None:
         self.region, self.view, self.clock = region, snapshot, clock
-        self.work, self.least = 0.0, 0.0
+        self.work = 0.0
+        self.least = 0.0  # A lesson no higher than this is not worth a place.
         self.news: list[Lesson] = []  # What the other worker has not heard.
         self._durations, self._solvers = durations[region.plants], solvers
         self._whole = whole and Solver(region, whole)
@@ -67,6 +68,7 @@ class Gauge:
 
     @property
     def estimates(self) -> Estimates:
+        """Brought up to date only when asked for, because most regions are not in most rounds."""
         estimates = self._estimates
         if (old := estimates.view) is not self.view:
             estimates.adopt(self.view)
@@ -78,7 +80,11 @@ class Gauge:
         if snapshot is not self.view:
             changed = (snapshot.down != self.view.down).any(axis=0)
             changed[self.region.slot_week[np.abs(snapshot.duals - self.view.duals) > 1e-7]] = True
-            self._readings = {key: cost for key, cost in self._readings.items() if not changed[max(key[0] - 1, 0) : key[1]].any()}
+            self._readings = {
+                key: cost
+                for key, cost in self._readings.items()
+                if not changed[max(key[0] - 1, 0) : key[1]].any()
+            }
             self.view = snapshot
 
     def solve(self, down: Down) -> Snapshot | None:
@@ -98,21 +104,22 @@ class Gauge:
             self._learn(found, share)
 
     def known(self, down: Down, first: int, end: int) -> float | None:
+        """What `read` last said, unless the schedule or the prices of those weeks have changed since."""
         weeks = self._window(first, end)
         return self._readings.get((weeks.start, weeks.stop, down[self.region.plants, weeks].tobytes()))
 
-    def read(self, down: Down, first: int, end: int, enough: float = inf) -> float:
+    def read(self, down: Down, first: int, end: int) -> float:
         """The cost of changing to `down`, which differs from the present schedule only in these weeks."""
         region, view, weeks = self.region, self.view, self._window(first, end)
         content, present = down[region.plants, weeks], view.down[:, weeks]
         solver = self._solvers.take(
-            (id(self), weeks.start, weeks.stop), lambda: self._open(region.during(weeks.start, weeks.stop), down)
+            (id(self), weeks.start, weeks.stop),
+            lambda: self._open(region.during(weeks.start, weeks.stop), down),
         )
         window, linear = solver.region, solver.linear
         linear.set_cost(duals := view.duals[window.slots])
         self._approach(solver, content, present)
         present_cost = float(duals @ view.values[window.slots])
-        linear._highs.setOptionValue("objective_bound", present_cost + enough + 3000 * self.least)
         cost = linear.objective(*window.limits(down)) - present_cost
         if cost < inf:
             self._settle(solver, content, present)
@@ -146,7 +153,9 @@ class Gauge:
     @staticmethod
     def _settle(solver: Solver, content: Down, present: Down) -> None:
         solver.last = content
-        if not solver.home or np.count_nonzero(content != present) <= np.count_nonzero(solver.home[0] != present):
+        if not solver.home or np.count_nonzero(content != present) <= np.count_nonzero(
+            solver.home[0] != present
+        ):
             solver.home = content, solver.linear.basis()
 
     def _open(self, region: Region, down: Down) -> Solver:
@@ -154,4 +163,6 @@ class Gauge:
         slots, snapshot = slice(None) if region is self.region else region.slots, self.view
         if region is not self.region:
             region = region.priced(snapshot.duals[slots])
-        return Solver(region, load_near(region, down, snapshot.values[slots], snapshot.basic[slots], self.clock))
+        return Solver(
+            region, load_near(region, down, snapshot.values[slots], snapshot.basic[slots], self.clock)
+        )

@@ -18,7 +18,7 @@ from .surveyor import Surveyor
 MOST_DISPLACED = 3
 PATIENCE = 1
 TOGETHER = 0.5
-HOPE = 0.3
+HOPE = 0.3  # The most that old lessons are doubted.
 PLACING_WORK = 250  # On the scale of `Linear.work`.
 
 
@@ -38,7 +38,12 @@ class Experience:
 
 class Draft:
     def __init__(
-        self, surveyor: Surveyor, experience: Experience, random: np.random.Generator, noise: float, allowance: float
+        self,
+        surveyor: Surveyor,
+        experience: Experience,
+        random: np.random.Generator,
+        noise: float,
+        allowance: float,
     ) -> None:
         self.surveyor, self.experience, self.random, self.noise = surveyor, experience, random, noise
         self.allowance = allowance
@@ -53,9 +58,11 @@ class Draft:
         self._bodies: dict[int, dict[int, int]] = {}
         self._displaced: set[int] = set()
 
-    def relocate(self, offsets: dict[int, int], others: list[int], near: Pattern | None = None, reach: int = 0) -> Move | None:
+    def relocate(
+        self, offsets: dict[int, int], others: list[int], near: Pattern | None = None, reach: int = 0
+    ) -> Move | None:
         """Moves plants elsewhere as one body, at these offsets from the first; `others` then settle
-        where they like. With `near`, the first must start within a week or two of one of those starts.
+        where they like. With `near`, the first must start within `reach` weeks of one of those starts.
         """
         for plant in [*offsets, *others]:
             self._lift(plant)
@@ -103,7 +110,9 @@ class Draft:
         self._waiting = [plant for plant in self._waiting if plant not in group]
         return group
 
-    def _place(self, offsets: dict[int, int], leading: bool = False, near: Pattern | None = None, reach: int = 0) -> bool:
+    def _place(
+        self, offsets: dict[int, int], leading: bool = False, near: Pattern | None = None, reach: int = 0
+    ) -> bool:
         board, lead = self.board, next(iter(offsets))
         offsets = self._with_twins(offsets)
         self.surveyor.thought += PLACING_WORK * len(offsets)

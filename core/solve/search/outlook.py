@@ -24,7 +24,9 @@ class Outlook:
         home, number = self._setting.addresses[plant]
         estimates, heights = self._surveyor.estimates(home), self._region(home)
         for start in starts:
-            self.cost += estimates.add(heights, number, start, sign) + sign * self._setting.start_costs[plant, start]
+            self.cost += (
+                estimates.add(heights, number, start, sign) + sign * self._setting.start_costs[plant, start]
+            )
 
     def guess(self, offsets: dict[int, int]) -> Weekly:
         """By start week, the further cost of stopping plants at these offsets from it."""

@@ -32,12 +32,11 @@ def divide(region: Region, labels: Index | None, snapshot: Snapshot) -> list[Pie
         own = cut.effects.where(home[cut.effects.plant] == index)
         relaxed = replace(cut, cost=cost, effects=own)
         capped = np.where(copies[slots] > 1, np.clip(values, cut.lower, cut.upper), cut.upper)
-        rows = np.searchsorted(region.plants, relaxed.plants)
-        down = snapshot.down[rows]
-        part = Snapshot(
-            down, float(cost @ values), values, cost, snapshot.basic[slots], snapshot.prices[rows]
-        )
-        pieces.append(Piece(relaxed, replace(relaxed, upper=capped), part))
+        searched = replace(relaxed, upper=capped)
+        down = snapshot.down[np.searchsorted(region.plants, searched.plants)]
+        prices = searched.outage_prices(cost, searched.plants)
+        part = Snapshot(down, float(cost @ values), values, cost, snapshot.basic[slots], prices)
+        pieces.append(Piece(relaxed, searched, part))
     return pieces
 
 

@@ -74,7 +74,9 @@ class Proposer:
         """It takes the place of a neighbour in time, which then settles where it likes."""
         if not (others := self._neighbours(lead, 6, False)):
             return None
-        return draft.relocate({lead: 0}, others[:2], draft.before.starts[others[0]], int(self.random.integers(1, 3)))
+        return draft.relocate(
+            {lead: 0}, others[:2], draft.before.starts[others[0]], int(self.random.integers(1, 3))
+        )
 
     def _neighbours(self, lead: int, most_weeks: int, any_region: bool) -> list[int]:
         """Up to three plants that are down at or near one of the lead's turnarounds."""

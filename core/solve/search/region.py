@@ -20,7 +20,7 @@ Down = NDArray[np.bool_]
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """One entry for each limit that moves when a plant is down in a week."""
+    """One entry for each slot whose limits move when a plant is down in a week."""
 
     slot: Index
     plant: Index
@@ -94,25 +94,22 @@ class Region:
         return np.bincount(cells, prices, len(plants) * self.weeks).reshape(-1, self.weeks).astype(float)
 
     def priced(self, cost: Vector) -> "Region":
+        """With duals for `cost`, what lies outside a cut is bought and sold at its price."""
         return replace(self, cost=cost)
 
-    def cut(self, rows: Index, cost: Vector | None = None) -> "Region":
-        """These rows and every column they touch.
+    def cut(self, rows: Index) -> "Region":
+        """These rows and every column they touch."""
+        return self.select(*cut_rows(self.rows, rows))
 
-        With duals for `cost`, what lies outside is bought and sold at its price.
-        """
-        return self.select(*cut_rows(self.rows, rows), cost)
+    def during(self, first: int, end: int) -> "Region":
+        return self.cut(np.flatnonzero((self.row_week >= first) & (self.row_week < end)))
 
-    def during(self, first: int, end: int, cost: Vector | None = None) -> "Region":
-        return self.cut(np.flatnonzero((self.row_week >= first) & (self.row_week < end)), cost)
-
-    def select(self, slots: Index, block: sparse.csr_array, cost: Vector | None = None) -> "Region":
+    def select(self, slots: Index, block: sparse.csr_array) -> "Region":
         rows = slots[block.shape[1] :] - self.rows.shape[1]
-        costs = (self.cost if cost is None else cost)[slots]
         return Region(
             block,
             slots,
-            costs,
+            self.cost[slots],
             self.lower[slots],
             self.upper[slots],
             self.effects.within(slots),
@@ -214,4 +211,12 @@ def _effects(operations: Operations, lower: Vector, upper: Vector) -> Effects:
         found.append(
             (reduction.slot[variables], np.full(len(weeks), number[plant]), weeks, least, least * share, most)
         )
-    return Effects(*(np.concatenate(column) for column in zip(*found, strict=True)))
+    return _one_for_each_slot(Effects(*(np.concatenate(column) for column in zip(*found, strict=True))))
+
+
+def _one_for_each_slot(effects: Effects) -> Effects:
+    """Inputs that come in a fixed ratio share a slot. Only the tightest of their limits may be priced."""
+    order = np.lexsort((effects.upper_down, effects.slot))
+    tightest = np.zeros(len(order), dtype=bool)
+    tightest[order[np.diff(effects.slot[order], prepend=ABSENT) != 0]] = True
+    return effects.where(tightest)

@@ -10,10 +10,9 @@ from .region import Down
 from .surveyor import Surveyor
 
 Changes = dict[int, Pattern]
-
-
-CUTOFF = np.inf
 NEAR = 8  # Changes with fewer weeks between them are read together.
+STEP_WORK = 25  # On the scale of `Linear.work`.
+LATEST = 0.2  # The weight of the newest surprise in their running mean.
 
 
 @dataclass(eq=False)
@@ -26,42 +25,55 @@ class Zone:
     steps: list[tuple[int, int, bool]] = field(default_factory=list)  # A plant, a start, and is it arriving?
 
 
+@dataclass(frozen=True, eq=False)
+class Unread:
+    zone: Zone
+    down: Down
+    guess: float
+    doubt: float  # How much a reading is expected to add to the guess.
+
+
 @dataclass(eq=False)
 class Trial:
     changes: Changes
-    cost: float = 0.0
-    doubt: float = 0.0
-    unread: list = field(default_factory=list)
+    cost: float = 0.0  # Read where that was free, guessed elsewhere.
+    unread: list[Unread] = field(default_factory=list)
+
+    @property
+    def doubt(self) -> float:
+        return sum(max(entry.doubt, 0.0) for entry in self.unread)
 
 
 class Trials:
     def __init__(self, surveyor: Surveyor) -> None:
         self.surveyor = surveyor
         # By plant, for leaving and arriving: how much a reading has lately added to the guess.
-        self.surprises = np.zeros((len(surveyor.setting.homes), 2))
+        self._surprises = np.zeros((len(surveyor.setting.homes), 2))
 
     def plan(self, changes: Changes, hope: float = 0.0) -> Trial:
         trial = Trial(changes)
         for zone in self._zones(changes):
             down, upkeep = self._alone(zone)
-            self.surveyor.thought += 25 * len(zone.steps)
-            if (known := self.surveyor.gauges[zone.region].known(down, zone.first, zone.end)) is None:
-                doubt = sum(self.surprises[plant, int(arriving)] for plant, _, arriving in zone.steps)
-                trial.unread.append((zone, down, guess := self._guess(zone, hope) - upkeep, doubt))
-                trial.doubt += max(doubt, 0)
-            trial.cost += upkeep + (guess if known is None else known)
+            self.surveyor.thought += STEP_WORK * len(zone.steps)
+            if (cost := self.surveyor.gauges[zone.region].known(down, zone.first, zone.end)) is None:
+                cost = self._guess(zone, hope) - upkeep
+                doubt = sum(self._surprises[plant, int(arriving)] for plant, _, arriving in zone.steps)
+                trial.unread.append(Unread(zone, down, cost, doubt))
+            trial.cost += upkeep + cost
         return trial
 
     def read(self, trial: Trial, allowance: float) -> float:
         """The cost of a move, read most doubtful weeks first, and only until it passes the allowance."""
         total = trial.cost
-        for zone, down, guess, _ in sorted(trial.unread, key=lambda entry: -entry[3]):
+        for entry in sorted(trial.unread, key=lambda entry: -entry.doubt):
             if not total < allowance:
                 break
-            surprise = self.surveyor.gauges[zone.region].read(down, zone.first, zone.end, guess + (allowance - total) * CUTOFF) - guess
+            zone = entry.zone
+            surprise = self.surveyor.gauges[zone.region].read(entry.down, zone.first, zone.end) - entry.guess
             total += surprise
             for plant, _, arriving in zone.steps if surprise < np.inf else ():
-                self.surprises[plant, int(arriving)] += 0.2 * (surprise / len(zone.steps) - self.surprises[plant, int(arriving)])
+                mean = self._surprises[plant, int(arriving)]
+                self._surprises[plant, int(arriving)] += LATEST * (surprise / len(zone.steps) - mean)
         return total
 
     def _alone(self, zone: Zone) -> tuple[Down, float]:

@@ -17,8 +17,7 @@ from .trial import Changes, Trial, Trials
 CANDIDATES = 30  # Patterns read for each plant while building, at most.
 DRAFTS = 6  # Moves drafted for each one read.
 INERTIA = 5  # The doubt, in temperatures, that any move is charged for the work of confirming it.
-LEAST_ODDS = 0.0
-DRIFT = 0.3
+DRIFT = 0.3  # The share of steps that may be worse.
 
 
 class Walker:
@@ -74,7 +73,7 @@ class Walker:
                 if move and _key(move.changes) not in self._tried
             ]
             odds = [(allowance - trial.cost) / (trial.doubt + INERTIA * temperature) for trial in trials]
-            if max(odds, default=0.0) > LEAST_ODDS:
+            if max(odds, default=0.0) > 0:
                 self._try(trials[int(np.argmax(odds))], allowance)
 
     def _try(self, trial: Trial, allowance: float) -> None:
