@@ -15,9 +15,7 @@ from .outlook import Outlook
 from .patterns import Pattern
 from .surveyor import Surveyor
 
-MOST_DISPLACED = 3
-PATIENCE = 1
-TOGETHER = 0.5
+MOST_DISPLACED = 4
 HOPE = 0.3  # The most that old lessons are doubted.
 PLACING_WORK = 250  # On the scale of `Linear.work`.
 
@@ -55,7 +53,6 @@ class Draft:
         plants = len(experience.regret)
         self._regret = experience.regret * random.lognormal(-0.3, 0.7, plants) + noise * random.random(plants)
         self._waiting: list[int] = []
-        self._bodies: dict[int, dict[int, int]] = {}
         self._displaced: set[int] = set()
 
     def relocate(
@@ -69,7 +66,7 @@ class Draft:
         if not self._place(offsets, leading=True, near=near, reach=reach):
             return None
         while self._waiting:
-            if self._hopeless(others) or not self._place(self._next_body()):
+            if self._hopeless(others) or not self._place({self._waiting[0]: 0}):
                 return None
         self.move.changes = {
             plant: pattern
@@ -78,10 +75,6 @@ class Draft:
         }
         return self.move if self.move.changes and self.outlook.cost < self.allowance else None
 
-    def _next_body(self) -> dict[int, int]:
-        body = self._bodies.get(lead := self._waiting[0], {lead: 0})
-        return {plant: offset for plant, offset in body.items() if plant in self._waiting}
-
     def _hopeless(self, invited: list[int]) -> bool:
         """A plant that is pushed aside seldom finds anywhere cheaper than where it stood."""
         if any(plant in invited for plant in self._waiting):
@@ -89,7 +82,7 @@ class Draft:
         without = Outlook(self.surveyor)
         for plant in self._waiting:
             without.add(plant, self.before.starts[plant] or (), -1)
-        return self.outlook.cost - without.cost > self.allowance + PATIENCE * self.noise
+        return self.outlook.cost - without.cost > self.allowance + self.noise
 
     def _lift(self, plant: int) -> None:
         for member in self.board.tied_to(plant):
@@ -172,20 +165,6 @@ class Draft:
             plant = int(culprits[(self._regret[culprits] / overlap[overlap > 0]).argmin()])
             if any(member in self.move.changes for member in self.board.tied_to(plant)):
                 return False
-            self._displace(plant)
+            self._displaced.add(plant)
+            self._lift(plant)
         return True
-
-    def _displace(self, plant: int) -> None:
-        """Plants that are down together may be so for a reason, so at times they leave together."""
-        board, body = self.board, {plant: 0}
-        if self.random.random() < TOGETHER:
-            homes = self.surveyor.setting.homes
-            beside = board.down[:, board.down[plant]].any(axis=1) & (homes == homes[plant])
-            for other in np.flatnonzero(beside).tolist():
-                free = not any(member in self.move.changes for member in board.tied_to(other))
-                if free and (offset := board.offset(plant, other)) is not None:
-                    body[other] = offset
-        self._displaced.add(plant)
-        self._bodies[plant] = body
-        for member in body:
-            self._lift(member)

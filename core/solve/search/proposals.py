@@ -9,7 +9,7 @@ from .surveyor import Surveyor
 
 # How often each kind is drafted: alone, clearing, shifting, pairing, yielding, swapping.
 SHARES = (3, 1.5, 1.5, 1.5, 1, 1.5)
-NUDGE = 0.5
+NUDGE = 0.5  # How often a body that shifts stays within two months of where it was.
 NOISE = 2  # On each week's guess, in temperatures.
 BEST_PARTNER = 0.35  # How often the partner that looks best is taken; likewise the next, and so on.
 PARTNER_WORK = 40  # For each plant considered, on the scale of `Linear.work`.

@@ -15,7 +15,7 @@ from .surveyor import Surveyor
 from .trial import Changes, Trial, Trials
 
 CANDIDATES = 30  # Patterns read for each plant while building, at most.
-DRAFTS = 6  # Moves drafted for each one read.
+DRAFTS = 5  # Moves drafted for each one read.
 INERTIA = 5  # The doubt, in temperatures, that any move is charged for the work of confirming it.
 DRIFT = 0.3  # The share of steps that may be worse.
 
