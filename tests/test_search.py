@@ -114,6 +114,36 @@ def test_a_network_divided_into_regions_keeps_a_valid_bound(build, seed, searchi
     assert_brackets(solve(build(seed), effort="thorough"), optimum(build, seed))
 
 
+def in_series():
+    """With no tank between them, either plant's turnaround stops both."""
+    stopping = {"turnarounds": 1, "duration": 2}
+    rows = [plant("Field", 10, **stopping), supply("Field", "Oil"), makes("Field", "Oil", "Crude")]
+    rows += [
+        plant("Works", 10, **stopping),
+        makes("Works", "Crude", "Fuel"),
+        route("Field", "Works", "Crude"),
+    ]
+    return priced([9, 4, 5, 8, 7, 9], *rows, route("Works", "Market", "Fuel"))
+
+
+def in_fixed_ratio():
+    """Two inputs of the works come from one source, so they are as good as one."""
+    rows = [plant("Field", 10), supply("Field", "Oil"), route("Field", "Works", "Light", "Heavy")]
+    rows += [plant("Works", 12, turnarounds=1, duration=2)]
+    rows += [supply("Works", "Import", cost=20), makes("Works", "Import", "Fuel")]
+    for grade in ("Light", "Heavy"):
+        rows += [makes("Field", "Oil", grade, 0.5), makes("Works", grade, "Fuel")]
+    return priced([9, 4, 5, 8, 7, 9], *rows, route("Works", "Market", "Fuel"))
+
+
+@pytest.mark.parametrize("build", [in_series, in_fixed_ratio])
+def test_capacity_that_is_lost_once_counts_once_in_the_bound(build, searching):
+    seen = []
+    solve(build(), effort="quick", on_progress=seen.append)
+    before_any_plan = [result.bound for result in seen if result.plan is None and result.bound is not None]
+    assert min(before_any_plan) >= solve(build(), method="milp").profit - 1e-6
+
+
 def test_a_seed_gives_the_same_plan_on_one_thread_or_two(searching):
     one, two = (solve(chain(3, 96), seed=5, threads=threads, prove=False) for threads in (1, 2))
     assert (one.schedule, one.profit) == (two.schedule, two.profit)

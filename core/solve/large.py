@@ -23,6 +23,7 @@ from .team import Team
 SHORTFALL = 1e-7  # Smaller ones are the solver's rounding.
 STRICTNESS = (1.0, 1e3, 1e6)
 MOST_MISSING = 0.25  # With more of its plants left to place, an earlier schedule shortens nothing.
+RUGGED = 0.25  # A wider gap to the bound from prices means that turnarounds run the tanks dry.
 
 
 class Campaign:
@@ -55,7 +56,7 @@ class Campaign:
             if search.best is None:
                 search.consider(search.solve(self.board.filled(fallback)))
             if self.warm:
-                search.refine(work, self._done)
+                search.refine(work, self._done, (self.record.result().gap_share or 0) > RUGGED)
             else:
                 search.improve(work, self._done)
             self._note_late_gain(search)

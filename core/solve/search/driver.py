@@ -21,6 +21,7 @@ ROUND_WORK = 8e5
 HOTTEST, COLDEST = 0.004, 0.0007
 SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
 SPELLS, FAR = 5, 0.007  # A spell that gains this share of the loss earns another.
+LOADING = 1.3  # Among many regions, the work for each that is worth as much as 1 among few.
 ATTENTION = 0.3  # The power of its stake by which a plant leads more moves.
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
 
@@ -106,14 +107,16 @@ class Search:
             waiting.remove(plant)
         return self.solve(board, state, *filter(None, placed)) or state
 
-    def refine(self, work: float, done: Callable[[], bool]) -> None:
+    def refine(self, work: float, done: Callable[[], bool], rugged: bool) -> None:
         """Improves an earlier schedule in short spells, for as long as it proves to have been far from
-        the best.
+        the best. On a `rugged` network, one spell without gain shows little.
         """
-        for _ in range(SPELLS):
-            before = self.best
+        costs: list[float] = []
+        patience = 2 if rugged else 1
+        while self.best and len(costs) < SPELLS:
+            costs.append(self.best.cost)
             self.improve(work / SPELLS, done, heat=0.5)
-            if not (before and self.best and before.cost - self.best.cost > FAR * self._loss()):
+            if len(costs) >= patience and costs[-patience] - self.best.cost <= FAR / patience * self._loss():
                 return
 
     def improve(
@@ -128,6 +131,7 @@ class Search:
         turns = [self._turns(number) for number in range(WORKERS)]
         lap = max(map(len, turns))
         # Turning to another region means loading its windows, so those rounds are longer.
+        work *= LOADING if lap > 1 else 1.0
         laps = max(round(work / (ROUND_WORK * lap * min(lap, 2))), 1)
         costs = [(self.best or state).cost]
         for share in np.geomspace(HOTTEST * heat, COLDEST, laps):
