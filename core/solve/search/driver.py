@@ -17,11 +17,11 @@ from .survey import survey
 from .walker import Walker
 
 ROUND_WORK = 8e5
-# A step this much worse, as a share of the loss per plant, is taken about one time in three.
+# Temperatures: the typical size of a step for the worse, as a share of the loss per plant.
 HOTTEST, COLDEST = 0.004, 0.0007
 SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
 SPELLS, FAR = 5, 0.007  # A spell that gains this share of the loss earns another.
-LOADING = 1.3  # Among many regions, the work for each that is worth as much as 1 among few.
+LOADING = 1.3  # More work among many regions, where some of it goes on loading windows.
 ATTENTION = 0.3  # The power of its stake by which a plant leads more moves.
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
 
@@ -101,7 +101,8 @@ class Search:
         for plant, found in zip(plants, placed, strict=True):
             if found:
                 pattern = found.board.starts[plant] or ()
-                if not board.accepts(plant, pattern) or (joined := board.changed({plant: pattern})).overfull:
+                joined = board.changed({plant: pattern})
+                if board is not state.board and (joined.overfull or not board.accepts(plant, pattern)):
                     continue
                 board = joined
             waiting.remove(plant)
