@@ -5,6 +5,7 @@ from typing import Literal
 
 Effort = Literal["quick", "standard", "thorough"]
 LONG_LIMIT = 60  # A time limit of this many seconds asks for a thorough solve.
+HURRIED = 25  # A shorter one is likely to cut the search off, so it must have its best plan ready throughout.
 
 
 @dataclass(frozen=True)
@@ -14,12 +15,13 @@ class Budget:
     # Proof stops this long after the solve began; the search does not, so that its plan can be repeated.
     seconds: float
     relaxes: bool
+    patient: bool  # See `Campaign.find_plan`.
 
 
 BUDGETS = {
-    "quick": Budget(work=0.4e5, restarts=0, seconds=10, relaxes=False),
-    "standard": Budget(work=2.7e5, restarts=0, seconds=29, relaxes=True),
-    "thorough": Budget(work=2.7e5, restarts=2, seconds=115, relaxes=True),
+    "quick": Budget(work=0.4e5, restarts=0, seconds=10, relaxes=False, patient=False),
+    "standard": Budget(work=2.7e5, restarts=0, seconds=29, relaxes=True, patient=True),
+    "thorough": Budget(work=2.7e5, restarts=2, seconds=115, relaxes=True, patient=True),
 }
 SMALL_SHARE = 0.15  # Of the search, when the exact solver follows.
 PLANTS_PER_BUDGET = 31  # Proof gets proportionally longer beyond this.

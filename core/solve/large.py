@@ -41,8 +41,13 @@ class Campaign:
         self._prover: Prover | None = None
         self._prepare(STRICTNESS[0])
 
-    def find_plan(self, start: Schedule | None, fallback: Schedule, work: float, seed: int) -> None:
-        """Builds on `start` where there is one. Shortfalls get dearer until the best schedule has none."""
+    def find_plan(
+        self, start: Schedule | None, fallback: Schedule, work: float, seed: int, patient: bool
+    ) -> None:
+        """Builds on `start` where there is one. Shortfalls get dearer until the best schedule has none.
+
+        A `patient` search tends to end better, but has no new plan to show for its first two thirds.
+        """
         for strictness in STRICTNESS:
             if strictness != STRICTNESS[0]:
                 if self.record.plan is None:
@@ -50,13 +55,17 @@ class Campaign:
                 self._prepare(strictness)
             kept = self.board.filled(fallback) if self.record.stay_near else self.board.keeping(start or {})
             self.warm = kept.starts.count(None) <= MOST_MISSING * len(kept.starts)
-            search = self.search = Search(self.setting, self.base, seed, self.team, self._report)
+            search = self.search = Search(
+                self.setting, self.base, seed, self.team, self._report, self._complete
+            )
             search.survey()
-            search.build(kept, self._complete)
+            search.build(kept)
             if search.best is None:
                 search.consider(search.solve(self.board.filled(fallback)))
             if self.warm:
                 search.refine(work, self._done, (self.record.result().gap_share or 0) > RUGGED)
+            elif patient:
+                search.grow(work, self._done)
             else:
                 search.improve(work, self._done)
             self._note_late_gain(search)
@@ -70,7 +79,7 @@ class Campaign:
         """
         if search := self.search:
             for _ in range(0 if self.record.stay_near else times):
-                search.improve(work, self._done, start=search.build(self.board, self._complete))
+                search.grow(work, self._done, start=search.build(self.board))
             search.improve(work / 2, self._done, heat=0.5)
             self._note_late_gain(search)
 

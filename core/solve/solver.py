@@ -19,6 +19,7 @@ from .effort import (
     BUDGETS,
     FIRST_BRANCHING,
     FIRST_TRY,
+    HURRIED,
     LAST_RESORT,
     LONG_LIMIT,
     PLANTS_PER_BUDGET,
@@ -184,7 +185,8 @@ def _finish_exactly(record: Record, operations: Operations, request: Request) ->
 def _search_and_prove(campaign: Campaign, request: Request, first: Schedule, small: bool) -> None:
     record, budget = campaign.record, request.budget
     work = budget.work * len(record.case.turnarounds) * (SMALL_SHARE if small else 1.0)
-    campaign.find_plan(request.start, first, work, request.seed)
+    hurried = request.time_limit is not None and request.time_limit < HURRIED
+    campaign.find_plan(request.start, first, work, request.seed, budget.patient and not (small or hurried))
     record.searched = not (small or budget.restarts or record.plan is None)
     if small or record.plan is None:
         return _finish_exactly(record, campaign.operations, request)

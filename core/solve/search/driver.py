@@ -3,7 +3,9 @@
 Rounds are measured in counted work, not in seconds, so a seed gives the same plan on any machine load.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from math import ceil
+from operator import attrgetter
 
 import numpy as np
 
@@ -21,6 +23,9 @@ ROUND_WORK = 8e5
 HOTTEST, COLDEST = 0.004, 0.0007
 SMALLEST_SCALE = 1e-3  # In the LP's money, where a unit of product is worth about 1.
 SPELLS, FAR = 5, 0.007  # A spell that gains this share of the loss earns another.
+# Each stage of growing: its share of the plants, and of the work. The rest of the work is for all plants.
+STAGES = ((0.32, 0.11), (0.45, 0.16), (0.6, 0.16), (0.75, 0.17))
+STAGE_HEAT = 5
 LOADING = 1.3  # More work among many regions, where some of it goes on loading windows.
 ATTENTION = 0.3  # The power of its stake by which a plant leads more moves.
 OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own regions.
@@ -28,9 +33,18 @@ OWN_SHARE = 6  # How much likelier a walker is to move a plant of its own region
 
 class Search:
     def __init__(
-        self, setting: Setting, base: State, seed: int, team: Team, report: Callable[[State], None]
+        self,
+        setting: Setting,
+        base: State,
+        seed: int,
+        team: Team,
+        report: Callable[[State], None],
+        complete: Callable[[Board, Table], Schedule | None],
     ) -> None:
-        """`base` is the state without turnarounds; `report` hears of the best one after each lap."""
+        """`base` is the state without turnarounds. `report` hears of the best one after each lap.
+        `complete` finishes a schedule in which some plants fit nowhere, given guesses of each start's cost.
+        """
+        self._complete = complete
         self.setting, self.base, self.team, self._report = setting, base, team, report
         self._owner = self._owners()
         self.walkers = [
@@ -67,27 +81,53 @@ class Search:
             for gauge in walker.surveyor.gauges:
                 gauge.least = 1e-4 * scale
 
-    def build(self, kept: Board, complete: Callable[[Board, Table], Schedule | None]) -> State | None:
-        """Adds the missing plants, those whose timing matters most first.
+    def build(self, kept: Board) -> State | None:
+        """Adds the missing plants, each where it costs least."""
+        state = self.solve(kept)
+        return state and self._finish(self._add(state, self._ranking()))
 
-        `complete` settles any that do not fit.
+    def grow(self, work: float, done: Callable[[], bool], start: State | None = None) -> None:
+        """Anneals the plants whose timing matters most on their own, then lets the others back in stages.
+
+        While crews have room a move displaces no one, so more arrangements of those plants can be tried.
         """
-        if (state := self.solve(kept)) is None:
+        if (start := start or self.best) is None or not self._roaming:
+            return self.improve(work, done, start=start)
+        self._report(self.best or start)
+        ranking, board = self._ranking(), start.board.copy()
+        confined = sum(board.freedom(plant) < 2 for plant in ranking)
+        counts = [confined + ceil(share * (len(ranking) - confined)) for share, _ in STAGES]
+        for plant in ranking[counts[0] :]:
+            board.lift(plant)
+        if done() or (state := self.solve(board)) is None:
             return None
-        missing = [plant for plant, starts in enumerate(kept.starts) if starts is None]
-        waiting = sorted(missing, key=lambda plant: (kept.freedom(plant), -self._stakes[plant]))
+        for count, (_, share) in zip(counts, STAGES, strict=True):
+            *_, state = self._anneal(self._add(state, ranking[:count]), work * share, STAGE_HEAT)
+        rest = 1 - sum(share for _, share in STAGES)
+        return self.improve(work * rest, done, start=self._finish(self._add(state, ranking)))
+
+    def _ranking(self) -> list[int]:
+        """Plants with little choice come first, then those whose timing matters most."""
+        freedom = self.setting.empty.freedom
+        return sorted(sorted(self._stakes), key=lambda plant: (freedom(plant), -self._stakes[plant]))
+
+    def _add(self, state: State, plants: list[int]) -> State:
+        waiting = [plant for plant in plants if state.board.starts[plant] is None]
         while waiting:
             state = self._place_next(state, waiting)
         self._share_news()
-        board = state.board
-        if None in board.starts:
+        return state
+
+    def _finish(self, state: State) -> State | None:
+        """Settles the plants that fitted nowhere."""
+        finished: State | None = state
+        if None in state.board.starts:
             owners = self._owner[self.setting.homes].tolist()
             guesses = [Outlook(self.walkers[n].surveyor).guess({plant: 0}) for plant, n in enumerate(owners)]
-            if (schedule := complete(board, np.array(guesses))) is None:
-                return None
-            state = self.solve(self.setting.empty.filled(schedule))
-        self.consider(state)
-        return state
+            schedule = self._complete(state.board, np.array(guesses))
+            finished = None if schedule is None else self.solve(self.setting.empty.filled(schedule))
+        self.consider(finished)
+        return finished
 
     def _place_next(self, state: State, waiting: list[int]) -> State:
         """Each walker places the first waiting plant of its own. Where the two clash, the later one waits."""
@@ -123,42 +163,50 @@ class Search:
     def improve(
         self, work: float, done: Callable[[], bool], heat: float = 1.0, start: State | None = None
     ) -> None:
-        """Cools from `heat` times the hottest temperature to the coldest, over so much work for each
-        walker.
-        """
+        """Anneals a complete schedule, by default the best."""
         if (state := start or self.best) is None:
             return
-        self._report(self.best or state)
-        turns = [self._turns(number) for number in range(WORKERS)]
+        costs = []
+        for found in self._anneal(state, work, heat):
+            self.consider(found)
+            self._report(self.best or found)
+            costs.append((self.best or found).cost)
+            self.late_gain = costs[(len(costs) - 1) // 2] - costs[-1]
+            if done():
+                return
+
+    def _anneal(self, state: State, work: float, heat: float) -> Iterator[State]:
+        """Cools from `heat` times the hottest temperature to the coldest, over so much work for each walker.
+
+        Yields the best state so far, at first and after each lap.
+        """
+        yield (best := state)
+        placed = np.array([starts is not None for starts in state.board.starts])
+        if not placed.any():
+            return
+        turns = [self._turns(number, self._attention() * placed) for number in range(WORKERS)]
         lap = max(map(len, turns))
         # Turning to another region means loading its windows, so those rounds are longer.
         work *= LOADING if lap > 1 else 1.0
         laps = max(round(work / (ROUND_WORK * lap * min(lap, 2))), 1)
-        costs = [(self.best or state).cost]
         for share in np.geomspace(HOTTEST * heat, COLDEST, laps):
-            if done():
-                return
             for turn in range(lap):
                 leads = [own[turn % len(own)] for own in turns]
-                state = self._round(
-                    state, leads, work / (laps * lap), share * self._loss() / len(self.setting.homes)
-                )
-            self._report(self.best or state)
-            costs.append((self.best or state).cost)
-            self.late_gain = costs[(len(costs) - 1) // 2] - costs[-1]
+                state = self._round(state, leads, work / (laps * lap), share * self._loss() / len(placed))
+                best = min([best, state, *(walker.best for walker in self.walkers)], key=attrgetter("cost"))
+            yield best
 
-    def _turns(self, number: int) -> list[Index]:
-        """The plants that a walker moves in each round of a lap.
+    def _turns(self, number: int, attention: Index) -> list[Index]:
+        """The plants that a walker moves in each round of a lap, repeated by how often.
 
         Among many regions it takes its own one by one.
         """
-        homes = self.setting.homes
+        homes, plants = self.setting.homes, np.arange(len(attention))
         own = self._owner[homes] == number
         if self._roaming or not own.any():
-            return [np.repeat(np.arange(len(homes)), np.where(own, OWN_SHARE, 1) * self._attention())]
+            return [np.repeat(plants, np.where(own, OWN_SHARE, 1) * attention)]
         self.walkers[number].proposer.experience.movable[:] = own
-        leads = np.repeat(np.arange(len(homes)), self._attention())
-        return [leads[homes[leads] == home] for home in np.unique(homes[own])]
+        return [np.repeat(plants, attention * (homes == home)) for home in np.unique(homes[own])]
 
     def _attention(self) -> Index:
         """A plant whose timing matters more leads more moves."""
@@ -179,10 +227,7 @@ class Search:
             if untouched and not (joined := board.changed(changes)).overfull:
                 board = joined
         both = self.solve(board, *ends)
-        if both is None or both.cost > ends[ahead].cost + temperature:
-            both = ends[ahead]
-        self.consider(min([both, *(walker.best for walker in self.walkers)], key=lambda found: found.cost))
-        return both
+        return both if both and both.cost <= ends[ahead].cost + temperature else ends[ahead]
 
     def _loss(self) -> float:
         """Of operations alone: fixed costs say nothing about how much timing matters."""
