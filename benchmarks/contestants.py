@@ -61,7 +61,8 @@ def planner(network: Network, **options: Any) -> Run:
     result = solve(network, on_progress=note, **options)
     if result.bound is not None and result.profit_without_turnarounds is not None:
         run.least_loss = result.profit_without_turnarounds - result.bound
-    run.seconds, run.schedule, run.megabytes = result.seconds, result.schedule, _peak(resource.RUSAGE_SELF)
+    run.seconds, run.schedule = result.seconds, result.schedule
+    run.megabytes = _peak(resource.RUSAGE_SELF) + _peak(resource.RUSAGE_CHILDREN)
     return run
 
 

@@ -16,7 +16,7 @@ from .schedules import Scheduler
 from .search.board import Board
 from .search.driver import Search
 from .search.pieces import divide
-from .search.region import Region, Snapshot, load_near, take_snapshot, whole_region
+from .search.region import Region, Snapshot, take_snapshot, whole_region
 from .search.setting import Setting, State, make_state
 from .team import Team
 
@@ -119,16 +119,7 @@ class Campaign:
         self._relaxed = [piece.relaxed for some in pieces for piece in some]
         costs = self.start_costs - self._loyalty(snapshots)
         searched = [piece.searched for some in pieces for piece in some]
-        linears = [
-            part.linear
-            if len(some) == 1
-            else load_near(
-                piece.searched, self.board.down, piece.snapshot.values, piece.snapshot.basic, clock
-            )
-            for part, some in zip(parts, pieces, strict=True)
-            for piece in some
-        ]
-        self.setting = Setting(self.board, searched, linears, costs, clock)
+        self.setting = Setting(self.board, searched, costs, clock)
         self.base = make_state(
             self.setting, self.board, [piece.snapshot for some in pieces for piece in some]
         )

@@ -1,6 +1,7 @@
 """The entry points: find the best plan, or price a given schedule."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
@@ -33,6 +34,7 @@ from .linear import UnboundedError
 from .operations import Operations
 from .record import Record
 from .schedules import Scheduler
+from .search.post import warm_up
 from .team import Team
 
 __all__ = ["Effort", "Method", "evaluate", "solve"]
@@ -40,6 +42,7 @@ __all__ = ["Effort", "Method", "evaluate", "solve"]
 Method = Literal["search", "milp"]
 # In variables. A tiny network goes to the exact solver first; a small one after a search.
 TINY, SMALL = 1_500, 15_000
+WORTH_A_PROCESS = 2_000  # In plant-weeks. A smaller search is over before a second process has paid off.
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ def solve(
     try:
         request = Request(BUDGETS[effort], seed, method, start, prove, Team(threads), time_limit)
         # The search's matrices are small: more threads only spin, and change the last digits.
-        with threadpool_limits(1):
+        with threadpool_limits(1), closing(request.team):
             _optimise(record, request)
     except OutOfTimeError:
         pass
@@ -125,6 +128,8 @@ def _optimise(record: Record, request: Request) -> None:
     record.announce("Checking crews and rules")
     scheduler = Scheduler(case, clock)
     first = _first_schedule(record, scheduler, request)
+    if request.method == "search" and len(case.turnarounds) * case.weeks >= WORTH_A_PROCESS:
+        request.team.recruit(warm_up)
     record.announce("Building the model")
     operations = Operations(case, clock, request.team)
     record.profit_without_turnarounds = operations.profit({})

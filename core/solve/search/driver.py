@@ -13,9 +13,8 @@ from ...model.program import Index
 from ...plan import Schedule, Table
 from ..team import WORKERS, Team
 from .board import Board
-from .outlook import Outlook
-from .setting import Setting, State
-from .survey import survey
+from .post import Post
+from .setting import Setting, State, assemble
 from .walker import Walker
 
 ROUND_WORK = 8e5
@@ -47,8 +46,9 @@ class Search:
         self._complete = complete
         self.setting, self.base, self.team, self._report = setting, base, team, report
         self._owner = self._owners()
-        self.walkers = [
-            Walker(setting, base, (seed, number), self._owner == number) for number in range(WORKERS)
+        self._posts = [
+            Post(setting, base, (seed, number), self._owner == number, team.partner if number else None)
+            for number in range(WORKERS)
         ]
         # Among few regions both walkers go everywhere. Among many, each keeps to its own.
         self._roaming = len(np.unique(setting.homes)) <= 2 * WORKERS
@@ -63,23 +63,15 @@ class Search:
 
     def solve(self, board: Board, *known: State) -> State | None:
         """Each region is solved by the walker that owns it."""
-        parts = self.team.map(
-            lambda number: self.walkers[number].surveyor.snapshots(board, self._owner == number, known),
-            range(WORKERS),
-        )
-        return self.walkers[0].surveyor.assemble(board, parts[0] | parts[1])
+        one, other = self.team.map(lambda post: post.ask(Walker.solve_own, board, known), self._posts)
+        return assemble(self.setting, board, one | other)
 
     def survey(self) -> None:
-        def survey_own(number: int) -> dict[int, tuple[float, float]]:
-            trials, regions = self.walkers[number].trials, np.flatnonzero(self._owner == number).tolist()
-            return {plant: found for region in regions for plant, found in survey(trials, region).items()}
-
-        one, other = self.team.map(survey_own, range(WORKERS))
+        one, other = self.team.map(lambda post: post.ask(Walker.survey_own), self._posts)
         self._stakes = {plant: stake for plant, (_, stake) in (one | other).items()}
         scale = float(np.mean([loss for loss, _ in (one | other).values()])) + SMALLEST_SCALE
-        for walker in self.walkers:
-            for gauge in walker.surveyor.gauges:
-                gauge.least = 1e-4 * scale
+        for post in self._posts:
+            post.ask(Walker.ignore_below, 1e-4 * scale)
 
     def build(self, kept: Board) -> State | None:
         """Adds the missing plants, each where it costs least."""
@@ -123,7 +115,7 @@ class Search:
         finished: State | None = state
         if None in state.board.starts:
             owners = self._owner[self.setting.homes].tolist()
-            guesses = [Outlook(self.walkers[n].surveyor).guess({plant: 0}) for plant, n in enumerate(owners)]
+            guesses = [self._posts[n].ask(Walker.guess, plant) for plant, n in enumerate(owners)]
             schedule = self._complete(state.board, np.array(guesses))
             finished = None if schedule is None else self.solve(self.setting.empty.filled(schedule))
         self.consider(finished)
@@ -136,7 +128,9 @@ class Search:
         plants = sorted(firsts.values(), key=waiting.index)
         if self.setting.empty.freedom(plants[0]) < 2:
             plants = plants[:1]
-        placed = self.team.map(lambda plant: self.walkers[owners[plant]].place(state, plant), plants)
+        placed = self.team.map(
+            lambda plant: self._posts[owners[plant]].ask(Walker.place, state, plant), plants
+        )
         board = state.board
         for plant, found in zip(plants, placed, strict=True):
             if found:
@@ -192,8 +186,9 @@ class Search:
         for share in np.geomspace(HOTTEST * heat, COLDEST, laps):
             for turn in range(lap):
                 leads = [own[turn % len(own)] for own in turns]
-                state = self._round(state, leads, work / (laps * lap), share * self._loss() / len(placed))
-                best = min([best, state, *(walker.best for walker in self.walkers)], key=attrgetter("cost"))
+                temperature = share * self._loss() / len(placed)
+                state, *passed = self._round(state, leads, work / (laps * lap), temperature)
+                best = min([best, state, *passed], key=attrgetter("cost"))
             yield best
 
     def _turns(self, number: int, attention: Index) -> list[Index]:
@@ -205,7 +200,7 @@ class Search:
         own = self._owner[homes] == number
         if self._roaming or not own.any():
             return [np.repeat(plants, np.where(own, OWN_SHARE, 1) * attention)]
-        self.walkers[number].proposer.experience.movable[:] = own
+        self._posts[number].ask(Walker.keep_to, own)
         return [np.repeat(plants, attention * (homes == home)) for home in np.unique(homes[own])]
 
     def _attention(self) -> Index:
@@ -215,19 +210,23 @@ class Search:
             np.clip(3 * (stakes / np.median(stakes)) ** ATTENTION, 1, 12).round(), dtype=np.intp
         )
 
-    def _round(self, state: State, leads: list[Index], work: float, temperature: float) -> State:
-        self.team.map(lambda n: self.walkers[n].walk(state, leads[n], work, temperature), range(WORKERS))
-        ends = [walker.surveyor.state for walker in self.walkers]
+    def _round(self, state: State, leads: list[Index], work: float, temperature: float) -> list[State]:
+        """The state to go on from, then the best that each walker passed."""
+        walks = self.team.map(
+            lambda n: self._posts[n].ask(Walker.walk, state, leads[n], work, temperature), range(WORKERS)
+        )
+        ends = [walk.end for walk in walks]
         self._share_news()
         ahead = min(range(WORKERS), key=lambda number: ends[number].cost)
         board, before = ends[ahead].board, state.board
-        for changes in self.walkers[1 - ahead].accepted:
+        for changes in walks[1 - ahead].steps:
             untouched = all(board.starts[plant] == before.starts[plant] for plant in changes)
             before = before.changed(changes)
             if untouched and not (joined := board.changed(changes)).overfull:
                 board = joined
         both = self.solve(board, *ends)
-        return both if both and both.cost <= ends[ahead].cost + temperature else ends[ahead]
+        onward = both if both and both.cost <= ends[ahead].cost + temperature else ends[ahead]
+        return [onward, *(walk.best for walk in walks)]
 
     def _loss(self) -> float:
         """Of operations alone: fixed costs say nothing about how much timing matters."""
@@ -236,11 +235,8 @@ class Search:
         return sum(abs(now.objective - base.objective) for now, base in pairs)
 
     def _share_news(self) -> None:
-        for pair in zip(*(walker.surveyor.gauges for walker in self.walkers), strict=True):
-            for teller, hearer in (pair, pair[::-1]):
-                for lesson in teller.news if self._roaming else ():
-                    hearer.estimates.learn(lesson)
-                teller.news = []
+        news = [post.ask(Walker.tell, self._roaming) for post in self._posts]
+        self.team.map(lambda number: self._posts[number].ask(Walker.hear, news[1 - number]), range(WORKERS))
 
     def _owners(self) -> Index:
         """For each region, the walker that looks after it; the two get a like number of plants."""

@@ -52,14 +52,15 @@ class Gauge:
         durations: Index,
         clock: Clock,
         solvers: Solvers,
-        whole: Linear | None,
+        owned: bool,
     ) -> None:
         self.region, self.view, self.clock = region, snapshot, clock
         self.work = 0.0
         self.least = 0.0  # A lesson no higher than this is not worth a place.
         self.news: list[Lesson] = []  # What the other worker has not heard.
         self._durations, self._solvers = durations[region.plants], solvers
-        self._whole = whole and Solver(region, whole)
+        self._owned = owned
+        self._whole: Solver | None = None  # The owner keeps it loaded.
         self._readings: dict[tuple[int, int, bytes], float] = {}
 
     @cached_property
@@ -70,14 +71,14 @@ class Gauge:
     def estimates(self) -> Estimates:
         """Brought up to date only when asked for, because most regions are not in most rounds."""
         estimates = self._estimates
-        if (old := estimates.view) is not self.view:
+        if (old := estimates.view).stamp != self.view.stamp:
             estimates.adopt(self.view)
             self.work += ADOPT_WORK
             self.learn_from(old, share=False)
         return estimates
 
     def adopt(self, snapshot: Snapshot) -> None:
-        if snapshot is not self.view:
+        if snapshot.stamp != self.view.stamp:
             changed = (snapshot.down != self.view.down).any(axis=0)
             changed[self.region.slot_week[np.abs(snapshot.duals - self.view.duals) > 1e-7]] = True
             self._readings = {
@@ -90,8 +91,9 @@ class Gauge:
     def solve(self, down: Down) -> Snapshot | None:
         if np.array_equal(down[self.region.plants], self.view.down):
             return self.view
+        if self._owned and not self._whole:
+            self._whole = self._open(self.region, down)
         solver = self._whole or self._solvers.take(id(self), lambda: self._open(self.region, down))
-        solver.linear.take_work()  # Done for someone else.
         solver.linear.set_cost(self.region.cost)
         self._approach(solver, down[self.region.plants], self.view.down)
         snapshot = take_snapshot(self.region, solver.linear, down)

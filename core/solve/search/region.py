@@ -1,8 +1,9 @@
 """A piece of the operations LP, described by what each plant's turnaround does to its limits."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from math import inf
+from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +36,7 @@ class Effects:
         return self.lower_running - self.lower_down
 
     def where(self, chosen: NDArray[np.bool_]) -> "Effects":
-        return Effects(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        return Effects(*(getattr(self, column.name)[chosen] for column in fields(self)))
 
     def within(self, slots: Index) -> "Effects":
         """Those on these sorted slots, renumbered."""
@@ -128,6 +129,7 @@ class Snapshot:
     duals: Vector
     basic: NDArray[np.bool_]
     prices: Table
+    stamp: int = field(default_factory=lambda: uuid4().int)  # Shared by its copy in another process.
 
 
 def take_snapshot(region: Region, linear: Linear, down: Down) -> Snapshot | None:

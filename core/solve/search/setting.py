@@ -8,7 +8,6 @@ import numpy as np
 from ...clock import Clock
 from ...model.program import Index
 from ...plan import Table
-from ..linear import Linear
 from .board import Board
 from .region import Region, Snapshot
 
@@ -17,7 +16,6 @@ from .region import Region, Snapshot
 class Setting:
     empty: Board
     regions: list[Region]
-    linears: list[Linear]  # One for each region, used only by the worker that owns it.
     start_costs: Table  # Wages and fixed costs, by plant and week, in the LP's money.
     clock: Clock
 
@@ -55,3 +53,9 @@ def make_state(setting: Setting, board: Board, snapshots: list[Snapshot]) -> Sta
         for start in starts or ()
     )
     return State(board, snapshots, sum(snapshot.objective for snapshot in snapshots) + float(upkeep))
+
+
+def assemble(setting: Setting, board: Board, found: dict[int, Snapshot | None]) -> State | None:
+    """None where some region has no operations that fit."""
+    snapshots = [snapshot for _, snapshot in sorted(found.items()) if snapshot]
+    return make_state(setting, board, snapshots) if len(snapshots) == len(found) else None

@@ -9,7 +9,7 @@ from .board import Board
 from .estimates import Estimates
 from .gauge import Gauge, new_solvers
 from .region import Snapshot
-from .setting import Setting, State, make_state
+from .setting import Setting, State, assemble
 
 
 class Surveyor:
@@ -17,10 +17,8 @@ class Surveyor:
         self.setting, self.state = setting, base
         solvers, durations = new_solvers(), np.array(setting.empty.durations)
         self.gauges = [
-            Gauge(region, snapshot, durations, setting.clock, solvers, linear if own else None)
-            for region, snapshot, linear, own in zip(
-                setting.regions, base.snapshots, setting.linears, owned, strict=True
-            )
+            Gauge(region, snapshot, durations, setting.clock, solvers, bool(own))
+            for region, snapshot, own in zip(setting.regions, base.snapshots, owned, strict=True)
         ]
         self.thought = 0.0  # Work spent outside the solver.
 
@@ -38,12 +36,12 @@ class Surveyor:
 
     def learn_from(self, state: State) -> None:
         for gauge, snapshot in zip(self.gauges, state.snapshots, strict=True):
-            if snapshot is not gauge.view:
+            if snapshot.stamp != gauge.view.stamp:
                 gauge.learn_from(snapshot)
 
     def solve(self, board: Board) -> State | None:
         """Solves the regions that differ from the present state. None where no operations fit."""
-        return self.assemble(board, self.snapshots(board, np.ones(len(self.gauges), dtype=bool)))
+        return assemble(self.setting, board, self.snapshots(board, np.ones(len(self.gauges), dtype=bool)))
 
     def snapshots(
         self, board: Board, wanted: NDArray[np.bool_], known: Sequence[State] = ()
@@ -54,7 +52,3 @@ class Surveyor:
             same = (s.snapshots[index] for s in known if np.array_equal(s.snapshots[index].down, down))
             found[index] = next(same, None) or self.gauges[index].solve(board.down)
         return found
-
-    def assemble(self, board: Board, found: dict[int, Snapshot | None]) -> State | None:
-        snapshots = [snapshot for _, snapshot in sorted(found.items()) if snapshot]
-        return make_state(self.setting, board, snapshots) if len(snapshots) == len(found) else None
