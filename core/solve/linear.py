@@ -36,6 +36,11 @@ def cut_rows(rows: sparse.csr_array, chosen: Index) -> tuple[Index, sparse.csr_a
     return np.concatenate([columns, rows.shape[1] + chosen]), block[:, columns]
 
 
+def _vector(numbers: list[float]) -> Vector:
+    """Nearly twice as quick as `np.array`, which first looks at every entry for its type."""
+    return np.fromiter(numbers, float, len(numbers))
+
+
 class Linear:
     """Minimises cost·x over slots, which are the columns of `rows` followed by its rows' activities."""
 
@@ -89,16 +94,15 @@ class Linear:
         if not self._width:
             return Solution(objective, np.zeros(len(self.cost)), self.cost)
         found = self._highs.getSolution()
-        row_duals = np.array(found.row_dual)
-        values = np.array(found.col_value)
-        duals = np.concatenate([np.array(found.col_dual), row_duals])
+        values = _vector(found.col_value)
+        duals = np.concatenate([_vector(found.col_dual), _vector(found.row_dual)])
         return Solution(objective, np.concatenate([values, self.rows @ values]), duals)
 
     def duals(self) -> Vector:
         """As in `solution`, but quicker."""
         if not self._width:
             return self.cost
-        row_duals = np.array(self._highs.getSolution().row_dual)
+        row_duals = _vector(self._highs.getSolution().row_dual)
         lifted = self._columns @ (self.cost[self._width :] - row_duals)
         return np.concatenate([self.cost[: self._width] + lifted, row_duals])
 

@@ -112,7 +112,7 @@ class Estimates:
         costs = after.max(axis=2)
         if len(raised := np.flatnonzero(top := before.argmax(axis=1))):
             near, top = after[:, raised], top[raised]
-            others = np.where(before[raised] <= 0, near, DORMANT).max(axis=2)
+            others = (near + (before[raised] > 0) * np.float32(DORMANT)).max(axis=2)
             own = np.maximum(near[:, self._periods[: len(top)], top], 0)
             costs[:, raised] = np.maximum(costs[:, raised], own + others) - before[raised, top]
         return np.asarray(costs.T).ravel()[: self._weeks]

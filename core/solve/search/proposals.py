@@ -1,5 +1,7 @@
 """The kinds of move that a walker drafts: which plants it lifts, and which of them stay together."""
 
+from bisect import bisect
+from itertools import accumulate
 from math import inf
 
 import numpy as np
@@ -9,6 +11,7 @@ from .surveyor import Surveyor
 
 # How often each kind is drafted: alone, clearing, shifting, pairing, yielding, swapping.
 SHARES = (3, 1.5, 1.5, 1.5, 1, 1.5)
+THRESHOLDS = tuple(total / sum(SHARES) for total in accumulate(SHARES))
 NUDGE = 0.5  # How often a body that shifts stays within two months of where it was.
 NOISE = 2  # On each week's guess, in temperatures.
 BEST_PARTNER = 0.35  # How often the partner that looks best is taken; likewise the next, and so on.
@@ -27,7 +30,7 @@ class Proposer:
         draft = Draft(self.surveyor, self.experience, self.random, NOISE * temperature, allowance)
         if not draft.before.starts[lead]:
             return self._alone(draft, lead)
-        return self._kinds[self.random.choice(len(SHARES), p=np.array(SHARES) / sum(SHARES))](draft, lead)
+        return self._kinds[bisect(THRESHOLDS, self.random.random())](draft, lead)
 
     def _alone(self, draft: Draft, lead: int) -> Move | None:
         return draft.relocate({lead: 0}, [])
