@@ -33,8 +33,9 @@ class Runner:
         running: dict[Any, tuple[Any, Schedule | None]] = {}
 
         def begin(keys: list[Any], schedule: Schedule | None) -> None:
+            threads = self.executor.lone_threads if len(keys) == 1 and not running else 1
             for key in keys:
-                arguments = (self.network, scenarios[key], schedule, self.effort, self.seed)
+                arguments = (self.network, scenarios[key], schedule, self.effort, self.seed, threads)
                 running[self.executor.submit(_solve_point, *arguments)] = (key, schedule)
 
         begin([key for key in scenarios if parents.get(key) not in scenarios], start)
@@ -84,9 +85,11 @@ def rebased(base: Result, result: Result) -> str:
 
 
 def _solve_point(
-    network: Network, scenario: Scenario, start: Schedule | None, effort: Effort, seed: int
+    network: Network, scenario: Scenario, start: Schedule | None, effort: Effort, seed: int, threads: int
 ) -> Figures:
-    return Figures.of(solve(network, scenario, effort=effort, seed=seed, start=start, threads=1, prove=False))
+    return Figures.of(
+        solve(network, scenario, effort=effort, seed=seed, start=start, threads=threads, prove=False)
+    )
 
 
 def _try_schedule(network: Network, scenario: Scenario, own: Figures, schedule: Schedule) -> Figures:

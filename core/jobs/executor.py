@@ -25,6 +25,7 @@ class Executor(ABC):
     """
 
     workers: int
+    lone_threads = 1  # How many a task may use while no other runs.
 
     def submit(self, function: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Future[Value]:
         return self._submit(messages.encode(Call(function, args, kwargs)))
@@ -61,7 +62,7 @@ class LocalExecutor(Executor):
     """Worker processes start when first needed and are kept, with whatever they have cached."""
 
     def __init__(self, workers: int | None = None) -> None:
-        self.workers = workers or min(cores(), MOST_LOCAL_WORKERS)
+        self.workers = self.lone_threads = workers or min(cores(), MOST_LOCAL_WORKERS)
         self._threads = ThreadPoolExecutor(self.workers)
         self._idle: LifoQueue[WorkerProcess] = LifoQueue()
         self._started: list[WorkerProcess] = []
