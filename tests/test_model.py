@@ -1,6 +1,7 @@
 """Operations and what-if controls, each on a network small enough to work out by hand."""
 
 import csv
+import gc
 from datetime import date
 from pathlib import Path
 
@@ -295,3 +296,14 @@ def test_a_huge_number_typed_for_no_limit_hides_no_real_quantity(no_limit):
     blend = [plant("B", no_limit), supply("B", "Naphtha", available=5), makes("B", "Naphtha", "Lube")]
     sales = [route("B", "Market", "Lube"), demand("Market", "Lube", no_limit, 20), quota("Q", 12)]
     assert solve(priced([5], refinery("W"), *blend, *sales)).profit == pytest.approx(5 * 20 + 7 * 5)
+
+
+@pytest.mark.parametrize("collecting", [True, False])
+def test_a_solve_leaves_garbage_collection_as_it_found_it(collecting):
+    workbook = read_workbook(next(PUBLISHED.glob("*.xlsx")))
+    (gc.enable if collecting else gc.disable)()
+    try:
+        best(workbook.network)
+        assert gc.isenabled() == collecting
+    finally:
+        gc.enable()

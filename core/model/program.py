@@ -1,6 +1,8 @@
 """A PuLP problem under construction, and the scaled matrix that HiGHS takes from it."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from math import inf
 
@@ -144,6 +146,18 @@ class Program:
         return sparse.csr_array(
             (np.array(values, dtype=float), np.array(columns, dtype=np.intp), starts), shape
         )
+
+
+@contextmanager
+def collection_paused() -> Iterator[None]:
+    """PuLP's many small objects set off garbage collections that free nothing, for a fifth of a build."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def power_of_two(size: Vector | float) -> Vector:

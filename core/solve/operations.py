@@ -13,7 +13,7 @@ from ..case import Case, Weekly
 from ..clock import Clock
 from ..model.maintenance import start_costs
 from ..model.operations import add_operations
-from ..model.program import ABSENT, Index, Program, Vector, values_at
+from ..model.program import ABSENT, Index, Program, Vector, collection_paused, values_at
 from ..plan import Plan, Schedule, Table
 from . import partition
 from .accounts import make_plan
@@ -38,9 +38,11 @@ class Operations:
 
     def __init__(self, case: Case, clock: Clock | None = None, team: Team | None = None) -> None:
         self.case, self._team = case, team or Team(1)
-        program = Program(clock)
-        self.columns = add_operations(program, case)
-        self.matrix, self.shortfalls = with_shortfalls(program.matrix(), self.columns)
+        with collection_paused():
+            program = Program(clock)
+            self.columns = add_operations(program, case)
+            self.matrix, self.shortfalls = with_shortfalls(program.matrix(), self.columns)
+            del program  # Before the collector wakes and looks through it.
         self.reduction = reduce(self.matrix.rows, self._owners())
         self.row_weeks = partition.row_weeks(case, self.columns, self.reduction)
         self.parts = self._split(clock)
