@@ -6,6 +6,7 @@ from itertools import pairwise
 from math import inf
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..case import Case, Rule, Weekly
 from ..plan import Schedule
@@ -72,7 +73,9 @@ def start_costs(case: Case, plant: str) -> Weekly:
     """Discounted wages plus fixed cost of a turnaround that starts in each week."""
     needs, discount = case.turnarounds[plant], case.horizon.discount
     wage = next(pool.wage for pool in case.pools if pool.name == needs.pool) * discount
-    wages = np.correlate(np.append(wage, np.zeros(needs.duration - 1)), needs.crew, "valid")
+    # Not np.correlate, whose rounding depends on the processor and would change a seed's plan.
+    by_start = sliding_window_view(np.pad(wage, (0, needs.duration - 1)), needs.duration)
+    wages = (by_start * needs.crew).sum(axis=1)
     return np.asarray(wages + needs.cost * discount)
 
 

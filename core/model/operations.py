@@ -212,7 +212,7 @@ def _demand(program: Program, case: Case, units: dict[str, float]) -> tuple[Inde
             cost=demand.excess_penalty[month] * penalty_discount,
             unit=unit,
         )
-        program.constant -= float(due @ penalty)
+        program.constant -= float((due * penalty).sum())
         for week in np.flatnonzero(buys & (share > 0)).tolist():
             weeks = horizon.months[month[week]].positions if any_week[week] else [week]
             program.add_constraint(

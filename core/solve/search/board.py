@@ -8,6 +8,7 @@ from copy import copy
 from math import inf
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...case import Case, Weekly
@@ -159,7 +160,7 @@ class Board:
     def by_start(self, plant: int, weekly: Weekly) -> Weekly:
         """For each start week, the sum over the weeks of that turnaround."""
         duration = self.durations[plant]
-        return np.convolve(weekly, np.ones(duration))[duration - 1 :]
+        return np.asarray(sliding_window_view(np.pad(weekly, (0, duration - 1)), duration).sum(axis=1))
 
     def freedom(self, plant: int) -> int:
         """0 for a plant that is pinned, 1 for one with few places to go or partners to bring, else 2."""

@@ -13,6 +13,7 @@ from ...model.program import Index
 from ...plan import Table
 from .lessons import Lesson
 from .region import Down, Snapshot
+from .sums import weighted_rows, weighted_sum
 
 PERIOD = 8  # Start weeks that share a list of lessons.
 REACH = 4  # Weeks either side of a period in which a plant that moves along with another can start.
@@ -51,12 +52,8 @@ class Estimates:
         changed = self._in_periods(old.down != view.down).any(axis=1)
         aged = np.unique(self._listed[changed])
         self._doubt[aged] += AGEING * (1 - self._doubt[aged])
-        products = self._by_week @ np.stack(
-            [self._in_periods(view.down), self._in_periods(view.prices)], axis=2
-        )
-        down, prices = (
-            np.bincount(self._listed.ravel(), products[..., n].ravel(), len(self._level)) for n in (0, 1)
-        )
+        products = (weighted_rows(self._by_week, self._in_periods(own)) for own in (view.down, view.prices))
+        down, prices = (np.bincount(self._listed.ravel(), own.ravel(), len(self._level)) for own in products)
         self._present = self._standing(slice(None), down, prices)
 
     def learn(self, lesson: Lesson) -> None:
@@ -79,10 +76,12 @@ class Estimates:
             self._by_week[period, place] = weekly[:, first : first + PERIOD].ravel()
         self._width, self._count = max(self._width, max(places) + 1), max(self._count, number + 1)
         self._level[number], self._height[number] = lesson.level, lesson.height
-        self._alignment[number], self._norm[number] = lesson.alignment, np.vdot(lesson.slopes, lesson.slopes)
+        self._alignment[number] = lesson.alignment
+        self._norm[number] = weighted_sum(lesson.slopes, lesson.slopes)
         self._last_used[number], self._doubt[number] = self._time, 0.0
         down, prices = (
-            np.vdot(lesson.slopes, own[:, lesson.first : end]) for own in (self.view.down, self.view.prices)
+            weighted_sum(lesson.slopes, own[:, lesson.first : end])
+            for own in (self.view.down, self.view.prices)
         )
         self._present[number] = self._standing(number, down, prices)
 

@@ -18,6 +18,7 @@ from ..shelf import Shelf
 from .estimates import Estimates
 from .lessons import Lesson, lesson, lessons_between
 from .region import Down, Region, Snapshot, load_near, take_snapshot
+from .sums import weighted_sum
 
 STRIDE = 8  # Weeks between the starts of windows.
 SHORTEST = 3  # Strides in a window.
@@ -121,11 +122,11 @@ class Gauge:
         window, linear = solver.region, solver.linear
         linear.set_cost(duals := view.duals[window.slots])
         self._approach(solver, content, present)
-        present_cost = float(duals @ view.values[window.slots])
+        present_cost = weighted_sum(duals, view.values[window.slots])
         cost = linear.objective(*window.limits(down)) - present_cost
         if cost < inf:
             self._settle(solver, content, present)
-            height = cost - float(np.vdot(view.prices[:, weeks], content.astype(float) - present))
+            height = cost - weighted_sum(view.prices[:, weeks], content.astype(float) - present)
             prices = window.outage_prices(linear.duals(), region.plants)[:, weeks]
             self._learn(lesson(view, weeks.start, prices, content, height))
         self.work += linear.take_work()

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...plan import Table
 from .region import Down, Region, Snapshot
+from .sums import weighted_sum
 
 FAINT = 0.01  # Weeks at either end whose slopes are under this share of the steepest are left out.
 APART = 20  # Changes with this many weeks between them teach separate lessons.
@@ -38,7 +39,7 @@ def lesson(view: Snapshot, first: int, prices: Table, down: Down, height: float)
     weeks = slice(felt[0], felt[-1] + 1)
     slopes = (prices - old)[:, weeks]
     level = height - float(slopes[down[:, weeks]].sum())
-    return Lesson(first + int(felt[0]), slopes, level, height, float(np.vdot(slopes, old[:, weeks])))
+    return Lesson(first + int(felt[0]), slopes, level, height, weighted_sum(slopes, old[:, weeks]))
 
 
 def lessons_between(region: Region, view: Snapshot, other: Snapshot) -> Iterator[Lesson | None]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.program import Index
 from .region import Region, Snapshot
+from .sums import weighted_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ def divide(region: Region, labels: Index | None, snapshot: Snapshot) -> list[Pie
         searched = replace(relaxed, upper=capped)
         down = snapshot.down[np.searchsorted(region.plants, searched.plants)]
         prices = searched.outage_prices(cost, searched.plants)
-        part = Snapshot(down, float(cost @ values), values, cost, snapshot.basic[slots], prices)
+        part = Snapshot(down, weighted_sum(cost, values), values, cost, snapshot.basic[slots], prices)
         pieces.append(Piece(relaxed, searched, part))
     return pieces
 
