@@ -158,6 +158,15 @@ def test_the_page_shows_the_queue_the_best_so_far_and_the_tightening_bound(jobs)
     assert job.stopped
 
 
+def test_the_gain_from_integration_waits_for_the_solve(jobs):
+    at = press(open_app("pages/profit.py"), "Solve")
+    assert "after the solve" in page_text(checked(at.switch_page("pages/schedule.py").run()))
+    assert len(jobs) == 1
+    jobs[0].finish()
+    assert "being worked out" in page_text(checked(at.run()))
+    assert len(jobs) == 2
+
+
 def test_a_failed_solve_offers_a_retry_and_loses_nothing(jobs):
     at = open_app("pages/profit.py")
     at.session_state["session"].solve(Scenario(price=90))

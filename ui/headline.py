@@ -60,9 +60,12 @@ def _figure(label: str, value: str, note: str, hint: str) -> None:
 
 
 def _show_gain(session: Session, result: Result) -> None:
-    # Maintenance-only plans depend on the settings alone, so they are priced once while ours still improves.
+    # Maintenance-only plans depend on the settings alone, so they are priced once however ours improves.
     key = fingerprint(_GAIN, result.network, result.scenario)
     if key not in session.analyses or _GAIN in session.requested:
+        if session.solving:  # Pricing them now would take a core from the search.
+            _figure(_GAIN, "…", "after the solve", _GAIN_HELP)
+            return
         shared = result.scenario == Scenario() and session.on_opening_workbook
         start_analysis(session, _GAIN, key, integration_value, (result,), {}, shared)
     ticket = session.analyses[key][1]
