@@ -1,5 +1,5 @@
 """The dashboard. Start it with `turnaround app`, or with `streamlit run app.py`."""
 
-from ui import shell
+from turnaround.ui import shell
 
 shell.run()

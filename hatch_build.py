@@ -7,6 +7,8 @@ from hatchling.metadata.plugin.interface import MetadataHookInterface
 
 
 class Requirements(MetadataHookInterface):
+    """The build hook that reads them."""
+
     def update(self, metadata: dict[str, Any]) -> None:
         text = Path(self.root, "requirements.txt").read_text(encoding="utf-8").split("# For the tests")[0]
         lines = (line.split("#")[0].strip() for line in text.splitlines())

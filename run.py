@@ -38,9 +38,9 @@ def main(arguments: list[str]) -> None:
         if not arguments or arguments[0].startswith("-"):
             arguments = ["app", *arguments]
         install(["cluster"] if any(argument.startswith("--scheduler") for argument in arguments) else [])
-        # -P: a folder called `core` in the user's own directory must not be taken for ours.
+        # -P: a folder called `turnaround` in the user's own directory must not be taken for ours.
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
-        hand_over([PYTHON, "-P", "-m", "core.cli", *arguments])
+        hand_over([PYTHON, "-P", "-m", "turnaround.core.cli", *arguments])
 
 
 def switch_to_newer_python(arguments: list[str]) -> None:

@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any
 
 import pulp
-
-from core.model.whole import formulate
-from core.network import Network
-from core.plan import Result, Schedule
-from core.resolve import resolve
-from core.solve.highs import load_matrix
-from core.solve.operations import Operations
-from core.solve.solver import solve
+from turnaround.core.domain.network import Network
+from turnaround.core.domain.plan import Result
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.domain.schedule import Starts
+from turnaround.core.model.whole import formulate
+from turnaround.core.planner import solve
+from turnaround.core.solve.lp.highs import load_matrix
+from turnaround.core.solve.lp.operations import Operations
 
 CBC_PLAN = re.compile(r"Integer solution of (\S+) found .*\((\S+) seconds\)")
 CBC_BOUND = re.compile(r"best possible (-?[\d.]+(?:e[+-]?\d+)?)")
@@ -27,13 +27,15 @@ CBC_BOUND = re.compile(r"best possible (-?[\d.]+(?:e[+-]?\d+)?)")
 
 @dataclass
 class Run:
+    """What one timed solve found, and when."""
+
     losses: list[tuple[float, float]] = field(
         default_factory=list
     )  # Seconds, and the turnaround loss by then.
     least_loss: float | None = None  # Proven.
     seconds: float = 0.0
     megabytes: float = 0.0
-    schedule: Schedule = field(default_factory=dict)
+    schedule: Starts = field(default_factory=dict)
 
     @property
     def loss(self) -> float:
@@ -61,7 +63,8 @@ def planner(network: Network, **options: Any) -> Run:
     result = solve(network, on_progress=note, **options)
     if result.bound is not None and result.profit_without_turnarounds is not None:
         run.least_loss = result.profit_without_turnarounds - result.bound
-    run.seconds, run.schedule = result.seconds, result.schedule
+    run.seconds = result.seconds
+    run.schedule = result.schedule
     run.megabytes = _peak(resource.RUSAGE_SELF) + _peak(resource.RUSAGE_CHILDREN)
     return run
 

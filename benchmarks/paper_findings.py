@@ -4,16 +4,14 @@ import argparse
 from collections.abc import Sequence
 
 import numpy as np
-
-from core.analysis.controls import Control
-from core.analysis.coupling import coupling, coupling_change
-from core.analysis.integration import integration_value, weeks_by_quarter
-from core.analysis.progress import plan_of
-from core.analysis.sweep import Sweep, sweep
-from core.plan import Result
-from core.samples import sample_path
-from core.solve.solver import solve
-from core.workbook import read_workbook
+from turnaround.core.domain.plan import Result, plan_of
+from turnaround.core.planner import solve
+from turnaround.core.samples import sample_path
+from turnaround.core.studies.controls import Control
+from turnaround.core.studies.coupling import coupling, coupling_change
+from turnaround.core.studies.integration import integration_value, weeks_by_quarter
+from turnaround.core.studies.sweep import Sweep, sweep
+from turnaround.core.workbook import read_workbook
 
 UPSTREAM = ("Oil processing", "Gas plant")
 
@@ -30,7 +28,8 @@ def summer(result: Result) -> None:
 
 
 def sawtooth(result: Result) -> None:
-    case, stock = result.case, plan_of(result).stock
+    case = result.case
+    stock = plan_of(result).stock
     plants = {plant.name for plant in case.plants if plant.type == "Fractionation"}
     rows = [row for row, tank in enumerate(case.tanks) if tank.node in plants]
     months = stock[rows].sum(axis=0).reshape(len(case.horizon.months), -1)

@@ -9,11 +9,10 @@ from io import BytesIO
 from typing import Any
 
 from openpyxl import load_workbook
-
-from core.network import Network
-from core.samples import sample_path
-from core.workbook import read_workbook, write_workbook
-from core.workbook.schema import TABLES
+from turnaround.core.domain.network import Network
+from turnaround.core.samples import sample_path
+from turnaround.core.workbook import read_workbook, write_workbook
+from turnaround.core.workbook.schema import TABLES
 
 MOST_GROWTH = 1.3  # Of the cost of each copy, for growth to count as linear.
 
@@ -65,7 +64,8 @@ def main() -> int:
     parser.add_argument("--times", type=int, default=10)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    sample, costs = read_workbook(sample_path()).network, []
+    sample = read_workbook(sample_path()).network
+    costs = []
     for times in (1, options.times):
         network = copies(sample, times)
         data = write_workbook(network)

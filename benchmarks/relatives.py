@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-
-from core.network import Network, RuleRow
+from turnaround.core.domain.network import Network, RuleRow
 
 REGIONS = 10
 NAMED_FIELDS = ("plant", "node", "origin", "destination", "market", "quota")

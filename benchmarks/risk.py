@@ -3,13 +3,14 @@
 import argparse
 import time
 
-from core.analysis.risk import cycle_curve, stress_test, sturdier_plan
-from core.jobs.process import cores
-from core.samples import sample_path
-from core.solve.solver import solve
-from core.workbook import read_workbook
+from turnaround.core.jobs.process import cores
+from turnaround.core.planner import solve
+from turnaround.core.samples import sample_path
+from turnaround.core.studies.risk import cycle_curve, stress_test, sturdier_plan
+from turnaround.core.workbook import read_workbook
 
-TARGET_RUNS, MOST_COLD_SOLVES = 200, 5
+TARGET_RUNS = 200
+MOST_COLD_SOLVES = 5
 
 
 def main() -> int:

@@ -5,17 +5,20 @@ benchmarks.solver
 import argparse
 from concurrent.futures import ThreadPoolExecutor
 
-from benchmarks.contestants import Run, cbc, isolated, planner
-from benchmarks.relatives import KINDS, REGIONS, TENFOLD, relative
-from core.network import Network
-from core.samples import sample_path
-from core.scenario import Scenario
-from core.workbook import read_workbook
+from turnaround.core.domain.network import Network
+from turnaround.core.domain.scenario import Scenario
+from turnaround.core.samples import sample_path
+from turnaround.core.workbook import read_workbook
+
+from .contestants import Run, cbc, isolated, planner
+from .relatives import KINDS, REGIONS, TENFOLD, relative
 
 PARTS = ("baselines", "warm", "long")
 
 
 class Report:
+    """Prints figures beside their targets."""
+
     def __init__(self) -> None:
         self.missed = 0
 
@@ -41,7 +44,8 @@ def same_size(network: Network, arguments: argparse.Namespace, report: Report) -
     seeds = [
         report.run(f"seed {n}", isolated(planner, network, seed=n)) for n in range(1, arguments.seeds + 1)
     ]
-    default, losses = seeds[0], [run.loss for run in seeds]
+    default = seeds[0]
+    losses = [run.loss for run in seeds]
     if len(seeds) > 1:
         report.target("spread of seeds, %", 100 * (max(losses) / min(losses) - 1), 0.5)
     if "warm" in arguments.parts:
@@ -82,7 +86,9 @@ def main() -> int:
     parser.add_argument("--relative-seed", type=int, default=1, help="which relative of each kind to make")
     parser.add_argument("--parts", nargs="*", choices=PARTS, default=PARTS)
     arguments = parser.parse_args()
-    network, report, single = read_workbook(arguments.workbook).network, Report(), None
+    network = read_workbook(arguments.workbook).network
+    report = Report()
+    single = None
     for kind in KINDS if arguments.kinds == ["all"] else arguments.kinds:
         print(f"{kind} (losses and bounds in millions)", flush=True)
         case = relative(network, kind, arguments.relative_seed)

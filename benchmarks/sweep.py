@@ -3,12 +3,12 @@
 import argparse
 import time
 
-from core.analysis.controls import CONTROLS, suggested_values
-from core.analysis.sweep import sweep
-from core.samples import sample_path
-from core.scenario import Scenario
-from core.solve.solver import solve
-from core.workbook import read_workbook
+from turnaround.core.domain.scenario import Scenario
+from turnaround.core.planner import solve
+from turnaround.core.samples import sample_path
+from turnaround.core.studies.controls import CONTROLS, suggested_values
+from turnaround.core.studies.sweep import sweep
+from turnaround.core.workbook import read_workbook
 
 MOST_COLD_SOLVES = 3.0
 

@@ -1,1 +1,1 @@
-"""The planner without its dashboard. Imports inside are relative: installed, this is `turnaround.core`."""
+"""The planner without its dashboard. It loads as `turnaround.core`, in a checkout as when installed."""

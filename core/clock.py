@@ -10,6 +10,8 @@ class OutOfTimeError(Exception):
 
 
 class Clock:
+    """Seconds used and left. A stop leaves none."""
+
     def __init__(self, limit: float | None = None, should_stop: Callable[[], bool] | None = None) -> None:
         self._start = monotonic()
         self._limit = inf if limit is None else limit

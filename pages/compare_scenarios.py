@@ -3,18 +3,18 @@
 from collections.abc import Callable
 
 import streamlit as st
-
-from core.analysis.compare import Comparison, Entry, compare
-from core.analysis.store import LONGEST_NAME, Saved, ScenarioStore, reopen
-from core.errors import PlannerError
-from core.report.figures import describe_scenario
-from core.wording import count, money
-from ui import shell, visitor
-from ui.analysis import run_analysis
-from ui.comparison import show_bridge, show_figures, show_moves
-from ui.figures_table import show_amounts
-from ui.session import Session
-from ui.text import escape
+from turnaround.core.domain.descriptions import describe_scenario
+from turnaround.core.errors import PlannerError
+from turnaround.core.store.scenarios import LONGEST_NAME, Saved, ScenarioStore, reopen
+from turnaround.core.studies.compare import Comparison, Entry, compare
+from turnaround.core.wording import count, money
+from turnaround.ui import shell
+from turnaround.ui.state import visitor
+from turnaround.ui.state.session import Session
+from turnaround.ui.text import escape
+from turnaround.ui.widgets.analysis import run_analysis
+from turnaround.ui.widgets.comparison import show_bridge, show_figures, show_moves
+from turnaround.ui.widgets.figures_table import show_amounts
 
 ON_SCREEN = "The plan on screen"
 state = st.session_state
@@ -35,7 +35,8 @@ def offer_save(session: Session, store: ScenarioStore, saved: list[Saved]) -> No
     described = (
         ", ".join(describe_scenario(result.scenario))[: LONGEST_NAME - 4].strip() or "as in the workbook"
     )
-    stem, taken = described[0].upper() + described[1:], {item.name for item in saved}
+    stem = described[0].upper() + described[1:]
+    taken = {item.name for item in saved}
     names = (stem + f" {number}" * (number > 1) for number in range(1, len(taken) + 2))
     suggestion = next(name for name in names if name not in taken)
     with (
@@ -54,7 +55,8 @@ def offer_save(session: Session, store: ScenarioStore, saved: list[Saved]) -> No
 
 
 def show_saved(store: ScenarioStore, item: Saved) -> None:
-    figures, name = item.figures, item.name
+    figures = item.figures
+    name = item.name
     key = f"{name} {state.get('store revision', 0)}"
     settings = ", ".join(describe_scenario(item.scenario)) or "workbook settings"
     profit = figures.outcome if figures.profit is None else money(figures.profit, figures.currency)

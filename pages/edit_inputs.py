@@ -4,21 +4,19 @@ from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
-
-from core.wording import count
-from core.workbook.editing import SHEET_BY_TITLE, Draft, Verdict
-from ui import editor, files, shell
-from ui.session import Session
-from ui.text import file_stem
+from turnaround.core.wording import count
+from turnaround.core.workbook.editing import SHEET_BY_TITLE, Draft, Verdict
+from turnaround.ui import shell
+from turnaround.ui.state.session import Session
+from turnaround.ui.text import file_stem
+from turnaround.ui.widgets import editor, files
 
 
 def current_draft(session: Session) -> Draft:
     """Edits last until another network is opened."""
     if st.session_state.get("draft of") != session.upload_number:
-        st.session_state["draft of"], st.session_state["draft"] = (
-            session.upload_number,
-            Draft(session.network),
-        )
+        st.session_state["draft of"] = session.upload_number
+        st.session_state["draft"] = Draft(session.network)
         editor.redraw()
     return st.session_state["draft"]
 

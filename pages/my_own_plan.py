@@ -6,32 +6,38 @@ from io import BytesIO
 import pandas as pd
 import streamlit as st
 from openpyxl import Workbook
-
-from core.analysis.compare import Comparison, Entry, moves
-from core.analysis.own_plan import price_schedule
-from core.plan import Result, Schedule
-from core.report.gantt import gantt
-from core.solve.audit import broken_rules
-from core.workbook import WorkbookError, put_text, read_schedule
-from ui import commitments, files, shell
-from ui.analysis import run_analysis
-from ui.comparison import show_bridge, show_figures, show_moves
-from ui.session import Session
-from ui.text import escape
+from turnaround.core.audit import broken_rules
+from turnaround.core.domain.plan import Result
+from turnaround.core.domain.schedule import Starts
+from turnaround.core.report.charts.gantt import gantt
+from turnaround.core.studies.compare import Comparison, Entry, moves
+from turnaround.core.studies.own_plan import price_schedule
+from turnaround.core.workbook import WorkbookError, put_text, read_schedule
+from turnaround.ui import shell
+from turnaround.ui.state.session import Session
+from turnaround.ui.text import escape
+from turnaround.ui.widgets import commitments, files
+from turnaround.ui.widgets.analysis import run_analysis
+from turnaround.ui.widgets.charts import chart
+from turnaround.ui.widgets.comparison import show_bridge, show_figures, show_moves
 
 MOST_RULES_SHOWN = 12
 state = st.session_state
 
 
-def as_table(schedule: Schedule) -> pd.DataFrame:
+def as_table(schedule: Starts) -> pd.DataFrame:
     rows = [(plant, week) for plant, starts in schedule.items() for week in starts]
     return pd.DataFrame(rows, columns=["Plant", "Start week"])
 
 
-def schedule_workbook(schedule: Schedule) -> bytes:
-    book, data, table = Workbook(), BytesIO(), as_table(schedule)
+def schedule_workbook(schedule: Starts) -> bytes:
+    book = Workbook()
+    data = BytesIO()
+    table = as_table(schedule)
     page = book.worksheets[0]
-    page.title, page.column_dimensions["A"].width, page.column_dimensions["B"].width = "Schedule", 36, 12
+    page.title = "Schedule"
+    page.column_dimensions["A"].width = 36
+    page.column_dimensions["B"].width = 12
     page.append(list(table))
     for row, (plant, week) in enumerate(table.itertuples(index=False), 2):
         put_text(page.cell(row, 1), plant)
@@ -40,7 +46,7 @@ def schedule_workbook(schedule: Schedule) -> bytes:
     return data.getvalue()
 
 
-def begin_with(schedule: Schedule | None) -> None:
+def begin_with(schedule: Starts | None) -> None:
     """Gives the editor new rows; None follows the optimised plan again."""
     state["own draft"] = schedule
     state["own revision"] = state.get("own revision", 0) + 1
@@ -54,7 +60,7 @@ def take_upload(result: Result, key: str) -> None:
             state["own faults"] = error.faults
 
 
-def edit_schedule(session: Session, result: Result) -> Schedule:
+def edit_schedule(session: Session, result: Result) -> Starts:
     """The draft outlives a visit to another page, where Streamlit forgets the editor's own state."""
     if state.get("own upload") != session.upload_number:
         state["own upload"] = session.upload_number
@@ -109,7 +115,7 @@ def own_schedule(session: Session, result: Result) -> None:
             files.show_faults(faults)
         if state["own draft"] is None:
             st.info("This is the optimised schedule. Change it to see what your version would earn.")
-            shell.chart(gantt(result.case, schedule))
+            chart(gantt(result.case, schedule))
             return
         show_broken(broken_rules(result.case, schedule))
         if (own := run_analysis("Pricing your schedule", price_schedule, optimised, schedule).result) is None:

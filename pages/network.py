@@ -1,15 +1,16 @@
 """What was uploaded: a diagram, how the workbook was read, and its tables."""
 
 import streamlit as st
-
-from core.case import Case
-from core.report.diagram import MOST_PLACES, Graph, network_chart
-from core.resolve import resolve
-from core.wording import count, listing
-from core.workbook import input_tables
-from ui import files, shell
-from ui.session import Session
-from ui.text import escape
+from turnaround.core.domain.case import Case
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.report.charts.diagram import MOST_PLACES, Graph, network_chart
+from turnaround.core.wording import count, listing
+from turnaround.core.workbook import input_tables
+from turnaround.ui import shell
+from turnaround.ui.state.session import Session
+from turnaround.ui.text import escape
+from turnaround.ui.widgets import files
+from turnaround.ui.widgets.charts import chart
 
 
 def show_counts(case: Case) -> None:
@@ -35,7 +36,7 @@ def show_diagram(case: Case) -> None:
     graph = graph.carrying(material) if material else graph
     crowded = len(graph.kinds) > MOST_PLACES
     grouped = right.toggle("Group places by type", value=crowded, disabled=crowded)
-    shell.chart(network_chart(case, graph.by_kind() if grouped else graph))
+    chart(network_chart(case, graph.by_kind() if grouped else graph))
     narrow = f" There are {len(graph.kinds):,} places: choose one, or a material, to see names." * crowded
     st.caption(f"Material moves from left to right. Point at a place to pick out its routes.{narrow}")
 

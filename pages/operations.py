@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
-
-from core.plan import Result
-from core.report import figures, tables
-from core.report import operations_charts as charts
-from core.wording import count, quantity
-from ui import shell
-from ui.plants import choose_plants
-from ui.tables import show_table
-from ui.text import escape
+from turnaround.core.domain import measures
+from turnaround.core.domain.plan import Result, plan_of
+from turnaround.core.domain.schedule import Schedule
+from turnaround.core.report import figures, tables
+from turnaround.core.report.charts import operations_charts as charts
+from turnaround.core.wording import count, quantity
+from turnaround.ui import shell
+from turnaround.ui.text import escape
+from turnaround.ui.widgets.charts import chart
+from turnaround.ui.widgets.plants import choose_plants
+from turnaround.ui.widgets.tables import show_table
 
 
 def pick(label: str, options: list[Any], name: str, **more: Any) -> Any:
@@ -23,15 +25,16 @@ def pick(label: str, options: list[Any], name: str, **more: Any) -> Any:
 
 
 def show_plants(result: Result) -> None:
-    case, plan = result.case, figures.plan_of(result)
+    case = result.case
+    plan = plan_of(result)
     st.subheader("How much of its capacity each plant uses", anchor=False)
-    shell.chart(charts.utilisation_chart(result, choose_plants(case, case.plant_index)))
+    chart(charts.utilisation_chart(result, choose_plants(case, case.plant_index)))
     st.caption("Darker is busier. Turnarounds are amber." if case.turnarounds else "Darker is busier.")
     st.subheader("One plant", anchor=False)
     left, right = st.columns(2)
     with left:
         plant = pick("Plant", list(case.plant_index), "plant")
-    made = [material for maker, material in figures.outputs(case, plan) if maker == plant]
+    made = [material for maker, material in measures.outputs(case, plan) if maker == plant]
     with right:
         material = pick(
             "Show",
@@ -39,14 +42,10 @@ def show_plants(result: Result) -> None:
             "output",
             format_func=lambda name: f"{name} made" if name else "Throughput against capacity",
         )
-    shell.chart(
-        charts.output_chart(result, plant, material) if material else charts.plant_chart(result, plant)
-    )
+    chart(charts.output_chart(result, plant, material) if material else charts.plant_chart(result, plant))
     index = case.plant_index[plant]
-    used, available = (
-        figures.throughput(case, plan)[index],
-        figures.available_capacity(case, plan.schedule)[index],
-    )
+    used = measures.throughput(case, plan)[index]
+    available = Schedule(case, plan.schedule).capacity[index]
     if available.any():
         full = int(((available > 0) & np.isclose(used, available)).sum())
         st.caption(
@@ -56,18 +55,20 @@ def show_plants(result: Result) -> None:
 
 
 def show_stocks(result: Result) -> None:
-    case, stock = result.case, figures.plan_of(result).stock
+    case = result.case
+    stock = plan_of(result).stock
     tanks = {(tank.node, tank.material): index for index, tank in enumerate(case.tanks)}
     left, right = st.columns(2)
     with left:
         node = pick("Place", sorted({node for node, _ in tanks}), "node")
     with right:
         material = pick("Material", [material for place, material in tanks if place == node], "stock")
-    shell.chart(charts.stock_chart(result, tanks[node, material]))
+    chart(charts.stock_chart(result, tanks[node, material]))
     st.subheader("All tanks, the most often full first", anchor=False)
     table = tables.stocks(result)[["Place", "Material", "Unit", "Maximum"]]
     limits = np.array([tank.maximum for tank in case.tanks])
-    table["Highest stock"], table["Average stock"] = stock.max(axis=1), stock.mean(axis=1)
+    table["Highest stock"] = stock.max(axis=1)
+    table["Average stock"] = stock.mean(axis=1)
     table["Weeks full"] = ((limits > 0) & np.isclose(stock, limits)).sum(axis=1)
     show_table(table.sort_values("Weeks full", ascending=False, kind="stable"))
 
@@ -85,13 +86,14 @@ def show_flows(result: Result) -> None:
         route = pick(
             "Route, busiest first", list(indexes), "route", format_func=lambda name: name.rsplit(" (", 1)[0]
         )
-    shell.chart(charts.flow_chart(result, indexes[route]))
+    chart(charts.flow_chart(result, indexes[route]))
     st.subheader(f"All routes for {escape(material)}", anchor=False)
     show_table(routes.drop(columns="Material"))
 
 
 def show_sales(result: Result) -> None:
-    sales, totals = tables.sales_by_month(result), tables.sales_totals(result)
+    sales = tables.sales_by_month(result)
+    totals = tables.sales_totals(result)
     left, right = st.columns(2)
     with left:
         material = pick("Material, worst served first", list(totals["Material"].unique()), "sold")
@@ -104,7 +106,7 @@ def show_sales(result: Result) -> None:
             format_func=lambda name: name or "All markets",
         )
     sales = sales[sales["Market"] == market] if market else sales
-    shell.chart(charts.sales_chart(result.case, sales))
+    chart(charts.sales_chart(result.case, sales))
     st.caption(escape(sales_sentence(sales)))
     st.subheader("Every market and material, the worst served first", anchor=False)
     show_table(totals, shares=["Share served"])
@@ -120,7 +122,7 @@ def sales_sentence(sales: pd.DataFrame) -> str:
 def show_quotas(result: Result) -> None:
     use = tables.quota_use(result)
     use = use[use["Quota"] == pick("Quota", list(use["Quota"].unique()), "quota")]
-    shell.chart(charts.quota_chart(result.case, use))
+    chart(charts.quota_chart(result.case, use))
     reached = int(np.isclose(use["Delivered"], use["Limit"]).sum())
     st.caption(f"The limit is reached in {reached} of {count(len(use), 'month')}.")
 

@@ -1,11 +1,11 @@
 """What can go wrong: the stress test, a sturdier plan, and the best cycle once failures count."""
 
 import streamlit as st
-
-from ui import risk_views, shell
-from ui.cluster import choose_scheduler
-from ui.risk_assumptions import current_assumptions, show_controls
-from ui.text import escape
+from turnaround.ui import shell
+from turnaround.ui.text import escape
+from turnaround.ui.widgets import risk_views
+from turnaround.ui.widgets.cluster import choose_scheduler
+from turnaround.ui.widgets.risk_assumptions import current_assumptions, show_controls
 
 session = shell.page("What can go wrong?", "Overruns, sudden shutdowns, and swings in demand and prices.")
 result = shell.require_plan()

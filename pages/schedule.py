@@ -1,19 +1,22 @@
 """The first page: what the plan earns, and when each plant stops."""
 
 import streamlit as st
-
-from core.plan import Result
-from core.report.figures import crew_load, describe_scenario, standing
-from core.report.gantt import gantt
-from core.report.schedule_charts import crew_chart, demand_chart
-from core.report.tables import sales_totals, schedule_table
-from core.wording import count, listing
-from ui import files, shell
-from ui.headline import show_headline
-from ui.plants import choose_plants
-from ui.session import Session
-from ui.tables import show_table
-from ui.text import escape
+from turnaround.core.domain.descriptions import describe_scenario
+from turnaround.core.domain.plan import Result
+from turnaround.core.domain.schedule import Schedule
+from turnaround.core.report.charts.gantt import gantt
+from turnaround.core.report.charts.schedule_charts import crew_chart, demand_chart
+from turnaround.core.report.figures import standing
+from turnaround.core.report.tables import sales_totals, schedule_table
+from turnaround.core.wording import count, listing
+from turnaround.ui import shell
+from turnaround.ui.state.session import Session
+from turnaround.ui.text import escape
+from turnaround.ui.widgets import files
+from turnaround.ui.widgets.charts import chart
+from turnaround.ui.widgets.headline import show_headline
+from turnaround.ui.widgets.plants import choose_plants
+from turnaround.ui.widgets.tables import show_table
 
 
 def show_reading(session: Session) -> None:
@@ -36,14 +39,15 @@ def show_standing(result: Result) -> None:
 
 
 def show_timeline(result: Result) -> None:
-    case, schedule = result.case, result.schedule
+    case = result.case
+    schedule = result.schedule
     plants = choose_plants(case, case.turnarounds)
     with st.container(gap=None):
-        shell.chart(gantt(case, schedule, plants=plants))
-        shell.chart(demand_chart(case))
-        for pool, load in crew_load(case, schedule).items():
+        chart(gantt(case, schedule, plants=plants))
+        chart(demand_chart(case))
+        for pool, load in Schedule(case, schedule).crew_load.items():
             if load.any():
-                shell.chart(crew_chart(case, schedule, pool))
+                chart(crew_chart(case, schedule, pool))
     st.caption("Each bar is a turnaround, marked with its start week. Point at anything for details.")
     with st.expander("The schedule as a table"):
         st.dataframe(schedule_table(case, schedule), hide_index=True)

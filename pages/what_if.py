@@ -3,19 +3,19 @@
 import re
 
 import streamlit as st
-
-from core.analysis.controls import CONTROLS, Control, heading, setting, suggested_values, with_value
-from core.analysis.sweep import Sweep, sweep
-from core.analysis.tornado import tornado
-from core.errors import ScenarioError
-from core.plan import Result
-from core.report.sweep_charts import sweep_chart, tornado_chart
-from ui import shell
-from ui.analysis import run_analysis
-from ui.cluster import choose_scheduler
-from ui.figures_table import show_amounts
-from ui.session import Session
-from ui.text import escape
+from turnaround.core.domain.plan import Result
+from turnaround.core.errors import ScenarioError
+from turnaround.core.report.charts.sweep_charts import sweep_chart, tornado_chart
+from turnaround.core.studies.controls import CONTROLS, Control, heading, setting, suggested_values, with_value
+from turnaround.core.studies.sweep import Sweep, sweep
+from turnaround.core.studies.tornado import tornado
+from turnaround.ui import shell
+from turnaround.ui.state.session import Session
+from turnaround.ui.text import escape
+from turnaround.ui.widgets.analysis import run_analysis
+from turnaround.ui.widgets.charts import chart
+from turnaround.ui.widgets.cluster import choose_scheduler
+from turnaround.ui.widgets.figures_table import show_amounts
 
 MOST_VALUES = 25
 
@@ -76,11 +76,11 @@ def show_sweep(found: Sweep, currency: str, finished: bool) -> None:
     if finished:
         st.info(escape(" ".join([found.sentence, *found.notes])))
     st.subheader("Profit", anchor=False)
-    shell.chart(sweep_chart(found, "Profit", currency))
+    chart(sweep_chart(found, "Profit", currency))
     for column, measure in zip(st.columns(2, gap="large"), ("Turnaround loss", "Demand served"), strict=True):
         with column:
             st.subheader(measure, anchor=False)
-            shell.chart(sweep_chart(found, measure, currency))
+            chart(sweep_chart(found, measure, currency))
     if reference := found.reference:
         st.caption(
             f"Changes are measured from {setting(found.vary, reference.value)}. "
@@ -127,7 +127,7 @@ def all_controls(session: Session, result: Result) -> None:
         st.caption("Each control is moved in turn, with the others as in the plan on screen.")
         return
     st.info(escape(found.sentence))
-    shell.chart(tornado_chart(found))
+    chart(tornado_chart(found))
     show_amounts(found.table().drop(columns="Side"), result.case.currency)
     if not run.running:
         session.add_tables(result, found.tables())

@@ -1,19 +1,19 @@
 """Why this plan: the cost of other weeks, the value of integration, coupling and bottlenecks."""
 
 import streamlit as st
-
-from core.analysis.bottlenecks import bottlenecks, one_more_crew
-from core.analysis.coupling import coupling, coupling_change
-from core.analysis.integration import integration_value
-from core.analysis.why_week import why_this_week
-from core.plan import Result
-from core.report import explain_charts
-from core.report.gantt import gantt
-from ui import shell
-from ui.analysis import run_analysis
-from ui.figures_table import show_amounts
-from ui.session import Session
-from ui.text import escape
+from turnaround.core.domain.plan import Result
+from turnaround.core.report.charts import explain_charts
+from turnaround.core.report.charts.gantt import gantt
+from turnaround.core.studies.bottlenecks import bottlenecks, one_more_crew
+from turnaround.core.studies.coupling import coupling, coupling_change
+from turnaround.core.studies.integration import integration_value
+from turnaround.core.studies.why_week import why_this_week
+from turnaround.ui import shell
+from turnaround.ui.state.session import Session
+from turnaround.ui.text import escape
+from turnaround.ui.widgets.analysis import run_analysis
+from turnaround.ui.widgets.charts import chart
+from turnaround.ui.widgets.figures_table import show_amounts
 
 
 def why_week(session: Session, result: Result) -> None:
@@ -30,7 +30,7 @@ def why_week(session: Session, result: Result) -> None:
         return
     st.info(escape(why.sentence))
     if len(why.options) > 1:
-        shell.chart(explain_charts.move_cost_chart(why, case.horizon))
+        chart(explain_charts.move_cost_chart(why, case.horizon))
     along = (
         " Its cycle takes this plant's other turnarounds along, and their cost is included."
         * why.moves_others
@@ -58,18 +58,19 @@ def integration(session: Session, result: Result) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("What each one gives up", anchor=False)
-        shell.chart(explain_charts.blind_plans_chart(found))
+        chart(explain_charts.blind_plans_chart(found))
     with right:
         st.subheader("When the plants stop", anchor=False)
-        shell.chart(explain_charts.quarters_chart(found))
+        chart(explain_charts.quarters_chart(found))
     show_amounts(found.table(), result.case.currency)
     st.subheader("A typical maintenance-only schedule", anchor=False)
     st.caption("Dashed outlines are this plan's turnarounds.")
-    shell.chart(gantt(result.case, found.typical.figures.schedule, result.schedule))
+    chart(gantt(result.case, found.typical.figures.schedule, result.schedule))
 
 
 def stopping_together(session: Session, result: Result) -> None:
-    case, now = result.case, coupling(result)
+    case = result.case
+    now = coupling(result)
     st.info(escape(now.sentence))
     if not now.pairs:
         return
@@ -103,9 +104,9 @@ def stopping_together(session: Session, result: Result) -> None:
     plants = {*together["Supplier"], *together["Receiver"]}
     if change and change.after:
         st.caption("Bars are the plan with half the storage; dashed outlines are with all of it.")
-        shell.chart(gantt(case, change.figures_after.schedule, change.figures_before.schedule, plants))
+        chart(gantt(case, change.figures_after.schedule, change.figures_before.schedule, plants))
     else:
-        shell.chart(gantt(case, result.schedule, plants=plants))
+        chart(gantt(case, result.schedule, plants=plants))
 
 
 def limits(session: Session, result: Result) -> None:
@@ -113,7 +114,7 @@ def limits(session: Session, result: Result) -> None:
         st.info(escape(found.sentence))
         session.add_tables(result, found.tables())
         if found.items:
-            shell.chart(explain_charts.bottlenecks_chart(found))
+            chart(explain_charts.bottlenecks_chart(found))
             show_amounts(found.table(), found.currency)
             st.caption(
                 "Each figure is the extra profit over the horizon from raising that one limit throughout, "
@@ -122,7 +123,8 @@ def limits(session: Session, result: Result) -> None:
             )
     if result.case.turnarounds:
         st.subheader("One more crew", anchor=False)
-        label, button = "Adding a crew", "Plan with one more crew"
+        label = "Adding a crew"
+        button = "Plan with one more crew"
         if crew := run_analysis(label, one_more_crew, result, effort=session.effort, button=button).result:
             st.info(escape(crew.sentence))
             session.add_tables(result, crew.tables())

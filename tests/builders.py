@@ -3,7 +3,7 @@
 import dataclasses
 import random
 
-from core import network as n
+from turnaround.core.domain import network as n
 
 SHEETS = {
     n.PlantRow: "plants",

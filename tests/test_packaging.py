@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from turnaround.core.cli.arguments import parser
 
 import run
 import turnaround
-from core.cli.arguments import parser
 
 ROOT = Path(__file__).parents[1]
 MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
@@ -62,7 +62,7 @@ def test_run_installs_once_and_then_starts_the_app(commands):
     run.main(["--port", "8600"])
     install, first, second = commands
     assert "pulp>=3.3.2,<4" in install
-    assert (first[-2:], second[-3:]) == (["core.cli", "app"], ["app", "--port", "8600"])
+    assert (first[-2:], second[-3:]) == (["turnaround.core.cli", "app"], ["app", "--port", "8600"])
 
 
 def test_run_test_adds_the_test_tools(commands):
@@ -79,3 +79,12 @@ def test_a_failed_installation_is_explained_and_tried_again(commands, monkeypatc
         with pytest.raises(SystemExit, match="installation failed"):
             run.main([])
     assert not commands
+
+
+def test_the_manuals_way_to_edit_a_workbook_works():
+    from turnaround.core.workbook import read_workbook
+    from turnaround.core.workbook.editing import Draft
+
+    draft = Draft(read_workbook(turnaround.sample_path(small=True)).network)
+    draft.set("Plants", 2, "Capacity", 1400)
+    assert draft.check().network.plants[0].capacity == 1400

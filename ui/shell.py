@@ -4,14 +4,14 @@ from contextvars import ContextVar
 from typing import Any
 
 import streamlit as st
+from turnaround.core.domain.plan import Result
+from turnaround.core.errors import PlannerError
+from turnaround.core.report.figures import sample_notice
 
-from core.errors import PlannerError
-from core.plan import Result
-from core.report.figures import sample_notice
-
-from . import files, login, server, settings, status
-from .session import Session, current
+from .state import server
+from .state.session import Session, current
 from .text import escape
+from .widgets import files, login, settings, status
 
 NAME = "Turnaround Planner"
 MENU = {
@@ -77,10 +77,6 @@ def require_plan() -> Result:
             st.info("There is no plan yet. Press Solve.")
         st.stop()
     return session.result
-
-
-def chart(figure: Any) -> None:
-    st.altair_chart(figure, width="stretch")
 
 
 def link(name: str, label: str) -> None:

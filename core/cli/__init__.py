@@ -1,5 +1,6 @@
 """The `turnaround` command. Heavy libraries are imported only by the command that needs them."""
 
+import logging
 import os
 import sys
 import threading
@@ -44,6 +45,9 @@ def run() -> None:
     streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, TextIOWrapper)]
     for stream in streams:
         stream.reconfigure(errors="replace")  # A name in any script must not fail on a narrow console.
+    if os.environ.get("TURNAROUND_DEBUG"):
+        logging.basicConfig(format="%(module)s: %(message)s")
+        logging.getLogger(__name__.removesuffix(".cli")).setLevel(logging.DEBUG)
     status = main()
     with suppress(BrokenPipeError):
         for stream in streams:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..scenario import Block, Outage, Pin
+from ..domain.scenario import Block, Outage, Pin
 
 CONTROLS = ("crew", "cycle", "storage", "price", "demand")
 EXIT_STATUS = (
@@ -66,6 +66,7 @@ def _solve(command: ArgumentParser) -> None:
     command.add_argument(
         "--method", choices=("search", "milp"), default="search", help="milp hands HiGHS the whole model"
     )
+    command.add_argument("--workers", type=_whole(1), metavar="N", help="searches that run side by side (2)")
     command.add_argument(
         "--fewest-moves", action="store_true", help="move the fewest turnarounds from the workbook's plan"
     )

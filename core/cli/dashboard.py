@@ -2,7 +2,9 @@
 
 import ipaddress
 import os
+import runpy
 import socket
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -30,9 +32,8 @@ def app(options: Namespace) -> int:
     shown = "localhost" if address.is_unspecified else f"[{host}]" if ":" in host else host
     print(f"Turnaround Planner is starting at http://{shown}:{port} (Ctrl-C stops it).", flush=True)
 
-    from streamlit.web.cli import main
-
-    main(["run", str(SCRIPT), *settings], prog_name="streamlit")
+    sys.argv = ["streamlit", "run", str(SCRIPT), *settings]
+    runpy.run_module("streamlit", run_name="__main__")
     return SUCCESS
 
 

@@ -6,8 +6,8 @@ from itertools import count as numbers
 from pathlib import Path
 
 from .. import workbook
+from ..domain.resolve import resolve
 from ..errors import PlannerError
-from ..resolve import resolve
 from ..samples import sample_path
 from ..wording import count
 from .terminal import SUCCESS, print_table, tell

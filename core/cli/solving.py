@@ -6,13 +6,13 @@ from functools import partial
 from time import monotonic
 from typing import Any
 
-from ..analysis.controls import with_value
-from ..case import Case
+from .. import planner
+from ..domain.case import Case
+from ..domain.plan import Result
+from ..domain.resolve import resolve
+from ..domain.scenario import Scenario
 from ..errors import ScenarioError
-from ..plan import Result
-from ..resolve import resolve
-from ..scenario import Scenario
-from ..solve import solver
+from ..studies.controls import with_value
 from ..wording import money
 from ..workbook import Reading
 from . import files
@@ -32,12 +32,14 @@ def solve(options: Namespace) -> int:
         raise ScenarioError("--fewest-moves needs a result workbook, which holds the plan to stay near.")
     waiter = Waiter(options)
     if options.out:
-        from ..report.export import export_result
+        from ..report.exports.result_workbook import export_result
 
         case = resolve(reading.network, reading.scenario)
         waiter.deadline -= min(_cells(case) * SECONDS_PER_CELL, (waiter.left() or 0) / 2)
     stay_near = reading.schedule if options.fewest_moves else None
-    result = best_plan(reading, options, waiter, method=options.method, stay_near=stay_near)
+    result = best_plan(
+        reading, options, waiter, method=options.method, stay_near=stay_near, workers=options.workers
+    )
     status = report(result, options.json)
     if options.out and result.plan:
         is_input = options.out.exists() and options.out.samefile(options.workbook)
@@ -69,7 +71,7 @@ def read_with_scenario(options: Namespace) -> Reading:
 
 def best_plan(reading: Reading, options: Namespace, waiter: Waiter, **choices: Any) -> Result:
     began = monotonic()
-    search = partial(solver.solve, reading.network, reading.scenario, start=reading.schedule, **choices)
+    search = partial(planner.solve, reading.network, reading.scenario, start=reading.schedule, **choices)
     result = waiter.run(search, _progress, effort=options.effort, seed=options.seed, time_limit=waiter.left())
     if result is not None:
         return result

@@ -7,12 +7,12 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
-from ..analysis import sweep as sweeping
-from ..analysis.controls import heading
-from ..analysis.figures import Change
+from ..domain.plan import Result
 from ..jobs import open_executor
-from ..plan import Result
-from ..solve.solver import evaluate
+from ..planner import evaluate
+from ..studies import sweep as sweeping
+from ..studies.controls import heading
+from ..studies.figures import Change
 from ..wording import money
 from ..workbook import Reading
 from .solving import best_plan, read_with_scenario, report
@@ -23,7 +23,8 @@ _describe = attrgetter("message")
 
 
 def sweep(options: Namespace) -> int:
-    reading, waiter = read_with_scenario(options), Waiter(options)
+    reading = read_with_scenario(options)
+    waiter = Waiter(options)
     work = partial(sweeping.sweep, reading.network, options.vary, options.values, reading.scenario)
     found = waiter.run(work, _describe, effort=options.effort, seed=options.seed, scheduler=options.scheduler)
     found = found or waiter.progress
@@ -46,7 +47,9 @@ def _print_sweep(found: sweeping.Sweep) -> None:
             rows.append((f"{point.value:g}", figures.outcome, "", "", "", "", ""))
             reasons.append(f"At {point.value:g}: {figures.message}")
             continue
-        loss, served, currency = figures.turnaround_loss, figures.demand_served, figures.currency
+        loss = figures.turnaround_loss
+        served = figures.demand_served
+        currency = figures.currency
         rows.append((
             f"{point.value:g}",
             figures.outcome,
@@ -74,13 +77,14 @@ def _stored_plan(reading: Reading, options: Namespace) -> Result | None:
 
 
 def risk(options: Namespace) -> int:
-    from ..analysis.risk import cycle_curve, stress_test, sturdier_plan
-    from ..analysis.risk.study import StoppedError, check_runs
+    from ..studies.risk import cycle_curve, stress_test, sturdier_plan
+    from ..studies.risk.study import StoppedError, check_runs
 
     runs = {} if options.runs is None else {"runs": options.runs}  # Each study has its own default.
     check_runs(options.runs or 1, options.seed)
 
-    reading, waiter = read_with_scenario(options), Waiter(options)
+    reading = read_with_scenario(options)
+    waiter = Waiter(options)
     open_executor(
         options.scheduler
     ).close()  # An unreachable cluster is reported before the solve, not after.

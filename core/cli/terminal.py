@@ -7,7 +7,11 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-SUCCESS, OUR_FAULT, FAULTY_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
+SUCCESS = 0
+OUR_FAULT = 1
+FAULTY_INPUT = 2
+NO_PLAN = 3
+INTERRUPTED = 130
 
 
 def tell(text: str) -> None:

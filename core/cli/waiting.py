@@ -11,17 +11,22 @@ from typing import Any
 from .terminal import tell
 
 # How long a calculation may take to wind up before it is abandoned, in seconds.
-GRACE_AFTER_LIMIT, GRACE_AFTER_STOP = 1.0, 3.0
+GRACE_AFTER_LIMIT = 1.0
+GRACE_AFTER_STOP = 3.0
 SECONDS_BETWEEN_LINES = 2.0
 
 
 class Waiter:
+    """The command's deadline and its Stop, shared by the calculations that it runs."""
+
     def __init__(self, options: Namespace) -> None:
-        self.began, self.quiet = options.began, options.quiet
+        self.began = options.began
+        self.quiet = options.quiet
         self.deadline = options.began + (options.time_limit or inf)
         self.stopped = Event()
         self.progress: Any = None  # The latest; it stands in for an abandoned calculation's result.
-        self._line, self._line_time = "", self.began
+        self._line = ""
+        self._line_time = self.began
 
     def left(self) -> float | None:
         return None if self.deadline == inf else max(self.deadline - monotonic(), 0.01)
@@ -63,5 +68,6 @@ class Waiter:
     def _show(self, line: str) -> None:
         now = monotonic()
         if not self.quiet and line != self._line and now >= self._line_time + SECONDS_BETWEEN_LINES:
-            self._line, self._line_time = line, now
+            self._line = line
+            self._line_time = now
             tell(f"[{now - self.began:4.0f} s] {line}")

@@ -18,6 +18,8 @@ CHECK_SECONDS = 2.0
 
 
 class ClusterExecutor(Executor):
+    """Sends tasks to a Dask scheduler."""
+
     def __init__(self, address: str) -> None:
         self._address = address
         self._client = _connect(address)
@@ -82,7 +84,8 @@ class ClusterExecutor(Executor):
             raise self._lost() from error
         self._checked = time.monotonic()
         if threads:
-            self.workers, self._staffed = sum(threads.values()), self._checked
+            self.workers = sum(threads.values())
+            self._staffed = self._checked
         elif self._checked > self._staffed + WORKERLESS_SECONDS:
             raise WorkerError(
                 f"The Dask scheduler at {self._address} has no workers. "
@@ -120,7 +123,7 @@ def _connect(address: str) -> Any:
 
 
 def _entry_point() -> Callable[[bytes, str], bytes | str]:
-    """A nested function travels by value, so neither scheduler nor worker needs our name for this package."""
+    """A nested function travels by value, so a worker without the planner can still say so."""
 
     def turnaround_task(request: bytes, fingerprint: str) -> bytes | str:
         import importlib
@@ -129,15 +132,12 @@ def _entry_point() -> Callable[[bytes, str], bytes | str]:
 
         if os.path.isfile(os.path.join("core", "jobs", "messages.py")) and os.getcwd() not in sys.path:
             sys.path.append(os.getcwd())
-        problem = "does not have Turnaround Planner"
-        for package in ("turnaround.core", "core"):
-            try:
-                module = importlib.import_module(f"{package}.jobs.messages")
-            except ImportError:
-                continue
-            if module.fingerprint() == fingerprint:
-                return module.perform(request)
-            problem = "has another version of Turnaround Planner"
-        return problem
+        try:
+            theirs = importlib.import_module("turnaround.core.jobs.messages")
+        except ImportError:
+            return "does not have Turnaround Planner"
+        if theirs.fingerprint() != fingerprint:
+            return "has another version of Turnaround Planner"
+        return theirs.perform(request)
 
     return turnaround_task

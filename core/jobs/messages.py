@@ -1,13 +1,7 @@
-"""What passes between a process and its workers.
-
-This package is `core` in a checkout and in the dashboard, and `turnaround.core` when installed. Each side
-reads the other's pickles under its own name for it.
-"""
+"""What passes between a process and its workers."""
 
 import hashlib
-import io
 import pickle
-import re
 import struct
 import traceback
 from collections.abc import Callable
@@ -18,8 +12,6 @@ from typing import IO, Any
 
 from ..errors import PlannerError
 
-PACKAGE = __name__.removesuffix(".jobs.messages")
-EITHER_NAME = re.compile(r"^(turnaround\.)?core(?=\.|$)")
 LENGTH = struct.Struct("!Q")
 OUT_OF_MEMORY = "The calculation ran out of memory. Try a shorter horizon, or a machine with more memory."
 
@@ -30,13 +22,17 @@ class WorkerError(PlannerError):
 
 @dataclass(frozen=True)
 class Call:
+    """A function and its arguments, to be run by a worker."""
+
     function: Callable[..., Any]
     args: tuple[Any, ...]
     kwargs: dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Reply:
+    """What a call returned, or the error that it raised."""
+
     value: Any = None
     error: PlannerError | None = None
 
@@ -46,17 +42,12 @@ class Outcome:
         return self.value
 
 
-class _Unpickler(pickle.Unpickler):
-    def find_class(self, module: str, name: str) -> Any:
-        return super().find_class(EITHER_NAME.sub(PACKAGE, module), name)
-
-
 def encode(value: Any) -> bytes:
     return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
 
 
 def decode(data: bytes) -> Any:
-    return _Unpickler(io.BytesIO(data)).load()
+    return pickle.loads(data)
 
 
 def write(stream: IO[bytes], kind: bytes, data: bytes = b"") -> None:
@@ -76,12 +67,12 @@ def read(stream: IO[bytes]) -> tuple[bytes, bytes]:
 
 
 def perform(request: bytes, **extras: Any) -> bytes:
-    """Runs an encoded Call, and gives its encoded Outcome whatever happens."""
+    """Runs an encoded Call, and gives its encoded Reply whatever happens."""
     try:
         call = decode(request)
-        return encode(Outcome(call.function(*call.args, **call.kwargs, **extras)))
+        return encode(Reply(call.function(*call.args, **call.kwargs, **extras)))
     except Exception as error:
-        return encode(Outcome(error=presentable(error)))
+        return encode(Reply(error=presentable(error)))
 
 
 def presentable(error: Exception) -> PlannerError:

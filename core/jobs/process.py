@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from . import messages, worker
-from .messages import Outcome, WorkerError
+from .messages import Reply, WorkerError
 
 START = (
     "import importlib, json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -33,6 +33,8 @@ def cores() -> int:
 
 
 class WorkerProcess:
+    """A child interpreter, spoken to through its standard streams."""
+
     def __init__(self) -> None:
         try:
             self._process = subprocess.Popen(
@@ -46,7 +48,8 @@ class WorkerProcess:
         except OSError as error:
             raise WorkerError(f"A worker process could not be started ({error.strerror}).") from error
         self.pid = self._process.pid
-        self._sending, self._ending = threading.Lock(), threading.Lock()
+        self._sending = threading.Lock()
+        self._ending = threading.Lock()
 
     def send(self, kind: bytes, data: bytes = b"") -> None:
         """A dead worker is not noticed here, but by `outcome`."""
@@ -54,7 +57,7 @@ class WorkerProcess:
         with self._sending, suppress(OSError, ValueError):
             messages.write(self._process.stdin, kind, data)
 
-    def outcome(self, on_progress: Callable[[Any], None] = lambda progress: None) -> Outcome:
+    def outcome(self, on_progress: Callable[[Any], None] = lambda progress: None) -> Reply:
         """Waits for the answer to what was sent."""
         assert self._process.stdout
         while True:
@@ -87,7 +90,7 @@ class WorkerProcess:
 
 def _import_path() -> list[str]:
     """Streamlit takes the app's folder off the path between runs, so it is put back here."""
-    top = sys.modules[messages.PACKAGE.partition(".")[0]]
+    top = sys.modules[__name__.partition(".")[0]]
     home = str(Path(top.__file__ or "").parents[1])
     path = [os.path.abspath(entry) for entry in sys.path]
     return path if home in path else [home, *path]

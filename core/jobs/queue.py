@@ -11,7 +11,7 @@ from . import messages, worker
 from .messages import Call
 from .process import WorkerLostError, WorkerProcess, cores
 
-State = Literal["queued", "running", "done", "failed"]
+JobState = Literal["queued", "running", "done", "failed"]
 STOPPED = "Stopped before there was a result."
 ABANDONED = "The calculation was cancelled because its page was closed or asleep. Please start it again."
 TICK = 0.1
@@ -22,11 +22,12 @@ class Job:
     """`result` is set when the state is "done", `error` when it is "failed"; `progress` outlives either."""
 
     def __init__(self, queue: "JobQueue", request: bytes) -> None:
-        self.state: State = "queued"
+        self.state: JobState = "queued"
         self.progress: Any = None
         self.result: Any = None
         self.error: str | None = None
-        self._queue, self._request = queue, request
+        self._queue = queue
+        self._request = request
         self._process: WorkerProcess | None = None
         self._touched = time.monotonic()
         self._started_at: float | None = None
@@ -85,14 +86,16 @@ class Job:
 
     def _run(self) -> None:
         try:
-            result, error = self._work(), None
+            result = self._work()
+            error = None
         except WorkerLostError as lost:
             result, error = self._salvage() if self.stopped else (None, str(lost))
         except Exception as fault:
             shown = messages.presentable(fault)
             for note in getattr(shown, "__notes__", ()):
                 log.error("A job failed.\n%s", note)
-            result, error = None, str(shown)
+            result = None
+            error = str(shown)
         self._finish(result, error)
 
     def _work(self) -> Any:
@@ -129,7 +132,10 @@ class Job:
         return None, self._cancelled or STOPPED
 
     def _finish(self, result: Any, error: str | None) -> None:
-        self.result, self.error, self._request, self._ended_at = result, error, b"", time.monotonic()
+        self.result = result
+        self.error = error
+        self._request = b""
+        self._ended_at = time.monotonic()
         self.state = "done" if error is None else "failed"
         self._finished.set()
 
@@ -142,7 +148,9 @@ class JobQueue:
     """
 
     def __init__(self, cap: int | None = None, *, patience: float = 90.0, grace: float = 5.0) -> None:
-        self.cap, self.patience, self.grace = max(cap or cores(), 1), patience, grace
+        self.cap = max(cap or cores(), 1)
+        self.patience = patience
+        self.grace = grace
         self._waiting: list[Job] = []
         self._running: list[Job] = []
         self._lock = threading.RLock()
@@ -184,7 +192,8 @@ class JobQueue:
         self._running = [job for job in self._running if not job.finished]
         while self._waiting and len(self._running) < self.cap:
             job = self._waiting.pop(0)
-            job.state, job._started_at = "running", time.monotonic()
+            job.state = "running"
+            job._started_at = time.monotonic()
             self._running.append(job)
             threading.Thread(target=job._run, daemon=True).start()
 

@@ -12,13 +12,18 @@ import psutil
 
 from . import messages
 
-TASK, JOB, STOP, PROGRESS, OUTCOME = b"T", b"J", b"S", b"P", b"O"
+TASK = b"T"
+JOB = b"J"
+STOP = b"S"
+PROGRESS = b"P"
+OUTCOME = b"O"
 
 
 def main() -> None:
     inbox, outbox = _take_pipes()
     requests: SimpleQueue[tuple[bytes, bytes]] = SimpleQueue()
-    stopping, sending = threading.Event(), threading.Lock()
+    stopping = threading.Event()
+    sending = threading.Lock()
     threading.Thread(target=_listen, args=(inbox, requests, stopping), daemon=True).start()
 
     def send(kind: bytes, data: bytes) -> None:
@@ -53,7 +58,8 @@ def kill_family(pid: int) -> None:
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
     """Moves the pipes off the standard streams, where a solver's printing would corrupt them."""
-    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    inbox = os.fdopen(os.dup(0), "rb")
+    outbox = os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)

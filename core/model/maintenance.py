@@ -1,66 +1,67 @@
 """Count and cycle, crews and rules: everything about a schedule that does not depend on operations."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from ..case import Case, Rule, Weekly
-from ..plan import Schedule
+from ..domain.case import Case, Rule
+from ..domain.schedule import Starts, start_costs
+from ..domain.timing import Timing
+from ..domain.turnaround import Profile, Turnaround
 from .program import ABSENT, Index, Program, Term, Vector
-from .timing import Timing, timing
 
 # For each week, the binary variables whose sum says that a turnaround starts then.
-Starts = list[list[int]]
+StartVariables = list[list[int]]
 
 
 @dataclass(frozen=True, eq=False)
 class Maintenance:
-    starts: dict[str, Starts]
+    """Where the turnarounds' variables and constraints lie in a program."""
+
+    starts: dict[str, StartVariables]
     # Rows by what they stand for, so that a conflict can be traced to its cause.
-    plant_rows: dict[str, range] = field(default_factory=dict)
-    plant_columns: dict[str, range] = field(default_factory=dict)
+    timing_rows: dict[str, range] = field(default_factory=dict)
+    timing_columns: dict[str, range] = field(default_factory=dict)
     crew_rows: dict[str, dict[int, int]] = field(default_factory=dict)  # Pool, then week position.
     rule_rows: list[range] = field(default_factory=list)
 
-    def running(self, case: Case, plant: str, position: int, weights: tuple[float, ...] = ()) -> list[Term]:
-        """Terms that sum to 1 while the plant is in turnaround, or to the weight of that week of it."""
-        weights = weights or (1.0,) * case.turnarounds[plant].duration
+    def running(self, name: str, position: int, profile: Profile) -> list[Term]:
+        """Terms that sum to the profile's figure for that week of the turnaround, and to 0 outside it."""
         return [
             (variable, weight)
-            for elapsed, weight in enumerate(weights[: position + 1])
-            for variable in self.starts[plant][position - elapsed]
+            for elapsed, weight in enumerate(profile[: position + 1])
+            for variable in self.starts[name][position - elapsed]
         ]
 
     def schedule(self, solution: Vector) -> dict[str, tuple[int, ...]]:
         return {
-            plant: tuple(
+            name: tuple(
                 week for week, chosen in enumerate(starts, 1) if sum(solution[c] for c in chosen) > 0.5
             )
-            for plant, starts in self.starts.items()
+            for name, starts in self.starts.items()
         }
 
-    def values(self, schedule: Schedule) -> dict[int, float]:
+    def values(self, schedule: Starts) -> dict[int, float]:
         """The variables that a schedule rules out. They settle the rest."""
         return {
             variable: 0.0
-            for plant, starts in self.starts.items()
+            for name, starts in self.starts.items()
             for week, variables in enumerate(starts, 1)
-            if week not in schedule[plant]
+            if week not in schedule[name]
             for variable in variables
         }
 
 
 def add_maintenance(program: Program, case: Case) -> Maintenance:
     maintenance = Maintenance({})
-    for plant in case.turnarounds:
-        first_row, first_column = len(program.constraints), len(program.variables)
-        maintenance.starts[plant] = _count_and_cycle(program, case, plant)
-        maintenance.plant_columns[plant] = range(first_column, len(program.variables))
-        maintenance.plant_rows[plant] = range(first_row, len(program.constraints))
+    for name, turnaround in case.turnarounds.items():
+        first_row = len(program.constraints)
+        first_column = len(program.variables)
+        maintenance.starts[name] = _count_and_cycle(program, case, turnaround)
+        maintenance.timing_columns[name] = range(first_column, len(program.variables))
+        maintenance.timing_rows[name] = range(first_row, len(program.constraints))
     _crews(program, case, maintenance)
     for rule in case.rules:
         first_row = len(program.constraints)
@@ -69,20 +70,10 @@ def add_maintenance(program: Program, case: Case) -> Maintenance:
     return maintenance
 
 
-def start_costs(case: Case, plant: str) -> Weekly:
-    """Discounted wages plus fixed cost of a turnaround that starts in each week."""
-    needs, discount = case.turnarounds[plant], case.horizon.discount
-    wage = next(pool.wage for pool in case.pools if pool.name == needs.pool) * discount
-    # Not np.correlate, whose rounding depends on the processor and would change a seed's plan.
-    by_start = sliding_window_view(np.pad(wage, (0, needs.duration - 1)), needs.duration)
-    wages = (by_start * needs.crew).sum(axis=1)
-    return np.asarray(wages + needs.cost * discount)
-
-
-def _count_and_cycle(program: Program, case: Case, plant: str) -> Starts:
-    allowed = timing(case.turnarounds[plant], case.weeks)
-    cost = start_costs(case, plant)
-    starts: Starts = [[] for _ in range(case.weeks)]
+def _count_and_cycle(program: Program, case: Case, turnaround: Turnaround) -> StartVariables:
+    allowed = turnaround.timing
+    cost = start_costs(case, turnaround)
+    starts: StartVariables = [[] for _ in range(case.weeks)]
     if (patterns := allowed.patterns()) is not None:
         costs = np.array([sum(cost[week - 1] for week in pattern) for pattern in patterns])
         chosen = program.add_variables(np.ones(len(patterns), dtype=bool), upper=1, cost=costs, integer=True)
@@ -132,16 +123,13 @@ def _running_total(program: Program, stage: Index) -> Index:
 
 
 def _crews(program: Program, case: Case, maintenance: Maintenance) -> None:
-    members = defaultdict(list)
-    for plant, needs in case.turnarounds.items():
-        members[needs.pool].append((plant, needs.crew))
     for pool in case.pools:
         rows = maintenance.crew_rows[pool.name] = {}
         for position in np.flatnonzero(pool.size < inf).tolist():
             workers = [
                 term
-                for plant, crew in members[pool.name]
-                for term in maintenance.running(case, plant, position, crew)
+                for name, turnaround in case.turnarounds.items()
+                for term in maintenance.running(name, position, turnaround.crews.get(pool.name, ()))
             ]
             if workers:
                 rows[position] = program.at_most(workers, pool.size[position])
@@ -152,14 +140,16 @@ def _positions(rule: Rule) -> range:
 
 
 def _apart(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
-    plants = [plant for plant in rule.plants if plant in maintenance.starts]
+    counted = {
+        name: (1.0,) * case.turnarounds[name].duration for name in rule.plants if name in case.turnarounds
+    }
     for position in _positions(rule):
-        down = [term for plant in plants for term in maintenance.running(case, plant, position)]
+        down = [term for name, ones in counted.items() for term in maintenance.running(name, position, ones)]
         program.at_most(down, rule.limit if rule.kind == "apart" else 0)
 
 
-def _starting(maintenance: Maintenance, plant: str, position: int, sign: float = 1.0) -> list[Term]:
-    starts = maintenance.starts.get(plant, [])
+def _starting(maintenance: Maintenance, name: str, position: int, sign: float = 1.0) -> list[Term]:
+    starts = maintenance.starts.get(name, [])
     return [(variable, sign) for variable in starts[position]] if 0 <= position < len(starts) else []
 
 
@@ -172,8 +162,8 @@ def _together(program: Program, case: Case, maintenance: Maintenance, rule: Rule
 
 
 def _fixed(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
-    for plant in rule.plants:
-        program.add_constraint(_starting(maintenance, plant, rule.from_week - 1), limit=1)
+    for name in rule.plants:
+        program.add_constraint(_starting(maintenance, name, rule.from_week - 1), limit=1)
 
 
 # A blackout is `apart` with a limit of none.

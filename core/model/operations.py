@@ -12,8 +12,8 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from ..case import Case, Demand, Weekly
-from ..horizon import Horizon
+from ..domain.case import Case, Demand, Weekly
+from ..domain.horizon import Horizon
 from .program import ABSENT, Index, Program, Vector, power_of_two
 
 Place = tuple[str, str]  # A node and a material.
@@ -168,11 +168,13 @@ def _capacity(program: Program, case: Case, units: dict[str, float], feed: Index
 
 
 def _tanks(program: Program, case: Case, units: dict[str, float]) -> tuple[Index, Index]:
-    stocks, openings = [], []
+    stocks = []
+    openings = []
     for tank in case.tanks:
         least = np.append(tank.minimum[:-1], max(tank.minimum[-1], tank.closing))
-        unit, cost = units[tank.material], tank.holding_cost * case.horizon.discount
-        exists = (tank.maximum > 0) | (least > 0)
+        unit = units[tank.material]
+        cost = tank.holding_cost * case.horizon.discount
+        exists = (tank.maximum > 0) | (least > 0) | (tank.opening > 0)
         stocks.append(program.add_variables(exists, lower=least, upper=tank.maximum, cost=cost, unit=unit))
         filled = np.array([tank.opening > 0])
         openings.append(program.add_variables(filled, lower=tank.opening, upper=tank.opening, unit=unit))
@@ -200,7 +202,8 @@ def _demand(program: Program, case: Case, units: dict[str, float]) -> tuple[Inde
     penalty_discount = horizon.discount[month_ends(horizon)]
     tables: tuple[list[Index], ...] = ([], [], [])
     for demand in case.demands:
-        unit, share = units[demand.material], due_share(demand, horizon)
+        unit = units[demand.material]
+        share = due_share(demand, horizon)
         due = demand.quantity[month] * share
         any_week = np.array(demand.lifting)[month] == "any week"
         buys = ((demand.quantity > 0) | demand.takes_excess)[month] & (any_week | (share > 0))
@@ -244,7 +247,8 @@ def _flow(program: Program, case: Case, units: dict[str, float], delivery: Index
 
 
 def _routes(program: Program, case: Case, units: dict[str, float], flow: Index) -> Index:
-    legs, totals = iter(flow), []
+    legs = iter(flow)
+    totals = []
     for route in case.routes:
         limited = (route.capacity > 0) & (route.capacity < inf)
         unit = max(units[material] for material in route.materials)

@@ -8,12 +8,17 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from ..case import Case
-from ..horizon import Horizon
+from ..domain.case import Case
+from ..domain.horizon import Horizon
 from ..wording import money as money_text
 
-BLUE, GREEN, RED, AMBER, GREY = "#1f5f99", "#2e8b6b", "#cf3f3f", "#e0a030", "#8a94a0"
-INK, PALE = "#2b3440", "#e6eaef"
+BLUE = "#1f5f99"
+GREEN = "#2e8b6b"
+RED = "#cf3f3f"
+AMBER = "#e0a030"
+GREY = "#8a94a0"
+INK = "#2b3440"
+PALE = "#e6eaef"
 SERIES = (BLUE, GREEN, AMBER, "#8c6d4f", "#d36fa6", "#1b9aaa", "#6b7a2a", "#5b5fc7", "#566270")
 # The paper's colours, by a word in the type's name. The first match wins.
 PAPER_COLOURS = (("fraction", "#4fb0e0"), ("refin", "#7d4fb3"), ("gas", "#d63c3c"), ("oil", "#ef8a1d"))
@@ -31,7 +36,8 @@ Chart = alt.Chart | alt.LayerChart | alt.FacetChart
 def type_colours(case: Case) -> dict[str, str]:
     """A colour for each plant type: the paper's four in its order, upstream first, then any others."""
     unused = dict(PAPER_COLOURS)
-    known, others = {}, []
+    known = {}
+    others = []
     for name in sorted({plant.type for plant in case.plants}):
         if word := next((word for word in unused if word in name.casefold()), None):
             known[word] = (name, unused.pop(word))

@@ -6,30 +6,30 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..case import Case
-from ..plan import COMPONENTS, Result, Schedule
-from . import figures
-from .figures import by_month, plan_of, share, unit
+from ..domain import measures
+from ..domain.case import Case
+from ..domain.measures import by_month, share, unit
+from ..domain.plan import COMPONENTS, Result, plan_of
+from ..domain.schedule import Schedule, Starts
 
 
-def schedule_table(case: Case, schedule: Schedule) -> pd.DataFrame:
+def schedule_table(case: Case, schedule: Starts) -> pd.DataFrame:
     """One row for each turnaround, earliest first."""
     columns = ["Plant", "Type", "Turnaround", "Start week", "End week", "Weeks", "Month", "First day"]
     rows = [
         (
-            plant,
-            case.plant(plant).type,
-            number,
-            start,
-            start + needs.duration - 1,
-            needs.duration,
-            case.horizon.month_of_week(min(max(start, 1), case.weeks)).label,
-            case.horizon.date_of_week(start),
-            max(needs.crew),
-            needs.pool,
+            each.turnaround.name,
+            case.plant(each.turnaround.name).type,
+            each.number,
+            each.start,
+            each.end,
+            each.turnaround.duration,
+            case.horizon.month_of_week(min(max(each.start, 1), case.weeks)).label,
+            case.horizon.date_of_week(each.start),
+            max(each.turnaround.workers),
+            "; ".join(each.turnaround.crews),
         )
-        for plant, needs in case.turnarounds.items()
-        for number, start in enumerate(schedule.get(plant, ()), 1)
+        for each in Schedule(case, schedule).occurrences
     ]
     table = pd.DataFrame(rows, columns=[*columns, "Workers", "Crew pool"])
     if case.horizon.settings.start_date is None:
@@ -44,7 +44,8 @@ def profit_parts(result: Result) -> dict[str, float]:
 
 
 def profit_by_month(result: Result) -> pd.DataFrame:
-    case, money = result.case, plan_of(result).money
+    case = result.case
+    money = plan_of(result).money
     table = pd.DataFrame({name: by_month(case, money[name]) + 0.0 for name in profit_parts(result)})
     table["Profit"] = table.sum(axis=1)
     table.insert(0, "Month", [month.label for month in case.horizon.months])
@@ -53,7 +54,8 @@ def profit_by_month(result: Result) -> pd.DataFrame:
 
 def sales_by_month(result: Result) -> pd.DataFrame:
     """Served and Short add up to Demand; Excess is delivered on top of it."""
-    case, plan = result.case, plan_of(result)
+    case = result.case
+    plan = plan_of(result)
     months = case.horizon.months
     wanted = np.array([demand.quantity for demand in case.demands]).ravel()
     short = by_month(case, plan.shortage).ravel()
@@ -100,7 +102,8 @@ def quota_use(result: Result) -> pd.DataFrame:
 
 def flow_totals(result: Result) -> pd.DataFrame:
     """One row for each material on each route, in the order of `Case.legs`."""
-    case, flow = result.case, plan_of(result).flow
+    case = result.case
+    flow = plan_of(result).flow
     return pd.DataFrame(
         {
             "From": [leg.route.origin for leg in case.legs],
@@ -121,14 +124,15 @@ def flows(result: Result) -> pd.DataFrame:
 
 
 def production(result: Result) -> pd.DataFrame:
-    case, plan = result.case, plan_of(result)
+    case = result.case
+    plan = plan_of(result)
     series = [
         *(
             ((s.node, "Supply taken", s.material), row)
             for s, row in zip(case.supplies, plan.supply, strict=True)
         ),
         *(((f.plant, "Input", f.material), row) for f, row in zip(case.feeds, plan.feed, strict=True)),
-        *(((plant, "Output", made), row) for (plant, made), row in figures.outputs(case, plan).items()),
+        *(((plant, "Output", made), row) for (plant, made), row in measures.outputs(case, plan).items()),
         *(
             ((d.plant, "Disposed of", d.material), row)
             for d, row in zip(case.disposals, plan.disposal, strict=True)
@@ -142,7 +146,8 @@ def production(result: Result) -> pd.DataFrame:
 def utilisation(result: Result) -> pd.DataFrame:
     """The share of each plant's full capacity in use, so a turnaround counts as idle."""
     case = result.case
-    used, full = figures.throughput(case, plan_of(result)), figures.capacity(case)
+    used = measures.throughput(case, plan_of(result))
+    full = measures.capacity(case)
     averages = share(used.sum(axis=1), full.sum(axis=1))
     labels = [(plant.name, plant.type, mean) for plant, mean in zip(case.plants, averages, strict=True)]
     return _weekly(case, ["Plant", "Type", "Average"], labels, share(used, full))
@@ -157,9 +162,9 @@ def stocks(result: Result) -> pd.DataFrame:
     return _weekly(case, ["Place", "Material", "Unit", "Maximum", "Opening"], labels, plan_of(result).stock)
 
 
-def crew_table(case: Case, schedule: Schedule) -> pd.DataFrame:
+def crew_table(case: Case, schedule: Starts) -> pd.DataFrame:
     """One row for each pool and week. The limit is NaN where there is none."""
-    load = figures.crew_load(case, schedule)
+    load = Schedule(case, schedule).crew_load
     rows = [
         (pool.name, week, case.horizon.month_of_week(week).label, busy, size if np.isfinite(size) else np.nan)
         for pool in case.pools

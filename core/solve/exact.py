@@ -7,17 +7,17 @@ import numpy as np
 from ..clock import Clock
 from ..model.program import Vector
 from ..model.whole import Model, formulate
-from .highs import solve_matrix
-from .operations import Operations
-from .record import Record
+from .incumbent import Incumbent
+from .lp.highs import solve_matrix
+from .lp.operations import Operations
 
 
 class InfeasibleError(Exception):
     """It is proven that no plan exists."""
 
 
-def solve_exactly(record: Record, operations: Operations, clock: Clock) -> None:
-    model = formulate(record.case, record.clock)
+def solve_exactly(incumbent: Incumbent, operations: Operations, clock: Clock) -> None:
+    model = formulate(incumbent.case, incumbent.clock)
     seen: set[str] = set()
 
     def consider(solution: Vector) -> None:
@@ -25,33 +25,33 @@ def solve_exactly(record: Record, operations: Operations, clock: Clock) -> None:
         schedule = model.maintenance.schedule(solution)
         if repr(schedule) not in seen:
             seen.add(repr(schedule))
-            record.offer(operations.plan(schedule))
+            incumbent.offer(operations.plan(schedule))
 
-    if record.stay_near and (solution := _keep_most(record, model, clock)) is not None:
+    if incumbent.stay_near and (solution := _keep_most(incumbent, model, clock)) is not None:
         consider(solution)
     matrix = model.program.matrix()
     outcome = solve_matrix(
         matrix,
         clock,
-        start=model.maintenance.values(record.plan.schedule) if record.plan else None,
+        start=model.maintenance.values(incumbent.plan.schedule) if incumbent.plan else None,
         on_solution=consider,
         mip_rel_gap=0.0,
-        mip_abs_gap=record.tolerance() / matrix.money / 10,
+        mip_abs_gap=incumbent.tolerance() / matrix.money / 10,
     )
     if outcome.solution is not None:
         consider(outcome.solution)
-    if outcome.status == "infeasible" and record.plan is None:
+    if outcome.status == "infeasible" and incumbent.plan is None:
         raise InfeasibleError
-    if not record.stay_near:  # Otherwise the bound is only on plans that move little.
-        record.tighten(matrix.profit(outcome.bound))
+    if not incumbent.stay_near:  # Otherwise the bound is only on plans that move little.
+        incumbent.tighten(matrix.profit(outcome.bound))
 
 
-def _keep_most(record: Record, model: Model, clock: Clock) -> Vector | None:
+def _keep_most(incumbent: Incumbent, model: Model, clock: Clock) -> Vector | None:
     """Finds how many of the wanted starts can be kept, and makes the model keep that many."""
     kept = [
         variable
-        for plant, starts in model.maintenance.starts.items()
-        for week in record.stay_near.get(plant, ())
+        for turnaround, starts in model.maintenance.starts.items()
+        for week in incumbent.stay_near.get(turnaround, ())
         if 1 <= week <= len(starts)
         for variable in starts[week - 1]
     ]

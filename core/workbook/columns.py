@@ -10,7 +10,7 @@ Kind = Literal[
 ]  # fmt: skip
 # The set of names that a column draws on. A "group" is a plant or a plant type.
 Names = Literal["node", "material", "type", "pool", "quota", "group"]
-Period = Literal["week", "month", "year"]
+TimeUnit = Literal["week", "month", "year"]
 
 LARGEST_NUMBER = 1e14  # The solver takes larger coefficients for infinity.
 LARGEST_COUNT = 100_000
@@ -18,6 +18,8 @@ LARGEST_COUNT = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column of an input table: its names, its kind of value and its limits."""
+
     header: str
     kind: Kind
     help: str
@@ -33,7 +35,7 @@ class Column:
     unlimited: bool = False  # Takes "no limit".
     names: Names | None = None
     choices: tuple[str, ...] = ()
-    per: Period | None = None  # The period of a rate.
+    per: TimeUnit | None = None  # The period of a rate.
 
     @cached_property
     def field(self) -> str:
@@ -62,6 +64,8 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """One input table: its names, its columns and the record that a row becomes."""
+
     title: str
     help: str
     columns: tuple[Column, ...]

@@ -8,22 +8,24 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from ..network import Network
+from ..domain.network import Network
 from .columns import Sheet
 from .faults import Fault, Log, WorkbookError
-from .grid import Grid, shown
 from .reading import read_grids
-from .rows import sheet_rows, table_frame
 from .schema import SETTINGS, SHEETS
-from .writing import add_input_table, to_bytes
+from .write.inputs import add_input_table, to_bytes
+from .write.rows import sheet_rows, table_frame
+from .xlsx.grid import Grid, shown
 
 SHEET_BY_TITLE = {sheet.title: sheet for sheet in SHEETS}
-Row = Mapping[str, Any]  # The filled cells, by header.
-Table = Mapping[int, Row]  # By row number, which a row keeps when others are deleted.
+RowCells = Mapping[str, Any]  # The filled cells, by header.
+SheetCells = Mapping[int, RowCells]  # By row number, which a row keeps when others are deleted.
 
 
 @dataclass(frozen=True)
-class Change:
+class CellChange:
+    """One edit, as the list of changes shows it."""
+
     sheet: str
     row: int
     subject: str  # The row's names, such as "North plant / Crude".
@@ -34,6 +36,8 @@ class Change:
 
 @dataclass(frozen=True)
 class Verdict:
+    """What checking the edited tables found."""
+
     network: Network | None  # None while there are faults.
     faults: tuple[Fault, ...]
     warnings: tuple[Fault, ...]
@@ -41,16 +45,18 @@ class Verdict:
 
 @dataclass(frozen=True)
 class _Edit:
+    """One step that can be undone."""
+
     title: str
-    before: Table
-    changes: tuple[Change, ...]
+    before: SheetCells
+    changes: tuple[CellChange, ...]
 
 
 class Draft:
     """Edits may pass through faulty states; `check` says whether the tables make a network now."""
 
     def __init__(self, network: Network) -> None:
-        self.tables: dict[str, Table] = {}
+        self.tables: dict[str, SheetCells] = {}
         for sheet in SHEETS:
             columns, rows = sheet_rows(network, sheet, every_column=True)
             headers = [column.header for column in columns]
@@ -62,7 +68,7 @@ class Draft:
         self._verdict: Verdict | None = None
 
     @property
-    def changes(self) -> list[Change]:
+    def changes(self) -> list[CellChange]:
         """Oldest first."""
         return [change for edit in self._edits for change in edit.changes]
 
@@ -73,26 +79,29 @@ class Draft:
         """Change one cell; None clears it."""
         self.put(title, {**self.tables[title], row: {**self.tables[title][row], header: value}})
 
-    def add(self, title: str, cells: Row) -> None:
+    def add(self, title: str, cells: RowCells) -> None:
         self.put(title, {**self.tables[title], self.next_row(title): cells})
 
     def delete(self, title: str, row: int) -> None:
         self.put(title, {number: cells for number, cells in self.tables[title].items() if number != row})
 
-    def put(self, title: str, table: Table) -> None:
+    def put(self, title: str, table: SheetCells) -> None:
         """Replace a whole table, as one step to undo."""
-        sheet, before = SHEET_BY_TITLE[title], self.tables[title]
+        sheet = SHEET_BY_TITLE[title]
+        before = self.tables[title]
         after = {number: cells for number in sorted(table) if (cells := _filled(table[number]))}
         if unknown := set().union(*after.values()) - {column.header for column in sheet.columns}:
             raise KeyError(f"{title} has no column {min(unknown)}.")
         if changes := tuple(_changes(sheet, before, after)):
             self._edits.append(_Edit(title, before, changes))
-            self.tables[title], self._verdict = after, None
+            self.tables[title] = after
+            self._verdict = None
 
     def undo(self) -> None:
         if self._edits:
             edit = self._edits.pop()
-            self.tables[edit.title], self._verdict = edit.before, None
+            self.tables[edit.title] = edit.before
+            self._verdict = None
 
     def undo_all(self) -> None:
         while self._edits:
@@ -109,7 +118,8 @@ class Draft:
 
     def frame(self, title: str, containing: str = "") -> pd.DataFrame:
         """Every column, indexed by row number, of the rows whose names hold all the given words."""
-        sheet, wanted = SHEET_BY_TITLE[title], containing.casefold().split()
+        sheet = SHEET_BY_TITLE[title]
+        wanted = containing.casefold().split()
         table = {
             number: cells
             for number, cells in self.tables[title].items()
@@ -136,37 +146,43 @@ class Draft:
         """The editor shows headers and names, not column letters."""
         if not fault.cell:
             return fault
-        sheet, (row, position) = SHEET_BY_TITLE[fault.sheet], coordinate_to_tuple(fault.cell)
+        sheet = SHEET_BY_TITLE[fault.sheet]
+        (row, position) = coordinate_to_tuple(fault.cell)
         subject = _subject(sheet, self.tables[fault.sheet].get(row, {}))
         place = f"{sheet.columns[position - 1].header}, row {row}{f' ({subject})' if subject else ''}"
         return replace(fault, cell=subject if sheet is SETTINGS else place)
 
 
-def _filled(cells: Row) -> Row:
+def _filled(cells: RowCells) -> RowCells:
     return {header: value for header, value in cells.items() if value is not None and value != ""}
 
 
-def _listed(sheet: Sheet, table: Table) -> list[list[Any]]:
+def _listed(sheet: Sheet, table: SheetCells) -> list[list[Any]]:
     return [[cells.get(column.header) for column in sheet.columns] for cells in table.values()]
 
 
-def _subject(sheet: Sheet, cells: Row) -> str:
+def _subject(sheet: Sheet, cells: RowCells) -> str:
     columns = [column for column in sheet.columns if column.key or column.kind == "month"] or sheet.columns[
         :1
     ]
     return " / ".join(shown(cells[column.header]) for column in columns if column.header in cells)
 
 
-def _changes(sheet: Sheet, before: Table, after: Table) -> Iterator[Change]:
+def _changes(sheet: Sheet, before: SheetCells, after: SheetCells) -> Iterator[CellChange]:
     for number in sorted(before.keys() | after.keys()):
-        old, new = before.get(number, {}), after.get(number, {})
+        old = before.get(number, {})
+        new = after.get(number, {})
         if old == new:
             continue
         place = sheet.title, number, _subject(sheet, new or old)
         if old and new:
             for header in (column.header for column in sheet.columns):
                 if old.get(header) != new.get(header):
-                    yield Change(*place, header, shown(old.get(header)), shown(new.get(header)))
+                    yield CellChange(*place, header, shown(old.get(header)), shown(new.get(header)))
         else:
             cells = "; ".join(f"{header}: {shown(value)}" for header, value in (old or new).items())
-            yield Change(*place, "Row deleted", cells, "") if old else Change(*place, "Row added", "", cells)
+            yield (
+                CellChange(*place, "Row deleted", cells, "")
+                if old
+                else CellChange(*place, "Row added", "", cells)
+            )

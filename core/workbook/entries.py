@@ -8,7 +8,7 @@ from typing import Any
 
 from .columns import Column, Sheet
 from .faults import Fault
-from .grid import address, shown
+from .xlsx.grid import address, shown
 
 
 @dataclass(eq=False)
@@ -22,7 +22,9 @@ class Heading:
 
 
 @dataclass(slots=True, eq=False)
-class Entry:
+class RowEntry:
+    """One row of a table: its cells as typed, and the values read from them."""
+
     title: str  # Of its sheet, as the workbook spells it.
     row: int
     headings: dict[str, Heading]
@@ -54,7 +56,7 @@ class Entry:
         self.faulty += (name,)
 
 
-class Tables(defaultdict[Sheet, list[Entry]]):
+class Tables(defaultdict[Sheet, list[RowEntry]]):
     """The entries of each sheet."""
 
     def __init__(self) -> None:
@@ -63,7 +65,7 @@ class Tables(defaultdict[Sheet, list[Entry]]):
         self.incomplete: set[Sheet] = set()
 
 
-def grouped(entries: Iterable[Entry], keys: Iterable[Column]) -> dict[tuple[Any, ...], list[Entry]]:
+def grouped(entries: Iterable[RowEntry], keys: Iterable[Column]) -> dict[tuple[Any, ...], list[RowEntry]]:
     """Entries by key, a list of names counting in any order."""
     columns = tuple(keys)
     key_of = itemgetter(*(column.field for column in columns))

@@ -6,34 +6,36 @@ from datetime import datetime
 from itertools import chain
 from pathlib import Path
 
-from ..horizon import Horizon
-from ..network import Network, Settings
-from ..plan import Schedule
-from ..scenario import Scenario
-from .checks import check_rows, check_size, drop_unplaceable
+from ..domain.horizon import Horizon
+from ..domain.network import Network, Settings
+from ..domain.scenario import Scenario
+from ..domain.schedule import Starts
+from .checks.dated_overrides import check_layers
+from .checks.dead_ends import check_dead_ends
+from .checks.names import check_references, unify_names
+from .checks.single_rows import check_rows, check_size, drop_unplaceable
 from .columns import Sheet
-from .dead_ends import check_dead_ends
-from .entries import Entry, Tables
+from .entries import RowEntry, Tables
 from .faults import Fault, Log
-from .grid import Grid
-from .header_rows import fill_merged
-from .layers import check_layers
-from .names import check_references, unify_names
-from .package import EPOCH, Package, file_bytes
+from .layout.header_rows import fill_merged
+from .layout.settings import checked_settings, settings_entry
+from .layout.sheets import choose_sheets
+from .layout.tables import find_tables
+from .layout.unknown_columns import column_list
 from .saved import read_scenario, read_starts
 from .schema import DEMAND, PLANTS, SAVED_SCENARIO, SAVED_SCHEDULE, SETTINGS, TABLES
-from .settings import checked_settings, settings_entry
-from .sheets import choose_sheets
-from .strays import column_list
-from .tables import find_tables
-from .values import Converter
+from .values.conversion import Converter
+from .xlsx.grid import Grid
+from .xlsx.package import EPOCH, Package, file_bytes
 
 
 @dataclass(frozen=True)
 class Reading:
+    """What a workbook holds, and what the reader has to say about it."""
+
     network: Network
     scenario: Scenario  # Unchanged controls, if the workbook stores none.
-    schedule: Schedule | None
+    schedule: Starts | None
     warnings: tuple[Fault, ...]  # What may not be meant, and its effect on the plan.
     notices: tuple[Fault, ...]  # What was left out or interpreted.
     tables_read: dict[str, int]  # Entries by sheet.
@@ -41,7 +43,8 @@ class Reading:
 
 def read_workbook(source: bytes | str | Path) -> Reading:
     """Read and check a workbook. A WorkbookError lists every fault."""
-    package, log = Package(file_bytes(source)), Log()
+    package = Package(file_bytes(source))
+    log = Log()
     titles = choose_sheets(package, log)
     grids = dict(zip(titles, package.grids(titles.values()), strict=True))
     return read_grids(grids, log, package.epoch)
@@ -52,7 +55,7 @@ def read_grids(grids: Mapping[Sheet, Grid], log: Log, epoch: datetime = EPOCH, t
     for grid in grids.values():
         fill_merged(grid, log)
     setup = (
-        settings_entry(grids[SETTINGS], log) if SETTINGS in grids else Entry("", 1, {}, {}, {}, ("weeks",))
+        settings_entry(grids[SETTINGS], log) if SETTINGS in grids else RowEntry("", 1, {}, {}, {}, ("weeks",))
     )
     tables = find_tables(grids, log, tidy)
     _require_sheets(grids, tables, log)
@@ -89,11 +92,12 @@ def _require_sheets(grids: Mapping[Sheet, Grid], tables: Tables, log: Log) -> No
         tables.incomplete.add(DEMAND)
 
 
-def _convert(setup: Entry, tables: Tables, epoch: datetime, log: Log) -> Settings:
+def _convert(setup: RowEntry, tables: Tables, epoch: datetime, log: Log) -> Settings:
     converter = Converter(chain([setup], *tables.values()), epoch, log)
     converter.convert(setup)
     settings = checked_settings(setup, log)
-    converter.horizon, converter.start_is_faulty = Horizon(settings), "start_date" in setup.faulty
+    converter.horizon = Horizon(settings)
+    converter.start_is_faulty = "start_date" in setup.faulty
     for entry in chain(*tables.values()):
         converter.convert(entry)
     return settings
@@ -120,7 +124,7 @@ def _sheet_order(titles: list[str]) -> Callable[[Fault], tuple[int, int, int, st
     return place
 
 
-def _saved_schedule(entries: list[Entry], network: Network, log: Log) -> Schedule | None:
+def _saved_schedule(entries: list[RowEntry], network: Network, log: Log) -> Starts | None:
     """Someone may have edited the inputs since; the network is still worth having."""
     attempt = Log()
     schedule = read_starts(entries, network, attempt)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import limits
 from .columns import LARGEST_NUMBER, Sheet
-from .headers import alias_list
+from .layout.headers import alias_list
 from .schema import SAVED_SHEETS, SETTING_ROWS, SETTINGS, TABLES
 
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from ..domain.network import Network
+from ..domain.resolve import DEFAULT_POOL, DEFAULT_TYPE
+from ..domain.scenario import Block, Outage, Pin, Scenario
 from ..errors import ScenarioError
-from ..network import Network
-from ..resolve import DEFAULT_POOL, DEFAULT_TYPE
-from ..scenario import Block, Outage, Pin, Scenario
-from .entries import Entry
+from .entries import RowEntry
 from .faults import Log
 from .spelling import fold, offer
 
@@ -32,9 +32,10 @@ def _known(name: str, names: Iterable[str]) -> str:
     return spellings[fold(name)]
 
 
-def _control(entry: Entry, network: Network) -> tuple[str, Any]:
+def _control(entry: RowEntry, network: Network) -> tuple[str, Any]:
     """The field of Scenario that a row sets, and its value."""
-    control, name = entry["control"], entry["applies_to"]
+    control = entry["control"]
+    name = entry["applies_to"]
     if control is None or any(entry[field] is None for field in NEEDED.get(control, ("value",))):
         raise ScenarioError("This control is incomplete.")
     plants = [row.plant for row in network.plants]
@@ -57,7 +58,7 @@ def _control(entry: Entry, network: Network) -> tuple[str, Any]:
     return SINGLE_CONTROLS[control], entry["value"]
 
 
-def read_scenario(entries: list[Entry], network: Network, log: Log) -> Scenario:
+def read_scenario(entries: list[RowEntry], network: Network, log: Log) -> Scenario:
     controls: dict[str, Any] = {}
     for entry in entries:
         try:
@@ -73,7 +74,7 @@ def read_scenario(entries: list[Entry], network: Network, log: Log) -> Scenario:
     return Scenario(**controls)
 
 
-def read_starts(entries: list[Entry], network: Network, log: Log) -> dict[str, tuple[int, ...]]:
+def read_starts(entries: list[RowEntry], network: Network, log: Log) -> dict[str, tuple[int, ...]]:
     """Whether the starts obey the network's rules is for the audit to say."""
     plants = {fold(row.plant): row.plant for row in network.plants}
     starts: dict[str, list[int]] = defaultdict(list)
@@ -81,7 +82,8 @@ def read_starts(entries: list[Entry], network: Network, log: Log) -> dict[str, t
         name = "start_date" if entry.blank("start_week") else "start_week"
         if entry.faulty:
             continue
-        plant, week = plants.get(fold(entry["plant"] or "")), entry[name]
+        plant = plants.get(fold(entry["plant"] or ""))
+        week = entry[name]
         if plant is None:
             remedy = offer(entry["plant"] or "", plants.values())
             log.error(entry.fault("plant", "The network has no such plant.", remedy))

@@ -2,24 +2,25 @@
 
 from pathlib import Path
 
-from ..horizon import Horizon
-from ..network import Network
-from ..plan import Schedule
+from ..domain.horizon import Horizon
+from ..domain.network import Network
+from ..domain.schedule import Starts
 from .faults import Log, refusal
-from .grid import Grid, shown
-from .header_rows import fill_merged, header_row, named_columns
-from .headers import header_key, terms
-from .package import Package, file_bytes
+from .layout.header_rows import fill_merged, header_row, named_columns
+from .layout.headers import header_key, terms
+from .layout.tables import find_tables
 from .saved import read_starts
 from .schema import SAVED_SCHEDULE, TABLES
 from .spelling import fold
-from .tables import find_tables
-from .values import Converter
+from .values.conversion import Converter
+from .xlsx.grid import Grid, shown
+from .xlsx.package import Package, file_bytes
 
 
-def read_schedule(source: bytes | str | Path, network: Network) -> Schedule:
+def read_schedule(source: bytes | str | Path, network: Network) -> Starts:
     """From a sheet with Plant, and Start week or Start date, one turnaround to a row."""
-    package, log = Package(file_bytes(source)), Log()
+    package = Package(file_bytes(source))
+    log = Log()
     inputs = {header_key(sheet.title) for sheet in TABLES}
     titles = [title for title in package.paths if header_key(title) not in inputs]
     titles.sort(key=lambda title: (header_key(title) != "schedule", "schedule" not in terms(title)))

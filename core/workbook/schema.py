@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from .. import network as n
+from ..domain import network as n
 from .columns import LARGEST_NUMBER, Column, Sheet
 
 FORMAT_VERSION = 1
@@ -19,8 +19,10 @@ CONTROLS = (
 Key = partial(Column, kind="name", required=True, key=True)
 Signed = partial(Column, low=-LARGEST_NUMBER)
 Rate = partial(Column, per="week")
-Turnaround = partial(Column, undated=True)
-PER_UNIT, PER_WEEK, WEEK = "money per unit", "units a week", "week number or date"
+JobColumn = partial(Column, undated=True)
+PER_UNIT = "money per unit"
+PER_WEEK = "units a week"
+WEEK = "week number or date"
 
 PLANT = Key("Plant", help="The plant's name, which is also its node's.", names="node",
             aliases="Name; Facility; Site")
@@ -70,29 +72,29 @@ PLANTS = Sheet("Plants", "Each plant, its capacity and its turnarounds.", (
            "Operating cost; Process cost; Variable cost; Opex"),
     Column("Minimum load", "share", "Share of the capacity available that week that must be used.",
            "share (0.4 or 40%)", "0", "Minimum utilisation; Minimum utilization", high=1),
-    Turnaround("Turnarounds", "whole", "How many in the horizon.", "", "as many as the Cycle brings; none "
+    JobColumn("Turnarounds", "whole", "How many in the horizon.", "", "as many as the Cycle brings; none "
                "without a Cycle", "Number of turnarounds; Turnaround count; Shutdowns"),
-    Turnaround("Duration", "whole", "How long each lasts. Needed for a plant with turnarounds.", "weeks",
+    JobColumn("Duration", "whole", "How long each lasts. Needed for a plant with turnarounds.", "weeks",
                aliases="Turnaround duration; Length; Turnaround length; Turnaround weeks"),
-    Turnaround("Cycle", "whole", "From one start to the next.", "weeks", "no fixed interval",
+    JobColumn("Cycle", "whole", "From one start to the next.", "weeks", "no fixed interval",
                "Cycle length; Interval; Turnaround cycle; Turnaround interval"),
-    Turnaround("Cycle tolerance", "whole", "By how much each interval may differ from Cycle.", "weeks", "0",
+    JobColumn("Cycle tolerance", "whole", "By how much each interval may differ from Cycle.", "weeks", "0",
                "Tolerance"),
-    Turnaround("Minimum gap", "whole", "Running time between one turnaround's end and the next start.",
+    JobColumn("Minimum gap", "whole", "Running time between one turnaround's end and the next start.",
                "weeks", "0", "Gap"),
-    Turnaround("Last turnaround", "week", "When the last one before the horizon started (week 0 or less). "
+    JobColumn("Last turnaround", "week", "When the last one before the horizon started (week 0 or less). "
                "Cycle and Minimum gap count from it.", WEEK, aliases="Previous turnaround"),
-    Turnaround("Earliest start", "week", "The first turnaround starts no sooner.", WEEK, "the first week",
+    JobColumn("Earliest start", "week", "The first turnaround starts no sooner.", WEEK, "the first week",
                "Earliest; Earliest start week; Earliest start date; Not before"),
-    Turnaround("Latest start", "week", "The first turnaround starts no later.", WEEK, "the last week",
+    JobColumn("Latest start", "week", "The first turnaround starts no later.", WEEK, "the last week",
                "Latest; Latest start week; Latest start date; Not after"),
-    Turnaround("Capacity lost", "share", "Share of capacity that a turnaround takes away.",
+    JobColumn("Capacity lost", "share", "Share of capacity that a turnaround takes away.",
                "share (0.5 or 50%)", "1", "Capacity loss; Lost capacity", high=1),
-    Turnaround("Crew", "crew", "Workers in each week of a turnaround, or one figure a week joined by plus "
+    JobColumn("Crew", "crew", "Workers in each week of a turnaround, or one figure a week joined by plus "
                "signs: 10+20+5.", "workers", "0", "Workers; Crew size; Crew needed; Manpower; Headcount"),
-    Turnaround("Crew pool", "name", "Which row of Crews supplies the workers.", "", "the first pool", "Pool",
+    JobColumn("Crew pool", "name", "Which row of Crews supplies the workers.", "", "the first pool", "Pool",
                names="pool"),
-    Turnaround("Turnaround cost", "number", "Fixed cost of each, beside wages, paid in its first week.",
+    JobColumn("Turnaround cost", "number", "Fixed cost of each, beside wages, paid in its first week.",
                "money", "0", "Cost per turnaround; Maintenance cost"),
     *DATES,
 ), n.PlantRow, "Facilities")

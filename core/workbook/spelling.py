@@ -54,7 +54,8 @@ def _within(first: str, second: str, slips: int) -> bool:
     same = next((at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), None)
     if same is None:
         return True
-    first, second = first[same:], second[same:]
+    first = first[same:]
+    second = second[same:]
     rests = [(first[1:], second), (first, second[1:]), (first[1:], second[1:])]
     if first[:2] == second[1::-1]:
         rests.append((first[2:], second[2:]))
@@ -94,7 +95,8 @@ def resembles(name: str, other: str) -> bool:
 def offer(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists them."""
     names = {fold(each): each for each in known}
-    typed, choices = fold(name), list(names)[:2000]
+    typed = fold(name)
+    choices = list(names)[:2000]
     if nearest := get_close_matches(typed, choices, 1, 0.7) or [
         each for each in choices if typed and typed in each
     ]:

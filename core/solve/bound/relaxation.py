@@ -1,6 +1,7 @@
-"""Prices on capacity, crews and rules, from the LP in which turnarounds may be split into fractions.
+"""Lagrange multipliers for capacity, crews and rules, from the LP relaxation in which starts may be
+fractions.
 
-Any prices give a valid bound, so the interior-point solve need not be exact: `pricing` works it out.
+Any multipliers give a valid bound, so the interior-point solve need not be exact: `pricing` works it out.
 """
 
 from dataclasses import dataclass
@@ -10,44 +11,52 @@ import numpy as np
 from scipy import sparse
 
 from ...clock import Clock
+from ...domain.case import Table
 from ...model.program import Index, Vector
-from ...plan import Table
-from ..highs import load
-from ..schedules import Scheduler
-from ..search.region import Region
+from ..lp.highs import load
+from ..lp.subproblem import Subproblem
+from ..scheduling.scheduler import Scheduler
 
 
 @dataclass(frozen=True, eq=False)
-class RegionPrices:
+class SubproblemMultipliers:
+    """The multipliers of one subproblem's rows and capacity links."""
+
     rows: Vector
-    upper: Vector  # By effect: on using capacity that a turnaround takes away.
+    upper: Vector  # By link: on using capacity that a turnaround takes away.
     lower: Vector  # Likewise, on the minimum load that it excuses.
     values: Vector  # The relaxation's operations, by slot.
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
-    regions: list[RegionPrices]
+class Multipliers:
+    """The multipliers of all that was relaxed together."""
+
+    subproblems: list[SubproblemMultipliers]
     starts: Vector  # By variable of the maintenance model: its own cost, and its use of crews and rules.
     constant: float
 
 
-def relax(regions: list[Region], scheduler: Scheduler, start_costs: Vector, clock: Clock) -> Prices | None:
-    """For these regions alone, as if the other plants needed no crew. None when the time runs out."""
+def relax(
+    subproblems: list[Subproblem], scheduler: Scheduler, start_costs: Vector, clock: Clock
+) -> Multipliers | None:
+    """For these subproblems alone, as if other turnarounds needed no crew. None when time runs out."""
     matrix = scheduler.matrix
     columns, own_rows, shared_rows = _own_part(
-        scheduler, np.concatenate([region.plants for region in regions])
+        scheduler, np.concatenate([subproblem.turnarounds for subproblem in subproblems])
     )
     rows = np.concatenate([own_rows, shared_rows])
-    blocks, links, row_limits, limits = zip(*(_block(region, scheduler) for region in regions), strict=True)
-    operations = [sparse.block_diag(blocks), sparse.vstack(links, format="csr")[:, columns]]
+    blocks, couplings, row_limits, limits = zip(
+        *(_block(subproblem, scheduler) for subproblem in subproblems), strict=True
+    )
+    operations = [sparse.block_diag(blocks), sparse.vstack(couplings, format="csr")[:, columns]]
     row_lower, row_upper = np.hstack([*row_limits, [matrix.row_lower[rows], matrix.row_upper[rows]]])
     lower, upper = np.hstack([*limits, [matrix.lower[columns], matrix.upper[columns]]])
     highs = load(
         sparse.block_array([operations, [None, matrix.rows[rows][:, columns]]]),
         (row_lower, row_upper),
         (lower, upper),
-        np.concatenate([*(region.cost for region in regions), start_costs[columns]]),
+        np.concatenate([*(subproblem.cost for subproblem in subproblems), start_costs[columns]]),
         solver="ipx",
         run_crossover="off",
         time_limit=clock.left(),
@@ -62,27 +71,33 @@ def relax(regions: list[Region], scheduler: Scheduler, start_costs: Vector, cloc
     *values, _ = np.split(np.array(solution.col_value), np.cumsum(widths))
     limit = np.where(shared > 0, matrix.row_lower[shared_rows], matrix.row_upper[shared_rows])
     shared[np.isinf(limit)] = 0.0
-    return Prices(
-        regions=list(map(_region_prices, regions, duals, values)),
+    return Multipliers(
+        subproblems=list(map(_subproblem_multipliers, subproblems, duals, values)),
         starts=start_costs - shared @ matrix.rows[shared_rows],
         constant=float(shared @ np.where(shared == 0, 0.0, limit)),
     )
 
 
-def _block(region: Region, scheduler: Scheduler) -> tuple[sparse.sparray, sparse.sparray, Table, Table]:
-    """The region's own rows, then two for each effect: their terms in slots and in starts, and all limits."""
-    effects, height, weeks = region.effects, region.rows.shape[0], scheduler.case.weeks
+def _block(
+    subproblem: Subproblem, scheduler: Scheduler
+) -> tuple[sparse.sparray, sparse.sparray, Table, Table]:
+    """The subproblem's rows, then two for each link: their terms in slots and in starts, and all limits."""
+    links = subproblem.links
+    height = subproblem.rows.shape[0]
+    weeks = scheduler.case.weeks
     everywhere = np.ones((len(scheduler.case.turnarounds), weeks), dtype=bool)
-    lower, upper = region.limits(~everywhere, everywhere)
-    slot = sparse.eye_array(len(region.cost), format="csr")[effects.slot]
-    down = scheduler.running[effects.plant * weeks + effects.week]
-    taken, excused, free = region.taken[:, None], effects.excused[:, None], np.full(len(effects.slot), inf)
+    lower, upper = subproblem.limits(~everywhere, everywhere)
+    slot = sparse.eye_array(len(subproblem.cost), format="csr")[links.slot]
+    down = scheduler.running[links.turnaround * weeks + links.week]
+    taken = subproblem.taken[:, None]
+    excused = links.excused[:, None]
+    free = np.full(len(links.slot), inf)
     row_limits = [
-        [np.zeros(height), -free, np.where(effects.excused > 0, effects.lower_running, -inf)],
-        [np.zeros(height), upper[effects.slot], free],
+        [np.zeros(height), -free, np.where(links.excused > 0, links.lower_running, -inf)],
+        [np.zeros(height), upper[links.slot], free],
     ]
     return (
-        sparse.vstack([sparse.hstack([region.rows, -sparse.eye_array(height)]), slot, slot]),
+        sparse.vstack([sparse.hstack([subproblem.rows, -sparse.eye_array(height)]), slot, slot]),
         sparse.vstack(
             [sparse.csr_array((height, down.shape[1])), down.multiply(taken), down.multiply(excused)]
         ),
@@ -91,23 +106,22 @@ def _block(region: Region, scheduler: Scheduler) -> tuple[sparse.sparray, sparse
     )
 
 
-def _region_prices(region: Region, duals: Vector, values: Vector) -> RegionPrices:
-    height = region.rows.shape[0]
+def _subproblem_multipliers(subproblem: Subproblem, duals: Vector, values: Vector) -> SubproblemMultipliers:
+    height = subproblem.rows.shape[0]
     upper, lower = np.split(duals[height:], 2)
-    return RegionPrices(duals[:height], np.maximum(-upper, 0), np.maximum(lower, 0), values)
+    return SubproblemMultipliers(duals[:height], np.maximum(-upper, 0), np.maximum(lower, 0), values)
 
 
-def _own_part(scheduler: Scheduler, plants: Index) -> tuple[Index, Index, Index]:
-    """These plants' variables, their own rows, and the crew and rule rows that hold whatever other
-    plants do.
-    """
-    matrix, maintenance = scheduler.matrix, scheduler.maintenance
-    names = np.array(list(maintenance.starts), dtype=object)[plants]
+def _own_part(scheduler: Scheduler, turnarounds: Index) -> tuple[Index, Index, Index]:
+    """These turnarounds' variables, their own rows, and the shared rows that hold whatever others do."""
+    matrix = scheduler.matrix
+    maintenance = scheduler.maintenance
+    names = np.array(list(maintenance.starts), dtype=object)[turnarounds]
     columns = np.array(
-        [column for name in names for column in maintenance.plant_columns[name]], dtype=np.intp
+        [column for name in names for column in maintenance.timing_columns[name]], dtype=np.intp
     )
-    own = np.array([row for name in names for row in maintenance.plant_rows[name]], dtype=np.intp)
-    shared = np.arange(max(rows.stop for rows in maintenance.plant_rows.values()), matrix.rows.shape[0])
+    own = np.array([row for name in names for row in maintenance.timing_rows[name]], dtype=np.intp)
+    shared = np.arange(max(rows.stop for rows in maintenance.timing_rows.values()), matrix.rows.shape[0])
     inside = np.diff(matrix.rows[shared][:, columns].indptr)
     entire = inside == np.diff(matrix.rows.indptr)[shared]
     return columns, own, shared[(inside > 0) & (entire | np.isinf(matrix.row_lower[shared]))]

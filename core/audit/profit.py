@@ -1,0 +1,76 @@
+"""The audit's own accounts, drawn up from a plan's tables."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..domain.case import Case, Table, Weekly
+from ..domain.plan import COMPONENTS, Plan
+from .schedule import spread, whole_starts
+
+TOLERANCE = 1e-7  # Of the money that changes hands.
+
+
+def profit_faults(case: Case, plan: Plan) -> Iterator[str]:
+    amounts = {name: table * case.horizon.discount for name, table in _amounts(case, plan).items()}
+    turnover = sum(float(np.abs(table).sum()) for table in amounts.values())
+    allowed = TOLERANCE * turnover + 1e-9
+    for name in COMPONENTS:
+        due = amounts[name].sum(axis=0)
+        stated = np.asarray(plan.money.get(name, ()), dtype=float)
+        if stated.shape != due.shape:
+            yield f"The plan does not state {name.lower()} for every week."
+        elif not np.abs(stated - due).sum() <= allowed:
+            week = int(np.argmax(np.abs(stated - due)))
+            yield f"{name} in week {week + 1}: the plan states {stated[week]:,.9g}, not {due[week]:,.9g}."
+    for name in sorted(plan.money.keys() - set(COMPONENTS)):
+        yield f"“{name}” is not a part of profit."
+    profit = sum(float(table.sum()) for table in amounts.values())
+    if not abs(plan.profit - profit) <= allowed:
+        yield f"The plan states a profit of {plan.profit:,.2f}, but its tables give {profit:,.2f}."
+
+
+def stacked(rows: Sequence[np.ndarray], columns: int) -> Table:
+    """A table that keeps its width when it has no rows."""
+    return np.array(rows, dtype=float).reshape(len(rows), columns)
+
+
+def _amounts(case: Case, plan: Plan) -> dict[str, Table]:
+    """Undiscounted money by item and week; costs are negative."""
+    weeks = case.weeks
+    months = len(case.horizon.months)
+
+    def by_week(column: str) -> Table:
+        return stacked([getattr(item, column) for item in case.demands], months)[:, case.horizon.month_index]
+
+    wages, fixed_costs = _turnaround_costs(case, plan)
+    return {
+        "Revenue": plan.delivery * by_week("price"),
+        "Supply": -plan.supply * stacked([supply.cost for supply in case.supplies], weeks),
+        "Processing": -plan.feed * stacked([feed.cost for feed in case.feeds], weeks),
+        "Transport": -plan.flow * stacked([leg.route.cost for leg in case.legs], weeks),
+        "Holding": -plan.stock * stacked([tank.holding_cost for tank in case.tanks], weeks),
+        "Disposal": -plan.disposal * np.array([disposal.cost for disposal in case.disposals])[:, None],
+        "Shortage penalties": -_at_month_end(case, plan.shortage * by_week("shortage_penalty")),
+        "Excess penalties": -_at_month_end(case, plan.excess * by_week("excess_penalty")),
+        "Wages": -stacked(wages, weeks),
+        "Turnaround costs": -stacked(fixed_costs, weeks),
+    }
+
+
+def _at_month_end(case: Case, table: Table) -> Table:
+    moved = np.zeros_like(table)
+    for month in case.horizon.months:
+        moved[:, month.positions[-1]] = table[:, month.positions.start : month.positions.stop].sum(axis=1)
+    return moved
+
+
+def _turnaround_costs(case: Case, plan: Plan) -> tuple[list[Weekly], list[Weekly]]:
+    wage = {pool.name: pool.wage for pool in case.pools}
+    wages = []
+    fixed_costs = []
+    for name, starts in whole_starts(case, plan.schedule).items():
+        turnaround = case.turnarounds[name]
+        wages += [spread(starts, crew, case.weeks) * wage[pool] for pool, crew in turnaround.crews.items()]
+        fixed_costs.append(spread(starts, [turnaround.cost], case.weeks))
+    return wages, fixed_costs

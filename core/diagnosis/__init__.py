@@ -1,0 +1,1 @@
+"""Why no plan exists, and what would fix it."""

@@ -1,0 +1,122 @@
+"""The formulation with profit taken out, to ask one thing of it: can these demands all be met?"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from ..clock import Clock
+from ..domain.case import Case
+from ..domain.schedule import Schedule, Starts
+from ..model.maintenance import add_maintenance
+from ..model.program import Matrix, Program
+from ..model.whole import formulate
+from ..solve.lp.elastic import can_stand_still
+from ..solve.lp.highs import MilpOutcome, solve_matrix
+
+Item = TypeVar("Item")
+SECONDS_PER_QUESTION = 15.0
+MOST_FOR_WHOLE_MODEL = 10_000  # Weekly feeds, flows and stocks.
+
+
+def ask(
+    matrix: Matrix, clock: Clock, costs: Mapping[int, float], start: dict[int, float] | None = None
+) -> MilpOutcome:
+    """Minimises the cost of some slack variables, in place of the model's own objective."""
+    clock.check()
+    cost = np.zeros(len(matrix.cost))
+    cost[list(costs)] = list(costs.values())
+    return solve_matrix(replace(matrix, cost=cost), clock.within(SECONDS_PER_QUESTION), start=start)
+
+
+class FeasibilityModel:
+    """The schedule's half of the model or, if `whole`, operations too. Add any slack before solving."""
+
+    def __init__(self, case: Case, clock: Clock, whole: bool = False) -> None:
+        self.case = case
+        self.clock = clock
+        if whole:
+            model = formulate(case, clock)
+            self.program = model.program
+            self.maintenance = model.maintenance
+        else:
+            self.program = Program(clock)
+            self.maintenance = add_maintenance(self.program, case)
+
+    def add_slack(self, rows: Iterable[int], step: float) -> int:
+        """A whole number of steps by which all these upper limits may be exceeded."""
+        position = int(self.program.add_variables(np.array([True]), upper=1e6, integer=True)[0])
+        for row in rows:
+            self.program.constraints[row].expr[self.program.variables[position]] = -step
+        return position
+
+    def crew_rows(self) -> list[int]:
+        return [row for rows in self.maintenance.crew_rows.values() for row in rows.values()]
+
+    def solve(self, without: Iterable[int] = (), costs: Mapping[int, float] | None = None) -> MilpOutcome:
+        dropped = np.zeros(len(self._matrix.row_lower), dtype=bool)
+        dropped[list(without)] = True
+        lower = np.where(dropped, -np.inf, self._matrix.row_lower)
+        upper = np.where(dropped, np.inf, self._matrix.row_upper)
+        return ask(replace(self._matrix, row_lower=lower, row_upper=upper), self.clock, costs or {})
+
+    def schedule(self, without: Iterable[int] = ()) -> Starts | None:
+        """None where none was found, which is no proof."""
+        solution = self.solve(without).solution
+        return None if solution is None else self.maintenance.schedule(solution)
+
+    def impossible(self, without: Iterable[int] = ()) -> bool:
+        """True only when proven."""
+        return self.solve(without).status == "infeasible"
+
+    @cached_property
+    def _matrix(self) -> Matrix:
+        return self.program.matrix()
+
+
+def is_large(case: Case) -> bool:
+    """Whether the whole model would take too long, so that operations are tried under one schedule only."""
+    return case.weeks * (len(case.feeds) + len(case.legs) + len(case.tanks)) > MOST_FOR_WHOLE_MODEL
+
+
+def holding(case: Case, schedule: Starts) -> Case:
+    """The case with these turnarounds taken out of its capacities, and none left to place."""
+    left = zip(case.plants, Schedule(case, schedule).capacity, strict=True)
+    plants = tuple(replace(plant, capacity=capacity) for plant, capacity in left)
+    return replace(case, plants=plants, turnarounds={}, rules=())
+
+
+def can_operate(case: Case, schedule: Starts, clock: Clock) -> bool:
+    return (
+        can_stand_still(case)
+        or FeasibilityModel(holding(case, schedule), clock, whole=True).schedule() is not None
+    )
+
+
+def has_plan(case: Case, clock: Clock) -> bool:
+    """True only when one was found."""
+    if (schedule := FeasibilityModel(case, clock).schedule()) is None:
+        return False
+    if can_operate(case, schedule, clock):
+        return True
+    return not is_large(case) and FeasibilityModel(case, clock, whole=True).schedule() is not None
+
+
+def irreducible_conflict(
+    items: Sequence[Item], impossible_without: Callable[[list[Item]], bool]
+) -> list[Item]:
+    """The items that a conflict needs. The rest are cleared by halves, so a long list takes few solves."""
+    cleared: list[Item] = []
+
+    def clear(some: Sequence[Item]) -> None:
+        if impossible_without([*cleared, *some]):
+            cleared.extend(some)
+        elif len(some) > 1:
+            clear(some[: len(some) // 2])
+            clear(some[len(some) // 2 :])
+
+    if items:
+        clear(items)
+    return [item for item in items if item not in cleared]

@@ -1,0 +1,194 @@
+"""A network under a scenario, week by week: every default, dated row and control applied.
+
+`Weekly` arrays have one value per week and `Monthly` ones one per month; no limit is infinity. What does
+not exist in a week has a limit of 0 there. Lists are sorted by name, so the order of rows changes nothing.
+A case is shared between callers, so nothing in it can be changed.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .frozen import DeeplyFrozen, read_only
+from .horizon import Horizon
+from .network import Lifting, RuleKind
+from .turnaround import Turnaround
+
+Weekly = NDArray[np.float64]
+Monthly = NDArray[np.float64]
+Table = NDArray[np.float64]  # A row for each item and a column for each week.
+
+
+@dataclass(frozen=True, eq=False)
+class Plant(DeeplyFrozen):
+    """A unit that turns feeds into products, with its capacity before any turnaround."""
+
+    name: str
+    type: str
+    capacity: Weekly
+    minimum_load: Weekly
+
+
+@dataclass(frozen=True, eq=False)
+class Pool(DeeplyFrozen):
+    """Workers of one trade, whom turnarounds share."""
+
+    name: str
+    size: Weekly
+    wage: Weekly
+
+
+@dataclass(frozen=True, eq=False)
+class Supply(DeeplyFrozen):
+    """A material that can be bought or lifted at a node."""
+
+    node: str
+    material: str
+    available: Weekly
+    minimum: Weekly
+    cost: Weekly
+
+
+@dataclass(frozen=True, eq=False)
+class Feed(DeeplyFrozen):
+    """One input of a plant, and what it yields."""
+
+    plant: str
+    material: str
+    yields: Mapping[str, Weekly]
+    cost: Weekly
+    capacity_use: Weekly
+    maximum: Weekly
+
+
+@dataclass(frozen=True, eq=False)
+class Tank(DeeplyFrozen):
+    """Storage for one material at a node."""
+
+    node: str
+    material: str
+    minimum: Weekly
+    maximum: Weekly
+    opening: float
+    closing: float
+    holding_cost: Weekly
+
+
+@dataclass(frozen=True, eq=False)
+class Route(DeeplyFrozen):
+    """A link between two nodes, whose capacity its materials share."""
+
+    origin: str
+    destination: str
+    materials: tuple[str, ...]
+    cost: Weekly
+    capacity: Weekly
+
+
+@dataclass(frozen=True, eq=False)
+class Leg(DeeplyFrozen):
+    """One material on one route."""
+
+    route: Route
+    material: str
+
+
+@dataclass(frozen=True, eq=False)
+class Disposal(DeeplyFrozen):
+    """The right to get rid of a material at the plant that makes it."""
+
+    plant: str
+    material: str
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Demand(DeeplyFrozen):
+    """What one market buys of one material."""
+
+    market: str
+    material: str
+    quantity: Monthly
+    price: Monthly
+    shortage_penalty: Monthly
+    excess_penalty: Monthly  # 0 where no excess is taken.
+    takes_excess: NDArray[np.bool_]
+    lifting: tuple[Lifting, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Quota(DeeplyFrozen):
+    """A monthly limit on some deliveries together."""
+
+    name: str
+    limit: Monthly
+    demands: tuple[tuple[int, ...], ...]  # For each month, positions in `Case.demands`.
+
+
+@dataclass(frozen=True, eq=False)
+class Rule(DeeplyFrozen):
+    """A row of the Rules sheet, a pin or a block."""
+
+    kind: RuleKind
+    plants: tuple[str, ...]  # Types are spelt out as their plants.
+    from_week: int
+    to_week: int
+    limit: int
+    source: str  # For messages: "Rules row 3", "the pin on North plant".
+
+
+@dataclass(frozen=True, eq=False)
+class Case(DeeplyFrozen):
+    """Everything that the model and the audit need to know."""
+
+    horizon: Horizon
+    plants: tuple[Plant, ...]
+    turnarounds: Mapping[str, Turnaround]  # By name.
+    pools: tuple[Pool, ...]  # In the workbook's order. Without a Crews sheet, one pool with no limit.
+    supplies: tuple[Supply, ...]
+    feeds: tuple[Feed, ...]
+    tanks: tuple[Tank, ...]
+    routes: tuple[Route, ...]
+    disposals: tuple[Disposal, ...]
+    demands: tuple[Demand, ...]
+    quotas: tuple[Quota, ...]
+    rules: tuple[Rule, ...]
+    units: Mapping[str, str]  # By material, where the workbook gives one.
+
+    @property
+    def weeks(self) -> int:
+        return self.horizon.weeks
+
+    @property
+    def currency(self) -> str:
+        return self.horizon.settings.currency
+
+    @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        return tuple(Leg(route, material) for route in self.routes for material in route.materials)
+
+    @cached_property
+    def plant_index(self) -> Mapping[str, int]:
+        return read_only({plant.name: index for index, plant in enumerate(self.plants)})
+
+    @cached_property
+    def stoppers(self) -> Mapping[str, tuple[Turnaround, ...]]:
+        """By name, the assets that a turnaround can stop, each with those that do."""
+        found: dict[str, tuple[Turnaround, ...]] = {}
+        for turnaround in self.turnarounds.values():
+            for asset in turnaround.losses:
+                found[asset] = (*found.get(asset, ()), turnaround)
+        return read_only(found)
+
+    def deepest_loss(self, asset: str) -> float:
+        """The largest share of an asset that turnarounds can take away in one week."""
+        return min(sum(max(each.losses[asset]) for each in self.stoppers.get(asset, ())), 1.0)
+
+    def plant(self, name: str) -> Plant:
+        return self.plants[self.plant_index[name]]
+
+    def pool(self, name: str) -> Pool:
+        return next(pool for pool in self.pools if pool.name == name)

@@ -1,0 +1,35 @@
+"""A scenario in a manager's words."""
+
+from ..wording import count, listing, week_span
+from .scenario import Scenario
+
+
+def describe_scenario(scenario: Scenario) -> list[str]:
+    """Each setting that differs from the workbook."""
+    only = f" ({listing(scenario.only)} only)" if scenario.only else ""
+    settings = [] if scenario.crew is None else [f"crew of {scenario.crew:,g}"]
+    settings += [f"{pool}: {count(size, 'worker')}" for pool, size in scenario.pools]
+    if scenario.cycle is not None:
+        settings.append(f"cycle of {count(scenario.cycle, 'week')}{only}")
+    if scenario.storage != 100:
+        settings.append(f"storage at {scenario.storage:g}%{only}")
+    if scenario.price != 100:
+        settings.append(f"prices at {scenario.price:g}%")
+    if scenario.demand != 100:
+        settings.append(f"demand at {scenario.demand:g}%")
+    return settings + describe_commitments(scenario)
+
+
+def describe_commitments(scenario: Scenario) -> list[str]:
+    """The pins, blocked weeks and outages, which have no slider."""
+    pins = [f"{pin.plant} pinned to week {pin.week}" for pin in scenario.pins]
+    blocks = [
+        f"{week_span(block.from_week, block.to_week)} blocked"
+        + (f" at {listing(block.plants)}" if block.plants else "")
+        for block in scenario.blocks
+    ]
+    outages = [
+        f"{outage.plant} loses {outage.capacity_lost:.0%} in {week_span(outage.from_week, outage.to_week)}"
+        for outage in scenario.outages
+    ]
+    return pins + blocks + outages

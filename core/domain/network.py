@@ -1,0 +1,232 @@
+"""A network as its workbook states it: one record per row, with None for a blank cell.
+
+Nothing here is inherited or defaulted; `resolve` does that. Dates are already week or month numbers.
+"""
+
+import hashlib
+from dataclasses import dataclass, field, fields
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+Lifting = Literal["any week", "month end", "weekly"]
+RuleKind = Literal["apart", "together", "blackout", "fixed"]
+# A number is that one month of the horizon, from 1; a name ("January") is that month of every year.
+Month = int | str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The Settings sheet."""
+
+    weeks: int
+    weeks_per_month: int | Literal["calendar"] = 4
+    start_date: date | None = None
+    lifting: Lifting = "any week"
+    discount_rate: float = 0.0
+    name: str = ""
+    currency: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """A row of any table."""
+
+    # Where the row stood in its sheet, for messages only.
+    row: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DatedRow(Row):
+    """A row that may hold for some weeks only."""
+
+    from_week: int | None = None
+    to_week: int | None = None
+
+    @property
+    def dated(self) -> bool:
+        return self.from_week is not None or self.to_week is not None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlantRow(DatedRow):
+    """A row of Plants: a plant, and perhaps its turnaround."""
+
+    plant: str
+    type: str | None = None
+    capacity: float | None = None
+    processing_cost: float | None = None
+    minimum_load: float | None = None
+    turnarounds: int | None = None
+    duration: int | None = None
+    cycle: int | None = None
+    cycle_tolerance: int | None = None
+    minimum_gap: int | None = None
+    last_turnaround: int | None = None
+    earliest_start: int | None = None
+    latest_start: int | None = None
+    capacity_lost: float | None = None
+    crew: tuple[float, ...] | None = None  # One figure for every week, or one for each.
+    crew_pool: str | None = None
+    turnaround_cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrewRow(DatedRow):
+    """A row of Crews."""
+
+    pool: str
+    size: float | None = None
+    wage: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaterialRow(Row):
+    """A row of Materials."""
+
+    material: str
+    unit: str | None = None
+    disposal_cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SupplyRow(DatedRow):
+    """A row of Supply."""
+
+    node: str
+    material: str
+    available: float | None = None
+    minimum: float | None = None
+    cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class YieldRow(DatedRow):
+    """A row of Yields."""
+
+    plant: str
+    input: str
+    output: str
+    ratio: float | None = None  # The Yield column; `yield` is a keyword.
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeedRow(DatedRow):
+    """A row of Feeds."""
+
+    plant: str
+    input: str
+    processing_cost: float | None = None
+    capacity_use: float | None = None
+    maximum: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StorageRow(DatedRow):
+    """A row of Storage."""
+
+    node: str
+    material: str
+    maximum: float | None = None
+    minimum: float | None = None
+    opening: float | None = None
+    closing: float | None = None
+    holding_cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RouteRow(DatedRow):
+    """A row of Routes."""
+
+    origin: str
+    destination: str
+    materials: tuple[str, ...]  # Part of the key, in any order.
+    cost: float | None = None
+    capacity: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemandRow(Row):
+    """A row of Demand."""
+
+    market: str
+    material: str
+    month: Month | None = None
+    quantity: float | None = None
+    price: float | None = None
+    shortage_penalty: float | None = None
+    excess_penalty: float | None = None
+    lifting: Lifting | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuotaRow(Row):
+    """A row of Quotas."""
+
+    quota: str
+    month: Month | None = None
+    limit: float | None = None
+    markets: tuple[str, ...] | None = None
+    materials: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleRow(Row):
+    """A row of Rules."""
+
+    rule: RuleKind
+    plants: tuple[str, ...]  # Plants or types.
+    from_week: int | None = None
+    to_week: int | None = None
+    limit: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskRow(Row):
+    """What can go wrong at the listed plants or types (None: everywhere). No effect on the plan itself."""
+
+    plants: tuple[str, ...] | None = None
+    overrun_chance: float | None = None  # Share of turnarounds that run late.
+    overrun_weeks: float | None = None  # Mean length of an overrun, 1 or more.
+    shutdown_rate: float | None = None  # Sudden shutdowns a year, straight after a turnaround.
+    shutdown_growth: float | None = None  # What each year since the last turnaround adds to that rate.
+    repair_weeks: int | None = None
+    repair_cost: float | None = None
+    # These four describe markets, so they belong on the row that names no plants. All are shares.
+    demand_variation: float | None = None
+    price_variation: float | None = None
+    persistence: float | None = None
+    market_correlation: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network:
+    """All of a workbook's input tables."""
+
+    settings: Settings
+    plants: tuple[PlantRow, ...] = ()
+    crews: tuple[CrewRow, ...] = ()
+    materials: tuple[MaterialRow, ...] = ()
+    supply: tuple[SupplyRow, ...] = ()
+    yields: tuple[YieldRow, ...] = ()
+    feeds: tuple[FeedRow, ...] = ()
+    storage: tuple[StorageRow, ...] = ()
+    routes: tuple[RouteRow, ...] = ()
+    demand: tuple[DemandRow, ...] = ()
+    quotas: tuple[QuotaRow, ...] = ()
+    rules: tuple[RuleRow, ...] = ()
+    risk: tuple[RiskRow, ...] = ()
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(repr(self).encode()).hexdigest()
+
+    @cached_property
+    def placed_digest(self) -> str:
+        """Also tells apart equal networks whose rows stand elsewhere. The key for what holds a message."""
+        tables = (getattr(self, table.name) for table in fields(self) if table.name != "settings")
+        places = [[row.row for row in rows] for rows in tables]
+        return hashlib.sha256(f"{self.digest}{places}".encode()).hexdigest()
+
+    def __hash__(self) -> int:
+        return hash(self.digest)

@@ -1,0 +1,128 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from ..errors import PlannerError
+from .case import Case, Table, Weekly
+from .network import Network
+from .resolve import resolve
+from .scenario import Scenario
+from .schedule import Schedule
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+COMPONENTS = (
+    "Revenue", "Supply", "Processing", "Transport", "Holding", "Disposal",
+    "Shortage penalties", "Excess penalties", "Wages", "Turnaround costs",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Each table has a column per week, and a row per item of the case's list named beside it."""
+
+    schedule: dict[str, tuple[int, ...]]  # The starts of every turnaround.
+    supply: Table  # supplies
+    feed: Table  # feeds
+    flow: Table  # legs
+    stock: Table  # tanks
+    disposal: Table  # disposals
+    delivery: Table  # demands; includes the excess
+    shortage: Table  # demands; in the month's last week unless lifting is weekly
+    excess: Table  # demands; likewise
+    money: dict[str, Weekly]  # By component, discounted; costs are negative, so all add up to the profit.
+    profit: float
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change of settings under which a plan was shown to exist."""
+
+    label: str  # "Use 30 workers"
+    scenario: Scenario
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The end of a solve: an audited plan and how good it is, or why there is none."""
+
+    network: Network
+    scenario: Scenario
+    status: Status
+    message: str
+    plan: Plan | None = None  # Always audited.
+    bound: float | None = None  # Proven: no plan earns more.
+    profit_without_turnarounds: float | None = None
+    remedies: tuple[Remedy, ...] = ()
+    seconds: float = 0.0
+    interrupted: bool = False  # By a stop or a time limit, so the same settings may give a better plan.
+    late_gain: float = 0.0  # What the second half of the search still found.
+
+    @cached_property
+    def case(self) -> Case:
+        return resolve(self.network, self.scenario)
+
+    @property
+    def profit(self) -> float | None:
+        return self.plan.profit if self.plan else None
+
+    @property
+    def schedule(self) -> dict[str, tuple[int, ...]]:
+        return dict(self.plan.schedule) if self.plan else {}
+
+    @property
+    def turnaround_loss(self) -> float | None:
+        if self.plan is None or self.profit_without_turnarounds is None:
+            return None
+        return self.profit_without_turnarounds - self.plan.profit
+
+    @property
+    def gap(self) -> float | None:
+        """The most that a better plan could add, in money."""
+        return None if self.plan is None or self.bound is None else max(self.bound - self.plan.profit, 0.0)
+
+    @property
+    def gap_share(self) -> float | None:
+        """The gap as a share of the turnaround loss, where that is positive."""
+        loss = self.turnaround_loss
+        return self.gap / loss if self.gap is not None and loss is not None and loss > 0 else None
+
+    @property
+    def noise(self) -> float:
+        """Profit differences up to this may come from the search rather than from the settings."""
+        if self.status == "optimal" or self.plan is None:
+            return 0.0
+        spread = max(SEARCH_NOISE * abs(self.turnaround_loss or self.plan.profit), self.late_gain)
+        if self.gap is None:
+            return spread
+        return self.gap if self.interrupted else min(self.gap, max(spread, GAP_NOISE * self.gap))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `turnaround solve --json` prints."""
+        return {
+            "status": self.status,
+            "profit": self.profit,
+            "bound": self.bound,
+            "gap": self.gap,
+            "turnaround_loss": self.turnaround_loss,
+            "schedule": {plant: list(starts) for plant, starts in self.schedule.items()},
+            "message": self.message,
+            "seconds": round(self.seconds, 2),
+        }
+
+
+def plan_of(result: Result) -> Plan:
+    if result.plan is None:
+        raise PlannerError(f"There is no plan to study. {result.message}")
+    return result.plan
+
+
+def schedule_of(result: Result) -> Schedule:
+    return Schedule(result.case, result.schedule)
+
+
+# Share of the turnaround loss by which seeds differ; docs/performance.md has the measurement.
+SEARCH_NOISE = 0.01
+GAP_NOISE = 0.1  # Share of the gap: where it is wide, the search has been seen to end further from the best.

@@ -1,0 +1,111 @@
+"""The entry points: find the best plan, or price a given schedule."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+
+from threadpoolctl import threadpool_limits
+
+from .audit import broken_rules
+from .clock import Clock, OutOfTimeError
+from .diagnosis.causes import diagnose, explain_unbounded
+from .diagnosis.minimums import schedule_shortfalls
+from .domain.case import Case
+from .domain.names import whole_week
+from .domain.network import Network
+from .domain.plan import Result
+from .domain.scenario import Scenario
+from .domain.schedule import Starts, as_meant
+from .errors import ScenarioError
+from .solve.effort import Effort
+from .solve.exact import InfeasibleError
+from .solve.incumbent import Incumbent
+from .solve.lp.operations import Operations
+from .solve.lp.warm_lp import UnboundedError
+from .solve.settings import DEFAULT_SETTINGS, SearchSettings
+from .solve.strategy import Method, SolveRequest, optimise
+from .solve.worker_pool import WorkerPool
+
+
+def solve(
+    network: Network,
+    scenario: Scenario | None = None,
+    *,
+    effort: Effort | None = None,
+    time_limit: float | None = None,
+    seed: int = 1,
+    method: Method = "search",
+    start: Starts | None = None,
+    stay_near: Starts | None = None,
+    workers: int | None = None,
+    threads: int | None = None,
+    prove: bool = True,
+    on_progress: Callable[[Result], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    settings: SearchSettings = DEFAULT_SETTINGS,
+) -> Result:
+    """The most profitable plan that can be found, audited, with a proven limit on any plan's profit.
+
+    `effort` is "standard" unless a `time_limit` of a minute or more asks for "thorough". `start` is an
+    earlier schedule to build on, which shortens the solve. `stay_near` moves as few turnarounds from a
+    schedule as the rules allow. `prove=False` skips tightening the bound of a large network. `on_progress`
+    hears of each better plan or bound. When time is up or `should_stop` says so, the best plan so far is
+    returned. `workers` is the number of annealing chains, which changes the plan; `threads` limits how many
+    run at once, which does not. `settings` is for tests and benchmarks, and is no part of the public API.
+    """
+    if workers is not None:
+        settings = replace(settings, workers=workers)
+    effort = effort or ("thorough" if time_limit and time_limit >= settings.thorough_seconds else "standard")
+    if effort not in settings.budgets or method not in ("search", "milp") or seed < 0:
+        raise ScenarioError(
+            "Effort is quick, standard or thorough; method is search or milp; a seed is 0 or more."
+        )
+    scenario = scenario or Scenario()
+    clock = Clock(time_limit, should_stop)
+    incumbent = Incumbent(network, scenario, clock, on_progress)
+    incumbent.stay_near = _whole_starts(incumbent.case, stay_near or {})
+    start = start and _whole_starts(incumbent.case, start)
+    pool = WorkerPool(settings.workers, threads)
+    try:
+        request = SolveRequest(
+            settings.budgets[effort], seed, method, start, prove, pool, time_limit, settings
+        )
+        # The search's matrices are small: more threads only spin, and change the last digits.
+        with threadpool_limits(1), closing(pool):
+            optimise(incumbent, request)
+    except OutOfTimeError:
+        pass
+    except InfeasibleError:
+        message, remedies = diagnose(network, scenario, clock)
+        return replace(
+            incumbent.result(), status="infeasible", message=message, remedies=remedies, bound=None
+        )
+    except UnboundedError:
+        return replace(incumbent.result(), message=explain_unbounded(network, scenario, clock))
+    return incumbent.result()
+
+
+def evaluate(network: Network, scenario: Scenario | None, schedule: Starts) -> Result:
+    """The best operations under a given schedule. Without a plan, the message says what stands in the way."""
+    scenario = scenario or Scenario()
+    incumbent = Incumbent(network, scenario, Clock())
+    incumbent.searched = True
+    schedule = as_meant(incumbent.case, schedule)
+    if broken := broken_rules(incumbent.case, schedule):
+        return replace(incumbent.result(), message=" ".join(broken))
+    operations = Operations(incumbent.case)
+    try:
+        incumbent.profit_without_turnarounds = operations.profit({})
+        incumbent.offer(operations.plan(schedule))
+    except UnboundedError:
+        return replace(incumbent.result(), message=explain_unbounded(network, scenario, incumbent.clock))
+    if incumbent.plan is None:
+        reasons = schedule_shortfalls(incumbent.case, schedule, incumbent.clock)
+        return replace(
+            incumbent.result(), message=" ".join(["Under this schedule a minimum cannot be met.", *reasons])
+        )
+    return replace(incumbent.result(), message="The best operations under the given schedule.")
+
+
+def _whole_starts(case: Case, starts: Starts) -> Starts:
+    return {name: tuple(map(whole_week, weeks)) for name, weeks in as_meant(case, starts).items()}

@@ -1,0 +1,195 @@
+"""How the network runs under a plan: plants, tanks, routes, markets and quotas through time."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from ...domain import measures
+from ...domain.case import Case, Weekly
+from ...domain.measures import by_month, share
+from ...domain.plan import Result, plan_of
+from ...domain.schedule import Schedule
+from ...wording import quantity
+from ..style import (
+    AMBER,
+    BLUE,
+    INK,
+    LABEL_WIDTH,
+    RED,
+    Chart,
+    aligned,
+    margin_key,
+    month_frame,
+    steps,
+    value_axis,
+    week_axis,
+    week_frame,
+)
+from .gantt import TURNAROUND_TOOLTIP, PlantRows, turnaround_frame
+
+_MOST_CELLS = 8000
+_FILL = "#86aed3"
+_SHADE = "#f3cf8e"
+
+
+def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
+    """Each plant's use of its capacity by week, or by month where weeks would be too many to see."""
+    case = result.case
+    used = measures.throughput(case, plan_of(result))
+    full = measures.capacity(case)
+    periods = week_frame(case.horizon)
+    if len(plants) * case.weeks > _MOST_CELLS:
+        used = by_month(case, used)
+        full = by_month(case, full)
+        periods = month_frame(case.horizon)
+    levels = share(used, full)[[case.plant_index[name] for name in plants]]
+    cells = pd.DataFrame({"Plant": list(plants)}).merge(periods[["when", "left", "right"]], how="cross")
+    rows = PlantRows.of(case, plants)
+    place: dict[str, Any] = {
+        "orient": "none",
+        "direction": "horizontal",
+        "legendX": -LABEL_WIDTH,
+        "legendY": -36,
+        "padding": 0,
+    }
+    legend = alt.Legend(
+        title=None,
+        format=".0%",
+        values=[0, 0.5, 1],
+        gradientLength=140,
+        gradientThickness=8,
+        labelFontSize=11,
+        **place,
+    )
+    heat = (
+        rows.boxes(cells.assign(level=levels.ravel().round(3)).dropna())
+        .mark_rect(aria=False, x2Offset=0.6)
+        .encode(
+            color=alt.Color(
+                "level:Q", scale=alt.Scale(domain=[0, 1], range=["#f4f7fb", BLUE]), legend=legend
+            ),
+            tooltip=[
+                "Plant:N",
+                alt.Tooltip("when:N", title="When"),
+                alt.Tooltip("level:Q", title="Capacity used", format=".0%"),
+            ],
+        )
+    )
+    down = rows.boxes(turnaround_frame(case, result.schedule)).mark_rect(color=AMBER)
+    return rows.chart(heat, down.encode(tooltip=list(TURNAROUND_TOOLTIP)))
+
+
+def plant_chart(result: Result, plant: str) -> Chart:
+    case = result.case
+    index = result.case.plant_index[plant]
+    series = {
+        "Throughput": measures.throughput(case, plan_of(result))[index],
+        "Available capacity": Schedule(case, result.schedule).capacity[index],
+    }
+    return _against_limits(result, series, f"{measures.plant_unit(case, plant)} a week", plant)
+
+
+def output_chart(result: Result, plant: str, material: str) -> Chart:
+    made = measures.outputs(result.case, plan_of(result))[plant, material]
+    return _against_limits(result, {"Made": made}, f"{measures.unit(result.case, material)} a week", plant)
+
+
+def stock_chart(result: Result, index: int) -> Chart:
+    tank = result.case.tanks[index]
+    series = {"Stock at the week's end": plan_of(result).stock[index], "Maximum": tank.maximum}
+    series |= {"Minimum": tank.minimum} if tank.minimum.any() else {}
+    return _against_limits(result, series, measures.unit(result.case, tank.material), tank.node)
+
+
+def flow_chart(result: Result, index: int) -> Chart:
+    """One material on one route. Its limit is what the route's other materials leave of the capacity."""
+    case = result.case
+    flow = plan_of(result).flow
+    leg = case.legs[index]
+    others = [other for other, its in enumerate(case.legs) if its.route is leg.route and other != index]
+    room = "Capacity left by other materials" if others else "Capacity"
+    series = {"Carried": flow[index], room: leg.route.capacity - flow[others].sum(axis=0)}
+    return _against_limits(result, series, f"{measures.unit(case, leg.material)} a week", leg.route.origin)
+
+
+def _against_limits(result: Result, series: dict[str, Weekly], unit: str, plant: str) -> Chart:
+    """The first series as an area and the rest as lines, over that plant's turnarounds."""
+    case = result.case
+    finite = {name: np.where(np.isfinite(values), values, np.nan) for name, values in series.items()}
+    finite = {name: values for name, values in finite.items() if not np.isnan(values).all()}
+    down = turnaround_frame(case, {plant: result.schedule.get(plant, ())})
+    colour = margin_key(
+        dict(zip(finite, (_FILL, INK, RED), strict=False)) | ({"Turnaround": _SHADE} if len(down) else {})
+    )
+    x = week_axis(case.horizon, "left")
+    y = alt.Y("value:Q", axis=value_axis(unit))
+    layers = [
+        alt.Chart(down.assign(series="Turnaround"))
+        .mark_rect(opacity=0.7)
+        .encode(x=x, x2="right:Q", color=colour)
+    ]
+    for position, (name, values) in enumerate(finite.items()):
+        base = alt.Chart(steps(week_frame(case.horizon, series=name, value=values))).encode(
+            x=x, y=y, color=colour
+        )
+        layers.append(
+            base.mark_line(interpolate="step-after", strokeWidth=1.5)
+            if position
+            else base.mark_area(interpolate="step-after", opacity=0.9)
+        )
+    layers.append(_hover(case, week_frame(case.horizon), finite))
+    return aligned(alt.layer(*layers), 230, top=32, left=90)
+
+
+def _hover(case: Case, periods: pd.DataFrame, series: dict[str, Weekly]) -> alt.Chart:
+    """An unseen column over each period, whose tooltip gives every series."""
+    tooltip = [alt.Tooltip("when:N", title="When")]
+    for position, (name, values) in enumerate(series.items()):
+        periods[f"text{position}"] = ["no limit" if np.isnan(value) else quantity(value) for value in values]
+        tooltip.append(alt.Tooltip(f"text{position}:N", title=name))
+    columns = alt.Chart(periods).mark_rect(opacity=0, aria=False)
+    return columns.encode(x=week_axis(case.horizon, "left"), x2="right:Q", tooltip=tooltip)
+
+
+def sales_chart(case: Case, sales: pd.DataFrame) -> Chart:
+    """Rows of `tables.sales_by_month` for one material, added up over their markets."""
+    totals = sales.groupby("Month number")[["Served", "Short", "Excess"]].sum()
+    series = {str(name): column.to_numpy() for name, column in totals.items()}
+    return _monthly_bars(case, series, (_FILL, RED, AMBER), sales["Unit"].iloc[0])
+
+
+def quota_chart(case: Case, use: pd.DataFrame) -> Chart:
+    """Rows of `tables.quota_use` for one quota."""
+    return _monthly_bars(
+        case,
+        {"Delivered": use["Delivered"].to_numpy()},
+        (_FILL,),
+        use["Unit"].iloc[0],
+        use["Limit"].to_numpy(),
+    )
+
+
+def _monthly_bars(
+    case: Case, series: dict[str, Weekly], colours: Sequence[str], unit: str, limit: Weekly | None = None
+) -> Chart:
+    tops = np.cumsum(list(series.values()), axis=0)
+    parts = pd.concat(
+        month_frame(case.horizon, series=name, value=top, base=top - values)
+        for (name, values), top in zip(series.items(), tops, strict=True)
+    )
+    colour = margin_key(dict(zip(series, colours, strict=True)) | ({} if limit is None else {"Limit": INK}))
+    shared = {
+        "x": week_axis(case.horizon, "left"),
+        "y": alt.Y("value:Q", axis=value_axis(f"{unit} a month")),
+        "color": colour,
+    }
+    layers = [alt.Chart(parts).mark_rect(xOffset=1, x2Offset=-1).encode(x2="right:Q", y2="base:Q", **shared)]
+    if limit is not None:
+        series = {**series, "Limit": limit}
+        line = alt.Chart(steps(month_frame(case.horizon, series="Limit", value=limit)))
+        layers.append(line.mark_line(interpolate="step-after", strokeWidth=1.5).encode(**shared))
+    layers.append(_hover(case, month_frame(case.horizon), series))
+    return aligned(alt.layer(*layers), 230, top=32, left=90)

@@ -1,0 +1,123 @@
+"""Sensitivity: a measure against one control, and the tornado of all five."""
+
+import altair as alt
+import pandas as pd
+
+from ...studies.controls import heading, setting
+from ...studies.sweep import Sweep
+from ...studies.tornado import Tornado
+from ...wording import money
+from ..figures import percent
+from ..style import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, key, value_axis
+
+
+def sweep_chart(sweep: Sweep, measure: str, currency: str) -> Chart:
+    """`measure` is Profit, Turnaround loss or Demand served. A profit within noise is drawn hollow."""
+    table = sweep.table()
+    share = measure == "Demand served"
+    frame = pd.DataFrame(
+        {
+            "value": [point.value for point in sweep.points],
+            "setting": [setting(sweep.vary, point.value) for point in sweep.points],
+            "amount": table[measure].astype(float),
+            "outcome": table["Outcome"],
+            "count": table["Turnarounds"],
+            "fill": [
+                "white" if close and measure == "Profit" else BLUE for close in table["Within search noise"]
+            ],
+        }
+    )
+    planned = frame.dropna(subset="amount")
+    planned = planned.assign(text=[percent(v) if share else money(v, currency) for v in planned["amount"]])
+    axis = alt.Axis(title=None, format=".2~%", tickCount=5) if share else value_axis(None, money=currency)
+    curve = alt.Chart(planned).encode(
+        x=_control_axis(sweep),
+        y=alt.Y("amount:Q", axis=axis, scale=_amount_scale(planned["amount"], share)),
+        tooltip=[
+            alt.Tooltip("setting:N", title="At"),
+            alt.Tooltip("text:N", title=measure),
+            alt.Tooltip("count:Q", title="Turnarounds"),
+            alt.Tooltip("outcome:N", title="Plan"),
+        ],
+    )
+    marks = [
+        (point.value, point.figures.outcome, RED) for point in sweep.points if point.figures.profit is None
+    ]
+    if sweep.current in sweep.profits or (
+        sweep.current and min(sweep.values) < sweep.current < max(sweep.values)
+    ):
+        marks += [(sweep.current, "Now", GREY)] * all(value != sweep.current for value, *_ in marks)
+    if measure == "Profit":
+        marks += [(even.value, "Break-even", GREEN) for even in sweep.break_evens]
+    layers = [
+        *_markers(sweep, marks),
+        curve.mark_line(color=BLUE),
+        curve.mark_point(size=80, stroke=BLUE, opacity=1).encode(fill=alt.Fill("fill:N", scale=None)),
+    ]
+    if sweep.vary == "cycle" and measure == "Profit":
+        counted = curve.transform_calculate(label="datum.count + ' turnarounds'")
+        layers.append(counted.mark_text(dy=-14, dx=-8, color=INK).encode(text="label:N"))
+    return alt.layer(*layers).properties(height=340 if measure == "Profit" else 250)
+
+
+def _amount_scale(amounts: pd.Series, share: bool) -> alt.Scale:
+    """Never so narrow that rounding looks like a slope, or that the labels repeat."""
+    low, high = (amounts.min(), amounts.max()) if len(amounts) else (0.0, 1.0)
+    margin = max((high - low) * 0.1, 1e-3 if share else abs(high) * 2e-5) or 1.0
+    return alt.Scale(
+        domain=[low - margin, min(high + margin, 1.0) if share else high + margin], nice=False, zero=False
+    )
+
+
+def _control_axis(sweep: Sweep) -> alt.X:
+    """Spans every value asked for, so that the axis holds still while points arrive."""
+    values = sorted(set(sweep.values))
+    margin = (values[-1] - values[0]) * 0.06 or 1
+    scale = alt.Scale(domain=[values[0] - margin, values[-1] + margin], nice=False, zero=False)
+    axis = alt.Axis(title=heading(sweep.vary), values=values, format=",.4~f", grid=False)
+    return alt.X("value:Q", scale=scale, axis=axis)
+
+
+def _markers(sweep: Sweep, marks: list[tuple[float, str, str]]) -> list[alt.Chart]:
+    if not marks:
+        return []
+    base = alt.Chart(pd.DataFrame(marks, columns=["value", "label", "colour"])).encode(
+        x=_control_axis(sweep), color=alt.Color("colour:N", scale=None)
+    )
+    label = base.mark_text(angle=270, align="right", baseline="bottom", dy=-3, fontSize=12)
+    return [base.mark_rule(strokeDash=[4, 3]), label.encode(y=alt.value(2), text="label:N")]
+
+
+def tornado_chart(tornado: Tornado) -> Chart:
+    """A bar for each setting tried, the control with the largest effect on top."""
+    table = tornado.table()
+    currency = tornado.base.currency
+    change = table["Change in profit"].astype(float)
+    amounts = [
+        outcome.lower()
+        if pd.isna(amount)
+        else money(amount, currency, signed=True) + ", within noise" * close
+        for amount, outcome, close in zip(change, table["Outcome"], table["Within search noise"], strict=True)
+    ]
+    counts = [
+        f" ({number:.0f} turnarounds)" if control == "Cycle length" and pd.notna(number) else ""
+        for control, number in zip(table["Control"], table["Turnarounds"], strict=True)
+    ]
+    frame = pd.DataFrame({"control": table["Control"], "series": table["Side"], "change": change.fillna(0.0)})
+    frame["label"] = table["Setting"] + counts + ": " + amounts
+    reach = 1.6 * frame["change"].abs().max() or 1.0
+    base = alt.Chart(frame).encode(
+        y=alt.Y("control:N", sort=None, axis=alt.Axis(title=None, labelColor=INK)),
+        yOffset=alt.YOffset("series:N", sort=["Lower", "Higher"]),
+        x=alt.X(
+            "change:Q",
+            axis=value_axis("Change in profit", money=currency),
+            scale=alt.Scale(domain=[-reach, reach]),
+        ),
+    )
+    labels = base.encode(text="label:N")
+    return alt.layer(
+        base.mark_bar().encode(color=key({"Lower": AMBER, "Higher": BLUE})),
+        labels.transform_filter("datum.change < 0").mark_text(align="right", dx=-5, color=INK, fontSize=12),
+        labels.transform_filter("datum.change >= 0").mark_text(align="left", dx=5, color=INK, fontSize=12),
+    ).properties(height=56 * frame["control"].nunique() + 100)

@@ -1,0 +1,202 @@
+"""Writes tables to a write-only workbook as typed, formatted cells."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from copy import copy
+from datetime import date
+from functools import lru_cache, partial
+from io import BytesIO
+from typing import Any
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.utils.datetime import to_excel
+
+from ...workbook import put_text
+
+WHOLE = "#,##0"
+DECIMAL = "#,##0.00"
+PERCENT = "0.0%"
+font = partial(Font, name="Calibri", size=11)
+HEADER = {"font": font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F5F99")}
+_LONGEST_TITLE = 31
+
+
+class ReportSheet:
+    """Cells that look alike share one style, which is several times faster than styling each."""
+
+    def __init__(self, book: Workbook, title: str) -> None:
+        self.page: Any = book.create_sheet(_free_title(book, title))
+        self.page.sheet_properties.tabColor = "1F5F99"
+        self.page.page_setup.orientation = "landscape"
+
+    def look(self, **style: Any) -> Any:
+        """A style to pass to `cell`, from the attributes of an openpyxl cell."""
+        model: Any = WriteOnlyCell(self.page)
+        for name, value in style.items():
+            setattr(model, name, value)
+        return model._style
+
+    def cell(self, value: Any, look: Any = None) -> Any:
+        cell: Any = WriteOnlyCell(self.page)
+        if look is not None:
+            cell._style = copy(look)
+        value = _plain(value)
+        if isinstance(value, str):
+            put_text(cell, value)
+        else:
+            cell.value = value
+        return cell
+
+    def widths(self, widths: Iterable[float]) -> None:
+        for number, width in enumerate(widths, 1):
+            self.page.column_dimensions[get_column_letter(number)].width = width
+
+    def one_page_wide(self) -> None:
+        self.page.sheet_properties.pageSetUpPr.fitToPage = True
+        self.page.page_setup.fitToHeight = 0
+
+
+class Report:
+    """A write-only workbook whose tables are quick to write.
+
+    openpyxl builds objects for every cell, which takes a minute for a large plan. So it writes the headers,
+    styles and layout, and the rows of each table are set into its sheet as ready-made XML.
+    """
+
+    def __init__(self) -> None:
+        self.book = Workbook(write_only=True)
+        self._bodies: list[tuple[ReportSheet, str]] = []
+
+    def add_table(
+        self, title: str, table: pd.DataFrame, frozen: int = 0, formats: Mapping[str, str] | None = None
+    ) -> None:
+        """A sheet with a frozen header, filters and `frozen` fixed columns. `formats` are by column name."""
+        sheet = ReportSheet(self.book, title)
+        columns = [column for _, column in table.items()]
+        sheet.widths(map(_width, columns))
+        sheet.page.freeze_panes = f"{get_column_letter(frozen + 1)}2"
+        sheet.page.auto_filter.ref = f"A1:{get_column_letter(max(len(columns), 1))}{len(table) + 1}"
+        sheet.page.print_title_rows = "1:1"
+        headers = [sheet.look(**HEADER, alignment=_alignment(column)) for column in columns]
+        sheet.page.append([sheet.cell(str(name), look) for name, look in zip(table, headers, strict=True)])
+        cells = [
+            _column_xml(sheet, column, position, (formats or {}).get(str(column.name)) or _format(column))
+            for position, column in enumerate(columns, 1)
+        ]
+        rows = (
+            f'<row r="{row}">{"".join(parts)}</row>' for row, parts in enumerate(zip(*cells, strict=True), 2)
+        )
+        self._bodies.append((sheet, "".join(rows)))
+
+    def to_bytes(self) -> bytes:
+        frame = BytesIO()
+        whole = BytesIO()
+        self.book.save(frame)
+        bodies = {sheet.page.path.lstrip("/"): body for sheet, body in self._bodies}
+        with ZipFile(frame) as source, ZipFile(whole, "w", ZIP_DEFLATED, compresslevel=3) as target:
+            for name in source.namelist():
+                part = source.read(name)
+                if name in bodies:
+                    part = part.replace(b"</sheetData>", f"{bodies[name]}</sheetData>".encode())
+                target.writestr(name, part)
+        return whole.getvalue()
+
+
+def _column_xml(sheet: ReportSheet, column: pd.Series, position: int, code: str) -> list[str]:
+    letter = get_column_letter(position)
+    look = sheet.look(number_format=code, alignment=_alignment(column))
+    style = sheet.cell(0, look).style_id
+
+    @lru_cache(maxsize=None, typed=True)
+    def rest(value: Any) -> str:
+        cell = sheet.cell(value, look)
+        if isinstance(value, str):
+            text = escape(cell.value)
+            return f's="{cell.style_id}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+        number = to_excel(value) if isinstance(value, date) else int(value)
+        return f's="{cell.style_id}" t="{"b" if isinstance(value, bool) else "n"}"><v>{number}</v></c>'
+
+    cells = []
+    for row, value in enumerate(column.tolist(), 2):
+        if not (type(value) is float and math.isfinite(value)):
+            value = _plain(value)
+        if isinstance(value, float):
+            cells.append(f'<c r="{letter}{row}" s="{style}"><v>{value + 0.0:.15g}</v></c>')
+        else:
+            cells.append("" if value is None else f'<c r="{letter}{row}" {rest(value)}')
+    return cells
+
+
+def _alignment(column: pd.Series) -> Alignment:
+    """Indented, which also keeps a heading clear of its filter button."""
+    if pd.api.types.is_numeric_dtype(column):
+        return Alignment(horizontal="right", indent=2)
+    return Alignment(horizontal="left", indent=1)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else "no limit"
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    return value if isinstance(value, str | int | date) else str(value)
+
+
+def _numbers(column: pd.Series) -> np.ndarray:
+    """The sizes of a column's finite numbers."""
+    if pd.api.types.is_bool_dtype(column) or not pd.api.types.is_numeric_dtype(column):
+        values = np.array([value for value in column if isinstance(value, float)])
+    else:
+        values = column.to_numpy(dtype=float, na_value=np.nan)
+    return np.abs(values[np.isfinite(values)])
+
+
+def _format(column: pd.Series) -> str:
+    if len(column) and isinstance(column.iloc[0], date):
+        return "yyyy-mm-dd"
+    if pd.api.types.is_integer_dtype(column):
+        return "0"
+    sizes = _numbers(column)
+    if not sizes.size:
+        return "General"
+    if sizes.max() <= 1 + 1e-9 and re.search(r"share|chance|served", str(column.name), re.IGNORECASE):
+        return PERCENT
+    return number_format(sizes)
+
+
+def number_format(sizes: np.ndarray) -> str:
+    """Decimals only where the numbers are small enough for them to matter."""
+    return (
+        WHOLE if sizes.max(initial=0) >= 10_000 or np.allclose(sizes, sizes.round(), atol=1e-6) else DECIMAL
+    )
+
+
+def _width(column: pd.Series) -> float:
+    sizes = _numbers(column)
+    longest = len(f"{sizes.max():,.0f}") + 2 if sizes.size else 0
+    if not pd.api.types.is_numeric_dtype(column):
+        longest = max([longest, *(len(str(value)) for value in column if not isinstance(value, float))])
+    return min(max(longest + 4, len(str(column.name)) + 5), 70)
+
+
+def _free_title(book: Workbook, title: str) -> str:
+    clean = re.sub(r"[\\/*?:\[\]\x00-\x1f]", " ", title).strip(" '") or "Table"
+    taken = {name.casefold() for name in book.sheetnames}
+    free = clean[:_LONGEST_TITLE]
+    number = 1
+    while free.casefold() in taken:
+        number += 1
+        free = f"{clean[: _LONGEST_TITLE - 4]} {number}"
+    return free

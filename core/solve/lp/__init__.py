@@ -1,0 +1,1 @@
+"""Operations as a linear program (LP): presolved, decomposed and kept warm in HiGHS."""

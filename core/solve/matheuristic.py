@@ -1,0 +1,233 @@
+"""The matheuristic for networks too large to solve whole: annealing for the plan, Lagrangian relaxation for
+the bound.
+"""
+
+import logging
+from math import inf
+
+import numpy as np
+
+from ..clock import Clock
+from ..domain.case import Table
+from ..domain.plan import Plan
+from ..domain.schedule import Starts, start_costs
+from .bound.lagrangian import LagrangianBound
+from .exact import InfeasibleError
+from .incumbent import Incumbent
+from .lp.blocks import divide
+from .lp.operations import Operations
+from .lp.subproblem import Subproblem, SubproblemSolution, solve_subproblem, whole_problem
+from .lp.warm_lp import WarmLp
+from .scheduling.partial_schedule import PartialSchedule
+from .scheduling.scheduler import Scheduler
+from .search.annealing import ParallelAnnealing
+from .search.problem_data import EvaluatedSchedule, ProblemData, evaluated
+from .search.statistics import outcome_table
+from .settings import SearchSettings
+from .worker_pool import WorkerPool
+
+SHORTFALL = 1e-7  # Smaller ones are the solver's rounding.
+log = logging.getLogger(__name__)
+
+
+class Matheuristic:
+    """Decomposes one case, and passes the plans and bounds found on it to the incumbent."""
+
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        operations: Operations,
+        scheduler: Scheduler,
+        workers: WorkerPool,
+        settings: SearchSettings,
+    ) -> None:
+        self.settings = settings
+        self.incumbent = incumbent
+        self.operations = operations
+        self.scheduler = scheduler
+        self.workers = workers
+        case = incumbent.case
+        self.partial = PartialSchedule(case)
+        self.start_costs = (
+            np.array([start_costs(case, each) for each in case.turnarounds.values()])
+            / operations.matrix.money
+        )
+        self.search: ParallelAnnealing | None = None
+        self.warm = False  # Whether the search had most of an earlier schedule to start from.
+        self._operable = False
+        self._reported: EvaluatedSchedule | None = None
+        self._bound: LagrangianBound | None = None
+        self._prepare(self.settings.penalty_factors[0])
+
+    def find_plan(self, start: Starts | None, fallback: Starts, work: float, seed: int, staged: bool) -> None:
+        """Builds on `start` where there is one. Shortfalls get dearer until the best schedule has none."""
+        for penalty_factor in self.settings.penalty_factors:
+            if penalty_factor != self.settings.penalty_factors[0]:
+                if self.incumbent.plan is None:
+                    self._rule_out()
+                self._prepare(penalty_factor)
+            kept = self.partial.keeping(start or {}, self.settings.narrow_window)
+            if self.incumbent.stay_near:
+                kept = self.partial.filled(fallback)
+            self.warm = kept.starts.count(None) <= self.settings.most_missing * len(kept.starts)
+            search = self.search = ParallelAnnealing(
+                self.problem, self.base, seed, self.workers, self._report, self._complete
+            )
+            search.sample_costs()
+            search.construct(kept)
+            if search.best is None:
+                search.consider(search.solve(self.partial.filled(fallback)))
+            if self.warm:
+                search.polish(
+                    work, self._done, (self.incumbent.result().gap_share or 0) > self.settings.rugged_gap
+                )
+            elif staged:
+                search.anneal_in_stages(work, self._done)
+            else:
+                search.anneal(work, self._done)
+            self._record_search(search)
+            if search.best is None or self._operable:
+                return
+            start = search.best.partial.schedule()
+
+    def search_again(self, work: float, times: int) -> None:
+        """Restarts, with all the cuts found so far, reach arrangements that moving the best plan does not."""
+        if search := self.search:
+            for _ in range(0 if self.incumbent.stay_near else times):
+                search.anneal_in_stages(work, self._done, start=search.construct(self.partial))
+            search.anneal(work * self.settings.polish_work_share, self._done, heat=self.settings.polish_heat)
+            self._record_search(search)
+
+    def _record_search(self, search: ParallelAnnealing) -> None:
+        self.incumbent.late_gain = search.late_gain * self.operations.matrix.money
+        log.debug("Moves so far:\n%s", outcome_table(search.counts))
+
+    def _done(self) -> bool:
+        return self.incumbent.proven
+
+    def prove(self, clock: Clock, branching: float) -> None:
+        """Tightens the bound by relaxation, once, and then by so many seconds of branching."""
+        incumbent = self.incumbent
+        if incumbent.proven:
+            return
+        incumbent.announce("Working out how close to the best this plan is")
+        if self._bound is None:
+            self._bound = LagrangianBound(
+                self._relaxed,
+                self.partial,
+                self.scheduler,
+                self.start_costs,
+                self.workers,
+                self._tighten,
+                self.settings,
+            )
+            self._bound.relax_each(clock)
+            if branching:
+                self._bound.relax_jointly(clock)
+        self._bound.branch(clock.within(branching), self._done)
+
+    def _tighten(self, least_cost: float) -> None:
+        self.incumbent.tighten(self.operations.matrix.profit(least_cost))
+
+    def _prepare(self, penalty_factor: float) -> None:
+        """Solves operations without turnarounds, whose prices give the first estimates and bound."""
+        components = self.operations.components
+        clock = self.incumbent.clock
+        whole = whole_problem(self.operations, penalty_factor)
+        subproblems = [whole.select(component.slots, component.lp.rows) for component in components]
+        solutions = self.workers.map(
+            self._solve_alone, zip(subproblems, (component.lp for component in components), strict=True)
+        )
+        self._tighten_by_prices(subproblems, solutions)
+        blocks = list(map(divide, subproblems, (component.blocks for component in components), solutions))
+        self._divided = any(len(block) > 1 for block in blocks)
+        self._relaxed = [block.relaxed for some in blocks for block in some]
+        costs = self.start_costs - self._rewards_for_staying(solutions)
+        searched = [block.searched for some in blocks for block in some]
+        self.problem = ProblemData(self.partial, searched, costs, clock, self.settings)
+        self.base = evaluated(
+            self.problem, self.partial, [block.solution for some in blocks for block in some]
+        )
+
+    def _solve_alone(self, pair: tuple[Subproblem, WarmLp]) -> SubproblemSolution:
+        subproblem, lp = pair
+        lp.set_cost(subproblem.cost)
+        if solution := solve_subproblem(subproblem, lp, self.partial.down):
+            return solution
+        raise InfeasibleError
+
+    def _tighten_by_prices(self, subproblems: list[Subproblem], solutions: list[SubproblemSolution]) -> None:
+        """No turnaround costs less than the capacity it takes, at the prices without any."""
+        cost = 0.0
+        for subproblem, solution in zip(subproblems, solutions, strict=True):
+            cost += solution.objective
+            for turnaround, prices in zip(subproblem.turnarounds.tolist(), solution.prices, strict=True):
+                floor = self.partial.by_start(turnaround, prices) + self.start_costs[turnaround]
+                pattern = self.partial.patterns[turnaround].cheapest(
+                    self.partial.under_rules(turnaround, floor)
+                )
+                cost += float(floor[list(pattern or ())].sum())
+        self._tighten(cost)
+
+    def _rewards_for_staying(self, solutions: list[SubproblemSolution]) -> Table:
+        """A reward for each start of `stay_near` that is kept, larger than any gain from moving one."""
+        if not self.incumbent.stay_near:
+            return np.zeros_like(self.start_costs)
+        at_stake = (
+            sum(abs(solution.objective) for solution in solutions) + np.abs(self.start_costs).max() * 2 + 1
+        )
+        return self.scheduler.marks(self.incumbent.stay_near) * at_stake
+
+    def _complete(self, partial: PartialSchedule, estimates: Table) -> Starts | None:
+        """Hands a schedule that the greedy construct could not finish to the exact maintenance model."""
+        finite = np.isfinite(estimates)
+        costs = np.where(finite, estimates, estimates[finite].max(initial=0.0))
+        typical = float(np.median(costs.std(axis=1))) or 1.0
+        costs = np.minimum(costs, np.median(costs, axis=1, keepdims=True) + 1e3 * typical) / typical
+        return self.scheduler.attempt(
+            costs - self.scheduler.marks(partial.schedule()),
+            self.settings.completion_gap,
+            self.settings.completion_nodes,
+        )
+
+    def _rule_out(self) -> None:
+        """Raises InfeasibleError where even fractional turnarounds leave a shortfall."""
+        whole = whole_problem(self.operations, inf)
+        subproblems = [
+            whole.select(component.slots, component.lp.rows) for component in self.operations.components
+        ]
+        least = [0.0]
+        bound = LagrangianBound(
+            subproblems,
+            self.partial,
+            self.scheduler,
+            np.zeros_like(self.start_costs),
+            self.workers,
+            least.append,
+            self.settings,
+        )
+        bound.relax_each(self.incumbent.clock)
+        bound.branch(
+            self.incumbent.clock.within(self.settings.infeasibility_seconds), lambda: max(least) > 1e-4
+        )
+        if max(least) > 1e-4:
+            raise InfeasibleError
+
+    def _report(self, state: EvaluatedSchedule) -> None:
+        if state is not self._reported:
+            self._reported = state
+            plan = self._plan(state)
+            self._operable = plan is not None
+            self.incumbent.offer(plan)
+
+    def _plan(self, state: EvaluatedSchedule) -> Plan | None:
+        """Blocks that trade with each other are only an approximation, so their schedule is solved whole."""
+        operations = self.operations
+        schedule = state.partial.schedule()
+        if not self._divided:
+            slots = np.zeros(operations.presolved.slots)
+            for subproblem, solution in zip(self.problem.subproblems, state.solutions, strict=True):
+                slots[subproblem.slots] = solution.values
+            if (operations.presolved.expand(slots)[operations.shortfalls] <= SHORTFALL).all():
+                return operations.plan_from(slots, schedule)
+        return operations.plan(schedule)

@@ -1,0 +1,1 @@
+"""Schedules without operations: start patterns, resource profiles and the maintenance model."""

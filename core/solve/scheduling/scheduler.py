@@ -1,0 +1,93 @@
+"""Schedules that obey crews, cycles and rules, chosen without regard to operations."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...clock import Clock, OutOfTimeError
+from ...domain.case import Case, Table
+from ...domain.schedule import Starts
+from ...model.maintenance import add_maintenance
+from ...model.program import Program, Vector
+from ..lp.highs import solve_matrix
+
+
+class Scheduler:
+    """The maintenance half of the model, with any cost on each turnaround's starts."""
+
+    def __init__(self, case: Case, clock: Clock | None = None) -> None:
+        self.case = case
+        self.clock = clock or Clock()
+        program = Program(clock)
+        self.maintenance = add_maintenance(program, case)
+        self.matrix = program.matrix()
+        # With a set count the cheapest week is paid anyway; leaving it out makes a relative gap meaningful.
+        self._counted = np.array(
+            [each.terms.count is not None for each in case.turnarounds.values()]
+        ).reshape(-1, 1)
+
+    def cheapest(self, costs: Table, **options: Any) -> Starts | None:
+        """`costs` has a row for each turnaround and a column for each week.
+
+        None: proven impossible.
+        """
+        objective = self.objective(costs - costs.min(axis=1, keepdims=True) * self._counted)
+        outcome = solve_matrix(replace(self.matrix, cost=objective), self.clock, **options)
+        if outcome.solution is not None:
+            return self.maintenance.schedule(outcome.solution)
+        if outcome.status == "stopped":
+            raise OutOfTimeError
+        return None
+
+    def attempt(self, costs: Table, gap: float, nodes: int) -> Starts | None:
+        """A cheap schedule, if a short and repeatable try finds one."""
+        try:
+            return self.cheapest(costs, mip_rel_gap=gap, mip_max_nodes=nodes)
+        except OutOfTimeError:
+            self.clock.check()
+            return None
+
+    def marks(self, schedule: Starts) -> Table:
+        """1 at each of the schedule's starts."""
+        weeks = np.arange(1, self.case.weeks + 1)
+        marked = [np.isin(weeks, schedule.get(turnaround, ())) for turnaround in self.case.turnarounds]
+        return np.array(marked, dtype=float).reshape(-1, self.case.weeks)
+
+    def busy_weeks(self) -> Table:
+        """From 0 to 1, how much is wanted in each week: a first estimate at bad times to stop."""
+        horizon = self.case.horizon
+        wanted = np.zeros(len(horizon.months))
+        for demand in self.case.demands:
+            wanted += demand.quantity * np.abs(demand.price + demand.shortage_penalty)
+        busy = ((wanted - wanted.min()) / (np.ptp(wanted) or 1.0))[horizon.month_index]
+        busy[horizon.months[0].positions] = 1.0  # Tanks have had no time to fill.
+        return np.tile(busy, (len(self.case.turnarounds), 1))
+
+    def objective(self, costs: Table) -> Vector:
+        return np.asarray(costs.ravel() @ self.starting)
+
+    @cached_property
+    def starting(self) -> sparse.csr_array:
+        """From the model's variables to whether each turnaround starts in each week, one after another."""
+        cells = [variables for starts in self.maintenance.starts.values() for variables in starts]
+        columns = np.array([variable for variables in cells for variable in variables], dtype=np.intp)
+        rows = np.cumsum([0, *map(len, cells)])
+        return sparse.csr_array(
+            (np.ones(len(columns)), columns, rows), shape=(len(cells), len(self.matrix.cost))
+        )
+
+    @cached_property
+    def running(self) -> sparse.csr_array:
+        """Likewise, to whether it is running."""
+        weeks = self.case.weeks
+        spans = [np.tri(weeks) - np.tri(weeks, k=-each.duration) for each in self.case.turnarounds.values()]
+        return sparse.block_diag([sparse.csr_array(span) for span in spans], format="csr") @ self.starting
+
+
+def maintenance_only(case: Case, seed: int) -> Starts | None:
+    """One of the many schedules that a planner blind to operations could choose."""
+    costs = np.random.default_rng(seed).random((len(case.turnarounds), case.weeks))
+    return Scheduler(case).cheapest(costs, mip_rel_gap=0.9)

@@ -1,0 +1,167 @@
+"""One chain of simulated annealing: build moves on cut estimates, price the best on window LPs, and confirm
+it on the full LP.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...domain.case import Weekly
+from ...model.program import Index
+from ..lp.subproblem import SubproblemSolution
+from ..scheduling.partial_schedule import PartialSchedule, shifted
+from ..scheduling.patterns import Pattern
+from .benders_cuts import BendersCut
+from .cut_estimate import CutEstimate
+from .destroy_operators import DestroyOperators
+from .evaluator import Evaluator
+from .move_evaluation import CandidateMove, MovePricer, PatternChanges
+from .problem_data import EvaluatedSchedule, ProblemData
+from .sampling import CostSample, sample_costs
+from .statistics import MoveOutcome, OperatorCounts
+
+
+@dataclass(eq=False)
+class ChainRun:
+    """Where one round of a chain ended, the best schedule it passed, and the moves it accepted."""
+
+    end: EvaluatedSchedule
+    best: EvaluatedSchedule
+    steps: list[PatternChanges] = field(default_factory=list)
+    counts: OperatorCounts = field(default_factory=OperatorCounts)
+
+
+class AnnealingChain:
+    """One worker's Markov chain of schedules. It also solves, in full, the subproblems that it owns."""
+
+    def __init__(
+        self, problem: ProblemData, base: EvaluatedSchedule, seed: tuple[int, int], owned: NDArray[np.bool_]
+    ) -> None:
+        self.problem = problem
+        self.evaluator = Evaluator(problem, base, owned)
+        self.random = np.random.default_rng(seed)
+        self.operators = DestroyOperators(self.evaluator, self.random)
+        self.pricer = MovePricer(self.evaluator)
+        self._owned = owned
+        self._tried: set[object] = set()
+
+    def solve_own(
+        self, partial: PartialSchedule, known: Sequence[EvaluatedSchedule]
+    ) -> dict[int, SubproblemSolution | None]:
+        return self.evaluator.solutions(partial, self._owned, known)
+
+    def sample_own(self) -> dict[int, CostSample]:
+        samples: dict[int, CostSample] = {}
+        for subproblem in np.flatnonzero(self._owned).tolist():
+            samples |= sample_costs(self.pricer, subproblem)
+        return samples
+
+    def ignore_below(self, violation: float) -> None:
+        for evaluator in self.evaluator.subproblem_evaluators:
+            evaluator.least_violation = violation
+
+    def keep_to(self, turnarounds: NDArray[np.bool_]) -> None:
+        self.operators.history.movable[:] = turnarounds
+
+    def estimate(self, turnaround: int) -> Weekly:
+        """By start week, the cost of one more turnaround."""
+        return CutEstimate(self.evaluator).estimate({turnaround: 0})
+
+    def take_cuts(self, wanted: bool) -> list[list[BendersCut]]:
+        """By subproblem, the cuts since it was last asked. Unwanted ones are dropped."""
+        unshared = [
+            evaluator.unshared if wanted else [] for evaluator in self.evaluator.subproblem_evaluators
+        ]
+        for evaluator in self.evaluator.subproblem_evaluators:
+            evaluator.unshared = []
+        return unshared
+
+    def receive_cuts(self, shared: list[list[BendersCut]]) -> None:
+        for evaluator, cuts in zip(self.evaluator.subproblem_evaluators, shared, strict=True):
+            for cut in cuts:
+                evaluator.cut_pool.add_cut(cut)
+
+    def insert(self, state: EvaluatedSchedule, turnaround: int) -> EvaluatedSchedule | None:
+        """Puts a turnaround where it costs least among those already placed. None if it fits nowhere."""
+        self.evaluator.adopt(state)
+        partial = state.partial
+        blocked = np.zeros(partial.weeks)
+        for _, week, crowded in partial.crowded_weeks(
+            {p: 0 for p in partial.tied_to(turnaround) if partial.starts[p] is None}
+        ):
+            blocked += shifted(np.where(crowded, inf, 0.0), week, 0.0)
+        tried: dict[Pattern, float] = {}
+        while len(tried) < self.problem.settings.insertion_candidates:
+            pattern = partial.patterns[turnaround].cheapest(
+                partial.under_rules(turnaround, self.estimate(turnaround)) + blocked
+            )
+            if pattern is None or pattern in tried or not partial.accepts(turnaround, pattern):
+                break
+            candidate = self.pricer.estimate({turnaround: pattern})
+            tried[pattern] = self.pricer.price(candidate, min(tried.values(), default=inf))
+        if not tried:
+            return None
+        return self.evaluator.solve(partial.changed({turnaround: min(tried, key=tried.__getitem__)}))
+
+    def anneal(self, state: EvaluatedSchedule, leads: Index, work: float, temperature: float) -> ChainRun:
+        """Runs at one temperature for so much work. Each move is led by one of `leads`."""
+        settings = self.problem.settings
+        self.evaluator.adopt(state)
+        run = ChainRun(state, state)
+        self._tried = set()
+        end = self.evaluator.work + work
+        while self.evaluator.work < end:
+            self.problem.clock.check()
+            # The Metropolis threshold is drawn first, so that pricing can stop once a move has passed it.
+            uphill = self.random.random() < settings.uphill_share
+            allowance = temperature * (self.random.exponential() if uphill else -settings.least_gain)
+            candidates = self._candidates(leads, temperature, allowance, run.counts)
+            charge = settings.confirmation_charge * temperature
+            odds = [(allowance - move.cost) / (move.uncertainty + charge) for _, move in candidates]
+            if max(odds, default=0.0) > 0:
+                operator, move = candidates.pop(int(np.argmax(odds)))
+                run.counts[operator, self._try(move, allowance, run)] += 1
+            for operator, _ in candidates:
+                run.counts[operator, "passed over"] += 1
+        return run
+
+    def _candidates(
+        self, leads: Index, temperature: float, allowance: float, counts: OperatorCounts
+    ) -> list[tuple[str, CandidateMove]]:
+        """Moves not yet tried from this schedule, each with its operator."""
+        drawn = self.random.choice(leads, self.problem.settings.moves_per_step).tolist()
+        proposals = [self.operators.propose(lead, temperature, allowance) for lead in drawn]
+        candidates = []
+        for operator, move in proposals:
+            if move and _key(move.changes) not in self._tried:
+                candidates.append((operator, self.pricer.estimate(move.changes, move.optimism)))
+            else:
+                counts[operator, "no move"] += 1
+        return candidates
+
+    def _try(self, move: CandidateMove, allowance: float, run: ChainRun) -> MoveOutcome:
+        evaluator = self.evaluator
+        self._tried.add(_key(move.changes))
+        if not self.pricer.price(move, allowance) < allowance:
+            return "window rejected"
+        state = evaluator.solve(evaluator.state.partial.changed(move.changes))
+        if state is None:
+            return "LP rejected"
+        rise = state.cost - evaluator.state.cost
+        if rise >= allowance:
+            evaluator.add_cuts_from(state)
+            return "LP rejected"
+        evaluator.adopt(state)
+        run.steps.append(move.changes)
+        run.end = state
+        self._tried = set()
+        if state.cost < run.best.cost:
+            run.best = state
+        return "improved" if rise < 0 else "uphill"
+
+
+def _key(changes: PatternChanges) -> object:
+    return frozenset(changes.items())

@@ -1,0 +1,180 @@
+"""The repair step of a large neighbourhood search: greedy insertion on cut estimates, with an ejection chain
+(Glover, 1996) where a crew or an `apart` rule has no room.
+"""
+
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...domain.case import Weekly
+from ...model.program import Index, Vector
+from ..scheduling.partial_schedule import SLACK, shifted
+from ..scheduling.patterns import Pattern
+from .cut_estimate import CutEstimate
+from .evaluator import Evaluator
+
+
+@dataclass(eq=False)
+class RepairedMove:
+    """New starts for some turnarounds, which obey every rule."""
+
+    changes: dict[int, Pattern] = field(default_factory=dict)
+    optimism: float = 0.0  # How far old cuts were discounted in building it.
+
+
+@dataclass(frozen=True, eq=False)
+class EjectionHistory:
+    """Which turnarounds a chain may eject, and what that has tended to cost."""
+
+    movable: NDArray[np.bool_]  # By turnaround: whether it is this chain's to eject.
+    regret: Vector  # By turnaround: what ejecting it tends to cost.
+
+
+class Repair:
+    """One move under construction."""
+
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        history: EjectionHistory,
+        random: np.random.Generator,
+        noise: float,
+        allowance: float,
+    ) -> None:
+        self.evaluator = evaluator
+        self.history = history
+        self.random = random
+        self.noise = noise
+        self._settings = evaluator.problem.settings
+        self.allowance = allowance
+        self.before = evaluator.state.partial
+        self.partial = self.before.copy()
+        self.move = RepairedMove(optimism=self._settings.most_optimism * random.random() ** 2)
+        self.estimate = CutEstimate(evaluator, self.move.optimism)
+        evaluator.own_work += self._settings.insertion_work / 2
+        turnarounds = len(history.regret)
+        self._regret = history.regret * random.lognormal(
+            *self._settings.regret_noise, turnarounds
+        ) + noise * random.random(turnarounds)
+        self._waiting: list[int] = []
+        self._ejected: set[int] = set()
+
+    def relocate(
+        self, offsets: dict[int, int], others: list[int], near: Pattern | None = None, reach: int = 0
+    ) -> RepairedMove | None:
+        """Moves turnarounds as one body, at these offsets from the first; `others` then go where they cost
+        least.
+
+        With `near`, the first must start within `reach` weeks of one of those starts.
+        """
+        for turnaround in [*offsets, *others]:
+            self._remove(turnaround)
+        if not self._insert(offsets, leading=True, near=near, reach=reach):
+            return None
+        while self._waiting:
+            if self._hopeless(others) or not self._insert({self._waiting[0]: 0}):
+                return None
+        self.move.changes = {
+            turnaround: pattern
+            for turnaround, pattern in self.move.changes.items()
+            if pattern != self.before.starts[turnaround]
+        }
+        return self.move if self.move.changes and self.estimate.cost < self.allowance else None
+
+    def _hopeless(self, invited: list[int]) -> bool:
+        """A turnaround that is pushed aside seldom finds anywhere cheaper than where it stood."""
+        if any(turnaround in invited for turnaround in self._waiting):
+            return False
+        without = CutEstimate(self.evaluator)
+        for turnaround in self._waiting:
+            without.add(turnaround, self.before.starts[turnaround] or (), -1)
+        return self.estimate.cost - without.cost > self.allowance + self.noise
+
+    def _remove(self, turnaround: int) -> None:
+        for member in self.partial.tied_to(turnaround):
+            if (starts := self.partial.starts[member]) is not None:
+                self.partial.remove(member)
+                self.estimate.add(member, starts, -1)
+                self._waiting.append(member)
+
+    def _with_tied(self, offsets: dict[int, int]) -> dict[int, int]:
+        """Those tied for the whole horizon go in as one body; those tied for part of it follow later."""
+        group = dict(offsets)
+        for turnaround, offset in offsets.items():
+            for other, span in self.partial.ties[turnaround]:
+                if other in self._waiting and span == slice(0, self.partial.weeks):
+                    group.setdefault(other, offset)
+        self._waiting = [turnaround for turnaround in self._waiting if turnaround not in group]
+        return group
+
+    def _insert(
+        self, offsets: dict[int, int], leading: bool = False, near: Pattern | None = None, reach: int = 0
+    ) -> bool:
+        partial = self.partial
+        lead = next(iter(offsets))
+        offsets = self._with_tied(offsets)
+        self.evaluator.own_work += self._settings.insertion_work * len(offsets)
+        estimate = self.estimate.estimate(offsets)
+        costs = estimate + self._ejection_costs(offsets) + self.noise * self.random.random(partial.weeks)
+        for turnaround, offset in offsets.items():
+            costs += shifted(partial.rule_costs(turnaround), offset, inf)
+        if near:
+            costs[np.abs(np.arange(partial.weeks)[:, None] - near).min(axis=1) > reach] = inf
+        if leading and (
+            loose := [start for start in self.before.starts[lead] or () if start not in partial.fixed[lead]]
+        ):
+            costs[loose[self.random.integers(len(loose))]] = inf
+        if (chosen := partial.patterns[lead].cheapest(costs)) is None:
+            return False
+        for turnaround, offset in offsets.items():
+            pattern = tuple(start + offset for start in chosen)
+            if not partial.accepts(turnaround, pattern):
+                return False
+            partial.insert(turnaround, pattern)
+            self.estimate.add(turnaround, pattern)
+            self.move.changes[turnaround] = pattern
+        if lead in self._ejected:
+            regret = self.history.regret
+            old = list(self.before.starts[lead] or ())
+            loss = estimate[list(chosen)].sum() - estimate[old].sum()
+            regret[lead] += self._settings.learning_rate * (max(loss, 0.0) - regret[lead])
+        return self._make_room()
+
+    def _movable(self, resource: int) -> Index:
+        movable = (
+            self.partial.users[resource]
+            & self.history.movable
+            & (len(self._ejected) < self._settings.most_ejected)
+        )
+        movable[list(self.move.changes)] = False
+        return np.flatnonzero(movable)
+
+    def _ejection_costs(self, offsets: dict[int, int]) -> Weekly:
+        """By start week, the likely cost of ejecting others to make room."""
+        costs = np.zeros(self.partial.weeks)
+        cheapest: dict[int, Weekly] = {}
+        for resource, week, crowded in self.partial.crowded_weeks(offsets):
+            if resource not in cheapest:
+                movable = self._movable(resource)
+                regrets = np.where(self.partial.down[movable], self._regret[movable, None], inf)
+                # Long chains seldom pay, so each link is dearer than the last.
+                cheapest[resource] = regrets.min(axis=0, initial=inf) * (1 + len(self._ejected))
+            costs = np.maximum(costs, shifted(np.where(crowded, cheapest[resource], 0.0), week, 0.0))
+        return costs
+
+    def _make_room(self) -> bool:
+        while self.partial.overfull:
+            resource = int(self.partial.spare.min(axis=1).argmin())
+            movable = self._movable(resource)
+            overlap = (self.partial.down[movable] & (self.partial.spare[resource] < -SLACK)).sum(axis=1)
+            if not overlap.any():
+                return False
+            culprits = movable[overlap > 0]
+            turnaround = int(culprits[(self._regret[culprits] / overlap[overlap > 0]).argmin()])
+            if any(member in self.move.changes for member in self.partial.tied_to(turnaround)):
+                return False
+            self._ejected.add(turnaround)
+            self._remove(turnaround)
+        return True

@@ -1,0 +1,30 @@
+"""The first cuts of a search: each turnaround alone, at a few dates through the horizon."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .move_evaluation import MovePricer
+
+
+class CostSample(NamedTuple):
+    """What a turnaround costs operations, from a few of its possible starts."""
+
+    usual: float
+    stake: float  # The standard deviation: how much its timing matters.
+
+
+def sample_costs(pricer: MovePricer, subproblem: int) -> dict[int, CostSample]:
+    problem = pricer.evaluator.problem
+    samples = {}
+    for turnaround in problem.subproblems[subproblem].turnarounds.tolist():
+        latest = problem.empty.patterns[turnaround].timing.last_start - 1
+        # A golden-ratio sequence, so that every season and week of the month is met.
+        shares = ((0.23 + 0.618034 * number) % 1 for number in range(problem.settings.first_samples))
+        costs = [
+            pricer.price(pricer.estimate({turnaround: (start,)}), np.inf)
+            - problem.start_costs[turnaround, start]
+            for start in (int(latest * share) for share in shares)
+        ]
+        samples[turnaround] = CostSample(abs(float(np.median(costs))), float(np.std(costs)))
+    return samples

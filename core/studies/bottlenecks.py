@@ -1,0 +1,249 @@
+"""What more plant, tank, route, quota or crew would be worth."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..domain.case import Case, Weekly
+from ..domain.measures import plant_unit, unit
+from ..domain.network import Network
+from ..domain.plan import Result, plan_of
+from ..domain.scenario import Scenario
+from ..domain.schedule import Schedule, Starts
+from ..planner import solve
+from ..solve.effort import Effort
+from ..solve.lp.operations import Operations
+from ..wording import count, money
+from .controls import one_crew
+from .figures import ROUNDING, Change, Figures, change_row, noise_warning
+from .points import fair_base, rebased
+from .progress import OnProgress, ShouldStop, relay, steps
+
+SMALL_STEP = 1e-4  # Of the limit: above the solver's tolerance, and seldom past the next limit.
+STEP = 0.01
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """One limit, and what raising it would earn."""
+
+    kind: str  # "plant", "tank", "route" or "quota"
+    name: str
+    unit: str
+    limit: float  # Its mean over the horizon.
+    per_unit: float  # Profit over the horizon from one more unit in every week (quota: month).
+    one_per_cent: float  # Profit from 1% more, with operations planned again.
+    binding: float  # The share of weeks (quota: months) in which it holds profit back.
+
+
+@dataclass(frozen=True)
+class Bottlenecks:
+    """The limits that hold profit back most."""
+
+    items: tuple[Bottleneck, ...]  # Units differ, so they are ranked by what 1% more is worth.
+    currency: str
+    interrupted: bool = False
+
+    @property
+    def sentence(self) -> str:
+        if not self.items:
+            return (
+                "Stopped before any limit was priced."
+                if self.interrupted
+                else "No single plant, tank, route or quota would earn more if it alone were larger."
+            )
+        top = self.items[0]
+        return (
+            f"The tightest limit is the {top.kind} “{top.name}”: 1% more would earn "
+            f"{money(top.one_per_cent, self.currency)} over the horizon, with the schedule unchanged."
+        )
+
+    def table(self) -> pd.DataFrame:
+        columns = [
+            "Kind",
+            "Name",
+            "Limit",
+            "Unit",
+            "Worth of one more unit",
+            "Worth of 1% more",
+            "Share of time binding",
+        ]
+        rows = [
+            (
+                item.kind.capitalize(),
+                item.name,
+                item.limit,
+                item.unit,
+                item.per_unit,
+                item.one_per_cent,
+                item.binding,
+            )
+            for item in self.items
+        ]
+        return pd.DataFrame(rows, columns=columns)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"Bottlenecks": self.table()}
+
+
+@dataclass(frozen=True)
+class _Limit:
+    """An upper limit to be priced."""
+
+    kind: str
+    index: int
+    name: str
+    unit: str
+    size: Weekly
+    usable: (
+        Weekly  # How much of an extra unit can be used: none where the thing does not exist or is stopped.
+    )
+
+
+def bottlenecks(
+    result: Result, most: int = 20, *, on_progress: OnProgress = None, should_stop: ShouldStop = None
+) -> Bottlenecks:
+    """The `most` valuable limits, with the schedule held.
+
+    A dual overstates where another limit binds at the same point, so each is confirmed by solving again.
+    It never understates, so the search ends once no dual can beat the list.
+    """
+    case = result.case
+    schedule = plan_of(result).schedule
+    operations = Operations(case)
+    duals = operations.shadow_prices(schedule)
+    base = operations.profit(schedule) or 0.0
+    least = ROUNDING * abs(base)
+
+    def promise(limit: _Limit) -> float:
+        return STEP * float(duals[limit.kind][limit.index] @ (limit.size * limit.usable))
+
+    def gain(limit: _Limit, extra: Weekly | float) -> float:
+        profit = operations.profit_with_more(schedule, limit.kind, limit.index, extra * limit.usable)
+        return 0.0 if profit is None else max(profit - base, 0.0)
+
+    limits = sorted(
+        (limit for limit in _limits(case, schedule) if promise(limit) > least), key=promise, reverse=True
+    )
+    found: list[Bottleneck] = []
+    for limit in steps(limits, "Pricing limits", on_progress, should_stop):
+        if len(found) >= most and promise(limit) <= found[most - 1].one_per_cent:
+            break
+        if (one_per_cent := gain(limit, STEP * limit.size)) <= least:
+            continue
+        prices = duals[limit.kind][limit.index] * limit.usable
+        mean = float(limit.size[limit.size > 0].mean())
+        per_unit = min(float(prices.sum()), gain(limit, SMALL_STEP * mean) / (SMALL_STEP * mean))
+        binding = float(np.mean(prices > 1e-9 * prices.max()))
+        found.append(Bottleneck(limit.kind, limit.name, limit.unit, mean, per_unit, one_per_cent, binding))
+        found.sort(key=lambda item: -item.one_per_cent)
+    return Bottlenecks(tuple(found[:most]), case.currency, bool(should_stop and should_stop()))
+
+
+def _limits(case: Case, schedule: Starts) -> Iterator[_Limit]:
+    def limit(kind: str, index: int, name: str, unit: str, size: Weekly) -> _Limit:
+        size = np.where(np.isfinite(size), size, 0.0)
+        return _Limit(kind, index, name, unit, size, (size > 0).astype(float))
+
+    for index, (plant, left) in enumerate(zip(case.plants, Schedule(case, schedule).capacity, strict=True)):
+        whole = limit("plant", index, plant.name, f"{plant_unit(case, plant.name)} a week", plant.capacity)
+        yield replace(
+            whole, usable=np.divide(left, whole.size, out=np.zeros(case.weeks), where=whole.size > 0)
+        )
+    for index, tank in enumerate(case.tanks):
+        yield limit("tank", index, f"{tank.material} at {tank.node}", unit(case, tank.material), tank.maximum)
+    for index, route in enumerate(case.routes):
+        name = f"{route.origin} to {route.destination} ({', '.join(route.materials)})"
+        yield limit("route", index, name, f"{unit(case, *route.materials)} a week", route.capacity)
+    for index, quota in enumerate(case.quotas):
+        materials = {case.demands[demand].material for month in quota.demands for demand in month}
+        yield limit("quota", index, quota.name, f"{unit(case, *materials)} a month", quota.limit)
+
+
+@dataclass(frozen=True)
+class ExtraCrew:
+    """The plan with more workers in one pool."""
+
+    pool: str
+    workers: float
+    figures: Figures
+
+
+@dataclass(frozen=True)
+class CrewValue:
+    """What one more crew would earn in each pool."""
+
+    base: Figures
+    pools: tuple[ExtraCrew, ...]
+    note: str = ""
+    interrupted: bool = False
+
+    @property
+    def sentence(self) -> str:
+        parts = []
+        for extra in self.pools:
+            if change := Change.between(self.base, extra.figures):
+                worth = f"{money(change.amount, self.base.currency)} more" if change.amount else "no more"
+                crew = f"One more crew ({count(extra.workers, 'worker')}) in “{extra.pool}”"
+                parts.append(f"{crew} would earn {worth}.{noise_warning(change)}")
+        nothing = "Stopped before a crew was priced." if self.interrupted else "The crew is not a limit here."
+        return " ".join(parts) + self.note if parts else nothing
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"Pool": extra.pool, "More workers": extra.workers, **change_row(self.base, extra.figures)}
+            for extra in self.pools
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"One more crew": self.table()} if self.pools else {}
+
+
+def one_more_crew(
+    result: Result,
+    *,
+    effort: Effort = "standard",
+    seed: int = 1,
+    on_progress: OnProgress = None,
+    should_stop: ShouldStop = None,
+) -> CrewValue:
+    """Solves again for each pool, with enough more workers for its largest turnaround in every week."""
+    case = result.case
+    found: list[ExtraCrew] = []
+    limited = [pool.name for pool in case.pools if np.isfinite(pool.size).any() and one_crew(case, pool.name)]
+    base = fair_base(result, effort, seed, should_stop) if limited else result
+    for pool in steps(limited, "Adding a crew to each pool", on_progress, should_stop):
+        workers = one_crew(case, pool)
+        larger = solve(
+            *_with_workers(result, pool, workers),
+            effort=effort,
+            seed=seed,
+            start=base.schedule,
+            prove=False,
+            on_progress=relay(
+                on_progress, f"Planning with one more crew in {pool}", (len(found) + 0.5) / len(limited)
+            ),
+            should_stop=should_stop,
+        )
+        if not larger.interrupted:
+            # The present plan is still open to a larger crew.
+            better = larger.plan is not None and larger.plan.profit > plan_of(base).profit
+            found.append(ExtraCrew(pool, workers, Figures.of(larger if better else base)))
+    return CrewValue(Figures.of(base), tuple(found), rebased(base, result), len(found) < len(limited))
+
+
+def _with_workers(result: Result, name: str, workers: float) -> tuple[Network, Scenario]:
+    """The crew control leaves dated sizes alone, so the rows themselves grow too."""
+    scenario = result.scenario
+    first = result.case.pools[0].name
+    rows = tuple(
+        replace(row, size=row.size + workers) if row.pool == name and row.size is not None else row
+        for row in result.network.crews
+    )
+    pools = tuple(
+        (pool, size + workers * (pool.casefold() == name.casefold())) for pool, size in scenario.pools
+    )
+    crew = None if scenario.crew is None else scenario.crew + workers * (name == first)
+    return replace(result.network, crews=rows), replace(scenario, crew=crew, pools=pools)

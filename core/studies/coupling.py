@@ -1,0 +1,189 @@
+"""Which connected plants stop together, and how that changes with less storage."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import pandas as pd
+
+from ..domain.case import Case, Tank
+from ..domain.network import Network, StorageRow
+from ..domain.plan import Result, plan_of
+from ..domain.resolve import resolve
+from ..domain.scenario import Scenario
+from ..domain.schedule import Schedule
+from ..planner import solve
+from ..solve.effort import Effort
+from ..wording import count, listing, money
+from .figures import Change, Figures, noise_warning
+from .points import fair_base, rebased
+from .progress import OnProgress, ShouldStop, relay
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A plant and one that it feeds."""
+
+    supplier: str
+    receiver: str
+    weeks: int  # Both in turnaround.
+    by_chance: float  # The same, on average, if each plant's weeks fell anywhere.
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """How long connected plants are stopped together."""
+
+    pairs: tuple[Pair, ...]  # Every connected pair, those that stop together longest first.
+
+    @property
+    def together(self) -> tuple[Pair, ...]:
+        return tuple(pair for pair in self.pairs if pair.weeks)
+
+    @property
+    def weeks(self) -> int:
+        return sum(pair.weeks for pair in self.pairs)
+
+    @property
+    def sentence(self) -> str:
+        if not self.pairs:
+            return "No plant with turnarounds feeds another, so there is nothing to couple."
+        chance = sum(pair.by_chance for pair in self.pairs)
+        number = len(self.together)
+        some = f"{number} stop{'s' * (number == 1)} together, for {count(self.weeks, 'week')} in all"
+        return (
+            f"Of {count(len(self.pairs), 'pair')} of connected plants, {some if number else 'none overlap'}. "
+            f"Timing left to chance would give about {count(round(chance), 'week')}."
+        )
+
+    def table(self) -> pd.DataFrame:
+        rows = [(pair.supplier, pair.receiver, pair.weeks) for pair in self.pairs]
+        return pd.DataFrame(rows, columns=["Supplier", "Receiver", "Weeks together"])
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"Coupling": self.table()}
+
+
+@dataclass(frozen=True)
+class CouplingChange:
+    """The coupling of a plan, and of one made for smaller tanks."""
+
+    types: tuple[str, ...]
+    storage: float
+    before: Coupling
+    after: Coupling | None  # None: the smaller tanks leave no plan.
+    figures_before: Figures
+    figures_after: Figures
+    note: str = ""
+    interrupted: bool = False
+
+    @property
+    def sentence(self) -> str:
+        lead = f"With {self.storage:g}% of the storage at {listing(self.types) or 'every site'}"
+        change = Change.between(self.figures_before, self.figures_after)
+        if self.after is None or change is None:
+            return f"{lead}, there is no plan. {self.figures_after.message}"
+        profit = f"changes by {money(change.amount, self.figures_before.currency, signed=True)}"
+        ending = f"Profit {profit if change.amount else 'is unchanged'}.{noise_warning(change)}{self.note}"
+        if self.after == self.before:
+            return f"{lead}, the same plants stop together, for as long. {ending}"
+        return (
+            f"{lead}, the pairs that stop together go from {len(self.before.together)} to "
+            f"{len(self.after.together)}, and their shared weeks from {self.before.weeks} to "
+            f"{self.after.weeks}. {ending}"
+        )
+
+    def table(self) -> pd.DataFrame:
+        table = self.before.table()
+        if self.after:
+            weeks = {(pair.supplier, pair.receiver): pair.weeks for pair in self.after.pairs}
+            column = [weeks[pair.supplier, pair.receiver] for pair in self.before.pairs]
+            table[f"Weeks together at {self.storage:g}% storage"] = column
+        return table
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"Coupling": self.table()}
+
+
+def coupling(result: Result) -> Coupling:
+    case = result.case
+    down = Schedule(case, plan_of(result).schedule).down_weeks
+    pairs = [
+        Pair(one, other, len(down[one] & down[other]), len(down[one]) * len(down[other]) / case.weeks)
+        for one, other in _connections(case)
+    ]
+    return Coupling(tuple(sorted(pairs, key=lambda pair: -pair.weeks)))
+
+
+def coupling_change(
+    result: Result,
+    types: Sequence[str] = (),
+    storage: float = 50.0,
+    *,
+    effort: Effort = "standard",
+    seed: int = 1,
+    on_progress: OnProgress = None,
+    should_stop: ShouldStop = None,
+) -> CouplingChange:
+    """Re-solves with `storage` per cent of the tanks at these plant types (none named: at every site)."""
+    smaller = Scenario(storage=storage, only=tuple([types] if isinstance(types, str) else types))
+    network = _with_tanks(result.network, resolve(result.network, smaller))
+    base = fair_base(result, effort, seed, should_stop)
+    after = solve(
+        network,
+        result.scenario,
+        effort=effort,
+        seed=seed,
+        start=base.schedule,
+        prove=False,
+        on_progress=relay(on_progress, "Planning with less storage"),
+        should_stop=should_stop,
+    )
+    pairs = coupling(after) if after.plan else None
+    figures = Figures.of(base), Figures.of(after)
+    return CouplingChange(
+        smaller.only, storage, coupling(base), pairs, *figures, rebased(base, result), after.interrupted
+    )
+
+
+def _connections(case: Case) -> list[tuple[str, str]]:
+    """Pairs with turnarounds in which an output of the first can travel to the second as its input."""
+    onward = defaultdict(set)
+    for leg in case.legs:
+        onward[leg.route.origin, leg.material].add(leg.route.destination)
+    takes = {(feed.plant, feed.material) for feed in case.feeds}
+    pairs: set[tuple[str, str]] = set()
+    for plant, material in {(feed.plant, output) for feed in case.feeds for output in feed.yields}:
+        reached = {plant}
+        frontier = {plant}
+        while frontier:
+            frontier = {node for origin in frontier for node in onward[origin, material]} - reached
+            reached |= frontier
+        pairs |= {(plant, node) for node in reached - {plant} if (node, material) in takes}
+    # Two plants that feed each other are one pair.
+    single = (pair for pair in pairs if pair[::-1] not in pairs or pair[0] < pair[1])
+    return sorted(pair for pair in single if set(pair) <= case.stoppers.keys())
+
+
+def _with_tanks(network: Network, case: Case) -> Network:
+    """The smaller tanks go into the network, as the scenario's own storage and types may be in use."""
+    return replace(network, storage=tuple(row for tank in case.tanks for row in _tank_rows(tank)))
+
+
+def _tank_rows(tank: Tank) -> Iterator[StorageRow]:
+    place = StorageRow(node=tank.node, material=tank.material)
+    yield replace(
+        place,
+        maximum=max(float(tank.maximum.max()), tank.opening),
+        opening=tank.opening,
+        closing=tank.closing,
+    )
+    terms = zip(tank.minimum.tolist(), tank.maximum.tolist(), tank.holding_cost.tolist(), strict=True)
+    week = 1
+    for (minimum, maximum, cost), run in groupby(terms):
+        last = week + len(list(run)) - 1
+        yield replace(
+            place, from_week=week, to_week=last, minimum=minimum, maximum=maximum, holding_cost=cost
+        )
+        week = last + 1

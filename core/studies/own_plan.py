@@ -1,0 +1,137 @@
+"""A manager's own schedule priced against the optimised one, and re-planning around commitments."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import pandas as pd
+
+from ..audit import audit, broken_rules
+from ..domain.names import is_whole
+from ..domain.plan import Result, plan_of
+from ..domain.scenario import Block, Outage, Pin
+from ..domain.schedule import Schedule, Starts, as_meant
+from ..errors import AuditError
+from ..planner import evaluate, solve
+from ..solve.effort import Effort
+from ..solve.lp.operations import Operations
+from ..wording import count, money
+from .compare import Comparison, Entry
+from .figures import Change, Figures
+from .progress import OnProgress, ShouldStop
+
+OWN = "Your schedule"
+OPTIMISED = "Optimised plan"
+
+
+@dataclass(frozen=True)
+class OwnPlan:
+    """A given schedule, the rules that it breaks, and its profit against the optimised plan's."""
+
+    schedule: dict[str, tuple[int, ...]]
+    broken: tuple[str, ...]
+    comparison: Comparison  # The optimised plan, then this one: priced even if it breaks a rule.
+    result: Result | None  # Only for a schedule that obeys every rule and can be operated.
+
+    @property
+    def figures(self) -> Figures:
+        return self.comparison.entries[1].figures
+
+    @property
+    def change(self) -> Change | None:
+        """Both profits are exact for their schedules, so the search's noise does not enter."""
+        change = Change.between(self.comparison.entries[0].figures, self.figures)
+        return change and replace(change, noise=0.0)
+
+    @property
+    def sentence(self) -> str:
+        lead = f"Your schedule breaks {count(len(self.broken), 'rule')}. " * bool(self.broken)
+        if self.change is None:
+            return f"{lead}{self.figures.message}"
+        amount = self.change.amount
+        gap = f"{money(abs(amount), self.figures.currency)} {'more' if amount > 0 else 'less'} than"
+        subject = (
+            "If it were allowed, it would earn"
+            if self.broken
+            else "Your schedule obeys every rule, and earns"
+        )
+        return f"{lead}{subject} {gap if amount else 'the same as'} the optimised plan."
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"Own plan": self.comparison.table(), "Own plan moves": self.comparison.moves_table()}
+        return tables | (
+            {"Own plan broken rules": pd.DataFrame({"Rule": self.broken})} if self.broken else {}
+        )
+
+
+def price_schedule(
+    result: Result, schedule: Starts, *, on_progress: OnProgress = None, should_stop: ShouldStop = None
+) -> OwnPlan:
+    """The best operations under `schedule`, beside `result`. One solve: it neither reports nor stops."""
+    plan_of(result)
+    starts = {name: weeks for name, weeks in as_meant(result.case, schedule).items() if weeks}
+    broken = tuple(broken_rules(result.case, starts))
+    priced = (
+        _despite_rules(result, starts, broken)
+        if broken
+        else evaluate(result.network, result.scenario, starts)
+    )
+    if priced.plan and not broken:
+        # The optimised plan's bound holds for every schedule.
+        priced = replace(
+            priced, bound=None if result.bound is None else max(result.bound, priced.plan.profit)
+        )
+    own = Entry(OWN, result.network, result.scenario, Figures.of(priced))
+    comparison = Comparison((Entry.of(OPTIMISED, result), own), searched=False)
+    return OwnPlan(starts, broken, comparison, priced if priced.plan and not broken else None)
+
+
+def _despite_rules(result: Result, schedule: Starts, broken: tuple[str, ...]) -> Result:
+    case = result.case
+    nothing = replace(result, plan=None, bound=None, status="infeasible")
+    if not all(name in case.turnarounds and all(map(is_whole, weeks)) for name, weeks in schedule.items()):
+        return replace(nothing, message="It cannot be priced until every plant and week in it is valid.")
+    occurrences = Schedule(case, schedule).occurrences
+    overlap = any(
+        one.turnaround is other.turnaround and other.start <= one.end for one, other in pairwise(occurrences)
+    )
+    if overlap or any(each.start < 1 or each.end > case.weeks for each in occurrences):
+        return replace(nothing, message="It cannot be priced while turnarounds overlap or leave the horizon.")
+    plan = Operations(case).plan(schedule)
+    if plan is None:
+        return replace(
+            nothing, message="It cannot be operated either: a minimum load, supply or stock is not met."
+        )
+    if faults := [fault for fault in audit(case, plan) if fault not in broken]:
+        raise AuditError(f"The operations under this schedule failed the audit: {faults[0]}")
+    return replace(nothing, plan=plan, message="This schedule breaks a rule.")
+
+
+def reoptimise(
+    result: Result,
+    *,
+    pins: Iterable[Pin] = (),
+    blocks: Iterable[Block] = (),
+    outages: Iterable[Outage] = (),
+    fewest_moves: bool = False,
+    effort: Effort = "standard",
+    seed: int = 1,
+    on_progress: Callable[[Result], None] | None = None,
+    should_stop: ShouldStop = None,
+) -> Result:
+    """Adds these commitments to the result's own and plans again, with the fewest moves if asked."""
+    old = result.scenario
+    schedule = plan_of(result).schedule
+    scenario = replace(
+        old, pins=(*old.pins, *pins), blocks=(*old.blocks, *blocks), outages=(*old.outages, *outages)
+    )
+    return solve(
+        result.network,
+        scenario,
+        effort=effort,
+        seed=seed,
+        start=schedule,
+        stay_near=schedule if fewest_moves else None,
+        on_progress=on_progress,
+        should_stop=should_stop,
+    )

@@ -1,0 +1,106 @@
+"""The choice of a sturdier schedule, made on futures of its own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...audit import broken_rules
+from ...domain.plan import Result
+from ...domain.schedule import Starts
+from ...planner import evaluate
+from ...wording import count
+from . import candidates
+from .exposure import turnaround_table
+from .futures import Stream
+from .replanning import ScheduleOption
+from .statistics import Estimate, Measure, estimate
+from .study import Span, StoppedError, Study, breaches, profits
+
+# Above this many plant-weeks, a future takes long enough that fewer schedules are tried, on fewer futures.
+SMALL_NETWORK = 1000
+SHORTLIST = 5
+
+
+class SturdySearch:
+    """Whole schedules made for cautious outlooks first, then moves of one plant at a time."""
+
+    def __init__(self, study: Study, measure: Measure, runs: int) -> None:
+        self.study = study
+        self.measure = measure
+        self.case = study.result.case
+        small = len(self.case.plants) * self.case.weeks <= SMALL_NETWORK
+        self.runs = runs if small else min(runs, max(runs // 5, 30))
+        self.rounds, self.width = (2, 40) if small else (1, 16)
+        self.best = study.result
+        self.seen = {_key(self.best.schedule)}
+
+    def run(self) -> Result:
+        study = self.study
+        outlooks = candidates.cautious_outlooks(study.base, study.assumptions)
+        shared = (self.best.schedule, study.seed)
+        found = study.spread_all(
+            candidates.solve_outlooks, outlooks, shared, "Planning with caution", (0, 0.1)
+        )
+        exposed = turnaround_table(study, (0.1, 0.15))["Plant"]
+        plants = list(dict.fromkeys([*exposed, *self.case.turnarounds]))
+        self._adopt(self._gainers([schedule for schedule in found if schedule], (0.15, 0.3)))
+        edges = np.linspace(0.3, 0.55, 2 * self.rounds + 1).tolist()
+        for start, middle, end in zip(edges[::2], edges[1::2], edges[2::2], strict=False):
+            now = self.best.schedule
+            moves = candidates.moves(self.case, now, plants, self.width)
+            gainers = self._gainers([{**now, plant: starts} for plant, starts in moves], (start, middle))
+            if not self._adopt(gainers):
+                break
+            self._adopt(self._gainers(self._combined(now, gainers), (middle, end)))
+        return self.best
+
+    def _gainers(self, schedules: Sequence[Starts], span: Span) -> list[Starts]:
+        """Those that beat the best so far by more than about one standard error, best first."""
+        unseen = {_key(schedule): schedule for schedule in schedules if _key(schedule) not in self.seen}
+        allowed = [schedule for schedule in unseen.values() if not broken_rules(self.case, schedule)]
+        if not allowed:
+            return []
+        self.seen |= set(map(_key, allowed))
+        if len(allowed) > SHORTLIST:
+            middle = (span[0] + span[1]) / 2
+            screened = self._ranked(allowed, min(self.runs, max(self.runs // 6, 10)), (span[0], middle))
+            allowed = [schedule for gain, schedule in screened[:SHORTLIST] if gain.value > 0]
+            span = (middle, span[1])
+        ranked = self._ranked(allowed, self.runs, span) if allowed else []
+        return [schedule for gain, schedule in ranked if gain.value > (gain.margin or 0) / 2]
+
+    def _ranked(self, schedules: Sequence[Starts], runs: int, span: Span) -> list[tuple[Estimate, Starts]]:
+        """Each one's gain over the best so far, leaving out those that break a minimum more often."""
+        options = [ScheduleOption(schedule) for schedule in (self.best.schedule, *schedules)]
+        doing = f"Trying {count(len(schedules), 'schedule')} in futures"
+        best, *others = self.study.futures(options, runs, doing, span, Stream.CHOOSING)
+        if len(best) < runs:
+            raise StoppedError
+        baseline = np.array([outcome.profit for outcome in best])
+        gains = [
+            (estimate(self.measure, profits(outcomes, baseline), baseline), schedule)
+            for schedule, outcomes in zip(schedules, others, strict=True)
+            if breaches(outcomes) <= breaches(best)
+        ]
+        return sorted(gains, key=lambda pair: -pair[0].value)
+
+    def _combined(self, before: Starts, gainers: Sequence[Starts]) -> list[Starts]:
+        """The best move with the next best of another plant, then with a third, and so on."""
+        schedules: list[Starts] = [self.best.schedule]
+        for gainer in gainers:
+            plant = next(plant for plant in before if gainer[plant] != before[plant])
+            both = {**schedules[-1], plant: gainer[plant]}
+            if schedules[-1][plant] == before[plant] and not broken_rules(self.case, both):
+                schedules.append(both)
+        return schedules[1:]
+
+    def _adopt(self, schedules: Sequence[Starts]) -> bool:
+        for schedule in schedules:
+            if (result := evaluate(self.best.network, self.best.scenario, schedule)).plan:
+                self.best = result
+                return True
+        return False
+
+
+def _key(schedule: Starts) -> frozenset[tuple[str, int]]:
+    return frozenset((plant, start) for plant, starts in schedule.items() for start in starts)

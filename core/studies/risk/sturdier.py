@@ -1,0 +1,181 @@
+"""A schedule chosen on one set of futures, and judged against the plain optimum on fresh ones."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ...domain.plan import Result, plan_of
+from ...errors import ScenarioError
+from ...wording import count, money
+from ..progress import OnProgress, ShouldStop
+from .assumptions import Assumptions
+from .replanning import FutureOutcome, ScheduleOption
+from .search import SturdySearch
+from .statistics import LABELS, MEASURES, Estimate, estimate
+from .study import FORESIGHT, breaches, open_study, profits, stop_note
+
+Goal = Literal["mean", "worst tenth"]
+GOALS = {"mean": "expected profit", "worst tenth": "profit in the worst tenth of futures"}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SturdierPlan:
+    """The schedule that did best under risk, beside the plain optimum."""
+
+    goal: Goal
+    assumptions: Assumptions
+    plain: Result
+    result: Result  # Audited. It is `plain` itself when nothing did better on the futures used for choosing.
+    tried: int
+    choosing_runs: int
+    runs: int  # Fresh futures; 0 when there was nothing to compare.
+    asked: int
+    figures: dict[str, tuple[Estimate, Estimate, Estimate]]  # By measure: plain, sturdier, and the gain.
+    breached: tuple[int, int]  # Fresh futures in which a hard minimum broke: plain, sturdier.
+
+    @property
+    def moved(self) -> list[str]:
+        return [
+            plant for plant, starts in self.result.schedule.items() if starts != self.plain.schedule[plant]
+        ]
+
+    @property
+    def gain(self) -> Estimate | None:
+        return self.figures[self.goal][2] if self.figures else None
+
+    @property
+    def better(self) -> bool:
+        """Beyond both the sampling error and the search's noise, and with no more broken minimums."""
+        gain = self.gain
+        clear = gain is not None and gain.clearly_positive and gain.value > self.plain.noise
+        return clear and self.breached[1] <= self.breached[0]
+
+    @property
+    def sentence(self) -> str:
+        goal = GOALS[self.goal]
+        currency = self.plain.case.currency
+        gain = self.gain
+        if gain is None:
+            if not self.tried:
+                return "No other schedule was found that obeys the rules, so keep the present plan."
+            return (
+                f"No sturdier plan was found. Of {count(self.tried, 'other schedule')} tried on "
+                f"{count(self.choosing_runs, 'future')}, none clearly raised {goal}. Keep the present plan."
+            )
+        facts = (
+            f"Moving {count(len(self.moved), 'plant')} changes {goal} by {gain.text(currency, signed=True)} "
+            f"on {count(self.runs, 'fresh future')} that the choice did not see"
+        )
+        if self.better:
+            calm = money(plan_of(self.result).profit - plan_of(self.plain).profit, currency, signed=True)
+            return f"The sturdier plan is better. {facts}, and by {calm} if nothing goes wrong."
+        return f"The other schedule is no better. {facts}: {self._objection(gain)}. Keep the present plan."
+
+    def _objection(self, gain: Estimate) -> str:
+        if gain.clearly_negative:
+            return "a loss"
+        if not gain.clearly_positive:
+            return "within the sampling error"
+        if self.breached[1] > self.breached[0]:
+            return "a gain, but a hard minimum breaks more often"
+        return f"within the search's own noise of {money(self.plain.noise, self.plain.case.currency)}"
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [stop_note(self.runs, self.asked) if self.runs else "", self.assumptions.caveat, FORESIGHT]
+        if any(self.breached):
+            plain, sturdier = self.breached
+            notes.insert(
+                0, f"A hard minimum breaks in {plain:,} futures now, and in {sturdier:,} after the move."
+            )
+        return list(filter(None, notes))
+
+    def table(self) -> pd.DataFrame:
+        plain = plan_of(self.plain).profit
+        sturdier = plan_of(self.result).profit
+        table = [
+            ("Profit if nothing goes wrong", plain, sturdier, sturdier - plain, None),
+            *(
+                (LABELS[name], before.value, after.value, gain.value, gain.margin)
+                for name, (before, after, gain) in self.figures.items()
+            ),
+        ]
+        columns = ["Figure", "Present plan", "Other schedule", "Difference", "Sampling error (95%)"]
+        return pd.DataFrame(table, columns=columns)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"Sturdier plan notes": pd.DataFrame({"Note": [self.sentence, *self.notes]})}
+        if not self.moved:
+            return tables
+        starts = [(plant, start) for plant, weeks in self.result.schedule.items() for start in weeks]
+        schedule = pd.DataFrame(starts, columns=["Plant", "Start week"])
+        schedule["Moved"] = [start not in self.plain.schedule[plant] for plant, start in starts]
+        return {"Sturdier plan": self.table(), "Sturdier schedule": schedule, **tables}
+
+    def summary(self) -> list[str]:
+        moves = [
+            f"  {plant}: weeks {list(self.plain.schedule[plant])} to {list(self.result.schedule[plant])}"
+            for plant in self.moved
+        ]
+        return [self.sentence, *moves, *self.notes]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "goal": self.goal,
+            "better": self.better,
+            "runs": self.runs,
+            "gain": self.gain.value if self.gain else None,
+            "sampling_error": self.gain.margin if self.gain else None,
+            "planned_profit": self.result.profit,
+            "schedule": {plant: list(starts) for plant, starts in self.result.schedule.items()},
+            "message": " ".join([self.sentence, *self.notes]),
+        }
+
+
+def sturdier_plan(
+    result: Result,
+    goal: Goal = "mean",
+    *,
+    runs: int = 200,
+    seed: int = 1,
+    assumptions: Assumptions | None = None,
+    scheduler: str | None = None,
+    on_progress: OnProgress = None,
+    should_stop: ShouldStop = None,
+) -> SturdierPlan:
+    """Looks for a schedule that does better under risk, then compares the two on `runs` fresh futures."""
+    if goal not in GOALS:
+        raise ScenarioError(f"The goal must be “mean” or “worst tenth”, not “{goal}”.")
+    with open_study(result, runs, seed, assumptions, scheduler, on_progress, should_stop) as study:
+        search = SturdySearch(study, MEASURES[goal], runs)
+        chosen = search.run()
+        plain: list[FutureOutcome] = []
+        sturdier: list[FutureOutcome] = []
+        if chosen is not result:
+            options = [ScheduleOption(result.schedule), ScheduleOption(chosen.schedule)]
+            plain, sturdier = study.futures(options, runs, "Comparing on fresh futures", (0.55, 1))
+    return SturdierPlan(
+        goal=goal,
+        assumptions=study.assumptions,
+        plain=result,
+        result=chosen,
+        tried=len(search.seen) - 1,
+        choosing_runs=search.runs,
+        runs=len(plain),
+        asked=runs,
+        figures=_compare(plain, sturdier) if plain else {},
+        breached=(breaches(plain), breaches(sturdier)),
+    )
+
+
+def _compare(
+    plain: list[FutureOutcome], other: list[FutureOutcome]
+) -> dict[str, tuple[Estimate, Estimate, Estimate]]:
+    before = np.array([outcome.profit for outcome in plain])
+    after = profits(other, before)
+    return {
+        name: (estimate(measure, before), estimate(measure, after), estimate(measure, after, before))
+        for name, measure in MEASURES.items()
+    }

@@ -1,0 +1,131 @@
+"""Which control matters most: each moved down and up in turn, the others held."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from ..domain.plan import Result
+from ..errors import ScenarioError
+from ..jobs.executor import open_executor
+from ..solve.effort import Effort
+from ..wording import money
+from .controls import CONTROLS, Control, current_value, one_crew, setting, suggested_values, with_value
+from .figures import Change, Figures, change_row, noise_warning
+from .points import Runner, fair_base, rebased
+from .progress import ShouldStop
+
+
+@dataclass(frozen=True)
+class Arm:
+    """The plan with one control moved one way."""
+
+    control: Control
+    side: str  # "Lower" or "Higher"
+    value: float
+    figures: Figures
+
+
+@dataclass(frozen=True)
+class Tornado:
+    """The change in profit as each control is moved down and up."""
+
+    base: Figures
+    total: int
+    note: str = ""
+    arms: tuple[Arm, ...] = ()  # Those finished, the control with the largest effect first.
+    interrupted: bool = False
+
+    @property
+    def fraction(self) -> float:
+        return len(self.arms) / self.total
+
+    @property
+    def message(self) -> str:
+        return f"{len(self.arms)} of {self.total} settings solved"
+
+    @property
+    def sentence(self) -> str:
+        changes = [(arm, change) for arm in self.arms if (change := Change.between(self.base, arm.figures))]
+        if not changes:
+            return "No other setting has given a plan."
+        arm, change = max(changes, key=lambda pair: abs(pair[1].amount))
+        if not change.amount:
+            return "None of the settings tried changes the profit."
+        return (
+            f"{CONTROLS[arm.control][0]} matters most{' so far' * (len(self.arms) < self.total)}: at "
+            f"{setting(arm.control, arm.value)} it changes profit by "
+            f"{money(change.amount, self.base.currency, signed=True)}.{noise_warning(change)}{self.note}"
+        )
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "Control": CONTROLS[arm.control][0],
+                "Side": arm.side,
+                "Setting": setting(arm.control, arm.value),
+                "Outcome": arm.figures.outcome,
+                **change_row(self.base, arm.figures),
+                **arm.figures.row(),
+                "Note": arm.figures.obstacle(setting(arm.control, arm.value)),
+            }
+            for arm in self.arms
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"Tornado": self.table()}
+
+
+def tornado(
+    result: Result,
+    spread: float = 20.0,
+    *,
+    effort: Effort = "standard",
+    seed: int = 1,
+    scheduler: str | None = None,
+    on_progress: Callable[[Tornado], None] | None = None,
+    should_stop: ShouldStop = None,
+) -> Tornado:
+    """Re-solves with each control `spread` per cent lower and higher, and with one crew fewer and more."""
+    if not 0 < spread <= 100:
+        raise ScenarioError("The spread must be above 0 and at most 100 per cent.")
+    base = fair_base(result, effort, seed, should_stop)
+    values = _values(result, spread / 100)
+    scenarios = {
+        key: with_value(result.network, result.scenario, key[0], value) for key, value in values.items()
+    }
+    found = Tornado(Figures.of(base), len(values), rebased(base, result))
+    with open_executor(scheduler) as executor:
+        runner = Runner(executor, result.network, effort, seed, should_stop)
+        for (control, side), figures in runner.solve(scenarios, {}, base.schedule):
+            arms = (*found.arms, Arm(control, side, values[control, side], figures))
+            found = replace(found, arms=_ranked(found.base, arms))
+            if on_progress:
+                on_progress(found)
+    return replace(found, interrupted=len(found.arms) < found.total)
+
+
+def _values(result: Result, share: float) -> dict[tuple[Control, str], float]:
+    values = {}
+    for control in CONTROLS:
+        now = current_value(result.network, result.scenario, control)
+        if not now or not suggested_values(result.network, result.scenario, control):
+            continue
+        step = now * share
+        least = 0.0
+        if control == "crew":
+            step = one_crew(result.case, result.case.pools[0].name)
+        elif control == "cycle":
+            step = max(round(step), 1)
+            least = 1.0
+        values[control, "Lower"] = max(now - step, least)
+        values[control, "Higher"] = now + step
+    return values
+
+
+def _ranked(base: Figures, arms: tuple[Arm, ...]) -> tuple[Arm, ...]:
+    def effect(control: Control) -> float:
+        changes = (Change.between(base, arm.figures) for arm in arms if arm.control == control)
+        return max((abs(change.amount) for change in changes if change), default=0.0)
+
+    return tuple(sorted(arms, key=lambda arm: (-effect(arm.control), arm.control, arm.value)))

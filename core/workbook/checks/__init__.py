@@ -1,0 +1,1 @@
+"""Whether the rows that were read make a network."""

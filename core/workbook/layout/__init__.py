@@ -1,0 +1,1 @@
+"""From grids of cells to tables: which sheet, header and row is what."""

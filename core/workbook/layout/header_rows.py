@@ -1,0 +1,143 @@
+"""Finds the header of the table on a sheet, under any titles and over one or two rows."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from typing import Any
+
+from .. import limits
+from ..columns import Column, Sheet
+from ..faults import Fault, Log
+from ..spelling import fold, is_dash
+from ..values.dates import names_month
+from ..values.numbers import parse_figure
+from ..values.units import hints_at_other_unit, is_unit
+from ..xlsx.grid import Cells, Grid, address, is_number, shown
+from ..xlsx.package import too_many_cells
+from .headers import match_header
+
+ROWS_SEARCHED = 100
+WIDEST_TABLE = 5000
+
+
+def fill_merged(grid: Grid, log: Log) -> None:
+    """Repeat each merged value over its range, in the rows that hold anything."""
+    numbers = sorted(grid.rows)
+    filled = 0
+    for left, top, right, bottom in grid.merged:
+        if (value := grid.rows.get(top, {}).get(left)) is None:
+            continue
+        columns = range(left, min(right, left + WIDEST_TABLE) + 1)
+        for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+            grid.rows[number].update(dict.fromkeys(columns, value))
+            if (filled := filled + len(columns)) > limits.CELLS:
+                raise too_many_cells()
+        if bottom > top or is_number(value):
+            text = f"Merged cells were read as the same value in each, up to {address(bottom, right)}."
+            log.notice(Fault(grid.title, address(top, left), shown(value), text), (grid.title, "merged"))
+
+
+def named_columns(cells: Cells, sheet: Sheet) -> dict[int, Column]:
+    texts = ((position, value) for position, value in cells.items() if isinstance(value, str))
+    return {position: match.column for position, text in texts if (match := match_header(text, sheet))}
+
+
+def header_row(grid: Grid, sheet: Sheet) -> int | None:
+    """The first of the rows near the top that name the most columns."""
+    best = None
+    most = 0.0
+    for number in sorted(grid.rows)[:ROWS_SEARCHED]:
+        cells = grid.rows[number]
+        if len(cells) > WIDEST_TABLE or not (named := set(named_columns(cells, sheet).values())):
+            continue
+        # A lone word is more likely a title, such as Materials, than the header.
+        score = len(named) + (0.5 if len(set(cells.values())) > 1 else 0)
+        if score > most or score == most == 1:
+            best = number
+            most = score
+        if len(named) > 2 and all(column in named for column in sheet.columns if column.required):
+            break
+    return best
+
+
+def heads_figures(grid: Grid, sheet: Sheet) -> bool:
+    """Whether the header names any of the table's columns of figures."""
+    top = header_row(grid, sheet)
+    return bool(top and any(column.numeric for column in named_columns(grid.rows[top], sheet).values()))
+
+
+@dataclass
+class Header:
+    """A table's header, with any group labels above it and any row of units below."""
+
+    grid: Grid
+    sheet: Sheet
+    log: Log
+    row: int
+
+    def __post_init__(self) -> None:
+        rows = self.grid.rows
+        self.cells = rows[self.row]
+        self.above = rows.get(self.row - 1, {})
+        self.titles = sorted(number for number in rows if number < self.row)
+        self._note_titles()
+        self._join_second_row()
+        self.body = sorted(number for number in rows if number > self.row)
+        self.units = self._take_units_row()
+
+    def fault(self, position: int, problem: str, remedy: str = "") -> Fault:
+        found = shown(self.cells.get(position))
+        return Fault(self.grid.title, address(self.row, position), found, problem, remedy)
+
+    def label_above(self, position: int) -> Any:
+        """The group label over a column, which may stand over the group's first column only."""
+        while position not in self.above and position - 1 in self.cells:
+            position -= 1
+        return self.above.get(position)
+
+    def _note_titles(self) -> None:
+        title = self.grid.title
+        for number in self.titles:
+            places = [
+                (title, address(number, at), shown(value)) for at, value in self.grid.rows[number].items()
+            ]
+            self.log.notice(Fault(*places[0], "Left out: it is above the header row."), (title, "title"))
+            if place := next((place for place in places if hints_at_other_unit(place[2])), None):
+                problem = "This speaks of another unit, but the figures below were read as they stand."
+                self.log.warn(Fault(*place, problem, "Check that rates are weekly and nothing is scaled."))
+
+    def _new_in(self, number: int) -> Cells:
+        """A row's cells, without those merged with the header."""
+        cells = self.grid.rows.get(number, {})
+        return {position: value for position, value in cells.items() if value != self.cells.get(position)}
+
+    def _under_keys(self, cells: Cells) -> list[Any]:
+        named = named_columns(self.cells, self.sheet)
+        keys = [at for at, column in named.items() if column.required and not column.numeric] or list(named)
+        return [cells[position] for position in keys if position in cells]
+
+    def _join_second_row(self) -> None:
+        second = self._new_in(self.row + 1)
+        months = self.sheet.across and "month" not in {
+            c.field for c in named_columns(self.cells, self.sheet).values()
+        }
+        headers = (months and sum(map(names_month, second.values())) > 1) or named_columns(second, self.sheet)
+        if headers and not self._under_keys(second):
+            self.above = self.cells
+            self.cells = self.cells | second
+            self.row = self.row + 1
+
+    def _take_units_row(self) -> dict[int, str]:
+        cells = self._new_in(self.body[0]) if self.body else {}
+        units = {position: text for position, text in cells.items() if not is_dash(text)}
+        if not all(isinstance(text, str) and not parse_figure(text) for text in units.values()):
+            return {}
+        named = named_columns(self.cells, self.sheet)
+        if not any(is_unit(text) for at, text in units.items() if at not in named or not named[at].names):
+            return {}
+        if not all(
+            is_unit(text) or fold(text).strip("()[]") in ("name", "text") for text in self._under_keys(units)
+        ):
+            return {}
+        place = address(self.body.pop(0), min(units))
+        self.log.notice(Fault(self.grid.title, place, "", "This row was read as the units of the columns."))
+        return units

@@ -1,0 +1,129 @@
+"""Which column of the schema a header means."""
+
+import re
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from ..columns import Column, Sheet
+from ..spelling import clean, is_slip, words
+from ..values.units import is_unit, unit_clash
+
+ABBREVIATIONS = {
+    "max": "maximum", "min": "minimum", "qty": "quantity", "quant": "quantity", "cap": "capacity",
+    "proc": "processing", "avail": "available", "mat": "material", "matl": "material", "mkt": "market",
+    "dur": "duration", "tol": "tolerance", "pen": "penalty", "wk": "week", "wks": "week", "mth": "month",
+    "no": "number", "nr": "number", "num": "number", "ta": "turnaround", "tas": "turnaround",
+    "tar": "turnaround", "dest": "destination", "orig": "origin", "vol": "volume", "init": "initial",
+    "inv": "inventory", "disp": "disposal", "disc": "discount", "loc": "location", "short": "shortage",
+    "prob": "probability", "yld": "yield", "amt": "amount", "lim": "limit", "of": "", "the": "",
+}  # fmt: skip
+REMARK_WORDS = {
+    "note", "comment", "remark", "description", "source", "reference", "ref", "id", "code", "centre",
+    "center", "owner", "old", "previou", "updated", "author", "check", "total", "subtotal", "sum", "average",
+    "avg", "mean", "q", "fy", "ytd",
+}  # fmt: skip
+BRACKETS = re.compile(r"[(\[{（][^)\]}）]*[)\]}）]?")
+LONGEST_HEADER = 120
+
+
+class Match(NamedTuple):
+    """The column that a header means, its unit, and how close the wording is."""
+
+    column: Column
+    unit: str
+    rank: int  # Of two headers for one column, the lower rank is the one meant.
+
+
+def terms(text: str) -> list[str]:
+    """The words of a header, spelt out and singular."""
+    spelt = (ABBREVIATIONS.get(word, word) for word in words(text.replace("#", " number ")))
+    return [re.sub("(?<=..)ies$", "y", word).removesuffix("s") or word for word in spelt if word]
+
+
+def header_key(text: str) -> str:
+    return "".join(terms(text))
+
+
+def alias_list(aliases: str) -> list[str]:
+    return aliases.split("; ") if aliases else []
+
+
+@cache
+def _spellings(sheet: Sheet) -> dict[str, tuple[Column, int]]:
+    known: dict[str, tuple[Column, int]] = {}
+    for column in sheet.columns:
+        known[header_key(column.header)] = column, 0
+    for column in sheet.columns:
+        for alias in alias_list(column.aliases):
+            known.setdefault(header_key(alias), (column, 2))
+    for column in sheet.columns:
+        header = column.header
+        for variant in (
+            f"{sheet.title} {header}",
+            f"{header} name",
+            f"Unit {header}",
+            " ".join(header.split()[::-1]),
+        ):
+            known.setdefault(header_key(variant), (column, 2))
+    return known
+
+
+def _name_and_unit(text: str) -> Iterator[tuple[str, str]]:
+    """Each way of parting a header into a name and a unit, the longest name first."""
+    bracketed = " ".join(BRACKETS.findall(text))
+    name = BRACKETS.sub(" ", text).strip()
+    for boundary in reversed([*re.finditer(r"(?<=[^\W_])(?![^\W_])", name)]):
+        head = name[: boundary.start()]
+        tail = name[boundary.start() :]
+        if is_unit(tail):
+            yield head, f"{tail.strip(' *:._,?')} {bracketed}".strip()
+    first, _, rest = name.partition(" ")
+    if is_unit(first) and rest:  # Weekly capacity, % capacity lost
+        yield rest, f"{first} {bracketed}".strip()
+
+
+@lru_cache(maxsize=4096)
+def match_header(text: str, sheet: Sheet) -> Match | None:
+    text = clean(text)
+    if len(text) > LONGEST_HEADER:
+        return None
+    known = _spellings(sheet)
+    # Brackets may hold part of the name, as in Capacity (lost).
+    readings = [(text, "%" if "%" in text else "")] if BRACKETS.search(text) or text[:1] == "#" else []
+    for name, unit in [*readings, *_name_and_unit(text)]:
+        if found := known.get(header_key(name)):
+            column, rank = found
+            if not is_unit(unit) and known.get(header_key(unit), found)[0] is not column:
+                return None  # Capacity (min) is not Capacity.
+            unit = f"{unit} %" if "%" in name and "%" not in unit else unit
+            return Match(column, unit, rank + bool(unit) + 4 * bool(unit_clash(unit, column)))
+    return None
+
+
+def is_remark(text: str) -> bool:
+    return not REMARK_WORDS.isdisjoint(terms(text))
+
+
+@lru_cache(maxsize=4096)
+def misspelt_header(text: str, sheet: Sheet) -> Column | None:
+    """The column that an unknown header is a slip for."""
+    text = clean(text)[:LONGEST_HEADER]
+    if set(terms(text)) <= REMARK_WORDS:
+        return None
+    for name, _ in _name_and_unit(text):
+        key = header_key(name)
+        for spelling, (column, rank) in _spellings(sheet).items():
+            # Short aliases are a letter from too many real words: Date and Rate, State and Start.
+            if is_slip(key, spelling) and (not rank or len(spelling) >= 7):
+                return column
+    return None
+
+
+def related_columns(text: str, sheet: Sheet) -> list[Column]:
+    """Columns whose header is part of this one or the reverse, like "Tank holding cost" or "Penalty"."""
+    mine = set(terms(BRACKETS.sub(" ", text)))
+    if not mine or is_remark(text):
+        return []
+    related = [c for c in sheet.columns if mine >= set(terms(c.header)) or mine <= set(terms(c.header))]
+    return sorted(related, key=lambda column: -len(mine & set(terms(column.header))))

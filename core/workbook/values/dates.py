@@ -1,0 +1,93 @@
+"""Dates and months typed as text."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from functools import lru_cache
+
+from ...domain.horizon import MONTH_NAMES
+from ..spelling import fold
+
+MONTHS = {name.lower()[:length]: number for number, name in enumerate(MONTH_NAMES, 1) for length in (3, 4, 9)}
+TIME = re.compile(r"[ t]\d\d?:\d\d(:\d\d(\.\d+)?)? ?(am|pm|z)?$")
+SERIALS = range(20_000, 110_000)  # Bare day counts that fall between 1954 and 2200.
+
+
+def month_of_year(text: str) -> int | None:
+    return MONTHS.get(fold(text).rstrip("."))
+
+
+def counted(text: str, prefixes: str) -> int | None:
+    """The number in "week 5", "W5" or "5"."""
+    match = re.fullmatch(rf"(?:(?:{prefixes})\.? ?)?(-?\d{{1,6}})(?:[.,]00?)?", fold(text))
+    return int(match[1]) if match else None
+
+
+def month_of_horizon(text: str) -> tuple[int, int] | None:
+    """The year and month in "Mar year 2", as the planner labels months that have no dates."""
+    match = re.fullmatch(r"([a-z]+),? (?:year |y)(\d{1,3})", fold(text))
+    return (int(match[2]), MONTHS[match[1]]) if match and match[1] in MONTHS else None
+
+
+@lru_cache(maxsize=4096)
+def date_readings(text: str) -> dict[str, date]:
+    """The days that the text could mean, under "day first", "month first" or "any" order."""
+    text = TIME.sub("", fold(text))
+    if len(text) > 40 or re.search(r"[^\w ,./'-]", text):
+        return {}
+    parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    readings = {}
+    for order, (year, month, day) in _orders(parts, dotted=text.count(".") == 2).items():
+        with suppress(ValueError):
+            if len(year) in (2, 4) and len(month) <= 2 and len(day) <= 2:
+                century = 0 if len(year) == 4 else 2000 if int(year) < 80 else 1900
+                readings[order] = date(century + int(year), int(month), int(day))
+    return readings
+
+
+def _orders(parts: list[str], dotted: bool) -> dict[str, tuple[str, str, str]]:
+    figures = [part for part in parts if part.isdecimal()]
+    names = [part for part in parts if not part.isdecimal()]
+    if len(names) == 1 and names[0] in MONTHS and len(figures) in (1, 2):
+        day, year = ["1", *figures][-2:]
+        day, year = (year, day) if len(day) == 4 else (day, year)
+        return {"any": (year, str(MONTHS[names[0]]), day)}
+    if names or len(figures) not in (2, 3):
+        return {}
+    if len(figures) == 2:
+        month, year = sorted(figures, key=len)
+        return {"any": (year, month, "1")} if len(year) == 4 else {}
+    first, second, third = figures
+    if len(first) == 4:
+        return {"any": (first, second, third)}
+    if dotted:
+        return {"day first": (third, second, first)}
+    return {"day first": (third, second, first), "month first": (third, first, second)}
+
+
+def date_orders(texts: Iterable[str]) -> set[str]:
+    """The orders that the clear dates among these use."""
+    return {order for text in texts if len(found := date_readings(text)) == 1 for order in found} - {"any"}
+
+
+def order_by_months(texts: Iterable[str]) -> str | None:
+    """The order under which dates that stand for months name different ones, as in 1/2/27, 1/3/27, 1/4/27."""
+    unclear = [found for text in texts if len(found := date_readings(text)) == 2]
+    orders = [
+        order
+        for order in ("day first", "month first")
+        if len({found[order].replace(day=1) for found in unclear}) == len({found[order] for found in unclear})
+    ]
+    return orders[0] if len(unclear) > 2 and len(orders) == 1 else None
+
+
+def names_month(value: object) -> bool:
+    """Whether a header cell could head one month's column."""
+    if isinstance(value, str):
+        if (number := counted(value, "month|m")) is None:
+            return bool(month_of_year(value) or month_of_horizon(value) or date_readings(value))
+        value = number
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return value % 1 == 0 and (1 <= value < 1900 or int(value) in SERIALS)
+    return isinstance(value, date)

@@ -1,0 +1,55 @@
+"""How a workbook writes its numbers and dates, judged from all of its cells."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..entries import Heading, RowEntry
+from ..xlsx.grid import Percent, is_number
+from .dates import date_orders, order_by_months
+from .numbers import decimal_marks, mark_by_size, parse_figure
+from .units import says_percent
+
+
+@dataclass(frozen=True)
+class Locale:
+    """The decimal mark, date order and percentage style that a workbook shows."""
+
+    decimal_mark: str | None  # None where the workbook does not settle it.
+    date_order: str | None
+    in_hundreds: set[Heading]  # Columns headed % whose figures go above 1.
+
+
+def habits_of(entries: Iterable[RowEntry]) -> Locale:
+    columns: dict[Heading, list[Any]] = defaultdict(list)
+    for entry in entries:
+        for name, value in entry.raw.items():
+            if name in entry.headings:
+                columns[entry.headings[name]].append(value)
+
+    def texts(*kinds: str) -> set[str]:
+        cells = (value for each, values in columns.items() if each.column.kind in kinds for value in values)
+        return {value for value in cells if isinstance(value, str)}
+
+    marks = decimal_marks(
+        part for text in texts("number", "share", "whole", "crew") for part in text.split("+")
+    )
+    quantities = [value for each, values in columns.items() if each.column.is_quantity for value in values]
+    orders = date_orders(texts("week", "month", "date"))
+    return Locale(
+        _only(marks) if marks else mark_by_size(quantities),
+        _only(orders) if orders else order_by_months(texts("month")),
+        {each for each, values in columns.items() if each.percent and max(map(_plain_size, values)) > 1},
+    )
+
+
+def _only(choices: set[str]) -> str | None:
+    return min(choices) if len(choices) == 1 else None
+
+
+def _plain_size(value: Any) -> float:
+    """The size of a figure that carries no per cent sign of its own."""
+    if isinstance(value, str) and (figure := parse_figure(value)) and not says_percent(figure.unit):
+        return min(figure.readings.values())
+    return value if is_number(value) and not isinstance(value, Percent) else 0

@@ -1,0 +1,1 @@
+"""Input workbooks, the template, and marked copies of faulty files."""

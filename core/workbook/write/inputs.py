@@ -1,0 +1,105 @@
+"""Writes a network as a workbook that reads back the same."""
+
+from collections.abc import Sequence
+from datetime import date
+from io import BytesIO
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.comments import Comment
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from ...domain.network import Network
+from ...domain.scenario import Scenario
+from ...domain.schedule import Starts
+from ..columns import Column, Sheet
+from ..schema import DEMAND, FORMAT_VERSION, SAVED_SCENARIO, SAVED_SCHEDULE, SAVED_SHEETS, SETTINGS, SHEETS
+from .rows import Rows, scenario_rows, schedule_rows, sheet_rows
+from .saving import put_text
+
+BOLD = Font("Calibri", 11, bold=True)
+REQUIRED_STYLE = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3864")
+OPTIONAL_STYLE = Font("Calibri", 11, bold=True, color="1F3864"), PatternFill("solid", fgColor="D9E2F3")
+
+
+def write_workbook(
+    network: Network, scenario: Scenario | None = None, schedule: Starts | None = None
+) -> bytes:
+    book = Workbook(write_only=True)
+    add_network(book, network)
+    _add_saved(book, scenario, schedule)
+    return to_bytes(book)
+
+
+def add_inputs(book: Workbook, network: Network, scenario: Scenario | None, schedule: Starts | None) -> None:
+    """Make a report uploadable. Call it last: a report sheet that has an input sheet's title is renamed."""
+    reserved = {sheet.title.casefold() for sheet in (*SHEETS, *SAVED_SHEETS)}
+    for page in book.worksheets:
+        if page.title.casefold() in reserved:
+            page.title = f"{page.title} report"
+    add_network(book, network)
+    _add_saved(book, scenario or Scenario(), schedule)
+
+
+def add_network(book: Workbook, network: Network, every_column: bool = False) -> None:
+    for sheet in SHEETS:
+        add_input_table(book, sheet, *sheet_rows(network, sheet, every_column), even_empty=every_column)
+
+
+def add_input_table(
+    book: Workbook, sheet: Sheet, columns: Sequence[Column], rows: Rows, even_empty: bool = False
+) -> None:
+    if sheet is SETTINGS:
+        rows = [*rows, ["Format version", FORMAT_VERSION]]
+    if rows or even_empty or sheet is DEMAND:
+        _add_table(book, sheet.title, columns, rows)
+
+
+def _add_saved(book: Workbook, scenario: Scenario | None, schedule: Starts | None) -> None:
+    if scenario is not None:
+        _add_table(book, SAVED_SCENARIO.title, SAVED_SCENARIO.columns, scenario_rows(scenario))
+    if schedule is not None:
+        _add_table(book, SAVED_SCHEDULE.title, SAVED_SCHEDULE.columns[:2], schedule_rows(schedule))
+
+
+def _add_table(book: Workbook, title: str, columns: Sequence[Column], rows: Rows) -> None:
+    page = book.create_sheet(title)
+    page.freeze_panes = "A2"
+    for position, column in enumerate(columns):
+        longest = max((len(str(row[position] or "")) for row in rows[:300]), default=0)
+        width = min(max(longest, len(column.header), 7) + 4, 60)
+        page.column_dimensions[get_column_letter(position + 1)].width = width
+    page.append([_header(page, column) for column in columns])
+    for row in rows:
+        page.append([_typed_cell(page, value) for value in row])
+
+
+def _header(page: Any, column: Column) -> Any:
+    cell = WriteOnlyCell(page, column.header)
+    cell.font, cell.fill = REQUIRED_STYLE if column.required else OPTIONAL_STYLE
+    cell.comment = Comment(column.guidance, "Turnaround Planner", height=140, width=340)
+    return cell
+
+
+def _typed_cell(page: Any, value: Any) -> Any:
+    if not isinstance(value, str | date | float):
+        return value
+    cell = WriteOnlyCell(page)
+    if isinstance(value, str):
+        put_text(cell, value)
+    elif isinstance(value, float):
+        # openpyxl would round to 16 digits, and the network would not read back the same.
+        cell.value = repr(value)
+        cell.data_type = "n"
+    else:
+        cell.value = value
+        cell.number_format = "yyyy-mm-dd"
+    return cell
+
+
+def to_bytes(book: Workbook) -> bytes:
+    buffer = BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()

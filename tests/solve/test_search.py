@@ -1,0 +1,211 @@
+"""The search and the bound for large networks, forced onto networks small enough to solve exactly."""
+
+import logging
+import random
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+import pytest
+from turnaround.core.clock import Clock
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.domain.scenario import Block, Scenario
+from turnaround.core.errors import ScenarioError
+from turnaround.core.planner import evaluate, solve
+from turnaround.core.solve import effort
+from turnaround.core.solve.incumbent import Incumbent
+from turnaround.core.solve.scheduling.patterns import Patterns
+from turnaround.core.solve.search.annealing import ParallelAnnealing
+from turnaround.core.solve.settings import OPERATOR_WEIGHTS
+
+from tests.builders import (
+    makes,
+    plant,
+    pool,
+    priced,
+    random_network,
+    refinery,
+    route,
+    supply,
+)
+from tests.model.test_random import random_timing
+from tests.solve.search_kit import basin, chain, forced, search
+
+
+@pytest.fixture
+def strict_bounds(monkeypatch):
+    """A wrong bound must show, not be set aside."""
+    monkeypatch.setattr("turnaround.core.solve.incumbent.REFUTED", 1e9)
+
+
+@cache
+def optimum(build, seed):
+    return solve(build(seed), method="milp", threads=1)
+
+
+def assert_brackets(result, exact):
+    assert (result.plan is None) == (exact.plan is None)
+    if exact.plan is None:
+        assert result.status == "infeasible"
+        return
+    rounding = 1e-7 * abs(exact.profit) + 1e-6
+    assert result.profit - rounding <= exact.profit <= result.bound + rounding
+    assert result.status == "feasible" or result.profit == pytest.approx(exact.profit, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(20, 44))
+def test_no_bound_is_below_the_optimum(seed, strict_bounds):
+    assert_brackets(search(random_network(seed), effort="thorough"), optimum(random_network, seed))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_windows_give_a_valid_bound_that_branching_tightens(seed, strict_bounds):
+    settings = forced(branching_grid=4, branching_margin=2)
+    exact = optimum(chain, seed)
+    quick, standard, thorough = (
+        search(chain(seed), effort=name, settings=settings) for name in effort.BUDGETS
+    )
+    assert_brackets(thorough, exact)
+    assert quick.bound > standard.bound > thorough.bound
+    assert thorough.turnaround_loss <= 1.02 * exact.turnaround_loss
+
+
+@pytest.mark.parametrize(("build", "seed"), [(chain, 0), *((random_network, seed) for seed in range(20, 28))])
+def test_a_network_divided_into_regions_keeps_a_valid_bound(build, seed, strict_bounds):
+    settings = forced(largest_whole_rows=0, block_rows=3 * build(seed).settings.weeks)
+    assert_brackets(search(build(seed), effort="thorough", settings=settings), optimum(build, seed))
+
+
+def in_series():
+    """With no tank between them, either plant's turnaround stops both."""
+    stopping = {"turnarounds": 1, "duration": 2}
+    rows = [plant("Field", 10, **stopping), supply("Field", "Oil"), makes("Field", "Oil", "Crude")]
+    rows += [
+        plant("Works", 10, **stopping),
+        makes("Works", "Crude", "Fuel"),
+        route("Field", "Works", "Crude"),
+    ]
+    return priced([9, 4, 5, 8, 7, 9], *rows, route("Works", "Market", "Fuel"))
+
+
+def in_fixed_ratio():
+    """Two inputs of the works come from one source, so they are as good as one."""
+    rows = [plant("Field", 10), supply("Field", "Oil"), route("Field", "Works", "Light", "Heavy")]
+    rows += [plant("Works", 12, turnarounds=1, duration=2)]
+    rows += [supply("Works", "Import", cost=20), makes("Works", "Import", "Fuel")]
+    for grade in ("Light", "Heavy"):
+        rows += [makes("Field", "Oil", grade, 0.5), makes("Works", grade, "Fuel")]
+    return priced([9, 4, 5, 8, 7, 9], *rows, route("Works", "Market", "Fuel"))
+
+
+@pytest.mark.parametrize("build", [in_series, in_fixed_ratio])
+def test_capacity_that_is_lost_once_counts_once_in_the_bound(build, strict_bounds):
+    seen = []
+    search(build(), effort="quick", on_progress=seen.append)
+    before_any_plan = [result.bound for result in seen if result.plan is None and result.bound is not None]
+    assert min(before_any_plan) >= solve(build(), method="milp").profit - 1e-6
+
+
+def test_a_seed_gives_the_same_plan_on_one_thread_or_two(strict_bounds):
+    one, two = (search(chain(3, 96), seed=5, threads=threads, prove=False) for threads in (1, 2))
+    assert (one.schedule, one.profit) == (two.schedule, two.profit)
+
+
+def test_a_solve_from_an_earlier_plan_never_earns_less(strict_bounds):
+    best = optimum(chain, 0)
+    assert search(chain(0), start=best.schedule, effort="quick").profit == pytest.approx(
+        best.profit, rel=1e-9
+    )
+
+
+def test_staying_near_moves_only_what_the_block_forces(strict_bounds):
+    schedule = {"North": (5, 29), "South": (13, 37), "Refinery": (20,)}
+    result = search(chain(0), Scenario(blocks=(Block(20, 21),)), stay_near=schedule)
+    assert [name for name, starts in result.schedule.items() if starts != schedule[name]] == ["Refinery"]
+    assert optimum(chain, 0).profit <= result.bound
+
+
+def test_a_crew_with_no_week_to_spare_still_gets_a_plan(strict_bounds):
+    durations = [5, 4, 4, 3, 3, 2, 2, 1]
+    plants = [refinery(f"P{n}", turnarounds=1, duration=weeks, crew=10) for n, weeks in enumerate(durations)]
+    prices = [1 + (7 * week) % 11 for week in range(sum(durations))]
+    assert search(priced(prices, pool(10), *plants), effort="quick").plan is not None
+
+
+def test_stopping_keeps_the_best_plan_so_far(strict_bounds):
+    seen = []
+    result = search(chain(1), on_progress=seen.append, should_stop=lambda: bool(seen and seen[-1].plan))
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert result.profit == pytest.approx(evaluate(chain(1), None, result.schedule).profit)
+
+
+def test_a_bound_below_an_audited_plan_is_no_proof_and_is_reported(caplog):
+    incumbent = Incumbent(chain(0), Scenario(), Clock())
+    plan = optimum(chain, 0).plan
+    incumbent.tighten(plan.profit + 100)
+    incumbent.tighten(plan.profit - 100)
+    incumbent.offer(plan)
+    assert (incumbent.result().status, incumbent.result().bound) == ("feasible", plan.profit + 100)
+    assert incumbent.refuted_bounds == [plan.profit - 100]
+    assert "was set aside" in incumbent.result().message
+    assert [entry.levelname for entry in caplog.records if "refuted" in entry.message] == ["WARNING"]
+
+
+def test_a_small_minimum_outweighs_the_profit_of_breaking_it(strict_bounds):
+    rows = [refinery("W", 1000, turnarounds=1, duration=1), supply("W", "Crude", minimum=1, from_week=8)]
+    result = search(priced([9, 9, 9, 9, 9, 5, 9, 1], *rows, quantity=1000), start={"W": (3,)}, effort="quick")
+    assert result.schedule == {"W": (6,)}
+
+
+def test_an_overdue_plant_may_use_all_of_its_window():
+    late = refinery("W", cycle=6, duration=1, last_turnaround=-30, earliest_start=8, latest_start=12)
+    assert solve(priced([5] * 9 + [1, 5, 5], late)).schedule == {"W": (10,)}
+
+
+def test_no_time_at_all_is_unknown_not_infeasible():
+    result = solve(chain(1), time_limit=0)
+    assert (result.status, result.plan, result.bound) == ("unknown", None, None)
+
+
+def test_the_cheapest_pattern_is_the_cheapest_of_all_that_are_allowed():
+    rng = random.Random(1)
+    every = [starts for number in range(10) for starts in combinations(range(1, 10), number)]
+    for _ in range(150):
+        allowed = resolve(priced([1] * 9, plant("A", 1, **random_timing(rng)))).turnarounds["A"].timing
+        costs = np.array([rng.choice([-1, 1]) * 2.0**power for power in rng.sample(range(9), 9)])
+        patterns = [tuple(week - 1 for week in starts) for starts in every if allowed.allows(starts)]
+        assert Patterns(allowed).cheapest(costs) == min(
+            patterns, key=lambda p: costs[list(p)].sum(), default=None
+        )
+
+
+@pytest.mark.parametrize("seed", [2, 8])
+def test_annealing_finds_what_greedy_insertion_misses(seed, monkeypatch):
+    annealed = search(basin(seed), settings=forced(work=6e4), prove=False, threads=1)
+    monkeypatch.setattr(ParallelAnnealing, "_cool", lambda self, state, work, heat: iter([state]))
+    greedy = search(basin(seed), prove=False, threads=1)
+    assert annealed.turnaround_loss < 0.9 * greedy.turnaround_loss
+
+
+@pytest.mark.parametrize("workers", [1, 3, 5])
+def test_any_number_of_workers_gives_one_plan_on_any_number_of_threads(workers):
+    one, many = (search(basin(0), workers=workers, threads=threads, prove=False) for threads in (1, workers))
+    assert one.plan is not None
+    assert (one.schedule, one.profit) == (many.schedule, many.profit)
+
+
+@pytest.mark.parametrize("workers", [0, -1, 2.5, 1000])
+def test_a_number_of_workers_that_cannot_be_is_refused(workers):
+    with pytest.raises(ScenarioError, match="number of workers"):
+        solve(chain(0), workers=workers)
+
+
+def test_the_debug_log_counts_the_outcomes_of_each_operator(caplog):
+    with caplog.at_level(logging.DEBUG, "turnaround"):
+        search(basin(0), settings=forced(work=1e5), prove=False, threads=1)
+    table = next(message for message in caplog.messages if message.startswith("Moves")).splitlines()[2:]
+    counts = {name: [int(cell.replace(",", "")) for cell in cells] for name, *cells in map(str.split, table)}
+    assert counts.keys() == OPERATOR_WEIGHTS.keys()
+    assert sum(counts["relocate"]) > sum(counts["yield"]) > 0
+    assert sum(outcomes[-1] for outcomes in counts.values()) > 0
+    assert any("temperature" in message for message in caplog.messages)

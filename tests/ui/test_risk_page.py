@@ -1,0 +1,75 @@
+"""The page "What can go wrong?"."""
+
+from turnaround.core.domain.network import RiskRow
+
+from tests import builders as b
+from tests.ui.app_driver import checked, open_app, page_text, press, settle
+
+PAGE = "pages/risk.py"
+CALM = {"shutdown_rate": 0, "shutdown_growth": 0, "demand_variation": 0, "price_variation": 0}
+
+
+def peak(*rows):
+    plant = b.refinery("*A* $x$", type="Works", turnarounds=1, duration=1, latest_start=6)
+    return b.priced([9, 1, 30, 9, 2, 2, 9], plant, b.refinery("B"), *rows)
+
+
+def opened(network):
+    at = open_app(PAGE, network)
+    return checked(at.selectbox(key="risk runs").set_value(50).run())
+
+
+def exported(at):
+    session = at.session_state["session"]
+    return session.tables_for(session.result)
+
+
+def test_the_stress_test_follows_the_controls_and_joins_the_export():
+    at = opened(peak())
+    assert "All risk assumptions are illustrative" in page_text(at)
+    text = page_text(settle(press(at, "Run the stress test")))
+    assert "Over 50 futures" in text
+    assert "optimistic" in text
+    assert "most risk is *A* $x$ in week 2" in text
+    assert len(exported(at)["Futures"]) == 50
+    for term in ("overrun_chance", *CALM):
+        checked(at.number_input(key=f"risk {term}").set_value(0.0).run())
+    assert "Over 50 futures" not in page_text(at)
+    assert "Every future gives the planned profit" in page_text(settle(press(at, "Run the stress test")))
+    assert "Over 50 futures" in page_text(press(at, "Undo my changes"))
+
+
+def test_a_change_applies_to_the_chosen_plants_only():
+    at = opened(peak(RiskRow(overrun_chance=0.2)))
+    [plants] = [box for box in at.selectbox if box.label == "Plants"]
+    checked(plants.set_value("Works").run())
+    assert at.number_input(key="risk overrun_chance").value == 20
+    checked(at.number_input(key="risk overrun_chance").set_value(75.0).run())
+    overview = at.table[0].value.set_index("Plants")
+    assert overview["Overrun chance (%)"].to_dict() == {"Works": "75", "Plant": "20"}
+    assert "Your setting" in overview["Source"]["Works"]
+
+
+def test_the_sturdier_plan_can_be_adopted_and_cycles_compared():
+    at = opened(peak(RiskRow(overrun_chance=0.5, overrun_weeks=1, **CALM)))
+    assert "The sturdier plan is better" in page_text(settle(press(at, "Look for a sturdier plan")))
+    press(at, "Use the sturdier plan")
+    assert at.session_state["session"].result.schedule == {"*A* $x$": (5,)}
+    assert "With failures counted" in page_text(settle(press(at, "Compare the cycles")))
+    assert {"Sturdier schedule", "Which cycle"} <= set(exported(at))
+
+
+def test_a_network_without_plants_can_still_be_stressed():
+    at = opened(b.network(2, b.supply("M", "Fuel", available=5, minimum=4), b.demand("M", "Fuel", 4.1, 3)))
+    text = page_text(settle(press(at, "Run the stress test")))
+    assert "a hard minimum cannot be met (Minimum supply of Fuel at M)" in text
+    assert "no turnarounds" in text
+
+
+def test_a_visitor_can_pick_only_a_cluster_that_the_server_offers(monkeypatch):
+    monkeypatch.delenv("TURNAROUND_SCHEDULER", raising=False)
+    assert "Run on" not in [box.label for box in open_app(PAGE, peak()).selectbox]
+    monkeypatch.setenv("TURNAROUND_SCHEDULER", "tcp://127.0.0.1:1")
+    box = open_app(PAGE, peak()).selectbox(key="scheduler")
+    assert box.options == ["This machine", "The cluster at tcp://127.0.0.1:1"]
+    assert not box.value
