@@ -72,7 +72,7 @@ def planner(network: Network, **options: Any) -> Run:
 def cbc(network: Network, time_limit: float) -> Run:
     """The whole model, scaled as HiGHS gets it, in the CBC that comes with PuLP."""
     case = resolve(network)
-    without = Operations(case).profit({}) or 0.0
+    without = Operations(case).profit_without_turnarounds() or 0.0
     began = time.monotonic()
     matrix = formulate(case).program.matrix()
     with tempfile.TemporaryDirectory() as folder:

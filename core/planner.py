@@ -37,6 +37,7 @@ def solve(
     method: Method = "search",
     start: Starts | None = None,
     stay_near: Starts | None = None,
+    baseline: Starts | None = None,
     workers: int | None = None,
     threads: int | None = None,
     prove: bool = True,
@@ -95,7 +96,7 @@ def evaluate(network: Network, scenario: Scenario | None, schedule: Starts) -> R
         return replace(incumbent.result(), message=" ".join(broken))
     operations = Operations(incumbent.case)
     try:
-        incumbent.profit_without_turnarounds = operations.profit({})
+        incumbent.profit_without_turnarounds = operations.profit_without_turnarounds()
         incumbent.offer(operations.plan(schedule))
     except UnboundedError:
         return replace(incumbent.result(), message=explain_unbounded(network, scenario, incumbent.clock))

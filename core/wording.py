@@ -25,6 +25,13 @@ def money(value: float, currency: str = "", signed: bool = False) -> str:
     return f"{sign}{symbol}{digits}"
 
 
+def percent(value: float) -> str:
+    """Never rounds up to 100%, so a shortage always shows."""
+    if 0.9995 <= value < 1 - 1e-7:
+        return ">99.9%"
+    return f"{value:.1%}".replace(".0%", "%")
+
+
 def count(number: float, noun: str) -> str:
     return f"{number:,g} {noun}{'' if number == 1 else 's'}"
 

@@ -18,6 +18,8 @@ SHEETS = {
     n.QuotaRow: "quotas",
     n.RuleRow: "rules",
     n.RiskRow: "risk",
+    n.TurnaroundRow: "turnarounds",
+    n.BudgetRow: "budgets",
 }
 
 
@@ -39,6 +41,20 @@ def with_rows(base, *rows):
 def plant(name, capacity=None, crew=None, **columns):
     profile = crew if crew is None or isinstance(crew, tuple) else (crew,)
     return n.PlantRow(plant=name, capacity=capacity, crew=profile, **columns)
+
+
+def job(name, *plants, crew=None, pools=(), **columns):
+    """A row of Turnarounds. Without plants it stops the one of its name. `pools` maps pools to workers."""
+
+    def profile(figures):
+        return figures if figures is None or isinstance(figures, tuple) else (figures,)
+
+    trades = tuple((name, profile(figures)) for name, figures in dict(pools).items())
+    return n.TurnaroundRow(name=name, plants=plants or (name,), crew=profile(crew), pools=trades, **columns)
+
+
+def budget(limit, *applies_to, **columns):
+    return n.BudgetRow(limit=limit, applies_to=applies_to or None, **columns)
 
 
 def pool(size, name="Crew", **columns):

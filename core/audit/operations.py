@@ -12,13 +12,15 @@ import numpy as np
 
 from ..domain.case import Case, Table
 from ..domain.plan import Plan
+from .calendar import share_left, whole_starts
 from .profit import profit_faults, stacked
-from .schedule import broken_rules, spread, whole_starts
+from .schedule import broken_rules
 
 TOLERANCE = 1e-6
 SMALLEST_SIZE = 1e-3
 
 Sizes = dict[str, float]
+SharesLeft = dict[str, np.ndarray]  # By asset and week.
 
 
 @dataclass(frozen=True)
@@ -58,16 +60,18 @@ def audit(case: Case, plan: Plan) -> list[str]:
         table: _Items([label for label, _ in named], [sizes[material] for _, material in named])
         for table, named in rows.items()
     }
+    left = share_left(case, whole_starts(case, plan.schedule))
     faults = broken_rules(case, plan.schedule)
     for table in rows:
         faults += items[table].at_least(getattr(plan, table), 0.0, f"{table} is below zero")
     return [
         *faults,
-        *_supplies(case, plan, items["supply"]),
+        *_supplies(case, plan, items["supply"], left),
         *_feeds(case, plan, items["feed"]),
-        *_capacities(case, plan, sizes),
-        *_tanks(case, plan, items["stock"]),
-        *_routes(case, plan, sizes),
+        *_capacities(case, plan, sizes, left),
+        *_tanks(case, plan, items["stock"], left),
+        *_routes(case, plan, sizes, left),
+        *_bypasses(case, plan, items["feed"]),
         *_balances(case, plan, sizes),
         *_demands(case, plan, items["delivery"]),
         *_quotas(case, plan, sizes),
@@ -120,9 +124,14 @@ def _usual_sizes(case: Case, plan: Plan, rows: dict[str, list[tuple[str, str]]])
     return sizes
 
 
-def _supplies(case: Case, plan: Plan, items: _Items) -> Iterator[str]:
-    available = stacked([supply.available for supply in case.supplies], case.weeks)
-    minimum = stacked([supply.minimum for supply in case.supplies], case.weeks)
+def _reduced(case: Case, left: SharesLeft, limits: list[tuple[str, np.ndarray]]) -> Table:
+    """Each asset's limit, times the share of it that is not stopped."""
+    return stacked([limit * left[asset] if asset in left else limit for asset, limit in limits], case.weeks)
+
+
+def _supplies(case: Case, plan: Plan, items: _Items, left: SharesLeft) -> Iterator[str]:
+    available = _reduced(case, left, [(supply.asset, supply.available) for supply in case.supplies])
+    minimum = _reduced(case, left, [(supply.asset, supply.minimum) for supply in case.supplies])
     yield from items.at_most(plan.supply, available, "supply is above what is available")
     yield from items.at_least(plan.supply, minimum, "supply is below its minimum")
 
@@ -132,37 +141,31 @@ def _feeds(case: Case, plan: Plan, items: _Items) -> Iterator[str]:
     yield from items.at_most(plan.feed, maximum, "feed is above its maximum")
 
 
-def _capacities(case: Case, plan: Plan, sizes: Sizes) -> Iterator[str]:
+def _capacities(case: Case, plan: Plan, sizes: Sizes, left: SharesLeft) -> Iterator[str]:
     load = np.zeros((len(case.plants), case.weeks))
     size = [SMALLEST_SIZE] * len(case.plants)
     for feed, taken in zip(case.feeds, plan.feed, strict=True):
         row = case.plant_index[feed.plant]
         load[row] += feed.capacity_use * taken
         size[row] = max(size[row], sizes[feed.material] * float(feed.capacity_use.max()))
-    available = stacked([plant.capacity for plant in case.plants], case.weeks)
-    starts = whole_starts(case, plan.schedule)
-    lost = np.zeros_like(available)
-    for name, turnaround in case.turnarounds.items():
-        for plant, profile in turnaround.losses.items():
-            lost[case.plant_index[plant]] += spread(starts[name], profile, case.weeks)
-    available = np.where(lost < 1, available, 0.0) * np.maximum(1 - lost, 0.0)
+    available = _reduced(case, left, [(plant.name, plant.capacity) for plant in case.plants])
     share = stacked([plant.minimum_load for plant in case.plants], case.weeks)
     items = _Items([plant.name for plant in case.plants], size)
     yield from items.at_most(load, available, "load is above the capacity available")
     yield from items.at_least(load, share * np.where(share > 0, available, 0.0), "load is below its minimum")
 
 
-def _tanks(case: Case, plan: Plan, items: _Items) -> Iterator[str]:
+def _tanks(case: Case, plan: Plan, items: _Items, left: SharesLeft) -> Iterator[str]:
     closing = np.full_like(plan.stock, -np.inf)
     closing[:, -1] = [tank.closing for tank in case.tanks]
-    maximum = stacked([tank.maximum for tank in case.tanks], case.weeks)
-    minimum = stacked([tank.minimum for tank in case.tanks], case.weeks)
+    maximum = _reduced(case, left, [(tank.asset, tank.maximum) for tank in case.tanks])
+    minimum = _reduced(case, left, [(tank.asset, tank.minimum) for tank in case.tanks])
     yield from items.at_most(plan.stock, maximum, "stock is above its maximum")
     yield from items.at_least(plan.stock, minimum, "stock is below its minimum")
     yield from items.at_least(plan.stock, closing, "stock is below the closing stock")
 
 
-def _routes(case: Case, plan: Plan, sizes: Sizes) -> Iterator[str]:
+def _routes(case: Case, plan: Plan, sizes: Sizes, left: SharesLeft) -> Iterator[str]:
     carried = {route: np.zeros(case.weeks) for route in case.routes}
     for leg, flow in zip(case.legs, plan.flow, strict=True):
         carried[leg.route] += flow
@@ -170,8 +173,20 @@ def _routes(case: Case, plan: Plan, sizes: Sizes) -> Iterator[str]:
         [f"{route.origin} to {route.destination}" for route in case.routes],
         [max(sizes[material] for material in route.materials) for route in case.routes],
     )
-    capacity = stacked([route.capacity for route in case.routes], case.weeks)
+    capacity = _reduced(case, left, [(route.asset, route.capacity) for route in case.routes])
     yield from items.at_most(stacked([*carried.values()], case.weeks), capacity, "flow is above its capacity")
+
+
+def _bypasses(case: Case, plan: Plan, items: _Items) -> Iterator[str]:
+    """What reaches a plant as a material that it both takes and makes must go through it."""
+    made = {(feed.plant, output) for feed in case.feeds for output in feed.yields}
+    reaching = {(feed.plant, feed.material): np.zeros(case.weeks) for feed in case.feeds}
+    arrivals = [(supply.node, supply.material) for supply in case.supplies]
+    arrivals += [(leg.route.destination, leg.material) for leg in case.legs]
+    for place, amounts in zip(arrivals, [*plan.supply, *plan.flow], strict=True):
+        if place in made and place in reaching:
+            reaching[place] += amounts
+    yield from items.at_least(plan.feed, stacked([*reaching.values()], case.weeks), "the plant is bypassed")
 
 
 def _balances(case: Case, plan: Plan, sizes: Sizes) -> Iterator[str]:

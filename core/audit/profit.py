@@ -4,15 +4,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..domain.case import Case, Table, Weekly
+from ..domain.case import Case, Table
 from ..domain.plan import COMPONENTS, Plan
-from .schedule import spread, whole_starts
+from .calendar import premiums, share_left, spread, wages, whole_starts, with_under_way
 
 TOLERANCE = 1e-7  # Of the money that changes hands.
 
 
 def profit_faults(case: Case, plan: Plan) -> Iterator[str]:
-    amounts = {name: table * case.horizon.discount for name, table in _amounts(case, plan).items()}
+    amounts = {
+        name: table if name == "Move costs" else table * case.horizon.discount
+        for name, table in _amounts(case, plan).items()
+    }
     turnover = sum(float(np.abs(table).sum()) for table in amounts.values())
     allowed = TOLERANCE * turnover + 1e-9
     for name in COMPONENTS:
@@ -43,7 +46,6 @@ def _amounts(case: Case, plan: Plan) -> dict[str, Table]:
     def by_week(column: str) -> Table:
         return stacked([getattr(item, column) for item in case.demands], months)[:, case.horizon.month_index]
 
-    wages, fixed_costs = _turnaround_costs(case, plan)
     return {
         "Revenue": plan.delivery * by_week("price"),
         "Supply": -plan.supply * stacked([supply.cost for supply in case.supplies], weeks),
@@ -53,8 +55,7 @@ def _amounts(case: Case, plan: Plan) -> dict[str, Table]:
         "Disposal": -plan.disposal * np.array([disposal.cost for disposal in case.disposals])[:, None],
         "Shortage penalties": -_at_month_end(case, plan.shortage * by_week("shortage_penalty")),
         "Excess penalties": -_at_month_end(case, plan.excess * by_week("excess_penalty")),
-        "Wages": -stacked(wages, weeks),
-        "Turnaround costs": -stacked(fixed_costs, weeks),
+        **_from_the_schedule(case, plan),
     }
 
 
@@ -65,12 +66,21 @@ def _at_month_end(case: Case, table: Table) -> Table:
     return moved
 
 
-def _turnaround_costs(case: Case, plan: Plan) -> tuple[list[Weekly], list[Weekly]]:
-    wage = {pool.name: pool.wage for pool in case.pools}
-    wages = []
-    fixed_costs = []
-    for name, starts in whole_starts(case, plan.schedule).items():
-        turnaround = case.turnarounds[name]
-        wages += [spread(starts, crew, case.weeks) * wage[pool] for pool, crew in turnaround.crews.items()]
-        fixed_costs.append(spread(starts, [turnaround.cost], case.weeks))
-    return wages, fixed_costs
+def _from_the_schedule(case: Case, plan: Plan) -> dict[str, Table]:
+    weeks = case.weeks
+    starts = whole_starts(case, plan.schedule)
+    every = with_under_way(case, starts)
+    left = share_left(case, starts)
+    jobs = case.turnarounds.values()
+    moved = (
+        job for job in jobs if starts[job.name] and job.terms.approved not in (None, starts[job.name][0])
+    )
+    return {
+        "Wages": -stacked([wages(case, job, every[job.name]) for job in jobs], weeks),
+        "Turnaround costs": -stacked([spread(starts[job.name], [job.cost], weeks) for job in jobs], weeks),
+        "Margin": stacked([plant.margin * left.get(plant.name, 1.0) for plant in case.plants], weeks),
+        "Premiums": -stacked([premiums(case, starts)], weeks),
+        "Move costs": -stacked(
+            [spread(starts[job.name][:1], [job.move_cost], weeks) for job in moved], weeks
+        ),
+    }

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..clock import Clock
-from ..domain.case import Case
+from ..domain.case import Case, Weekly
 from ..domain.schedule import Schedule, Starts
 from ..model.maintenance import add_maintenance
 from ..model.program import Matrix, Program
@@ -82,10 +82,33 @@ def is_large(case: Case) -> bool:
 
 
 def holding(case: Case, schedule: Starts) -> Case:
-    """The case with these turnarounds taken out of its capacities, and none left to place."""
-    left = zip(case.plants, Schedule(case, schedule).capacity, strict=True)
-    plants = tuple(replace(plant, capacity=capacity) for plant, capacity in left)
-    return replace(case, plants=plants, turnarounds={}, rules=())
+    """The case with these turnarounds taken out of its limits, and none left to place."""
+    left = Schedule(case, schedule).availability
+    return with_shares(case, left, left)
+
+
+def with_shares(case: Case, of_minimums: Mapping[str, Weekly], of_limits: Mapping[str, Weekly]) -> Case:
+    """Operations alone, with each asset's minimums and limits scaled by these shares."""
+
+    def scaled(item: Any, asset: str, least: str, most: str) -> Any:
+        changes = {least: of_minimums.get(asset, 1.0), most: of_limits.get(asset, 1.0)}
+        return replace(item, **{name: getattr(item, name) * share for name, share in changes.items() if name})
+
+    # A Minimum load is a share of the capacity, and so follows it.
+    plants = (
+        scaled(plant, plant.name, "" if plant.name in of_limits else "minimum_load", "capacity")
+        for plant in case.plants
+    )
+    return replace(
+        case,
+        plants=tuple(plants),
+        supplies=tuple(scaled(supply, supply.asset, "minimum", "available") for supply in case.supplies),
+        tanks=tuple(scaled(tank, tank.asset, "minimum", "maximum") for tank in case.tanks),
+        routes=tuple(scaled(route, route.asset, "", "capacity") for route in case.routes),
+        turnarounds={},
+        rules=(),
+        budgets=(),
+    )
 
 
 def can_operate(case: Case, schedule: Starts, clock: Clock) -> bool:

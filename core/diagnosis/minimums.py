@@ -1,7 +1,5 @@
 """Minimum loads, supply minimums and stocks that cannot be met, found by letting each fall short."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..clock import Clock
@@ -12,7 +10,7 @@ from ..model.program import ABSENT, Program, values_at
 from ..model.whole import formulate
 from ..solve.lp.elastic import ElasticModel, HardLimit, LimitKind, make_elastic
 from ..wording import count, quantity
-from .feasibility import ask, holding
+from .feasibility import ask, holding, with_shares
 
 MOST_SHOWN = 4
 NOISE = 1e-5  # In the solver's units, where a usual quantity is about 100.
@@ -43,11 +41,8 @@ WORDS: dict[LimitKind, tuple[str, str]] = {
 
 def unavoidable_shortfalls(case: Case, clock: Clock) -> list[str]:
     """What is missed even if each plant may use all its capacity, yet owes only its turnaround minimum."""
-    plants = [
-        replace(plant, minimum_load=plant.minimum_load * (1 - case.deepest_loss(plant.name)))
-        for plant in case.plants
-    ]
-    lenient = replace(case, plants=tuple(plants))
+    least = {asset: np.full(case.weeks, 1 - case.deepest_loss(asset)) for asset in case.stoppers}
+    lenient = with_shares(case, least, {})
     program = Program(clock)
     columns = add_operations(program, lenient)
     return _shortfalls(case, make_elastic(lenient, program.matrix(), columns), clock)

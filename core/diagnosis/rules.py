@@ -54,7 +54,7 @@ def rule_conflict(feasibility: FeasibilityModel, rules: Sequence[Rule]) -> list[
     maintenance = feasibility.maintenance
     pairs = zip(case.rules, maintenance.rule_rows, strict=True)
     without = feasibility.crew_rows() + [row for rule, rows in pairs if rule not in rules for row in rows]
-    named = sorted({name for rule in rules for name in rule.plants} & case.turnarounds.keys())
+    named = sorted({name for rule in rules for name in rule.turnarounds})
     plants = irreducible_conflict(
         named,
         lambda some: feasibility.impossible(
@@ -63,7 +63,9 @@ def rule_conflict(feasibility: FeasibilityModel, rules: Sequence[Rule]) -> list[
     )
     # A start outside a plant's window has no variable, so no row of the plant's shows in that conflict.
     if not plants and len(rules) == 1:
-        plants = list(rules[0].plants)
+        plants = list(
+            dict.fromkeys(name for member in rules[0].members for name in member.turnarounds or [member.name])
+        )
     lead = "This cannot be kept" if len(rules) == 1 else "These cannot all be kept"
     return [
         f"{lead}: {describe_rules(rules)}.",
@@ -79,13 +81,16 @@ def describe_rules(rules: Sequence[Rule]) -> str:
 def _describe(rule: Rule) -> str:
     if not rule.source.startswith("Rules"):
         return rule.source  # A pin or a block says what it is.
-    plants = listing(rule.plants, most=3)
+    names = [member.name for member in rule.members]
+    plants = listing(names, most=3)
     weeks = week_span(rule.from_week, rule.to_week)
     meaning = {
         "apart": f"at most {rule.limit} of {plants} in turnaround at once in {weeks}",
         "together": f"{plants} start together in {weeks}",
         "blackout": f"no turnaround at {plants} in {weeks}",
         "fixed": f"a start in week {rule.from_week} for {plants}",
+        "after": f"{plants} follow one another",
+        "during": f"{listing(names[1:], most=3)} only during {listing(names[:1])}",
     }
     return f"{rule.source} ({meaning[rule.kind]})"
 
@@ -98,7 +103,7 @@ def _needs(case: Case, name: str) -> str:
     turnaround = case.turnarounds.get(name)
     if turnaround is None or turnaround.timing.fewest() == 0:
         return f"{_named(turnaround) if turnaround else name} has no turnaround in these {case.weeks} weeks."
-    firsts = turnaround.timing.workable_first_starts()
+    firsts = turnaround.timing.workable_stages()[0]
     window = week_span(firsts[0], firsts[-1])
     which = "it" if turnaround.terms.count == 1 else "the first"
     return f"{_named(turnaround)} needs {_terms(turnaround.terms)}, and can start {which} in {window}."

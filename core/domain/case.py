@@ -30,6 +30,8 @@ class Plant(DeeplyFrozen):
     type: str
     capacity: Weekly
     minimum_load: Weekly
+    margin: Weekly  # Earned in a week, times its available share.
+    site: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ class Pool(DeeplyFrozen):
     name: str
     size: Weekly
     wage: Weekly
+    extra: Weekly  # Workers who can be hired beyond its size, …
+    premium: Weekly  # … and what each then costs on top of the wage.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,7 @@ class Supply(DeeplyFrozen):
     available: Weekly
     minimum: Weekly
     cost: Weekly
+    asset: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +80,7 @@ class Tank(DeeplyFrozen):
     opening: float
     closing: float
     holding_cost: Weekly
+    asset: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +92,7 @@ class Route(DeeplyFrozen):
     materials: tuple[str, ...]
     cost: Weekly
     capacity: Weekly
+    asset: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,16 +135,41 @@ class Quota(DeeplyFrozen):
     demands: tuple[tuple[int, ...], ...]  # For each month, positions in `Case.demands`.
 
 
+@dataclass(frozen=True)
+class Member:
+    """What a rule counts as one: a plant, an asset, a site or a turnaround."""
+
+    name: str
+    turnarounds: tuple[str, ...]  # It is in turnaround while any of these runs.
+
+
 @dataclass(frozen=True, eq=False)
 class Rule(DeeplyFrozen):
     """A row of the Rules sheet, a pin or a block."""
 
     kind: RuleKind
-    plants: tuple[str, ...]  # Types are spelt out as their plants.
+    members: tuple[Member, ...]  # In the order listed, where that matters.
     from_week: int
     to_week: int
-    limit: int
+    holds: NDArray[np.bool_]  # By week: inside that period, and in one of its Months.
     source: str  # For messages: "Rules row 3", "the pin on North plant".
+    limit: int = 1
+    gap: int = 0
+
+    @cached_property
+    def turnarounds(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for member in self.members for name in member.turnarounds))
+
+
+@dataclass(frozen=True, eq=False)
+class Budget(DeeplyFrozen):
+    """The most that some turnarounds may spend in one year, undiscounted."""
+
+    year: int
+    limit: float
+    applies_to: tuple[str, ...]  # As listed. Empty: everything, and then premiums count too.
+    turnarounds: tuple[str, ...]
+    source: str  # For messages: "Budgets row 2".
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +188,7 @@ class Case(DeeplyFrozen):
     demands: tuple[Demand, ...]
     quotas: tuple[Quota, ...]
     rules: tuple[Rule, ...]
+    budgets: tuple[Budget, ...]
     units: Mapping[str, str]  # By material, where the workbook gives one.
 
     @property
@@ -186,6 +219,23 @@ class Case(DeeplyFrozen):
     def deepest_loss(self, asset: str) -> float:
         """The largest share of an asset that turnarounds can take away in one week."""
         return min(sum(max(each.losses[asset]) for each in self.stoppers.get(asset, ())), 1.0)
+
+    def site_of(self, turnaround: Turnaround) -> str:
+        """That of the first plant it stops or, for an asset, of a plant at either end. Empty if none."""
+        nodes = list(turnaround.losses)
+        held: list[Supply | Tank] = [*self.supplies, *self.tanks]
+        nodes += [item.node for item in held if item.asset in turnaround.losses]
+        routes = (route for route in self.routes if route.asset in turnaround.losses)
+        nodes += [end for route in routes for end in (route.origin, route.destination)]
+        return next(filter(None, (self.plant(node).site for node in nodes if node in self.plant_index)), "")
+
+    def type_of(self, asset: str) -> str:
+        """A plant's Type, or what else the asset is."""
+        if asset in self.plant_index:
+            return self.plant(asset).type
+        if any(route.asset == asset for route in self.routes):
+            return "Route"
+        return "Tank" if any(tank.asset == asset for tank in self.tanks) else "Supply"
 
     def plant(self, name: str) -> Plant:
         return self.plants[self.plant_index[name]]

@@ -17,6 +17,12 @@ def describe_scenario(scenario: Scenario) -> list[str]:
         settings.append(f"prices at {scenario.price:g}%")
     if scenario.demand != 100:
         settings.append(f"demand at {scenario.demand:g}%")
+    if scenario.feed_price != 100:
+        settings.append(f"feed prices at {scenario.feed_price:g}%")
+    if scenario.budget != 100:
+        settings.append(f"budgets at {scenario.budget:g}%")
+    if scenario.keep_approved:
+        settings.append("approved starts kept")
     return settings + describe_commitments(scenario)
 
 

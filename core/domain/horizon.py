@@ -1,5 +1,6 @@
 """Weeks, months, dates and discounting. Week and month numbers start at 1; array positions at 0."""
 
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -74,6 +75,33 @@ class Horizon:
         return read_only(
             (1.0 + self.settings.discount_rate) ** (-np.arange(self.weeks) / self.weeks_per_year)
         )
+
+    @cached_property
+    def year_of_week(self) -> NDArray[np.intp]:
+        """A week belongs to its month's year."""
+        return read_only(np.array([month.year for month in self.months])[self.month_index])
+
+    @cached_property
+    def month_scale(self) -> NDArray[np.float64]:
+        """By month, what its Quantity and Limit are multiplied by."""
+        if self.settings.weeks_per_month != "calendar" or self.settings.month_quantities == "whole":
+            return read_only(np.ones(len(self.months)))
+        shares = [
+            7 * len(each.positions) / monthrange(each.year, each.month_of_year)[1] for each in self.months
+        ]
+        return read_only(np.array(shares))
+
+    def covered(
+        self, from_week: int | None, to_week: int | None, months: tuple[int, ...] | None = None
+    ) -> NDArray[np.bool_]:
+        """By week, whether it lies in this period and, if any are given, in these months of the year."""
+        weeks = np.arange(1, self.weeks + 1)
+        inside = (weeks >= (1 if from_week is None else from_week)) & (
+            weeks <= (self.weeks if to_week is None else to_week)
+        )
+        if months:
+            inside &= np.array([month.month_of_year in months for month in self.months])[self.month_index]
+        return inside
 
     def month_of_week(self, week: int) -> Period:
         return self.months[self.month_index[week - 1]]

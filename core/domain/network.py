@@ -10,9 +10,21 @@ from functools import cached_property
 from typing import Literal
 
 Lifting = Literal["any week", "month end", "weekly"]
-RuleKind = Literal["apart", "together", "blackout", "fixed"]
+RuleKind = Literal["apart", "together", "blackout", "fixed", "after", "during"]
 # A number is that one month of the horizon, from 1; a name ("January") is that month of every year.
 Month = int | str
+# One figure for every week of a turnaround, or one for each.
+WeeklyFigures = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class ShownUnit:
+    """A unit in which the user stated one kind of figure."""
+
+    kind: Literal["duration", "interval", "rate", "amount", "cost", "margin"]
+    label: str  # "days", "kb/d", "$M".
+    size: float  # One of it in the model's terms: weeks, a material's Unit (a week), money (a week).
+    material: str = ""  # For a rate or an amount.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +38,10 @@ class Settings:
     discount_rate: float = 0.0
     name: str = ""
     currency: str = ""
+    frozen_until: int | None = None
+    month_quantities: Literal["whole", "by days"] = "whole"
+    # The units that the workbook was typed in. They change how figures are shown, and no plan.
+    shown_in: tuple[ShownUnit, ...] = field(default=(), compare=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,10 +58,16 @@ class DatedRow(Row):
 
     from_week: int | None = None
     to_week: int | None = None
+    months: tuple[int, ...] | None = None  # Of every year, from 1 for January.
 
     @property
     def dated(self) -> bool:
-        return self.from_week is not None or self.to_week is not None
+        return self.level > 0
+
+    @property
+    def level(self) -> int:
+        """A row lies over those of a lower level: always, some months, some weeks, some months of those."""
+        return 2 * (self.from_week is not None or self.to_week is not None) + bool(self.months)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,17 +80,55 @@ class PlantRow(DatedRow):
     processing_cost: float | None = None
     minimum_load: float | None = None
     turnarounds: int | None = None
-    duration: int | None = None
+    duration: float | None = None
     cycle: int | None = None
     cycle_tolerance: int | None = None
     minimum_gap: int | None = None
     last_turnaround: int | None = None
     earliest_start: int | None = None
     latest_start: int | None = None
-    capacity_lost: float | None = None
-    crew: tuple[float, ...] | None = None  # One figure for every week, or one for each.
+    capacity_lost: float | WeeklyFigures | None = None
+    crew: WeeklyFigures | None = None
     crew_pool: str | None = None
     turnaround_cost: float | None = None
+    site: str | None = None
+    margin: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TurnaroundRow(Row):
+    """A row of Turnarounds: one job on the planner's list."""
+
+    name: str | None = None
+    plants: tuple[str, ...]  # Plants and assets.
+    kind: str | None = None
+    duration: float | None = None
+    capacity_lost: float | WeeklyFigures | None = None
+    cost: float | None = None
+    count: int | None = None
+    cycle: int | None = None
+    cycle_tolerance: int | None = None
+    longest_interval: int | None = None
+    shortest_interval: int | None = None
+    minimum_gap: int | None = None
+    last_turnaround: int | None = None
+    earliest_start: int | None = None
+    latest_start: int | None = None
+    approved_start: int | None = None
+    move_cost: float | None = None
+    crew: WeeklyFigures | None = None
+    crew_pool: str | None = None
+    pools: tuple[tuple[str, WeeklyFigures], ...] = ()  # The columns that are headed by a pool's name.
+    margin: float | None = None  # Its plant's.
+
+
+@dataclass(frozen=True, kw_only=True)
+class BudgetRow(Row):
+    """A row of Budgets."""
+
+    limit: float | None = None
+    year: int | None = None  # Such as 2027, or from 1 without a Start date.
+    applies_to: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +138,8 @@ class CrewRow(DatedRow):
     pool: str
     size: float | None = None
     wage: float | None = None
+    extra: float | None = None
+    premium: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +160,7 @@ class SupplyRow(DatedRow):
     available: float | None = None
     minimum: float | None = None
     cost: float | None = None
+    asset: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,6 +195,7 @@ class StorageRow(DatedRow):
     opening: float | None = None
     closing: float | None = None
     holding_cost: float | None = None
+    asset: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,6 +207,7 @@ class RouteRow(DatedRow):
     materials: tuple[str, ...]  # Part of the key, in any order.
     cost: float | None = None
     capacity: float | None = None
+    asset: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,10 +240,12 @@ class RuleRow(Row):
     """A row of Rules."""
 
     rule: RuleKind
-    plants: tuple[str, ...]  # Plants or types.
+    plants: tuple[str, ...]  # Plants, assets, turnarounds, types, sites or kinds.
     from_week: int | None = None
     to_week: int | None = None
     limit: int | None = None
+    months: tuple[int, ...] | None = None
+    gap: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,11 +259,15 @@ class RiskRow(Row):
     shutdown_growth: float | None = None  # What each year since the last turnaround adds to that rate.
     repair_weeks: int | None = None
     repair_cost: float | None = None
-    # These four describe markets, so they belong on the row that names no plants. All are shares.
+    overrun_share: float | None = None  # Mean length of an overrun as a share of the job's Duration.
+    overrun_cost: float | None = None  # Share of the job's weekly Cost that each late week adds.
+    renewed_by: tuple[str, ...] | None = None  # The Kinds of job that reset a plant's wear.
+    # These five describe markets, so they belong on the row that names no plants. All are shares.
     demand_variation: float | None = None
     price_variation: float | None = None
     persistence: float | None = None
     market_correlation: float | None = None
+    feed_price_link: float | None = None  # How far feed prices follow product prices.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -216,6 +287,8 @@ class Network:
     quotas: tuple[QuotaRow, ...] = ()
     rules: tuple[RuleRow, ...] = ()
     risk: tuple[RiskRow, ...] = ()
+    turnarounds: tuple[TurnaroundRow, ...] = ()
+    budgets: tuple[BudgetRow, ...] = ()
 
     @cached_property
     def digest(self) -> str:
@@ -223,10 +296,10 @@ class Network:
 
     @cached_property
     def placed_digest(self) -> str:
-        """Also tells apart equal networks whose rows stand elsewhere. The key for what holds a message."""
+        """Also tells apart equal networks by their row numbers and units. The key for what a user reads."""
         tables = (getattr(self, table.name) for table in fields(self) if table.name != "settings")
         places = [[row.row for row in rows] for rows in tables]
-        return hashlib.sha256(f"{self.digest}{places}".encode()).hexdigest()
+        return hashlib.sha256(f"{self.digest}{places}{self.settings.shown_in}".encode()).hexdigest()
 
     def __hash__(self) -> int:
         return hash(self.digest)

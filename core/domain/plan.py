@@ -15,7 +15,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 COMPONENTS = (
     "Revenue", "Supply", "Processing", "Transport", "Holding", "Disposal",
-    "Shortage penalties", "Excess penalties", "Wages", "Turnaround costs",
+    "Shortage penalties", "Excess penalties", "Wages", "Turnaround costs", "Margin", "Premiums", "Move costs",
 )  # fmt: skip
 
 
@@ -63,6 +63,10 @@ class Result:
     @cached_property
     def case(self) -> Case:
         return resolve(self.network, self.scenario)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The case stays behind: the other process has it in its cache, with its warm LP."""
+        return {name: value for name, value in vars(self).items() if name != "case"}
 
     @property
     def profit(self) -> float | None:

@@ -1,26 +1,27 @@
-"""Lays dated rows over undated ones, fills in defaults and applies the scenario."""
+"""From a network and a scenario to a case: defaults are filled in, and dated rows and controls applied."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from math import inf
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
+from ..errors import ScenarioError
 from . import case as c
 from . import network as n
+from .directory import Directory
 from .horizon import Horizon
-from .names import known_name, whole_week
-from .scenario import Outage, Scenario
-from .timing import TimingTerms
+from .names import known_name
+from .overrides import covered, given, grouped, label, monthly, undated, weekly
+from .resolve_rules import resolve_budgets, resolve_rules, with_commitments
+from .resolve_turnarounds import resolve_turnarounds
+from .scenario import Scenario
 from .turnaround import Turnaround
 
 DEFAULT_POOL = "Crew"
 DEFAULT_TYPE = "Plant"
-AnyRow = TypeVar("AnyRow")
-Key = TypeVar("Key", bound=tuple[Any, ...] | str)
 
 
 def resolve(network: n.Network, scenario: Scenario | None = None) -> c.Case:
@@ -32,29 +33,31 @@ def resolve(network: n.Network, scenario: Scenario | None = None) -> c.Case:
 def _resolve(network: n.Network, scenario: Scenario, placed_digest: str) -> c.Case:
     """Networks are equal wherever their rows stand, but a case quotes row numbers: hence the third key."""
     horizon = Horizon(network.settings)
-    pools = _pools(network, scenario)
-    only = _chosen_types(network, scenario)
-    plant_rows = _grouped(network.plants, lambda row: row.plant)
-    outages = [replace(each, plant=known_name(each.plant, plant_rows, "plant")) for each in scenario.outages]
-    plants = tuple(_plant(rows, horizon.weeks, outages) for rows in plant_rows.values())
-    turnarounds = {
-        name: turnaround
-        for name, rows in plant_rows.items()
-        if (turnaround := _turnaround(rows, horizon, scenario.cycle if _type(rows) in only else None, pools))
-    }
-    feeds = _feeds(network)
+    pools = _pools(network, scenario, horizon)
+    plants = _plants(network, scenario, horizon)
+    only = _chosen_groups(network, scenario, plants)
+    # Kinds say nothing of tanks, so a cycle for one Kind leaves storage free to act everywhere.
+    places = {plant.name for plant in plants if {plant.type, plant.site} & only}
+    supplies = _supplies(network, scenario, horizon)
+    tanks = _tanks(network, scenario, horizon, places)
+    routes = _routes(network, horizon)
+    turnarounds = resolve_turnarounds(network, scenario, plants, pools, only)
+    assets = _assets(turnarounds, plants, supplies, tanks, routes)
+    directory = Directory(plants, assets, turnarounds)
+    rules = resolve_rules(network, scenario, horizon, directory)
+    feeds = _feeds(network, horizon)
     demands = _demands(network, scenario, horizon)
     disposal_costs = {row.material: row.disposal_cost for row in network.materials}
     made = sorted({(feed.plant, output) for feed in feeds for output in feed.yields})
     return c.Case(
         horizon=horizon,
         plants=plants,
-        turnarounds=turnarounds,
+        turnarounds=with_commitments(turnarounds, rules),
         pools=pools,
-        supplies=_supplies(network),
+        supplies=supplies,
         feeds=feeds,
-        tanks=_tanks(network, scenario, {plant.name for plant in plants if plant.type in only}),
-        routes=_routes(network),
+        tanks=tanks,
+        routes=routes,
         disposals=tuple(
             c.Disposal(plant, material, cost)
             for plant, material in made
@@ -62,214 +65,166 @@ def _resolve(network: n.Network, scenario: Scenario, placed_digest: str) -> c.Ca
         ),
         demands=demands,
         quotas=_quotas(network, horizon, demands),
-        rules=_rules(network, scenario, plants, turnarounds),
+        rules=rules,
+        budgets=resolve_budgets(network, scenario, horizon, directory),
         units={row.material: row.unit for row in network.materials if row.unit},
     )
 
 
-def _grouped(rows: Iterable[AnyRow], key: Callable[[AnyRow], Key]) -> dict[Key, list[AnyRow]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return dict(sorted(groups.items(), key=lambda item: item[0]))
+def _chosen_groups(network: n.Network, scenario: Scenario, plants: Sequence[c.Plant]) -> set[str]:
+    groups = {name for plant in plants for name in (plant.type, plant.site) if name}
+    groups |= {row.kind for row in network.turnarounds if row.kind}
+    kind = "type, site or kind" if groups - {plant.type for plant in plants} else "plant type"
+    return {known_name(name, groups, kind) for name in scenario.only}
 
 
-def _given(value: Any, default: Any) -> Any:
-    return default if value is None else value
-
-
-def _undated(rows: Sequence[n.DatedRow], column: str) -> Any:
-    return next((getattr(row, column) for row in rows if not row.dated), None)
-
-
-def _span(from_week: int | None, to_week: int | None) -> slice:
-    first = whole_week(_given(from_week, 1))
-    return slice(max(first, 1) - 1, None if to_week is None else max(whole_week(to_week), 0))
-
-
-def _whole(weeks: float | None) -> int | None:
-    return None if weeks is None else whole_week(weeks)
-
-
-def _weekly(
-    rows: Sequence[n.DatedRow],
-    column: str,
-    weeks: int,
-    default: float | c.Weekly = 0.0,
-    absent: float | c.Weekly = 0.0,
-) -> c.Weekly:
-    """One column through time; `absent` stands in the weeks that no row covers."""
-    values = np.zeros(weeks) + default
-    covered = np.zeros(weeks, dtype=bool)
-    for row in sorted(rows, key=lambda row: row.dated):
-        span = _span(row.from_week, row.to_week)
-        covered[span] = True
-        if (value := getattr(row, column)) is not None:
-            values[span] = value
-    return np.where(covered, values, absent)
-
-
-def _monthly(
-    rows: Sequence[n.DemandRow] | Sequence[n.QuotaRow], horizon: Horizon
-) -> Callable[[str, Any], list[Any]]:
-    """A reader of one column through the months, the most specific row first."""
-    by_month: dict[n.Month | None, n.Row] = {row.month: row for row in rows}
-    layers = [
-        [by_month[key] for key in (month.number, month.name, None) if key in by_month]
-        for month in horizon.months
-    ]
-
-    def column(name: str, default: Any) -> list[Any]:
-        return [
-            next((value for row in layer if (value := getattr(row, name)) is not None), default)
-            for layer in layers
-        ]
-
-    return column
-
-
-def _type(rows: Sequence[n.PlantRow]) -> str:
-    return _undated(rows, "type") or next((row.type for row in rows if row.type), DEFAULT_TYPE)
-
-
-def _chosen_types(network: n.Network, scenario: Scenario) -> set[str]:
-    types = {_type(rows) for rows in _grouped(network.plants, lambda row: row.plant).values()}
-    return {known_name(name, types, "plant type") for name in scenario.only} or types
-
-
-def _pools(network: n.Network, scenario: Scenario) -> tuple[c.Pool, ...]:
-    weeks = network.settings.weeks
-    rows = network.crews or (n.CrewRow(pool=DEFAULT_POOL, size=inf),)
-    groups = _grouped(rows, lambda row: row.pool)
+def _pools(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple[c.Pool, ...]:
+    named = dict.fromkeys([DEFAULT_POOL, *(pool for row in network.turnarounds for pool, _ in row.pools)])
+    rows = network.crews or tuple(n.CrewRow(pool=name, size=inf) for name in named)
+    groups = grouped(rows, lambda row: row.pool)
     sizes = {} if scenario.crew is None else {rows[0].pool: scenario.crew}
     sizes |= {known_name(name, groups, "crew pool"): size for name, size in scenario.pools}
     pools = []
     for name in dict.fromkeys(row.pool for row in rows):
         group = groups[name]
         if name in sizes:
-            undated = n.CrewRow(pool=name, size=sizes[name], wage=_undated(group, "wage"))
-            group = [undated, *(row for row in group if row.dated)]
-        pools.append(c.Pool(name, _weekly(group, "size", weeks), _weekly(group, "wage", weeks)))
+            main = next((row for row in group if not row.dated), n.CrewRow(pool=name))
+            group = [replace(main, size=sizes[name]), *(row for row in group if row.dated)]
+        columns = (weekly(group, column, horizon) for column in ("size", "wage", "extra", "premium"))
+        pools.append(c.Pool(name, *columns))
     return tuple(pools)
 
 
-def _plant(rows: list[n.PlantRow], weeks: int, outages: Sequence[Outage]) -> c.Plant:
-    capacity = _weekly(rows, "capacity", weeks)
-    for outage in outages:
-        if outage.plant == rows[0].plant:
-            capacity[_span(outage.from_week, outage.to_week)] *= 1 - outage.capacity_lost
-    return c.Plant(rows[0].plant, _type(rows), capacity, _weekly(rows, "minimum_load", weeks))
+def _plants(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple[c.Plant, ...]:
+    """A Margin on Turnarounds is its plant's, and without a Plants sheet the jobs declare their plants."""
+    groups = grouped(network.plants, lambda row: row.plant)
+    if not network.plants:
+        tables: list[Any] = [*network.supply, *network.storage, *network.routes]
+        named = {name for job in network.turnarounds for name in job.plants} - {row.asset for row in tables}
+        groups = {name: [n.PlantRow(plant=name)] for name in sorted(named)}
+    margins = {job.plants[0]: job.margin for job in network.turnarounds if job.margin is not None}
+    outages = [replace(each, plant=known_name(each.plant, groups, "plant")) for each in scenario.outages]
+    plants = []
+    for name, rows in groups.items():
+        left = np.ones(horizon.weeks)
+        for outage in (outage for outage in outages if outage.plant == name):
+            left[horizon.covered(outage.from_week, outage.to_week)] *= 1 - outage.capacity_lost
+        plant = c.Plant(
+            name,
+            label(rows, "type") or DEFAULT_TYPE,
+            capacity=weekly(rows, "capacity", horizon) * left,
+            minimum_load=weekly(rows, "minimum_load", horizon),
+            margin=weekly(rows, "margin", horizon, margins.get(name, 0.0)) * left,
+            site=label(rows, "site"),
+        )
+        plants.append(plant)
+    return tuple(plants)
 
 
-def _turnaround(
-    rows: list[n.PlantRow], horizon: Horizon, cycle: int | None, pools: Sequence[c.Pool]
-) -> Turnaround | None:
-    """The one that a plant's own columns describe. `cycle` is the scenario's, where it applies."""
-    row = next((row for row in rows if not row.dated), rows[0])
-    if row.turnarounds == 0 or (row.turnarounds is None and row.cycle is None) or not row.duration:
-        return None
-    terms = TimingTerms(
-        horizon=horizon.weeks,
-        duration=whole_week(row.duration),
-        count=None if cycle else _whole(row.turnarounds),
-        cycle=cycle or _whole(row.cycle),
-        tolerance=_whole(row.cycle_tolerance) or 0,
-        minimum_gap=_whole(row.minimum_gap) or 0,
-        last=_whole(row.last_turnaround),
-        earliest=_whole(row.earliest_start),
-        latest=_whole(row.latest_start),
-    )
-    crew = row.crew or (0.0,)
-    return Turnaround(
-        name=row.plant,
-        terms=terms,
-        losses={row.plant: (_given(row.capacity_lost, 1.0),) * terms.duration},
-        crews={row.crew_pool or pools[0].name: crew * terms.duration if len(crew) == 1 else crew},
-        cost=row.turnaround_cost or 0.0,
-        source=f"Plants row {row.row}" if row.row else "",
-    )
+def _assets(
+    turnarounds: Mapping[str, Turnaround],
+    plants: Sequence[c.Plant],
+    supplies: Sequence[c.Supply],
+    tanks: Sequence[c.Tank],
+    routes: Sequence[c.Route],
+) -> set[str]:
+    """The names in the Asset columns, once it is checked that all that a turnaround stops can be stopped."""
+    limits = [(supply.asset, supply.available) for supply in supplies]
+    limits += [(tank.asset, tank.maximum) for tank in tanks]
+    limits += [(route.asset, route.capacity) for route in routes]
+    assets = {asset for asset, _ in limits if asset}
+    unlimited = {asset for asset, limit in limits if np.isinf(limit).any()}
+    for turnaround in turnarounds.values():
+        if endless := unlimited & turnaround.losses.keys():
+            raise ScenarioError(f"{turnaround.name} stops “{min(endless)}”, which has no limit. Give it one.")
+        if unknown := turnaround.losses.keys() - assets - {plant.name for plant in plants}:
+            raise ScenarioError(f"{turnaround.name} stops “{min(unknown)}”, which is no plant or asset.")
+    return assets
 
 
-def _supplies(network: n.Network) -> tuple[c.Supply, ...]:
-    weeks = network.settings.weeks
+def _supplies(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple[c.Supply, ...]:
     return tuple(
         c.Supply(
             node,
             material,
-            _weekly(rows, "available", weeks, inf),
-            _weekly(rows, "minimum", weeks),
-            _weekly(rows, "cost", weeks),
+            weekly(rows, "available", horizon, inf),
+            weekly(rows, "minimum", horizon),
+            weekly(rows, "cost", horizon) * (scenario.feed_price / 100),
+            label(rows, "asset"),
         )
-        for (node, material), rows in _grouped(network.supply, lambda row: (row.node, row.material)).items()
+        for (node, material), rows in grouped(network.supply, lambda row: (row.node, row.material)).items()
     )
 
 
-def _feeds(network: n.Network) -> tuple[c.Feed, ...]:
+def _feeds(network: n.Network, horizon: Horizon) -> tuple[c.Feed, ...]:
     """Yields say when a plant takes an input; a Feeds row only changes its terms."""
-    weeks = network.settings.weeks
-    plants = _grouped(network.plants, lambda row: row.plant)
-    terms = _grouped(network.feeds, lambda row: (row.plant, row.input))
+    plants = grouped(network.plants, lambda row: row.plant)
+    terms = grouped(network.feeds, lambda row: (row.plant, row.input))
     feeds = []
-    for (plant, material), rows in _grouped(network.yields, lambda row: (row.plant, row.input)).items():
+    for (plant, material), rows in grouped(network.yields, lambda row: (row.plant, row.input)).items():
         own = terms.get((plant, material), [])
-        plant_cost = _weekly(plants[plant], "processing_cost", weeks)
-        exists = np.zeros(weeks, dtype=bool)
+        plant_cost = weekly(plants[plant], "processing_cost", horizon)
+        exists = np.zeros(horizon.weeks, dtype=bool)
         for row in rows:
-            exists[_span(row.from_week, row.to_week)] = True
-        outputs = _grouped(rows, lambda row: row.output)
+            exists |= covered(row, horizon)
+        outputs = grouped(rows, lambda row: row.output)
         feeds.append(
             c.Feed(
                 plant,
                 material,
-                {output: _weekly(group, "ratio", weeks) for output, group in outputs.items()},
-                _weekly(own, "processing_cost", weeks, plant_cost, plant_cost),
-                _weekly(own, "capacity_use", weeks, 1.0, 1.0),
-                np.where(exists, _weekly(own, "maximum", weeks, inf, inf), 0.0),
+                {output: weekly(group, "ratio", horizon) for output, group in outputs.items()},
+                weekly(own, "processing_cost", horizon, plant_cost, plant_cost),
+                weekly(own, "capacity_use", horizon, 1.0, 1.0),
+                np.where(exists, weekly(own, "maximum", horizon, inf, inf), 0.0),
             )
         )
     return tuple(feeds)
 
 
-def _tanks(network: n.Network, scenario: Scenario, chosen_plants: set[str]) -> tuple[c.Tank, ...]:
-    weeks = network.settings.weeks
+def _tanks(
+    network: n.Network, scenario: Scenario, horizon: Horizon, chosen_plants: set[str]
+) -> tuple[c.Tank, ...]:
     tanks = []
-    for (node, material), rows in _grouped(network.storage, lambda row: (row.node, row.material)).items():
-        minimum = _weekly(rows, "minimum", weeks)
-        maximum = _weekly(rows, "maximum", weeks)
-        opening = _given(_undated(rows, "opening"), _undated(rows, "minimum") or 0.0)
-        closing = _given(_undated(rows, "closing"), opening)
-        if scenario.storage != 100 and (node in chosen_plants or not scenario.only):
+    for (node, material), rows in grouped(network.storage, lambda row: (row.node, row.material)).items():
+        minimum = weekly(rows, "minimum", horizon)
+        maximum = weekly(rows, "maximum", horizon)
+        opening = given(undated(rows, "opening"), undated(rows, "minimum") or 0.0)
+        closing = given(undated(rows, "closing"), opening)
+        if scenario.storage != 100 and (node in chosen_plants or not chosen_plants):
             share = scenario.storage / 100
-            maximum = maximum * share if share else np.zeros(weeks)
+            maximum = maximum * share if share else np.zeros(horizon.weeks)
             minimum = np.minimum(minimum, maximum)
-            opening = min(opening, (_undated(rows, "maximum") or 0.0) * share if share else 0.0)
+            opening = min(opening, (undated(rows, "maximum") or 0.0) * share if share else 0.0)
             closing = min(closing, float(maximum[-1]))
-        holding_cost = _weekly(rows, "holding_cost", weeks)
-        tanks.append(c.Tank(node, material, minimum, maximum, opening, closing, holding_cost))
+        holding_cost = weekly(rows, "holding_cost", horizon)
+        tanks.append(
+            c.Tank(node, material, minimum, maximum, opening, closing, holding_cost, label(rows, "asset"))
+        )
     return tuple(tanks)
 
 
-def _routes(network: n.Network) -> tuple[c.Route, ...]:
-    weeks = network.settings.weeks
-    groups = _grouped(
+def _routes(network: n.Network, horizon: Horizon) -> tuple[c.Route, ...]:
+    groups = grouped(
         network.routes, lambda row: (row.origin, row.destination, tuple(sorted({*row.materials})))
     )
     return tuple(
-        c.Route(*key, _weekly(rows, "cost", weeks), _weekly(rows, "capacity", weeks, inf))
+        c.Route(
+            *key, weekly(rows, "cost", horizon), weekly(rows, "capacity", horizon, inf), label(rows, "asset")
+        )
         for key, rows in groups.items()
     )
 
 
 def _demands(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple[c.Demand, ...]:
     demands = []
-    for (market, material), rows in _grouped(network.demand, lambda row: (row.market, row.material)).items():
-        column = _monthly(rows, horizon)
+    for (market, material), rows in grouped(network.demand, lambda row: (row.market, row.material)).items():
+        column = monthly(rows, horizon)
         excess_penalty = np.array(column("excess_penalty", np.nan), dtype=float)
         demands.append(
             c.Demand(
                 market,
                 material,
-                quantity=np.array(column("quantity", 0.0)) * (scenario.demand / 100),
+                quantity=np.array(column("quantity", 0.0)) * horizon.month_scale * (scenario.demand / 100),
                 price=np.array(column("price", 0.0)) * (scenario.price / 100),
                 shortage_penalty=np.array(column("shortage_penalty", 0.0), dtype=float),
                 excess_penalty=np.nan_to_num(excess_penalty),
@@ -282,7 +237,7 @@ def _demands(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple[
 
 def _quotas(network: n.Network, horizon: Horizon, demands: Sequence[c.Demand]) -> tuple[c.Quota, ...]:
     @lru_cache
-    def covered(markets: tuple[str, ...], materials: tuple[str, ...]) -> tuple[int, ...]:
+    def included(markets: tuple[str, ...], materials: tuple[str, ...]) -> tuple[int, ...]:
         return tuple(
             index
             for index, demand in enumerate(demands)
@@ -290,46 +245,10 @@ def _quotas(network: n.Network, horizon: Horizon, demands: Sequence[c.Demand]) -
         )
 
     quotas = []
-    for name, rows in _grouped(network.quotas, lambda row: row.quota).items():
-        column = _monthly(rows, horizon)
-        members = tuple(map(covered, column("markets", ()), column("materials", ())))
-        quotas.append(c.Quota(name, np.array(column("limit", inf), dtype=float), members))
+    for name, rows in grouped(network.quotas, lambda row: row.quota).items():
+        column = monthly(rows, horizon)
+        members = tuple(map(included, column("markets", ()), column("materials", ())))
+        quotas.append(
+            c.Quota(name, np.array(column("limit", inf), dtype=float) * horizon.month_scale, members)
+        )
     return tuple(quotas)
-
-
-def _rules(
-    network: n.Network, scenario: Scenario, plants: Sequence[c.Plant], turnarounds: Mapping[str, Turnaround]
-) -> tuple[c.Rule, ...]:
-    weeks = network.settings.weeks
-    names = {plant.name for plant in plants}
-    types = {plant.type for plant in plants}
-
-    def members(listed: Sequence[str]) -> tuple[str, ...]:
-        # A type stands for those of its plants that have turnarounds.
-        return tuple(
-            plant.name
-            for plant in plants
-            if plant.name in listed or (plant.type in listed and plant.name in turnarounds)
-        )
-
-    rules = [
-        c.Rule(
-            row.rule,
-            members(row.plants),
-            whole_week(_given(row.from_week, 1)),
-            min(whole_week(_given(row.to_week, weeks)), weeks),
-            _given(row.limit, 1),
-            f"Rules row {row.row or index + 2}",
-        )
-        for index, row in enumerate(network.rules)
-    ]
-    for pin in scenario.pins:
-        name = known_name(pin.plant, names, "plant")
-        rules.append(c.Rule("fixed", (name,), pin.week, weeks, 1, f"the pin on {name} in week {pin.week}"))
-    for block in scenario.blocks:
-        listed = [known_name(name, names | types, "plant or type") for name in block.plants] or list(types)
-        source = f"the block on weeks {block.from_week} to {block.to_week}"
-        rules.append(
-            c.Rule("blackout", members(listed), block.from_week, min(block.to_week, weeks), 1, source)
-        )
-    return tuple(rules)

@@ -12,7 +12,7 @@ LARGEST_PERCENTAGE = 10_000
 
 @dataclass(frozen=True)
 class Pin:
-    """The plant starts a turnaround in this week."""
+    """A turnaround starts in this week. It is named by its Name, or by a plant that has no other."""
 
     plant: str
     week: int
@@ -23,7 +23,7 @@ class Pin:
 
 @dataclass(frozen=True)
 class Block:
-    """No turnaround runs in these weeks at these plants or types (none named: at any plant)."""
+    """No turnaround runs in these weeks among these, a list as in Rules (none named: none at all)."""
 
     from_week: int
     to_week: int
@@ -38,7 +38,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Outage:
-    """The plant loses this share of its capacity in these weeks, whatever the schedule."""
+    """The plant loses this share of its capacity and margin in these weeks, whatever the schedule."""
 
     plant: str
     from_week: int
@@ -59,7 +59,10 @@ class Scenario:
     storage: float = 100.0
     price: float = 100.0
     demand: float = 100.0
-    only: tuple[str, ...] = ()  # Plant types that cycle and storage are confined to.
+    feed_price: float = 100.0  # Scales every Supply Cost.
+    budget: float = 100.0  # Scales every Limit of Budgets.
+    keep_approved: bool = False  # Every Approved start is kept.
+    only: tuple[str, ...] = ()  # Types and Sites that cycle and storage are confined to; Kinds, for cycle.
     pins: tuple[Pin, ...] = ()
     blocks: tuple[Block, ...] = ()
     outages: tuple[Outage, ...] = ()
@@ -70,9 +73,10 @@ class Scenario:
         object.__setattr__(self, "pools", tuple(dict(self.pools).items()))
         for name in ("only", "pins", "blocks", "outages"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        for name in ("storage", "price", "demand"):
+        for name in ("storage", "price", "demand", "feed_price", "budget"):
             if not 0 <= getattr(self, name) <= LARGEST_PERCENTAGE:
-                raise ScenarioError(f"{name.capitalize()} must be from 0 to {LARGEST_PERCENTAGE:,} per cent.")
+                label = name.replace("_", " ").capitalize()
+                raise ScenarioError(f"{label} must be from 0 to {LARGEST_PERCENTAGE:,} per cent.")
         for size in (self.crew, *dict(self.pools).values()):
             if size is not None and not 0 <= size < math.inf:
                 raise ScenarioError("Crew size must be a number of workers, 0 or more.")

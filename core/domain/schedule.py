@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .case import Case, Table, Weekly
+from .case import Budget, Case, Table, Weekly
 from .frozen import read_only
 from .names import is_whole, matching_name, whole_week
 from .timing import Series
@@ -24,13 +24,22 @@ class Occurrence:
     """One carrying out of a turnaround."""
 
     turnaround: Turnaround
-    number: int  # From 1.
+    number: int  # From 1. The one that is under way in week 1 is number 0.
     start: int
     overrun: int = 0  # Weeks for which it goes on as in its last.
 
     @property
     def end(self) -> int:
         return self.start + self.turnaround.duration + self.overrun - 1
+
+    @property
+    def under_way(self) -> bool:
+        return self.number == 0
+
+    @property
+    def moved(self) -> bool:
+        """Whether it is a first one that does not start in its approved week."""
+        return self.number == 1 and self.turnaround.terms.approved not in (None, self.start)
 
     def positions(self, weeks: int) -> slice:
         """Its weeks inside a horizon of this length, as array positions."""
@@ -44,15 +53,48 @@ class Occurrence:
         weekly[inside] = np.array(profile)[np.minimum(elapsed, len(profile) - 1)]
         return weekly
 
+    def wages(self, case: Case) -> Weekly:
+        """Undiscounted. Those of weeks past the horizon's end are paid in its last."""
+        turnaround = self.turnaround
+        wages = np.zeros(case.weeks)
+        for pool, crew in turnaround.paid_crews.items():
+            paid = self.spread(self._late(crew, turnaround.crews[pool][-1]), case.weeks)
+            paid[-1] += sum(crew[max(case.weeks - self.start + 1, 0) :])
+            wages += paid * case.pool(pool).wage
+        return wages
+
+    def spending(self, case: Case) -> Weekly:
+        """What counts against a budget: wages, and the Cost unless that is already spent."""
+        return self.wages(case) + self.fixed_cost(case.weeks)
+
+    def fixed_cost(self, weeks: int) -> Weekly:
+        return np.where(np.arange(1, weeks + 1) == self.start, self.turnaround.cost, 0.0)
+
+    def loss(self, asset: str, weeks: int) -> Weekly:
+        """The share of one asset that it takes away, before any overlap."""
+        profile = self.turnaround.losses[asset]
+        return self.spread(self._late(profile, profile[-1] / self.turnaround.last_part), weeks)
+
+    def _late(self, profile: Profile, whole_last_week: float) -> Profile:
+        """Each week of an overrun is a whole one, so a part week stays at the end."""
+        return (*profile[:-1], *[whole_last_week] * self.overrun, profile[-1]) if self.overrun else profile
+
 
 class Schedule(Mapping[str, Series]):
     """Immutable start weeks for every turnaround of a case. It need not obey the rules: the audit judges."""
 
-    def __init__(self, case: Case, starts: Starts, overruns: Overruns | None = None) -> None:
+    def __init__(
+        self,
+        case: Case,
+        starts: Starts,
+        overruns: Overruns | None = None,
+        under_way_late: Mapping[str, int] | None = None,
+    ) -> None:
         self._case = case
         self._starts = {
             name: tuple(sorted(map(whole_week, starts.get(name, ())))) for name in case.turnarounds
         }
+        self._under_way_late = dict(under_way_late or {})
         self._overruns = {name: tuple(weeks) for name, weeks in (overruns or {}).items()}
 
     def __getitem__(self, name: str) -> Series:
@@ -67,17 +109,21 @@ class Schedule(Mapping[str, Series]):
     def __repr__(self) -> str:
         return f"Schedule({self._starts})"
 
-    def running_late(self, overruns: Overruns) -> "Schedule":
+    def running_late(self, overruns: Overruns, under_way: Mapping[str, int] | None = None) -> "Schedule":
         """A late turnaround goes on as in its last week, until its next start at most. Nothing else moves."""
-        return Schedule(self._case, self._starts, overruns)
+        return Schedule(self._case, self._starts, overruns, under_way)
 
     @cached_property
     def occurrences(self) -> tuple[Occurrence, ...]:
+        """By turnaround and in order of time, any that is under way in week 1 included."""
         found = []
         for name, turnaround in self._case.turnarounds.items():
             starts = self._starts[name]
-            late = dict(enumerate(self._overruns.get(name, ()), 1))
-            for number, start in enumerate(starts, 1):
+            numbered = list(enumerate(starts, 1))
+            if turnaround.terms.under_way:
+                numbered.insert(0, (0, turnaround.terms.last or 0))
+            late = dict(enumerate([self._under_way_late.get(name, 0), *self._overruns.get(name, ())]))
+            for number, start in numbered:
                 planned = Occurrence(turnaround, number, start)
                 following = starts[number] if number < len(starts) else self._case.weeks + 1
                 room = max(following - planned.end - 1, 0)
@@ -90,8 +136,8 @@ class Schedule(Mapping[str, Series]):
         weeks = self._case.weeks
         lost = {asset: np.zeros(weeks) for asset in self._case.stoppers}
         for occurrence in self.occurrences:
-            for asset, profile in occurrence.turnaround.losses.items():
-                lost[asset] += occurrence.spread(profile, weeks)
+            for asset in occurrence.turnaround.losses:
+                lost[asset] += occurrence.loss(asset, weeks)
         return read_only({asset: 1 - np.minimum(share, 1.0) for asset, share in lost.items()})
 
     @cached_property
@@ -121,40 +167,93 @@ class Schedule(Mapping[str, Series]):
         return read_only(load)
 
     @cached_property
+    def extra_hires(self) -> Mapping[str, Weekly]:
+        """By pool, the workers needed beyond its Size, whether or not so many can be hired."""
+        pools = self._case.pools
+        return read_only(
+            {pool.name: np.maximum(self.crew_load[pool.name] - pool.size, 0.0) for pool in pools}
+        )
+
+    @cached_property
     def spending(self) -> Mapping[str, Weekly]:
         """By component of profit, what is paid in each week, undiscounted."""
-        weeks = self._case.weeks
-        wages = np.zeros(weeks)
-        fixed_costs = np.zeros(weeks)
+        case = self._case
+        paid = {
+            name: np.zeros(case.weeks) for name in ("Wages", "Turnaround costs", "Premiums", "Move costs")
+        }
         for occurrence in self.occurrences:
-            for pool, crew in occurrence.turnaround.crews.items():
-                wages += occurrence.spread(crew, weeks) * self._case.pool(pool).wage
-            if 1 <= occurrence.start <= weeks:
-                fixed_costs[occurrence.start - 1] += occurrence.turnaround.cost
-        return read_only({"Wages": wages, "Turnaround costs": fixed_costs})
+            paid["Wages"] += occurrence.wages(case)
+            paid["Turnaround costs"] += occurrence.fixed_cost(case.weeks)
+            if occurrence.moved:
+                paid["Move costs"][min(max(occurrence.start, 1), case.weeks) - 1] += (
+                    occurrence.turnaround.move_cost
+                )
+        for pool in case.pools:
+            paid["Premiums"] += self.extra_hires[pool.name] * pool.premium
+        return read_only(paid)
+
+    def spent(self, budget: Budget) -> float:
+        """What counts against a budget in its year."""
+        covered = (each for each in self.occurrences if each.turnaround.name in budget.turnarounds)
+        weekly = sum((each.spending(self._case) for each in covered), np.zeros(self._case.weeks))
+        if not budget.applies_to:
+            weekly = weekly + self.spending["Premiums"]
+        return float(weekly[self._case.horizon.year_of_week == budget.year].sum())
+
+    @cached_property
+    def margin(self) -> Weekly:
+        """What the plants' Margins come to in each week, undiscounted."""
+        earned = (plant.margin * self.availability.get(plant.name, 1.0) for plant in self._case.plants)
+        return read_only(sum(earned, np.zeros(self._case.weeks)))
+
+    @cached_property
+    def money(self) -> Mapping[str, Weekly]:
+        """The components of profit that the schedule alone settles, as in `Plan.money`."""
+        discount = self._case.horizon.discount
+        money = {
+            name: -(paid if name == "Move costs" else paid * discount) for name, paid in self.spending.items()
+        }
+        return read_only({**money, "Margin": self.margin * discount})
 
     @cached_property
     def cost(self) -> float:
-        """All spending, discounted."""
-        return float(sum((paid * self._case.horizon.discount).sum() for paid in self.spending.values()))
+        """All of `money`, as a cost: negative where margins exceed spending."""
+        return -float(sum(weekly.sum() for weekly in self.money.values()))
 
 
 def start_costs(case: Case, turnaround: Turnaround) -> Weekly:
-    """What a start in each week adds to `Schedule.cost`."""
-    discount = case.horizon.discount
+    """By start week, one occurrence's wages and Cost, discounted."""
+    return start_spending(case, turnaround, case.horizon.discount)
+
+
+def start_spending(case: Case, turnaround: Turnaround, weights: Weekly) -> Weekly:
+    """By start week, one occurrence's wages and Cost, with the money of each week weighted."""
     wages = np.zeros(case.weeks)
-    for pool, crew in turnaround.crews.items():
-        wage = np.pad(case.pool(pool).wage * discount, (0, turnaround.duration - 1))
+    for pool, crew in turnaround.paid_crews.items():
+        wage = np.pad(case.pool(pool).wage * weights, (0, turnaround.duration - 1), mode="edge")
         # Not np.correlate, whose rounding depends on the processor and would change a seed's plan.
         wages += (sliding_window_view(wage, turnaround.duration) * crew).sum(axis=1)
-    return wages + turnaround.cost * discount
+    return wages + turnaround.cost * weights
+
+
+def by_start(weekly: Weekly, profile: Profile) -> Weekly:
+    """By start week, a weekly figure weighted by a profile and added up over the weeks inside the horizon."""
+    return np.asarray(
+        (sliding_window_view(np.pad(weekly, (0, len(profile) - 1)), len(profile)) * profile).sum(axis=1)
+    )
 
 
 def as_meant(case: Case, starts: Starts) -> dict[str, Series]:
     """A caller's schedule in the network's spelling, with 3.0 as 3. What is wrong is left for the audit."""
     meant: dict[str, Series] = {}
     for given, weeks in starts.items():
-        name = matching_name(given, [*case.turnarounds, *case.plant_index]) or given
+        name = (
+            matching_name(given, case.turnarounds)
+            or matching_name(given, [*case.plant_index, *case.stoppers])
+            or given
+        )
+        if name not in case.turnarounds and len(case.stoppers.get(name, ())) == 1:
+            name = case.stoppers[name][0].name  # A plant's name stands for its only row.
         whole = (int(week) if is_whole(week) else week for week in weeks)
         meant[name] = tuple(sorted((*meant.get(name, ()), *whole)))
     return meant

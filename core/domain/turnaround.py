@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from .frozen import DeeplyFrozen
+import numpy as np
+from numpy.typing import NDArray
+
+from .frozen import DeeplyFrozen, read_only
 from .timing import Timing, TimingTerms
 
 # One figure for each week of a turnaround.
@@ -20,6 +23,9 @@ class Turnaround(DeeplyFrozen):
     losses: Mapping[str, Profile]  # By asset, the share of its limits that is taken away.
     crews: Mapping[str, Profile]  # By pool, the workers needed.
     cost: float  # Paid in its first week, beside wages.
+    length: float  # In weeks, as stated. It occupies whole ones, the last in part.
+    kind: str = ""
+    move_cost: float = 0.0  # Paid once if the first does not start in its approved week.
     source: str  # For messages: "Plants row 4". Empty where it came from no workbook.
 
     @property
@@ -29,6 +35,22 @@ class Turnaround(DeeplyFrozen):
     @cached_property
     def timing(self) -> Timing:
         return Timing.of(self.terms)
+
+    @property
+    def last_part(self) -> float:
+        """The share of its last week that it takes. `losses` already allow for it."""
+        return self.length - (self.duration - 1)
+
+    @cached_property
+    def paid_crews(self) -> Mapping[str, Profile]:
+        """By pool, the worker-weeks that are paid for: a part week takes its whole crew, but not its pay."""
+        return read_only({pool: (*crew[:-1], crew[-1] * self.last_part) for pool, crew in self.crews.items()})
+
+    @property
+    def move_costs(self) -> NDArray[np.float64]:
+        """By the week in which the first starts."""
+        weeks = np.arange(1, self.terms.horizon + 1)
+        return self.move_cost * (weeks != self.terms.approved) * (self.terms.approved is not None)
 
     @property
     def workers(self) -> Profile:

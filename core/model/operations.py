@@ -37,6 +37,43 @@ class Columns:
     served: Index  # Quantity less shortage, in the weeks where demand falls due.
     excess: Index
     quota: Index  # A column for each month.
+    recycled: Index  # Output fed in again: a row for each feed of a material that its plant also makes.
+
+
+@dataclass(frozen=True, eq=False)
+class Stoppable:
+    """Variables whose limits follow an asset's available share: load, supply, stock or traffic."""
+
+    asset: str
+    variables: Index  # By week.
+    minimum: Weekly
+    maximum: Weekly
+    floor: Weekly  # A lower limit that holds whatever is stopped.
+
+
+def stoppable_limits(case: Case, columns: Columns) -> list[Stoppable]:
+    nothing = np.zeros(case.weeks)
+    last_week = np.arange(case.weeks) == case.weeks - 1
+    limits = [
+        *(
+            Stoppable(plant.name, row, plant.minimum_load * plant.capacity, plant.capacity, nothing)
+            for plant, row in zip(case.plants, columns.load, strict=True)
+        ),
+        *(
+            Stoppable(supply.asset, row, supply.minimum, supply.available, nothing)
+            for supply, row in zip(case.supplies, columns.supply, strict=True)
+        ),
+        *(
+            Stoppable(tank.asset, row, tank.minimum, tank.maximum, tank.closing * last_week)
+            for tank, row in zip(case.tanks, columns.stock, strict=True)
+        ),
+        *(
+            Stoppable(route.asset, row, nothing, route.capacity, nothing)
+            for route, row in zip(case.routes, columns.traffic, strict=True)
+        ),
+    ]
+    wanted = {*case.plant_index, *case.stoppers}
+    return [limit for limit in limits if limit.asset in wanted and (limit.variables != ABSENT).any()]
 
 
 def add_operations(program: Program, case: Case) -> Columns:
@@ -60,6 +97,7 @@ def add_operations(program: Program, case: Case) -> Columns:
         served=served,
         excess=excess,
         quota=_quotas(program, case, units, delivery),
+        recycled=_no_bypass(program, case, units, supply, feed, flow),
     )
     _balance(program, case, columns)
     return columns
@@ -157,7 +195,7 @@ def _capacity(program: Program, case: Case, units: dict[str, float], feed: Index
     for plant in case.plants:
         own = inputs[plant.name]
         load = program.add_variables(
-            np.ones(case.weeks, dtype=bool),
+            np.full(case.weeks, bool(own) or bool((plant.minimum_load * plant.capacity).any())),
             lower=plant.minimum_load * plant.capacity,
             upper=plant.capacity,
             unit=max((units[case.feeds[index].material] for index in own), default=1.0),
@@ -269,6 +307,29 @@ def _quotas(program: Program, case: Case, units: dict[str, float], delivery: Ind
                 parts = [(delivery[index, week], 1.0) for index in members for week in month.positions]
                 program.add_constraint([(total, -1.0), *parts])
     return _table(totals, len(case.horizon.months))
+
+
+def _no_bypass(
+    program: Program, case: Case, units: dict[str, float], supply: Index, feed: Index, flow: Index
+) -> Index:
+    """Where a plant takes a material that it also makes, all that reaches it is fed in, and perhaps more."""
+    made = {(item.plant, output) for item in case.feeds for output in item.yields}
+    rows = []
+    for item, fed in zip(case.feeds, feed, strict=True):
+        if (place := (item.plant, item.material)) in made:
+            reaching = [
+                row
+                for each, row in zip(case.supplies, supply, strict=True)
+                if (each.node, each.material) == place
+            ]
+            reaching += [
+                row
+                for leg, row in zip(case.legs, flow, strict=True)
+                if (leg.route.destination, leg.material) == place
+            ]
+            rows.append(program.add_variables(np.full(case.weeks, bool(reaching)), unit=units[item.material]))
+            _total(program, rows[-1], [(fed, 1.0), *((row, -1.0) for row in reaching)])
+    return _table(rows, case.weeks)
 
 
 def _balance(program: Program, case: Case, columns: Columns) -> None:

@@ -100,6 +100,17 @@ class Program:
         self.constraints.append(constraint)
         return len(self.constraints) - 1
 
+    def add_cost(self, terms: Iterable[Term], price: float) -> None:
+        for position, coefficient in terms:
+            variable = self.variables[position]
+            self.problem.objective[variable] = self.problem.objective.get(variable, 0.0) + coefficient * price
+
+    def add_variable(
+        self, *, lower: float = 0.0, upper: float = 1.0, cost: float = 0.0, integer: bool = False
+    ) -> int:
+        one = np.ones(1, dtype=bool)
+        return int(self.add_variables(one, lower=lower, upper=upper, cost=cost, integer=integer)[0])
+
     def at_most(self, terms: Iterable[Term], limit: float) -> int:
         return self.add_constraint(terms, pulp.LpConstraintLE, limit)
 

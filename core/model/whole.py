@@ -1,14 +1,14 @@
-"""The whole mixed-integer model: operations and maintenance, joined by the capacity a turnaround takes
-away.
-"""
+"""The whole mixed-integer model: operations and maintenance, joined by what a turnaround takes away."""
 
 from dataclasses import dataclass
 
 from ..clock import Clock
 from ..domain.case import Case
-from .maintenance import Maintenance, add_maintenance
-from .operations import Columns, add_operations
-from .program import Index, Program
+from .availability import add_reduced_limits
+from .maintenance import add_maintenance
+from .operations import Columns, add_operations, stoppable_limits
+from .program import Program
+from .starts import Maintenance
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,25 +26,7 @@ def formulate(case: Case, clock: Clock | None = None) -> Model:
     columns = add_operations(program, case)
     operations_rows = len(program.constraints)
     maintenance = add_maintenance(program, case)
-    for name in case.stoppers:
-        _capacity_under_turnarounds(program, case, maintenance, name, columns.load[case.plant_index[name]])
+    for limit in stoppable_limits(case, columns):
+        if limit.asset in case.stoppers:
+            add_reduced_limits(program, case, maintenance, limit)
     return Model(program, columns, maintenance, operations_rows)
-
-
-def _capacity_under_turnarounds(
-    program: Program, case: Case, maintenance: Maintenance, name: str, loads: Index
-) -> None:
-    plant = case.plant(name)
-    for position, capacity in enumerate(plant.capacity.tolist()):
-        lost = [
-            (variable, capacity * share)
-            for turnaround in case.stoppers[name]
-            for variable, share in maintenance.running(turnaround.name, position, turnaround.losses[name])
-        ]
-        if not lost:
-            continue
-        program.at_most([(loads[position], 1.0), *lost], capacity)
-        if minimum := float(plant.minimum_load[position]):
-            program.variables[loads[position]].lowBound = 0.0
-            relief = [(variable, minimum * amount) for variable, amount in lost]
-            program.at_least([(loads[position], 1.0), *relief], minimum * capacity)

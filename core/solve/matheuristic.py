@@ -10,7 +10,7 @@ import numpy as np
 from ..clock import Clock
 from ..domain.case import Table
 from ..domain.plan import Plan
-from ..domain.schedule import Starts, start_costs
+from ..domain.schedule import Schedule, Starts, by_start, start_costs
 from .bound.lagrangian import LagrangianBound
 from .exact import InfeasibleError
 from .incumbent import Incumbent
@@ -18,6 +18,7 @@ from .lp.blocks import divide
 from .lp.operations import Operations
 from .lp.subproblem import Subproblem, SubproblemSolution, solve_subproblem, whole_problem
 from .lp.warm_lp import WarmLp
+from .scheduling.joint_costs import JointCosts
 from .scheduling.partial_schedule import PartialSchedule
 from .scheduling.scheduler import Scheduler
 from .search.annealing import ParallelAnnealing
@@ -47,7 +48,11 @@ class Matheuristic:
         self.scheduler = scheduler
         self.workers = workers
         case = incumbent.case
-        self.partial = PartialSchedule(case)
+        self.partial = PartialSchedule(case, operations.matrix.money)
+        self.joint_costs = JointCosts(case, self.partial, operations.matrix.money)
+        under_way = Schedule(case, {}).money["Wages"]
+        self._under_way_wages = -float(under_way.sum()) / operations.matrix.money
+        self._fewest = [turnaround.timing.fewest() or 0 for turnaround in case.turnarounds.values()]
         self.start_costs = (
             np.array([start_costs(case, each) for each in case.turnarounds.values()])
             / operations.matrix.money
@@ -116,7 +121,7 @@ class Matheuristic:
                 self._relaxed,
                 self.partial,
                 self.scheduler,
-                self.start_costs,
+                self.scheduler.matrix.cost * (self.scheduler.matrix.money / self.operations.matrix.money),
                 self.workers,
                 self._tighten,
                 self.settings,
@@ -127,24 +132,35 @@ class Matheuristic:
         self._bound.branch(clock.within(branching), self._done)
 
     def _tighten(self, least_cost: float) -> None:
-        self.incumbent.tighten(self.operations.matrix.profit(least_cost))
+        self.incumbent.tighten(self.operations.matrix.profit(least_cost) + self.scheduler.matrix.constant)
 
     def _prepare(self, penalty_factor: float) -> None:
         """Solves operations without turnarounds, whose prices give the first estimates and bound."""
         components = self.operations.components
         clock = self.incumbent.clock
-        whole = whole_problem(self.operations, penalty_factor)
+        whole = whole_problem(self.operations, self.partial.losses, penalty_factor)
         subproblems = [whole.select(component.slots, component.lp.rows) for component in components]
         solutions = self.workers.map(
             self._solve_alone, zip(subproblems, (component.lp for component in components), strict=True)
         )
-        self._tighten_by_prices(subproblems, solutions)
-        blocks = list(map(divide, subproblems, (component.blocks for component in components), solutions))
+        prices = self.joint_costs.margins.copy()
+        for subproblem, solution in zip(subproblems, solutions, strict=True):
+            prices[subproblem.assets] += solution.prices
+        self._tighten_by_prices(prices, sum(solution.objective for solution in solutions))
+        groups = self.partial.losses.groups()
+        blocks = [
+            divide(subproblem, component.blocks, solution, groups)
+            for subproblem, component, solution in zip(subproblems, components, solutions, strict=True)
+        ]
         self._divided = any(len(block) > 1 for block in blocks)
         self._relaxed = [block.relaxed for some in blocks for block in some]
         costs = self.start_costs - self._rewards_for_staying(solutions)
+        worth = np.abs(prices).mean(axis=1)
+        worth += 0.1 * worth.mean() or 1.0  # An asset with room to spare has no price, yet matters.
         searched = [block.searched for some in blocks for block in some]
-        self.problem = ProblemData(self.partial, searched, costs, clock, self.settings)
+        self.problem = ProblemData(
+            self.partial, searched, costs, self.joint_costs, worth, clock, self.settings
+        )
         self.base = evaluated(
             self.problem, self.partial, [block.solution for some in blocks for block in some]
         )
@@ -156,17 +172,29 @@ class Matheuristic:
             return solution
         raise InfeasibleError
 
-    def _tighten_by_prices(self, subproblems: list[Subproblem], solutions: list[SubproblemSolution]) -> None:
-        """No turnaround costs less than the capacity it takes, at the prices without any."""
-        cost = 0.0
-        for subproblem, solution in zip(subproblems, solutions, strict=True):
-            cost += solution.objective
-            for turnaround, prices in zip(subproblem.turnarounds.tolist(), solution.prices, strict=True):
-                floor = self.partial.by_start(turnaround, prices) + self.start_costs[turnaround]
-                pattern = self.partial.patterns[turnaround].cheapest(
-                    self.partial.under_rules(turnaround, floor)
+    def _tighten_by_prices(self, prices: Table, operations_cost: float) -> None:
+        """No turnaround costs less than what it takes, at the prices without any.
+
+        Stops of one asset may overlap, so each asset's price is charged only to the one that loses most.
+        """
+        losses = self.partial.losses
+        cost = (
+            operations_cost
+            + self._under_way_wages
+            + float((self.joint_costs.margins * self.partial.down).sum())
+        )
+        charged = [
+            max(stoppers, key=lambda number: losses.profiles[number][asset].sum() * self._fewest[number])
+            for asset, stoppers in enumerate(losses.stoppers)
+        ]
+        for turnaround, patterns in enumerate(self.partial.patterns):
+            floor = self.start_costs[turnaround]
+            for asset, profile in losses.profiles[turnaround].items():
+                counts = (charged[asset] == turnaround) & (losses.under_way[asset] == 0)
+                floor = floor + by_start(
+                    np.where(counts | (prices[asset] < 0), prices[asset], 0.0), tuple(profile)
                 )
-                cost += float(floor[list(pattern or ())].sum())
+            cost += patterns.cost(patterns.cheapest(self.partial.under_rules(turnaround, floor)) or (), floor)
         self._tighten(cost)
 
     def _rewards_for_staying(self, solutions: list[SubproblemSolution]) -> Table:
@@ -176,10 +204,13 @@ class Matheuristic:
         at_stake = (
             sum(abs(solution.objective) for solution in solutions) + np.abs(self.start_costs).max() * 2 + 1
         )
+        at_stake += np.abs(self.joint_costs.margins).sum() + sum(
+            each.first_costs.max() for each in self.partial.patterns
+        )
         return self.scheduler.marks(self.incumbent.stay_near) * at_stake
 
     def _complete(self, partial: PartialSchedule, estimates: Table) -> Starts | None:
-        """Hands a schedule that the greedy construct could not finish to the exact maintenance model."""
+        """Hands a schedule that the greedy insertion could not finish to the exact maintenance model."""
         finite = np.isfinite(estimates)
         costs = np.where(finite, estimates, estimates[finite].max(initial=0.0))
         typical = float(np.median(costs.std(axis=1))) or 1.0
@@ -192,7 +223,7 @@ class Matheuristic:
 
     def _rule_out(self) -> None:
         """Raises InfeasibleError where even fractional turnarounds leave a shortfall."""
-        whole = whole_problem(self.operations, inf)
+        whole = whole_problem(self.operations, self.partial.losses, inf)
         subproblems = [
             whole.select(component.slots, component.lp.rows) for component in self.operations.components
         ]
@@ -201,7 +232,7 @@ class Matheuristic:
             subproblems,
             self.partial,
             self.scheduler,
-            np.zeros_like(self.start_costs),
+            np.zeros_like(self.scheduler.matrix.cost),
             self.workers,
             least.append,
             self.settings,

@@ -45,7 +45,7 @@ def optimise(incumbent: Incumbent, request: SolveRequest) -> None:
         request.workers.start_processes(warm_up)
     incumbent.announce("Building the model")
     operations = Operations(case, clock, request.workers, request.settings)
-    incumbent.profit_without_turnarounds = operations.profit({})
+    incumbent.profit_without_turnarounds = operations.profit_without_turnarounds()
     if incumbent.profit_without_turnarounds is None and not operations.could_operate():
         raise InfeasibleError
     incumbent.announce("Searching for a better plan")

@@ -100,6 +100,7 @@ def test_a_solution_is_sent_once_and_again_when_forgotten():
         empty.changed({1: (7,)}),
         [SubproblemSolution(empty.down, 1.0, values, values, values > 0, values)],
         2.0,
+        0.0,
     )
     here, there = MessageCodec(empty), MessageCodec(empty)
 

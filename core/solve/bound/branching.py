@@ -106,11 +106,7 @@ class BranchAndBound:
             partial = self._partial
             patterns = self._partial.patterns[turnaround]
             prices = self._start_prices[turnaround]
-            charges = np.where(
-                partial.forbidden[turnaround],
-                inf,
-                partial.by_start(turnaround, self._priced.outage[turnaround]),
-            )
+            charges = np.where(partial.ordering.forbidden[turnaround], inf, self._priced.outage[turnaround])
             if patterns.listed is not None:
                 choices = [Choice(pattern, True) for pattern in patterns.listed]
                 totals = prices + patterns.totals(charges)
@@ -124,7 +120,8 @@ class BranchAndBound:
                 ]
                 costs = prices + charges
                 totals = (
-                    costs[list(before.starts)].sum() + patterns.onward_costs(costs)[done][np.array(weeks) - 1]
+                    costs[list(before.starts)].sum()
+                    + patterns.onward_costs(costs)[done][np.array(weeks, dtype=np.intp) - 1]
                 )
             self._options[turnaround, before] = {
                 c: float(total) for c, total in zip(choices, totals, strict=True) if total < inf
@@ -166,10 +163,8 @@ class BranchAndBound:
             for turnaround, _ in stops
         }
         if (key := (tuple(stops), tuple(until.values()))) not in self._forced:
-            down = np.zeros_like(self._partial.down)
-            decided = np.zeros_like(self._partial.down)
-            for turnaround, start in stops:
-                down[turnaround, start : start + durations[turnaround]] = True
-                decided[turnaround, first : until[turnaround]] = True
-            self._forced[key] = self._priced.forced(first, end, down, decided, clock)
+            decided = np.zeros_like(self._partial.running)
+            for turnaround, last in until.items():
+                decided[turnaround, first:last] = True
+            self._forced[key] = self._priced.forced(first, end, stops, decided, clock)
         return self._forced[key]

@@ -9,7 +9,6 @@ from math import inf
 import numpy as np
 
 from ...clock import Clock, OutOfTimeError
-from ...domain.case import Table
 from ...model.program import Vector
 from ..lp.subproblem import Subproblem
 from ..scheduling.partial_schedule import PartialSchedule
@@ -17,8 +16,9 @@ from ..scheduling.scheduler import Scheduler
 from ..settings import SearchSettings
 from ..worker_pool import WorkerPool
 from .branching import BranchAndBound
+from .coupling import couple
 from .pricing import LagrangianSubproblem
-from .relaxation import relax
+from .relaxation import RelaxedPart, relax
 
 
 class LagrangianBound:
@@ -29,32 +29,33 @@ class LagrangianBound:
         subproblems: list[Subproblem],
         partial: PartialSchedule,
         scheduler: Scheduler,
-        start_costs: Table,
+        costs: Vector,
         workers: WorkerPool,
         report: Callable[[float], None],
         settings: SearchSettings,
     ) -> None:
         self._settings = settings
-        self._subproblems = subproblems
+        """`costs` are by column of the maintenance model."""
+        self._parts = _parts(subproblems, partial, scheduler)
         self._partial = partial
         self._scheduler = scheduler
-        self._start_costs = scheduler.objective(start_costs)
+        self._costs = costs
         self._workers = workers
         self._report = report
         self._trees: dict[int, BranchAndBound] = {}
         self._constants: dict[int, float] = {}
 
     def relax_each(self, clock: Clock) -> None:
-        self._workers.map(lambda index: self._relax((index,), clock), range(len(self._subproblems)))
+        self._workers.map(lambda index: self._relax((index,), clock), range(len(self._parts)))
         self._announce()
 
     def relax_jointly(self, clock: Clock) -> None:
         """Counts the crews that subproblems share."""
         if (
-            len(self._subproblems) > 1
-            and sum(subproblem.rows.shape[0] for subproblem in self._subproblems) <= self._settings.joint_rows
+            len(self._parts) > 1
+            and sum(part.subproblem.rows.shape[0] for part in self._parts) <= self._settings.joint_rows
         ):
-            self._relax(tuple(range(len(self._subproblems))), clock)
+            self._relax(tuple(range(len(self._parts))), clock)
             self._announce()
 
     def branch(self, clock: Clock, done: Callable[[], bool]) -> None:
@@ -71,29 +72,14 @@ class LagrangianBound:
             self._announce()
 
     def _relax(self, group: tuple[int, ...], clock: Clock) -> None:
-        subproblems = [self._subproblems[index] for index in group]
-        if (
-            clock.expired()
-            or (prices := relax(subproblems, self._scheduler, self._start_costs, clock)) is None
-        ):
+        parts = [self._parts[index] for index in group]
+        if clock.expired() or (prices := relax(parts, self._scheduler, self._costs, clock)) is None:
             return
-
-        for index, subproblem, own in zip(group, subproblems, prices.subproblems, strict=True):
-            starts = {
-                turnaround: self._start_prices(turnaround, prices.starts)
-                for turnaround in subproblem.turnarounds.tolist()
-            }
-            self._trees[index] = BranchAndBound(
-                LagrangianSubproblem(
-                    subproblem,
-                    own,
-                    self._partial.down.shape,
-                    self._settings.bound_loaded_rows // len(self._subproblems),
-                ),
-                self._partial,
-                starts,
-                self._settings,
-            )
+        loaded_rows = self._settings.bound_loaded_rows // len(self._parts)
+        for index, part, own in zip(group, parts, prices.subproblems, strict=True):
+            starts = {number: self._start_prices(number, prices.starts) for number in part.turnarounds}
+            priced = LagrangianSubproblem(part, own, self._partial.losses, loaded_rows)
+            self._trees[index] = BranchAndBound(priced, self._partial, starts, self._settings)
             self._constants[index] = prices.constant / len(group)
 
     def _start_prices(self, turnaround: int, prices: Vector) -> Vector:
@@ -104,5 +90,32 @@ class LagrangianBound:
         return np.array([prices[variables].min(initial=inf) for variables in maintenance.starts[name]])
 
     def _announce(self) -> None:
-        if len(self._trees) == len(self._subproblems):
+        if len(self._trees) == len(self._parts):
             self._report(sum(tree.bound for tree in self._trees.values()) + sum(self._constants.values()))
+
+
+def _parts(
+    subproblems: list[Subproblem], partial: PartialSchedule, scheduler: Scheduler
+) -> list[RelaxedPart]:
+    """Turnarounds that change no limit go with the first subproblem, and each other column with a turnaround
+    that it shares a row with.
+    """
+    home = np.zeros(len(partial.names), dtype=np.intp)
+    for index, subproblem in enumerate(subproblems):
+        home[partial.losses.stopping(subproblem.assets)] = index
+    sizes = [len(columns) for columns in scheduler.maintenance.timing_columns.values()]
+    column_home = np.append(np.repeat(home, sizes), np.zeros(len(scheduler.other_columns), dtype=np.intp))
+    entries = scheduler.matrix.rows[scheduler.shared_rows].tocoo()
+    row_home = np.zeros(entries.shape[0], dtype=np.intp)
+    np.maximum.at(row_home, entries.row, column_home[entries.col])
+    np.maximum.at(column_home, entries.col, row_home[entries.row])
+    others = scheduler.other_columns
+    return [
+        RelaxedPart(
+            subproblem,
+            couple(subproblem, partial.losses),
+            np.flatnonzero(home == index).tolist(),
+            others[column_home[others] == index],
+        )
+        for index, subproblem in enumerate(subproblems)
+    ]

@@ -8,33 +8,33 @@ terms in the weeks around them. Windows that do not overlap count different term
 from math import inf
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...clock import Clock
 from ...model.program import Vector
-from ..lp.subproblem import Down, Subproblem
+from ..lp.losses import AssetLosses
+from ..lp.subproblem import Subproblem
 from ..lp.warm_lp import WarmLp
 from ..lru_cache import LruCache
-from .relaxation import SubproblemMultipliers
+from .relaxation import RelaxedPart, SubproblemMultipliers
 
 
 class LagrangianSubproblem:
     """A subproblem under fixed multipliers: its dual value `least`, and what decided weeks add to that."""
 
     def __init__(
-        self, subproblem: Subproblem, prices: SubproblemMultipliers, shape: tuple[int, ...], open_rows: int
+        self, part: RelaxedPart, prices: SubproblemMultipliers, losses: AssetLosses, open_rows: int
     ) -> None:
-        self.subproblem = subproblem
+        subproblem = self.subproblem = part.subproblem
+        coupling = self._coupling = part.coupling
         self._prices = prices
-        links = subproblem.links
-        self._lower, self._upper = subproblem.limits(np.zeros(shape, dtype=bool), np.ones(shape, dtype=bool))
-        # By turnaround and week, the price of being down.
-        self.outage = np.zeros(shape)
-        np.add.at(
-            self.outage,
-            (links.turnaround, links.week),
-            prices.upper * subproblem.taken - prices.lower * links.excused,
+        self._losses = losses
+        self._lower, self._upper = coupling.limits
+        # By turnaround and start week, the price of what it takes away.
+        self.outage = (prices.upper @ coupling.taken - prices.lower @ coupling.excused).reshape(
+            -1, losses.weeks
         )
-        link_prices = np.bincount(links.slot, prices.upper - prices.lower, len(subproblem.cost))
+        link_prices = np.bincount(coupling.slot, prices.upper - prices.lower, len(subproblem.cost))
         reduced = (
             subproblem.cost + link_prices - np.concatenate([prices.rows @ subproblem.rows, -prices.rows])
         )
@@ -43,31 +43,41 @@ class LagrangianSubproblem:
         allowance = float(reduced[runaway] @ (10 * np.abs(prices.values[runaway]) + 1))
         self._reduced = np.where(runaway, 0.0, reduced)
         self._cheapest = self._reduced * np.where(self._reduced < 0, self._upper, self._lower)
-        paid = float(prices.lower @ links.lower_running - prices.upper @ self._upper[links.slot])
+        paid = float(prices.lower @ coupling.lower - prices.upper @ coupling.upper)
         self.least = float(self._cheapest.sum()) + paid + allowance
         self._entries = np.bincount(subproblem.rows.indices, minlength=subproblem.rows.shape[1])
         self._windows: LruCache[tuple[Subproblem, Vector, WarmLp]] = LruCache(
             open_rows, lambda window: window[0].rows.shape[0]
         )
 
-    def forced(self, first: int, end: int, down: Down, decided: Down, clock: Clock) -> float:
-        """The least that these weeks add. `down` is the truth only where it is `decided`."""
+    def forced(
+        self, first: int, end: int, stops: list[tuple[int, int]], decided: NDArray[np.bool_], clock: Clock
+    ) -> float:
+        """The least that these weeks add. `stops` has every start that runs in a `decided` week."""
         window, share, lp = self._windows.take((first, end), lambda: self._open(first, end))
-        chosen = np.isin(self.subproblem.links.slot, window.slots)
-        links = window.links
-        upper_price = self._prices.upper[chosen]
-        lower_price = self._prices.lower[chosen]
-        known = decided[links.turnaround, links.week]
-        hit = down[links.turnaround, links.week]
-        upper = window.upper[links.slot]
-        most = np.where(hit, np.minimum(links.upper_down, upper), upper)
-        least = np.where(hit, links.lower_down, links.lower_running)
-        idle = np.bincount(links.slot, (lower_price - upper_price) * known, len(share))
+        coupling = self._coupling
+        losses = self._losses
+        marks = np.zeros(decided.shape)
+        starts: list[list[int]] = [[] for _ in decided]
+        for turnaround, start in stops:
+            marks[turnaround, start] = 1.0
+            starts[turnaround].append(start)
+        down = np.minimum(losses.under_way, 1.0)
+        settled = np.zeros(down.shape, dtype=bool)
+        for asset in {asset for turnaround, _ in stops for asset in losses.profiles[turnaround]}:
+            down[asset] = losses.row(asset, starts)
+            settled[asset] = decided[losses.stoppers[asset]].all(axis=0)
+        inside = np.isin(coupling.slot, window.slots)
+        upper_price = self._prices.upper * (inside & decided[coupling.turnaround, coupling.week])
+        lower_price = self._prices.lower * (inside & settled[coupling.asset, coupling.week])
+        idle = np.bincount(coupling.slot, lower_price - upper_price, len(self._reduced))[window.slots]
         lp.clock = clock
         lp.set_cost(self._reduced[window.slots] * share + idle)
-        paid = float((upper_price * most - lower_price * least) @ known)
+        most = coupling.upper - coupling.taken @ marks.ravel()
+        least = coupling.lower - coupling.excused @ marks.ravel()
+        paid = float(upper_price @ most - lower_price @ least)
         cheapest = float(self._cheapest[window.slots] @ share)
-        return max(lp.objective(*window.limits(down, ~decided)) + paid - cheapest, 0.0)
+        return max(lp.objective(*window.limits(down, np.where(settled, down, 1.0))) + paid - cheapest, 0.0)
 
     def _open(self, first: int, end: int) -> tuple[Subproblem, Vector, WarmLp]:
         window = self.subproblem.during(first, end)

@@ -16,6 +16,7 @@ from ...model.program import Index, Vector
 from ..lp.highs import load
 from ..lp.subproblem import Subproblem
 from ..scheduling.scheduler import Scheduler
+from .coupling import CouplingRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class SubproblemMultipliers:
     """The multipliers of one subproblem's rows and capacity links."""
 
     rows: Vector
-    upper: Vector  # By link: on using capacity that a turnaround takes away.
+    upper: Vector  # By coupling row: on using capacity that a turnaround takes away.
     lower: Vector  # Likewise, on the minimum load that it excuses.
     values: Vector  # The relaxation's operations, by slot.
 
@@ -37,18 +38,28 @@ class Multipliers:
     constant: float
 
 
-def relax(
-    subproblems: list[Subproblem], scheduler: Scheduler, start_costs: Vector, clock: Clock
-) -> Multipliers | None:
-    """For these subproblems alone, as if other turnarounds needed no crew. None when time runs out."""
+@dataclass(frozen=True, eq=False)
+class RelaxedPart:
+    """A subproblem with the turnarounds and the other columns of the maintenance model that are its own."""
+
+    subproblem: Subproblem
+    coupling: CouplingRows
+    turnarounds: list[int]
+    others: Index  # Hires, overlaps and the like. Other parts may use these too, but free of cost.
+
+
+def relax(parts: list[RelaxedPart], scheduler: Scheduler, costs: Vector, clock: Clock) -> Multipliers | None:
+    """For these parts alone, as if other turnarounds needed no crew or budget. None when time runs out."""
     matrix = scheduler.matrix
-    columns, own_rows, shared_rows = _own_part(
-        scheduler, np.concatenate([subproblem.turnarounds for subproblem in subproblems])
+    starts, own_rows, shared_rows = _own_rows(
+        scheduler, [number for part in parts for number in part.turnarounds]
     )
+    others = scheduler.other_columns
+    columns = np.concatenate([starts, others])
+    costs = costs.copy()
+    costs[np.setdiff1d(others, np.concatenate([part.others for part in parts]))] = 0.0
     rows = np.concatenate([own_rows, shared_rows])
-    blocks, couplings, row_limits, limits = zip(
-        *(_block(subproblem, scheduler) for subproblem in subproblems), strict=True
-    )
+    blocks, couplings, row_limits, limits = zip(*(_block(part, scheduler) for part in parts), strict=True)
     operations = [sparse.block_diag(blocks), sparse.vstack(couplings, format="csr")[:, columns]]
     row_lower, row_upper = np.hstack([*row_limits, [matrix.row_lower[rows], matrix.row_upper[rows]]])
     lower, upper = np.hstack([*limits, [matrix.lower[columns], matrix.upper[columns]]])
@@ -56,7 +67,7 @@ def relax(
         sparse.block_array([operations, [None, matrix.rows[rows][:, columns]]]),
         (row_lower, row_upper),
         (lower, upper),
-        np.concatenate([*(subproblem.cost for subproblem in subproblems), start_costs[columns]]),
+        np.concatenate([*(part.subproblem.cost for part in parts), costs[columns]]),
         solver="ipx",
         run_crossover="off",
         time_limit=clock.left(),
@@ -71,48 +82,44 @@ def relax(
     *values, _ = np.split(np.array(solution.col_value), np.cumsum(widths))
     limit = np.where(shared > 0, matrix.row_lower[shared_rows], matrix.row_upper[shared_rows])
     shared[np.isinf(limit)] = 0.0
+    prices = costs - shared @ matrix.rows[shared_rows]
+    cheapest = prices[others] @ np.where(prices[others] < 0, matrix.upper[others], matrix.lower[others])
     return Multipliers(
-        subproblems=list(map(_subproblem_multipliers, subproblems, duals, values)),
-        starts=start_costs - shared @ matrix.rows[shared_rows],
-        constant=float(shared @ np.where(shared == 0, 0.0, limit)),
+        subproblems=list(map(_subproblem_multipliers, parts, duals, values)),
+        starts=prices,
+        constant=float(shared @ np.where(shared == 0, 0.0, limit) + cheapest),
     )
 
 
-def _block(
-    subproblem: Subproblem, scheduler: Scheduler
-) -> tuple[sparse.sparray, sparse.sparray, Table, Table]:
-    """The subproblem's rows, then two for each link: their terms in slots and in starts, and all limits."""
-    links = subproblem.links
+def _block(part: RelaxedPart, scheduler: Scheduler) -> tuple[sparse.sparray, sparse.sparray, Table, Table]:
+    """The subproblem's rows, then its coupling rows: their terms in slots and in starts, and all limits."""
+    subproblem = part.subproblem
+    coupling = part.coupling
     height = subproblem.rows.shape[0]
-    weeks = scheduler.case.weeks
-    everywhere = np.ones((len(scheduler.case.turnarounds), weeks), dtype=bool)
-    lower, upper = subproblem.limits(~everywhere, everywhere)
-    slot = sparse.eye_array(len(subproblem.cost), format="csr")[links.slot]
-    down = scheduler.running[links.turnaround * weeks + links.week]
-    taken = subproblem.taken[:, None]
-    excused = links.excused[:, None]
-    free = np.full(len(links.slot), inf)
+    slot = sparse.eye_array(len(subproblem.cost), format="csr")[coupling.slot]
+    free = np.full(len(coupling.slot), inf)
     row_limits = [
-        [np.zeros(height), -free, np.where(links.excused > 0, links.lower_running, -inf)],
-        [np.zeros(height), upper[links.slot], free],
+        [np.zeros(height), -free, np.where(coupling.lower > 0, coupling.lower, -inf)],
+        [np.zeros(height), coupling.upper, free],
     ]
+    starts = sparse.vstack(
+        [sparse.csr_array((height, coupling.taken.shape[1])), coupling.taken, coupling.excused]
+    )
     return (
         sparse.vstack([sparse.hstack([subproblem.rows, -sparse.eye_array(height)]), slot, slot]),
-        sparse.vstack(
-            [sparse.csr_array((height, down.shape[1])), down.multiply(taken), down.multiply(excused)]
-        ),
+        starts @ scheduler.starting,
         np.block(row_limits),
-        np.array([lower, upper]),
+        np.array(coupling.limits),
     )
 
 
-def _subproblem_multipliers(subproblem: Subproblem, duals: Vector, values: Vector) -> SubproblemMultipliers:
-    height = subproblem.rows.shape[0]
+def _subproblem_multipliers(part: RelaxedPart, duals: Vector, values: Vector) -> SubproblemMultipliers:
+    height = part.subproblem.rows.shape[0]
     upper, lower = np.split(duals[height:], 2)
     return SubproblemMultipliers(duals[:height], np.maximum(-upper, 0), np.maximum(lower, 0), values)
 
 
-def _own_part(scheduler: Scheduler, turnarounds: Index) -> tuple[Index, Index, Index]:
+def _own_rows(scheduler: Scheduler, turnarounds: list[int]) -> tuple[Index, Index, Index]:
     """These turnarounds' variables, their own rows, and the shared rows that hold whatever others do."""
     matrix = scheduler.matrix
     maintenance = scheduler.maintenance
@@ -121,7 +128,14 @@ def _own_part(scheduler: Scheduler, turnarounds: Index) -> tuple[Index, Index, I
         [column for name in names for column in maintenance.timing_columns[name]], dtype=np.intp
     )
     own = np.array([row for name in names for row in maintenance.timing_rows[name]], dtype=np.intp)
-    shared = np.arange(max(rows.stop for rows in maintenance.timing_rows.values()), matrix.rows.shape[0])
-    inside = np.diff(matrix.rows[shared][:, columns].indptr)
-    entire = inside == np.diff(matrix.rows.indptr)[shared]
-    return columns, own, shared[(inside > 0) & (entire | np.isinf(matrix.row_lower[shared]))]
+    shared = scheduler.shared_rows
+    absent = np.ones(len(matrix.cost), dtype=bool)
+    absent[columns] = absent[scheduler.other_columns] = False
+    left_out = matrix.rows[shared][:, np.flatnonzero(absent)]
+    # Leaving out a turnaround must only loosen a row.
+    raises, lowers = (np.asarray(terms.sum(axis=1)) > 0 for terms in (left_out > 0, left_out < 0))
+    holds = ~(raises & np.isfinite(matrix.row_lower[shared])) & ~(
+        lowers & np.isfinite(matrix.row_upper[shared])
+    )
+    touched = np.diff(left_out.indptr) < np.diff(matrix.rows.indptr)[shared]
+    return columns, own, shared[holds & touched]

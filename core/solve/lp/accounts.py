@@ -15,10 +15,12 @@ def make_plan(
     case: Case,
     columns: Columns,
     values: Vector,
-    schedule: Schedule,
+    schedule: Schedule | None,
     demand_factor: Table | None = None,
     price_factor: Table | None = None,
+    supply_cost_factor: Table | None = None,
 ) -> Plan:
+    """Without a schedule, the components that it would settle are left out."""
     horizon = case.horizon
     month = case.horizon.month_index
 
@@ -47,7 +49,7 @@ def make_plan(
     excess = np.maximum(-balance, 0.0) * (excess > 0)
     money = {
         "Revenue": -spent(delivery, table((demand.price[month] for demand in case.demands), price_factor)),
-        "Supply": spent(supply, (item.cost for item in case.supplies)),
+        "Supply": spent(supply, table((item.cost for item in case.supplies), supply_cost_factor)),
         "Processing": spent(feed, (item.cost for item in case.feeds)),
         "Transport": spent(flow, (leg.route.cost for leg in case.legs)),
         "Holding": spent(stock, (tank.holding_cost for tank in case.tanks)),
@@ -56,9 +58,9 @@ def make_plan(
             shortage, (demand.shortage_penalty[month] for demand in case.demands)
         ),
         "Excess penalties": penalties(excess, (demand.excess_penalty[month] for demand in case.demands)),
-        **{component: -(paid * horizon.discount) for component, paid in schedule.spending.items()},
+        **({} if schedule is None else schedule.money),
     }
     profit = float(sum(amounts.sum() for amounts in money.values()))
     return Plan(
-        dict(schedule), supply, feed, flow, stock, disposal, delivery, shortage, excess, money, profit
+        dict(schedule or {}), supply, feed, flow, stock, disposal, delivery, shortage, excess, money, profit
     )

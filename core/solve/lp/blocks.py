@@ -21,24 +21,27 @@ class NetworkBlock:
     solution: SubproblemSolution
 
 
-def divide(subproblem: Subproblem, labels: Index | None, solution: SubproblemSolution) -> list[NetworkBlock]:
+def divide(
+    subproblem: Subproblem, labels: Index | None, solution: SubproblemSolution, groups: Index
+) -> list[NetworkBlock]:
+    """`groups` labels the assets that must stay in one block."""
     if labels is None or len(np.unique(labels)) < 2:
         return [NetworkBlock(subproblem, subproblem, solution)]
     parts = [subproblem.restricted(np.flatnonzero(labels == label)) for label in np.unique(labels)]
     parts[0] = _with_loose_columns(subproblem, parts[0])
     copies = np.bincount(np.concatenate([part.slots for part in parts]), minlength=len(subproblem.cost))
-    home = _homes(subproblem, parts)
+    home = _homes(parts, groups)
     blocks = []
     for index, part in enumerate(parts):
         slots = part.slots
         values = solution.values[part.slots]
         cost = solution.duals[slots] / copies[slots]
-        own = part.links.where(home[part.links.turnaround] == index)
+        own = part.links.where(home[part.links.asset] == index)
         relaxed = replace(part, cost=cost, links=own)
         capped = np.where(copies[slots] > 1, np.clip(values, part.lower, part.upper), part.upper)
         searched = replace(relaxed, upper=capped)
-        down = solution.down[np.searchsorted(subproblem.turnarounds, searched.turnarounds)]
-        prices = searched.outage_prices(cost, searched.turnarounds)
+        down = solution.down[np.searchsorted(subproblem.assets, searched.assets)]
+        prices = searched.outage_prices(cost, searched.assets, searched.among_all(down))
         solved = SubproblemSolution(
             down, weighted_sum(cost, values), values, cost, solution.basic[slots], prices
         )
@@ -56,9 +59,7 @@ def _with_loose_columns(subproblem: Subproblem, part: Subproblem) -> Subproblem:
     return subproblem.select(np.concatenate([columns, rows]), subproblem.rows[rows - width][:, columns])
 
 
-def _homes(subproblem: Subproblem, parts: list[Subproblem]) -> Index:
-    """Each turnaround belongs to the block that holds most of its limits."""
-    size = int(subproblem.turnarounds.max(initial=0)) + 1
-    return np.asarray(
-        np.argmax([np.bincount(part.links.turnaround, minlength=size) for part in parts], axis=0)
-    )
+def _homes(parts: list[Subproblem], groups: Index) -> Index:
+    """Each asset belongs to the block that holds most limits of its group."""
+    counts = [np.bincount(groups[part.links.asset], minlength=len(groups)) for part in parts]
+    return np.asarray(np.argmax(counts, axis=0)[groups])

@@ -107,9 +107,10 @@ def _misses(case: Case) -> Iterator[tuple[LimitKind, int, Weekly]]:
         closes = last_week & (tank.closing > tank.minimum)
         least = np.where(closes, tank.closing, tank.minimum)
         lacking = np.minimum(np.minimum(tank.opening, tank.maximum) - least, 0.0)
+        smallest = tank.maximum * (1 - case.deepest_loss(tank.asset))
         yield "minimum stock", index, lacking * ~closes
         yield "closing stock", index, lacking * closes
-        yield "tank limit", index, np.maximum(tank.opening - tank.maximum, 0.0) * (lacking == 0)
+        yield "tank limit", index, np.maximum(tank.opening - smallest, 0.0) * (lacking == 0)
 
 
 def _hard_limits(case: Case, columns: Columns) -> Iterator[HardLimit]:

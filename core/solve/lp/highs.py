@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ...clock import Clock
+from ...errors import PlannerError
 from ...model.program import Matrix, Vector
 
 Highs = Any
@@ -32,7 +33,7 @@ def load(
         highs.setOptionValue(name, value)
     columns = sparse.csc_array(rows)
     kinds = np.zeros(len(cost), dtype=np.int32) if integer is None else integer.astype(np.int32)
-    highs.passModel(
+    status = highs.passModel(
         len(cost),
         rows.shape[0],
         columns.nnz,
@@ -47,6 +48,10 @@ def load(
         columns.data,
         kinds,
     )
+    if status == highspy.HighsStatus.kError:
+        raise PlannerError(
+            "The solver could not take these numbers. Check for extremely large or small ones."
+        )
     return highs
 
 

@@ -1,5 +1,7 @@
 """Operations under a given schedule: a linear program, split into independent components and kept warm."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
@@ -10,10 +12,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...clock import Clock
-from ...domain.case import Case, Table, Weekly
+from ...domain.case import Case, Feed, Table, Weekly
 from ...domain.plan import Plan
 from ...domain.schedule import Schedule, Starts
-from ...model.operations import add_operations
+from ...model.operations import Stoppable, add_operations, stoppable_limits
 from ...model.program import ABSENT, Index, Program, Vector, collection_paused, values_at
 from ..settings import DEFAULT_SETTINGS, SearchSettings
 from ..worker_pool import WorkerPool
@@ -23,6 +25,9 @@ from .crash_start import CrashStartedLp
 from .elastic import HardLimit, make_elastic
 from .presolve import presolve
 from .warm_lp import SLIVER, LpSolution, UnboundedError, WarmLp, cut_rows
+
+# By plant or asset, the share of its limits that is left in each week.
+Availability = Mapping[str, Weekly]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,54 +67,54 @@ class Operations:
             del program  # Before the collector wakes and looks through it.
         self.matrix = self.elastic.matrix
         self.shortfalls = self.elastic.shortfalls
+        self.stoppable = stoppable_limits(case, self.columns)
         self.presolved = presolve(self.matrix.rows, self._owners())
         self.row_weeks = partition.row_weeks(case, self.columns, self.presolved)
         self.components = self._split(clock)
-        self._minimum_load = np.array([plant.minimum_load for plant in case.plants]).reshape(-1, case.weeks)
         self._bases: list[Any] = []
         self.remember()
 
-    def available(self, schedule: Starts) -> Table:
-        return Schedule(self.case, schedule).capacity
-
     def profit(self, schedule: Starts) -> float | None:
         """None where no operations fit the schedule."""
-        return self._profit(schedule, *self.limits(self.available(schedule)))
+        planned = Schedule(self.case, schedule)
+        return self._profit(planned.cost, *self.limits(planned.availability))
+
+    def profit_without_turnarounds(self) -> float | None:
+        """Not even those that are under way in week 1."""
+        margin = sum(float((plant.margin * self.case.horizon.discount).sum()) for plant in self.case.plants)
+        return self._profit(-margin, *self.limits({}))
 
     def could_operate(self) -> bool:
-        """False proves that no schedule can be operated: it fails even with all capacity and no minimum
-        loads to excuse.
-        """
-        lower, upper = self.limits(self.available({}))
-        for plant in self.case.stoppers:
-            lower[self.columns.load[self.case.plant_index[plant]]] *= 1 - self.case.deepest_loss(plant)
-        return self._profit({}, lower, upper) is not None
+        """False proves that no schedule can be operated, even with all capacity and the least minimums."""
+        deepest = {
+            asset: np.full(self.case.weeks, 1 - self.case.deepest_loss(asset)) for asset in self.case.stoppers
+        }
+        return self._profit(0.0, self.limits(deepest)[0], self.limits({})[1]) is not None
 
     def plan(self, schedule: Starts) -> Plan | None:
-        solution = self._solve(*self.limits(self.available(schedule), sliver=0.0), self.matrix.cost)
+        limits = self.limits(Schedule(self.case, schedule).availability, sliver=0.0)
+        solution = self._solve(*limits, self.matrix.cost)
         return self.plan_from(solution.values, schedule) if solution else None
 
     def plan_from(self, slots: Vector, schedule: Starts) -> Plan:
         return make_plan(self.case, self.columns, self._quantities(slots), Schedule(self.case, schedule))
 
-    def replan(
-        self, available: Table, demand_factor: Table | None = None, price_factor: Table | None = None
-    ) -> Plan | None:
-        """Operations in another future, without wages or turnaround costs.
+    def replan(self, available: Availability, *factors: Table | None) -> Plan | None:
+        """Operations in another future, without the components of profit that `Schedule.money` has.
 
-        Factors are by demand and month.
+        Factors are on demand and on prices, by demand and month, then on supply costs, by supply and month.
         """
-        solution = self._solve(*self._in_future(available, demand_factor, price_factor))
-        return self._future_plan(solution, demand_factor, price_factor) if solution else None
+        solution = self._solve(*self._in_future(available, *factors))
+        return self._future_plan(solution, *factors) if solution else None
 
     def replan_missing_least(
-        self, available: Table, demand_factor: Table | None, price_factor: Table | None, deterrent: float
+        self, available: Availability, *factors: Table | None, deterrent: float
     ) -> tuple[Plan, list[HardLimit]] | None:
         """As `replan`, but hard limits may be missed at `deterrent` a unit. Also gives those that were.
 
-        The deterrent only steers the plan, and is no component of its profit.
+        The deterrent only steers the plan, and is no part of its profit.
         """
-        lower, upper, cost = self._in_future(available, demand_factor, price_factor)
+        lower, upper, cost = self._in_future(available, *factors)
         upper[self.shortfalls] = inf
         for variables in self.elastic.by_limit.values():
             present = variables[variables != ABSENT]
@@ -120,10 +125,14 @@ class Operations:
         amounts = self._quantities(solution.values)
         totals = {limit: values_at(own, amounts).sum() for limit, own in self.elastic.by_limit.items()}
         missed = [limit for limit, total in totals.items() if total > 1e-7 * max(totals.values())]
-        return self._future_plan(solution, demand_factor, price_factor), missed
+        return self._future_plan(solution, *factors), missed
 
     def _in_future(
-        self, available: Table, demand_factor: Table | None, price_factor: Table | None
+        self,
+        available: Availability,
+        demand_factor: Table | None = None,
+        price_factor: Table | None = None,
+        supply_cost_factor: Table | None = None,
     ) -> tuple[Vector, Vector, Vector]:
         """Lower bounds, upper bounds and costs."""
         month = self.case.horizon.month_index
@@ -135,18 +144,21 @@ class Operations:
         if price_factor is not None:
             present = self.columns.delivery != ABSENT
             cost[self.columns.delivery[present]] *= price_factor[:, month][present]
+        if supply_cost_factor is not None:
+            present = self.columns.supply != ABSENT
+            cost[self.columns.supply[present]] *= supply_cost_factor[:, month][present]
         return lower, upper, cost
 
     def _future_plan(self, solution: LpSolution, *factors: Table | None) -> Plan:
         amounts = self._quantities(solution.values)
-        return make_plan(self.case, self.columns, amounts, Schedule(self.case, {}), *factors)
+        return make_plan(self.case, self.columns, amounts, None, *factors)
 
     def shadow_prices(self, schedule: Starts) -> dict[str, Table]:
         """Profit per extra unit of each upper limit.
 
         Where two limits bind as one, neither is worth anything alone.
         """
-        lower, upper = self.limits(self.available(schedule))
+        lower, upper = self.limits(Schedule(self.case, schedule).availability)
         solution = self._solve(lower, upper, self.matrix.cost)
         if solution is None:
             raise ValueError("No operations fit this schedule.")
@@ -161,11 +173,11 @@ class Operations:
         """The profit with one of the limits of `shadow_prices` raised by `extra` in each week (quota:
         month).
         """
-        lower, upper = self.limits(self.available(schedule))
+        lower, upper = self.limits(Schedule(self.case, schedule).availability)
         positions = self._limited()[kind][index]
         present = positions[positions != ABSENT]
         upper[present] += extra[positions != ABSENT] / self.matrix.units[present]
-        return self._profit(schedule, lower, upper)
+        return self._profit(Schedule(self.case, schedule).cost, lower, upper)
 
     def remember(self) -> None:
         self._bases = [component.lp.basis() for component in self.components]
@@ -175,29 +187,42 @@ class Operations:
         for component, basis in zip(self.components, self._bases, strict=True):
             component.lp.set_basis(basis)
 
-    def limits(self, available: Table, sliver: float = SLIVER) -> tuple[Vector, Vector]:
-        """Bounds on the model's variables, given the capacity available."""
+    def limits(self, available: Availability, sliver: float = SLIVER) -> tuple[Vector, Vector]:
+        """Bounds on the model's variables. An asset that is not named is wholly available."""
         lower = self.matrix.lower.copy()
         upper = self.matrix.upper.copy()
-        load = self.columns.load
-        upper[load] = available / self.matrix.units[load]
-        lower[load] = upper[load] * self._minimum_load
-        upper[load] = np.maximum(upper[load], lower[load] + sliver)
+        for limit in self.stoppable:
+            present = limit.variables != ABSENT
+            variables = limit.variables[present]
+            if (share := available.get(limit.asset)) is not None:
+                unit = self.matrix.units[variables]
+                lower[variables] = np.maximum(limit.minimum * share, limit.floor)[present] / unit
+                upper[variables] = (limit.maximum * share)[present] / unit
+            shut = variables[np.abs(upper[variables] - lower[variables]) < sliver]
+            upper[shut] = lower[shut] + sliver
         upper[self.shortfalls] = sliver
         return lower, upper
 
     def _owners(self) -> Index:
-        """By variable, the plant and week whose turnaround limits it.
+        """By variable, the limit and week that a turnaround can lower.
 
-        Outage prices add up only if no two turnarounds can take the same limit.
+        Outage prices add up only if no two assets can take the same limit.
         """
         case = self.case
         owners = np.full(len(self.matrix.cost) + 1, ABSENT)
-        names = [plant.name for plant in case.plants] + [feed.plant for feed in case.feeds]
-        for name, variables in zip(names, [*self.columns.load, *self.columns.feed], strict=True):
-            if name in case.stoppers:
-                owners[variables] = case.plant_index[name] * case.weeks + np.arange(case.weeks)
+        for number, limit in enumerate(self.stoppable):
+            if limit.asset in case.stoppers:
+                for variables in (limit.variables, *(row for _, row in self.inputs(limit))):
+                    owners[variables] = number * case.weeks + np.arange(case.weeks)
         return owners[:ABSENT]
+
+    def inputs(self, limit: Stoppable) -> list[tuple[Feed, Index]]:
+        """The feeds that make up a plant's load, with their variables. Other limits have none."""
+        index = self.case.plant_index.get(limit.asset)
+        if index is None or not np.array_equal(self.columns.load[index], limit.variables):
+            return []
+        feeds = zip(self.case.feeds, self.columns.feed, strict=True)
+        return [(feed, row) for feed, row in feeds if feed.plant == limit.asset]
 
     def _quantities(self, slots: Vector) -> Vector:
         return self.presolved.expand(np.where(slots > 100 * SLIVER, slots, 0.0)) * self.matrix.units
@@ -211,12 +236,10 @@ class Operations:
             "quota": columns.quota,
         }
 
-    def _profit(self, schedule: Starts, lower: Vector, upper: Vector) -> float | None:
+    def _profit(self, schedule_cost: float, lower: Vector, upper: Vector) -> float | None:
         tasks = self._prepared(lower, upper, self.matrix.cost)
         objective = sum(self._workers.map(lambda task: task[0].lp.objective(*task[1:]), tasks))
-        return (
-            None if objective == inf else self.matrix.profit(objective) - Schedule(self.case, schedule).cost
-        )
+        return None if objective == inf else self.matrix.profit(objective) - schedule_cost
 
     def _solve(self, lower: Vector, upper: Vector, cost: Vector) -> LpSolution | None:
         objective = 0.0
@@ -243,21 +266,27 @@ class Operations:
     def _split(self, clock: Clock | None) -> list[Component]:
         """Connected components.
 
-        A plant's weeks stay together, and all that no turnaround touches is one component.
+        All that one turnaround stops stays together, and all that no turnaround touches is one component.
         """
         rows = self.presolved.rows.tocoo()
         size = self.presolved.slots
         width = rows.shape[1]
-        indices = [self.case.plant_index[plant] for plant in self.case.stoppers]
-        loads = self.presolved.slot[self.columns.load[indices]]
-        tails = np.concatenate([rows.col, loads[:, :-1].ravel()])
-        heads = np.concatenate([rows.row + width, loads[:, 1:].ravel()])
+        by_asset: dict[str, list[Index]] = defaultdict(list)
+        for limit in self.stoppable:
+            by_asset[limit.asset].append(self.presolved.slot[limit.variables[limit.variables != ABSENT]])
+        chains = [
+            np.concatenate(slots)
+            for turnaround in self.case.turnarounds.values()
+            if (slots := [row for asset in turnaround.losses for row in by_asset[asset]])
+        ]
+        tails = np.concatenate([rows.col, *(chain[:-1] for chain in chains)])
+        heads = np.concatenate([rows.row + width, *(chain[1:] for chain in chains)])
         links = sparse.coo_array((np.ones(len(tails)), (tails, heads)), shape=(size, size))
         labels = connected_components(links, directed=False)[1]
-        labels[~np.isin(labels, labels[loads[:, 0]])] = -1
+        labels[~np.isin(labels, [labels[chain[0]] for chain in chains])] = -1
         costs = self.presolved.costs(self.matrix.cost)
         components = []
-        for label in np.unique(labels):
+        for label in np.unique(labels) if size else [-1]:
             slots = np.flatnonzero(labels == label)
             block = self.presolved.rows[slots[slots >= width] - width][:, slots[slots < width]]
             if block.shape[0] <= self._settings.largest_whole_rows:

@@ -12,28 +12,41 @@ from scipy import sparse
 from ...clock import Clock
 from ...domain.case import Table
 from ...model.program import ABSENT, Index, Vector
+from .losses import AssetLosses, Down
 from .operations import Operations
 from .warm_lp import SLIVER, WarmLp, cut_rows
-
-# By turnaround and week: is it running?
-Down = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
 class CapacityLinks:
-    """One entry for each slot whose limits move when a turnaround runs in a week."""
+    """One entry for each slot whose limits move when an asset is down in a week."""
 
     slot: Index
-    turnaround: Index
+    asset: Index
     week: Index
     lower_running: Vector
     lower_down: Vector
+    # The upper limit falls in a straight line from the first of these to the second. The slot's own upper
+    # limit may be tighter than the first.
+    upper_running: Vector
     upper_down: Vector
 
     @property
     def excused(self) -> Vector:
-        """The minimum load that being down lets the plant off."""
+        """The minimum that being down lets the asset off."""
         return self.lower_running - self.lower_down
+
+    @property
+    def taken(self) -> Vector:
+        """The capacity that being down takes away."""
+        return np.maximum(self.upper_running - self.upper_down, 0)
+
+    def lower_at(self, down: Down) -> Vector:
+        """`down` has a figure for each link, as in the next."""
+        return np.where(down, self.lower_down + (1.0 - down) * self.excused, self.lower_running)
+
+    def upper_at(self, down: Down) -> Vector:
+        return self.upper_down + (1.0 - down) * self.taken
 
     def where(self, chosen: NDArray[np.bool_]) -> "CapacityLinks":
         return CapacityLinks(*(getattr(self, column.name)[chosen] for column in fields(self)))
@@ -59,23 +72,20 @@ class Subproblem:
     weeks: int
 
     @cached_property
-    def turnarounds(self) -> Index:
-        return np.unique(self.links.turnaround)
+    def assets(self) -> Index:
+        return np.unique(self.links.asset)
 
-    @cached_property
-    def taken(self) -> Vector:
-        """By link, the capacity that being down takes away."""
-        return np.maximum(self.upper[self.links.slot] - self.links.upper_down, 0)
-
-    def limits(self, down: Down, undecided: Down | None = None) -> tuple[Vector, Vector]:
-        """Where it is undecided whether a turnaround is down, its limits allow both."""
+    def limits(self, down: Down, eased: Down | None = None) -> tuple[Vector, Vector]:
+        """Minimums follow `eased` instead, where that is given."""
         links = self.links
         lower = self.lower.copy()
         upper = self.upper.copy()
-        hit = down[links.turnaround, links.week]
-        eased = hit if undecided is None else hit | undecided[links.turnaround, links.week]
-        np.maximum.at(lower, links.slot, np.where(eased, links.lower_down, links.lower_running))
-        np.minimum.at(upper, links.slot[hit], links.upper_down[hit])
+        own = down[links.asset, links.week]
+        np.maximum.at(
+            lower, links.slot, links.lower_at(own if eased is None else eased[links.asset, links.week])
+        )
+        hit = np.flatnonzero(own)
+        np.minimum.at(upper, links.slot[hit], links.upper_at(own)[hit])
         return lower, upper
 
     @cached_property
@@ -87,18 +97,22 @@ class Subproblem:
         return np.concatenate([weeks, self.row_week])
 
     def among_all(self, own: Down) -> Down:
-        """A table of this subproblem's turnarounds, spread to the numbering of all turnarounds."""
-        down = np.zeros((self.turnarounds.max(initial=-1) + 1, self.weeks), dtype=bool)
-        down[self.turnarounds] = own
+        """A table of this subproblem's assets, spread to the numbering of all."""
+        down = np.zeros((self.assets.max(initial=-1) + 1, self.weeks))
+        down[self.assets] = own
         return down
 
-    def outage_prices(self, duals: Vector, turnarounds: Index) -> Table:
-        """For these turnarounds in each week, the least that being down adds to the cost."""
+    def outage_prices(self, duals: Vector, assets: Index, down: Down) -> Table:
+        """For these assets in each week, the least that being further down adds to the cost."""
         links = self.links
-        dual = duals[self.links.slot]
-        cells = np.searchsorted(turnarounds, links.turnaround) * self.weeks + links.week
-        prices = -dual * np.where(dual < 0, self.taken, links.excused)
-        return np.bincount(cells, prices, len(turnarounds) * self.weeks).reshape(-1, self.weeks).astype(float)
+        dual = duals[links.slot]
+        cells = np.searchsorted(assets, links.asset) * self.weeks + links.week
+        # A price that belongs to a tighter limit of the slot's own says nothing about the asset's.
+        binding = (
+            links.upper_at(down[links.asset, links.week]) <= self.upper[links.slot] * (1 + 1e-9) + 2 * SLIVER
+        )
+        prices = -dual * np.where(dual < 0, links.taken * binding, links.excused)
+        return np.bincount(cells, prices, len(assets) * self.weeks).reshape(-1, self.weeks).astype(float)
 
     def priced(self, cost: Vector) -> "Subproblem":
         """With duals for `cost`, what lies outside its rows is bought and sold at its price."""
@@ -129,7 +143,7 @@ class Subproblem:
 class SubproblemSolution:
     """A subproblem solved under one schedule."""
 
-    down: Down  # Of its own turnarounds.
+    down: Down  # Of its own assets.
     objective: float
     values: Vector
     duals: Vector
@@ -142,8 +156,8 @@ def solve_subproblem(subproblem: Subproblem, lp: WarmLp, down: Down) -> Subprobl
     lower, upper = subproblem.limits(down)
     if (optimum := lp.solve(lower, upper)) is None:
         return None
-    prices = subproblem.outage_prices(optimum.duals, subproblem.turnarounds)
-    own = down[subproblem.turnarounds]
+    prices = subproblem.outage_prices(optimum.duals, subproblem.assets, down)
+    own = down[subproblem.assets]
     return SubproblemSolution(own, optimum.objective, optimum.values, optimum.duals, lp.basic_slots(), prices)
 
 
@@ -156,19 +170,19 @@ def load_near(
     return lp
 
 
-def whole_problem(operations: Operations, penalty_factor: float = 1.0) -> Subproblem:
+def whole_problem(operations: Operations, losses: AssetLosses, penalty_factor: float = 1.0) -> Subproblem:
     """All of operations, with shortfalls allowed at `penalty_factor` times their usual price.
 
     Infinity: only they count.
     """
     matrix = operations.matrix
     presolved = operations.presolved
-    lower, upper = operations.limits(operations.available({}))
+    lower, upper = operations.limits({})
     upper[operations.shortfalls] = matrix.upper[operations.shortfalls]
-    links = _capacity_links(operations, lower, upper)
-    lower[
-        operations.columns.load[[operations.case.plant_index[plant] for plant in operations.case.stoppers]]
-    ] = 0.0
+    links = _capacity_links(operations, losses, presolved.limits(lower, upper)[1])
+    for limit in (limit for limit in operations.stoppable if limit.asset in operations.case.stoppers):
+        variables = limit.variables[limit.variables != ABSENT]
+        lower[variables] = limit.floor[limit.variables != ABSENT] / matrix.units[variables]
     cost = matrix.cost.copy()
     if penalty_factor == inf:
         cost[:] = np.isin(np.arange(len(cost)), operations.shortfalls)
@@ -185,41 +199,38 @@ def whole_problem(operations: Operations, penalty_factor: float = 1.0) -> Subpro
     )
 
 
-def _capacity_links(operations: Operations, lower: Vector, upper: Vector) -> CapacityLinks:
+def _capacity_links(operations: Operations, losses: AssetLosses, slot_upper: Vector) -> CapacityLinks:
     """A turnaround limits a plant's load, and so each input.
 
-    Saying both makes prices and bounds far sharper.
+    Saying both makes prices and bounds far sharper, but only for a plant that is either down or not.
     """
-    case = operations.case
     presolved = operations.presolved
-    slot_upper = presolved.limits(lower, upper)[1]
-    # Each turnaround's number, a plant that it stops, the variables it limits, and the capacity they use.
-    stops = [
-        (number, plant) for number, each in enumerate(case.turnarounds.values()) for plant in each.losses
-    ]
-    loads = {plant: operations.columns.load[case.plant_index[plant]] for _, plant in stops}
-    series = [(number, plant, loads[plant], np.ones(case.weeks)) for number, plant in stops]
+    numbers = {name: number for number, name in enumerate(losses.names)}
+    limits = sorted(
+        (each for each in operations.stoppable if each.asset in numbers), key=lambda each: numbers[each.asset]
+    )
+    series = [(limit, limit.variables, np.ones(losses.weeks)) for limit in limits]
     series += [
-        (number, plant, variables, feed.capacity_use)
-        for feed, variables in zip(case.feeds, operations.columns.feed, strict=True)
-        for number, plant in stops
-        if plant == feed.plant
+        (limit, variables, feed.capacity_use)
+        for limit in limits
+        if losses.two_state[numbers[limit.asset]]
+        for feed, variables in operations.inputs(limit)
     ]
-    found: list[tuple[NDArray[np.generic], ...]] = [(*[np.zeros(0, dtype=np.intp)] * 3, *[np.zeros(0)] * 3)]
-    for number, plant, row, use in series:
-        share = 1 - case.deepest_loss(plant)
+    found: list[tuple[NDArray[np.generic], ...]] = [(*[np.zeros(0, dtype=np.intp)] * 3, *[np.zeros(0)] * 4)]
+    for limit, row, use in series:
+        asset = numbers[limit.asset]
+        left = 1 - losses.depth[asset]
         weeks = np.flatnonzero((row != ABSENT) & (use > 0))
-        if row is not loads[plant]:
+        if row is not limit.variables:
             slots = presolved.slot[row[weeks]]
-            weeks = weeks[np.isfinite(slot_upper[slots]) & (slots != presolved.slot[loads[plant][weeks]])]
-        variables = row[weeks]
-        factor = presolved.factor[variables]
-        least = lower[variables] / factor
-        most = case.plant(plant).capacity[weeks] * share / use[weeks] / operations.matrix.units[variables]
-        most = np.maximum(most / factor, least * share + SLIVER)
-        found.append(
-            (presolved.slot[variables], np.full(len(weeks), number), weeks, least, least * share, most)
-        )
+            weeks = weeks[np.isfinite(slot_upper[slots]) & (slots != presolved.slot[limit.variables[weeks]])]
+        slots = presolved.slot[row[weeks]]
+        unit = operations.matrix.units[row[weeks]]
+        factor = presolved.factor[row[weeks]]
+        least = limit.minimum[weeks] * (row is limit.variables) / unit / factor
+        most = np.maximum(limit.maximum[weeks] * left / use[weeks] / unit / factor, least * left + SLIVER)
+        running = slot_upper[slots] if losses.two_state[asset] else limit.maximum[weeks] / unit / factor
+        found.append((slots, np.full(len(weeks), asset), weeks, least, least * left, running, most))
     return _one_for_each_slot(CapacityLinks(*(np.concatenate(column) for column in zip(*found, strict=True))))
 
 

@@ -1,4 +1,4 @@
-"""Crews and rules as the search sees them: where a turnaround fits, and which are in its way.
+"""A schedule as the search sees it: where a turnaround fits, and which are in its way.
 
 Turnarounds are numbered in the order of `Case.turnarounds`, and weeks are array positions.
 """
@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from copy import copy
 from enum import IntEnum
 from math import inf
+from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...domain.case import Case, Weekly
 from ...domain.schedule import Starts
+from ...model.program import Vector
+from ..lp.losses import AssetLosses, Down
+from .ordering import Ordering
 from .patterns import Pattern, Patterns
+from .resources import BudgetUse, Resources
 
-REQUIRED = 1e12  # Taken off the cost of a start that a rule demands.
 SLACK = 1e-9
 
 
@@ -29,65 +32,47 @@ class Freedom(IntEnum):
 
 
 class PartialSchedule:
-    """The starts chosen so far, and the resource profiles that they leave.
+    """The starts chosen so far, and the resource profiles that they leave."""
 
-    A crew pool and an `apart` rule are both a renewable resource with something to `spare` in each week.
-    """
-
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, money: float = 1.0) -> None:
+        """Costs are counted in units of `money`."""
         turnarounds = list(case.turnarounds.values())
-        pools = [pool.name for pool in case.pools]
         self.names = list(case.turnarounds)
         self.weeks = case.weeks
         self.durations = [turnaround.duration for turnaround in turnarounds]
-        self.patterns = [Patterns(turnaround.timing) for turnaround in turnarounds]
-        # By turnaround, each resource that it uses, with the amount in each of its weeks.
-        self.uses = [
-            [(pools.index(pool), np.array(crew, dtype=float)) for pool, crew in turnaround.crews.items()]
-            for turnaround in turnarounds
-        ]
-        last_starts = np.array([turnaround.timing.last_start for turnaround in turnarounds])
-        self.forbidden = np.arange(case.weeks) >= last_starts.reshape(-1, 1)
-        self.fixed: list[set[int]] = [set() for _ in turnarounds]
-        self.ties: list[list[tuple[int, slice]]] = [[] for _ in turnarounds]  # Who starts with it, and when.
-        self.spare = np.array([pool.size for pool in case.pools] + list(self._read_rules(case)))
-        self._forbidden_costs = np.where(self.forbidden, inf, 0.0)
-        self.users = [
-            np.array([resource in dict(uses) for uses in self.uses]) for resource in range(len(self.spare))
-        ]
+        self.patterns = [Patterns(each.timing, each.move_costs / money) for each in turnarounds]
+        self.resources = Resources(case)
+        self.budgets = BudgetUse(case)
+        self.ordering = Ordering(case)
+        self.losses = AssetLosses(case)
+        self._forbidden_costs = np.where(self.ordering.forbidden, inf, 0.0)
+        # The pools that can hire, with their extra workers and premiums.
+        self.hiring = {
+            number: (pool.extra, pool.premium)
+            for number, pool in enumerate(case.pools)
+            if (pool.extra * pool.premium).any()
+        }
         self.starts: list[Pattern | None] = [None] * len(turnarounds)
-        self.down = np.zeros((len(turnarounds), case.weeks), dtype=bool)
+        self.spare = self.resources.limits.copy()  # By resource and week, extra hires included.
+        self.unspent = self.budgets.limits.copy()  # By budget, before premiums.
+        self.running = np.zeros((len(turnarounds), case.weeks), dtype=bool)
+        self._down = None if self.losses.one_to_one else np.minimum(self.losses.under_way, 1.0)
 
-    def _read_rules(self, case: Case) -> Iterator[Weekly]:
-        """Yields the room of each `apart` rule."""
-        resource = len(case.pools)
-        for rule in case.rules:
-            turnarounds = [self.names.index(name) for name in rule.plants if name in case.turnarounds]
-            span = slice(max(rule.from_week, 1) - 1, max(rule.to_week, 0))
-            for turnaround in turnarounds:
-                if rule.kind == "apart":
-                    self.uses[turnaround].append((resource, np.ones(self.durations[turnaround])))
-                elif rule.kind == "blackout" and span.start < span.stop:
-                    self.forbidden[
-                        turnaround, max(span.start - self.durations[turnaround] + 1, 0) : span.stop
-                    ] = True
-                elif rule.kind == "fixed":
-                    self.fixed[turnaround].add(span.start)
-                elif rule.kind == "together":
-                    self.ties[turnaround] += [(other, span) for other in turnarounds if other != turnaround]
-                    self.forbidden[turnaround, span] |= len(turnarounds) < len(rule.plants)
-            if rule.kind == "apart":
-                spare = np.full(case.weeks, inf)
-                spare[span] = rule.limit
-                resource += 1
-                yield spare
+    @property
+    def down(self) -> Down:
+        return self.running if self._down is None else self._down
+
+    def state(self) -> tuple[Any, ...]:
+        """All in which its copies differ."""
+        return self.starts, self.spare, self.unspent, self.running, self._down
+
+    def with_state(self, state: tuple[Any, ...]) -> "PartialSchedule":
+        other = copy(self)
+        other.starts, other.spare, other.unspent, other.running, other._down = state
+        return other
 
     def copy(self) -> "PartialSchedule":
-        other = copy(self)
-        other.spare = self.spare.copy()
-        other.starts = list(self.starts)
-        other.down = self.down.copy()
-        return other
+        return self.with_state(tuple(None if part is None else part.copy() for part in self.state()))
 
     def schedule(self) -> dict[str, tuple[int, ...]]:
         return {
@@ -95,14 +80,12 @@ class PartialSchedule:
             for name, starts in zip(self.names, self.starts, strict=True)
         }
 
+    def pattern_in(self, schedule: Starts, turnaround: int) -> Pattern:
+        return tuple(week - 1 for week in schedule.get(self.names[turnaround], ()))
+
     def filled(self, schedule: Starts) -> "PartialSchedule":
         """A copy holding a schedule that obeys every rule."""
-        return self.changed(
-            {
-                turnaround: tuple(week - 1 for week in schedule.get(name, ()))
-                for turnaround, name in enumerate(self.names)
-            }
-        )
+        return self.changed({number: self.pattern_in(schedule, number) for number in range(len(self.names))})
 
     def changed(self, changes: dict[int, Pattern]) -> "PartialSchedule":
         partial = self.copy()
@@ -116,76 +99,116 @@ class PartialSchedule:
         self._occupy(turnaround, pattern, True)
 
     def remove(self, turnaround: int) -> None:
-        self._occupy(turnaround, self.starts[turnaround] or (), False)
+        pattern = self.starts[turnaround] or ()
         self.starts[turnaround] = None
+        self._occupy(turnaround, pattern, False)
 
     def _occupy(self, turnaround: int, pattern: Pattern, taken: bool) -> None:
+        if not pattern:
+            return
         for start in pattern:
-            weeks = slice(start, start + self.durations[turnaround])
-            self.down[turnaround, weeks] = taken
-            for resource, use in self.uses[turnaround]:
-                self.spare[resource, weeks] += -use if taken else use
+            self.running[turnaround, start : start + self.durations[turnaround]] = taken
+        for resource, use in self.resources.uses[turnaround]:
+            if rule := self.resources.counted.get(resource):
+                self.spare[resource] = rule.limit - rule.counting(self.starts).sum(axis=0)
+                continue
+            for start in pattern:
+                inside = use[: self.weeks - start]
+                self.spare[resource, start : start + len(use)] += -inside if taken else inside
+        if len(self.unspent):
+            spent = self.budgets.by_start[turnaround][:, list(pattern)].sum(axis=1)
+            self.unspent += -spent if taken else spent
+        if self._down is not None:
+            for asset in self.losses.profiles[turnaround]:
+                self._down[asset] = self.losses.row(asset, self.starts)
 
     @property
     def overfull(self) -> bool:
-        return bool(self.spare.min() < -SLACK)
+        return bool(self.spare.min(initial=0.0) < -SLACK)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether those that are placed keep to the resources, budgets, and `after` and `during` rules."""
+        return not (
+            self.overfull or self.overspent() is not None or self.ordering.broken(self.starts, self.running)
+        )
+
+    def premiums(self) -> Weekly:
+        """Undiscounted, in the workbook's money."""
+        paid = np.zeros(self.weeks)
+        for pool, (extra, premium) in self.hiring.items():
+            paid += np.maximum(extra - self.spare[pool], 0.0) * premium
+        return paid
+
+    def budgets_left(self) -> Vector:
+        if not self.hiring:
+            return self.unspent
+        return np.asarray(self.unspent - (self.budgets.premium_weights * self.premiums()).sum(axis=1))
+
+    def overspent(self) -> int | None:
+        """The budget that is furthest exceeded, if any is."""
+        if not len(self.unspent) or (left := self.budgets_left()).min() >= -SLACK:
+            return None
+        return int(left.argmin())
+
+    def unaffordable(self, turnaround: int) -> NDArray[np.bool_]:
+        """By budget and start week, whether one more occurrence would exceed it."""
+        spending = self.budgets.by_start[turnaround]
+        return np.asarray((spending > 0) & (spending > self.budgets_left()[:, None] + SLACK))
 
     def crowded_weeks(self, group: dict[int, int]) -> Iterator[tuple[int, int, NDArray[np.bool_]]]:
-        """For turnarounds at these offsets from a start: each resource, week from the start, and where it is
-        short.
-        """
-        wanted: dict[tuple[int, int], float] = {}
+        """For turnarounds at these offsets: each resource, week from the start, and where it is short."""
+        wanted: dict[tuple[int, int], Any] = {}
         for turnaround, offset in group.items():
-            for resource, use in self.uses[turnaround]:
+            for resource, use in self.resources.uses[turnaround]:
+                rule = self.resources.counted.get(resource)
+                need = rule.need(self.starts, turnaround) if rule else None
                 for week, amount in enumerate(use.tolist(), offset):
-                    wanted[resource, week] = wanted.get((resource, week), 0.0) + amount
+                    before = wanted.get((resource, week), 0.0)
+                    wanted[resource, week] = before + amount if need is None else np.maximum(before, need)
         for (resource, week), amount in wanted.items():
             yield resource, week, self.spare[resource] < amount - SLACK
 
+    def blocked(self, group: dict[int, int]) -> Weekly:
+        """By start week, infinity where these turnarounds would exceed a resource or a budget."""
+        costs = np.zeros(self.weeks)
+        for _, week, crowded in self.crowded_weeks(group):
+            costs += shifted(np.where(crowded, inf, 0.0), week, 0.0)
+        for turnaround, offset in group.items() if len(self.unspent) else ():
+            costs += shifted(np.where(self.unaffordable(turnaround).any(axis=0), inf, 0.0), offset, 0.0)
+        return costs
+
+    def holding(self, resource: int, turnarounds: NDArray[np.intp]) -> NDArray[np.bool_]:
+        """For these turnarounds, the weeks in which they count against a resource."""
+        held = running = self.running[turnarounds]
+        if gap := self.resources.gaps[resource]:
+            held = running.copy()
+            for lag in range(1, min(gap, self.weeks - 1) + 1):
+                held[:, lag:] |= running[:, :-lag]
+        return held
+
     def accepts(self, turnaround: int, pattern: Pattern) -> bool:
-        """Whether these starts obey the turnaround's own timing and every rule but the shared resources."""
+        """Whether these starts obey the turnaround's own timing, and its rules given those placed."""
         return (
             self.patterns[turnaround].timing.allows([start + 1 for start in pattern])
-            and self.demanded(turnaround) <= set(pattern)
+            and self.ordering.demanded(turnaround, self.starts) <= set(pattern)
             and bool((self.rule_costs(turnaround)[list(pattern)] < inf).all())
         )
 
     def rule_costs(self, turnaround: int) -> Weekly:
-        if self.ties[turnaround] or self.fixed[turnaround]:
-            return self.under_rules(turnaround, np.zeros(self.weeks))
-        return np.asarray(self._forbidden_costs[turnaround])
+        if self.ordering.is_free(turnaround):
+            return np.asarray(self._forbidden_costs[turnaround])
+        return self.under_rules(turnaround, np.zeros(self.weeks))
 
     def under_rules(self, turnaround: int, costs: Weekly) -> Weekly:
-        """The costs with forbidden starts made infinite and demanded ones irresistible."""
-        costs = np.where(self.forbidden[turnaround], inf, costs)
-        for other, span in self.ties[turnaround]:
-            if (starts := self.starts[other]) is not None:
-                kept = costs[list(starts)]
-                costs[span] = inf
-                costs[list(starts)] = kept
-        costs[list(self.demanded(turnaround))] -= REQUIRED
-        return costs
-
-    def demanded(self, turnaround: int) -> set[int]:
-        tied = (
-            start
-            for other, span in self.ties[turnaround]
-            for start in self.starts[other] or ()
-            if span.start <= start < span.stop
-        )
-        return {*self.fixed[turnaround], *tied}
-
-    def by_start(self, turnaround: int, weekly: Weekly) -> Weekly:
-        """For each start week, the sum over the weeks of that turnaround."""
-        duration = self.durations[turnaround]
-        return np.asarray(sliding_window_view(np.pad(weekly, (0, duration - 1)), duration).sum(axis=1))
+        return self.ordering.apply(turnaround, costs, self.starts, self.running)
 
     def freedom(self, turnaround: int, narrow_window: int) -> Freedom:
-        first = self.patterns[turnaround].timing.first
-        choices = np.count_nonzero(~self.forbidden[turnaround, first.start - 1 : max(first.stop - 1, 0)])
-        if self.fixed[turnaround] or choices <= 1:
+        first = np.array(self.patterns[turnaround].timing.first, dtype=np.intp)
+        choices = np.count_nonzero(~self.ordering.forbidden[turnaround, first - 1])
+        if self.ordering.fixed[turnaround] or choices <= 1:
             return Freedom.PINNED
-        if choices <= narrow_window * self.durations[turnaround] or self.ties[turnaround]:
+        if choices <= narrow_window * self.durations[turnaround] or not self.ordering.is_free(turnaround):
             return Freedom.CONFINED
         return Freedom.FREE
 
@@ -197,29 +220,22 @@ class PartialSchedule:
         ):
             trial = partial.copy()
             for member in (
-                member for member in partial.tied_to(turnaround) if partial.starts[member] is None
+                each for each in self.ordering.tied_to(turnaround) if partial.starts[each] is None
             ):
-                pattern = tuple(week - 1 for week in schedule.get(self.names[member], ()))
+                pattern = self.pattern_in(schedule, member)
                 if not trial.accepts(member, pattern):
                     break
                 trial.insert(member, pattern)
             else:
-                partial = partial if trial.overfull else trial
+                partial = trial if trial.feasible else partial
         return partial
 
     def offset(self, turnaround: int, other: int) -> int | None:
-        """The weeks from each of a turnaround's turnarounds to the other's, if that is always the same."""
+        """The weeks from each of a turnaround's starts to the other's, if that is always the same."""
         ours = self.starts[turnaround] or ()
         theirs = self.starts[other] or ()
         gaps = {their - our for our, their in zip(ours, theirs, strict=False)}
         return gaps.pop() if len(ours) == len(theirs) and len(gaps) == 1 else None
-
-    def tied_to(self, turnaround: int) -> list[int]:
-        """The turnaround, then all that must move with it."""
-        group = [turnaround]
-        for member in group:
-            group += [other for other in dict(self.ties[member]) if other not in group]
-        return group
 
 
 def shifted(values: Weekly, offset: int, fill: float) -> Weekly:

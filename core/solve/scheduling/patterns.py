@@ -16,52 +16,61 @@ class Patterns:
     otherwise searched by dynamic programming.
     """
 
-    def __init__(self, timing: Timing) -> None:
+    def __init__(self, timing: Timing, first_costs: Weekly | None = None) -> None:
+        """`first_costs` are paid on top by the week of the first start."""
         self.timing = timing
         self._weeks = weeks = timing.terms.horizon
+        self.first_costs = np.zeros(weeks) if first_costs is None else first_costs
         listed = timing.patterns()
         self.listed = None if listed is None else [tuple(week - 1 for week in starts) for starts in listed]
-        self._stages = len(list(timing.stages()))
         # Shorter patterns are padded with a position that costs nothing.
         self._table = np.full((len(self.listed or ()), max(map(len, self.listed or [()]))), weeks)
         for row, pattern in zip(self._table, self.listed or (), strict=True):
             row[: len(pattern)] = pattern
+        self._first_totals = np.append(self.first_costs, 0.0)[self._table[:, :1]].sum(axis=1)
+        self._stages = [] if listed is not None else timing.workable_stages()
+        self._barred = np.full((len(self._stages), weeks), inf)
+        for barred, stage in zip(self._barred, self._stages, strict=True):
+            barred[np.array(stage) - 1] = 0.0
+        self._going_on = [timing.weeks_needing_another(done + 1) for done in range(len(self._stages))]
 
     def totals(self, costs: Weekly) -> Weekly:
-        """The cost of each listed pattern."""
+        """The cost of each listed pattern, without `first_costs`."""
         return np.append(costs, 0.0)[self._table].sum(axis=1)
+
+    def cost(self, pattern: Pattern, costs: Weekly) -> float:
+        return float(costs[list(pattern)].sum() + self.first_costs[list(pattern[:1])].sum())
 
     def cheapest(self, costs: Weekly) -> Pattern | None:
         """None where every pattern has a start of infinite cost."""
         if self.listed is not None:
-            totals = self.totals(costs)
+            totals = self.totals(costs) + self._first_totals
             return self.listed[int(totals.argmin())] if totals.min(initial=inf) < inf else None
         starts: list[int] = []
-        weeks = self.timing.first
-        for onward in self.onward_costs(costs):
-            choices = onward[weeks.start - 1 : max(weeks.stop - 1, 0)]
+        first = 0
+        end = self._weeks
+        for done, onward in enumerate(self.onward_costs(costs)):
+            choices = onward[first:end] if done else onward + self.first_costs
             if choices.min(initial=inf) == inf:
                 return None
-            starts.append(weeks[int(choices.argmin())])
-            if not self.timing.needs_another(len(starts), starts[-1]):
-                return tuple(week - 1 for week in starts)
-            weeks = self.timing.following(starts[-1])
+            starts.append(first + int(choices.argmin()))
+            if not self._going_on[done][starts[-1]]:
+                return tuple(starts)
+            first = starts[-1] + self.timing.shortest
+            end = starts[-1] + self.timing.longest + 1
         return None
 
     def onward_costs(self, costs: Weekly) -> list[Weekly]:
-        """For the first, second, … turnaround: the least cost of starting it in each week, and of all
-        after it.
-        """
+        """For the first, second, … start: the least cost of having it in each week, and of all after it."""
         timing = self.timing
         weeks = self._weeks
-        numbers = np.arange(1, weeks + 1)
-        costs = np.where(numbers <= timing.last_start, costs, inf)
         span = max(min(timing.longest - timing.shortest + 1, weeks), 1)
         tables = []
         following = np.full(weeks, inf)
-        for done in range(self._stages, 0, -1):
-            ahead = np.append(following, np.full(min(timing.shortest, weeks), inf))[-weeks:]
+        beyond = np.full(min(timing.shortest, weeks), inf)
+        for barred, going_on in zip(self._barred[::-1], self._going_on[::-1], strict=True):
+            ahead = np.append(following, beyond)[-weeks:]
             best = minimum_filter1d(ahead, span, mode="constant", cval=inf, origin=-(span // 2))
-            following = costs + np.where(timing.weeks_needing_another(done), best, 0.0)
+            following = costs + barred + np.where(going_on, best, 0.0)
             tables.append(following)
         return tables[::-1]

@@ -11,7 +11,7 @@ from ...clock import Clock, OutOfTimeError
 from ...domain.case import Case, Table
 from ...domain.schedule import Starts
 from ...model.maintenance import add_maintenance
-from ...model.program import Program, Vector
+from ...model.program import Index, Program, Vector
 from ..lp.highs import solve_matrix
 
 
@@ -70,6 +70,18 @@ class Scheduler:
         return np.asarray(costs.ravel() @ self.starting)
 
     @cached_property
+    def shared_rows(self) -> Index:
+        """Those that are not one turnaround's own."""
+        own = max((rows.stop for rows in self.maintenance.timing_rows.values()), default=0)
+        return np.arange(own, self.matrix.rows.shape[0])
+
+    @cached_property
+    def other_columns(self) -> Index:
+        """Likewise. Each has finite limits."""
+        own = max((columns.stop for columns in self.maintenance.timing_columns.values()), default=0)
+        return np.arange(own, len(self.matrix.cost))
+
+    @cached_property
     def starting(self) -> sparse.csr_array:
         """From the model's variables to whether each turnaround starts in each week, one after another."""
         cells = [variables for starts in self.maintenance.starts.values() for variables in starts]
@@ -78,13 +90,6 @@ class Scheduler:
         return sparse.csr_array(
             (np.ones(len(columns)), columns, rows), shape=(len(cells), len(self.matrix.cost))
         )
-
-    @cached_property
-    def running(self) -> sparse.csr_array:
-        """Likewise, to whether it is running."""
-        weeks = self.case.weeks
-        spans = [np.tri(weeks) - np.tri(weeks, k=-each.duration) for each in self.case.turnarounds.values()]
-        return sparse.block_diag([sparse.csr_array(span) for span in spans], format="csr") @ self.starting
 
 
 def maintenance_only(case: Case, seed: int) -> Starts | None:

@@ -175,7 +175,7 @@ class ParallelAnnealing:
                 pattern = found.partial.starts[turnaround] or ()
                 joined = partial.changed({turnaround: pattern})
                 if partial is not state.partial and (
-                    joined.overfull or not partial.accepts(turnaround, pattern)
+                    not joined.feasible or not partial.accepts(turnaround, pattern)
                 ):
                     continue
                 partial = joined
@@ -259,10 +259,17 @@ class ParallelAnnealing:
         return [onward, *(run.best for run in runs)]
 
     def _loss(self) -> float:
-        """Of operations alone: fixed costs say nothing about how much timing matters."""
+        """Without wages and fixed costs, which say nothing about how much timing matters."""
         best = self.best or self.base
         pairs = zip(best.solutions, self.base.solutions, strict=True)
-        return sum(abs(now.objective - base.objective) for now, base in pairs)
+        loss = sum(abs(now.objective - base.objective) for now, base in pairs)
+        loss += abs(best.joint_cost - self.base.joint_cost)
+        # Where no plant is missed, only wages differ from week to week.
+        return (
+            loss
+            if loss > SMALLEST_SCALE
+            else float(self.problem.start_costs.std(axis=1).sum()) + SMALLEST_SCALE
+        )
 
     def _share_cuts(self) -> None:
         found = [chain.call(AnnealingChain.take_cuts, self._roaming) for chain in self._chains]
@@ -292,6 +299,6 @@ def _joined(start: PartialSchedule, ahead: ChainRun, behind: list[ChainRun]) -> 
         for changes in run.steps:
             untouched = all(partial.starts[turnaround] == before.starts[turnaround] for turnaround in changes)
             before = before.changed(changes)
-            if untouched and not (changed := partial.changed(changes)).overfull:
+            if untouched and (changed := partial.changed(changes)).feasible:
                 partial = changed
     return partial

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...domain.case import Weekly
 from ...model.program import Index
 from ..lp.subproblem import SubproblemSolution
-from ..scheduling.partial_schedule import PartialSchedule, shifted
+from ..scheduling.partial_schedule import PartialSchedule
 from ..scheduling.patterns import Pattern
 from .benders_cuts import BendersCut
 from .cut_estimate import CutEstimate
@@ -68,7 +68,8 @@ class AnnealingChain:
 
     def estimate(self, turnaround: int) -> Weekly:
         """By start week, the cost of one more turnaround."""
-        return CutEstimate(self.evaluator).estimate({turnaround: 0})
+        joint = self.problem.joint_costs.by_start(self.evaluator.state.partial, turnaround)
+        return CutEstimate(self.evaluator).estimate({turnaround: 0}) + joint
 
     def take_cuts(self, wanted: bool) -> list[list[BendersCut]]:
         """By subproblem, the cuts since it was last asked. Unwanted ones are dropped."""
@@ -88,17 +89,16 @@ class AnnealingChain:
         """Puts a turnaround where it costs least among those already placed. None if it fits nowhere."""
         self.evaluator.adopt(state)
         partial = state.partial
-        blocked = np.zeros(partial.weeks)
-        for _, week, crowded in partial.crowded_weeks(
-            {p: 0 for p in partial.tied_to(turnaround) if partial.starts[p] is None}
-        ):
-            blocked += shifted(np.where(crowded, inf, 0.0), week, 0.0)
+        group = {each: 0 for each in partial.ordering.tied_to(turnaround) if partial.starts[each] is None}
+        blocked = partial.blocked(group)
         tried: dict[Pattern, float] = {}
         while len(tried) < self.problem.settings.insertion_candidates:
             pattern = partial.patterns[turnaround].cheapest(
                 partial.under_rules(turnaround, self.estimate(turnaround)) + blocked
             )
             if pattern is None or pattern in tried or not partial.accepts(turnaround, pattern):
+                break
+            if not partial.changed({turnaround: pattern}).feasible:
                 break
             candidate = self.pricer.estimate({turnaround: pattern})
             tried[pattern] = self.pricer.price(candidate, min(tried.values(), default=inf))

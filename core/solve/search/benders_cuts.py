@@ -13,17 +13,18 @@ from itertools import pairwise
 import numpy as np
 
 from ...domain.case import Table
-from ..lp.subproblem import Down, Subproblem, SubproblemSolution
+from ..lp.losses import Down
+from ..lp.subproblem import Subproblem, SubproblemSolution
 from ..lp.sums import weighted_sum
 from ..settings import SearchSettings
 
 
 @dataclass(frozen=True, eq=False)
 class BendersCut:
-    """An optimality cut. Its value under a schedule is `level` plus the slopes of the weeks that are down."""
+    """An optimality cut, whose value is `level` plus slopes times how far assets are down."""
 
     first: int  # The week at which `slopes` begins.
-    slopes: Table  # By the subproblem's turnaround and week.
+    slopes: Table  # By the subproblem's asset and week.
     level: float
     violation: float  # Its value under the schedule it came from.
     alignment: float  # The product of its slopes and the prices of the time.
@@ -44,7 +45,7 @@ def make_cut(
         return None
     weeks = slice(felt[0], felt[-1] + 1)
     slopes = (prices - old)[:, weeks]
-    level = violation - float(slopes[down[:, weeks]].sum())
+    level = violation - float((slopes * down[:, weeks])[down[:, weeks] > 0].sum())
     return BendersCut(first + int(felt[0]), slopes, level, violation, weighted_sum(slopes, old[:, weeks]))
 
 

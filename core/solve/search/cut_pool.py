@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...domain.case import Table, Weekly
-from ...model.program import Index
-from ..lp.subproblem import Down, SubproblemSolution
+from ..lp.losses import Down, LossRuns
+from ..lp.subproblem import SubproblemSolution
 from ..lp.sums import weighted_rows, weighted_sum
 from ..settings import SearchSettings
 from .benders_cuts import BendersCut
@@ -25,13 +25,14 @@ CutValues = NDArray[np.float32]
 class CutPool:
     """Cuts listed by period of the horizon, measured from the prices of the current solution."""
 
-    def __init__(self, current: SubproblemSolution, durations: Index, settings: SearchSettings) -> None:
+    def __init__(self, current: SubproblemSolution, runs: LossRuns, settings: SearchSettings) -> None:
         self._settings = settings
         self._period = settings.cut_period
         self._reach = settings.cut_reach
         self.current = current
-        self._durations = durations
-        turnarounds, self._weeks = current.down.shape
+        self._runs = runs
+        turnarounds = runs.turnarounds
+        assets, self._weeks = current.down.shape
         periods = ceil(self._weeks / self._period)
         self._periods = np.arange(periods)
         # By period and position: a cut's number, then its slopes for each start and for each week.
@@ -39,7 +40,7 @@ class CutPool:
         self._by_start = np.zeros(
             (turnarounds, self._period + 2 * self._reach, periods, settings.cuts_per_period), dtype=np.float32
         )
-        self._by_week = np.zeros((periods, settings.cuts_per_period, turnarounds * self._period))
+        self._by_week = np.zeros((periods, settings.cuts_per_period, assets * self._period))
         size = periods * settings.cuts_per_period + 1
         self._level = np.zeros(size)
         self._violation = np.zeros(size)
@@ -52,13 +53,13 @@ class CutPool:
         self._time = 0
         self._width = 1
         self._count = 1
-        self.prices = self._over_turnarounds(current.prices)
+        self.prices = self._runs.by_start(current.prices)
 
     def recentre(self, current: SubproblemSolution) -> None:
         """Makes another solution the current one."""
         old = self.current
         self.current = current
-        self.prices = self._over_turnarounds(current.prices)
+        self.prices = self._runs.by_start(current.prices)
         changed = self._in_periods(old.down != current.down).any(axis=1)
         aged = np.unique(self._listed[changed])
         self._staleness[aged] += self._settings.cut_ageing * (1 - self._staleness[aged])
@@ -70,13 +71,13 @@ class CutPool:
 
     def add_cut(self, cut: BendersCut) -> None:
         self._time += 1
-        begin = max(cut.first - int(self._durations.max()) + 1, 0)
+        begin = max(cut.first - self._runs.longest + 1, 0)
         end = cut.first + cut.slopes.shape[1]
         periods = range(begin // self._period, ceil(end / self._period))
         origin = periods[0] * self._period - self._reach
         weekly = np.zeros((len(cut.slopes), len(periods) * self._period + 2 * self._reach))
         weekly[:, cut.first - origin : end - origin] = cut.slopes
-        slopes = self._over_turnarounds(weekly)
+        slopes = self._runs.by_start(weekly)
         positions = [self._free_position(period) for period in periods]
         number = self._free.pop()
         for period, position in zip(periods, positions, strict=True):
@@ -107,8 +108,8 @@ class CutPool:
             np.float32
         )
 
-    def add(self, cut_values: CutValues, turnaround: int, start: int, sign: int) -> float:
-        """Adds a start to the schedule that `cut_values` stand for, or takes one away. Returns the cost."""
+    def add(self, cut_values: CutValues, turnaround: int, start: int, sign: float) -> float:
+        """Adds `sign` times a start to the schedule that `cut_values` stand for. Returns the cost."""
         period, week = divmod(start, self._period)
         listed = self._listed[period]
         before = cut_values[listed]
@@ -121,16 +122,18 @@ class CutPool:
             cost = max(cost, max(after[top], 0) - before[top] + after[before <= 0].max())
         return float(sign * self.prices[turnaround, start] + cost)
 
-    def estimate(self, cut_values: CutValues, offsets: dict[int, int]) -> Weekly:
-        """By start week, what the cuts add to the price of turnarounds at these offsets from it."""
+    def estimate(self, cut_values: CutValues, offsets: dict[int, int], shares: dict[int, Weekly]) -> Weekly:
+        """By start week, what the cuts add to the price of turnarounds at these offsets from it.
+
+        `shares` has, for some, the part of their loss that counts at each such week.
+        """
         before = after = cut_values[self._listed[:, : self._width]]
         for turnaround, offset in offsets.items():
-            after = (
-                after
-                + self._by_start[
-                    turnaround, self._reach + offset : self._reach + offset + self._period, :, : self._width
-                ]
-            )
+            first = self._reach + offset
+            slopes = self._by_start[turnaround, first : first + self._period, :, : self._width]
+            if (share := shares.get(turnaround)) is not None:
+                slopes = slopes * self._in_periods(share[None, :]).T[:, :, None].astype(np.float32)
+            after = after + slopes
         costs = after.max(axis=2)
         if len(raised := np.flatnonzero(top := before.argmax(axis=1))):
             near = after[:, raised]
@@ -189,10 +192,3 @@ class CutPool:
     def _in_periods(self, weekly: Table | Down) -> Table:
         padded = np.pad(weekly.astype(float), ((0, 0), (0, -self._weeks % self._period)))
         return padded.reshape(len(weekly), -1, self._period).transpose(1, 0, 2).reshape(len(self._listed), -1)
-
-    def _over_turnarounds(self, weekly: Table) -> Table:
-        turnarounds, weeks = weekly.shape
-        totals = np.zeros((turnarounds, weeks + 1))
-        np.cumsum(weekly, axis=1, out=totals[:, 1:])
-        ends = np.minimum(np.arange(weeks) + self._durations[:, None], weeks)
-        return np.asarray(totals[np.arange(turnarounds)[:, None], ends] - totals[:, :-1])

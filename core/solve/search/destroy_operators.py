@@ -64,6 +64,8 @@ class DestroyOperators:
     def _pair(self, repair: Repair, lead: int) -> RepairedMove | None:
         """It brings one of the turnarounds that seem to gain most by stopping at about the same time."""
         partial = repair.before
+        if lead not in self.problem.addresses:
+            return self._swap(repair, lead)
         home, number = self.problem.addresses[lead]
         cut_pool = self.evaluator.cut_pool(home)
         ours = partial.starts[lead] or ()
@@ -71,10 +73,12 @@ class DestroyOperators:
         cut_values = cut_pool.cut_values(0.0)
         for start in ours:
             cut_pool.add(cut_values, number, start, -1)
-        costs = np.where(partial.forbidden[lead], inf, cut_pool.with_each(cut_values, number, offset))
+        costs = np.where(
+            partial.ordering.forbidden[lead], inf, cut_pool.with_each(cut_values, number, offset)
+        )
         totals = {}
         self.evaluator.own_work += self._settings.partner_work * len(costs)
-        for other, turnaround in enumerate(self.problem.subproblems[home].turnarounds.tolist()):
+        for other, turnaround in enumerate(self.problem.members[home]):
             theirs = partial.starts[turnaround] or ()
             if turnaround != lead and len(theirs) == len(ours):
                 pattern = partial.patterns[lead].cheapest(costs[other]) or ours
@@ -88,7 +92,7 @@ class DestroyOperators:
     def _yield(self, repair: Repair, lead: int) -> RepairedMove | None:
         """Another turnaround of its subproblem is removed first, in case both want the same stock."""
         other = int(
-            self.random.choice(self.problem.subproblems[self.problem.subproblem_of[lead]].turnarounds)
+            self.random.choice(np.flatnonzero(self.problem.subproblem_of == self.problem.subproblem_of[lead]))
         )
         return repair.relocate({lead: 0}, [other] if other != lead else [])
 
@@ -109,7 +113,7 @@ class DestroyOperators:
         starts = partial.starts[lead] or ()
         start = starts[self.random.integers(len(starts))]
         reach = self.random.integers(most_weeks + 1)
-        near = partial.down[:, max(start - reach, 0) : start + partial.durations[lead] + reach].any(axis=1)
+        near = partial.running[:, max(start - reach, 0) : start + partial.durations[lead] + reach].any(axis=1)
         near &= anywhere | (self.problem.subproblem_of == self.problem.subproblem_of[lead])
         near[lead] = False
         shuffled = self.random.permutation(np.flatnonzero(near))

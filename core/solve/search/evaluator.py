@@ -19,12 +19,17 @@ class Evaluator:
         self.problem = problem
         self.state = base
         cache = new_cache(problem.settings)
-        durations = np.array(problem.empty.durations)
         self.subproblem_evaluators = [
             SubproblemEvaluator(
-                subproblem, solution, durations, problem.clock, cache, bool(own), problem.settings
+                subproblem,
+                base.solutions[index],
+                problem.empty.losses.runs(problem.members[index], subproblem.assets),
+                problem.clock,
+                cache,
+                bool(owned[index]),
+                problem.settings,
             )
-            for subproblem, solution, own in zip(problem.subproblems, base.solutions, owned, strict=True)
+            for index, subproblem in enumerate(problem.subproblems)
         ]
         self.own_work = 0.0  # Work spent outside the solver.
 
@@ -58,7 +63,7 @@ class Evaluator:
     ) -> dict[int, SubproblemSolution | None]:
         found = {}
         for index in np.flatnonzero(wanted).tolist():
-            down = partial.down[self.problem.subproblems[index].turnarounds]
+            down = partial.down[self.problem.subproblems[index].assets]
             same = (s.solutions[index] for s in known if np.array_equal(s.solutions[index].down, down))
             found[index] = next(same, None) or self.subproblem_evaluators[index].solve(partial.down)
         return found

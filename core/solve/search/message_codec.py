@@ -3,7 +3,6 @@
 import io
 import pickle
 from collections import ChainMap, deque
-from copy import copy
 from typing import Any
 
 from ..lp.subproblem import SubproblemSolution
@@ -47,7 +46,7 @@ class _Packer(pickle.Pickler):
         if isinstance(item, SubproblemSolution):
             self.solutions[item.stamp] = item
             return item.stamp
-        return (item.spare, item.starts, item.down) if isinstance(item, PartialSchedule) else None
+        return item.state() if isinstance(item, PartialSchedule) else None
 
 
 class _Unpacker(pickle.Unpickler):
@@ -63,6 +62,4 @@ class _Unpacker(pickle.Unpickler):
     def persistent_load(self, label: Any) -> SubproblemSolution | PartialSchedule:
         if isinstance(label, int):
             return self._snapshots[label]
-        partial = copy(self._empty)
-        partial.spare, partial.starts, partial.down = label
-        return partial
+        return self._empty.with_state(label)

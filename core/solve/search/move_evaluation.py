@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..lp.subproblem import Down
+from ..lp.losses import Down
 from ..scheduling.patterns import Pattern
 from .cut_estimate import CutEstimate
 from .evaluator import Evaluator
@@ -55,15 +55,21 @@ class MovePricer:
         self._errors = np.zeros((len(evaluator.problem.subproblem_of), 2))
 
     def estimate(self, changes: PatternChanges, optimism: float = 0.0) -> CandidateMove:
+        evaluator = self.evaluator
+        problem = evaluator.problem
+        state = evaluator.state
         candidate = CandidateMove(changes)
+        if problem.joint_costs.present:
+            candidate.cost += problem.joint_costs.total(state.partial.changed(changes)) - state.joint_cost
+        for turnaround in changes.keys() - problem.addresses.keys():
+            costs = problem.start_costs[turnaround]
+            old = state.partial.starts[turnaround] or ()
+            candidate.cost += float(costs[list(changes[turnaround])].sum() - costs[list(old)].sum())
         for window in self._windows(changes):
             down, spending = self._alone(window)
-            self.evaluator.own_work += self._settings.change_work * len(window.steps)
-            if (
-                cost := self.evaluator.subproblem_evaluators[window.subproblem].cached_window_cost(
-                    down, window.first, window.end
-                )
-            ) is None:
+            evaluator.own_work += self._settings.change_work * len(window.steps)
+            own = evaluator.subproblem_evaluators[window.subproblem]
+            if (cost := own.cached_window_cost(down, window.first, window.end)) is None:
                 cost = self._estimate(window, optimism) - spending
                 uncertainty = sum(
                     self._errors[turnaround, int(arriving)] for turnaround, _, arriving in window.steps
@@ -98,9 +104,15 @@ class MovePricer:
         partial = self.evaluator.state.partial
         spending = 0.0
         down = partial.down.copy()
+        starts = list(partial.starts)
         for turnaround, start, arriving in window.steps:
-            down[turnaround, start : start + partial.durations[turnaround]] = arriving
             spending += self.evaluator.problem.start_costs[turnaround, start] * (1 if arriving else -1)
+            if partial.losses.one_to_one:
+                down[turnaround, start : start + partial.durations[turnaround]] = arriving
+            else:
+                starts[turnaround] = tuple({*(starts[turnaround] or ())} ^ {start})
+                for asset in partial.losses.profiles[turnaround]:
+                    down[asset] = partial.losses.row(asset, starts)
         return down, spending
 
     def _estimate(self, window: TimeWindow, optimism: float) -> float:
@@ -115,6 +127,7 @@ class MovePricer:
         steps = sorted(
             (int(subproblem_of[turnaround]), start, turnaround, start in new)
             for turnaround, new in changes.items()
+            if turnaround in self.evaluator.problem.addresses
             for start in {*new} ^ {*(partial.starts[turnaround] or ())}
         )
         windows: list[TimeWindow] = []

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...clock import Clock
 from ...domain.case import Table
-from ...model.program import Index
+from ...model.program import Index, Vector
 from ..lp.subproblem import Subproblem, SubproblemSolution
+from ..scheduling.joint_costs import JointCosts
 from ..scheduling.partial_schedule import PartialSchedule
 from ..settings import SearchSettings
 
@@ -20,25 +21,31 @@ class ProblemData:
     empty: PartialSchedule
     subproblems: list[Subproblem]
     start_costs: Table  # Wages and fixed costs, by turnaround and week, in the LP's money.
+    joint_costs: JointCosts
+    worth: Vector  # By asset, what a week down roughly costs.
     clock: Clock
     settings: SearchSettings
 
     @cached_property
-    def subproblem_of(self) -> Index:
-        """For each turnaround, its subproblem."""
-        subproblem_of = np.zeros(len(self.empty.names), dtype=np.intp)
-        for index, subproblem in enumerate(self.subproblems):
-            subproblem_of[subproblem.turnarounds] = index
-        return subproblem_of
+    def members(self) -> list[list[int]]:
+        """For each subproblem, the turnarounds that change its limits."""
+        return [self.empty.losses.stopping(subproblem.assets) for subproblem in self.subproblems]
 
     @cached_property
     def addresses(self) -> dict[int, tuple[int, int]]:
-        """For each turnaround, its subproblem and its number there."""
+        """A turnaround's subproblem and its number there. One that only loses margins has none."""
         return {
             turnaround: (index, number)
-            for index, subproblem in enumerate(self.subproblems)
-            for number, turnaround in enumerate(subproblem.turnarounds.tolist())
+            for index, members in enumerate(self.members)
+            for number, turnaround in enumerate(members)
         }
+
+    @cached_property
+    def subproblem_of(self) -> Index:
+        """For each turnaround. Those without an address go with the first that has one."""
+        default = min((index for index, _ in self.addresses.values()), default=0)
+        homes = (self.addresses.get(number, (default, 0))[0] for number in range(len(self.empty.names)))
+        return np.fromiter(homes, np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +55,7 @@ class EvaluatedSchedule:
     partial: PartialSchedule
     solutions: list[SubproblemSolution]
     cost: float
+    joint_cost: float  # The part of it that `JointCosts` has.
 
 
 def evaluated(
@@ -58,9 +66,9 @@ def evaluated(
         for turnaround, starts in enumerate(partial.starts)
         for start in starts or ()
     )
-    return EvaluatedSchedule(
-        partial, solutions, sum(solution.objective for solution in solutions) + float(spending)
-    )
+    joint = problem.joint_costs.total(partial)
+    operations = sum(solution.objective for solution in solutions)
+    return EvaluatedSchedule(partial, solutions, operations + float(spending) + joint, joint)
 
 
 def assemble(

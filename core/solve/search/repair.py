@@ -48,6 +48,7 @@ class Repair:
         self.random = random
         self.noise = noise
         self._settings = evaluator.problem.settings
+        self._joint_costs = evaluator.problem.joint_costs
         self.allowance = allowance
         self.before = evaluator.state.partial
         self.partial = self.before.copy()
@@ -81,7 +82,10 @@ class Repair:
             for turnaround, pattern in self.move.changes.items()
             if pattern != self.before.starts[turnaround]
         }
-        return self.move if self.move.changes and self.estimate.cost < self.allowance else None
+        if not self.move.changes or self.partial.ordering.broken(self.partial.starts, self.partial.running):
+            return None
+        joint = self._joint_costs.total(self.partial) - self.evaluator.state.joint_cost
+        return self.move if self.estimate.cost + joint < self.allowance else None
 
     def _hopeless(self, invited: list[int]) -> bool:
         """A turnaround that is pushed aside seldom finds anywhere cheaper than where it stood."""
@@ -90,21 +94,28 @@ class Repair:
         without = CutEstimate(self.evaluator)
         for turnaround in self._waiting:
             without.add(turnaround, self.before.starts[turnaround] or (), -1)
-        return self.estimate.cost - without.cost > self.allowance + self.noise
+        cost = self.estimate.cost - without.cost
+        if self._joint_costs.present:
+            rest = self.before.changed(dict.fromkeys(self._waiting, ()))
+            cost += self._joint_costs.total(self.partial) - self._joint_costs.total(rest)
+        return cost > self.allowance + self.noise
 
     def _remove(self, turnaround: int) -> None:
-        for member in self.partial.tied_to(turnaround):
+        for member in self.partial.ordering.tied_to(turnaround):
             if (starts := self.partial.starts[member]) is not None:
+                guests = self.partial.ordering.guests_of(member, self.partial.running)
                 self.partial.remove(member)
                 self.estimate.add(member, starts, -1)
                 self._waiting.append(member)
+                for guest in (guest for guest in guests if guest not in self.move.changes):
+                    self._remove(guest)
 
     def _with_tied(self, offsets: dict[int, int]) -> dict[int, int]:
         """Those tied for the whole horizon go in as one body; those tied for part of it follow later."""
         group = dict(offsets)
         for turnaround, offset in offsets.items():
-            for other, span in self.partial.ties[turnaround]:
-                if other in self._waiting and span == slice(0, self.partial.weeks):
+            for other, holds in self.partial.ordering.ties[turnaround]:
+                if other in self._waiting and holds.all():
                     group.setdefault(other, offset)
         self._waiting = [turnaround for turnaround in self._waiting if turnaround not in group]
         return group
@@ -117,13 +128,19 @@ class Repair:
         offsets = self._with_tied(offsets)
         self.evaluator.own_work += self._settings.insertion_work * len(offsets)
         estimate = self.estimate.estimate(offsets)
+        for turnaround, offset in offsets.items() if self._joint_costs.present else ():
+            estimate += shifted(
+                np.zeros(partial.weeks) + self._joint_costs.by_start(partial, turnaround), offset, inf
+            )
         costs = estimate + self._ejection_costs(offsets) + self.noise * self.random.random(partial.weeks)
         for turnaround, offset in offsets.items():
             costs += shifted(partial.rule_costs(turnaround), offset, inf)
         if near:
             costs[np.abs(np.arange(partial.weeks)[:, None] - near).min(axis=1) > reach] = inf
         if leading and (
-            loose := [start for start in self.before.starts[lead] or () if start not in partial.fixed[lead]]
+            loose := [
+                start for start in self.before.starts[lead] or () if start not in partial.ordering.fixed[lead]
+            ]
         ):
             costs[loose[self.random.integers(len(loose))]] = inf
         if (chosen := partial.patterns[lead].cheapest(costs)) is None:
@@ -142,12 +159,8 @@ class Repair:
             regret[lead] += self._settings.learning_rate * (max(loss, 0.0) - regret[lead])
         return self._make_room()
 
-    def _movable(self, resource: int) -> Index:
-        movable = (
-            self.partial.users[resource]
-            & self.history.movable
-            & (len(self._ejected) < self._settings.most_ejected)
-        )
+    def _movable(self, users: NDArray[np.bool_]) -> Index:
+        movable = users & self.history.movable & (len(self._ejected) < self._settings.most_ejected)
         movable[list(self.move.changes)] = False
         return np.flatnonzero(movable)
 
@@ -157,24 +170,43 @@ class Repair:
         cheapest: dict[int, Weekly] = {}
         for resource, week, crowded in self.partial.crowded_weeks(offsets):
             if resource not in cheapest:
-                movable = self._movable(resource)
-                regrets = np.where(self.partial.down[movable], self._regret[movable, None], inf)
+                movable = self._movable(self.partial.resources.users[resource])
+                regrets = np.where(self.partial.holding(resource, movable), self._regret[movable, None], inf)
                 # Long chains seldom pay, so each link is dearer than the last.
                 cheapest[resource] = regrets.min(axis=0, initial=inf) * (1 + len(self._ejected))
             costs = np.maximum(costs, shifted(np.where(crowded, cheapest[resource], 0.0), week, 0.0))
+        for turnaround, offset in offsets.items() if len(self.partial.unspent) else ():
+            for budget, beyond in enumerate(self.partial.unaffordable(turnaround)):
+                if beyond.any():
+                    regret = self._regret[self._movable(self._spending(budget) > 0)].min(initial=inf)
+                    dearer = np.where(beyond, regret * (1 + len(self._ejected)), 0.0)
+                    costs = np.maximum(costs, shifted(dearer, offset, 0.0))
         return costs
 
+    def _spending(self, budget: int) -> Vector:
+        """By turnaround, the share of a budget that it takes."""
+        pairs = zip(self.partial.budgets.by_start[:, budget], self.partial.starts, strict=True)
+        return np.array([spending[list(starts or ())].sum() for spending, starts in pairs])
+
     def _make_room(self) -> bool:
-        while self.partial.overfull:
-            resource = int(self.partial.spare.min(axis=1).argmin())
-            movable = self._movable(resource)
-            overlap = (self.partial.down[movable] & (self.partial.spare[resource] < -SLACK)).sum(axis=1)
-            if not overlap.any():
+        """Ejects whichever relieves most of a shortage for its regret, until there is none."""
+        partial = self.partial
+        while True:
+            if partial.overfull:
+                resource = int(partial.spare.min(axis=1).argmin())
+                movable = self._movable(partial.resources.users[resource])
+                relief = (partial.holding(resource, movable) & (partial.spare[resource] < -SLACK)).sum(axis=1)
+            elif (budget := partial.overspent()) is not None:
+                spending = self._spending(budget)
+                movable = self._movable(spending > 0)
+                relief = np.minimum(spending[movable], -partial.budgets_left()[budget])
+            else:
+                return True
+            if not relief.any():
                 return False
-            culprits = movable[overlap > 0]
-            turnaround = int(culprits[(self._regret[culprits] / overlap[overlap > 0]).argmin()])
-            if any(member in self.move.changes for member in self.partial.tied_to(turnaround)):
+            culprits = movable[relief > 0]
+            turnaround = int(culprits[(self._regret[culprits] / relief[relief > 0]).argmin()])
+            if any(member in self.move.changes for member in partial.ordering.tied_to(turnaround)):
                 return False
             self._ejected.add(turnaround)
             self._remove(turnaround)
-        return True

@@ -17,8 +17,8 @@ class CostSample(NamedTuple):
 def sample_costs(pricer: MovePricer, subproblem: int) -> dict[int, CostSample]:
     problem = pricer.evaluator.problem
     samples = {}
-    for turnaround in problem.subproblems[subproblem].turnarounds.tolist():
-        latest = problem.empty.patterns[turnaround].timing.last_start - 1
+    for turnaround in np.flatnonzero(problem.subproblem_of == subproblem).tolist():
+        latest = max(problem.empty.patterns[turnaround].timing.last_start - 1, 0)
         # A golden-ratio sequence, so that every season and week of the month is met.
         shares = ((0.23 + 0.618034 * number) % 1 for number in range(problem.settings.first_samples))
         costs = [

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...clock import Clock
-from ...model.program import Index
-from ..lp.subproblem import Down, Subproblem, SubproblemSolution, load_near, solve_subproblem
+from ..lp.losses import Down, LossRuns
+from ..lp.subproblem import Subproblem, SubproblemSolution, load_near, solve_subproblem
 from ..lp.sums import weighted_sum
 from ..lp.warm_lp import WarmLp
 from ..lru_cache import LruCache
@@ -46,7 +46,7 @@ class SubproblemEvaluator:
         self,
         subproblem: Subproblem,
         solution: SubproblemSolution,
-        durations: Index,
+        runs: LossRuns,
         clock: Clock,
         cache: LoadedLps,
         owned: bool,
@@ -59,7 +59,7 @@ class SubproblemEvaluator:
         self.work = 0.0
         self.least_violation = 0.0  # A cut that adds no more than this is not kept.
         self.unshared: list[BendersCut] = []  # What the other chains have not been sent.
-        self._durations = durations[subproblem.turnarounds]
+        self._runs = runs
         self._cache = cache
         self._owned = owned
         self._whole: LoadedLp | None = None  # The owner keeps it loaded.
@@ -67,7 +67,7 @@ class SubproblemEvaluator:
 
     @cached_property
     def _cut_pool(self) -> CutPool:
-        return CutPool(self.current, self._durations, self._settings)
+        return CutPool(self.current, self._runs, self._settings)
 
     @property
     def cut_pool(self) -> CutPool:
@@ -91,15 +91,15 @@ class SubproblemEvaluator:
             self.current = solution
 
     def solve(self, down: Down) -> SubproblemSolution | None:
-        if np.array_equal(down[self.subproblem.turnarounds], self.current.down):
+        if np.array_equal(down[self.subproblem.assets], self.current.down):
             return self.current
         if self._owned and not self._whole:
             self._whole = self._open(self.subproblem, down)
         loaded = self._whole or self._cache.take(id(self), lambda: self._open(self.subproblem, down))
         loaded.lp.set_cost(self.subproblem.cost)
-        self._warm_start(loaded, down[self.subproblem.turnarounds], self.current.down)
+        self._warm_start(loaded, down[self.subproblem.assets], self.current.down)
         solution = solve_subproblem(self.subproblem, loaded.lp, down)
-        self._remember_basis(loaded, down[self.subproblem.turnarounds], self.current.down)
+        self._remember_basis(loaded, down[self.subproblem.assets], self.current.down)
         self.work += loaded.lp.take_work() + self._settings.solution_work * len(self.subproblem.cost)
         return solution
 
@@ -111,7 +111,7 @@ class SubproblemEvaluator:
         """What `window_cost` last said, unless the schedule or the prices of those weeks have changed."""
         weeks = self._window(first, end)
         return self._window_costs.get(
-            (weeks.start, weeks.stop, down[self.subproblem.turnarounds, weeks].tobytes())
+            (weeks.start, weeks.stop, down[self.subproblem.assets, weeks].tobytes())
         )
 
     def window_cost(self, down: Down, first: int, end: int) -> float:
@@ -119,7 +119,7 @@ class SubproblemEvaluator:
         subproblem = self.subproblem
         current = self.current
         weeks = self._window(first, end)
-        content = down[subproblem.turnarounds, weeks]
+        content = down[subproblem.assets, weeks]
         present = current.down[:, weeks]
         loaded = self._cache.take(
             (id(self), weeks.start, weeks.stop),
@@ -134,32 +134,18 @@ class SubproblemEvaluator:
         if cost < inf:
             self._remember_basis(loaded, content, present)
             violation = cost - weighted_sum(current.prices[:, weeks], content.astype(float) - present)
-            prices = window.outage_prices(lp.duals(), subproblem.turnarounds)[:, weeks]
+            prices = window.outage_prices(lp.duals(), subproblem.assets, down)[:, weeks]
             self._keep(make_cut(current, weeks.start, prices, content, violation, self._settings))
         self.work += lp.take_work()
         self._window_costs[weeks.start, weeks.stop, content.tobytes()] = cost
         return cost
 
     def _window(self, first: int, end: int) -> slice:
-        length = (
-            max(
-                ceil((end - first + 2 * self._settings.window_margin) / self._settings.window_stride),
-                self._settings.window_strides,
-            )
-            * self._settings.window_stride
-        )
-        last = max(ceil((self.subproblem.weeks - length) / self._settings.window_stride), 0)
-        begin = (
-            min(
-                max(
-                    (first + end - length + self._settings.window_stride)
-                    // (2 * self._settings.window_stride),
-                    0,
-                ),
-                last,
-            )
-            * self._settings.window_stride
-        )
+        stride = self._settings.window_stride
+        strides = ceil((end - first + 2 * self._settings.window_margin) / stride)
+        length = max(strides, self._settings.window_strides) * stride
+        last = max(ceil((self.subproblem.weeks - length) / stride), 0)
+        begin = min(max((first + end - length + stride) // (2 * stride), 0), last) * stride
         return slice(begin, min(begin + length, self.subproblem.weeks))
 
     def _keep(self, found: BendersCut | None, share: bool = True) -> None:

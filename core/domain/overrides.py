@@ -1,0 +1,76 @@
+"""Lays rows that hold for some weeks or months over those that always hold."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import network as n
+from .case import Weekly
+from .horizon import Horizon
+
+AnyRow = TypeVar("AnyRow")
+Key = TypeVar("Key", bound=tuple[Any, ...] | str)
+
+
+def grouped(rows: Iterable[AnyRow], key: Callable[[AnyRow], Key]) -> dict[Key, list[AnyRow]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return dict(sorted(groups.items(), key=lambda item: item[0]))
+
+
+def given(value: Any, default: Any) -> Any:
+    return default if value is None else value
+
+
+def undated(rows: Sequence[n.DatedRow], column: str) -> Any:
+    return next((getattr(row, column) for row in rows if not row.dated), None)
+
+
+def label(rows: Sequence[n.DatedRow], column: str) -> str:
+    """A name that holds for all of a key's rows, on whichever it stands."""
+    return undated(rows, column) or next(filter(None, (getattr(row, column) for row in rows)), "")
+
+
+def covered(row: n.DatedRow, horizon: Horizon) -> NDArray[np.bool_]:
+    return horizon.covered(row.from_week, row.to_week, row.months)
+
+
+def weekly(
+    rows: Sequence[n.DatedRow],
+    column: str,
+    horizon: Horizon,
+    default: float | Weekly = 0.0,
+    absent: float | Weekly = 0.0,
+) -> Weekly:
+    """One column through time; `absent` stands in the weeks that no row covers."""
+    values = np.zeros(horizon.weeks) + default
+    exists = np.zeros(horizon.weeks, dtype=bool)
+    for row in sorted(rows, key=lambda row: row.level):
+        weeks = covered(row, horizon) if row.dated else slice(None)
+        exists[weeks] = True
+        if (value := getattr(row, column)) is not None:
+            values[weeks] = value
+    return np.where(exists, values, absent)
+
+
+def monthly(
+    rows: Sequence[n.DemandRow] | Sequence[n.QuotaRow], horizon: Horizon
+) -> Callable[[str, Any], list[Any]]:
+    """A reader of one column through the months, the most specific row first."""
+    by_month: dict[n.Month | None, n.Row] = {row.month: row for row in rows}
+    layers = [
+        [by_month[key] for key in (month.number, month.name, None) if key in by_month]
+        for month in horizon.months
+    ]
+
+    def column(name: str, default: Any) -> list[Any]:
+        return [
+            next((value for row in layer if (value := getattr(row, name)) is not None), default)
+            for layer in layers
+        ]
+
+    return column

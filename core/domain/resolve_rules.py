@@ -1,0 +1,96 @@
+"""The rules and budgets of a case, with their lists spelt out as turnarounds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import inf
+
+from ..errors import ScenarioError
+from .case import Budget, Member, Rule
+from .directory import Directory
+from .horizon import Horizon
+from .names import whole_week
+from .network import Network, RuleRow
+from .overrides import given
+from .scenario import Scenario
+from .turnaround import Turnaround
+
+
+def resolve_rules(
+    network: Network, scenario: Scenario, horizon: Horizon, directory: Directory
+) -> tuple[Rule, ...]:
+    """The workbook's rules, then the pins, then the blocks."""
+    rules = [
+        resolve_rule(row, horizon, directory, f"Rules row {row.row or number}")
+        for number, row in enumerate(network.rules, 2)
+    ]
+    for pin in scenario.pins:
+        name = directory.only_turnaround(pin.plant)
+        member = Member(name, (name,) if name in directory.turnarounds else ())
+        holds = horizon.covered(pin.week, None)
+        rules.append(
+            Rule("fixed", (member,), pin.week, horizon.weeks, holds, f"the pin on {name} in week {pin.week}")
+        )
+    for block in scenario.blocks:
+        names = directory.stopping(block.plants) if block.plants else directory.turnarounds
+        members = tuple(Member(name, (name,)) for name in names)
+        holds = horizon.covered(block.from_week, block.to_week)
+        source = f"the block on weeks {block.from_week} to {block.to_week}"
+        rules.append(
+            Rule("blackout", members, block.from_week, min(block.to_week, horizon.weeks), holds, source)
+        )
+    return tuple(rules)
+
+
+def resolve_rule(row: RuleRow, horizon: Horizon, directory: Directory, source: str) -> Rule:
+    """Raises ScenarioError where a name is unknown, or stands for what this kind of rule cannot take."""
+    match row.rule:
+        case "apart" | "blackout":
+            members = directory.counted(row.plants)
+        case "together" | "fixed":
+            members = directory.singly(row.plants)
+        case _:
+            members = tuple(map(directory.as_one, row.plants))
+    rule = Rule(
+        row.rule,
+        members,
+        whole_week(given(row.from_week, 1)),
+        min(whole_week(given(row.to_week, horizon.weeks)), horizon.weeks),
+        horizon.covered(row.from_week, row.to_week, row.months),
+        source,
+        given(row.limit, 1),
+        whole_week(row.gap or 0),
+    )
+    if row.rule == "after":
+        for name in rule.turnarounds:
+            if directory.turnarounds[name].terms.count not in (0, 1):
+                raise ScenarioError(
+                    f"“after” is for turnarounds that happen once, and {name} does not ({source})."
+                )
+    return rule
+
+
+def with_commitments(turnarounds: Mapping[str, Turnaround], rules: Sequence[Rule]) -> dict[str, Turnaround]:
+    """A pinned or fixed start may run past the horizon's end, so a turnaround's timing must know of it."""
+    found = dict(turnarounds)
+    for rule in (rule for rule in rules if rule.kind == "fixed"):
+        for name in rule.turnarounds:
+            terms = found[name].terms
+            found[name] = replace(
+                found[name], terms=replace(terms, committed=terms.committed | {rule.from_week})
+            )
+    return found
+
+
+def resolve_budgets(
+    network: Network, scenario: Scenario, horizon: Horizon, directory: Directory
+) -> tuple[Budget, ...]:
+    """One for each list and year. A row with no Year serves the years that have none of their own."""
+    years = sorted({month.year for month in horizon.months})
+    budgets: dict[tuple[tuple[str, ...], int], Budget] = {}
+    for number, row in sorted(enumerate(network.budgets, 2), key=lambda item: item[1].year is not None):
+        listed = tuple(sorted({directory.spelt(name) for name in row.applies_to or ()}))
+        covered = directory.stopping(listed) if listed else tuple(directory.turnarounds)
+        limit = inf if row.limit in (None, inf) else given(row.limit, 0.0) * (scenario.budget / 100)
+        for year in (year for year in years if row.year in (None, year)):
+            budgets[listed, year] = Budget(year, limit, listed, covered, f"Budgets row {row.row or number}")
+    return tuple(budget for _, budget in sorted(budgets.items()) if budget.limit < inf)

@@ -1,0 +1,150 @@
+"""The turnarounds of a case: from the Turnarounds sheet, and from the shorthand on Plants."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..errors import ScenarioError
+from .case import Plant, Pool
+from .names import known_name, whole_week
+from .network import Network, PlantRow, TurnaroundRow, WeeklyFigures
+from .overrides import given, grouped
+from .scenario import Scenario
+from .timing import TimingTerms
+from .turnaround import Profile, Turnaround
+
+
+def turnaround_names(network: Network) -> list[str]:
+    """The Name of each row of Turnarounds. A blank one is its Plants, and its Kind where that is needed."""
+    rows = network.turnarounds
+    plain = [row.name or " + ".join(row.plants) for row in rows]
+    uses = Counter([*plain, *(row.name for row in _shorthand(network))])
+    return [
+        f"{name} {row.kind}" if uses[name] > 1 and row.kind and not row.name else name
+        for name, row in zip(plain, rows, strict=True)
+    ]
+
+
+def occupied_weeks(duration: float) -> int:
+    return math.ceil(round(duration, 6))
+
+
+def resolve_turnarounds(
+    network: Network, scenario: Scenario, plants: Sequence[Plant], pools: Sequence[Pool], only: set[str]
+) -> dict[str, Turnaround]:
+    """By name. `only` has the Types, Sites and Kinds that the cycle control is confined to."""
+    chosen = {plant.name for plant in plants if {plant.type, plant.site} & only}
+    named = zip(network.turnarounds, turnaround_names(network), strict=True)
+    rows = [("Plants", row) for row in _shorthand(network)]
+    rows += [("Turnarounds", replace(row, name=name)) for row, name in named if row.duration]
+    found: dict[str, Turnaround] = {}
+    for sheet, row in rows:
+        terms = _terms(row, network, scenario)
+        if sheet == "Turnarounds" and (terms.earliest or 0) > terms.horizon:
+            terms = replace(terms, count=0)
+        if scenario.cycle and (not only or row.kind in only or chosen & set(row.plants)):
+            terms = _with_cycle(terms, scenario.cycle, shorthand=sheet == "Plants")
+        turnaround = _turnaround(row, terms, pools, f"{sheet} row {row.row}" if row.row else "")
+        if found.setdefault(turnaround.name, turnaround) is not turnaround:
+            raise ScenarioError(f"Two turnarounds are called “{turnaround.name}”. Give each its own Name.")
+    return dict(sorted(found.items()))
+
+
+def _shorthand(network: Network) -> list[TurnaroundRow]:
+    groups = grouped(network.plants, lambda row: row.plant).values()
+    main = (next((row for row in rows if not row.dated), rows[0]) for rows in groups)
+    return [job for row in main if (job := _as_job(row))]
+
+
+def _as_job(row: PlantRow) -> TurnaroundRow | None:
+    if not row.duration:
+        return None
+    planned = row.turnarounds != 0 and (row.turnarounds is not None or row.cycle is not None)
+    under_way = row.last_turnaround is not None and row.last_turnaround + occupied_weeks(row.duration) > 1
+    if not (planned or under_way):
+        return None
+    return TurnaroundRow(
+        row=row.row,
+        name=row.plant,
+        plants=(row.plant,),
+        duration=row.duration,
+        capacity_lost=row.capacity_lost,
+        cost=row.turnaround_cost,
+        count=row.turnarounds if planned else 0,
+        cycle=row.cycle,
+        cycle_tolerance=row.cycle_tolerance,
+        minimum_gap=row.minimum_gap,
+        last_turnaround=row.last_turnaround,
+        earliest_start=row.earliest_start,
+        latest_start=row.latest_start,
+        crew=row.crew,
+        crew_pool=row.crew_pool,
+    )
+
+
+def _terms(row: TurnaroundRow, network: Network, scenario: Scenario) -> TimingTerms:
+    recurring = row.cycle or row.longest_interval
+    return TimingTerms(
+        horizon=network.settings.weeks,
+        duration=occupied_weeks(row.duration or 0),
+        count=_whole(given(row.count, None if recurring else 1)),
+        cycle=None if row.longest_interval else _whole(row.cycle),
+        tolerance=_whole(row.cycle_tolerance) or 0,
+        longest=_whole(row.longest_interval),
+        shortest=_whole(row.shortest_interval),
+        minimum_gap=_whole(row.minimum_gap) or 0,
+        last=_whole(row.last_turnaround),
+        earliest=_whole(row.earliest_start),
+        latest=_whole(row.latest_start),
+        approved=_whole(row.approved_start),
+        keep_approved=scenario.keep_approved,
+        frozen_until=max(_whole(network.settings.frozen_until) or 0, 0),
+    )
+
+
+def _with_cycle(terms: TimingTerms, cycle: int, shorthand: bool) -> TimingTerms:
+    if terms.count == 0 or not (shorthand or terms.count is None):
+        return terms
+    if terms.longest is None:
+        return replace(terms, count=None, cycle=cycle)
+    shortest = terms.shortest and max(terms.shortest + cycle - terms.longest, 1)
+    return replace(terms, longest=cycle, shortest=shortest)
+
+
+def _turnaround(row: TurnaroundRow, terms: TimingTerms, pools: Sequence[Pool], source: str) -> Turnaround:
+    name = row.name or ""
+    stated = row.duration or 0
+    length = float(terms.duration if abs(stated - terms.duration) < 1e-6 else stated)
+    *whole, last = _profile(given(row.capacity_lost, 1.0), terms.duration, f"Capacity lost of {name}")
+    loss = (*whole, last * (length - (terms.duration - 1)))
+    needs = list(row.pools)
+    if row.crew or not needs:
+        needs.insert(0, (row.crew_pool or pools[0].name, row.crew or (0.0,)))
+    crews: dict[str, Profile] = {}
+    for given_pool, figures in needs:
+        pool = known_name(given_pool, (pool.name for pool in pools), "crew pool")
+        crew = _profile(figures, terms.duration, f"The crew of {name}")
+        crews[pool] = tuple(map(sum, zip(crews[pool], crew, strict=True))) if pool in crews else crew
+    return Turnaround(
+        name=name,
+        kind=row.kind or "",
+        terms=terms,
+        length=length,
+        losses=dict.fromkeys(row.plants, loss),
+        crews=crews,
+        cost=row.cost or 0.0,
+        move_cost=row.move_cost or 0.0,
+        source=source,
+    )
+
+
+def _profile(figures: float | WeeklyFigures, weeks: int, what: str) -> Profile:
+    listed = tuple(figures) if isinstance(figures, Sequence) else (figures,)
+    if len(listed) not in (1, weeks):
+        raise ScenarioError(f"{what} has {len(listed)} figures for {weeks} weeks. Give one, or one a week.")
+    return listed * weeks if len(listed) == 1 else listed
+
+
+def _whole(weeks: float | None) -> int | None:
+    return None if weeks is None else whole_week(weeks)

@@ -1,0 +1,51 @@
+"""Crews, extra hires and budgets."""
+
+from math import inf
+
+import numpy as np
+
+from ..domain.case import Case
+from ..domain.schedule import Schedule, start_spending
+from .program import Index, Program, Term
+from .starts import Maintenance
+
+
+def add_crews(program: Program, case: Case, maintenance: Maintenance) -> dict[str, Index]:
+    """Gives, by pool and week, the variable for the workers hired beyond its Size."""
+    hires = {}
+    for pool in case.pools:
+        users = [turnaround for turnaround in case.turnarounds.values() if pool.name in turnaround.crews]
+        limited = (pool.size < inf) & bool(users)
+        premium = pool.premium * case.horizon.discount
+        hired = hires[pool.name] = program.add_variables(
+            limited & (pool.extra > 0), upper=pool.extra, cost=premium
+        )
+        rows = maintenance.crew_rows[pool.name] = {}
+        for position in np.flatnonzero(limited).tolist():
+            workers = [
+                term for each in users for term in maintenance.running(each, position, each.crews[pool.name])
+            ]
+            if workers:
+                rows[position] = program.at_most([*workers, (hired[position], -1.0)], pool.size[position])
+    return hires
+
+
+def add_budgets(program: Program, case: Case, maintenance: Maintenance, hires: dict[str, Index]) -> None:
+    under_way = Schedule(case, {}).occurrences
+    for budget in case.budgets:
+        in_year = (case.horizon.year_of_week == budget.year).astype(float)
+        spent: list[Term] = [
+            (maintenance.one, float((each.spending(case) * in_year).sum()))
+            for each in under_way
+            if each.turnaround.name in budget.turnarounds
+        ]
+        for name in budget.turnarounds:
+            amounts = start_spending(case, case.turnarounds[name], in_year).tolist()
+            by_week = zip(maintenance.starts[name], amounts, strict=True)
+            spent += [(variable, amount) for variables, amount in by_week for variable in variables]
+        for pool in () if budget.applies_to else case.pools:
+            spent += zip(hires[pool.name].tolist(), (pool.premium * in_year).tolist(), strict=True)
+        # Counted in thousandths of the limit, so that the solver's tolerance does not depend on the currency.
+        unit = budget.limit / 1000 or 1.0
+        row = program.at_most([(variable, amount / unit) for variable, amount in spent], budget.limit / unit)
+        maintenance.budget_rows.append(row)

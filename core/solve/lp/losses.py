@@ -1,0 +1,110 @@
+"""What turnarounds take from assets, in the search's numbering: both as in the case, and weeks from 0.
+
+How far an asset is *down* is its loss as a share of its `depth`. Where every stop of an asset takes the same
+share, that is its depth, so it is either down or not, and prices can be exact for both states.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ...domain.case import Case, Weekly
+from ...domain.schedule import Schedule
+from ...model.program import Index, Vector
+
+# By asset and week, from 0 to 1. It holds booleans where `AssetLosses.one_to_one`.
+Down = NDArray[np.float64] | NDArray[np.bool_]
+
+
+class AssetLosses:
+    """Each turnaround's loss by asset and week, and what is already under way."""
+
+    def __init__(self, case: Case) -> None:
+        self.names = list(case.stoppers)
+        self.weeks = case.weeks
+        numbers = {name: number for number, name in enumerate(case.turnarounds)}
+        self.stoppers = [[numbers[each.name] for each in stoppers] for stoppers in case.stoppers.values()]
+        shares = [
+            {share for each in case.stoppers[name] for share in each.losses[name]} for name in self.names
+        ]
+        self.two_state = np.array(
+            [
+                own == {1.0} or len(own) == len(who) == 1
+                for own, who in zip(shares, self.stoppers, strict=True)
+            ],
+            dtype=bool,
+        )
+        self.depth = np.where(self.two_state, [max(own) for own in shares], 1.0)
+        # By turnaround, each asset that it stops, and how far in each of its weeks.
+        self.profiles: list[dict[int, Vector]] = [{} for _ in numbers]
+        for asset, name in enumerate(self.names):
+            for turnaround in case.stoppers[name]:
+                profile = np.ones(turnaround.duration) if self.two_state[asset] else turnaround.losses[name]
+                self.profiles[numbers[turnaround.name]][asset] = np.array(profile)
+        self.under_way = np.zeros((len(self.names), case.weeks))
+        for occurrence in Schedule(case, {}).occurrences:
+            for asset, profile in self.profiles[numbers[occurrence.turnaround.name]].items():
+                self.under_way[asset] += occurrence.spread(tuple(profile), case.weeks)
+        self.shared = [any(len(self.stoppers[asset]) > 1 for asset in own) for own in self.profiles]
+        self.one_to_one = (
+            self.stoppers == [[number] for number in numbers.values()]
+            and bool(self.two_state.all())
+            and not self.under_way.any()
+        )
+
+    def row(self, asset: int, starts: Sequence[Sequence[int] | None], without: int = -1) -> Weekly:
+        """How far one asset is down under these starts, leaving out one turnaround's."""
+        down = self.under_way[asset].copy()
+        for turnaround in self.stoppers[asset]:
+            profile = self.profiles[turnaround][asset]
+            for start in () if turnaround == without else starts[turnaround] or ():
+                down[start : start + len(profile)] += profile[: self.weeks - start]
+        return np.minimum(down, 1.0, out=down)
+
+    def stopping(self, assets: Index) -> list[int]:
+        """The turnarounds that stop any of these assets."""
+        return sorted({turnaround for asset in assets.tolist() for turnaround in self.stoppers[asset]})
+
+    def groups(self) -> Index:
+        """For each asset, a label that it shares with all that some turnaround stops with it."""
+        pairs = [(min(own), asset) for own in self.profiles for asset in own]
+        links = sparse.coo_array(
+            (np.ones(len(pairs)), tuple(zip(*pairs, strict=True))), (len(self.names),) * 2
+        )
+        return np.asarray(connected_components(links, directed=False)[1])
+
+    def runs(self, turnarounds: Sequence[int], assets: Index) -> "LossRuns":
+        return LossRuns([self.profiles[turnaround] for turnaround in turnarounds], assets)
+
+
+class LossRuns:
+    """Profiles as runs of equal weeks, which running totals add up for all starts at once."""
+
+    def __init__(self, profiles: list[dict[int, Vector]], assets: Index) -> None:
+        rows = {asset: row for row, asset in enumerate(assets.tolist())}
+        runs = []
+        for number, own in enumerate(profiles):
+            for asset, profile in ((asset, profile) for asset, profile in own.items() if asset in rows):
+                edges = [0, *(np.flatnonzero(np.diff(profile)) + 1).tolist(), len(profile)]
+                runs += [(number, rows[asset], a, b, profile[a]) for a, b in pairwise(edges)]
+        columns = np.array(runs).reshape(-1, 5).T
+        number, self._row, self._begin, self._end = columns[:4].astype(np.intp)
+        self._weight = columns[4][:, None]
+        self._firsts = np.flatnonzero(np.diff(number, prepend=-1))
+        self.turnarounds = len(profiles)
+        self.longest = int(self._end.max(initial=1))
+
+    def by_start(self, weekly: NDArray[np.float64]) -> NDArray[np.float64]:
+        """From a figure by asset and week, its weighted sum by turnaround and start week."""
+        weeks = weekly.shape[1]
+        totals = np.zeros((len(weekly), weeks + 1))
+        np.cumsum(weekly, axis=1, out=totals[:, 1:])
+        begin, end = (
+            np.minimum(np.arange(weeks) + edge[:, None], weeks) for edge in (self._begin, self._end)
+        )
+        sums = (totals[self._row[:, None], end] - totals[self._row[:, None], begin]) * self._weight
+        return np.asarray(sums if len(sums) == self.turnarounds else np.add.reduceat(sums, self._firsts))

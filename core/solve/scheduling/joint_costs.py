@@ -1,0 +1,73 @@
+"""The costs of a schedule that are no sum over its starts: lost margins, premiums and move costs."""
+
+import numpy as np
+
+from ...domain.case import Case, Table, Weekly
+from ...model.program import Index, Vector
+from .partial_schedule import PartialSchedule
+
+
+class JointCosts:
+    """Prices them exactly, in units of `money`."""
+
+    def __init__(self, case: Case, empty: PartialSchedule, money: float) -> None:
+        self._discount = case.horizon.discount / money
+        plants = (case.plant(name) if name in case.plant_index else None for name in empty.losses.names)
+        margins = np.array([plant.margin if plant else np.zeros(case.weeks) for plant in plants])
+        # By asset and week, what being wholly down loses.
+        self.margins: Table = margins.reshape(-1, case.weeks) * empty.losses.depth[:, None] * self._discount
+        self._earning = self.margins.any(axis=1)
+        self._moving = [
+            number for number, patterns in enumerate(empty.patterns) if patterns.first_costs.any()
+        ]
+        # For each duration, by start and week of the turnaround: that week, or one past the last.
+        self._weeks = {
+            duration: np.minimum(np.arange(case.weeks)[:, None] + np.arange(duration), case.weeks)
+            for duration in set(empty.durations)
+        }
+        self.present = bool(self._earning.any() or self._moving or empty.hiring)
+
+    def total(self, partial: PartialSchedule) -> float:
+        if not self.present:
+            return 0.0
+        cost = float((self.margins * partial.down).sum()) if self._earning.any() else 0.0
+        if partial.hiring:
+            cost += float((partial.premiums() * self._discount).sum())
+        for turnaround in self._moving:
+            if starts := partial.starts[turnaround]:
+                cost += partial.patterns[turnaround].first_costs[starts[0]]
+        return cost
+
+    def by_start(self, partial: PartialSchedule, turnaround: int) -> Weekly | float:
+        """What one occurrence adds, for a turnaround that is not placed. `Patterns` has its move cost."""
+        costs: Weekly | float = 0.0
+        if not self.present:
+            return costs
+        weeks = self._weeks[partial.durations[turnaround]]
+        for asset, profile in partial.losses.profiles[turnaround].items():
+            if self._earning[asset]:
+                added = np.minimum(profile, _over(1.0 - partial.down[asset], weeks))
+                costs = costs + (added * _over(self.margins[asset], weeks)).sum(axis=1)
+        for pool, use in partial.resources.uses[turnaround]:
+            if pool in partial.hiring:
+                extra, premium = partial.hiring[pool]
+                hired = np.maximum(use - _over(np.maximum(partial.spare[pool] - extra, 0.0), weeks), 0.0)
+                costs = costs + (hired * _over(premium * self._discount, weeks)).sum(axis=1)
+        return costs
+
+    def new_share(self, others: dict[int, Weekly], profiles: dict[int, Vector], worth: Vector) -> Weekly:
+        """By start, the part of a turnaround's loss that is not lost anyway, given how far `others` have each
+        of its assets down. Assets count by their `worth`.
+        """
+        weeks = self._weeks[len(next(iter(profiles.values())))]
+        added = sum(
+            worth[asset] * np.minimum(profile, np.append(1.0 - others[asset], 1.0)[weeks]).sum(axis=1)
+            for asset, profile in profiles.items()
+        )
+        whole = sum(worth[asset] * profile.sum() for asset, profile in profiles.items())
+        return np.asarray(added / whole) if whole else np.ones(len(weeks))
+
+
+def _over(weekly: Weekly, weeks: Index) -> Table:
+    """Nothing is lost or hired past the horizon's end."""
+    return np.append(weekly, 0.0)[weeks]
