@@ -2,36 +2,34 @@
 
 from ..domain.network import Network
 from ..domain.plan import Result
-from ..wording import money
+from ..studies.changes.headline import SERVED_MEANING
+from ..wording import money, percent
 
-SERVED_MEANING = (
-    "The share of demand delivered, weighted by price (a plain average if some demand has no price)."
-)
-_SAMPLE_NAME = "Saudi Arabia (reconstructed)"
+__all__ = ["SERVED_MEANING", "certainty", "percent", "sample_notice", "standing"]
+
+WEAK_PROOF = 0.25  # Share of the turnaround loss. A gap this wide says little about the plan.
+_SAMPLE_NOTICES = {
+    "Saudi Arabia (reconstructed)": (
+        "A sample made from public figures and assumptions; not Saudi Aramco's data."
+    ),
+    "Two-site refiner (invented)": "An invented sample; it describes no real company.",
+}
 
 
 def sample_notice(network: Network) -> str:
-    """What must be said wherever the sample is shown; empty for any other network."""
-    is_sample = network.settings.name == _SAMPLE_NAME
-    return "A sample made from public figures and assumptions; not Saudi Aramco's data." if is_sample else ""
-
-
-def percent(value: float) -> str:
-    """Never rounds up to 100%, so a shortage always shows."""
-    if 0.9995 <= value < 1 - 1e-7:
-        return ">99.9%"
-    return f"{value:.1%}".replace(".0%", "%")
+    """What must be said wherever a sample is shown; empty for any other network."""
+    return _SAMPLE_NOTICES.get(network.settings.name, "")
 
 
 def standing(result: Result) -> str:
     """Why the search ended and how good its plan is, without saying either twice."""
     if result.status == "optimal":
         return certainty(result)
-    if result.gap is not None and money(result.gap, result.case.currency) in result.message:
-        if result.gap_share is None or "turnaround loss" in result.message:
-            return result.message
-        return f"{result.message} That is {result.gap_share:.1%} of the turnaround loss."
-    return f"{result.message} {certainty(result)}"
+    if result.gap is None or money(result.gap, result.case.currency) not in result.message:
+        return f"{result.message} {certainty(result)}"
+    unsaid = result.gap_share is not None and "turnaround loss" not in result.message
+    share = f" That is {result.gap_share:.1%} of the turnaround loss." if unsaid else ""
+    return result.message + share + ("" if "weak" in result.message else _weakness(result))
 
 
 def certainty(result: Result) -> str:
@@ -41,4 +39,10 @@ def certainty(result: Result) -> str:
     if result.gap is None:
         return "How much more another plan could earn has not been worked out."
     part = "" if result.gap_share is None else f" ({result.gap_share:.1%} of the turnaround loss)"
-    return f"No plan can earn more than {money(result.gap, result.case.currency)} above this one{part}."
+    gap = money(result.gap, result.case.currency)
+    return f"No plan can earn more than {gap} above this one{part}.{_weakness(result)}"
+
+
+def _weakness(result: Result) -> str:
+    wide = (result.gap_share or 0.0) > WEAK_PROOF
+    return " That limit is loose: it means that the proof is weak, not that the plan is poor." * wide

@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import date
 from itertools import cycle
 from typing import Any
 
@@ -22,7 +23,10 @@ PALE = "#e6eaef"
 SERIES = (BLUE, GREEN, AMBER, "#8c6d4f", "#d36fa6", "#1b9aaa", "#6b7a2a", "#5b5fc7", "#566270")
 # The paper's colours, by a word in the type's name. The first match wins.
 PAPER_COLOURS = (("fraction", "#4fb0e0"), ("refin", "#7d4fb3"), ("gas", "#d63c3c"), ("oil", "#ef8a1d"))
+# They differ in lightness as well as in hue, and none is the red of a limit.
+KIND_COLOURS = ("#17497a", "#e08a1e", "#3aa38a", "#9a5fb5", "#6fb1e0", "#8c6d4f", "#d36fa6", "#6b7a2a")
 LABEL_WIDTH = 185
+KIND_WIDTH = 85
 # Vega's own short form would write a billion as "G".
 _SHORT_NUMBER = (
     "(abs(datum.value) >= 1e9 ? format(abs(datum.value) / 1e9, ',~g') + ' bn' : "
@@ -31,6 +35,7 @@ _SHORT_NUMBER = (
 )
 
 Chart = alt.Chart | alt.LayerChart | alt.FacetChart
+WeekRange = tuple[int, int]  # The first and last week that a chart shows.
 
 
 def type_colours(case: Case) -> dict[str, str]:
@@ -47,6 +52,40 @@ def type_colours(case: Case) -> dict[str, str]:
     return dict([*ordered, *zip(others, cycle(SERIES))])
 
 
+def kind_colours(case: Case) -> dict[str, str]:
+    """A colour for each Kind of turnaround, the costliest and longest first. Empty if none has a Kind."""
+    ranked = sorted(case.turnarounds.values(), key=lambda each: (-each.cost, -each.length, each.kind))
+    return dict(zip(dict.fromkeys(each.kind for each in ranked if each.kind), cycle(KIND_COLOURS)))
+
+
+def turnaround_colours(case: Case) -> dict[str, str]:
+    """By turnaround's name: its Kind's colour or, in a list without Kinds, that of its plant's type."""
+    if kinds := kind_colours(case):
+        return {name: kinds.get(each.kind, GREY) for name, each in case.turnarounds.items()}
+    types = type_colours(case)
+    return {
+        name: types.get(case.type_of(next(iter(each.losses))), GREY)
+        for name, each in case.turnarounds.items()
+    }
+
+
+def label_width(case: Case) -> int:
+    """The margin left of the Gantt and of the charts under it, which is wider where it holds Kinds."""
+    return LABEL_WIDTH + (KIND_WIDTH + 25) * any(each.kind for each in case.turnarounds.values())
+
+
+def years(horizon: Horizon) -> dict[int, WeekRange]:
+    """The weeks of each year."""
+    found: dict[int, WeekRange] = {}
+    for week, year in enumerate(horizon.year_of_week.tolist(), 1):
+        found[year] = (found.get(year, (week,))[0], week)
+    return found
+
+
+def year_label(horizon: Horizon, year: int) -> str:
+    return str(year) if horizon.settings.start_date else f"Year {year}"
+
+
 def plain(text: str) -> str:
     """Text for a title. Vega-Lite pastes titles into expressions, where these characters would break out."""
     return re.sub(r"\s+", " ", text).replace("\\", "⧵").replace('"', "”")
@@ -59,9 +98,10 @@ def value_axis(title: str | None, money: str | None = None, **options: Any) -> a
     return alt.Axis(title=title and plain(title), labelExpr=label, **{"tickCount": 5, **options})
 
 
-def week_axis(horizon: Horizon, field: str, **options: Any) -> alt.X:
-    """The time axis, on which week w spans w - 0.5 to w + 0.5."""
-    ticks = _ticks(horizon)
+def week_axis(horizon: Horizon, field: str, window: WeekRange | None = None, **options: Any) -> alt.X:
+    """The time axis, on which week w spans w - 0.5 to w + 0.5. With a `window`, months begin on the 1st."""
+    first, last = window or (1, horizon.weeks)
+    ticks = _ticks(horizon, window)
     label = f"{json.dumps(list(ticks.values()))}[indexof({json.dumps(list(ticks))}, datum.value)]"
     by_week = _few_weeks(horizon)
     axis = {
@@ -74,7 +114,7 @@ def week_axis(horizon: Horizon, field: str, **options: Any) -> alt.X:
         "grid": not by_week,
         "title": None,
     }
-    scale = alt.Scale(domain=[0.5, horizon.weeks + 0.5], nice=False, zero=False)
+    scale = alt.Scale(domain=[first - 0.5, last + 0.5], nice=False, zero=False)
     return alt.X(field=field, type="quantitative", scale=scale, axis=alt.Axis(**{**axis, **options}))
 
 
@@ -82,25 +122,37 @@ def _few_weeks(horizon: Horizon) -> bool:
     return len(horizon.months) < 4 and horizon.weeks <= 14
 
 
-def _ticks(horizon: Horizon) -> dict[float, list[str]]:
+def _ticks(horizon: Horizon, window: WeekRange | None) -> dict[float, list[str]]:
+    first, last = window or (1, horizon.weeks)
     if _few_weeks(horizon):
-        return {week: [f"Week {week}"] for week in range(1, horizon.weeks + 1)}
-    step = next((step for step in (1, 3, 6) if len(horizon.months) <= 20 * step), 12)
-    months = [month for month in horizon.months if (month.month_of_year - 1) % step == 0]
-    return {
-        month.positions[0] + 0.5: month.label.split(" ", 1)[
-            : 2 if month.month_of_year == 1 or index == 0 else 1
-        ]
-        for index, month in enumerate(months)
-    }
+        return {week: [f"Week {week}", *_day(horizon, week)] for week in range(first, last + 1)}
+    shown = [month for month in horizon.months if first <= month.positions[0] + 1 <= last]
+    step = next((step for step in (1, 3, 6) if len(shown) <= 20 * step), 12)
+    ticks = {}
+    for index, month in enumerate(month for month in shown if (month.month_of_year - 1) % step == 0):
+        edge = month.positions[0] + 0.5
+        start = horizon.settings.start_date
+        if window and start and horizon.settings.weeks_per_month == "calendar":
+            edge = max((date(month.year, month.month_of_year, 1) - start).days / 7 + 0.5, first - 0.5)
+        ticks[edge] = month.label.split(" ", 1)[: 2 if month.month_of_year == 1 or index == 0 else 1]
+    return ticks
+
+
+def _day(horizon: Horizon, week: int) -> list[str]:
+    return [f"{day.day} {day:%b}"] if (day := horizon.date_of_week(week)) else []
 
 
 def week_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
     """A row for each week, with its edges on the time axis and its name for a tooltip."""
     weeks = range(1, horizon.weeks + 1)
-    when = [f"Week {week}, {horizon.month_of_week(week).label}" for week in weeks]
+    when = [f"Week {week}, {_week_date(horizon, week)}" for week in weeks]
     frame = pd.DataFrame({"week": weeks, "when": when, **series})
     return frame.assign(left=frame["week"] - 0.5, right=frame["week"] + 0.5)
+
+
+def _week_date(horizon: Horizon, week: int) -> str:
+    day = horizon.date_of_week(week)
+    return f"{day.day} {day:%b %Y}" if day else horizon.month_of_week(week).label
 
 
 def month_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
@@ -111,6 +163,14 @@ def month_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
         "right": [month.positions[-1] + 1.5 for month in months],
     }
     return pd.DataFrame({"when": [month.label for month in months], **edges, **series})
+
+
+def within(frame: pd.DataFrame, window: WeekRange) -> pd.DataFrame:
+    """The rows whose span from `left` to `right` reaches into a window, cut off at its edges."""
+    low = window[0] - 0.5
+    high = window[1] + 0.5
+    inside = frame[(frame["right"] > low) & (frame["left"] < high)]
+    return inside.assign(left=inside["left"].clip(lower=low), right=inside["right"].clip(upper=high))
 
 
 def steps(frame: pd.DataFrame) -> pd.DataFrame:
@@ -125,13 +185,14 @@ def key(colours: dict[str, str], field: str = "series") -> alt.Color:
     return alt.Color(field=field, type="nominal", scale=scale, legend=legend)
 
 
-def margin_key(colours: dict[str, str]) -> alt.Color:
+def margin_key(colours: dict[str, str], lines: int = 1) -> alt.Color:
     """As `key`, for an `aligned` chart, whose margin does not grow to make room."""
     place: dict[str, Any] = {
         "orient": "none",
         "direction": "horizontal",
         "legendX": 0,
-        "legendY": -22,
+        "legendY": -4 - 18 * lines,
+        "columns": -(-len(colours) // lines) if lines > 1 else 0,
         "padding": 0,
     }
     return key(colours).legend(

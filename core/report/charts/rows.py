@@ -1,0 +1,139 @@
+"""The frame of a chart with a named row for each turnaround or plant, under headings."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import altair as alt
+import pandas as pd
+
+from ...domain.case import Case
+from ..style import (
+    INK,
+    KIND_WIDTH,
+    LABEL_WIDTH,
+    PALE,
+    Chart,
+    WeekRange,
+    aligned,
+    type_colours,
+    week_axis,
+    within,
+)
+
+MOST_NAMED_ROWS = 80
+MUTED = "#5d6875"
+_HEADING_HEIGHT = 19
+_ASSET_HEADINGS = {"Route": "Routes", "Tank": "Tanks", "Supply": "Supplies"}
+
+
+def turnaround_groups(case: Case) -> dict[str, list[str]]:
+    """Turnarounds by Site or, lacking one, by type. A plant's jobs stand together, the longest first."""
+    groups: dict[str, list[str]] = {}
+    for each in sorted(case.turnarounds.values(), key=lambda each: (next(iter(each.losses)), -each.length)):
+        groups.setdefault(case.site_of(each) or _heading(case, next(iter(each.losses))), []).append(each.name)
+    return _in_order(case, groups)
+
+
+def plant_groups(case: Case) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for plant in case.plants:
+        groups.setdefault(plant.site or plant.type, []).append(plant.name)
+    return _in_order(case, groups)
+
+
+def _heading(case: Case, asset: str) -> str:
+    return case.type_of(asset) if asset in case.plant_index else _ASSET_HEADINGS[case.type_of(asset)]
+
+
+def _in_order(case: Case, groups: dict[str, list[str]]) -> dict[str, list[str]]:
+    order = [*sorted({plant.site for plant in case.plants}), *type_colours(case), *_ASSET_HEADINGS.values()]
+    return {heading: groups[heading] for heading in order if heading in groups}
+
+
+@dataclass(frozen=True)
+class NamedRows:
+    """Where each row lies, in pixels from the top. Very many rows are thin, and have no names."""
+
+    case: Case
+    window: WeekRange
+    rows: pd.DataFrame
+    headings: pd.DataFrame
+    height: float
+    left: int
+
+    @classmethod
+    def of(
+        cls,
+        case: Case,
+        groups: Mapping[str, Sequence[str]],
+        names: Collection[str],
+        window: WeekRange | None = None,
+        headroom: float = 0,
+        left: int = LABEL_WIDTH,
+    ) -> "NamedRows":
+        """`headroom` is kept free above each row's boxes."""
+        count = len(names)
+        step = 26 if count <= 12 else 16 if count <= MOST_NAMED_ROWS else max(2.5, 750 / count)
+        margin = step * 0.12 if count <= MOST_NAMED_ROWS else 0
+        headroom *= count <= MOST_NAMED_ROWS
+        rows = []
+        headings = []
+        top = 0.0
+        for heading, members in groups.items():
+            if shown := [name for name in members if name in names]:
+                headings.append((heading, top, top + _HEADING_HEIGHT / 2, top + _HEADING_HEIGHT))
+                top += _HEADING_HEIGHT
+            for name in shown:
+                top += headroom
+                rows.append((name, top + margin, top + step / 2, top + step - margin))
+                top += step
+        columns = ["Name", "top", "middle", "bottom"]
+        return cls(
+            case,
+            window or (1, case.weeks),
+            pd.DataFrame(rows, columns=columns),
+            pd.DataFrame(headings, columns=columns),
+            max(top, 1),
+            left,
+        )
+
+    @property
+    def named(self) -> bool:
+        return len(self.rows) <= MOST_NAMED_ROWS
+
+    def x(self, field: str) -> alt.X:
+        return week_axis(self.case.horizon, field, self.window, orient="top")
+
+    def y(self, field: str) -> alt.Y:
+        return alt.Y(
+            field=field, type="quantitative", axis=None, scale=alt.Scale(domain=[self.height, 0], nice=False)
+        )
+
+    def place(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The records whose `Name` has a row and whose span is in the window, with their row's edges."""
+        return within(frame, self.window).merge(self.rows, on="Name")
+
+    def boxes(self, frame: pd.DataFrame) -> alt.Chart:
+        """A box from `left` to `right` in the row of each record's `Name`; the caller gives it a mark."""
+        placed = alt.Chart(self.place(frame))
+        return placed.encode(x=self.x("left"), x2="right:Q", y=self.y("top"), y2="bottom:Q")
+
+    def chart(self, *layers: Chart, top: int = 38) -> Chart:
+        """The layers, with the headings and names beside them."""
+        edge = alt.value(-self.left)
+        headings = alt.Chart(self.headings)
+        bands = headings.mark_rect(color=PALE, opacity=0.55, aria=False).encode(
+            x=edge, x2=alt.value("width"), y=self.y("top"), y2="bottom:Q"
+        )
+        text = {"x": edge, "y": self.y("middle"), "text": "Name:N"}
+        labels = [
+            headings.mark_text(align="left", dx=6, fontWeight="bold", fontSize=12, color=INK, limit=400)
+        ]
+        if self.named:
+            room = self.left - 18 - KIND_WIDTH * (self.left > LABEL_WIDTH)
+            names = alt.Chart(self.rows).encode(tooltip=["Name:N"])
+            labels.append(names.mark_text(align="left", dx=14, fontSize=12, color=INK, limit=room))
+        layered = alt.layer(bands, *(label.encode(**text) for label in labels), *layers)
+        return aligned(
+            layered.resolve_scale(color="independent"), self.height, top=top, bottom=4, left=self.left
+        )

@@ -1,0 +1,165 @@
+"""The few figures by which a manager judges a plan, each with its difference from a baseline."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...domain import measures
+from ...domain.plan import Result, schedule_of
+from ...wording import count, money, percent
+from ..figures import ROUNDING, Figures
+
+SERVED_MEANING = (
+    "The share of demand delivered, weighted by price (a plain average if some demand has no price)."
+)
+
+
+@dataclass(frozen=True)
+class HeadlineFigure:
+    """One figure of a plan, in words."""
+
+    label: str
+    text: str
+    note: str  # "over 192 weeks".
+    meaning: str
+    difference: str = ""  # From the baseline, with its sign. Empty: there is none, or no baseline.
+    better: bool | None = None  # None: neither better nor worse.
+    within_noise: bool = False
+
+
+@dataclass(frozen=True)
+class _Measure:
+    """How a figure is read off a plan and worded."""
+
+    label: str
+    meaning: str
+    read: Callable[[Result], float | None]
+    text: Callable[[float], str]
+    difference: Callable[[float], str]
+    direction: int  # 1 where more is better, -1 where less is, else 0.
+    in_money: Callable[[Result], float | None] | None = None  # What is held against the search's noise.
+
+
+def comparable(baseline: Result, result: Result) -> bool:
+    """Whether both have a plan, in one currency."""
+    planned = baseline.plan is not None and result.plan is not None
+    return planned and money(0, baseline.case.currency) == money(0, result.case.currency)
+
+
+def headline_figures(
+    result: Result, baseline: Result | None = None, noise: float | None = None
+) -> tuple[HeadlineFigure, ...]:
+    """Those that the network has something to say on. `noise` is by default the larger of the two plans'."""
+    if baseline is not None and not comparable(baseline, result):
+        baseline = None
+    if noise is None:
+        noise = max(result.noise, baseline.noise if baseline else 0.0)
+    return tuple(_figure(measure, note, result, baseline, noise) for measure, note in _measures(result))
+
+
+def spending(result: Result) -> float:
+    """All that turnarounds cost in wages, fixed costs, premiums and moves, undiscounted."""
+    return float(sum(weekly.sum() for weekly in schedule_of(result).spending.values()))
+
+
+def availability(result: Result) -> float:
+    """The share of capacity that turnarounds leave, as a plain mean over plants and weeks."""
+    left = schedule_of(result).availability
+    shares = [left[plant.name].mean() if plant.name in left else 1.0 for plant in result.case.plants]
+    return float(np.mean(shares or [1.0]))
+
+
+def _figure(
+    measure: _Measure, note: str, result: Result, baseline: Result | None, noise: float
+) -> HeadlineFigure:
+    value = measure.read(result)
+    text = "–" if value is None else measure.text(value)
+    old = measure.read(baseline) if baseline else None
+    if baseline is None or value is None or old is None or _same(measure, value - old, old, baseline):
+        return HeadlineFigure(measure.label, text, note, measure.meaning)
+    worth = (measure.in_money(result) or 0.0) - (measure.in_money(baseline) or 0.0) if measure.in_money else 0
+    return HeadlineFigure(
+        measure.label,
+        text,
+        note,
+        measure.meaning,
+        difference=measure.difference(value - old),
+        better=(value - old) * measure.direction > 0 if measure.direction else None,
+        within_noise=0 < abs(worth) <= noise,
+    )
+
+
+def _same(measure: _Measure, difference: float, old: float, baseline: Result) -> bool:
+    # The turnaround loss is a difference of two profits, so it has their rounding and not its own.
+    size = baseline.profit if measure.read is _loss else old
+    return abs(difference) <= ROUNDING * abs(size or 0.0) or not measure.difference(difference)
+
+
+def _measures(result: Result) -> list[tuple[_Measure, str]]:
+    case = result.case
+
+    def amount(value: float) -> str:
+        return money(value, case.currency)
+
+    def signed(value: float) -> str:
+        return money(value, case.currency, signed=True) if abs(value) >= 0.005 else ""
+
+    discounted = ", discounted" * bool(case.horizon.settings.discount_rate)
+    meaning = "Revenue and margins, less every cost and penalty."
+    profit = _Measure("Profit", meaning, _profit, amount, signed, 1, _profit)
+    found = [(profit, f"over {count(case.weeks, 'week')}{discounted}")]
+    costed = bool(case.budgets) or any(each.cost for each in case.turnarounds.values())
+    if case.turnarounds:
+        meaning = "Profit with no turnarounds at all, less this plan's. The schedule keeps this low."
+        loss = _Measure("Turnaround loss", meaning, _loss, amount, signed, -1, _loss)
+        found.append((loss, f"from {count(measures.turnaround_count(result.schedule), 'turnaround')}"))
+    if costed:
+        meaning = "The turnarounds' own costs, wages, premiums for extra hires and move costs, undiscounted."
+        found.append(
+            (_Measure("Spending", meaning, spending, amount, signed, -1, spending), "on turnarounds")
+        )
+    if case.turnarounds and not (costed and case.demands):
+        meaning = "The share of capacity that turnarounds leave, averaged over plants and weeks."
+        found.append((_Measure("Availability", meaning, availability, percent, _points, 1), "of all plants"))
+    if case.demands:
+        served = _Measure(
+            "Demand served", SERVED_MEANING, measures.served_share, percent, _points, 1, _lost_sales
+        )
+        found.append((served, "across all markets"))
+    if any(any(each.workers) for each in case.turnarounds.values()):
+        meaning = "The most workers on turnarounds in any one week, over all pools."
+        crew = _Measure("Peak crew", meaning, _peak_crew, "{:,g}".format, _workers, 0)
+        found.append((crew, _crew_note(result)))
+    return found
+
+
+def _profit(result: Result) -> float | None:
+    return result.profit
+
+
+def _loss(result: Result) -> float | None:
+    return result.turnaround_loss
+
+
+def _lost_sales(result: Result) -> float | None:
+    return Figures.of(result).lost_sales
+
+
+def _peak_crew(result: Result) -> float:
+    return measures.peak_crew(result)[0]
+
+
+def _crew_note(result: Result) -> str:
+    if hired := np.sum(list(schedule_of(result).extra_hires.values()), axis=0).max():
+        return f"with up to {count(float(hired), 'extra hire')}"
+    size = measures.peak_crew(result)[1]
+    return "workers, with no limit" if size is None else f"of {count(size, 'worker')}"
+
+
+def _points(share: float) -> str:
+    return f"{share * 100:+.2f} points".replace("-", "−") if abs(share) >= 0.00005 else ""
+
+
+def _workers(number: float) -> str:
+    return f"{number:+,g}".replace("-", "−")
