@@ -13,6 +13,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from . import messages, worker
 from .messages import Reply, WorkerError
 
@@ -50,6 +52,33 @@ class WorkerProcess:
         self.pid = self._process.pid
         self._sending = threading.Lock()
         self._ending = threading.Lock()
+        self._family: set[psutil.Process] = set()
+
+    @property
+    def alive(self) -> bool:
+        try:
+            # Not `poll`, which would reap it before `kill` has ended its children.
+            return self._process.returncode is None and (
+                psutil.Process(self.pid).status() != psutil.STATUS_ZOMBIE
+            )
+        except psutil.Error:
+            return False
+
+    def survey(self) -> int:
+        """The bytes that it and its descendants hold. They are noted, since Windows cannot trace orphans."""
+        held = 0
+        with suppress(psutil.Error):
+            head = psutil.Process(self.pid)
+            self._family = {head, *head.children(recursive=True)}
+            for member in self._family:
+                with suppress(psutil.Error):
+                    held += member.memory_info().rss
+        return held
+
+    def lower_priority(self) -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(self.pid)
+            process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or process.nice() + 5)
 
     def send(self, kind: bytes, data: bytes = b"") -> None:
         """A dead worker is not noticed here, but by `outcome`."""
@@ -77,6 +106,9 @@ class WorkerProcess:
             # Once the process is reaped, its number may belong to another.
             if self._process.returncode is None:
                 worker.kill_family(self.pid)
+                for member in self._family:
+                    with suppress(psutil.Error):
+                        member.kill()
                 self._process.kill()
                 self._process.wait()
 

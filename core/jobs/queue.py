@@ -1,4 +1,4 @@
-"""Long calculations, each in a worker process of its own, a few at a time."""
+"""Long calculations in worker processes, a few at a time."""
 
 import dataclasses
 import logging
@@ -8,20 +8,23 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from . import messages, worker
-from .messages import Call
+from .messages import Call, WorkerError
+from .pool import WarmWorkers
 from .process import WorkerLostError, WorkerProcess, cores
 
 JobState = Literal["queued", "running", "done", "failed"]
 STOPPED = "Stopped before there was a result."
 ABANDONED = "The calculation was cancelled because its page was closed or asleep. Please start it again."
 TICK = 0.1
+SURVEY_SECONDS = 2.0
 log = logging.getLogger(__name__)
 
 
 class Job:
     """`result` is set when the state is "done", `error` when it is "failed"; `progress` outlives either."""
 
-    def __init__(self, queue: "JobQueue", request: bytes) -> None:
+    def __init__(self, queue: "JobQueue", request: bytes, affinity: str = "") -> None:
+        self.affinity = affinity
         self.state: JobState = "queued"
         self.progress: Any = None
         self.result: Any = None
@@ -35,10 +38,13 @@ class Job:
         self._stopped_at: float | None = None
         self._cancelled: str | None = None
         self._finished = threading.Event()
+        self._superseded = False
+        self._preparing = False
+        self._when_done: list[Callable[[Any], None]] = []
 
     @property
     def place(self) -> int:
-        """1 for the next to start; 0 when not waiting."""
+        """1 for the next to start; 0 when not waiting for a free worker."""
         return self._queue._place(self)
 
     @property
@@ -49,6 +55,10 @@ class Job:
     def stopped(self) -> bool:
         """Whether it was cut short, so that its result should not be cached."""
         return self._stopped_at is not None or self._cancelled is not None
+
+    @property
+    def abandoned(self) -> bool:
+        return self._cancelled == ABANDONED
 
     @property
     def seconds(self) -> float:
@@ -68,6 +78,20 @@ class Job:
         if not self.finished and self._stopped_at is None:
             self._stopped_at = time.monotonic()
         self._queue._withdraw(self, STOPPED)
+
+    def supersede(self) -> None:
+        """Stops a job that is no longer wanted. The next of its affinity waits a moment for its worker."""
+        self._superseded = True
+        self.stop()
+
+    def when_done(self, action: Callable[[Any], None]) -> None:
+        """Calls `action(result)` if the job runs to its end, whether or not anybody is still looking."""
+        with self._queue._lock:
+            if not self.finished:
+                self._when_done.append(action)
+                return
+        if self.state == "done" and not self.stopped:
+            action(self.result)
 
     def cancel(self, reason: str = STOPPED) -> None:
         """Ends it at once."""
@@ -96,29 +120,61 @@ class Job:
                 log.error("A job failed.\n%s", note)
             result = None
             error = str(shown)
-        self._finish(result, error)
+        with self._queue._lock:
+            self._finish(result, error)
+            self._queue._advance()
+        actions, self._when_done = self._when_done, []
+        for action in actions if error is None and not self.stopped else ():
+            action(result)
 
     def _work(self) -> Any:
-        self._process = process = WorkerProcess()
+        workers = self._queue.workers
+        self._process = process = workers.borrow(self.affinity)
         over = threading.Event()
-        threading.Thread(target=self._watch, args=(process, over), daemon=True).start()
+        # Sending has its own thread, as a frozen worker would block the pipe and with it the watch.
+        threads = [
+            threading.Thread(target=task, args=(process, over), daemon=True)
+            for task in (self._send, self._watch)
+        ]
+        for thread in threads:
+            thread.start()
+        sound = False
         try:
-            process.send(worker.JOB, self._request)
-            return process.outcome(lambda progress: setattr(self, "progress", progress)).unwrap()
+            reply = process.outcome(lambda progress: setattr(self, "progress", progress))
+            sound = not isinstance(reply.error, WorkerError)
+            return reply.unwrap()
         finally:
             over.set()
-            process.close()
+            if not sound:
+                process.kill()
+            for thread in threads:
+                thread.join()
+            workers.give_back(process, self.affinity)
+
+    def _send(self, process: WorkerProcess, over: threading.Event) -> None:
+        process.send(worker.JOB, self._request)
+        while not over.wait(TICK / 4):
+            if self._stopped_at is not None:
+                process.send(worker.STOP)
+                return
 
     def _watch(self, process: WorkerProcess, over: threading.Event) -> None:
-        asked = False
+        surveyed = None
         while not over.wait(TICK):
-            if self._stopped_at is not None and not asked:
-                # From a thread, as a frozen worker would block the pipe and with it this watch.
-                threading.Thread(target=process.send, args=(worker.STOP,), daemon=True).start()
-                asked = True
-            overdue = self._stopped_at is not None and time.monotonic() > self._stopped_at + self._queue.grace
-            if overdue or self._cancelled:
+            now = time.monotonic()
+            if self.progress is not None and (surveyed is None or now > surveyed + SURVEY_SECONDS):
+                process.survey()
+                surveyed = now
+            if self._cancelled or (
+                self._stopped_at is not None and now > self._stopped_at + self._queue.grace
+            ):
                 process.kill()
+
+    def _about_to_yield(self) -> bool:
+        """Whether waiting for this job's worker is likely to be quicker than warming another."""
+        if self._stopped_at is None:
+            return self._preparing
+        return self._superseded and time.monotonic() < self._stopped_at + self._queue.handover
 
     def _salvage(self) -> tuple[Any, str | None]:
         """Progress that can be marked as interrupted, like a solve's, stands in for the result."""
@@ -144,13 +200,24 @@ class JobQueue:
     """At most `cap` jobs run at once, in order of arrival.
 
     A job that nobody touches for `patience` seconds is cancelled; browsers wake a background tab about once
-    a minute. A stopped job has `grace` seconds to hand in its result.
+    a minute. A stopped job has `grace` seconds to hand in its result. The job that supersedes it waits
+    `handover` seconds for its worker, and then takes another.
     """
 
-    def __init__(self, cap: int | None = None, *, patience: float = 90.0, grace: float = 5.0) -> None:
+    def __init__(
+        self,
+        cap: int | None = None,
+        *,
+        patience: float = 90.0,
+        grace: float = 5.0,
+        handover: float = 2.0,
+        workers: WarmWorkers | None = None,
+    ) -> None:
         self.cap = max(cap or cores(), 1)
         self.patience = patience
         self.grace = grace
+        self.handover = handover
+        self.workers = workers or WarmWorkers(self.cap)
         self._waiting: list[Job] = []
         self._running: list[Job] = []
         self._lock = threading.RLock()
@@ -158,7 +225,34 @@ class JobQueue:
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Job:
         """Runs a module-level function, which is also given `on_progress` and `should_stop`."""
-        job = Job(self, messages.encode(Call(function, args, kwargs)))
+        return self.submit_call(Call(function, args, kwargs))
+
+    def submit_call(self, call: Call, affinity: str = "") -> Job:
+        """Jobs of one affinity go to the same worker where they can, to find what it has cached."""
+        return self._enter(Job(self, messages.encode(call), affinity))
+
+    def prepare(self, call: Call, affinity: str) -> Job | None:
+        """Runs a call only to fill a worker's caches, unless one is warm already or none is free."""
+        with self._lock:
+            jobs = [*self._waiting, *self._running]
+            warm = self.workers.has(affinity) or any(job.affinity == affinity for job in jobs)
+            if warm or len(jobs) >= self.cap:
+                return None
+            job = Job(self, messages.encode(call), affinity)
+            job._preparing = True
+            return self._enter(job)
+
+    def close(self) -> None:
+        """Ends every job and worker. Not needed at exit, since workers end with their parent."""
+        with self._lock:
+            jobs = [*self._waiting, *self._running]
+            for job in jobs:
+                job.cancel()
+        for job in jobs:
+            job.wait()
+        self.workers.close()
+
+    def _enter(self, job: Job) -> Job:
         with self._lock:
             self._waiting.append(job)
             self._advance()
@@ -166,15 +260,6 @@ class JobQueue:
                 self._tending = True
                 threading.Thread(target=self._tend, daemon=True).start()
         return job
-
-    def close(self) -> None:
-        """Cancels every job. Not needed at exit, since workers end with their parent."""
-        with self._lock:
-            jobs = [*self._waiting, *self._running]
-            for job in jobs:
-                job.cancel()
-        for job in jobs:
-            job.wait()
 
     def _tend(self) -> None:
         while self._tending:
@@ -190,8 +275,13 @@ class JobQueue:
 
     def _advance(self) -> None:
         self._running = [job for job in self._running if not job.finished]
-        while self._waiting and len(self._running) < self.cap:
-            job = self._waiting.pop(0)
+        yielding = {job.affinity for job in self._running if job.affinity and job._about_to_yield()}
+        for job in list(self._waiting):
+            if len(self._running) >= self.cap:
+                return
+            if job.affinity in yielding:
+                continue
+            self._waiting.remove(job)
             job.state = "running"
             job._started_at = time.monotonic()
             self._running.append(job)
@@ -199,7 +289,8 @@ class JobQueue:
 
     def _place(self, job: Job) -> int:
         with self._lock:
-            return self._waiting.index(job) + 1 if job in self._waiting else 0
+            queued = job in self._waiting and len(self._running) >= self.cap
+            return self._waiting.index(job) + 1 if queued else 0
 
     def _withdraw(self, job: Job, reason: str) -> None:
         with self._lock:

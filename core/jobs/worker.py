@@ -1,5 +1,6 @@
 """The inside of a worker process. It lives only as long as the pipe from its parent stays open."""
 
+import importlib
 import os
 import signal
 import sys
@@ -15,16 +16,19 @@ from . import messages
 TASK = b"T"
 JOB = b"J"
 STOP = b"S"
+IMPORT = b"I"
 PROGRESS = b"P"
 OUTCOME = b"O"
 
 
+_Requests = SimpleQueue[tuple[bytes, bytes, threading.Event]]
+
+
 def main() -> None:
     inbox, outbox = _take_pipes()
-    requests: SimpleQueue[tuple[bytes, bytes]] = SimpleQueue()
-    stopping = threading.Event()
+    requests: _Requests = SimpleQueue()
     sending = threading.Lock()
-    threading.Thread(target=_listen, args=(inbox, requests, stopping), daemon=True).start()
+    threading.Thread(target=_listen, args=(inbox, requests), daemon=True).start()
 
     def send(kind: bytes, data: bytes) -> None:
         try:
@@ -37,7 +41,12 @@ def main() -> None:
         send(PROGRESS, messages.encode(progress))
 
     while True:
-        kind, request = requests.get()
+        kind, request, stopping = requests.get()
+        if kind == IMPORT:
+            # If it cannot be imported, the job that needs it will say so.
+            with suppress(Exception):
+                importlib.import_module(request.decode())
+            continue
         extras = {"on_progress": on_progress, "should_stop": stopping.is_set} if kind == JOB else {}
         send(OUTCOME, messages.perform(request, **extras))
 
@@ -66,14 +75,17 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return inbox, outbox
 
 
-def _listen(inbox: IO[bytes], requests: SimpleQueue[tuple[bytes, bytes]], stopping: threading.Event) -> None:
+def _listen(inbox: IO[bytes], requests: _Requests) -> None:
+    stopping = threading.Event()
     with suppress(EOFError, OSError):
         while True:
             kind, data = messages.read(inbox)
             if kind == STOP:
                 stopping.set()
             else:
-                requests.put((kind, data))
+                # A stop is for the request before it, and must not reach the next.
+                stopping = threading.Event()
+                requests.put((kind, data, stopping))
     _leave()
 
 

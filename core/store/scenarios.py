@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -11,20 +10,18 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
 
-from platformdirs import user_data_path
-
 from ..domain.network import Network
 from ..domain.plan import Result, plan_of
 from ..domain.scenario import Scenario
-from ..errors import PlannerError
 from ..planner import evaluate
 from ..studies.compare import Entry
 from ..studies.figures import Change, Figures
 from ..studies.progress import OnProgress, ShouldStop
 from ..workbook import read_workbook, write_workbook
+from .folder import FOLDER_VARIABLE, StoreError, data_folder, owner_key
 
-FORMAT_VERSION = 1
-FOLDER_VARIABLE = "TURNAROUND_DATA"
+# Format 2 has the tables of format 1. Its workbooks may be programmes, and its scenarios have more controls.
+FORMAT_VERSION = 2
 LONGEST_NAME = 80
 MOST_SCENARIOS = 200  # For each owner, so that one visitor cannot fill a shared disk.
 
@@ -35,10 +32,6 @@ _TABLES = (
         owner TEXT NOT NULL, name TEXT NOT NULL, saved TEXT NOT NULL, network TEXT NOT NULL,
         scenario TEXT NOT NULL, schedule TEXT NOT NULL, figures TEXT NOT NULL, PRIMARY KEY (owner, name))""",
 )
-
-
-class StoreError(PlannerError):
-    """A scenario could not be saved or read. What was stored before is unchanged."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +48,8 @@ class ScenarioStore:
     """One owner's scenarios. Every change is one transaction, so it happens wholly or not at all."""
 
     def __init__(self, owner: str = "local", path: str | Path | None = None) -> None:
-        folder = os.environ.get(FOLDER_VARIABLE) or user_data_path("turnaround-planner", appauthor=False)
-        self.path = Path(path or Path(folder).expanduser() / "scenarios.sqlite")
-        # An owner may be a browser's secret, so the file holds only its hash.
-        self._owner = hashlib.sha256(owner.encode()).hexdigest()
+        self.path = Path(path or data_folder() / "scenarios.sqlite")
+        self._owner = owner_key(owner)
 
     def saved(self) -> list[Saved]:
         """Oldest first."""
@@ -73,8 +64,10 @@ class ScenarioStore:
         name = _tidy(name)
         figures = Figures.of(result).to_dict()
         texts = [json.dumps(part) for part in (result.scenario.to_dict(), figures.pop("schedule"), figures)]
-        digest = result.network.digest
-        workbook = _workbook(result.network)
+        # Equal networks that were typed in different units must each come back in their own.
+        network = result.network
+        digest = hashlib.sha256(f"{network.digest}{network.settings.shown_in}".encode()).hexdigest()
+        workbook = _workbook(network, digest)
         with self._transaction(write=True) as database:
             if overwrite:
                 database.execute("DELETE FROM scenarios WHERE owner = ? AND name = ?", (self._owner, name))
@@ -117,6 +110,12 @@ class ScenarioStore:
             self._row(database, name)
             database.execute("DELETE FROM scenarios WHERE owner = ? AND name = ?", (self._owner, name))
             self._drop_unused_networks(database)
+
+    def delete_all(self) -> None:
+        if self.path.exists():
+            with self._transaction(write=True) as database:
+                database.execute("DELETE FROM scenarios WHERE owner = ?", (self._owner,))
+                self._drop_unused_networks(database)
 
     def _names(self, database: sqlite3.Connection) -> set[str]:
         return {
@@ -163,7 +162,7 @@ class ScenarioStore:
             with closing(sqlite3.connect(self.path, timeout=20, isolation_level=None)) as database:
                 database.execute("PRAGMA secure_delete = ON")
                 database.execute("BEGIN IMMEDIATE" if write or not _version(database) else "BEGIN")
-                _prepare(database)
+                _prepare(database, write)
                 yield database
                 database.execute("COMMIT")
         except (OSError, sqlite3.Error, ValueError, TypeError, KeyError) as error:
@@ -196,14 +195,17 @@ def _version(database: sqlite3.Connection) -> int:
     return database.execute("PRAGMA user_version").fetchone()[0]
 
 
-def _prepare(database: sqlite3.Connection) -> None:
+def _prepare(database: sqlite3.Connection, write: bool) -> None:
     if (version := _version(database)) > FORMAT_VERSION:
         raise StoreError(
             f"The saved scenarios are in format {version}, from a newer release. Upgrade to open them."
         )
     if not version:
-        for statement in (*_TABLES, f"PRAGMA user_version = {FORMAT_VERSION}"):
+        for statement in _TABLES:
             database.execute(statement)
+    # Older rows are read as they stand. Until the first write, the older release can still open the file.
+    if not version or (write and version < FORMAT_VERSION):
+        database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
 def _tidy(name: str) -> str:
@@ -224,7 +226,7 @@ def _saved(name: str, when: str, scenario: str, schedule: str, figures: str) -> 
 
 
 @lru_cache(maxsize=4)
-def _workbook(network: Network) -> bytes:
+def _workbook(network: Network, digest: str) -> bytes:
     """Read back at once, so that nothing is saved that cannot be opened."""
     workbook = write_workbook(network)
     _network(workbook)

@@ -43,6 +43,11 @@ def cooperate(on_progress, should_stop):
     return Best(2, interrupted=True)
 
 
+def stop_asked(on_progress, should_stop):
+    time.sleep(0.1)
+    return should_stop()
+
+
 def hang_with_child(on_progress, should_stop):
     child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(120)"])
     on_progress(Best(child.pid))

@@ -1,12 +1,14 @@
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import psutil
 import pytest
 from turnaround.core.errors import ScenarioError
 from turnaround.core.jobs import JobQueue, WorkerError, offered_schedulers, open_executor
+from turnaround.core.jobs.messages import Call
 
 from tests.jobs import job_tasks as tasks
 from tests.jobs.job_tasks import Best, gone, until
@@ -35,7 +37,48 @@ def test_jobs_wait_their_turn_and_know_their_place(queue):
     assert third.wait(60)
     assert (first.state, first.result, first.stopped) == ("done", Best(2, interrupted=True), True)
     assert (third.result, third.stopped) == (4, False)
+    assert third.pid == first.pid
+    queue.close()
     assert gone(third.pid)
+
+
+def test_a_superseded_job_hands_its_worker_to_the_next_and_its_stop_goes_no_further():
+    with closing(JobQueue(2, grace=30, handover=30)) as queue:
+        cooperating = Call(tasks.cooperate, (), {})
+        mine, other = (queue.submit_call(cooperating, affinity) for affinity in ("mine", "other"))
+        until(lambda: mine.progress and other.progress)
+        other.stop()
+        assert other.wait(60)
+        mine.supersede()
+        again = queue.submit_call(Call(tasks.stop_asked, (), {}), "mine")
+        assert again.wait(60)
+        assert (again.pid, again.result) == (mine.pid, False)
+        later = queue.submit_call(Call(tasks.add, (1, 1), {}), "other")
+        assert later.wait(60) and later.pid == other.pid != mine.pid
+        assert queue.prepare(cooperating, "mine") is None
+
+
+def test_a_worker_that_died_idle_or_grew_too_large_is_replaced(queue):
+    def pid_of_next():
+        job = queue.submit(tasks.add, 1, 1)
+        assert job.wait(60) and job.result == 2
+        return job.pid
+
+    first = pid_of_next()
+    psutil.Process(first).kill()
+    until(lambda: gone(first))
+    queue.workers.most_bytes = -1
+    second = pid_of_next()
+    assert second != first and gone(second)
+
+
+def test_only_a_job_that_ran_to_its_end_is_handed_on(queue):
+    handed = []
+    stopped, whole = queue.submit(tasks.cooperate), queue.submit(tasks.add, 1, 1)
+    for job in (stopped, whole):
+        job.when_done(handed.append)
+    stopped.stop()
+    assert until(lambda: handed) == [2]
 
 
 def test_a_job_that_ignores_stop_is_killed_and_keeps_its_best(queue):

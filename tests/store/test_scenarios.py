@@ -170,7 +170,7 @@ def test_saves_at_the_same_time_all_land(store, result):
 def test_a_newer_or_damaged_file_is_refused_and_left_alone(store, result):
     store.save("Base", result)
     with closing(sqlite3.connect(store.path)) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 99")
     for content, words in (
         (store.path.read_bytes(), "newer"),
         (b"not a database" * 99, "could not be changed"),

@@ -38,11 +38,11 @@ def settle(at, timeout=120):
     """Reruns, as the browser's polling would, until no job is left."""
     session, deadline = at.session_state["session"], time.monotonic() + timeout
     while True:
-        tickets = [session.ticket, *(ticket for _, ticket in session.analyses.values())]
-        for ticket in filter(None, tickets):
+        tickets = session.tickets
+        for ticket in tickets:
             assert ticket.job.wait(deadline - time.monotonic()), "a job did not finish"
         checked(at.run())
-        if not session.solving and all(ticket in tickets for _, ticket in session.analyses.values()):
+        if not session.solving and all(ticket in tickets for ticket in session.tickets):
             return at
 
 

@@ -1,21 +1,32 @@
-"""All that visitors to one server have in common: the job queue, and the workbook the app opens on."""
+"""All that visitors to one server have in common: the workers, and the workbooks that come with the app."""
 
 import os
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
 
+from turnaround.core.domain.network import Network
+from turnaround.core.domain.plan import Result
+from turnaround.core.errors import PlannerError
 from turnaround.core.jobs import Job, JobQueue
+from turnaround.core.jobs.messages import Call
+from turnaround.core.jobs.pool import WarmWorkers
+from turnaround.core.jobs.process import cores
 from turnaround.core.samples import sample_path
+from turnaround.core.store.plans import Solved, code_version, plans_beside
 from turnaround.core.workbook import Reading, read_workbook
+
+from . import tasks
 
 ROOT = Path(__file__).resolve().parents[2]
 
 _lock = threading.RLock()
+_reading = threading.RLock()
 _shared: dict[str, tuple[Job, "WeakSet[Ticket]"]] = {}
 
 
@@ -24,8 +35,14 @@ def opening_workbook() -> Path:
 
 
 def read_once(path: Path) -> Reading:
-    with _lock:
+    with _reading:
         return _read(path)
+
+
+def saved_plans(path: Path) -> dict[str, Solved]:
+    """The plans that come with a sample, audited."""
+    with _reading:
+        return _saved_plans(path)
 
 
 @cache
@@ -34,9 +51,37 @@ def _read(path: Path) -> Reading:
 
 
 @cache
+def _saved_plans(path: Path) -> dict[str, Solved]:
+    return plans_beside(path, _read(path).network)
+
+
+@cache
 def _queue() -> JobQueue:
-    cap = os.environ.get("TURNAROUND_JOBS", "")
-    return JobQueue(int(cap) if cap.isdecimal() else None)
+    given = os.environ.get("TURNAROUND_JOBS", "")
+    cap = (int(given) if given.isdecimal() else 0) or cores()
+    return JobQueue(cap, workers=WarmWorkers(cap, [tasks.__name__]))
+
+
+def start() -> None:
+    """Does ahead of the first visitor what they would otherwise wait for."""
+    code_version()  # Of the code that is loaded, not of any that replaces it on disk later.
+    with _lock:
+        workers = _queue().workers
+    workers.start()
+    with suppress(PlannerError):  # The page will say what is wrong with the workbook.
+        if own := saved_plans(opening_workbook()).get("own"):
+            prepare(own.result)
+
+
+def stop() -> None:
+    _queue().close()
+
+
+def prepare(result: Result) -> None:
+    """Warms a worker for a plan that was opened rather than solved."""
+    call = Call(tasks.warm_up, (result.network, result.scenario, result.schedule), {})
+    with _lock:
+        _queue().prepare(call, result.network.placed_digest)
 
 
 @dataclass(eq=False)
@@ -46,6 +91,7 @@ class Ticket:
     job: Job
     holders: "WeakSet[Ticket]"
     released: bool = False
+    unasked: bool = False  # Started by a page, not by a button, so it gives way to a solve.
 
     @property
     def running(self) -> bool:
@@ -64,17 +110,32 @@ class Ticket:
             self.released = True
             self.holders.discard(self)
             if not self.holders:
-                self.job.cancel()
+                self.job.supersede()
+
+    def another(self) -> "Ticket":
+        with _lock:
+            ticket = Ticket(self.job, self.holders, self.released, self.unasked)
+            if not self.released:
+                self.holders.add(ticket)
+            return ticket
 
 
 def submit(
-    function: Callable[..., Any], args: tuple[Any, ...], options: dict[str, Any], shared_as: str | None = None
+    function: Callable[..., Any],
+    args: tuple[Any, ...],
+    options: dict[str, Any],
+    shared_as: str | None = None,
+    network: Network | None = None,
 ) -> Ticket:
-    """Starts a job. Only work on the opening workbook may be shared, under a name for that work."""
+    """Starts a job, if possible in the worker that knows this network.
+
+    Only work on the opening workbook may be shared, under a name for that work.
+    """
     with _lock:
         job, holders = _shared.get(shared_as or "", (None, WeakSet()))
         if job is None or job.stopped or job.state == "failed":
-            job = _queue().submit(function, *args, **options)
+            affinity = network.placed_digest if network else ""
+            job = _queue().submit_call(Call(function, args, options), affinity)
             holders = WeakSet()
             if shared_as:
                 _shared[shared_as] = (job, holders)

@@ -1,29 +1,32 @@
-"""One visitor's network, settings, plan and jobs. Nothing here is seen by another visitor."""
+"""One visitor's workbook, edits, plan and findings. Nothing here is seen by another visitor."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeVar
+from pathlib import Path
+from typing import Any, Literal
 
 import pandas as pd
-import streamlit as st
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result
-from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.scenario import Scenario
-from turnaround.core.domain.schedule import Starts
-from turnaround.core.errors import ScenarioError
-from turnaround.core.planner import solve
-from turnaround.core.solve.effort import Effort
-from turnaround.core.studies.reopen import reopen
-from turnaround.core.workbook import Reading, WorkbookError
+from turnaround.core.workbook import Fault, Reading, WorkbookError
+from turnaround.core.workbook.editing import Draft, SheetCells
 
 from . import server
 from .fingerprint import fingerprint
+from .fitting import fitted
+from .planning import OWN_PLAN, Reference
+from .solves import EFFORTS, MOST_RESULTS, Solves, remember
+from .steps import Steps
+from .tasks import PlanRequest
 
-EFFORTS: tuple[Effort, ...] = ("quick", "standard", "thorough")
-MOST_RESULTS = 12
-CUT_SHORT = "The search was cut short. This is the best plan found until then."
-Value = TypeVar("Value")
+__all__ = ["EFFORTS", "MOST_RESULTS", "Notice", "Rejected", "Session", "current", "remember"]
+
+AS_OPENED = "the plan as it was opened"
+MOST_ANSWERED_FILES = 20
+MOST_NOTICES = 5
+NoticeLevel = Literal["info", "warning", "error"]
 
 
 @dataclass(frozen=True)
@@ -35,222 +38,188 @@ class Rejected:
     error: WorkbookError
 
 
-class _Request(NamedTuple):
-    """What a solve was asked for."""
-
-    scenario: Scenario
-    effort: Effort | None  # None: the stored schedule is priced, with no search.
-    stay_near: Starts | None
-
-
 @dataclass(frozen=True)
-class _Remembered:
-    """A finished solve, kept in case its settings come back."""
+class Notice:
+    """Plain text that stays above every page until it is dismissed."""
 
-    result: Result
-    effort: Effort | None  # None: not the end of a full search, so Solve may improve on it.
+    text: str
+    level: NoticeLevel = "info"
 
 
 @dataclass(eq=False)
-class Session:
-    """Everything that one visitor is working on."""
+class Session(Steps):
+    """Everything that one tab is working on."""
 
-    network: Network
-    file_name: str = ""
     reading: Reading | None = None  # What the reader said of the file.
-    scenario: Scenario = field(default_factory=Scenario)  # The sliders, which may be ahead of the plan.
-    effort: Effort = "standard"
-    result: Result | None = None  # The plan on screen.
-    refusal: Result | None = None  # The latest solve, if it ended without a plan.
-    error: str | None = None  # Why the latest solve failed.
+    source: bytes | None = None  # The file itself, if it was uploaded.
+    sample: Path | None = None  # Or where it is, if it comes with the app.
     rejected: Rejected | None = None
     upload_number: int = 0
-    revision: int = 0  # Goes up when the settings change other than by a slider, to redraw the sliders.
-    ticket: server.Ticket | None = None
-    analyses: dict[str, tuple[str, server.Ticket]] = field(default_factory=dict)  # Label and job, by key.
-    requested: set[str] = field(default_factory=set)  # Analyses that wait for the solve to end.
-    _asked: _Request | None = None  # What the latest solve was for.
-    _results: dict[tuple[str, Scenario], _Remembered] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+    answers: dict[str, dict[str, Any]] = field(default_factory=dict)  # To the reader's questions, by file.
+    draft_of: Network | None = None  # What the editor began with.
+    stored_edits: Mapping[str, SheetCells] = field(default_factory=dict)  # For the draft, once it is made.
+    _draft: tuple[Draft, dict[str, SheetCells]] | None = None  # With its tables as they began.
     _tables: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
+    _findings: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
-    def solving(self) -> bool:
-        return self.ticket is not None
+    def draft(self) -> Draft:
+        """The editor's tables. Edits last until another workbook is opened."""
+        if self._draft is None:
+            self.draft_of = self.draft_of or self.network
+            draft = Draft(self.draft_of)
+            self._draft = (draft, dict(draft.tables))
+            for title, table in self.stored_edits.items():
+                draft.put(title, table)
+        return self._draft[0]
 
     @property
-    def on_opening_workbook(self) -> bool:
-        """Whether the network is the one every visitor starts on, so that work on it may be shared."""
-        return self.file_name == server.opening_workbook().name and (
-            self.network.digest == server.read_once(server.opening_workbook()).network.digest
-        )
+    def edits(self) -> Mapping[str, SheetCells]:
+        """The editor's tables that differ from how they began."""
+        if self._draft is None:
+            return self.stored_edits
+        draft, began = self._draft
+        return {title: table for title, table in draft.tables.items() if table is not began.get(title)}
 
-    def open(self, reading: Reading, file_name: str) -> None:
+    def open(self, reading: Reading, file_name: str, data: bytes | None = None) -> None:
         """Takes up a workbook with the settings, and any schedule, stored in it."""
-        self.reading = reading
-        self.file_name = file_name
-        self.rejected = None
-        self.upload_number += 1
-        self._change_network(reading.network)
-        if reading.schedule is None:
-            self.solve(reading.scenario)
-            return
-        self.use_settings(reading.scenario)
-        self._asked = _Request(self.scenario, None, None)
-        self.ticket = server.submit(reopen, (self.network, self.scenario, reading.schedule), {})
+        self._take_up(reading.network, file_name, reading, reading.scenario)
+        self.source = data
+        self._find_own_plan(reading)
 
-    def use_network(self, network: Network, keep_settings: bool = True) -> None:
+    def open_sample(self, path: Path) -> None:
+        """Takes up a workbook of the server's, on its saved plan if it has one."""
+        reading = server.read_once(path)
+        self._take_up(reading.network, path.name, reading, reading.scenario)
+        self.sample = path
+        saved = server.saved_plans(path)
+        for solved in saved.values():
+            self.solves.add(solved)
+        self._find_own_plan(reading)
+        if self.result and not self.solving:
+            server.prepare(self.result)
+
+    def use_network(self, network: Network, warnings: Sequence[Fault] = ()) -> None:
         """Solves edited inputs, starting from the plan on screen."""
         start = self.result.schedule if self.result else None
-        scenario = self.scenario if keep_settings else Scenario()
-        try:
-            resolve(network, scenario)
-        except ScenarioError:  # It names a plant or pool that the edit removed.
-            scenario = Scenario(storage=scenario.storage, price=scenario.price, demand=scenario.demand)
+        scenario, dropped = fitted(self.scenario, self.network, network)
+        self._mark("the edit of the inputs")
         self._change_network(network)
-        self.solve(scenario, start=start)
+        self.warnings = tuple(warnings)
+        self.scenario = scenario
+        if dropped:
+            self.notify(
+                f"Dropped, because the edited inputs have no place for it: {'; '.join(dropped)}. "
+                "All other settings are kept.",
+                "warning",
+            )
+        if self.baseline and self._is_for_settings(self.baseline):
+            self._follow()
+        else:
+            self._ask(self._search(start))
 
     def use_result(self, result: Result) -> None:
         """Shows a plan made elsewhere, with its network and settings."""
-        self._abandon()
-        if result.network.digest != self.network.digest:
-            self._change_network(result.network)
-            self.reading = None
-            self.file_name = result.network.settings.name
-            self.upload_number += 1
-        self.use_settings(result.scenario)
-        self._show(result)
-
-    def use_settings(self, scenario: Scenario) -> None:
-        """Moves the sliders."""
+        network = result.network
+        own = self.references.get("own")
+        if network.digest == self.network.digest:
+            self._mark("showing another plan")
+            self._abandon()
+        elif own and network.digest == own.network.digest and self.reading:
+            self._mark("showing another plan")
+            self._change_network(own.network)
+            self.warnings = self.reading.warnings
+        else:
+            self._take_up(network, network.settings.name, None, result.scenario)
+        self.scenario = result.scenario
         self.revision += 1
-        self.adjust(scenario)
+        self._show(result)
+        if "own" not in self.references and "own" not in self.wanted:
+            self.references["own"] = result
+            self.own_name = OWN_PLAN if result.scenario == Scenario() else AS_OPENED
 
-    def adjust(self, scenario: Scenario) -> None:
-        """Follows a slider. Settings that were solved before get their plan back at once."""
-        self.scenario = scenario
-        known = self._results.get((self.network.placed_digest, scenario))
-        if known and not self.solving:
-            self._show(known.result)
-        elif self.result and self.result.scenario == scenario:
-            self.refusal = None
+    def notify(self, text: str, level: NoticeLevel = "info") -> None:
+        others = [notice for notice in self.notices if notice.text != text]
+        self.notices = [*others, Notice(text, level)][-MOST_NOTICES:]
 
-    def solve(
-        self,
-        scenario: Scenario | None = None,
-        stay_near: Starts | None = None,
-        start: Starts | None = None,
-    ) -> None:
-        """Solves the given settings (default: the sliders), starting from the plan on screen."""
-        asked = _Request(scenario or self.scenario, self.effort, stay_near)
-        if self.ticket and self.ticket.running and asked == self._asked:
-            self.use_settings(asked.scenario)
-            return
-        self._abandon()
-        if scenario is not None:
-            self.use_settings(scenario)
-        known = self._results.get((self.network.placed_digest, self.scenario))
-        if known and stay_near is None and _enough(known, self.effort):
-            self._show(known.result)
-            return
-        previous = known.result if known and known.result.plan else self.result
-        start = start or (previous.schedule if previous else None) or None
-        options = {"effort": self.effort, "start": start, "stay_near": stay_near}
-        shared = (
-            start is None and stay_near is None and self.scenario == Scenario() and self.on_opening_workbook
-        )
-        name = fingerprint(self.network, self.effort) if shared else None
-        self.refusal = None
-        self.error = None
-        self._asked = asked
-        self.ticket = server.submit(solve, (self.network, self.scenario), options, name)
+    def dismiss(self, notice: Notice) -> None:
+        self.notices = [other for other in self.notices if other != notice]
 
-    def retry(self) -> None:
-        self.solve(stay_near=self._asked.stay_near if self._asked else None)
+    def answers_for(self, file_name: str) -> dict[str, Any]:
+        return dict(self.answers.get(file_name, {}))
 
-    def stop(self) -> None:
-        if self.ticket:
-            self.ticket.stop()
-
-    def touch(self) -> None:
-        """Tells the queue that this visitor is still here."""
-        for ticket in (self.ticket, *(ticket for _, ticket in self.analyses.values())):
-            if ticket and ticket.running:
-                ticket.job.touch()
-
-    def poll(self) -> None:
-        """Takes the latest plan from the running solve, or its outcome."""
-        self.touch()
-        if (ticket := self.ticket) is None:
-            return
-        job = ticket.job
-        running = ticket.running
-        if not running and job.state == "done" and not ticket.released:
-            self.ticket = None
-            self._finish(job.result, job.stopped)
-            return
-        best: Result | None = job.progress if job.progress and job.progress.plan else None
-        if best:
-            self._show(best if running else replace(best, interrupted=True, message=CUT_SHORT))
-        if not running:
-            self.ticket = None
-            self.error = job.error if not ticket.released else None if best else "It was stopped."
+    def set_answers(self, file_name: str, answers: Mapping[str, Any]) -> None:
+        remember(self.answers, file_name, dict(answers), MOST_ANSWERED_FILES)
 
     def add_tables(self, result: Result, tables: Mapping[str, pd.DataFrame]) -> None:
         """Adds sheets to that plan's export."""
-        key = fingerprint(result)
-        remember(self._tables, key, {**self._tables.get(key, {}), **tables}, MOST_RESULTS)
+        remember(self._tables, fingerprint(result), {**self.tables_for(result), **tables}, MOST_RESULTS)
 
     def tables_for(self, result: Result) -> dict[str, pd.DataFrame]:
         return self._tables.get(fingerprint(result), {})
 
-    def _finish(self, result: Result, stopped: bool) -> None:
-        self._show(result)
-        # "None found" may go otherwise next time, and a plan held near another is not these settings' best.
-        if result.status != "unknown" and self._asked and self._asked.stay_near is None:
-            known = _Remembered(result, None if stopped or result.interrupted else self._asked.effort)
-            remember(self._results, (result.network.placed_digest, result.scenario), known, MOST_RESULTS)
+    def add_finding(self, result: Result, name: str, study: Any) -> None:
+        """Keeps the latest study of each name that was run on that plan."""
+        remember(
+            self._findings, fingerprint(result), {**self.findings_for(result), name: study}, MOST_RESULTS
+        )
 
-    def _show(self, result: Result) -> None:
-        self.error = None
-        self.result, self.refusal = (result, None) if result.plan else (self.result, result)
+    def findings_for(self, result: Result) -> dict[str, Any]:
+        return self._findings.get(fingerprint(result), {})
 
-    def _abandon(self) -> None:
-        if self.ticket:
-            self.ticket.release()
-        self.ticket = None
+    def duplicate(self) -> "Session":
+        """For another tab. It holds the same running jobs, and from here on goes its own way."""
+        twin = copy.copy(self)
+        for name, value in list(vars(self).items()):
+            if isinstance(value, dict | list | set):
+                setattr(twin, name, copy.copy(value))
+        twin.solves = replace(self.solves, recent=dict(self.solves.recent))
+        twin.ticket = self.ticket and self.ticket.another()
+        twin.background = {name: ticket.another() for name, ticket in twin.background.items()}
+        twin.analyses = {key: (label, ticket.another()) for key, (label, ticket) in twin.analyses.items()}
+        twin._draft = copy.deepcopy(self._draft)
+        return twin
 
-    def _change_network(self, network: Network) -> None:
-        self._abandon()
-        for key, (_, ticket) in list(self.analyses.items()):
-            if ticket.running:
-                self.analyses.pop(key)[1].release()
-        self.requested.clear()
-        self.network = network
-        self.result = None
-        self.refusal = None
-        self.error = None
+    def retire(self) -> None:
+        """Keeps only what a tab that comes back after all would need."""
+        self.let_go()
+        self.solves = Solves(self.solves.store)
+        self.history = []
+        self._tables = {}
+        self._findings = {}
 
+    def _take_up(self, network: Network, file_name: str, reading: Reading | None, scenario: Scenario) -> None:
+        names: tuple[Reference, ...] = ("own", "chosen")
+        for name in names:
+            self._drop_reference(name)
+        self._change_network(network)
+        self.chosen_name = ""
+        self.file_name = file_name
+        self.reading = reading
+        self.warnings = reading.warnings if reading else ()
+        self.scenario = scenario
+        self.source = None
+        self.sample = None
+        self.rejected = None
+        self.upload_number += 1
+        self.history = []
+        self.draft_of = None
+        self.stored_edits = {}
+        self._draft = None
 
-def _enough(known: _Remembered, effort: Effort) -> bool:
-    if known.result.status in ("optimal", "infeasible"):
-        return True
-    return known.effort is not None and EFFORTS.index(known.effort) >= EFFORTS.index(effort)
-
-
-def remember(store: dict[Any, Value], key: object, value: Value, most: int) -> None:
-    """Stores a value as the newest, dropping the oldest beyond `most`."""
-    store.pop(key, None)
-    store[key] = value
-    while len(store) > most:
-        del store[next(iter(store))]
+    def _find_own_plan(self, reading: Reading) -> None:
+        if reading.schedule is None:
+            request = PlanRequest(reading.scenario, effort=self.effort)
+        else:
+            request = PlanRequest(reading.scenario, "stored", start=reading.schedule)
+        self.own_name = OWN_PLAN if request.free else AS_OPENED
+        self.wanted["own"] = (self.network, request)
+        self._ask(request)
 
 
 def current() -> Session:
-    """This visitor's session. A new one starts solving the opening workbook."""
-    if "session" not in st.session_state:
-        path = server.opening_workbook()
-        reading = server.read_once(path)
-        session = Session(reading.network)
-        session.open(reading, path.name)
-        st.session_state["session"] = session
-    return st.session_state["session"]
+    """This tab's session: where the visitor left off, or else the opening workbook."""
+    from .tabs import attach  # It stands on this module.
+
+    return attach()

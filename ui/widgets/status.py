@@ -1,28 +1,85 @@
-"""The strip on every page that says how the solve stands and which settings the plan belongs to."""
+"""The strip on every page that says how the solve stands, and what is kept of the visitor's work."""
 
+import itertools
 import time
+from collections.abc import Callable
+from contextvars import ContextVar
 
 import streamlit as st
 from turnaround.core.domain.descriptions import describe_scenario
 from turnaround.core.domain.plan import Result
 from turnaround.core.jobs import Job
 from turnaround.core.report.figures import certainty
-from turnaround.core.wording import listing, money
+from turnaround.core.store.folder import StoreError
+from turnaround.core.store.work import KEPT_DAYS
+from turnaround.core.wording import count, listing, money
 
-from ..state.session import Session
+from ..state import tabs, visitor
+from ..state.session import Session, current
 from ..text import escape
 
 POLL_SECONDS = 1.0
+EAGER_SECONDS = 0.25  # Between polls while there is nothing to show yet, …
+EAGER_FOR = 10.0  # … for this long.
+# Drawing a page with the old plan would take the processor from the worker that is pricing the new one.
+HOLD_SECONDS = 1.2
 # Redrawing every chart for each small gain would make the page hard to read.
 REDRAW_SECONDS = 3.0
 REDRAW_SHARE = 0.002  # Of the turnaround loss.
 
+# `st.query_params` would add a step to the browser's history at every change of page.
+_NAME_THE_TAB = """
+export default function ({ data }) {
+  const address = new URL(location.href);
+  address.searchParams.set(data.parameter, data.name);
+  history.replaceState(history.state, "", address);
+}
+"""
+_tab: ContextVar[tabs.BrowserTab | None] = ContextVar("tab", default=None)
+
+
+def begin_page() -> Session:
+    """The visitor's session, with the latest plan, and with what they have just done on disk."""
+    session = current()
+    session.poll()
+    tab = tabs.this_tab()
+    _tab.set(tab)
+    if tab:
+        tab.save()
+    while session.awaiting_first and session.result and time.monotonic() < session.asked_at + HOLD_SECONDS:
+        if session.ticket is None or session.ticket.job.place:
+            break
+        time.sleep(0.02)
+        session.poll()
+    return session
+
+
+def end_page() -> None:
+    """Stores what the page itself changed. It must not call Streamlit, which may be ending the run."""
+    if tab := _tab.get():
+        _tab.set(None)
+        tab.save()
+
 
 def show_status(session: Session) -> None:
+    tab = tabs.this_tab()
+    if tab:
+        _name_the_tab(tab)
     if session.solving:
-        _solve_progress(session, time.monotonic())
-    elif any(ticket.running for _, ticket in session.analyses.values()):
-        _keep_alive(session)
+        _watch_solve(session)
+    else:
+        _watch_other_jobs(session)
+    if tab and tab.trouble:
+        st.warning(
+            f"**Your work is not being kept on disk.** {escape(tab.trouble)} You can carry on, but export "
+            "what you want to keep: it would not outlast a restart."
+        )
+    for number, notice in enumerate(session.notices):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            getattr(st, notice.level)(escape(notice.text))
+            st.button("Dismiss", key=f"notice {number}", on_click=session.dismiss, args=(notice,))
+    if session.objection:
+        st.warning(f"**That move was not made.** {escape(session.objection)}", icon=":material/block:")
     if session.error:
         st.error(f"**The solve did not finish.** {escape(session.error)} Your inputs are kept.")
         st.button("Try again", on_click=session.retry, type="primary")
@@ -32,41 +89,107 @@ def show_status(session: Session) -> None:
         _show_out_of_date(session, session.result)
 
 
+def show_forget(session: Session) -> None:
+    tab = tabs.this_tab()
+    box = st.popover("Your stored work", type="tertiary", key="stored work", on_change="rerun")
+    if not box.open:
+        return
+    with box:
+        if tab and not visitor.recognised():
+            st.warning("This browser refuses the app's cookie, so your work ends with this tab.")
+        st.caption(
+            "Your workbook, edits, settings and plans are kept on the computer that runs this app, for "
+            f"{KEPT_DAYS} days after you last use them. Nobody else who visits it sees them."
+        )
+        for name, file_name, used in tabs.other_work(tab) if tab else ():
+            label = f"Go back to {escape(file_name or 'a saved scenario')}, {_ago(time.time() - used)}"
+            st.button(label, key=f"back to {name}", type="tertiary", on_click=tabs.switch_to, args=(name,))
+        keep = st.checkbox("Keep my saved scenarios")
+        hint = "In every tab. This cannot be undone."
+        st.button("Forget it all", icon=":material/delete:", on_click=_forget, args=(not keep,), help=hint)
+
+
+def poll(every: float, changed: Callable[[], bool], draw: Callable[[], None]) -> None:
+    """Redraws a small part of the page on a timer, and the whole page once something has `changed`."""
+    runs = itertools.count()
+
+    def part() -> None:
+        # Its first run is the page's own, which must be left to finish.
+        if next(runs) and changed():
+            st.rerun()
+        draw()
+
+    st.fragment(part, run_every=every)()
+
+
+def poll_pace(job: Job, waiting: bool) -> float:
+    return EAGER_SECONDS if waiting and not job.place and job.seconds < EAGER_FOR else POLL_SECONDS
+
+
 def queue_place(job: Job) -> str:
     return f"Waiting for a free worker: number {place} in the queue." if (place := job.place) else ""
-
-
-def is_poll(drawn_at: float) -> bool:
-    """Whether a fragment is running on its timer. In the page's own run it must let the page finish."""
-    return time.monotonic() - drawn_at > POLL_SECONDS / 2
 
 
 def settings_phrase(result: Result) -> str:
     return listing(describe_scenario(result.scenario)) or "the workbook's own settings"
 
 
-@st.fragment(run_every=10)
-def _keep_alive(session: Session) -> None:
-    session.touch()
+def _name_the_tab(tab: tabs.BrowserTab) -> None:
+    st.html("<style>.st-key-tab_name { display: none; }</style>")
+    data = {"parameter": tabs.PARAMETER, "name": tab.name, "run": tab.seen}  # Each page has a new address.
+    st.components.v2.component("tab_name", js=_NAME_THE_TAB)(key="tab_name", data=data)
 
 
-@st.fragment(run_every=POLL_SECONDS)
-def _solve_progress(session: Session, drawn_at: float) -> None:
-    session.touch()
+def _forget(scenarios: bool) -> None:
+    try:
+        tabs.forget(scenarios)
+    except StoreError as error:
+        current().notify(f"Not everything could be deleted. {error}", "error")
+    else:
+        current().notify("Your work has been deleted" + (", saved scenarios included." if scenarios else "."))
+
+
+def _ago(seconds: float) -> str:
+    for size, unit in ((86_400, "day"), (3600, "hour"), (60, "minute")):
+        if seconds >= size:
+            return f"{count(int(seconds // size), unit)} ago"
+    return "a moment ago"
+
+
+def _watch_solve(session: Session) -> None:
     ticket = session.ticket
-    age = time.monotonic() - drawn_at
-    if ticket is None:
-        st.rerun()
+    assert ticket
     job = ticket.job
+    drawn_at = time.monotonic()
+    pace = poll_pace(job, session.awaiting_first)
+
+    def changed() -> bool:
+        best: Result | None = job.progress
+        if not ticket.running or pace != poll_pace(job, session.awaiting_first):
+            return True
+        if best is None or best.plan is None:
+            return False
+        if session.awaiting_first or session.result is None:
+            return True
+        gain = abs(best.plan.profit - (session.result.profit or 0.0))
+        due = time.monotonic() > drawn_at + REDRAW_SECONDS
+        return due and gain > REDRAW_SHARE * abs(best.turnaround_loss or 0.0)
+
+    def draw() -> None:
+        session.touch()
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="solving"):
+            st.markdown(
+                f"**{queue_place(job)}**" if job.place else _progress_line(session, job), width="stretch"
+            )
+            st.button("Stop", on_click=session.stop, disabled=job.stopped, help="Keeps the best plan so far.")
+
+    poll(pace, changed, draw)
+
+
+def _progress_line(session: Session, job: Job) -> str:
     best: Result | None = job.progress
-    if is_poll(drawn_at) and (not ticket.running or _worth_redrawing(session.result, best, age)):
-        st.rerun()
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="solving"):
-        st.markdown(f"**{queue_place(job)}**" if job.place else _progress_line(job, best), width="stretch")
-        st.button("Stop", on_click=session.stop, disabled=job.stopped, help="Keeps the best plan so far.")
-
-
-def _progress_line(job: Job, best: Result | None) -> str:
+    if session.asked and session.asked.kind == "by hand":
+        return "**Pricing your move.**"
     stage = "Stopping" if job.stopped else best.message.rstrip(".…") if best else "Building the model"
     found = "No plan yet."
     if best and best.plan:
@@ -75,13 +198,18 @@ def _progress_line(job: Job, best: Result | None) -> str:
     return f"**Solving, {job.seconds:.0f} s.** {escape(stage)}. {escape(found)}"
 
 
-def _worth_redrawing(shown: Result | None, best: Result | None, age: float) -> bool:
-    if best is None or best.plan is None:
-        return False
-    if shown is None or shown.scenario != best.scenario:
-        return True
-    change = abs(best.plan.profit - (shown.profit or 0.0))
-    return age > REDRAW_SECONDS and change > REDRAW_SHARE * abs(best.turnaround_loss or 0.0)
+def _watch_other_jobs(session: Session) -> None:
+    """Keeps studies on other pages alive, and redraws when a plan to compare with has been found."""
+    awaited = list(session.background.values())
+    if awaited:
+
+        def draw() -> None:
+            session.touch()
+            st.container(key="running references").caption("Working out the plan to compare with.")
+
+        poll(POLL_SECONDS, lambda: not all(ticket.running for ticket in awaited), draw)
+    elif any(ticket.running for ticket in session.tickets):
+        poll(10, lambda: False, session.touch)
 
 
 def _show_refusal(session: Session, refusal: Result) -> None:
@@ -97,7 +225,8 @@ def _show_refusal(session: Session, refusal: Result) -> None:
 
 def _show_out_of_date(session: Session, result: Result) -> None:
     shown = f"The plan on screen is for {escape(settings_phrase(result))}."
-    if session.solving or (session.refusal and session.refusal.scenario == session.scenario):
+    if session.solving or session.error or (session.refusal and session.refusal.scenario == session.scenario):
         st.caption(shown)
     else:
-        st.warning(f"**The settings have changed.** {shown} Press Solve to bring it up to date.")
+        st.warning(f"**The settings have changed.** {shown}")
+        st.button("Bring it up to date", type="primary", on_click=session.solve)

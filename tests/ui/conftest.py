@@ -1,0 +1,1 @@
+from tests.ui.manual_jobs import jobs  # noqa: F401

@@ -1,0 +1,113 @@
+"""What the server does around Streamlit: it starts workers, knows browsers again, and guards downloads."""
+
+import re
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from urllib.parse import urlsplit
+
+import streamlit as st
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.middleware import Middleware
+from starlette.requests import HTTPConnection
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from streamlit.cli_util import open_browser
+from turnaround.core.store.work import tidy, work_folder
+
+from .state import server, visitor
+from .state.solves import remember
+
+COOKIE_SECONDS = 400 * 86_400  # The longest that browsers allow.
+MOST_DOWNLOADS = 20_000
+_SENT_ADDRESS = re.compile(rb"/media/([0-9a-f]{16,})")
+_ASKED_ADDRESS = re.compile(r"/media/+([^/.]*)")
+
+
+class Gate:
+    """Sets the visitor's cookie, gives a download only to its own browser, and turns other sites away.
+
+    Safari deletes a cookie that a script wrote after a week, but not one that the server set.
+    """
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+        self._offered: dict[tuple[str | None, str], None] = {}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] not in ("http", "websocket"):
+            return await self.app(scope, receive, send)
+        connection = HTTPConnection(scope)
+        token = visitor.token_in(connection.cookies)
+        if scope["type"] == "websocket":
+            if _foreign(connection.headers):
+                return await send({"type": "websocket.close", "code": 1008})
+            return await self.app(scope, receive, self._noting_downloads(send, token))
+        path = scope["path"]
+        asked = None if "/static/media/" in path else _ASKED_ADDRESS.search(path)
+        if asked and (token, asked[1]) not in self._offered:
+            return await PlainTextResponse("Not found", 404)(scope, receive, send)
+        # A form posted from another site comes without the cookie, and must not replace it.
+        await self.app(
+            scope, receive, _with_cookie(send, connection, token) if scope["method"] == "GET" else send
+        )
+
+    def _noting_downloads(self, send: Send, token: str | None) -> Send:
+        async def noting(message: Message) -> None:
+            for name in _SENT_ADDRESS.findall(message.get("bytes") or b""):
+                remember(self._offered, (token, name.decode()), None, MOST_DOWNLOADS)
+            await send(message)
+
+        return noting
+
+
+def _with_cookie(send: Send, connection: HTTPConnection, token: str | None) -> Send:
+    async def setting(message: Message) -> None:
+        if message["type"] == "http.response.start":
+            headers = MutableHeaders(scope=message)
+            page = headers.get("content-type", "").startswith("text/html")
+            # A page from the browser's cache still asks for the host's settings before it connects.
+            if page or connection.scope["path"].endswith("/_stcore/host-config"):
+                secure = "https" in (connection.scope["scheme"], connection.headers.get("x-forwarded-proto"))
+                cookie = f"{visitor.COOKIE}={token or visitor.new_token()}; Max-Age={COOKIE_SECONDS}; Path=/"
+                headers.append("set-cookie", f"{cookie}; HttpOnly; SameSite=Lax{'; Secure' * secure}")
+                headers["cache-control"] = "private, no-cache"
+        await send(message)
+
+    return setting
+
+
+def _foreign(headers: Headers) -> bool:
+    """Streamlit would refuse these too, but only after asking the internet for this machine's address."""
+    origin = headers.get("origin")
+    if origin is None or not st.get_option("server.enableCORS"):
+        return False
+    named = [*st.get_option("server.corsAllowedOrigins"), st.get_option("browser.serverAddress"), "127.0.0.1"]
+    try:
+        allowed = {"localhost", *(urlsplit(name if "//" in name else f"//{name}").hostname for name in named)}
+        parts = urlsplit(origin)
+        return parts.netloc != headers.get("host") and (parts.hostname or "") not in allowed
+    except ValueError:
+        return True
+
+
+@asynccontextmanager
+async def lifespan(app: object) -> AsyncIterator[None]:
+    threading.Thread(target=_get_ready, daemon=True).start()
+    yield
+    server.stop()
+
+
+def _get_ready() -> None:
+    if not st.get_option("server.headless"):  # Streamlit opens a browser for a script, but not for an App.
+        host = st.get_option("server.address")
+        host = "localhost" if host in (None, "", "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+        scheme = "https" if st.get_option("server.sslCertFile") else "http"
+        address = f"{scheme}://{host}:{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}"
+        threading.Thread(target=open_browser, args=(address,), daemon=True).start()
+    server.start()
+    tidy(work_folder())
+    from . import shell  # noqa: F401  The first page would otherwise wait for its imports.
+
+
+MIDDLEWARE = [Middleware(Gate)]

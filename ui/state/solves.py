@@ -1,0 +1,98 @@
+"""Finished solves, kept in memory and on disk in case their settings come back."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from turnaround.core.domain.network import Network
+from turnaround.core.domain.plan import Result
+from turnaround.core.domain.scenario import Scenario
+from turnaround.core.domain.schedule import Starts
+from turnaround.core.solve.effort import Effort
+from turnaround.core.store.plans import Solved
+from turnaround.core.store.work import WorkStore
+
+from . import server
+from .fingerprint import fingerprint
+from .tasks import PlanRequest, find_plan
+
+EFFORTS: tuple[Effort, ...] = ("quick", "standard", "thorough")
+MOST_RESULTS = 12
+EVERYBODY = "the opening workbook"  # No visitor's owner is spelt like this.
+Value = TypeVar("Value")
+
+
+@dataclass
+class Solves:
+    """One visitor's."""
+
+    store: WorkStore | None = None
+    recent: dict[tuple[str, Scenario], Solved] = field(default_factory=dict)
+
+    def known(self, network: Network, scenario: Scenario, common: bool = False) -> Solved | None:
+        """`common`: it is the opening workbook's own plan, which is the same for everybody."""
+        found = self.recent.get((network.placed_digest, scenario))
+        if found is None and self.store:
+            found = self.store.solve(network, scenario)
+            if found is None and common:
+                found = WorkStore(EVERYBODY).solve(network, scenario)
+        if found:
+            self.add(found)
+        return found
+
+    def answer(self, network: Network, request: PlanRequest, common: bool = False) -> Result | None:
+        """An earlier result that is as good as a new search would be."""
+        known = self.known(network, request.scenario, common) if request.free else None
+        if known is None or (known.result.plan and known.held_to != _name(request.baseline)):
+            return None
+        return known.result if enough(known, request.effort) else None
+
+    def add(self, solved: Solved) -> None:
+        result = solved.result
+        remember(self.recent, (result.network.placed_digest, result.scenario), solved, MOST_RESULTS)
+
+    def start(self, network: Network, request: PlanRequest, common: bool = False) -> server.Ticket:
+        """The result reaches the disk even if its tab has been closed by then."""
+        name = fingerprint(network, request) if common else None
+        ticket = server.submit(find_plan, (network, request), {}, name, network)
+        if self.store and request.free:
+            store = WorkStore(EVERYBODY) if common else self.store
+
+            def keep(result: Result) -> None:
+                if result.status != "unknown":
+                    store.keep_solve(_solved(request, result, False))
+
+            ticket.job.when_done(keep)
+        return ticket
+
+    def finish(self, request: PlanRequest, result: Result, stopped: bool) -> None:
+        # "None found" may go otherwise next time.
+        if request.free and result.status != "unknown":
+            self.add(_solved(request, result, stopped))
+
+
+def enough(known: Solved, effort: Effort) -> bool:
+    if known.result.status in ("optimal", "infeasible"):
+        return True
+    return known.effort is not None and EFFORTS.index(known.effort) >= EFFORTS.index(effort)
+
+
+def on_network(result: Result, network: Network) -> Result:
+    """Each result from a worker brings a copy of the network, which need not be kept."""
+    same = result.network is not network and result.network.placed_digest == network.placed_digest
+    return replace(result, network=network) if same else result
+
+
+def remember(store: dict[Any, Value], key: object, value: Value, most: int) -> None:
+    """Stores a value as the newest, dropping the oldest beyond `most`."""
+    store.pop(key, None)
+    store[key] = value
+    while len(store) > most:
+        del store[next(iter(store))]
+
+
+def _solved(request: PlanRequest, result: Result, stopped: bool) -> Solved:
+    return Solved(result, None if stopped or result.interrupted else request.effort, _name(request.baseline))
+
+
+def _name(baseline: Starts | None) -> str:
+    return "" if baseline is None else fingerprint(sorted(baseline.items()))

@@ -1,0 +1,233 @@
+"""Which work a browser tab gets, and keeping it on disk.
+
+A tab is named in its address. On a refresh it takes its session over, running jobs and all; after a restart
+it is read from disk. A second tab starts on a copy under a name of its own, so neither overwrites the other.
+"""
+
+import logging
+import secrets
+import threading
+import time
+from dataclasses import dataclass, field
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from turnaround.core.errors import PlannerError
+from turnaround.core.store.folder import StoreError
+from turnaround.core.store.scenarios import ScenarioStore
+from turnaround.core.store.work import TAB_NAME, WorkStore
+
+from . import server, visitor
+from .session import Session
+from .snapshot import Snapshot, restored
+from .solves import Solves
+
+PARAMETER = "tab"
+CLOSED_SECONDS = 1800  # A closed tab's session stays in memory this long, and then only on disk.
+MOST_CLOSED = 16
+RENEW_SECONDS = 10
+log = logging.getLogger(__name__)
+
+_lock = threading.RLock()
+_tabs: dict[tuple[str, str], "BrowserTab"] = {}
+
+
+@dataclass(eq=False)
+class BrowserTab:
+    """A session, and where it is kept."""
+
+    owner: str
+    name: str
+    session: Session
+    connection: str  # Streamlit's name for the browser's connection.
+    seen: float = field(default_factory=time.time)
+    saved: Snapshot = field(default_factory=Snapshot)
+    stamp: str | None = None  # Of the document that this tab last read or wrote.
+    renewed: float = 0.0
+    trouble: str | None = None  # Why the latest changes are not on disk.
+    forgotten: bool = False
+
+    @property
+    def connected(self) -> bool:
+        return runtime.exists() and bool(runtime.get_instance().is_active_session(self.connection))
+
+    def save(self) -> None:
+        """Writes only what has changed. Somebody who just looks at the opening workbook leaves nothing."""
+        self.seen = time.time()
+        if self.forgotten or (self.stamp is None and _untouched(self.session)):
+            return
+        store = WorkStore(self.owner)
+        try:
+            snapshot = Snapshot.of(self.session, self.saved)
+            if snapshot.document == self.saved.document and self._still_stored(store):
+                return
+            if self._taken_on_disk(store):
+                self.rename()
+            stamp = secrets.token_hex(8)
+            store.write_tab(self.name, {**snapshot.document, "stamp": stamp}, snapshot.parts)
+        except StoreError as error:
+            self.trouble = str(error)
+            return
+        except TypeError:
+            log.exception("A session could not be stored.")
+            self.trouble = "This is a fault in the program."
+            return
+        self.saved = snapshot
+        self.stamp = stamp
+        self.trouble = None
+        if self.forgotten:  # By another tab, while this one was writing.
+            store.forget()
+
+    def rename(self) -> None:
+        with _lock:
+            if _tabs.get((self.owner, self.name)) is self:
+                del _tabs[self.owner, self.name]
+            self.name = secrets.token_hex(4)
+            self.saved = Snapshot()
+            _tabs[self.owner, self.name] = self
+
+    def _still_stored(self, store: WorkStore) -> bool:
+        if self.seen < self.renewed + RENEW_SECONDS:
+            return True
+        self.renewed = self.seen
+        return store.renew_tab(self.name)
+
+    def _taken_on_disk(self, store: WorkStore) -> bool:
+        """Whether a second server on the same data folder has written under this name."""
+        try:
+            return bool(store.read_tab(self.name)["stamp"] != self.stamp)
+        except StoreError:
+            return False
+
+
+def attach() -> Session:
+    state = st.session_state
+    tab = this_tab()
+    if tab is None and "session" in state:
+        return state["session"]  # Given by a test, and kept nowhere.
+    if tab is None or tab.forgotten:
+        tab = _arrive(visitor.owner())
+        # Sliders left on screen from before a restart must not pass for this session's.
+        tab.session.revision = time.time_ns()
+        state["browser tab"] = tab
+        state["session"] = tab.session
+    with _lock:
+        if _tabs.setdefault((tab.owner, tab.name), tab) is not tab:
+            tab.rename()  # It was offline, and another tab has carried on from its work.
+    return tab.session
+
+
+def this_tab() -> BrowserTab | None:
+    tab: BrowserTab | None = st.session_state.get("browser tab")
+    return tab
+
+
+def other_work(tab: BrowserTab) -> list[tuple[str, str, float]]:
+    """The name, workbook and time of last use of what the owner has left in closed tabs."""
+    store = WorkStore(tab.owner)
+    found = []
+    for name, used in store.tabs().items():
+        held = _tabs.get((tab.owner, name))
+        if name != tab.name and not (held and held.connected):
+            try:
+                found.append((name, str(store.read_tab(name)["file_name"]), used))
+            except StoreError:
+                continue
+    return found
+
+
+def switch_to(name: str) -> None:
+    """The work on screen stays stored under its own name."""
+    if tab := this_tab():
+        tab.save()
+        tab.connection = ""
+        del st.session_state["browser tab"]
+        del st.session_state["session"]
+        st.session_state["wanted tab"] = name
+
+
+def forget(scenarios: bool = True) -> None:
+    """Deletes all that is kept for this visitor, in every tab. Raises StoreError if some of it remains."""
+    owner = visitor.owner()
+    with _lock:
+        for key in [key for key in _tabs if key[0] == owner]:
+            tab = _tabs.pop(key)
+            tab.forgotten = True
+            tab.session.retire()
+    for state_key in [key for key in st.session_state if key != "visitor"]:
+        del st.session_state[state_key]
+    WorkStore(owner).forget()
+    if scenarios:
+        ScenarioStore(owner).delete_all()
+
+
+def _arrive(owner: str) -> BrowserTab:
+    context = get_script_run_ctx()
+    connection = context.session_id if context else ""
+    store = WorkStore(owner)
+    with _lock:
+        _drop_closed()
+        used = store.tabs() | {name: tab.seen for (whose, name), tab in _tabs.items() if whose == owner}
+        asked = st.session_state.pop("wanted tab", None) or st.query_params.get(PARAMETER, "")
+        name = asked if asked in used else max(used, key=used.__getitem__, default="")
+        if earlier := _tabs.get((owner, name)):
+            return _carry_on(earlier, connection)
+    trouble = None
+    if name:
+        try:
+            return _from_disk(
+                store, owner, name, connection, own=name == asked or not TAB_NAME.fullmatch(asked)
+            )
+        except PlannerError as error:
+            trouble = (
+                f"Your earlier work could not be brought back. {error} Please upload your workbook again."
+            )
+    path = server.opening_workbook()
+    session = Session(server.read_once(path).network, solves=Solves(store))
+    session.open_sample(path)
+    if trouble:
+        session.notify(trouble, "error")
+    return BrowserTab(owner, secrets.token_hex(4), session, connection)
+
+
+def _carry_on(earlier: BrowserTab, connection: str) -> BrowserTab:
+    tab = BrowserTab(earlier.owner, secrets.token_hex(4), earlier.session.duplicate(), connection)
+    if not earlier.connected:
+        tab.name = earlier.name
+        tab.saved = earlier.saved
+        tab.stamp = earlier.stamp
+        earlier.session.retire()
+    _tabs[tab.owner, tab.name] = tab
+    return tab
+
+
+def _from_disk(store: WorkStore, owner: str, name: str, connection: str, own: bool) -> BrowserTab:
+    """A tab whose own work was never stored takes a copy, since the other tab may be on its way back."""
+    document = store.read_tab(name)
+    session = restored(store, document)
+    if session.result and not session.pending:
+        server.prepare(session.result)
+    if own:
+        return BrowserTab(owner, name, session, connection, stamp=document.get("stamp"))
+    return BrowserTab(owner, secrets.token_hex(4), session, connection)
+
+
+def _drop_closed() -> None:
+    closed = sorted((tab for tab in _tabs.values() if not tab.connected), key=lambda tab: -tab.seen)
+    for number, tab in enumerate(closed):
+        if number >= MOST_CLOSED or time.time() > tab.seen + CLOSED_SECONDS:
+            del _tabs[tab.owner, tab.name]
+            tab.session.retire()
+
+
+def _untouched(session: Session) -> bool:
+    return (
+        session.sample == server.opening_workbook()
+        and session.reading is not None
+        and session.network is session.reading.network
+        and session.scenario == session.reading.scenario
+        and session.effort == "standard"
+        and session.baseline_is_own
+        and not (session.history or session.by_hand or session.edits or session.answers)
+    )
