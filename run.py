@@ -5,10 +5,13 @@ python3 run.py                  start the dashboard; options such as --port 8600
 python3 run.py test             run the tests; pytest's options are passed on
 python3 run.py solve BOOK.xlsx  any command of `turnaround`, such as check, sweep or risk
 python3 run.py install dev      only install, with any extras of pyproject.toml: cluster, test, dev
+
+On Windows, type py in place of python3. TURNAROUND_VENV names another folder to install into.
 """
 
 from __future__ import annotations
 
+import hashlib
 import os
 import shutil
 import signal
@@ -18,8 +21,22 @@ from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
-PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+WINDOWS = os.name == "nt"
+# Windows refuses a path of 260 characters, and the libraries add up to 170 to their environment's.
+LONGEST_ENVIRONMENT = 85
+
+
+def environment_folder(root: Path, windows: bool = WINDOWS) -> Path:
+    if os.environ.get("TURNAROUND_VENV"):
+        return Path(os.environ["TURNAROUND_VENV"]).resolve()
+    if windows and len(str(root / ".venv")) > LONGEST_ENVIRONMENT:
+        # Not in AppData, where the Microsoft Store's Python writes to a private copy.
+        return Path.home() / ".turnaround" / hashlib.sha256(os.fsencode(root)).hexdigest()[:8]
+    return root / ".venv"
+
+
+ENVIRONMENT = environment_folder(ROOT)
+PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if WINDOWS else "bin/python"))
 INSTALLED = ENVIRONMENT / "installed.txt"
 
 
@@ -45,9 +62,10 @@ def main(arguments: list[str]) -> None:
 
 def switch_to_newer_python(arguments: list[str]) -> None:
     for minor in range(OLDEST_PYTHON[1], OLDEST_PYTHON[1] + 6):
-        python = shutil.which(f"python3.{minor}")
-        if python and succeeds([python, "-c", ""]):
-            hand_over([python, __file__, *arguments])
+        for name, *options in ([f"python3.{minor}"], ["py", f"-3.{minor}"]):
+            python = shutil.which(name)
+            if python and succeeds([python, *options, "-c", ""]):
+                hand_over([python, *options, __file__, *arguments])
     needed, found = (".".join(map(str, version[:2])) for version in (OLDEST_PYTHON, sys.version_info))
     sys.exit(f"Turnaround Planner needs Python {needed} or newer, and this is {found}: see python.org.")
 
@@ -81,11 +99,15 @@ def requirements(extras: list[str]) -> set[str]:
 
 
 def create_environment() -> None:
-    if subprocess.call([sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)], stdout=sys.stderr):
-        sys.exit(
-            f"Could not create {ENVIRONMENT}. Check that the folder can be written to. On Debian or Ubuntu, "
-            "first run: sudo apt install python3-venv"
-        )
+    if sys.maxsize < 2**32:
+        sys.exit("Turnaround Planner needs a 64-bit Python, and this one is 32-bit: see python.org.")
+    # Only a folder that is ours by name may be emptied.
+    clear = [] if os.environ.get("TURNAROUND_VENV") else ["--clear"]
+    if subprocess.call([sys.executable, "-m", "venv", *clear, str(ENVIRONMENT)], stdout=sys.stderr):
+        advice = "" if WINDOWS else " On Debian or Ubuntu, first run: sudo apt install python3-venv"
+        sys.exit(f"Could not create {ENVIRONMENT}. Check that the folder can be written to.{advice}")
+    if INSTALLED.exists():
+        INSTALLED.unlink()
 
 
 def succeeds(command: list[str]) -> bool:
@@ -97,7 +119,7 @@ def succeeds(command: list[str]) -> bool:
 
 def hand_over(command: list[str]) -> None:
     """Becomes the command, so that its exit status and Ctrl-C are the user's own."""
-    if os.name == "nt":
+    if WINDOWS:
         process = subprocess.Popen(command)
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         sys.exit(process.wait())

@@ -89,7 +89,7 @@ class ClusterExecutor(Executor):
         elif self._checked > self._staffed + WORKERLESS_SECONDS:
             raise WorkerError(
                 f"The Dask scheduler at {self._address} has no workers. "
-                f"Start some with: dask worker {self._address} --nworkers auto --nthreads 1"
+                f"Start some with: dask worker {self._address} --nworkers -1 --nthreads 1"
             )
         return len(threads)
 

@@ -32,6 +32,7 @@ def mark_faults(data: bytes, faults: Iterable[Fault]) -> bytes:
     """
     faults = tuple(faults)
     book = _editable_copy(data)
+    book.template = False  # Excel refuses a template's content under an .xlsx name.
     notes = defaultdict(list)
     for fault in faults:
         if fault.cell and fault.sheet in book:
