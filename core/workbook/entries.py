@@ -37,7 +37,7 @@ class RowEntry:
 
     @property
     def dated(self) -> bool:
-        return "from_week" in self.values or "to_week" in self.values
+        return "from_week" in self.values or "to_week" in self.values or "months" in self.values
 
     def blank(self, name: str) -> bool:
         return name not in self.values and name not in self.faulty

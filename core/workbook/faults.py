@@ -1,14 +1,19 @@
 """What is wrong with a workbook, and where."""
 
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..domain.horizon import MONTH_NAMES
 from ..errors import PlannerError
-from ..wording import count
+from ..wording import count, listing
+from .questions import AnswerKind, Answers, AnswerChoice, Question
 
 MOST_FAULTS = 1000
+MOST_WARNINGS = 50_000  # Before like ones are grouped.
+MOST_ALIKE = 3  # More warnings of one kind than this are told as one.
 
 
 @dataclass(frozen=True)
@@ -28,10 +33,14 @@ class Fault:
 
 
 class WorkbookError(PlannerError):
-    """Every fault of a workbook that cannot be used."""
+    """Every fault of a workbook that cannot be used, and the questions whose answers would mend some."""
 
-    def __init__(self, faults: Iterable[Fault]) -> None:
+    def __init__(
+        self, faults: Iterable[Fault], questions: Iterable[Question] = (), answered: Iterable[Question] = ()
+    ) -> None:
         self.faults = tuple(faults)
+        self.questions = tuple(questions)
+        self.answered = tuple(answered)
         super().__init__(self.faults)
 
     def __str__(self) -> str:
@@ -52,6 +61,10 @@ class Log:
     errors: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
     notices: list[Fault] = field(default_factory=list)
+    conversions: list[Fault] = field(default_factory=list)
+    answers: Answers = field(default_factory=dict)
+    _asked: dict[str, Question] = field(default_factory=dict)
+    _kinds: dict[Fault, Any] = field(default_factory=dict)
     _firsts: dict[Any, int] = field(default_factory=dict)
     _repeats: Counter[int] = field(default_factory=Counter)
 
@@ -61,11 +74,14 @@ class Log:
             last = Fault(
                 "", "", "", f"Checking stopped at {MOST_FAULTS:,} faults.", "Mend these and try again."
             )
-            raise WorkbookError([*dict.fromkeys(self.errors), last])
+            raise WorkbookError([*dict.fromkeys(self.errors), last], self.questions, self.answered)
 
-    def warn(self, fault: Fault) -> None:
-        if len(self.warnings) < MOST_FAULTS:
+    def warn(self, fault: Fault, kind: Any = None) -> None:
+        """Warnings of one kind are grouped. Without a kind, that goes by their column and wording."""
+        if len(self.warnings) < MOST_WARNINGS:
             self.warnings.append(fault)
+            if kind is not None:
+                self._kinds[fault] = kind
 
     def notice(self, fault: Fault, kind: Any = None) -> None:
         """Notices of one kind are told once, with a count of the rest."""
@@ -75,6 +91,56 @@ class Log:
             if kind is not None:
                 self._firsts[kind] = len(self.notices)
             self.notices.append(fault)
+
+    def converted(self, fault: Fault) -> None:
+        if len(self.conversions) < MOST_FAULTS:
+            self.conversions.append(fault)
+
+    def ask(
+        self,
+        key: str,
+        fault: Fault,
+        text: str,
+        choices: Mapping[str, str] | AnswerKind,
+        likely: str,
+        meanwhile: str | None = None,
+    ) -> str:
+        """The user's answer, or else the one to go on with.
+
+        While it is open, the fault is a warning if there is a reading to use `meanwhile`. If not, it is an
+        error, and reading goes on with the likely answer, so that later questions come in the same round.
+        """
+        if (question := self._asked.get(key)) is None:
+            listed = (
+                () if isinstance(choices, str) else tuple(AnswerChoice(*each) for each in choices.items())
+            )
+            kind: AnswerKind = choices if isinstance(choices, str) else "choice"
+            question = Question(key, fault.sheet, fault.cell, text, listed, likely, kind, meanwhile is None)
+            if key in self.answers:
+                question = replace(question, answer=question.accepted(self.answers[key]))
+            if question.answer is not None or len(self._asked) < MOST_FAULTS:
+                self._asked[key] = question
+            if question.answer is None:
+                (self.error if question.blocking else self.warn)(fault)
+        return question.answer or meanwhile or question.likely
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return tuple(question for question in self._asked.values() if question.answer is None)
+
+    @property
+    def answered(self) -> tuple[Question, ...]:
+        return tuple(question for question in self._asked.values() if question.answer is not None)
+
+    def grouped_warnings(self, names: Iterable[str] = ()) -> tuple[Fault, ...]:
+        """Warnings about one column that differ only in figures, months and these names are told once."""
+        varying = set(_letters(" ".join([*names, *MONTH_NAMES, *(name[:3] for name in MONTH_NAMES), "and"])))
+        groups: dict[Any, list[Fault]] = defaultdict(list)
+        for fault in dict.fromkeys(self.warnings):
+            wording = (word for word in _letters(fault.problem) if word not in varying)
+            alike = fault.sheet, fault.cell.rstrip("0123456789"), *wording
+            groups[self._kinds.get(fault, alike)].append(fault)
+        return tuple(fault for group in groups.values() for fault in _told_once(group))[:MOST_FAULTS]
 
     def counted_notices(self) -> tuple[Fault, ...]:
         return tuple(
@@ -86,4 +152,17 @@ class Log:
 
     def raise_errors(self) -> None:
         if self.errors:
-            raise WorkbookError(dict.fromkeys(self.errors))
+            raise WorkbookError(dict.fromkeys(self.errors), self.questions, self.answered)
+
+
+def _letters(text: str) -> list[str]:
+    return [word.removesuffix("s") for word in re.findall(r"[^\W\d]+", text.casefold())]
+
+
+def _told_once(group: list[Fault]) -> list[Fault]:
+    if len(group) <= MOST_ALIKE:
+        return group
+    first, *rest = group
+    cells = listing(list(dict.fromkeys(fault.cell for fault in rest if fault.cell)))
+    likewise = f"Likewise {len(rest):,} more{f', in {cells}' if cells else ''}."
+    return [replace(first, remedy=f"{first.remedy} {likewise}".strip())]

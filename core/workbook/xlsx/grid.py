@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, TypeGuard
+from typing import Any, Literal, TypeGuard
 
 from openpyxl.utils import get_column_letter
 
@@ -17,6 +17,25 @@ class Percent(float):
 
 class Sum(float):
     """The value of a formula that only adds figures, like =10+20+5."""
+
+
+class Labelled(float):
+    """A number whose format shows text beside it, or shows it in thousands or millions."""
+
+    __slots__ = ("divisor", "label")
+    label: str
+    divisor: float  # The cell shows the number divided by this.
+
+
+class DoubtfulZero(float):
+    """The 0 of a formula that may stand for a blank, or for a value that was never worked out."""
+
+    __slots__ = ("cause",)
+    cause: Literal["link to a blank", "link", "not calculated"]
+
+
+class Revised(str):
+    """What is left of a text without its struck-through part."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,9 @@ class Grid:
     rows: dict[int, Cells] = field(default_factory=dict)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # Left, top, right, bottom.
     hidden_rows: set[int] = field(default_factory=set)
+    struck: dict[int, set[int]] = field(default_factory=dict)  # By row, the columns that are struck through.
+    outline: dict[int, int] = field(default_factory=dict)  # The level of each grouped row.
+    summing_rows: set[int] = field(default_factory=set)  # A formula in them adds up its own column.
 
 
 def address(row: int, column: int) -> str:

@@ -15,7 +15,9 @@ from defusedxml import DefusedXmlException
 from .. import limits
 from ..faults import WorkbookError, refusal
 from .grid import Grid
-from .parts import Elements, SheetReader, Strings, number_styles
+from .parts import Elements, Strings, TextRun
+from .styles import CellStyle, StyleReader
+from .worksheet import SheetReader
 
 SAVE_AS = "Open it in Excel or LibreOffice and save it as an Excel workbook (.xlsx)."
 TRIM = "Delete the sheets, rows and formatting that the plan does not need, or split the network."
@@ -47,6 +49,12 @@ def _other_kind(data: bytes) -> WorkbookError:
     if not data.strip():
         return refusal("The file is empty.", "Save or download the workbook again.")
     if data.startswith(OLD_OFFICE):
+        if "DRMEncrypted".encode("utf-16-le") in data:
+            return refusal(
+                "The workbook is encrypted by its sensitivity label.",
+                "In Excel, choose a label that does not encrypt under Home > Sensitivity, if your "
+                "organisation allows it, and save a copy.",
+            )
         if "Encrypt".encode("utf-16-le") in data:
             return refusal("The workbook is encrypted with a password.", "Save a copy without the password.")
         return refusal(
@@ -145,7 +153,10 @@ class Package:
         if self._never_calculated and all(reader.formulas_are_zero() for reader in readers.values()):
             for reader in readers.values():
                 reader.forget_formula_values()
-        return [reader.grid for reader in readers.values()]
+        grids = {title: reader.grid for title, reader in readers.items()}
+        for reader in readers.values():
+            reader.doubt_zeros(grids, self._never_calculated)
+        return list(grids.values())
 
     def peek(self, title: str) -> Grid:
         """The top of a sheet, to tell what it is."""
@@ -158,15 +169,18 @@ class Package:
         return reader.grid
 
     @cached_property
-    def _strings(self) -> list[str]:
+    def _strings(self) -> list[str | tuple[TextRun, ...]]:
         reader = Strings()
         if (path := self._parts.get("sharedStrings", "")) in self._members:
             reader.read(self._admitted(path))
         return reader.strings
 
     @cached_property
-    def _styles(self) -> dict[str, str]:
-        return number_styles(*self._elements(self._parts.get("styles", ""), "numFmts/numFmt", "cellXfs/xf"))
+    def _styles(self) -> dict[str, CellStyle]:
+        reader = StyleReader()
+        if (path := self._parts.get("styles", "")) in self._members:
+            reader.read(self._admitted(path))
+        return reader.styles()
 
     def _links(self, part: str) -> list[tuple[str, str, str]]:
         """The id, kind and path of each part that this one refers to."""

@@ -1,0 +1,1 @@
+"""Units as the trade writes them, and their sizes."""

@@ -1,0 +1,29 @@
+"""The user's units as the text of one cell, so that a workbook that the planner writes keeps them."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import astuple
+
+from ...domain.network import ShownUnit
+
+KINDS = ("duration", "interval", "rate", "amount", "cost", "margin")
+LONGEST_CELL = 32_000
+
+
+def shown_in_text(units: Iterable[ShownUnit]) -> str:
+    listed = [astuple(unit) for unit in units]
+    while len(text := json.dumps(listed, ensure_ascii=False)) > LONGEST_CELL:
+        listed = listed[: len(listed) // 2]
+    return text if listed else ""
+
+
+def parse_shown_in(text: str) -> tuple[ShownUnit, ...]:
+    """Nothing, if the cell was changed into something else: these units affect no plan."""
+    try:
+        return tuple(
+            ShownUnit(kind, str(label)[:40], float(size), str(material))
+            for kind, label, size, material in json.loads(text)
+            if kind in KINDS and 1e-15 < float(size) < 1e15
+        )
+    except (ValueError, TypeError, RecursionError, OverflowError):
+        return ()
