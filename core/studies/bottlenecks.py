@@ -1,4 +1,4 @@
-"""What more plant, tank, route, quota or crew would be worth."""
+"""What more plant, tank, route, quota or crew would be worth, and which budgets are tight."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..domain.case import Case, Weekly
-from ..domain.measures import plant_unit, unit
-from ..domain.network import Network
+from ..domain.display import amount_unit, rate_unit
+from ..domain.network import Network, ShownUnit
 from ..domain.plan import Result, plan_of
 from ..domain.scenario import Scenario
 from ..domain.schedule import Schedule, Starts
@@ -16,6 +16,7 @@ from ..planner import solve
 from ..solve.effort import Effort
 from ..solve.lp.operations import Operations
 from ..wording import count, money
+from .budgets import BudgetUse, budget_table, budget_use, tight_sentence
 from .controls import one_crew
 from .figures import ROUNDING, Change, Figures, change_row, noise_warning
 from .points import fair_base, rebased
@@ -31,7 +32,7 @@ class Bottleneck:
 
     kind: str  # "plant", "tank", "route" or "quota"
     name: str
-    unit: str
+    unit: str  # The user's own.
     limit: float  # Its mean over the horizon.
     per_unit: float  # Profit over the horizon from one more unit in every week (quota: month).
     one_per_cent: float  # Profit from 1% more, with operations planned again.
@@ -45,9 +46,13 @@ class Bottlenecks:
     items: tuple[Bottleneck, ...]  # Units differ, so they are ranked by what 1% more is worth.
     currency: str
     interrupted: bool = False
+    budgets: tuple[BudgetUse, ...] = ()  # They limit the schedule, so `more_budget` must price them.
 
     @property
     def sentence(self) -> str:
+        return f"{self._limits_sentence()} {tight_sentence(self.budgets, self.currency)}".strip()
+
+    def _limits_sentence(self) -> str:
         if not self.items:
             return (
                 "Stopped before any limit was priced."
@@ -85,7 +90,9 @@ class Bottlenecks:
         return pd.DataFrame(rows, columns=columns)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"Bottlenecks": self.table()}
+        return {"Bottlenecks": self.table()} | (
+            {"Budget use": budget_table(self.budgets)} if self.budgets else {}
+        )
 
 
 @dataclass(frozen=True)
@@ -95,7 +102,7 @@ class _Limit:
     kind: str
     index: int
     name: str
-    unit: str
+    unit: ShownUnit
     size: Weekly
     usable: (
         Weekly  # How much of an extra unit can be used: none where the thing does not exist or is stopped.
@@ -137,29 +144,33 @@ def bottlenecks(
         mean = float(limit.size[limit.size > 0].mean())
         per_unit = min(float(prices.sum()), gain(limit, SMALL_STEP * mean) / (SMALL_STEP * mean))
         binding = float(np.mean(prices > 1e-9 * prices.max()))
-        found.append(Bottleneck(limit.kind, limit.name, limit.unit, mean, per_unit, one_per_cent, binding))
+        shown = mean / limit.unit.size, per_unit * limit.unit.size
+        found.append(Bottleneck(limit.kind, limit.name, limit.unit.label, *shown, one_per_cent, binding))
         found.sort(key=lambda item: -item.one_per_cent)
-    return Bottlenecks(tuple(found[:most]), case.currency, bool(should_stop and should_stop()))
+    stopped = bool(should_stop and should_stop())
+    return Bottlenecks(tuple(found[:most]), case.currency, stopped, budget_use(result))
 
 
 def _limits(case: Case, schedule: Starts) -> Iterator[_Limit]:
-    def limit(kind: str, index: int, name: str, unit: str, size: Weekly) -> _Limit:
-        size = np.where(np.isfinite(size), size, 0.0)
-        return _Limit(kind, index, name, unit, size, (size > 0).astype(float))
+    availability = Schedule(case, schedule).availability
 
-    for index, (plant, left) in enumerate(zip(case.plants, Schedule(case, schedule).capacity, strict=True)):
-        whole = limit("plant", index, plant.name, f"{plant_unit(case, plant.name)} a week", plant.capacity)
-        yield replace(
-            whole, usable=np.divide(left, whole.size, out=np.zeros(case.weeks), where=whole.size > 0)
-        )
+    def limit(kind: str, index: int, name: str, unit: ShownUnit, size: Weekly, asset: str = "") -> _Limit:
+        size = np.where(np.isfinite(size), size, 0.0)
+        return _Limit(kind, index, name, unit, size, (size > 0) * availability.get(asset, 1.0))
+
+    for index, plant in enumerate(case.plants):
+        unit = rate_unit(case, *(feed.material for feed in case.feeds if feed.plant == plant.name))
+        yield limit("plant", index, plant.name, unit, plant.capacity, plant.name)
     for index, tank in enumerate(case.tanks):
-        yield limit("tank", index, f"{tank.material} at {tank.node}", unit(case, tank.material), tank.maximum)
+        name = f"{tank.material} at {tank.node}"
+        yield limit("tank", index, name, amount_unit(case, tank.material), tank.maximum, tank.asset)
     for index, route in enumerate(case.routes):
         name = f"{route.origin} to {route.destination} ({', '.join(route.materials)})"
-        yield limit("route", index, name, f"{unit(case, *route.materials)} a week", route.capacity)
+        yield limit("route", index, name, rate_unit(case, *route.materials), route.capacity, route.asset)
     for index, quota in enumerate(case.quotas):
         materials = {case.demands[demand].material for month in quota.demands for demand in month}
-        yield limit("quota", index, quota.name, f"{unit(case, *materials)} a month", quota.limit)
+        unit = amount_unit(case, *materials)
+        yield limit("quota", index, quota.name, replace(unit, label=f"{unit.label} a month"), quota.limit)
 
 
 @dataclass(frozen=True)
@@ -212,7 +223,7 @@ def one_more_crew(
     """Solves again for each pool, with enough more workers for its largest turnaround in every week."""
     case = result.case
     found: list[ExtraCrew] = []
-    limited = [pool.name for pool in case.pools if np.isfinite(pool.size).any() and one_crew(case, pool.name)]
+    limited = limited_pools(case)
     base = fair_base(result, effort, seed, should_stop) if limited else result
     for pool in steps(limited, "Adding a crew to each pool", on_progress, should_stop):
         workers = one_crew(case, pool)
@@ -232,6 +243,10 @@ def one_more_crew(
             better = larger.plan is not None and larger.plan.profit > plan_of(base).profit
             found.append(ExtraCrew(pool, workers, Figures.of(larger if better else base)))
     return CrewValue(Figures.of(base), tuple(found), rebased(base, result), len(found) < len(limited))
+
+
+def limited_pools(case: Case) -> list[str]:
+    return [pool.name for pool in case.pools if np.isfinite(pool.size).any() and one_crew(case, pool.name)]
 
 
 def _with_workers(result: Result, name: str, workers: float) -> tuple[Network, Scenario]:

@@ -10,12 +10,14 @@ from scipy.optimize import linear_sum_assignment
 
 from ..domain.network import Network
 from ..domain.plan import COMPONENTS, Result
+from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
 from ..domain.schedule import Starts
 from ..errors import ScenarioError
 from ..wording import count, money
 from .differences import differences
 from .figures import ROUNDING, Change, Figures, noise_warning
+from .naming import date_cells, name_cells, name_heading
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Entry:
 class Move:
     """One start that differs between two schedules."""
 
-    plant: str
+    plant: str  # The turnaround's name.
     before: int | None  # None: the turnaround is new.
     after: int | None  # None: it is dropped.
 
@@ -130,12 +132,25 @@ class Comparison:
         return pd.DataFrame(rows, columns=["Scenario", "Component", "Change in profit"])
 
     def moves_table(self) -> pd.DataFrame:
+        cases = [resolve(entry.network, entry.scenario) for entry in self.entries]
+        # One job list among the networks gives every row a Turnaround beside its Plant.
+        listed = any(name_heading(case) == "Turnaround" for case in cases)
         rows = [
-            (self.entries[other].name, move.plant, move.before, move.after)
+            {
+                "Scenario": self.entries[other].name,
+                "Turnaround": move.plant,
+                **name_cells(cases[other if move.after else 0], move.plant),
+                "Week before": move.before,
+                "Week after": move.after,
+                **date_cells(cases[0].horizon, "Date before", move.before),
+                **date_cells(cases[other].horizon, "Date after", move.after),
+            }
             for other in range(1, len(self.entries))
             for move in self.moves(other)
         ]
-        table = pd.DataFrame(rows, columns=["Scenario", "Plant", "Week before", "Week after"])
+        dated = any(case.horizon.settings.start_date for case in cases)
+        columns = ["Scenario", *["Turnaround"] * listed, "Plant", "Week before", "Week after"]
+        table = pd.DataFrame(rows, columns=[*columns, *["Date before", "Date after"] * dated])
         return table.astype({"Week before": "Int64", "Week after": "Int64"})
 
     def tables(self) -> dict[str, pd.DataFrame]:

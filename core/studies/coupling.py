@@ -126,7 +126,7 @@ def coupling_change(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> CouplingChange:
-    """Re-solves with `storage` per cent of the tanks at these plant types (none named: at every site)."""
+    """Re-solves with `storage` per cent of the tanks at these Types or Sites (none named: everywhere)."""
     smaller = Scenario(storage=storage, only=tuple([types] if isinstance(types, str) else types))
     network = _with_tanks(result.network, resolve(result.network, smaller))
     base = fair_base(result, effort, seed, should_stop)
@@ -178,6 +178,7 @@ def _tank_rows(tank: Tank) -> Iterator[StorageRow]:
         maximum=max(float(tank.maximum.max()), tank.opening),
         opening=tank.opening,
         closing=tank.closing,
+        asset=tank.asset or None,
     )
     terms = zip(tank.minimum.tolist(), tank.maximum.tolist(), tank.holding_cost.tolist(), strict=True)
     week = 1

@@ -23,7 +23,7 @@ class Figures:
     turnaround_loss: float | None = None
     noise: float = 0.0
     interrupted: bool = False
-    demand_served: float | None = None  # A share of demand, by value.
+    demand_served: float | None = None  # A share of demand, by value. None where there is no Demand.
     lost_sales: float | None = None  # Shortage at its price, undiscounted.
     components: dict[str, float] = field(default_factory=dict)
     schedule: dict[str, tuple[int, ...]] = field(default_factory=dict)
@@ -52,8 +52,8 @@ class Figures:
             turnaround_loss=result.turnaround_loss,
             noise=result.noise,
             interrupted=result.interrupted,
-            demand_served=served_share(result),
-            lost_sales=float(sum(lost)),
+            demand_served=served_share(result) if result.case.demands else None,
+            lost_sales=float(sum(lost)) if result.case.demands else None,
             components={name: float(weekly.sum()) for name, weekly in plan.money.items()},
             schedule={plant: tuple(map(int, starts)) for plant, starts in plan.schedule.items()},
         )

@@ -10,7 +10,7 @@ from ..audit import audit, broken_rules
 from ..domain.names import is_whole
 from ..domain.plan import Result, plan_of
 from ..domain.scenario import Block, Outage, Pin
-from ..domain.schedule import Schedule, Starts, as_meant
+from ..domain.schedule import Occurrence, Schedule, Starts, as_meant
 from ..errors import AuditError
 from ..planner import evaluate, solve
 from ..solve.effort import Effort
@@ -90,12 +90,12 @@ def _despite_rules(result: Result, schedule: Starts, broken: tuple[str, ...]) ->
     case = result.case
     nothing = replace(result, plan=None, bound=None, status="infeasible")
     if not all(name in case.turnarounds and all(map(is_whole, weeks)) for name, weeks in schedule.items()):
-        return replace(nothing, message="It cannot be priced until every plant and week in it is valid.")
+        return replace(nothing, message="It cannot be priced until every name and week in it is valid.")
     occurrences = Schedule(case, schedule).occurrences
     overlap = any(
         one.turnaround is other.turnaround and other.start <= one.end for one, other in pairwise(occurrences)
     )
-    if overlap or any(each.start < 1 or each.end > case.weeks for each in occurrences):
+    if overlap or any(_leaves_horizon(each, case.weeks) for each in occurrences):
         return replace(nothing, message="It cannot be priced while turnarounds overlap or leave the horizon.")
     plan = Operations(case).plan(schedule)
     if plan is None:
@@ -105,6 +105,14 @@ def _despite_rules(result: Result, schedule: Starts, broken: tuple[str, ...]) ->
     if faults := [fault for fault in audit(case, plan) if fault not in broken]:
         raise AuditError(f"The operations under this schedule failed the audit: {faults[0]}")
     return replace(nothing, plan=plan, message="This schedule breaks a rule.")
+
+
+def _leaves_horizon(occurrence: Occurrence, weeks: int) -> bool:
+    """Other than as one under way does, or one whose terms let it run past the end."""
+    timing = occurrence.turnaround.timing
+    if occurrence.under_way or occurrence.start in (*timing.first, *timing.later):
+        return False
+    return occurrence.start < 1 or occurrence.end > weeks
 
 
 def reoptimise(

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..domain.network import Network
+from ..domain.network import Network, ShownUnit
 from ..domain.plan import Result
 from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
@@ -15,14 +15,15 @@ from ..errors import ScenarioError
 from ..jobs.executor import open_executor
 from ..solve.effort import Effort
 from ..wording import listing, money
-from .controls import Control, current_value, heading, setting, with_value
+from . import controls
+from .controls import Control, checked_control, current_value, heading, shown_value, with_value
 from .figures import ROUNDING, Change, Figures, change_row, noise_warning
 from .points import Runner
 from .progress import ShouldStop
 
 MOST_POINTS = 200
-# More of these only loosens limits, so a plan made with less is a candidate with more.
-LOOSENING = ("crew", "storage")
+# More of these only loosens limits, as of any pool, so a plan made with less is a candidate with more.
+LOOSENING = ("crew", "storage", "budget")
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class Sweep:
     current: float | None  # Where the control stands outside the sweep.
     points: tuple[Point, ...] = ()  # Those finished, by rising value.
     interrupted: bool = False
+    unit: ShownUnit | None = None  # The user's unit for the values, where it is not the control's own.
+
+    def setting(self, value: float) -> str:
+        return controls.setting(self.vary, value, self.unit)
 
     @property
     def total(self) -> int:
@@ -98,7 +103,7 @@ class Sweep:
             return f"Profit is {self._profit_at(first)}."
         best = max(planned, key=lambda point: point.figures.profit or 0.0)
         if not any(change_row(first.figures, point.figures)["Change in profit"] for point in planned):
-            return f"Profit is {self._profit_at(first)}, and the same up to {setting(self.vary, last.value)}."
+            return f"Profit is {self._profit_at(first)}, and the same up to {self.setting(last.value)}."
         text = f"Profit goes from {self._profit_at(first)} to {self._profit_at(last)}"
         text += f", a change of {money(change.amount, first.figures.currency, signed=True)}."
         text += noise_warning(change)
@@ -111,16 +116,16 @@ class Sweep:
     def notes(self) -> tuple[str, ...]:
         """What a reader must know beside the curve."""
         notes = [
-            f"Break-even is at about {setting(self.vary, round(even.value, 1))}, read off the line between "
-            f"{setting(self.vary, even.low)} and {setting(self.vary, even.high)}."
+            f"Break-even is at about {self.setting(round(even.value, 1))}, read off the line between "
+            f"{self.setting(even.low)} and {self.setting(even.high)}."
             for even in self.break_evens
         ]
         for status, lead in (("infeasible", "No plan exists at"), ("unknown", "No plan was found at")):
-            if values := [setting(self.vary, p.value) for p in self.points if p.figures.status == status]:
+            if values := [self.setting(p.value) for p in self.points if p.figures.status == status]:
                 notes.append(f"{lead} {listing(values)}.")
         if self.vary == "storage" and (dips := _dips(self.points)):
             notes.append(
-                f"Less storage does better than {listing([setting(self.vary, value) for value in dips])}. "
+                f"Less storage does better than {listing([self.setting(value) for value in dips])}. "
                 "Smaller tanks also cut down the minimum and closing stocks that must be held, "
                 "so the plans made for them earn less, or break those limits, with the larger tanks."
             )
@@ -135,19 +140,26 @@ class Sweep:
 
     def table(self) -> pd.DataFrame:
         reference = self.reference
+        unit = self.unit
         return pd.DataFrame(
             {
                 heading(self.vary): point.value,
+                **({heading(self.vary, unit): shown_value(point.value, unit)} if unit else {}),
                 "Outcome": point.figures.outcome,
                 **point.figures.row(),
                 **change_row((reference or point).figures, point.figures),
-                "Note": point.figures.obstacle(setting(self.vary, point.value)),
+                "Note": point.figures.obstacle(self.setting(point.value)),
             }
             for point in self.points
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {f"Sweep of {self.vary}": self.table()}
+        subject = (
+            self.vary.replace("-", " ")
+            if self.vary in controls.CONTROLS
+            else controls.control_name(self.vary)
+        )
+        return {f"Sweep of {subject}": self.table()}
 
     def to_list(self) -> list[dict[str, Any]]:
         """What `turnaround sweep --json` prints, in the order that the values were given."""
@@ -165,7 +177,7 @@ class Sweep:
 
     def _profit_at(self, point: Point) -> str:
         figures = point.figures
-        text = f"{money(figures.profit or 0.0, figures.currency)} at {setting(self.vary, point.value)}"
+        text = f"{money(figures.profit or 0.0, figures.currency)} at {self.setting(point.value)}"
         return f"{text} ({figures.turnarounds} turnarounds)" if self.vary == "cycle" else text
 
 
@@ -187,18 +199,20 @@ def sweep(
     `start`, a result already in hand, seeds the search. If proven best, it stands for its own point.
     """
     scenario = scenario or (start.scenario if start else Scenario())
+    vary = checked_control(network, vary)
+    loosening = vary in LOOSENING or controls.sizes_a_pool(vary)
     asked = tuple(map(float, values))
     if not 1 <= len(set(asked)) <= MOST_POINTS:
         raise ScenarioError(f"A sweep needs from 1 to {MOST_POINTS} values.")
     scenarios = {value: with_value(network, scenario, vary, value) for value in sorted(set(asked))}
-    resolve(network, scenario)  # An unknown name is refused here rather than in every worker.
-    empty = Sweep(vary, asked, current_value(network, scenario, vary))
+    case = resolve(network, scenario)  # An unknown name is refused here rather than in every worker.
+    empty = Sweep(vary, asked, current_value(network, scenario, vary), unit=controls.shown_unit(case, vary))
     figures = _in_hand(network, vary, scenarios, start)
 
     def so_far(settled: bool) -> Sweep:
         points = [Point(value, scenarios[value], figures[value]) for value in sorted(figures)]
-        # A point below one with less crew or storage is not shown until it has tried that one's plan.
-        waiting = {} if settled or vary not in LOOSENING else _dips(points)
+        # A point below one with tighter limits is not shown until it has tried that one's plan.
+        waiting = {} if settled or not loosening else _dips(points)
         return replace(empty, points=tuple(point for point in points if point.value not in waiting))
 
     with open_executor(scheduler) as executor:
@@ -209,7 +223,7 @@ def sweep(
             figures[value] = found
             if on_progress:
                 on_progress(so_far(settled=False))
-        if vary in LOOSENING:
+        if loosening:
             figures.update(_shared(runner, so_far(settled=True).points))
         return replace(so_far(settled=not runner.stopped), interrupted=runner.stopped)
 

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ..domain.network import ShownUnit
 from ..domain.plan import Result
+from ..domain.scenario import LARGEST_PERCENTAGE
 from ..errors import ScenarioError
 from ..jobs.executor import open_executor
 from ..solve.effort import Effort
 from ..wording import money
-from .controls import CONTROLS, Control, current_value, one_crew, setting, suggested_values, with_value
+from . import controls
+from .controls import Control, control_name, current_value, with_value
 from .figures import Change, Figures, change_row, noise_warning
 from .points import Runner, fair_base, rebased
 from .progress import ShouldStop
@@ -24,6 +27,11 @@ class Arm:
     side: str  # "Lower" or "Higher"
     value: float
     figures: Figures
+    unit: ShownUnit | None = None  # The user's unit for the value, where it is not the control's own.
+
+    @property
+    def setting(self) -> str:
+        return controls.setting(self.control, self.value, self.unit)
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,7 @@ class Tornado:
 
     @property
     def fraction(self) -> float:
-        return len(self.arms) / self.total
+        return len(self.arms) / self.total if self.total else 1.0
 
     @property
     def message(self) -> str:
@@ -48,26 +56,26 @@ class Tornado:
     def sentence(self) -> str:
         changes = [(arm, change) for arm in self.arms if (change := Change.between(self.base, arm.figures))]
         if not changes:
-            return "No other setting has given a plan."
+            return "No other setting has given a plan." if self.total else "No control acts on this network."
         arm, change = max(changes, key=lambda pair: abs(pair[1].amount))
         if not change.amount:
             return "None of the settings tried changes the profit."
         return (
-            f"{CONTROLS[arm.control][0]} matters most{' so far' * (len(self.arms) < self.total)}: at "
-            f"{setting(arm.control, arm.value)} it changes profit by "
+            f"{control_name(arm.control)} matters most{' so far' * (len(self.arms) < self.total)}: at "
+            f"{arm.setting} it changes profit by "
             f"{money(change.amount, self.base.currency, signed=True)}.{noise_warning(change)}{self.note}"
         )
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(
             {
-                "Control": CONTROLS[arm.control][0],
+                "Control": control_name(arm.control),
                 "Side": arm.side,
-                "Setting": setting(arm.control, arm.value),
+                "Setting": arm.setting,
                 "Outcome": arm.figures.outcome,
                 **change_row(self.base, arm.figures),
                 **arm.figures.row(),
-                "Note": arm.figures.obstacle(setting(arm.control, arm.value)),
+                "Note": arm.figures.obstacle(arm.setting),
             }
             for arm in self.arms
         )
@@ -86,11 +94,14 @@ def tornado(
     on_progress: Callable[[Tornado], None] | None = None,
     should_stop: ShouldStop = None,
 ) -> Tornado:
-    """Re-solves with each control `spread` per cent lower and higher, and with one crew fewer and more."""
+    """Re-solves with each control `spread` per cent lower and higher.
+
+    A pool moves by one whole crew instead, unless the turnarounds come from a job list.
+    """
     if not 0 < spread <= 100:
         raise ScenarioError("The spread must be above 0 and at most 100 per cent.")
     base = fair_base(result, effort, seed, should_stop)
-    values = _values(result, spread / 100)
+    values = tornado_values(result, spread / 100)
     scenarios = {
         key: with_value(result.network, result.scenario, key[0], value) for key, value in values.items()
     }
@@ -98,28 +109,33 @@ def tornado(
     with open_executor(scheduler) as executor:
         runner = Runner(executor, result.network, effort, seed, should_stop)
         for (control, side), figures in runner.solve(scenarios, {}, base.schedule):
-            arms = (*found.arms, Arm(control, side, values[control, side], figures))
+            unit = controls.shown_unit(result.case, control)
+            arms = (*found.arms, Arm(control, side, values[control, side], figures, unit))
             found = replace(found, arms=_ranked(found.base, arms))
             if on_progress:
                 on_progress(found)
     return replace(found, interrupted=len(found.arms) < found.total)
 
 
-def _values(result: Result, share: float) -> dict[tuple[Control, str], float]:
+def tornado_values(result: Result, share: float) -> dict[tuple[Control, str], float]:
+    """By control and side, the settings to try."""
     values = {}
-    for control in CONTROLS:
+    for control in controls.available_controls(result.network, result.scenario):
         now = current_value(result.network, result.scenario, control)
-        if not now or not suggested_values(result.network, result.scenario, control):
+        if not now:
             continue
         step = now * share
         least = 0.0
-        if control == "crew":
-            step = one_crew(result.case, result.case.pools[0].name)
+        if controls.sizes_a_pool(control):
+            pool = controls.pool_of(result.case, control)
+            step = controls.crew_step(result.network, result.case, pool, now, share)
         elif control == "cycle":
             step = max(round(step), 1)
             least = 1.0
         values[control, "Lower"] = max(now - step, least)
-        values[control, "Higher"] = now + step
+        values[control, "Higher"] = (
+            now + step if controls.sizes_a_pool(control) else min(now + step, LARGEST_PERCENTAGE)
+        )
     return values
 
 

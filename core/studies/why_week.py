@@ -1,6 +1,9 @@
-"""What it would cost to start one turnaround in each other week, with every other plant held."""
+"""What it would cost to start one turnaround in each other week, with every other turnaround held."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from typing import Literal
 
@@ -9,17 +12,30 @@ import pandas as pd
 
 from ..audit import broken_rules
 from ..domain.case import Case
-from ..domain.names import matching_name, whole_week
+from ..domain.horizon import Horizon
 from ..domain.plan import Result, plan_of
 from ..domain.schedule import Starts
 from ..domain.timing import Series, Timing
 from ..errors import PlannerError, ScenarioError
-from ..solve.lp.operations import Operations
-from ..wording import count, listing, money, week_span
+from ..solve.lp.warm import warm_operations
+from ..wording import count, listing, money
 from .figures import ROUNDING
-from .progress import OnProgress, ShouldStop, steps
+from .impact.impacts import find_occurrence
+from .naming import date_cells, name_cells, starts_text, week_label, week_text
+from .progress import ShouldStop
 
-StartVerdict = Literal["Planned", "Open", "Crew busy", "Against a rule", "Cannot be operated"]
+StartVerdict = Literal[
+    "Planned", "Open", "Crew busy", "Over budget", "Against a rule", "Frozen", "Cannot be operated"
+]
+OBSTACLES = {
+    "Crew busy": "the crew limit",
+    "Over budget": "a budget",
+    "Against a rule": "rules",
+    "Frozen": "frozen or approved dates",
+    "Cannot be operated": "operating minimums",
+}
+NEARBY = 4  # The first answer has this many other weeks.
+REPORT_SECONDS = 0.4
 NEARLY_FREE = 0.005  # Share of the turnaround loss.
 
 
@@ -29,7 +45,7 @@ class StartOption:
 
     week: int
     month: str
-    starts: tuple[int, ...]  # All the plant's starts: its cycle may take the others along.
+    starts: tuple[int, ...]  # All the turnaround's starts: its cycle may take the others along.
     verdict: StartVerdict
     cost: float | None  # Profit given up; negative is a gain. Priced even where it is forbidden.
     reason: str = ""
@@ -39,12 +55,24 @@ class StartOption:
 class WhyThisWeek:
     """One turnaround's planned start against every other that it could have."""
 
-    plant: str
+    plant: str  # The turnaround's name.
     start: int
-    options: tuple[StartOption, ...]  # Each week that the plant's own cycle and window allow, in order.
+    options: tuple[StartOption, ...]  # Each week that its own cycle and window allow, in order.
     threshold: float  # A move that costs no more than this is nearly free.
     currency: str
+    horizon: Horizon
+    names: dict[str, str]  # The cells that name it in a table.
+    total: int  # How many options there are once all are priced.
+    due: int | None = None  # The last week in which it may start, unless earlier starts move too.
     interrupted: bool = False
+
+    @property
+    def fraction(self) -> float:
+        return len(self.options) / self.total
+
+    @property
+    def message(self) -> str:
+        return f"{len(self.options)} of {self.total} weeks priced"
 
     @property
     def open(self) -> list[StartOption]:
@@ -74,16 +102,19 @@ class WhyThisWeek:
     @property
     def sentence(self) -> str:
         parts = [self._standing(), self._freedom(), self._forbidden()]
-        return " ".join(
-            filter(None, ["Stopped early, so this covers only the weeks priced." * self.interrupted, *parts])
-        )
+        if self.interrupted:
+            parts.insert(0, "Stopped early, so this covers only the weeks priced.")
+        elif len(self.options) < self.total:
+            parts.insert(0, f"So far, for the {len(self.options)} nearest weeks of {self.total}:")
+        return " ".join(filter(None, parts))
 
     def table(self) -> pd.DataFrame:
         free = self.nearly_free
         return pd.DataFrame(
             {
-                "Plant": self.plant,
+                **self.names,
                 "Start week": option.week,
+                **date_cells(self.horizon, "Start date", option.week),
                 "Month": option.month,
                 "All its starts": ", ".join(map(str, option.starts)),
                 "Verdict": "Nearly free" if option.week in free else option.verdict,
@@ -97,18 +128,23 @@ class WhyThisWeek:
         return {"Why this week": self.table()}
 
     def _standing(self) -> str:
+        planned = self._week(self.start)
         if not self.open:
-            return f"With the other plants held, week {self.start} is the only start open to {self.plant}."
+            others = "turnarounds" if "Turnaround" in self.names else "plants"
+            return f"With the other {others} held, {planned} is the only start open to {self.plant}."
         best, worst = (pick(self.open, key=lambda option: option.cost or 0.0) for pick in (min, max))
         among = f"{len(self.open) + 1} starts open to {self.plant}"
         if (best.cost or 0.0) < 0:
-            return f"Of the {among}, week {best.week} would earn {self._money(best)} more than the plan."
+            return (
+                f"Of the {among}, {self._week(best.week)} would earn {self._money(best)} more than the plan."
+            )
         if not worst.cost:
-            return f"All {among} earn the same, so week {self.start} is as good as any."
-        text = f"Week {self.start} is {'the' if best.cost else 'joint'} best of the {among}"
+            return f"All {among} earn the same, so {planned} is as good as any."
+        text = f"W{planned[1:]} is {'the' if best.cost else 'joint'} best of the {among}"
         if best.cost and best is not worst:
-            text += f"; the next best, week {best.week}, would cost {self._money(best)}"
-        return f"{text}. The dearest, week {worst.week} ({worst.month}), would cost {self._money(worst)}."
+            text += f"; the next best, {self._week(best.week)}, would cost {self._money(best)}"
+        dearest = f"week {worst.week} ({week_label(self.horizon, worst.week)})"
+        return f"{text}. The dearest, {dearest}, would cost {self._money(worst)}."
 
     def _freedom(self) -> str:
         if not any(option.cost for option in self.open):
@@ -122,26 +158,24 @@ class WhyThisWeek:
         runs = [
             [week for _, week in run] for _, run in groupby(enumerate(weeks), lambda pair: pair[1] - pair[0])
         ]
-        spans = [week_span(run[0], run[-1]) for run in runs if run != [self.start]]
-        return f"Nearly free ({limit}): {listing(spans)}."
+        spans = [starts_text(self.horizon, run[0], run[-1]) for run in runs if run != [self.start]]
+        return f"Nearly free ({limit}): {listing(spans, 3 if self.horizon.settings.start_date else 6)}."
 
     def _forbidden(self) -> str:
-        causes = {
-            "Crew busy": "the crew limit",
-            "Against a rule": "rules",
-            "Cannot be operated": "operating minimums",
-        }
-        barred = [option for option in self.options if option.verdict in causes]
+        barred = [option for option in self.options if option.verdict in OBSTACLES]
         if not barred:
             return ""
         tally = [
             f"{count(weeks, 'week')} by {cause}"
-            for verdict, cause in causes.items()
+            for verdict, cause in OBSTACLES.items()
             if (weeks := sum(option.verdict == verdict for option in barred))
         ]
         best = min(barred, key=lambda option: option.cost or 0.0)
-        gain = f" The best of them, week {best.week}, would earn {self._money(best)} more."
+        gain = f" The best of them, {self._week(best.week)}, would earn {self._money(best)} more."
         return f"Ruled out: {listing(tally)}.{gain * ((best.cost or 0.0) < -self.threshold)}"
+
+    def _week(self, week: int) -> str:
+        return week_text(self.horizon, week)
 
     def _money(self, option: StartOption) -> str:
         return money(abs(option.cost or 0.0), self.currency)
@@ -152,54 +186,101 @@ def why_this_week(
     plant: str,
     start: int | None = None,
     *,
-    on_progress: OnProgress = None,
+    on_progress: Callable[[WhyThisWeek], None] | None = None,
     should_stop: ShouldStop = None,
 ) -> WhyThisWeek:
-    """Prices every move of the plant's turnaround that starts in week `start` (None: its first)."""
+    """Prices every move of the turnaround that starts in week `start` (None: its first).
+
+    `plant` is the turnaround's name, or that of a plant with no other. The nearest weeks are priced first,
+    and `on_progress` is given the answer so far.
+    """
+    occurrence = find_occurrence(result, plant, start)
+    name = occurrence.turnaround.name
+    if occurrence.under_way:
+        raise ScenarioError(f"{name} is already under way in week 1, so it has no other week.")
     case = result.case
     schedule = plan_of(result).schedule
-    plant = matching_name(plant, schedule) or plant
-    starts = schedule.get(plant, ())
-    if not starts:
-        raise ScenarioError(f"This plan has no turnaround at “{plant}”.")
-    start = starts[0] if start is None else whole_week(start)
-    if start not in starts:
-        raise ScenarioError(f"{plant} starts in week {listing([str(week) for week in starts])}, not {start}.")
-    operations = Operations(case)
+    starts = schedule[name]
+    operations = warm_operations(case)
     planned = operations.profit(schedule)
     if planned is None:
         raise PlannerError("This plan could not be priced again. Solve once more and retry.")
-    no_crew_limit = replace(
-        case, pools=tuple(replace(pool, size=np.full(case.weeks, np.inf)) for pool in case.pools)
-    )
-    moves = _moves(case.turnarounds[plant].timing, starts, start)
-    options = [StartOption(start, case.horizon.month_of_week(start).label, starts, "Planned", 0.0)]
-    for week in steps(list(moves), "Pricing other weeks", on_progress, should_stop):
-        moved = {**schedule, plant: moves[week]}
+    moves = _moves(case.turnarounds[name].timing, starts, occurrence.start)
+    obstacles = _Obstacles(case, name)
+    month = case.horizon.month_of_week
+    options = [StartOption(occurrence.start, month(occurrence.start).label, starts, "Planned", 0.0)]
+
+    def so_far() -> WhyThisWeek:
+        dearest = max(abs(option.cost or 0.0) for option in options)
+        return WhyThisWeek(
+            name,
+            occurrence.start,
+            tuple(sorted(options, key=lambda option: option.week)),
+            NEARLY_FREE * abs(result.turnaround_loss or dearest),
+            case.currency,
+            case.horizon,
+            name_cells(case, name),
+            len(moves) + 1,
+            occurrence.turnaround.terms.due(starts, occurrence.number - 1),
+        )
+
+    reported = time.monotonic()
+    for done, (week, moved_starts) in enumerate(moves.items(), 1):
+        if should_stop and should_stop():
+            return replace(so_far(), interrupted=True)
+        moved = {**schedule, name: moved_starts}
         profit = operations.profit(moved)
         cost = (
             None if profit is None else (planned - profit) * (abs(planned - profit) > ROUNDING * abs(planned))
         )
-        verdict, reason = _verdict(case, no_crew_limit, moved, operable=profit is not None)
-        options.append(
-            StartOption(week, case.horizon.month_of_week(week).label, moves[week], verdict, cost, reason)
-        )
-    options.sort(key=lambda option: option.week)
-    dearest = max(abs(option.cost or 0.0) for option in options)
-    threshold = NEARLY_FREE * abs(result.turnaround_loss or dearest)
-    return WhyThisWeek(plant, start, tuple(options), threshold, case.currency, len(options) <= len(moves))
+        verdict, reason = obstacles.verdict(moved, operable=profit is not None)
+        options.append(StartOption(week, month(week).label, moved_starts, verdict, cost, reason))
+        if on_progress and (done == min(NEARBY, len(moves)) or time.monotonic() - reported > REPORT_SECONDS):
+            on_progress(so_far())
+            reported = time.monotonic()
+    return so_far()
 
 
 def _moves(timing: Timing, starts: Series, start: int) -> dict[int, Series]:
-    """For each other week, the smallest change to the starts that their cycle and window allow."""
-    weeks = (week for week in range(1, timing.last_start + 1) if week not in starts)
-    return {week: moved for week in weeks if (moved := timing.moved(starts, starts.index(start), week))}
+    """For each other week, nearest first, the smallest change that the cycle and window allow.
+
+    Weeks that only a frozen or kept date forbids are among them, to show what holding to it costs.
+    """
+    thawed = Timing.of(replace(timing.terms, frozen_until=0, keep_approved=False))
+    weeks = {*range(1, max(timing.last_start, thawed.last_start) + 1)} - {*starts}
+    index = starts.index(start)
+    return {
+        week: moved
+        for week in sorted(weeks, key=lambda week: (abs(week - start), week))
+        if (moved := timing.moved(starts, index, week) or thawed.moved(starts, index, week))
+    }
 
 
-def _verdict(case: Case, no_crew_limit: Case, schedule: Starts, operable: bool) -> tuple[StartVerdict, str]:
-    if broken := broken_rules(case, schedule):
-        rules = broken_rules(no_crew_limit, schedule)
-        return ("Against a rule", rules[0]) if rules else ("Crew busy", broken[0])
-    if not operable:
-        return "Cannot be operated", "A minimum load, supply or stock could not be met."
-    return "Open", ""
+@dataclass(frozen=True)
+class _Obstacles:
+    """Tells what forbids a move, by auditing it under fewer and fewer limits."""
+
+    case: Case
+    name: str
+
+    @cached_property
+    def _without_budgets(self) -> Case:
+        return replace(self.case, budgets=())
+
+    @cached_property
+    def _without_crews(self) -> Case:
+        unlimited = np.full(self.case.weeks, np.inf)
+        pools = tuple(replace(pool, size=unlimited) for pool in self.case.pools)
+        return replace(self._without_budgets, pools=pools)
+
+    def verdict(self, schedule: Starts, operable: bool) -> tuple[StartVerdict, str]:
+        if broken := broken_rules(self.case, schedule):
+            if not self.case.turnarounds[self.name].timing.allows(schedule[self.name]):
+                return "Frozen", broken[0]
+            if rules := broken_rules(self._without_crews, schedule):
+                return "Against a rule", rules[0]
+            crews = broken_rules(self._without_budgets, schedule) if self.case.budgets else broken
+            return ("Crew busy", crews[0]) if crews else ("Over budget", broken[0])
+        if not operable:
+            return "Cannot be operated", "A minimum load, supply or stock could not be met."
+        return "Open", ""

@@ -1,0 +1,62 @@
+"""How the studies name turnarounds and weeks: by the planner's own names, and by date where there is one."""
+
+from datetime import date
+from typing import Any
+
+from ..domain.case import Case
+from ..domain.horizon import Horizon
+from ..wording import week_span
+
+
+def day_text(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def week_text(horizon: Horizon, week: int) -> str:
+    """week 61 (28 Feb 2028), or just the number without a Start date."""
+    day = horizon.date_of_week(week)
+    return f"week {week}" if day is None else f"week {week} ({day_text(day)})"
+
+
+def week_label(horizon: Horizon, week: int) -> str:
+    """Its first day or, without a Start date, its month."""
+    day = horizon.date_of_week(week)
+    return horizon.month_of_week(min(max(week, 1), horizon.weeks)).label if day is None else day_text(day)
+
+
+def starts_text(horizon: Horizon, first: int, last: int) -> str:
+    """A run of start weeks, with their first days."""
+    days = [day_text(day) for week in sorted({first, last}) if (day := horizon.date_of_week(week))]
+    return week_span(first, last) + f" ({' to '.join(days)})" * bool(days)
+
+
+def year_text(horizon: Horizon, year: int) -> str:
+    return str(year) if horizon.settings.start_date else f"year {year}"
+
+
+def named_after_plants(case: Case) -> bool:
+    """Whether every turnaround stops one plant and bears its name, as the shorthand on Plants does."""
+    return all(
+        tuple(turnaround.losses) == (name,) and name in case.plant_index
+        for name, turnaround in case.turnarounds.items()
+    )
+
+
+def name_heading(case: Case) -> str:
+    """The column that holds a turnaround's name."""
+    return "Plant" if named_after_plants(case) else "Turnaround"
+
+
+def name_cells(case: Case, name: str) -> dict[str, str]:
+    """A table's first cells for one turnaround. Plant is always there, and says what it stops."""
+    if named_after_plants(case):
+        return {"Plant": name}
+    turnaround = case.turnarounds.get(name)
+    return {"Turnaround": name, "Plant": "; ".join(turnaround.losses) if turnaround else ""}
+
+
+def date_cells(horizon: Horizon, heading: str, week: int | None) -> dict[str, Any]:
+    """A table's cell for the first day of a week; no cell without a Start date."""
+    if horizon.settings.start_date is None:
+        return {}
+    return {heading: None if week is None else horizon.date_of_week(week)}
