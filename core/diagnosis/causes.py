@@ -1,7 +1,7 @@
 """Why no plan exists, and what would fix it.
 
-Causes are sought from the simplest up: one plant alone, the rules, the crews, then operations. A cause is
-stated only when proven, and a remedy offered only when a plan was found under it.
+Causes are sought from the simplest up: one turnaround alone, the rules, the budgets, the crews, then
+operations. A cause is stated only when proven, and a remedy offered only when a plan was found under it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,13 +17,16 @@ from ..domain.scenario import Scenario
 from ..domain.schedule import Starts
 from ..solve.lp.elastic import can_stand_still
 from ..wording import listing
-from .crew import LargerCrew, crew_facts, dated_shortages, least_crew, tight_fit
+from .budgets import budgets_in_the_way
+from .crew import LargerCrew, crew_facts, dated_shortages, held_in_the_way, least_crew, tight_fit
 from .feasibility import FeasibilityModel, can_operate, has_plan, is_large
 from .minimums import closest_shortfalls, schedule_shortfalls, unavoidable_shortfalls
-from .rules import describe_rules, rule_conflict, rules_at_fault, unfit_plants
+from .rules import describe_rules, rule_conflict, rules_at_fault
+from .timing import unfit_turnarounds
 from .unbounded import endless_trades
 
 SECONDS_FOR_CAUSES = 25.0
+SECONDS_WITH_A_CAUSE = 6.0  # Once arithmetic has shown why, the manager waits less long for the least crew.
 SECONDS_FOR_REMEDIES = 8.0
 MORE_STORAGE = (100, 150, 200, 400)
 
@@ -66,10 +69,12 @@ class _Diagnosis:
         self.inoperable: Starts | None = None  # One that a larger crew allows, but operations do not.
 
     def find_causes(self) -> None:
-        self.sentences += unfit_plants(self.case)
+        self.sentences += unfit_turnarounds(self.case)
         if self.sentences:
             return
         self.sentences += crew_facts(self.case)
+        if self.sentences:
+            self.clock = self.clock.within(SECONDS_WITH_A_CAUSE)
         feasibility = FeasibilityModel(self.case, self.clock)
         outcome = None if self.sentences else feasibility.solve()
         if outcome is None or outcome.status == "infeasible":
@@ -90,14 +95,18 @@ class _Diagnosis:
     def _schedule(self, feasibility: FeasibilityModel) -> None:
         """No schedule exists, even with operations left out."""
         crews = feasibility.crew_rows()
-        if self.case.rules and feasibility.impossible(crews):
-            self.rules = rules_at_fault(feasibility, crews)
+        if self.case.rules and feasibility.impossible(feasibility.resource_rows()):
+            self.rules = rules_at_fault(feasibility, feasibility.resource_rows())
             self.sentences += rule_conflict(feasibility, self.rules)
+            return
+        if self.case.budgets and self._budgets(feasibility, crews):
             return
         larger = least_crew(self.network, self.scenario, self.clock, whole=False)
         if not self.sentences:
             self.sentences += tight_fit(self.case, list(larger.sizes) if larger else [])
             self.rules = rules_at_fault(feasibility)
+            if held := held_in_the_way(self.case, list(larger.sizes) if larger else []):
+                self.sentences.append(held)
             if self.rules:
                 self.sentences.append(f"The crew is too small to keep {describe_rules(self.rules)}.")
         if larger is None:
@@ -111,6 +120,20 @@ class _Diagnosis:
             self.sentences.append(
                 f"The turnarounds fit with {larger.describe(self.case)}, but no plan was found even then."
             )
+
+    def _budgets(self, feasibility: FeasibilityModel, crews: list[int]) -> bool:
+        """Names the budgets that take part. True if no crew would be enough without more money."""
+        whatever_the_crew = feasibility.impossible(crews)
+        enough_alone = (
+            not self.sentences and feasibility.schedule(feasibility.maintenance.budget_rows) is not None
+        )
+        if whatever_the_crew or enough_alone:
+            findings = budgets_in_the_way(feasibility, self.scenario, () if enough_alone else crews)
+            self.sentences += findings.sentences
+            self.remedies += filter(None, [findings.remedy])
+            if findings.remedy:
+                self.sentences.append(f"A plan exists with budgets at {findings.remedy.scenario.budget:g}%.")
+        return whatever_the_crew
 
     def _operations(self, schedule: Starts) -> None:
         """Schedules exist, such as this one, but none can be operated."""
@@ -159,6 +182,8 @@ class _Diagnosis:
         yield from self._without_pins_or_blocks()
         if scenario.cycle is not None:
             yield [Remedy("Use the workbook's own cycles", replace(scenario, cycle=None))]
+        if scenario.keep_approved:
+            yield [Remedy("Let approved starts move", replace(scenario, keep_approved=False))]
         if not self.operations_at_fault:
             return
         if scenario.outages:

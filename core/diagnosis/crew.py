@@ -9,12 +9,14 @@ import numpy as np
 
 from ..clock import Clock
 from ..domain.case import Case, Pool
+from ..domain.horizon import MONTH_NAMES
 from ..domain.network import Network
 from ..domain.plan import Remedy
 from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
-from ..domain.schedule import Starts
+from ..domain.schedule import Schedule, Starts
 from ..domain.turnaround import Turnaround
+from ..solve.scheduling.energy import overload
 from ..wording import count, listing, quantity, week_span
 from .feasibility import FeasibilityModel
 
@@ -48,16 +50,16 @@ def crew_facts(case: Case) -> list[str]:
     facts = []
     for pool in case.pools:
         members = _members(case, pool)
-        facts += [*_too_large(pool, members), *_overload(case, pool, members)]
+        facts += [*_under_way(case, pool), *_too_large(pool, members), *_overload(case, pool)]
     return facts
 
 
 def tight_fit(case: Case, pools: list[str]) -> list[str]:
     """For when there are enough worker-weeks, but not where they are needed."""
     return [
-        f"Crew pool “{pool.name}” has {quantity(pool.size.sum())} worker-weeks available and "
+        f"Crew pool “{pool.name}” has {quantity((pool.size + pool.extra).sum())} worker-weeks available and "
         f"{quantity(_work(pool, _members(case, pool)))} are needed, but the turnarounds cannot be arranged "
-        f"within {'at most ' * bool(np.ptp(pool.size))}{count(pool.size.max(), 'worker')} a week."
+        f"within {'at most ' * bool(np.ptp(pool.size))}{count((pool.size + pool.extra).max(), 'worker')} a week."
         for pool in case.pools
         if pool.name in pools
     ]
@@ -98,11 +100,9 @@ def dated_shortages(network: Network, case: Case, clock: Clock) -> Iterator[str]
     free = set(feasibility.crew_rows())
     slacks = []
     for row in dated:
-        weeks = range((row.from_week or 1) - 1, row.to_week or case.weeks)
+        weeks = case.horizon.covered(row.from_week, row.to_week, row.months)
         own = [
-            position
-            for week, position in feasibility.maintenance.crew_rows[row.pool].items()
-            if week in weeks
+            position for week, position in feasibility.maintenance.crew_rows[row.pool].items() if weeks[week]
         ]
         slacks.append(feasibility.add_slack(own, 1.0))
         free -= set(own)
@@ -110,6 +110,7 @@ def dated_shortages(network: Network, case: Case, clock: Clock) -> Iterator[str]
     for row, slack in zip(dated, slacks, strict=True):
         if solution is not None and (more := round(solution[slack])):
             span = week_span(row.from_week or 1, row.to_week or case.weeks)
+            span = listing([MONTH_NAMES[month - 1] for month in row.months]) if row.months else span
             yield (
                 f"The Crews sheet{f' (row {row.row})' if row.row else ''} gives “{row.pool}” "
                 f"{count(row.size or 0, 'worker')} in {span}, whatever the crew setting: "
@@ -127,11 +128,8 @@ def _members(case: Case, pool: Pool) -> dict[str, Turnaround]:
 
 def _step(case: Case, pool: Pool) -> float:
     """The largest number of workers that divides every crew."""
-    figures = {
-        Fraction(str(workers))
-        for member in _members(case, pool).values()
-        for workers in member.crews[pool.name]
-    }
+    crews = (turnaround.crews.get(pool.name, ()) for turnaround in case.turnarounds.values())
+    figures = {Fraction(str(workers)) for crew in (*crews, set(pool.extra.tolist())) for workers in crew}
     denominator = math.lcm(*(figure.denominator for figure in figures))
     return (
         max(math.gcd(*(int(figure * denominator) for figure in figures)) / denominator, 1e-3)
@@ -144,14 +142,21 @@ def _work(pool: Pool, members: dict[str, Turnaround]) -> float:
     return sum((member.timing.fewest() or 0) * sum(member.crews[pool.name]) for member in members.values())
 
 
+def _sure_peak(turnaround: Turnaround, pool: Pool) -> float:
+    """Weeks that may lie past the horizon's end need no crew."""
+    inside = turnaround.terms.horizon - turnaround.timing.first[-1] + 1
+    return max(turnaround.crews[pool.name][:inside])
+
+
 def _too_large(pool: Pool, members: dict[str, Turnaround]) -> Iterator[str]:
-    most = float(pool.size.max())
+    at_hand = pool.size + pool.extra
+    most = float(at_hand.max())
     peaks = sorted(
-        ((max(member.crews[pool.name]), name) for name, member in members.items()), key=lambda item: -item[0]
+        ((_sure_peak(member, pool), name) for name, member in members.items()), key=lambda item: -item[0]
     )
     if large := [(workers, name) for workers, name in peaks if workers > most]:
         workers, name = large[0]
-        has = f"{'at most ' if pool.size.min() < most else ''}{most:,g}"
+        has = f"{'at most ' if at_hand.min() < most else ''}{most:,g}{', extra hires included' * bool(pool.extra.any())}"
         yield (
             f"A turnaround at {name} needs {count(workers, 'worker')} at once, "
             f"and crew pool “{pool.name}” has {has}."
@@ -160,27 +165,55 @@ def _too_large(pool: Pool, members: dict[str, Turnaround]) -> Iterator[str]:
             yield f"It is also too small for {listing(others, most=3)}."
 
 
-def _overload(case: Case, pool: Pool, members: dict[str, Turnaround]) -> Iterator[str]:
-    """More work than workers: over the whole plan, or else in a period that first turnarounds are held to."""
-    needed = _work(pool, members)
-    first = 1
-    last = case.weeks
-    if members and needed <= pool.size.sum():
-        windows = [(member.timing.first, member) for member in members.values()]
-        opens = np.array([starts[0] for starts, _ in windows])
-        closes = np.array([starts[-1] + member.duration - 1 for starts, member in windows])
-        work = np.array([sum(member.crews[pool.name]) for _, member in windows])
-        periods = (
-            (float(work[(opens >= first) & (closes <= last)].sum()), first, last)
-            for first in np.unique(opens).tolist()
-            for last in np.unique(closes[closes >= first]).tolist()
-        )
-        needed, first, last = max(
-            periods, key=lambda period: period[0] - pool.size[period[1] - 1 : period[2]].sum()
-        )
-    available = float(pool.size[first - 1 : last].sum())
-    if needed > available:
+def _overload(case: Case, pool: Pool) -> Iterator[str]:
+    if (found := overload(case, pool)) is None:
+        return
+    span = week_span(found.first, found.last)
+    if not found.smallest_crew:
         yield (
-            f"The turnarounds need at least {quantity(needed)} worker-weeks in {week_span(first, last)}, "
-            f"and crew pool “{pool.name}” has {quantity(available)} available."
+            f"The turnarounds need at least {quantity(found.needed)} worker-weeks in {span}, "
+            f"and crew pool “{pool.name}” has {quantity(found.available)} available."
         )
+    elif found.available:  # With none, a single turnaround is too large, which has been said.
+        yield (
+            f"In {span}, the turnarounds need at least {quantity(found.needed)} weeks of a crew of "
+            f"{count(found.smallest_crew, 'worker')}, and crew pool “{pool.name}” can staff "
+            f"{quantity(found.available)}."
+        )
+
+
+def _under_way(case: Case, pool: Pool) -> Iterator[str]:
+    before = Schedule(case, {})
+    if (short := before.crew_load[pool.name] - pool.size - pool.extra).max() > 1e-9:
+        week = int(short.argmax())
+        jobs = [each.turnaround.name for each in before.occurrences if pool.name in each.turnaround.crews]
+        yield (
+            f"The work already under way ({listing(jobs)}) needs {count(before.crew_load[pool.name][week], 'worker')} "
+            f"in week {week + 1}, and crew pool “{pool.name}” has {pool.size[week] + pool.extra[week]:,g}."
+        )
+
+
+def held_in_the_way(case: Case, pools: list[str]) -> str:
+    """A sentence on frozen and approved starts that overload one of these pools by themselves."""
+    held = {
+        name: [each.terms.approved or 0]
+        for name, each in case.turnarounds.items()
+        if each.terms.held and each.timing.count != 0
+    }
+    schedule = Schedule(case, held)
+    for pool in map(case.pool, pools):
+        if (short := schedule.crew_load[pool.name] - pool.size - pool.extra).max() > 1e-9:
+            week = int(short.argmax()) + 1
+            clash = (each for each in schedule.occurrences if each.start <= week <= each.end)
+            jobs = [each.turnaround for each in clash if each.turnaround.peak_workers(pool.name)]
+            frozen = case.horizon.settings.frozen_until or 0
+            why = (
+                f"Frozen until {frozen}"
+                if all((job.terms.approved or 0) <= frozen for job in jobs)
+                else "kept"
+            )
+            return (
+                f"At their approved starts ({why}), {listing([job.name for job in jobs])} need "
+                f"{count(schedule.crew_load[pool.name][week - 1], 'worker')} from “{pool.name}” in week {week}."
+            )
+    return ""

@@ -15,9 +15,10 @@ from ..model.program import Matrix, Program
 from ..model.whole import formulate
 from ..solve.lp.elastic import can_stand_still
 from ..solve.lp.highs import MilpOutcome, solve_matrix
+from ..solve.scheduling.energy import crew_overloaded
 
 Item = TypeVar("Item")
-SECONDS_PER_QUESTION = 15.0
+SECONDS_PER_QUESTION = 15.0  # And never more than half of the time left, so that later ones get their turn.
 MOST_FOR_WHOLE_MODEL = 10_000  # Weekly feeds, flows and stocks.
 
 
@@ -28,7 +29,9 @@ def ask(
     clock.check()
     cost = np.zeros(len(matrix.cost))
     cost[list(costs)] = list(costs.values())
-    return solve_matrix(replace(matrix, cost=cost), clock.within(SECONDS_PER_QUESTION), start=start)
+    return solve_matrix(
+        replace(matrix, cost=cost), clock.within(min(SECONDS_PER_QUESTION, clock.left() / 2)), start=start
+    )
 
 
 class FeasibilityModel:
@@ -45,15 +48,18 @@ class FeasibilityModel:
             self.program = Program(clock)
             self.maintenance = add_maintenance(self.program, case)
 
-    def add_slack(self, rows: Iterable[int], step: float) -> int:
-        """A whole number of steps by which all these upper limits may be exceeded."""
-        position = int(self.program.add_variables(np.array([True]), upper=1e6, integer=True)[0])
+    def add_slack(self, rows: Iterable[int], step: float, whole: bool = True) -> int:
+        """The number of steps by which all these upper limits may be exceeded."""
+        position = self.program.add_variable(upper=1e6 if whole else np.inf, integer=whole)
         for row in rows:
             self.program.constraints[row].expr[self.program.variables[position]] = -step
         return position
 
     def crew_rows(self) -> list[int]:
         return [row for rows in self.maintenance.crew_rows.values() for row in rows.values()]
+
+    def resource_rows(self) -> list[int]:
+        return [*self.crew_rows(), *self.maintenance.budget_rows]
 
     def solve(self, without: Iterable[int] = (), costs: Mapping[int, float] | None = None) -> MilpOutcome:
         dropped = np.zeros(len(self._matrix.row_lower), dtype=bool)
@@ -120,7 +126,7 @@ def can_operate(case: Case, schedule: Starts, clock: Clock) -> bool:
 
 def has_plan(case: Case, clock: Clock) -> bool:
     """True only when one was found."""
-    if (schedule := FeasibilityModel(case, clock).schedule()) is None:
+    if crew_overloaded(case) or (schedule := FeasibilityModel(case, clock).schedule()) is None:
         return False
     if can_operate(case, schedule, clock):
         return True
@@ -130,7 +136,7 @@ def has_plan(case: Case, clock: Clock) -> bool:
 def irreducible_conflict(
     items: Sequence[Item], impossible_without: Callable[[list[Item]], bool]
 ) -> list[Item]:
-    """The items that a conflict needs. The rest are cleared by halves, so a long list takes few solves."""
+    """The items that a conflict needs. A deletion filter by halves, so a long list takes few solves."""
     cleared: list[Item] = []
 
     def clear(some: Sequence[Item]) -> None:

@@ -1,42 +1,11 @@
-"""Windows, cycles and rules that cannot all be kept."""
+"""Rules that cannot all be kept."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
 
 from ..domain.case import Case, Rule
-from ..domain.timing import Timing, TimingTerms
-from ..domain.turnaround import Turnaround
 from ..wording import count, listing, week_span
 from .feasibility import FeasibilityModel, irreducible_conflict
-
-MOST_PLANTS = 4
-COLUMNS = {
-    "earliest": "Earliest start",
-    "latest": "Latest start",
-    "last": "Last turnaround",
-    "minimum_gap": "Minimum gap",
-    "tolerance": "Cycle tolerance",
-    "cycle": "Cycle",
-    "count": "Turnarounds",
-    "duration": "Duration",
-}
-
-
-def unfit_plants(case: Case) -> list[str]:
-    """A sentence or two on each plant that has no schedule even on its own."""
-    names = [name for name, turnaround in case.turnarounds.items() if turnaround.timing.fewest() is None]
-    sentences = []
-    for name in names[:MOST_PLANTS]:
-        turnaround = case.turnarounds[name]
-        mends = ", or with ".join(_mends(turnaround.terms))
-        sentences.append(
-            f"{_named(turnaround)} cannot fit {_terms(turnaround.terms)} into {count(case.weeks, 'week')}. "
-            + (f"It would fit with {mends}." if mends else "More than one of these must change.")
-        )
-    if others := names[MOST_PLANTS:]:
-        sentences.append(f"Nor can {listing(others)} be fitted.")
-    return sentences
+from .timing import MOST_NAMED, needs
 
 
 def rules_at_fault(feasibility: FeasibilityModel, without: Sequence[int] = ()) -> list[Rule]:
@@ -49,28 +18,28 @@ def rules_at_fault(feasibility: FeasibilityModel, without: Sequence[int] = ()) -
 
 
 def rule_conflict(feasibility: FeasibilityModel, rules: Sequence[Rule]) -> list[str]:
-    """Names the rules, and the plants whose own terms take part."""
+    """Names the rules, and the turnarounds whose own terms take part."""
     case = feasibility.case
     maintenance = feasibility.maintenance
     pairs = zip(case.rules, maintenance.rule_rows, strict=True)
-    without = feasibility.crew_rows() + [row for rule, rows in pairs if rule not in rules for row in rows]
-    named = sorted({name for rule in rules for name in rule.turnarounds})
-    plants = irreducible_conflict(
-        named,
+    without = feasibility.resource_rows() + [row for rule, rows in pairs if rule not in rules for row in rows]
+    names = irreducible_conflict(
+        sorted({name for rule in rules for name in rule.turnarounds}),
         lambda some: feasibility.impossible(
             [*without, *(row for name in some for row in maintenance.timing_rows[name])]
         ),
     )
-    # A start outside a plant's window has no variable, so no row of the plant's shows in that conflict.
-    if not plants and len(rules) == 1:
-        plants = list(
-            dict.fromkeys(name for member in rules[0].members for name in member.turnarounds or [member.name])
+    # A start outside a turnaround's window has no variable, so none of its rows shows in that conflict.
+    if not names and len(rules) == 1:
+        names = list(
+            dict.fromkeys(name for each in rules[0].members for name in each.turnarounds or [each.name])
         )
     lead = "This cannot be kept" if len(rules) == 1 else "These cannot all be kept"
     return [
         f"{lead}: {describe_rules(rules)}.",
-        *(_needs(case, name) for name in plants[:MOST_PLANTS]),
-        *([f"The conflict also involves {listing(plants[MOST_PLANTS:])}."] if plants[MOST_PLANTS:] else []),
+        *(_counted_twice(case, rule) for rule in rules if _counted_twice(case, rule)),
+        *(needs(case, name) for name in names[:MOST_NAMED]),
+        *([f"The conflict also involves {listing(names[MOST_NAMED:])}."] if names[MOST_NAMED:] else []),
     ]
 
 
@@ -82,61 +51,26 @@ def _describe(rule: Rule) -> str:
     if not rule.source.startswith("Rules"):
         return rule.source  # A pin or a block says what it is.
     names = [member.name for member in rule.members]
-    plants = listing(names, most=3)
+    listed = listing(names, most=3)
     weeks = week_span(rule.from_week, rule.to_week)
+    if not rule.holds[max(rule.from_week - 1, 0) : rule.to_week].all():
+        weeks = "its months"
+    gap = f", with a gap of {count(rule.gap, 'week')}" if rule.gap else ""
     meaning = {
-        "apart": f"at most {rule.limit} of {plants} in turnaround at once in {weeks}",
-        "together": f"{plants} start together in {weeks}",
-        "blackout": f"no turnaround at {plants} in {weeks}",
-        "fixed": f"a start in week {rule.from_week} for {plants}",
-        "after": f"{plants} follow one another",
+        "apart": f"at most {rule.limit} of {listed} in turnaround at once in {weeks}{gap}",
+        "together": f"{listed} start together in {weeks}",
+        "blackout": f"no turnaround at {listed} in {weeks}",
+        "fixed": f"a start in week {rule.from_week} for {listed}",
+        "after": f"{listed} follow one another{gap}",
         "during": f"{listing(names[1:], most=3)} only during {listing(names[:1])}",
     }
     return f"{rule.source} ({meaning[rule.kind]})"
 
 
-def _named(turnaround: Turnaround) -> str:
-    return f"{turnaround.name} ({turnaround.source})" if turnaround.source else turnaround.name
-
-
-def _needs(case: Case, name: str) -> str:
-    turnaround = case.turnarounds.get(name)
-    if turnaround is None or turnaround.timing.fewest() == 0:
-        return f"{_named(turnaround) if turnaround else name} has no turnaround in these {case.weeks} weeks."
-    firsts = turnaround.timing.workable_stages()[0]
-    window = week_span(firsts[0], firsts[-1])
-    which = "it" if turnaround.terms.count == 1 else "the first"
-    return f"{_named(turnaround)} needs {_terms(turnaround.terms)}, and can start {which} in {window}."
-
-
-def _terms(terms: TimingTerms) -> str:
-    number = "a turnaround" if terms.count is None else count(terms.count, "turnaround")
-    text = f"{number} of {count(terms.duration, 'week')}"
-    if terms.cycle:
-        text += f"{'' if terms.count is None else ', one'} every {terms.cycle}"
-        text += f" ± {terms.tolerance} weeks" if terms.tolerance else " weeks"
-    limits = {"earliest": terms.earliest, "latest": terms.latest, "last": terms.last}
-    limits["minimum_gap"] = terms.minimum_gap or None
-    given = [f"{COLUMNS[name]} {value}" for name, value in limits.items() if value is not None]
-    return f"{text} ({', '.join(given)})" if given else text
-
-
-def _mends(terms: TimingTerms) -> Iterator[str]:
-    """For each column that could mend it alone, the nearest value that does."""
-    weeks = terms.horizon
-    cycle = terms.cycle or 0
-    choices: dict[str, Iterable[int]] = {
-        "earliest": range(min((terms.earliest or 1) - 1, weeks), 0, -1),
-        "latest": range(max((terms.latest or weeks) + 1, 1), weeks + 1),
-        "minimum_gap": range(min(terms.minimum_gap - 1, weeks), -1, -1),
-        "cycle": sorted(range(1, weeks + 1), key=lambda other: abs(other - cycle)) if cycle else (),
-        "tolerance": range(terms.tolerance + 1, weeks) if cycle else (),
-        "count": range(min((terms.count or 1) - 1, weeks), 0, -1),
-        "duration": range(min(terms.duration - 1, weeks), 0, -1),
-    }
-    for column, values in choices.items():
-        for value in values:
-            change: dict[str, Any] = {column: value}
-            if Timing.of(replace(terms, **change)).fewest() is not None:
-                yield f"{COLUMNS[column]} {value}"
-                break
+def _counted_twice(case: Case, rule: Rule) -> str:
+    """A job that stops several listed plants can break `apart` on its own."""
+    for name in rule.turnarounds if rule.kind == "apart" else ():
+        stopped = [member.name for member in rule.members if name in member.turnarounds]
+        if len(stopped) > max(rule.limit, 1) and case.turnarounds[name].timing.count != 0:
+            return f"{name} alone stops {listing(stopped)}."
+    return ""

@@ -12,6 +12,7 @@ from .exact import InfeasibleError, solve_exactly
 from .incumbent import Incumbent
 from .lp.operations import Operations
 from .matheuristic import Matheuristic
+from .scheduling.energy import crew_overloaded
 from .scheduling.scheduler import Scheduler
 from .search.chain_proxy import warm_up
 from .settings import SearchSettings
@@ -39,6 +40,8 @@ def optimise(incumbent: Incumbent, request: SolveRequest) -> None:
     case = incumbent.case
     clock = incumbent.clock
     incumbent.announce("Checking crews and rules")
+    if any(each.timing.fewest() is None for each in case.turnarounds.values()) or crew_overloaded(case):
+        raise InfeasibleError
     scheduler = Scheduler(case, clock)
     first = _first_schedule(incumbent, scheduler, request)
     if request.method == "search" and len(case.turnarounds) * case.weeks >= request.settings.process_size:

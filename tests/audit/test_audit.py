@@ -16,6 +16,7 @@ from turnaround.core.solve.lp.operations import Operations
 from tests.builders import (
     demand,
     feed,
+    job,
     makes,
     material,
     network,
@@ -35,8 +36,9 @@ TABLES = ("supply", "feed", "flow", "stock", "disposal", "delivery", "shortage",
 # Its best plan has something in every table and every part of profit.
 NETWORK = network(
     4,
-    plant("A", 10, processing_cost=1, turnarounds=1, duration=1, earliest_start=4, crew=2, turnaround_cost=5),
-    pool(2, wage=3),
+    plant("A", 10, processing_cost=1, margin=7),
+    job("A", duration=1, earliest_start=4, crew=2, cost=5, approved_start=3, move_cost=4),
+    pool(1, wage=3, extra=1, premium=2),
     supply("A", "Crude", cost=1),
     makes("A", "Crude", "Fuel"),
     makes("A", "Crude", "Tar", 0.1),
@@ -62,7 +64,7 @@ def faults(plan, network=NETWORK, **changes):
 
 def test_a_right_plan_passes(plan):
     assert all(getattr(plan, table).any() for table in TABLES)
-    assert all(plan.money[name].any() for name in COMPONENTS[:10])
+    assert all(plan.money[name].any() for name in COMPONENTS)
     assert not faults(plan)
 
 
@@ -107,7 +109,7 @@ def test_a_wrong_profit_is_caught(plan, change):
         (demand("Market", "Fuel", 13, month=1), "miss demand by 1 in week 2"),
         (demand("Market", "Fuel", lifting="month end", month=1), "before month end"),
         (demand("Market", "Fuel", lifting="weekly", month=1), "miss demand by 4 in week 1"),
-        (pool(1, **ALL_WEEKS), "needs 2 workers and the pool has 1"),
+        (pool(1, extra=0, **ALL_WEEKS), "needs 2 workers and the pool has 1"),
     ],
 )
 def test_a_plan_that_breaks_one_limit_is_caught(plan, row, fault):

@@ -65,9 +65,17 @@ def test_a_crowded_window_is_named():
     says(refused(priced([1] * 12, *plants, pool(5))), "20 worker-weeks in weeks 4 to 6", "15 available")
 
 
-def test_enough_worker_weeks_that_cannot_be_arranged():
+def test_enough_worker_weeks_but_too_few_whole_crews():
     result = refused(priced([1] * 5, *(once(name, crew=6) for name in "ABC"), pool(11)))
-    says(result, "55 worker-weeks available and 36 are needed", "least crew that works is 12 workers")
+    says(result, "at least 6 weeks of a crew of 6 workers", "can staff 5", "least crew that works is 12 workers")
+
+
+def cannot_be_arranged():
+    return priced([1] * 3, once("A", crew=7), once("B", crew=5), pool(11))
+
+
+def test_enough_worker_weeks_that_cannot_be_arranged():
+    says(refused(cannot_be_arranged()), "33 worker-weeks available and 24 are needed", "works is 12 workers")
 
 
 def test_fractional_crews_round_up_to_whole_workers():
@@ -97,9 +105,9 @@ def test_a_tight_crew_still_gets_a_plan():
 @pytest.mark.parametrize(
     ("columns", "mend"),
     [
-        ({"turnarounds": 1, "duration": 3, "earliest_start": 9}, "Earliest start 8"),
-        ({"turnarounds": 1, "duration": 11}, "Duration 10"),
-        ({"turnarounds": 2, "duration": 3, "minimum_gap": 5}, "Minimum gap 4"),
+        ({"turnarounds": 1, "duration": 3, "earliest_start": 11}, "Earliest start 10"),
+        ({"turnarounds": 2, "duration": 10}, "Duration 9"),
+        ({"turnarounds": 2, "duration": 3, "minimum_gap": 7}, "Minimum gap 6"),
         ({"turnarounds": 3, "duration": 2, "cycle": 5}, "Cycle 4"),
         ({"duration": 1, "cycle": 5, "last_turnaround": 0, "latest_start": 3}, "Latest start 5"),
     ],
@@ -138,7 +146,7 @@ def test_a_pin_in_a_blocked_week_can_lose_either():
 
 
 @pytest.mark.parametrize(
-    ("pin", "reason"), [(Pin("A", 8), "weeks 1 to 7"), (Pin("B", 2), "B has no turnaround")]
+    ("pin", "reason"), [(Pin("A", 9), "weeks 1 to 7"), (Pin("B", 2), "B has no turnaround")]
 )
 def test_a_pin_that_can_never_hold(pin, reason):
     says(refused(priced([1] * 8, once("A"), refinery("B")), Scenario(pins=[pin])), "the pin on", reason)
@@ -243,8 +251,7 @@ def test_an_unbounded_loop_of_routes_is_named():
 
 
 def test_with_no_time_left_the_message_claims_nothing_unproven():
-    net = priced([1] * 5, *(once(name, crew=6) for name in "ABC"), pool(11))
-    message, remedies = diagnose(net, Scenario(), Clock(0))
+    message, remedies = diagnose(cannot_be_arranged(), Scenario(), Clock(0))
     assert "could not be traced" in message
     assert not remedies
 

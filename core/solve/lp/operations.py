@@ -275,9 +275,9 @@ class Operations:
         for limit in self.stoppable:
             by_asset[limit.asset].append(self.presolved.slot[limit.variables[limit.variables != ABSENT]])
         chains = [
-            np.concatenate(slots)
+            np.concatenate(own)
             for turnaround in self.case.turnarounds.values()
-            if (slots := [row for asset in turnaround.losses for row in by_asset[asset]])
+            if (own := [row for asset in turnaround.losses for row in by_asset[asset]])
         ]
         tails = np.concatenate([rows.col, *(chain[:-1] for chain in chains)])
         heads = np.concatenate([rows.row + width, *(chain[1:] for chain in chains)])

@@ -1,0 +1,66 @@
+"""Energetic reasoning (Baptiste and others, 2001): periods in which a pool has more work than workers.
+
+It is plain arithmetic, and settles at once what can take branch and bound for ever.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from ...domain.case import Case, Pool
+from ...domain.schedule import Schedule
+
+MOST_EDGES = 40  # Of windows, at which periods may begin and end.
+
+
+@dataclass(frozen=True)
+class Overload:
+    """Work that must be done in some weeks, and is more than can be."""
+
+    first: int
+    last: int
+    needed: float
+    available: float
+    # 0: both are worker-weeks. Otherwise they are weeks of work that each take at least so many workers.
+    smallest_crew: float = 0.0
+
+
+def crew_overloaded(case: Case) -> bool:
+    """True proves that no schedule exists."""
+    return any(overload(case, pool) for pool in case.pools)
+
+
+def overload(case: Case, pool: Pool) -> Overload | None:
+    """The plainest that can be found: in worker-weeks, or else in whole crews side by side."""
+    limit = pool.size + pool.extra - Schedule(case, {}).crew_load[pool.name]
+    if np.isinf(limit).all():
+        return None
+    # Each turnaround that is sure to happen: its weekly crew, and the weeks in which it can start.
+    sure = [
+        (np.array(turnaround.crews[pool.name]), starts[0], starts[-1])
+        for turnaround in case.turnarounds.values()
+        if pool.name in turnaround.crews
+        for starts in turnaround.timing.workable_stages()[: turnaround.timing.fewest() or 0]
+    ]
+    weeks = np.array([(a + week, b + week, crew[week]) for crew, a, b in sure for week in range(len(crew))])
+    if not len(weeks):
+        return None
+    opens, closes, workers = weeks.T
+    edges = np.unique(
+        [*(first - 1 for _, first, _ in sure), *(last + len(crew) - 1 for crew, _, last in sure)]
+    )
+    edges = np.unique([0, *edges[:: max(len(edges) // MOST_EDGES, 1)], case.weeks]).clip(max=case.weeks)
+    periods = np.array([(0, case.weeks), *combinations(edges.tolist(), 2)])
+    inside = (opens > periods[:, :1]) & (closes <= periods[:, 1:])
+    for smallest in (0.0, *np.unique(workers[workers > 0])[::-1].tolist()):
+        need = workers if not smallest else np.floor(workers / smallest + 1e-9)
+        room = np.maximum(limit if not smallest else np.floor(limit / smallest + 1e-9), 0.0)
+        totals = np.append(0.0, np.cumsum(np.minimum(room, 1e12)))
+        available = totals[periods[:, 1]] - totals[periods[:, 0]]
+        excess = (needed := (inside * need).sum(axis=1)) - available
+        if excess.max() > 1e-6 * (1 + available[excess.argmax()]):
+            at = 0 if excess[0] > 1e-6 * (1 + available[0]) else int(excess.argmax())
+            first, last = periods[at].tolist()
+            return Overload(first + 1, last, float(needed[at]), float(available[at]), smallest)
+    return None

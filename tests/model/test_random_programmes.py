@@ -1,0 +1,48 @@
+"""On seeded programmes, brute force, the MILP, the forced search and the audit agree."""
+
+import os
+
+import pytest
+from turnaround.core.domain.resolve import resolve
+
+from tests.random_programmes import brute_force, own_starts, random_programme
+from tests.solve.search_kit import forced
+from turnaround import solve
+
+SEEDS = int(os.environ.get("TURNAROUND_SEEDS", "24"))  # More are worth a run after a change to the model.
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_the_milp_finds_the_best_schedule_that_the_audit_allows(seed):
+    result = solve(random_programme(seed), method="milp", threads=1)
+    if (best := brute_force(seed)) is None:
+        assert result.status == "infeasible"
+        assert "could not be traced" not in result.message
+        assert all(solve(result.network, remedy.scenario, threads=1).plan for remedy in result.remedies)
+    else:
+        assert (result.status, result.profit) == ("optimal", pytest.approx(best, rel=1e-6, abs=1e-6))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_the_search_reaches_it_and_no_bound_is_below_it(seed, monkeypatch):
+    monkeypatch.setattr("turnaround.core.solve.incumbent.REFUTED", 1e9)
+    seen = []
+    options = {"effort": "thorough", "threads": 1, "on_progress": seen.append}
+    result = solve(random_programme(seed), settings=forced(work=2e4), **options)
+    if (best := brute_force(seed)) is None:
+        assert result.plan is None
+        return
+    assert min(each.bound for each in seen if each.bound is not None) >= best - 1e-4
+    assert result.profit == pytest.approx(best, rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_the_timing_allows_just_the_starts_that_the_audit_does(seed):
+    case = resolve(random_programme(seed))
+    for name, turnaround in case.turnarounds.items():
+        allowed = own_starts(case, name)
+        timing = turnaround.timing
+        assert all(map(timing.allows, allowed))
+        assert timing.fewest() == min(map(len, allowed), default=None)
+        stages = [{starts[done] for starts in allowed if len(starts) > done} for done in range(3)]
+        assert [set(weeks) for weeks in timing.workable_stages()[:3]] == [weeks for weeks in stages if weeks]
