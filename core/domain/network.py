@@ -149,6 +149,7 @@ class MaterialRow(Row):
     material: str
     unit: str | None = None
     disposal_cost: float | None = None
+    density: float | None = None  # Tonnes per cubic metre. It serves to convert units, and changes no plan.
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,10 +6,17 @@ from typing import Any, Literal
 
 Kind = Literal[
     "name", "names", "text", "choice", "number", "share", "whole",
-    "week", "month", "date", "crew", "month length"
+    "week", "month", "months", "year", "date", "crew", "month length"
 ]  # fmt: skip
-# The set of names that a column draws on. A "group" is a plant or a plant type.
-Names = Literal["node", "material", "type", "pool", "quota", "group"]
+# The set of names that a column draws on. A "stoppable" is a plant or an asset. A "group" is one of those,
+# or a turnaround, Type, Site or Kind.
+Names = Literal[
+    "node", "material", "type", "site", "kind", "asset", "turnaround", "pool", "quota", "stoppable", "group"
+]
+Dimension = Literal[
+    "time", "amount", "rate", "monthly", "price", "holding",
+    "money", "money rate", "wage", "workers", "density"
+]  # fmt: skip
 TimeUnit = Literal["week", "month", "year"]
 
 LARGEST_NUMBER = 1e14  # The solver takes larger coefficients for infinity.
@@ -36,6 +43,9 @@ class Column:
     names: Names | None = None
     choices: tuple[str, ...] = ()
     per: TimeUnit | None = None  # The period of a rate.
+    dimension: Dimension | None = None  # What its figures measure, for converting units.
+    rounding: Literal["nearest", "down", "up"] = "nearest"  # Of a converted length of time, to whole weeks.
+    profile: bool = False  # Also takes one figure for each week of a turnaround, joined by plus signs.
 
     @cached_property
     def field(self) -> str:

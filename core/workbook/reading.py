@@ -1,7 +1,7 @@
 """From a file to a checked network: find the tables, read their cells, unify names, check, build."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
@@ -10,10 +10,7 @@ from ..domain.horizon import Horizon
 from ..domain.network import Network, Settings
 from ..domain.scenario import Scenario
 from ..domain.schedule import Starts
-from .checks.dated_overrides import check_layers
-from .checks.dead_ends import check_dead_ends
-from .checks.names import check_references, unify_names
-from .checks.single_rows import check_rows, check_size, drop_unplaceable
+from .checks.run import check_network, check_tables
 from .columns import Sheet
 from .entries import RowEntry, Tables
 from .faults import Fault, Log
@@ -21,9 +18,9 @@ from .layout.header_rows import fill_merged
 from .layout.settings import checked_settings, settings_entry
 from .layout.sheets import choose_sheets
 from .layout.tables import find_tables
-from .layout.unknown_columns import column_list
+from .records import build_network
 from .saved import read_scenario, read_starts
-from .schema import DEMAND, PLANTS, SAVED_SCENARIO, SAVED_SCHEDULE, SETTINGS, TABLES
+from .schema import SAVED_SCENARIO, SAVED_SCHEDULE, SETTINGS, TABLES
 from .values.conversion import Converter
 from .xlsx.grid import Grid
 from .xlsx.package import EPOCH, Package, file_bytes
@@ -58,16 +55,14 @@ def read_grids(grids: Mapping[Sheet, Grid], log: Log, epoch: datetime = EPOCH, t
         settings_entry(grids[SETTINGS], log) if SETTINGS in grids else RowEntry("", 1, {}, {}, {}, ("weeks",))
     )
     tables = find_tables(grids, log, tidy)
-    _require_sheets(grids, tables, log)
     settings = _convert(setup, tables, epoch, log)
     sound = setup["weeks"] and {"start_date", "weeks_per_month"}.isdisjoint(setup.faulty)
-    _check(tables, Horizon(settings) if sound else None, log)
+    check_tables(tables, Horizon(settings) if sound else None, grids, log)
     log.errors.sort(key=_sheet_order([grid.title for grid in grids.values()]))
     log.raise_errors()
-    records = {
-        sheet.field: tuple(sheet.record(row=e.row, **e.values) for e in tables[sheet]) for sheet in TABLES
-    }
-    network = Network(settings=settings, **records)
+    network = build_network(settings, tables)
+    check_network(network, tables, setup, log)
+    log.raise_errors()
     scenario = read_scenario(tables[SAVED_SCENARIO], network, log)
     log.raise_errors()
     schedule = _saved_schedule(tables[SAVED_SCHEDULE], network, log) if SAVED_SCHEDULE in grids else None
@@ -79,40 +74,18 @@ def read_grids(grids: Mapping[Sheet, Grid], log: Log, epoch: datetime = EPOCH, t
     )
 
 
-def _require_sheets(grids: Mapping[Sheet, Grid], tables: Tables, log: Log) -> None:
-    for sheet in (SETTINGS, DEMAND):
-        if sheet not in grids:
-            remedy = f"Add one with the columns {column_list(sheet)}; the template shows how."
-            log.error(Fault(sheet.title, "", "", f"The workbook has no {sheet.title} sheet.", remedy))
-            tables.incomplete.add(sheet)
-    if not tables[DEMAND] and DEMAND not in tables.incomplete:
-        log.error(
-            Fault(grids[DEMAND].title, "", "", "There is no demand to plan for.", "Add at least one row.")
-        )
-        tables.incomplete.add(DEMAND)
-
-
 def _convert(setup: RowEntry, tables: Tables, epoch: datetime, log: Log) -> Settings:
     converter = Converter(chain([setup], *tables.values()), epoch, log)
-    converter.convert(setup)
+    dated = {"frozen_until"}  # It may be a date, which the other settings make a week.
+    converter.convert(setup, only=setup.raw.keys() - dated)
     settings = checked_settings(setup, log)
     converter.horizon = Horizon(settings)
     converter.start_is_faulty = "start_date" in setup.faulty
+    converter.convert(setup, only=dated)
+    settings = replace(settings, frozen_until=setup["frozen_until"])
     for entry in chain(*tables.values()):
         converter.convert(entry)
     return settings
-
-
-def _check(tables: Tables, horizon: Horizon | None, log: Log) -> None:
-    unify_names(tables, log)
-    if any(entry["plant"] is None for entry in tables[PLANTS]):
-        tables.incomplete.add(PLANTS)
-    check_references(tables, log)
-    drop_unplaceable(tables, log)
-    check_size(tables, horizon.weeks if horizon else 1)
-    check_rows(tables, horizon, log)
-    check_layers(tables, horizon or Horizon(Settings(weeks=1)), log)
-    check_dead_ends(tables, log)
 
 
 def _sheet_order(titles: list[str]) -> Callable[[Fault], tuple[int, int, int, str]]:

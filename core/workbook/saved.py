@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from ..domain.directory import Directory
 from ..domain.network import Network
-from ..domain.resolve import DEFAULT_POOL, DEFAULT_TYPE
+from ..domain.resolve import resolve
 from ..domain.scenario import Block, Outage, Pin, Scenario
 from ..errors import ScenarioError
 from .entries import RowEntry
@@ -15,6 +16,7 @@ from .spelling import fold, offer
 SINGLE_CONTROLS = {
     "Crew size": "crew", "Cycle length": "cycle",
     "Storage %": "storage", "Price %": "price", "Demand %": "demand",
+    "Feed price %": "feed_price", "Budget %": "budget",
 }  # fmt: skip
 NEEDED = {
     "Pool size": ("applies_to", "value"),
@@ -38,24 +40,34 @@ def _control(entry: RowEntry, network: Network) -> tuple[str, Any]:
     name = entry["applies_to"]
     if control is None or any(entry[field] is None for field in NEEDED.get(control, ("value",))):
         raise ScenarioError("This control is incomplete.")
-    plants = [row.plant for row in network.plants]
-    types = [row.type or DEFAULT_TYPE for row in network.plants if row.type or not row.dated]
+    if control in SINGLE_CONTROLS:
+        return SINGLE_CONTROLS[control], entry["value"]
+    case = resolve(network)
+    directory = Directory.of(case)
     weeks = entry["from_week"], entry["to_week"]
     match control:
         case "Pool size":
-            return "pools", (
-                (_known(name, [row.pool for row in network.crews] or [DEFAULT_POOL]), entry["value"]),
-            )
+            return "pools", ((_known(name, [pool.name for pool in case.pools]), entry["value"]),)
         case "Only type":
-            return "only", (_known(name, types),)
+            groups = [label for plant in case.plants for label in (plant.type, plant.site)]
+            return "only", (
+                _known(name, filter(None, [*groups, *(row.kind for row in network.turnarounds)])),
+            )
         case "Pin":
-            return "pins", (Pin(_known(name, plants), weeks[0]),)
+            known = _known(name, _startable(directory))
+            directory.only_turnaround(known)
+            return "pins", (Pin(known, weeks[0]),)
         case "Block":
-            listed = [name] if name in (*plants, *types) else name.split(";") if name else []
-            return "blocks", (Block(*weeks, tuple(_known(each, types + plants) for each in listed)),)
+            listed = [name] if name in directory.names else name.split(";") if name else []
+            return "blocks", (Block(*weeks, tuple(_known(each, directory.names) for each in listed)),)
         case "Outage":
-            return "outages", (Outage(_known(name, plants), *weeks, entry["value"]),)
-    return SINGLE_CONTROLS[control], entry["value"]
+            return "outages", (Outage(_known(name, case.plant_index), *weeks, entry["value"]),)
+    return "keep_approved", bool(entry["value"])
+
+
+def _startable(directory: Directory) -> list[str]:
+    """The names that may stand for one turnaround."""
+    return [*(name for name, kind in directory.names.items() if kind == "asset"), *directory.turnarounds]
 
 
 def read_scenario(entries: list[RowEntry], network: Network, log: Log) -> Scenario:
@@ -76,18 +88,16 @@ def read_scenario(entries: list[RowEntry], network: Network, log: Log) -> Scenar
 
 def read_starts(entries: list[RowEntry], network: Network, log: Log) -> dict[str, tuple[int, ...]]:
     """Whether the starts obey the network's rules is for the audit to say."""
-    plants = {fold(row.plant): row.plant for row in network.plants}
+    directory = Directory.of(resolve(network))
+    known = {fold(name): name for name in _startable(directory)}
     starts: dict[str, list[int]] = defaultdict(list)
     for entry in entries:
         name = "start_date" if entry.blank("start_week") else "start_week"
-        if entry.faulty:
+        if entry.faulty or entry["turnaround"] == "0":
             continue
-        plant = plants.get(fold(entry["plant"] or ""))
-        week = entry[name]
-        if plant is None:
-            remedy = offer(entry["plant"] or "", plants.values())
-            log.error(entry.fault("plant", "The network has no such plant.", remedy))
-        elif week is None:
+        if (turnaround := _turnaround_of(entry, directory, known, log)) is None:
+            continue
+        if (week := entry[name]) is None:
             log.error(entry.fault("start_week", "The start is missing.", "Enter a week or a date."))
         elif entry["start_date"] not in (None, week):
             problem = f"The date in {entry.cell('start_date')} is in another week, {entry['start_date']}."
@@ -95,8 +105,27 @@ def read_starts(entries: list[RowEntry], network: Network, log: Log) -> dict[str
         elif not 1 <= week <= network.settings.weeks:
             problem = f"Week {week} is outside the horizon."
             log.error(entry.fault(name, problem, f"Enter a week from 1 to {network.settings.weeks}."))
-        elif week in starts[plant]:
-            log.error(entry.fault(name, f"{plant} starts twice in week {week}.", "Delete one of the rows."))
+        elif week in starts[turnaround]:
+            problem = f"{turnaround} starts twice in week {week}."
+            log.error(entry.fault(name, problem, "Delete one of the rows."))
         else:
-            starts[plant].append(week)
-    return {plant: tuple(sorted(weeks)) for plant, weeks in starts.items()}
+            starts[turnaround].append(week)
+    return {turnaround: tuple(sorted(weeks)) for turnaround, weeks in starts.items()}
+
+
+def _turnaround_of(entry: RowEntry, directory: Directory, known: dict[str, str], log: Log) -> str | None:
+    """By its Name, or else by its plant. Beside either, a number under Turnaround only counts them."""
+    fields = [field for field in ("name", "turnaround", "plant") if entry[field]]
+    fields = [field for field in fields if field != "turnaround" or not entry[field].isdecimal()] or fields
+    field = next((field for field in fields if fold(entry[field]) in known), None)
+    if field is None:
+        field = fields[0] if fields else "plant"
+        subject = "plant" if field == "plant" else "turnaround or plant"
+        remedy = offer(entry[field] or "", known.values())
+        log.error(entry.fault(field, f"The network has no such {subject}.", remedy))
+        return None
+    try:
+        return directory.only_turnaround(known[fold(entry[field])])
+    except ScenarioError as error:
+        log.error(entry.fault(field, str(error), "Put it in a column headed Name."))
+        return None

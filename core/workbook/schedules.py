@@ -18,7 +18,7 @@ from .xlsx.package import Package, file_bytes
 
 
 def read_schedule(source: bytes | str | Path, network: Network) -> Starts:
-    """From a sheet with Plant, and Start week or Start date, one turnaround to a row."""
+    """From a sheet with Name or Plant, and Start week or Start date, one turnaround to a row."""
     package = Package(file_bytes(source))
     log = Log()
     inputs = {header_key(sheet.title) for sheet in TABLES}
@@ -29,7 +29,9 @@ def read_schedule(source: bytes | str | Path, network: Network) -> Starts:
         title for title in titles if header_key(title) == "schedule" or _holds_schedule(package.peek(title))
     )
     if (title := next(likely, None)) is None:
-        remedy = "Head two columns Plant and Start week (or Start date), with one turnaround to a row."
+        remedy = (
+            "Head two columns Name (or Plant) and Start week (or Start date), with one turnaround to a row."
+        )
         raise refusal("No sheet holds a schedule.", remedy)
     [grid] = package.grids([title])
     fill_merged(grid, log)
@@ -54,4 +56,4 @@ def _holds_schedule(grid: Grid) -> bool:
     if (top := header_row(grid, SAVED_SCHEDULE)) is None:
         return False
     fields = {column.field for column in named_columns(grid.rows[top], SAVED_SCHEDULE).values()}
-    return "plant" in fields and len(fields) > 1
+    return bool(fields & {"name", "plant", "turnaround"} and fields & {"start_week", "start_date"})

@@ -1,20 +1,26 @@
 """Checks rows that lie over one another in time: overlaps, inheritance, and minimums against maximums."""
 
+from collections import deque
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from ...domain.horizon import Horizon
+from ...domain.network import DatedRow
 from ...wording import week_span
 from ..columns import Column, Sheet
 from ..entries import RowEntry, Tables, grouped
-from ..faults import Log
-from ..schema import STORAGE, SUPPLY, TABLES
+from ..faults import Fault, Log
+from ..schema import DEMAND, PLANTS, STORAGE, SUPPLY, TABLES, TURNAROUNDS, YIELDS
 
 Layers = list[RowEntry]  # The rows in force at one time, the most specific first.
 Stretch = tuple[int, int, Layers]  # First and last week.
 
 
 def check_layers(tables: Tables, horizon: Horizon, log: Log) -> None:
+    need_capacity = set() if PLANTS in tables.incomplete else _need_capacity(tables)
     for sheet in TABLES:
         if not sheet.keys:
             continue
@@ -24,11 +30,13 @@ def check_layers(tables: Tables, horizon: Horizon, log: Log) -> None:
             if sheet.across:
                 periods = _months(entries, subject, horizon, log)
             else:
-                stretches = _stretches(entries, subject, horizon.weeks, log)
+                stretches = _stretches(entries, subject, horizon, log)
                 periods = [(week_span(first, last), layers) for first, last, layers in stretches]
                 _check_amounts(sheet, stretches, horizon.weeks, log)
             for column in required if sheet not in tables.incomplete else ():
                 _check_required(column, periods, len(entries) > 1, log)
+            if sheet is PLANTS and key[0] in need_capacity:
+                _check_capacity(entries, periods, log)
 
 
 def _subject(key: tuple[Any, ...]) -> str:
@@ -71,7 +79,7 @@ def span(entry: RowEntry, weeks: int) -> tuple[int, int]:
     return max(entry.values.get("from_week", 1), 1), min(entry.values.get("to_week", weeks), weeks)
 
 
-def _stretches(entries: list[RowEntry], subject: str, weeks: int, log: Log) -> list[Stretch]:
+def _stretches(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) -> list[Stretch]:
     """The horizon cut wherever the rows in force change."""
     undated = [entry for entry in entries if not entry.dated]
     for entry in undated[1:]:
@@ -81,26 +89,75 @@ def _stretches(entries: list[RowEntry], subject: str, weeks: int, log: Log) -> l
                 next(iter(entry.headings)), problem, "Keep one row, or give one From week and To week."
             )
         )
+    stretches: list[Stretch] = [(1, horizon.weeks, undated[:1])]
+    for _, level in groupby(sorted((entry for entry in entries if entry.dated), key=_level), _level):
+        stretches = list(_overlaid(stretches, _apart(list(level), subject, horizon, log)))
+    return stretches
+
+
+def _level(entry: RowEntry) -> int:
+    return DatedRow(from_week=entry["from_week"], to_week=entry["to_week"], months=entry["months"]).level
+
+
+def spans(entry: RowEntry, horizon: Horizon) -> list[tuple[int, int]]:
+    """The first and last week of each period in which a row holds."""
+    first, last = span(entry, horizon.weeks)
+    if not entry["months"]:
+        return [(first, last)] if first <= last else []
+    held = horizon.covered(first, last, entry["months"])
+    edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).tolist()
+    return [(start + 1, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def _apart(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) -> list[Stretch]:
+    """The periods of the rows of one level, in order. No two may share a week."""
+    periods = [(*each, entry) for entry in entries for each in spans(entry, horizon)]
     stretches: list[Stretch] = []
-    base = undated[:1]
+    reported = set()
     reached = 0
-    for first, last, entry in _dated_in_order(entries, weeks):
-        if first <= reached:
-            other = stretches[-1][2][0]
-            shared = week_span(first, min(last, reached))
+    for first, last, entry in sorted(periods, key=lambda each: each[:2]):
+        if first <= reached and (pair := frozenset({other := stretches[-1][2][0], entry})) not in reported:
+            reported.add(pair)
+            if entry["months"]:
+                name, shared, what = "months", horizon.month_of_week(first).name, "Months"
+            else:
+                name, shared, what = "from_week", week_span(first, min(last, reached)), "weeks"
             problem = f"Rows {other.row} and {entry.row} both cover {subject} in {shared}."
-            log.error(entry.fault("from_week", problem, "Change the weeks so that they do not overlap."))
-        elif first > reached + 1:
-            stretches.append((reached + 1, first - 1, base))
+            log.error(entry.fault(name, problem, f"Change the {what} so that they do not overlap."))
         if last > reached:
-            stretches.append((max(first, reached + 1), last, [entry, *base]))
+            stretches.append((max(first, reached + 1), last, [entry]))
             reached = last
-    return [*stretches, (reached + 1, weeks, base)] if reached < weeks else stretches
+    return stretches
 
 
-def _dated_in_order(entries: list[RowEntry], weeks: int) -> Iterator[tuple[int, int, RowEntry]]:
-    spans = [(*span(entry, weeks), entry) for entry in entries if entry.dated]
-    return iter(sorted((each for each in spans if each[0] <= each[1]), key=lambda each: each[:2]))
+def _overlaid(below: list[Stretch], above: list[Stretch]) -> Iterator[Stretch]:
+    waiting = deque(above)
+    for first, last, layers in below:
+        week = first
+        while week <= last:
+            start, end, rows = waiting[0] if waiting else (last + 1, last + 1, [])
+            until = min(last, end if start <= week else start - 1)
+            yield week, until, [*rows, *layers] if start <= week else layers
+            if until == end:
+                waiting.popleft()
+            week = until + 1
+
+
+def _check_capacity(entries: list[RowEntry], periods: list[tuple[str, Layers]], log: Log) -> None:
+    if "capacity" in entries[0].headings:
+        _check_required(PLANTS.by_field["capacity"], periods, len(entries) > 1, log)
+    else:
+        first = entries[0]
+        remedy = "Add it, with the most input that each plant takes in a week."
+        log.error(Fault(first.title, "", "", "The header row has no Capacity column.", remedy))
+
+
+def _need_capacity(tables: Tables) -> set[str]:
+    """A plant may do without one if it has no Yields, and has a Margin or a row of Turnarounds."""
+    spared = {entry["plant"] for entry in tables[PLANTS] if not entry.blank("margin")}
+    spared |= {name for entry in tables[TURNAROUNDS] for name in entry["plants"]}
+    listed = {entry["plant"] for entry in tables[PLANTS]} if tables[DEMAND] else set()
+    return {entry["plant"] for entry in tables[YIELDS]} | (listed - spared)
 
 
 def _check_amounts(sheet: Sheet, stretches: list[Stretch], weeks: int, log: Log) -> None:

@@ -4,13 +4,27 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 
-from ...domain.resolve import DEFAULT_POOL, DEFAULT_TYPE
+from ...domain.resolve import DEFAULT_POOL
 from ..entries import RowEntry, Tables, grouped
 from ..faults import Log
-from ..schema import CREWS, DEMAND, FEEDS, MATERIALS, PLANTS, QUOTAS, ROUTES, RULES, STORAGE, SUPPLY, YIELDS
+from ..records import pool_fields
+from ..schema import (
+    CREWS,
+    DEMAND,
+    FEEDS,
+    MATERIALS,
+    PLANTS,
+    QUOTAS,
+    ROUTES,
+    RULES,
+    STORAGE,
+    SUPPLY,
+    TURNAROUNDS,
+    YIELDS,
+)
 from ..spelling import resembles
-from .names import name_cells, plant_names
-from .single_rows import has_turnarounds
+from .declared import plant_names
+from .names import name_cells
 
 Spot = tuple[str, str]  # A node and a material.
 Mentions = dict[str, list[tuple[RowEntry, str]]]  # The cells that hold each name.
@@ -70,7 +84,7 @@ def check_dead_ends(tables: Tables, log: Log) -> None:
     _report_orphans(tables, log)
     if not log.errors:
         for entry, name, problem, remedy in _dead_ends(tables, flows):
-            log.warn(entry.fault(name, problem, remedy))
+            log.warn(entry.fault(name, problem, remedy), (entry.title, name, remedy))
 
 
 def _report_slips(
@@ -100,10 +114,14 @@ def _report_orphans(tables: Tables, log: Log) -> None:
     """A slip in the row that declares a name makes a new, idle thing, and what the row says is lost."""
     working = {entry["plant"] for entry in tables[YIELDS]}
     outages = [entry for entry in tables[PLANTS] if entry.dated]
-    _report_unused(outages, "plant", working, "This plant has no Yields.", log)
+    working |= {entry["plant"] for entry in tables[PLANTS] if not entry.dated and not entry.blank("margin")}
+    working |= _stopped(tables)
+    _report_unused(outages, "plant", working, "This plant has no Yields or turnaround of its own.", log)
     _report_unused(tables[CREWS], "pool", _pools_in_use(tables), "No plant draws on this pool.", log)
     ruled = {name for entry in tables[RULES] for name in entry["plants"]} - set(plant_names(tables))
     _report_unused(tables[PLANTS], "type", ruled, "This type is in no rule, but one like it is.", log)
+    _report_unused(tables[PLANTS], "site", ruled, "This site is in no rule, but one like it is.", log)
+    _report_unused(tables[TURNAROUNDS], "kind", ruled, "This kind is in no rule, but one like it is.", log)
     general = {entry["quota"] for entry in tables[QUOTAS] if entry["month"] is None}
     unscoped = [entry for entry in tables[QUOTAS] if not (entry["markets"] or entry["materials"])]
     _report_unused(unscoped, "quota", general, "This would be a new quota on all deliveries.", log)
@@ -118,7 +136,13 @@ def _report_unused(entries: list[RowEntry], field: str, used: set[str], problem:
 
 def _pools_in_use(tables: Tables) -> set[str]:
     first = tables[CREWS][0]["pool"] if tables[CREWS] else DEFAULT_POOL
-    return {entry["crew_pool"] or first for entry in tables[PLANTS] if not entry.dated}
+    used = {entry["crew_pool"] or first for entry in tables[PLANTS] if not entry.dated}
+    used |= {entry["crew_pool"] or first for entry in tables[TURNAROUNDS] if not entry.blank("crew")}
+    return used | {pool for entry in tables[TURNAROUNDS] for pool in pool_fields(entry)}
+
+
+def _stopped(tables: Tables) -> set[str]:
+    return {name for entry in tables[TURNAROUNDS] for name in entry["plants"]}
 
 
 Finding = tuple[RowEntry, str, str, str]
@@ -133,8 +157,10 @@ def _dead_ends(tables: Tables, flows: Flows) -> Iterator[Finding]:
 def _idle_plants(tables: Tables, flows: Flows) -> Iterator[Finding]:
     feeds = grouped(tables[YIELDS], YIELDS.keys[:2])
     working = {plant for plant, _ in feeds}
+    earning = {name for entry in tables[TURNAROUNDS] if not entry.blank("margin") for name in entry["plants"]}
+    working |= earning | {entry["plant"] for entry in tables[PLANTS] if not entry.blank("margin")}
     for (plant,), (entry, *_) in grouped(tables[PLANTS], PLANTS.keys).items():
-        if plant not in working:
+        if plant not in working and entry["capacity"] is not None and tables[DEMAND]:
             yield entry, "plant", f"{plant} has no Yields, so it makes nothing.", "Add its rows to Yields."
     for (plant, material), (entry, *_) in feeds.items():
         if (plant, material) not in flows.fed:
@@ -191,21 +217,10 @@ def _idle_limits(tables: Tables) -> Iterator[Finding]:
                     yield entry, name, problem, "Use the names on the Demand sheet."
     in_use = _pools_in_use(tables)
     for (pool,), (entry, *_) in grouped(tables[CREWS], CREWS.keys).items():
-        if in_use and pool not in in_use:
+        if (in_use or tables[TURNAROUNDS]) and pool not in in_use:
             yield (
                 entry,
                 "pool",
                 f"No plant draws on {pool}, so its workers add nothing.",
-                "Name it under Crew pool.",
+                "Name it under Crew pool, or head a column of Turnarounds with it.",
             )
-    stopping = [entry for entry in tables[PLANTS] if has_turnarounds(entry)]
-    groups = {name for entry in stopping for name in (entry["plant"], entry["type"] or DEFAULT_TYPE)}
-    for entry in tables[RULES]:
-        for name in entry["plants"]:
-            if name not in groups:
-                yield (
-                    entry,
-                    "plants",
-                    f"{name} has no turnarounds for this rule to place.",
-                    "Check its row on Plants.",
-                )

@@ -9,10 +9,26 @@ from .. import limits
 from ..columns import Sheet
 from ..entries import RowEntry, Tables, grouped
 from ..faults import Log, refusal
-from ..schema import DEMAND, MARKET_RISKS, PLANTS, QUOTAS, RISK, ROUTES, RULES, TABLES, YIELDS
+from ..records import pool_fields
+from ..schema import (
+    BUDGETS,
+    DEMAND,
+    MARKET_RISKS,
+    PLANTS,
+    QUOTAS,
+    RISK,
+    ROUTES,
+    RULES,
+    STORAGE,
+    SUPPLY,
+    TABLES,
+    TURNAROUNDS,
+    YIELDS,
+)
 from .dated_overrides import span
 
-PLACING = ("from_week", "to_week", "month")
+PLACING = ("from_week", "to_week", "month", "months")
+NEGATIVE_EFFECTS = {"price": "each delivery costs money", "margin": "stopping the plant saves money"}
 
 
 def drop_unplaceable(tables: Tables, log: Log) -> None:
@@ -37,13 +53,14 @@ def drop_unplaceable(tables: Tables, log: Log) -> None:
 
 
 def check_size(tables: Tables, weeks: int) -> None:
-    things = len(tables[RULES])
+    things = len(tables[RULES]) + len(tables[BUDGETS])
+    things += sum(len(entry["plants"]) + len(pool_fields(entry)) for entry in tables[TURNAROUNDS])
     for sheet in (sheet for sheet in TABLES if sheet.keys):
         groups = grouped(tables[sheet], sheet.keys)
         things += sum(len(key[2]) for key in groups) if sheet is ROUTES else len(groups)
     if things * weeks > limits.MODEL_SIZE:
         raise refusal(
-            f"The model is too large: {things:,} plants, yields, tanks, routes and the like over "
+            f"The model is too large: {things:,} plants, jobs, yields, tanks, routes and the like over "
             f"{weeks:,} weeks make {things * weeks:,}, and the limit is {limits.MODEL_SIZE:,}.",
             "Plan fewer weeks, or split the network.",
         )
@@ -56,13 +73,11 @@ def check_rows(tables: Tables, horizon: Horizon | None, log: Log) -> None:
         if horizon:
             tables[sheet] = _check_times(sheet, tables[sheet], horizon, log)
     for entries in grouped(tables[PLANTS], PLANTS.keys).values():
-        _check_type(entries, log)
-        for entry in entries:
-            if not entry.dated:
-                _check_turnarounds(entry, log)
-                _check_timing(entry, log)
-    for entry in tables[RULES]:
-        _check_rule(entry, horizon, log)
+        _check_label(entries, "type", "A plant", log)
+        _check_label(entries, "site", "A plant", log)
+    for sheet, owner in ((SUPPLY, "A supply"), (STORAGE, "A tank"), (ROUTES, "A route")):
+        for entries in grouped(tables[sheet], sheet.keys).values():
+            _check_label(entries, "asset", owner, log)
     _check_routes(tables[ROUTES], log)
     _check_yields(tables[YIELDS], log)
     _check_risk(tables[RISK], log)
@@ -73,12 +88,11 @@ def _check_columns(sheet: Sheet, entries: list[RowEntry], log: Log) -> None:
         if column.undated:
             for entry in entries:
                 if entry.dated and column.field in entry.values:
-                    problem = (
-                        f"{column.header} cannot change over time, and this row has From week or To week."
-                    )
+                    dating = "Months" if entry["months"] else "From week or To week"
+                    problem = f"{column.header} cannot change over time, and this row has {dating}."
                     log.error(entry.fault(column.field, problem, "Move it to the row that has no weeks."))
         if column.low < 0 and (negative := [entry for entry in entries if (entry[column.field] or 0) < 0]):
-            effect = "each delivery costs money" if column.field == "price" else "it is earned, not paid"
+            effect = NEGATIVE_EFFECTS.get(column.field, "it is earned, not paid")
             problem = f"{column.header} is negative on {count(len(negative), 'row')}, so {effect}."
             log.warn(negative[0].fault(column.field, problem, "If that is not meant, drop the minus sign."))
 
@@ -116,76 +130,13 @@ def _note_month_numbers(entries: list[RowEntry], horizon: Horizon, log: Log) -> 
         log.notice(entry.fault("month", f"Months are numbered from the Start date, so 1 is {first.label}."))
 
 
-def _check_type(entries: list[RowEntry], log: Log) -> None:
-    typed = sorted((entry for entry in entries if entry["type"]), key=lambda entry: entry.dated)
-    for entry in typed[1:]:
-        if entry.dated and entry["type"] != typed[0]["type"]:
-            problem = f"A plant has one Type, and row {typed[0].row} says “{typed[0]['type']}”."
-            log.error(entry.fault("type", problem, "Leave it blank here."))
-
-
-def has_turnarounds(entry: RowEntry) -> bool:
-    return bool(entry["turnarounds"] or (entry.blank("turnarounds") and entry["cycle"]))
-
-
-def _check_turnarounds(entry: RowEntry, log: Log) -> None:
-    plant = entry["plant"]
-    duration = entry["duration"]
-    crew = entry["crew"] or ()
-    if entry["cycle"] == 0 and entry["turnarounds"] != 0:
-        log.error(entry.fault("cycle", "Cycle must be at least 1.", "Leave it blank for no fixed interval."))
-    if not has_turnarounds(entry):
-        if duration and entry.blank("turnarounds") and entry.blank("cycle"):
-            problem = f"{plant} has a Duration but neither Turnarounds nor Cycle, so it gets no turnaround."
-            log.warn(
-                entry.fault("duration", problem, "Enter one of them, or Turnarounds 0 if none is meant.")
-            )
-    elif duration == 0 or entry.blank("duration"):
-        problem = f"{plant} has turnarounds, so it needs a Duration of at least 1."
-        log.error(entry.fault("duration", problem, "Enter the weeks that each lasts."))
-    elif duration and len(crew) > 1 and len(crew) != duration:
-        problem = f"Crew has {len(crew)} figures, but a turnaround lasts {count(duration, 'week')}."
-        log.error(entry.fault("crew", problem, "Give one figure for each week, or a single figure for all."))
-
-
-def _check_timing(entry: RowEntry, log: Log) -> None:
-    earliest = entry["earliest_start"]
-    latest = entry["latest_start"]
-    last = entry["last_turnaround"]
-    if earliest is not None and latest is not None and earliest > latest:
-        problem = f"Latest start is before Earliest start (week {earliest})."
-        log.error(entry.fault("latest_start", problem, "Swap or correct the two."))
-    if entry["cycle_tolerance"] and entry.blank("cycle"):
-        log.warn(entry.fault("cycle_tolerance", "There is no Cycle, so this has no effect."))
-    if last is not None and last > 0:
-        problem = f"Last turnaround is week {last}, but it must be before the horizon."
-        log.error(
-            entry.fault(
-                "last_turnaround", problem, "Enter 0 or less (-10 is 11 weeks before week 1), or a date."
-            )
-        )
-    elif last is not None and entry["cycle"] and has_turnarounds(entry):
-        due = last + entry["cycle"] + (entry["cycle_tolerance"] or 0)
-        if due < 1:
-            problem = (
-                f"{entry['plant']} is overdue: its turnaround was due {count(1 - due, 'week')} before the "
-                "horizon. It starts as its window allows."
-            )
-            log.warn(entry.fault("last_turnaround", problem, "Set Latest start to bring it forward."))
-
-
-def _check_rule(entry: RowEntry, horizon: Horizon | None, log: Log) -> None:
-    first = entry["from_week"]
-    if entry["rule"] != "fixed":
-        if first is not None:
-            entry.values["from_week"] = max(first, 1)
-    elif first is None:
-        log.error(entry.fault("from_week", "A fixed rule needs a From week.", "Enter the week of the start."))
-    elif horizon and not 1 <= first <= horizon.weeks:
-        problem = f"A turnaround cannot be fixed in week {first}, outside the horizon."
-        log.error(entry.fault("from_week", problem, f"Enter a week from 1 to {horizon.weeks}."))
-    if entry["limit"] is not None and entry["rule"] != "apart":
-        log.warn(entry.fault("limit", "Only an “apart” rule has a Limit, so this has no effect."))
+def _check_label(entries: list[RowEntry], name: str, owner: str, log: Log) -> None:
+    """A Type, Site or Asset holds for all the rows of one key."""
+    labelled = sorted((entry for entry in entries if entry[name]), key=lambda entry: entry.dated)
+    for entry in labelled[1:]:
+        if entry.dated and entry[name] != (first := labelled[0])[name]:
+            problem = f"{owner} has one {name.capitalize()}, and row {first.row} says “{first[name]}”."
+            log.error(entry.fault(name, problem, "Leave it blank here."))
 
 
 def _check_routes(entries: list[RowEntry], log: Log) -> None:

@@ -120,7 +120,9 @@ class Header:
         months = self.sheet.across and "month" not in {
             c.field for c in named_columns(self.cells, self.sheet).values()
         }
-        headers = (months and sum(map(names_month, second.values())) > 1) or named_columns(second, self.sheet)
+        # The word "months" under a header is its unit, not the Months column.
+        named = [each for each in named_columns(second, self.sheet).values() if each.kind != "months"]
+        headers = (months and sum(map(names_month, second.values())) > 1) or named
         if headers and not self._under_keys(second):
             self.above = self.cells
             self.cells = self.cells | second

@@ -1,12 +1,13 @@
 """Which column of the schema a header means."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ..columns import Column, Sheet
-from ..spelling import clean, is_slip, words
+from ..schema import POOL_MARK, TURNAROUNDS, pool_column
+from ..spelling import clean, fold, is_slip, words
 from ..values.units import is_unit, unit_clash
 
 ABBREVIATIONS = {
@@ -98,6 +99,27 @@ def match_header(text: str, sheet: Sheet) -> Match | None:
                 return None  # Capacity (min) is not Capacity.
             unit = f"{unit} %" if "%" in name and "%" not in unit else unit
             return Match(column, unit, rank + bool(unit) + 4 * bool(unit_clash(unit, column)))
+    return None
+
+
+def pool_spellings(pools: Iterable[str]) -> dict[str, str]:
+    """Each pool, under the ways in which a header may name it."""
+    listed = list(pools)
+    return {header_key(pool): pool for pool in reversed(listed)} | {fold(pool): pool for pool in listed}
+
+
+def match_pool(text: str, pools: Mapping[str, str]) -> Match | None:
+    """A header of Turnarounds that names a pool. It may be a column's alias, but not its own header."""
+    text = clean(text)
+    if fold(text).endswith(POOL_MARK):
+        name = text[: -len(POOL_MARK)]
+        return Match(pool_column(pools.get(fold(name), name)), "", 0)
+    if fold(text) in (fold(column.header) for column in TURNAROUNDS.columns):
+        return None
+    for name, unit in [(text, ""), *_name_and_unit(text[:LONGEST_HEADER])]:
+        key = header_key(name)
+        if pool := pools.get(fold(name)) or (key and pools.get(key)):
+            return Match(pool_column(pool), unit, int(bool(unit)))
     return None
 
 

@@ -7,8 +7,9 @@ from functools import lru_cache
 from math import isclose
 from typing import Any
 
+from ..columns import Column
 from ..faults import Fault
-from ..schema import CREWS, MATERIALS, QUOTAS, RISK, RULES
+from ..schema import BUDGETS, CREWS, MATERIALS, QUOTAS, RISK, RULES
 from ..spelling import fold, is_dash
 from ..xlsx.grid import Cells, address, is_number, shown
 from .table_layout import Layout
@@ -17,10 +18,14 @@ TOTAL_WORD = r"(?:(?:grand |sub[- ]?)?totals?|sum|average)"
 TOTAL = re.compile(rf"\W*{TOTAL_WORD}\b\W*(?:of |for )?(.*)|(.*?)\W+{TOTAL_WORD}\W*")
 NOTE = re.compile(r"[*#†(].*|(notes?|sources?|nb|comments?)\b.*|.*(: .*|[.:])|(\S+ ){4}.*")
 # On these, a name alone on its row is more likely an unfinished entry than a section heading.
-WITHOUT_SECTIONS = (CREWS, MATERIALS, QUOTAS, RISK, RULES)
+WITHOUT_SECTIONS = (BUDGETS, CREWS, MATERIALS, QUOTAS, RISK, RULES)
 DOUBTFUL = "it may be a note or a heading, as nothing else is on its row"
 
 Uses = dict[tuple[Any, str], set[str]]  # The sheets that use a name of a kind.
+
+
+def _kind_of_name(column: Column) -> str | None:
+    return "node" if column.names == "stoppable" else column.names
 
 
 def names_in_use(layouts: list[Layout]) -> Uses:
@@ -33,7 +38,7 @@ def names_in_use(layouts: list[Layout]) -> Uses:
             if len({fold(text) for text in row if isinstance(text, str)} - {"-"}) > 1:
                 for heading, text in zip(names, row, strict=True):
                     for name in text.split(";") if isinstance(text, str) else ():
-                        uses[heading.column.names, fold(name)].add(layout.grid.title)
+                        uses[_kind_of_name(heading.column), fold(name)].add(layout.grid.title)
     return uses
 
 
@@ -94,7 +99,7 @@ class RowClassifier:
                 self.sums[position] += value
 
     def _in_use(self, position: int, value: Any) -> set[str]:
-        return self.uses.get((self.columns[position].names, fold(shown(value))), set())
+        return self.uses.get((_kind_of_name(self.columns[position]), fold(shown(value))), set())
 
     def _refuse_data_above(self) -> None:
         """A sort that takes in the header leaves entries above it."""
@@ -130,7 +135,9 @@ class RowClassifier:
             return False
         if not any(position in cells for position in self.keys):
             labelled = any(isinstance(value, str) and _total_of(value) is not None for value in row.values())
-            return labelled or (last and all(self._matching_sums(cells) or [False]))
+            # A budget has no names to tell it by, and may well equal the one above it.
+            adds_up = self.layout.sheet is not BUDGETS and all(self._matching_sums(cells) or [False])
+            return labelled or (last and adds_up)
         for position in self.labels:
             text = cells.get(position)
             subject = _total_of(text) if isinstance(text, str) else None

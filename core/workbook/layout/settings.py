@@ -8,6 +8,7 @@ from .. import limits
 from ..entries import Heading, RowEntry
 from ..faults import Fault, Log, WorkbookError
 from ..schema import FORMAT_VERSION, SETTING_ROWS, SETTINGS
+from ..values.shown_units import parse_shown_in
 from ..values.units import is_unit, says_percent, unit_clash, unit_remedy
 from ..xlsx.grid import Grid, address, is_number, shown
 from .header_rows import header_row, named_columns
@@ -123,4 +124,5 @@ def checked_settings(entry: RowEntry, log: Log) -> Settings:
         entry.discard("start_date")
     values: dict[str, Any] = {"weeks": 1} | entry.values
     values.pop("format_version", None)
+    values["shown_in"] = parse_shown_in(values.get("shown_in", ""))
     return Settings(**values)

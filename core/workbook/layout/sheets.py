@@ -2,7 +2,7 @@
 
 from ..columns import Sheet
 from ..faults import Fault, Log
-from ..schema import FEEDS, GUIDE_TITLE, MATERIALS, SAVED_SCENARIO, SAVED_SHEETS, SHEETS
+from ..schema import FEEDS, GUIDE_TITLE, MATERIALS, PLANTS, SAVED_SCENARIO, SAVED_SHEETS, SHEETS
 from ..spelling import fold, is_slip
 from ..xlsx.grid import Grid
 from ..xlsx.package import Package
@@ -63,8 +63,9 @@ def _lookalike(title: str, named: Sheet | None, grid: Grid, chosen: dict[Sheet, 
     """The table that a sheet most likely holds, and how well it fits."""
     if named and (_fit(grid, named) or (_is_slip(title, named) and header_row(grid, named))):
         return named, 1
-    # By its headers alone, any list of materials or inputs would pass for one of these.
-    candidates = [sheet for sheet in SHEETS if sheet not in (MATERIALS, FEEDS) or heads_figures(grid, sheet)]
+    # By its headers alone, any list of plants, materials or inputs would pass for one of these.
+    plain = (PLANTS, MATERIALS, FEEDS)
+    candidates = [sheet for sheet in SHEETS if sheet not in plain or heads_figures(grid, sheet)]
     likest = max(candidates, key=lambda sheet: (_fit(grid, sheet), sheet not in chosen))
     return likest, _fit(grid, likest)
 

@@ -1,18 +1,18 @@
 """What each column under a header holds, including months across the top."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from ..columns import Column
 from ..entries import Heading, RowEntry
-from ..schema import MONTH
-from ..spelling import clean, is_dash
+from ..schema import MONTH, PLANTS, TURNAROUNDS
+from ..spelling import clean, fold, is_dash
 from ..values.dates import names_month
 from ..values.units import is_unit, says_multiple, says_percent, unit_clash, unit_remedy
-from ..xlsx.grid import Cells, address, shown
+from ..xlsx.grid import Cells, address, is_number, shown
 from .header_rows import Header
-from .headers import Match, header_key, is_remark, match_header
+from .headers import Match, header_key, is_remark, match_header, match_pool, pool_spellings
 from .unknown_columns import report_stray
 
 YEAR = Column("Year", "whole", "The year of a month given by name or number.")
@@ -33,7 +33,8 @@ def _filled(cells: Cells, headings: dict[str, Heading]) -> dict[str, Any]:
 class Layout:
     """One sheet's table."""
 
-    def __init__(self, header: Header) -> None:
+    def __init__(self, header: Header, pools: Iterable[str] = ()) -> None:
+        self.pools = pool_spellings(pools)
         self.header = header
         self.grid = header.grid
         self.sheet = header.sheet
@@ -54,6 +55,11 @@ class Layout:
         present = {*self.headings, *(name for headings in self.months.values() for name in headings)}
         return [column for column in self.sheet.columns if column.required and column.field not in present]
 
+    def names_under(self, field: str) -> list[str]:
+        rows = self._rows.get(self.headings[field].position, ()) if field in self.headings else ()
+        cells = (self.grid.rows[number][self.headings[field].position] for number in rows)
+        return [clean(cell) if isinstance(cell, str) else shown(cell) for cell in cells]
+
     def entries(self, number: int) -> Iterator[RowEntry]:
         """One row's entry, or one for each of its months across the top."""
         cells = self.grid.rows[number]
@@ -70,6 +76,10 @@ class Layout:
 
     def _assign_columns(self) -> None:
         matches = {at: match for at in sorted(self.header.cells) if (match := self._match(at))}
+        if self.sheet is PLANTS and all(match.column.field != "plant" for match in matches.values()):
+            # With no other column of names, Site has always been a name for Plant.
+            sites = [at for at, match in matches.items() if match.column.field == "site"]
+            matches |= {at: Match(PLANTS.by_field["plant"], "", 2) for at in sites}
         for position in sorted(matches, key=lambda at: (at not in self._rows, matches[at].rank)):
             match = matches[position]
             if (first := self.headings.get(match.column.field)) is None:
@@ -91,6 +101,12 @@ class Layout:
             return None
         if self.sheet.across and header_key(text) == "year":
             return Match(YEAR, "", 0)
+        if self.sheet is TURNAROUNDS:
+            if match := match_pool(text, self.pools):
+                return match
+            values = [self.grid.rows[number][position] for number in self._rows.get(position, ())]
+            if fold(text) == "turnarounds" and all(map(is_number, values)):
+                return Match(TURNAROUNDS.by_field["count"], "", 2)
         if match := match_header(text, self.sheet):
             return match
         label = self.header.label_above(position)

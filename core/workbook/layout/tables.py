@@ -7,7 +7,7 @@ from .. import limits
 from ..columns import Sheet
 from ..entries import Tables
 from ..faults import Fault, Log
-from ..schema import RISK, SETTINGS
+from ..schema import CREWS, RISK, SETTINGS, TURNAROUNDS
 from ..xlsx.grid import Grid, address
 from ..xlsx.package import too_many_cells
 from .header_rows import Header, header_row, heads_figures
@@ -19,7 +19,12 @@ from .unknown_columns import column_list
 def find_tables(grids: Mapping[Sheet, Grid], log: Log, tidy: bool = False) -> Tables:
     tables = Tables()
     filled = [(sheet, grid) for sheet, grid in grids.items() if sheet is not SETTINGS and grid.rows]
-    layouts = [layout for sheet, grid in filled if (layout := _layout(sheet, grid, tables, log))]
+    layouts: list[Layout] = []
+    # Crews comes first, as its pools head columns of Turnarounds.
+    for sheet, grid in sorted(filled, key=lambda item: item[0] is not CREWS):
+        pools = layouts[0].names_under("pool") if layouts and sheet is TURNAROUNDS else []
+        if layout := _layout(sheet, grid, pools, tables, log):
+            layouts.append(layout)
     uses = names_in_use(layouts)
     cells = 0
     for layout in layouts:
@@ -33,7 +38,7 @@ def find_tables(grids: Mapping[Sheet, Grid], log: Log, tidy: bool = False) -> Ta
     return tables
 
 
-def _layout(sheet: Sheet, grid: Grid, tables: Tables, log: Log) -> Layout | None:
+def _layout(sheet: Sheet, grid: Grid, pools: list[str], tables: Tables, log: Log) -> Layout | None:
     top = header_row(grid, sheet)
     remedy = f"Head the columns: {column_list(sheet)}."
     if sheet is RISK and not heads_figures(grid, sheet):
@@ -43,7 +48,7 @@ def _layout(sheet: Sheet, grid: Grid, tables: Tables, log: Log) -> Layout | None
         log.error(Fault(grid.title, "", "", "No header row was found.", remedy))
         tables.incomplete.add(sheet)
     else:
-        return Layout(Header(grid, sheet, log, top))
+        return Layout(Header(grid, sheet, log, top), pools)
     return None
 
 

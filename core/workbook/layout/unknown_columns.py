@@ -17,7 +17,7 @@ TIME_HEADERS = set(
 SWITCH_HEADERS = set(
     map(header_key, ["active", "include", "included", "enabled", "exclude", "in use", "status"])
 )
-TIME_FIELDS = {"month", "from_week", "to_week"}
+TIME_FIELDS = {"month", "months", "from_week", "to_week"}
 
 
 def column_list(sheet: Sheet) -> str:

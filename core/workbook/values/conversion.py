@@ -1,7 +1,7 @@
 """Turns cells into values of their column's kind, or into faults."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from datetime import date, datetime, timedelta
 from math import inf, isfinite
 from typing import Any
@@ -14,7 +14,7 @@ from ..faults import Log
 from ..layout.headers import header_key
 from ..spelling import clean, fold, is_dash, offer
 from ..xlsx.grid import Percent, Sum, Unusable, is_number, shown
-from .dates import SERIALS, counted, date_readings, month_of_horizon, month_of_year
+from .dates import SERIALS, counted, date_readings, month_of_horizon, month_of_year, months_of_year
 from .locale_inference import habits_of
 from .numbers import parse_figure
 from .units import says_percent, unit_clash, unit_remedy
@@ -46,15 +46,19 @@ class Converter:
         self._weeks: dict[date, int] = {}
         self._readers: dict[str, Callable[[Any, Heading], Any]] = {
             "name": self._name, "names": self._names, "text": self._text, "choice": self._choice,
-            "number": self._number, "share": self._number, "whole": self._whole, "week": self._week,
+            "number": self._number, "share": self._share, "whole": self._whole, "week": self._week,
             "month": self._month, "date": self._start_date, "crew": self._crew,
-            "month length": self._month_length,
+            "month length": self._month_length, "months": self._months, "year": self._year,
         }  # fmt: skip
 
-    def convert(self, entry: RowEntry) -> None:
+    def convert(self, entry: RowEntry, only: Container[str] | None = None) -> None:
         self.entry = entry
+        # On Budgets the Year is a value; elsewhere it is part of the Month.
+        dates_month = "year" in entry.raw and not (
+            "year" in entry.headings and entry.headings["year"].column.kind == "year"
+        )
         for name, raw in entry.raw.items():
-            if name == "year":
+            if (name == "year" and dates_month) or (only is not None and name not in only):
                 continue
             self.field = name
             heading = entry.headings[name]
@@ -67,7 +71,7 @@ class Converter:
                 entry.discard(name)
                 if error.args:
                     self.log.error(entry.fault(name, *error.args))
-        if "year" in entry.raw and entry.blank("month") and not is_dash(entry.raw["year"]):
+        if dates_month and entry.blank("month") and not is_dash(entry.raw["year"]):
             entry.discard("month")
             self.log.error(entry.fault("year", "A Year needs a Month beside it.", "Give each month a row."))
 
@@ -173,6 +177,33 @@ class Converter:
 
     def _whole(self, raw: Any, heading: Heading) -> int:
         return _rounded(self._number(raw, heading), heading.column, LARGEST_COUNT)
+
+    def _share(self, raw: Any, heading: Heading) -> float | tuple[float, ...]:
+        if not (heading.column.profile and isinstance(raw, str) and "+" in raw.strip()[1:]):
+            return self._number(raw, heading)
+        try:
+            return tuple(self._number(_plain(part), heading) for part in raw.split("+"))
+        except CellError as error:
+            raise CellError(error.args[0], "Enter one share as 50%, or one a week as 50%+100%+30%.") from None
+
+    def _months(self, raw: Any, _: Heading) -> tuple[int, ...] | None:
+        if isinstance(raw, str) and fold(raw) in (*EVERY_MONTH, "all year"):
+            return None
+        if not isinstance(raw, str) or not (months := months_of_year(raw)):
+            remedy = "Name them, as in Jun-Sep or Jan; Jul. For one year only, use From week and To week."
+            raise CellError("These are not months of every year.", remedy)
+        return months
+
+    def _year(self, raw: Any, _: Heading) -> int | None:
+        if isinstance(raw, date):
+            return raw.year
+        if fold(shown(raw)) in ("all", "every", "all years", "every year", "each year"):
+            return None
+        if (year := counted(shown(raw), "year|y")) is None or not 1 <= year <= LATEST_DAY.year:
+            raise CellError(
+                "This is not a year.", "Enter one such as 2027, or leave it blank for every year."
+            )
+        return year
 
     def _crew(self, raw: Any, heading: Heading) -> tuple[float, ...]:
         if isinstance(raw, Sum):

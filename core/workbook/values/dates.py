@@ -18,6 +18,25 @@ def month_of_year(text: str) -> int | None:
     return MONTHS.get(fold(text).rstrip("."))
 
 
+def months_of_year(text: str) -> tuple[int, ...]:
+    """The months in "Jun-Sep", "Dec to Feb", "Jan; Jul" or "Q3". None at all if any part is unclear."""
+    months: set[int] = set()
+    for part in filter(str.strip, re.split(r"[;,&+\n]| and ", fold(text.replace("\n", ";")))):
+        ends = [_month_range(end.strip()) for end in re.split(r"-| to | through | until ", part)]
+        if len(ends) > 2 or not all(ends):
+            return ()
+        first = ends[0][0]
+        months.update((first + step - 1) % 12 + 1 for step in range((ends[-1][-1] - first) % 12 + 1))
+    return tuple(sorted(months))
+
+
+def _month_range(text: str) -> range:
+    if quarter := re.fullmatch("q([1-4])", text):
+        return range(3 * int(quarter[1]) - 2, 3 * int(quarter[1]) + 1)
+    month = month_of_year(text)
+    return range(month, month + 1) if month else range(0)
+
+
 def counted(text: str, prefixes: str) -> int | None:
     """The number in "week 5", "W5" or "5"."""
     match = re.fullmatch(rf"(?:(?:{prefixes})\.? ?)?(-?\d{{1,6}})(?:[.,]00?)?", fold(text))

@@ -50,6 +50,8 @@ def _only(choices: set[str]) -> str | None:
 
 def _plain_size(value: Any) -> float:
     """The size of a figure that carries no per cent sign of its own."""
+    if isinstance(value, str) and "+" in value.strip()[1:]:
+        return max(map(_plain_size, value.split("+")))
     if isinstance(value, str) and (figure := parse_figure(value)) and not says_percent(figure.unit):
         return min(figure.readings.values())
     return value if is_number(value) and not isinstance(value, Percent) else 0

@@ -15,7 +15,7 @@ from ...domain.network import Network
 from ...domain.scenario import Scenario
 from ...domain.schedule import Starts
 from ..columns import Column, Sheet
-from ..schema import DEMAND, FORMAT_VERSION, SAVED_SCENARIO, SAVED_SCHEDULE, SAVED_SHEETS, SETTINGS, SHEETS
+from ..schema import FORMAT_VERSION, SAVED_SCENARIO, SAVED_SCHEDULE, SAVED_SHEETS, SETTINGS, SHEETS
 from .rows import Rows, scenario_rows, schedule_rows, sheet_rows
 from .saving import put_text
 
@@ -29,7 +29,7 @@ def write_workbook(
 ) -> bytes:
     book = Workbook(write_only=True)
     add_network(book, network)
-    _add_saved(book, scenario, schedule)
+    _add_saved(book, network, scenario, schedule)
     return to_bytes(book)
 
 
@@ -40,7 +40,7 @@ def add_inputs(book: Workbook, network: Network, scenario: Scenario | None, sche
         if page.title.casefold() in reserved:
             page.title = f"{page.title} report"
     add_network(book, network)
-    _add_saved(book, scenario or Scenario(), schedule)
+    _add_saved(book, network, scenario or Scenario(), schedule)
 
 
 def add_network(book: Workbook, network: Network, every_column: bool = False) -> None:
@@ -53,15 +53,17 @@ def add_input_table(
 ) -> None:
     if sheet is SETTINGS:
         rows = [*rows, ["Format version", FORMAT_VERSION]]
-    if rows or even_empty or sheet is DEMAND:
+    if rows or even_empty:
         _add_table(book, sheet.title, columns, rows)
 
 
-def _add_saved(book: Workbook, scenario: Scenario | None, schedule: Starts | None) -> None:
+def _add_saved(book: Workbook, network: Network, scenario: Scenario | None, schedule: Starts | None) -> None:
     if scenario is not None:
         _add_table(book, SAVED_SCENARIO.title, SAVED_SCENARIO.columns, scenario_rows(scenario))
     if schedule is not None:
-        _add_table(book, SAVED_SCHEDULE.title, SAVED_SCHEDULE.columns[:2], schedule_rows(schedule))
+        fields = "name" if network.turnarounds else "plant", "start_week"
+        columns = [SAVED_SCHEDULE.by_field[field] for field in fields]
+        _add_table(book, SAVED_SCHEDULE.title, columns, schedule_rows(schedule))
 
 
 def _add_table(book: Workbook, title: str, columns: Sequence[Column], rows: Rows) -> None:

@@ -7,10 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from ...domain.horizon import MONTH_NAMES
 from ...domain.network import Network, Settings
 from ...domain.scenario import Scenario
 from ..columns import Column, Sheet
-from ..schema import SETTING_ROWS, SETTINGS, SHEETS
+from ..layout.headers import match_header
+from ..records import record_values
+from ..schema import SETTING_ROWS, SETTINGS, SHEETS, TURNAROUNDS, pool_column
+from ..values.shown_units import shown_in_text
 
 Rows = list[list[Any]]
 
@@ -31,23 +35,58 @@ def sheet_rows(network: Network, sheet: Sheet, every_column: bool = False) -> tu
     """The columns in use, and the rows under them."""
     if sheet is SETTINGS:
         return list(sheet.columns), _setting_rows(network.settings, every_column)
-    records = getattr(network, sheet.field)
-    columns = [
-        column
-        for column in sheet.columns
-        if every_column or column.required or any(getattr(row, column.field) is not None for row in records)
-    ]
-    return columns, [[cell_value(getattr(row, column.field)) for column in columns] for row in records]
+    records = [record_values(row) for row in getattr(network, sheet.field)]
+    used = {name for values in records for name, value in values.items() if value is not None}
+    offered = [*sheet.columns, *(pool_columns(network) if sheet is TURNAROUNDS else ())]
+    columns = [column for column in offered if every_column or column.required or column.field in used]
+    return columns, [[_column_value(values.get(each.field), each) for each in columns] for values in records]
+
+
+def pool_columns(network: Network) -> list[Column]:
+    listed = [row.pool for row in network.crews]
+    needed = [pool for row in network.turnarounds for pool, _ in row.pools]
+    return [headed_pool(pool, pool in listed) for pool in dict.fromkeys([*listed, *needed])]
+
+
+def headed_pool(pool: str, listed: bool = True) -> Column:
+    """The header is marked as a pool's where its name alone would not be read as one."""
+    return pool_column(pool, marked=not listed or match_header(pool, TURNAROUNDS) is not None)
+
+
+def _column_value(value: Any, column: Column) -> Any:
+    if column.kind == "months" and value:
+        return _months_text(value)
+    if column.kind == "share" and isinstance(value, tuple) and len(value) > 1:
+        return "+".join(map(_share_text, value))
+    return cell_value(value)
+
+
+def _share_text(share: float) -> str:
+    percent = round(share * 100, 1)
+    return f"{percent:g}%" if float(f"{percent / 100:.15g}") == share else repr(float(share))
+
+
+def _months_text(months: tuple[int, ...]) -> str:
+    """Runs of months, which may pass the year's end: Dec-Feb; Jul."""
+    runs = []
+    for first in [month for month in sorted(months) if (month - 2) % 12 + 1 not in months] or [1]:
+        last = first
+        while (following := last % 12 + 1) in months and following != first:
+            last = following
+        runs.append("-".join(MONTH_NAMES[month - 1][:3] for month in dict.fromkeys((first, last))))
+    return "; ".join(runs)
 
 
 def _setting_rows(settings: Settings, every_setting: bool) -> Rows:
     defaults = {field.name: field.default for field in fields(settings)}
     rows = []
     for column in SETTING_ROWS.columns:
-        if column.field in defaults:
+        if column.field in defaults and column.field != "shown_in":
             value = getattr(settings, column.field)
             if every_setting or value != defaults[column.field]:
                 rows.append([column.header, None if value == "" else cell_value(value)])
+    if settings.shown_in:
+        rows.append([SETTING_ROWS.by_field["shown_in"].header, shown_in_text(settings.shown_in)])
     return rows
 
 
@@ -63,6 +102,12 @@ def _controls(scenario: Scenario) -> Iterator[tuple[Any, ...]]:
     yield "Storage %", None, scenario.storage
     yield "Price %", None, scenario.price
     yield "Demand %", None, scenario.demand
+    if scenario.feed_price != 100:
+        yield "Feed price %", None, scenario.feed_price
+    if scenario.budget != 100:
+        yield "Budget %", None, scenario.budget
+    if scenario.keep_approved:
+        yield "Keep approved starts", None, 1
     yield from (("Pool size", pool, size) for pool, size in scenario.pools)
     yield from (("Only type", name) for name in scenario.only)
     yield from (("Pin", pin.plant, None, pin.week) for pin in scenario.pins)
@@ -73,7 +118,7 @@ def _controls(scenario: Scenario) -> Iterator[tuple[Any, ...]]:
 
 
 def schedule_rows(schedule: Mapping[str, Sequence[int]]) -> Rows:
-    return [[plant, int(start)] for plant, starts in schedule.items() for start in starts]
+    return [[name, int(start)] for name, starts in schedule.items() for start in starts]
 
 
 def input_tables(network: Network) -> dict[str, pd.DataFrame]:

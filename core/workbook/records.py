@@ -1,0 +1,39 @@
+"""Between the values of a table's rows and the records of a network."""
+
+from typing import Any
+
+from ..domain.network import Network, Row, Settings, TurnaroundRow
+from .columns import Sheet
+from .entries import RowEntry, Tables
+from .schema import CREWS, POOL_FIELD, TABLES
+
+
+def build_network(settings: Settings, tables: Tables) -> Network:
+    pools = dict.fromkeys(entry["pool"] for entry in tables[CREWS])
+    order = {pool: position for position, pool in enumerate(pools)}
+    records = {sheet.field: tuple(_record(sheet, each, order) for each in tables[sheet]) for sheet in TABLES}
+    return Network(settings=settings, **records)
+
+
+def pool_fields(entry: RowEntry) -> dict[str, str]:
+    """By pool, the field of each pool's column that a row of Turnarounds fills."""
+    return {name.removeprefix(POOL_FIELD): name for name in entry.values if name.startswith(POOL_FIELD)}
+
+
+def record_values(row: Row) -> dict[str, Any]:
+    """By the fields of its sheet's columns."""
+    if isinstance(row, TurnaroundRow):
+        return vars(row) | {f"{POOL_FIELD}{pool}": workers for pool, workers in row.pools}
+    return vars(row)
+
+
+def _record(sheet: Sheet, entry: RowEntry, pool_order: dict[str, int]) -> Any:
+    values = dict(entry.values)
+    if float(values.get("duration", 0.5)).is_integer():
+        values["duration"] = int(values["duration"])
+    if sheet.record is TurnaroundRow:
+        fields = pool_fields(entry)
+        # The order of the columns must not make a different network.
+        pools = sorted(fields, key=lambda pool: (pool_order.get(pool, len(pool_order)), pool))
+        values["pools"] = tuple((pool, values.pop(fields[pool])) for pool in pools)
+    return sheet.record(row=entry.row, **values)
