@@ -1,40 +1,113 @@
-"""A plan as tables for people. Weekly ones have a row for each item and a column for each week."""
+"""A plan as tables for people, in the user's units.
 
+Weekly ones have a row for each item and a column for each week.
+"""
+
+import math
 from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..domain import measures
-from ..domain.case import Case
-from ..domain.measures import by_month, share, unit
-from ..domain.plan import COMPONENTS, Result, plan_of
-from ..domain.schedule import Schedule, Starts
+from ..domain.case import Case, Table
+from ..domain.display import amount_unit, cost_unit, duration_unit, rate_unit
+from ..domain.measures import by_month, share
+from ..domain.network import ShownUnit
+from ..domain.plan import COMPONENTS, Result, plan_of, schedule_of
+from ..domain.schedule import Occurrence, Schedule, Starts
+
+_ALWAYS = ("Plant", "Type", "Turnaround", "Start week", "End week", "Weeks", "Month", "Workers", "Crew pool")
+
+
+def occurrence_days(case: Case, occurrence: Occurrence) -> tuple[date, date] | None:
+    """Its first and last day, a part week taking its share of the days. None without a Start date."""
+    weeks = (occurrence.start, occurrence.end, occurrence.end + 1)
+    first, last_week, following = map(case.horizon.date_of_week, weeks)
+    if first is None or last_week is None or following is None:
+        return None
+    days = math.ceil(round((following - last_week).days * occurrence.turnaround.last_part, 4))
+    return first, last_week + timedelta(days=max(days, 1) - 1)
+
+
+def due_week(schedule: Schedule, occurrence: Occurrence) -> int | None:
+    if occurrence.under_way:
+        return None
+    turnaround = occurrence.turnaround
+    return turnaround.terms.due(schedule[turnaround.name], occurrence.number - 1)
+
+
+def in_order(schedule: Schedule) -> list[Occurrence]:
+    """As the rows of `schedule_table`."""
+    return sorted(schedule.occurrences, key=lambda each: (each.start, each.turnaround.name))
 
 
 def schedule_table(case: Case, schedule: Starts) -> pd.DataFrame:
-    """One row for each turnaround, earliest first."""
-    columns = ["Plant", "Type", "Turnaround", "Start week", "End week", "Weeks", "Month", "First day"]
-    rows = [
-        (
-            each.turnaround.name,
-            case.plant(each.turnaround.name).type,
-            each.number,
-            each.start,
-            each.end,
-            each.turnaround.duration,
-            case.horizon.month_of_week(min(max(each.start, 1), case.weeks)).label,
-            case.horizon.date_of_week(each.start),
-            max(each.turnaround.workers),
-            "; ".join(each.turnaround.crews),
-        )
-        for each in Schedule(case, schedule).occurrences
-    ]
-    table = pd.DataFrame(rows, columns=[*columns, "Workers", "Crew pool"])
-    if case.horizon.settings.start_date is None:
-        table = table.drop(columns="First day")
-    return table.sort_values(["Start week", "Plant"], ignore_index=True)
+    """One row for each turnaround, earliest first. Columns that would say nothing are left out.
+
+    Turnaround is its number in its series, and 0 for one that is under way in week 1.
+    """
+    planned = Schedule(case, schedule)
+    rows = [_schedule_row(case, planned, each) for each in in_order(planned)]
+    if not rows:
+        dates = ["First day"] if case.horizon.settings.start_date else []
+        return pd.DataFrame(columns=[*_ALWAYS[:-2], *dates, *_ALWAYS[-2:]])
+    table = pd.DataFrame(rows)
+    silent = [name for name in table if name not in _ALWAYS and all(row[name] in (None, "") for row in rows)]
+    if (table["Name"] == table["Plant"]).all():
+        silent.append("Name")
+    if duration_unit(case).size == 1 and all(each.last_part == 1 for each in case.turnarounds.values()):
+        silent.append(f"Duration ({duration_unit(case).label})")
+    weeks = dict.fromkeys(("Approved week", "Due week", "Slack (weeks)"), "Int64")
+    return table.astype(weeks).drop(columns=silent)
+
+
+def _schedule_row(case: Case, schedule: Schedule, occurrence: Occurrence) -> dict[str, Any]:
+    turnaround = occurrence.turnaround
+    horizon = case.horizon
+    first, last = occurrence_days(case, occurrence) or (None, None)
+    due = due_week(schedule, occurrence)
+    duration = duration_unit(case)
+    cost = cost_unit(case)
+    return {
+        "Name": turnaround.name,
+        "Plant": "; ".join(turnaround.losses),
+        "Type": "; ".join(dict.fromkeys(map(case.type_of, turnaround.losses))),
+        "Kind": turnaround.kind,
+        "Site": case.site_of(turnaround),
+        "Turnaround": occurrence.number,
+        "Start week": occurrence.start,
+        "End week": occurrence.end,
+        "Weeks": turnaround.duration,
+        f"Duration ({duration.label})": round(turnaround.length / duration.size, 6),
+        "Month": horizon.month_of_week(min(max(occurrence.start, 1), case.weeks)).label,
+        "First day": first,
+        "Last day": last,
+        "Workers": max(turnaround.workers),
+        "Crew pool": "; ".join(
+            [pool for pool, crew in turnaround.crews.items() if any(crew)] or turnaround.crews
+        ),
+        f"Cost with wages ({cost.label})": float(occurrence.spending(case).sum()) / cost.size,
+        "Approved week": turnaround.terms.approved if occurrence.number == 1 else None,
+        "Due week": due,
+        "Due date": None if due is None else horizon.date_of_week(due),
+        "Slack (weeks)": None if due is None else due - occurrence.start,
+        "Note": occurrence_note(case, occurrence),
+    }
+
+
+def occurrence_note(case: Case, occurrence: Occurrence) -> str:
+    terms = occurrence.turnaround.terms
+    on_approved = occurrence.number == 1 and occurrence.start == terms.approved
+    notes = {
+        "Under way at the start": occurrence.under_way,
+        "Frozen": on_approved and occurrence.start <= terms.frozen_until,
+        "Runs past the end": occurrence.end > case.weeks,
+    }
+    return "; ".join(note for note, holds in notes.items() if holds)
 
 
 def profit_parts(result: Result) -> dict[str, float]:
@@ -57,19 +130,22 @@ def sales_by_month(result: Result) -> pd.DataFrame:
     case = result.case
     plan = plan_of(result)
     months = case.horizon.months
-    wanted = np.array([demand.quantity for demand in case.demands]).ravel()
-    short = by_month(case, plan.shortage).ravel()
+    units = [amount_unit(case, demand.material) for demand in case.demands]
+    wanted = _shown(
+        np.reshape([demand.quantity for demand in case.demands], (-1, len(months))), units
+    ).ravel()
+    short = _shown(by_month(case, plan.shortage), units).ravel()
     return pd.DataFrame(
         {
             "Market": [demand.market for demand in case.demands for _ in months],
             "Material": [demand.material for demand in case.demands for _ in months],
-            "Unit": [unit(case, demand.material) for demand in case.demands for _ in months],
+            "Unit": [unit.label for unit in units for _ in months],
             "Month number": [month.number for month in months] * len(case.demands),
             "Month": [month.label for month in months] * len(case.demands),
             "Demand": wanted,
             "Served": wanted - short,
             "Short": short,
-            "Excess": by_month(case, plan.excess).ravel(),
+            "Excess": _shown(by_month(case, plan.excess), units).ravel(),
         }
     )
 
@@ -85,31 +161,29 @@ def sales_totals(result: Result) -> pd.DataFrame:
 def quota_use(result: Result) -> pd.DataFrame:
     case = result.case
     delivered = by_month(case, plan_of(result).delivery)
-    rows = [
-        (
-            quota.name,
-            unit(case, *(case.demands[member].material for member in members)),
-            month.number,
-            month.label,
-            float(delivered[list(members), month.number - 1].sum()),
-            limit if np.isfinite(limit) else np.nan,
-        )
-        for quota in case.quotas
-        for month, members, limit in zip(case.horizon.months, quota.demands, quota.limit, strict=True)
-    ]
+    rows = []
+    for quota in case.quotas:
+        unit = amount_unit(case, *{case.demands[each].material for month in quota.demands for each in month})
+        for month, members, limit in zip(case.horizon.months, quota.demands, quota.limit, strict=True):
+            amount = float(delivered[list(members), month.number - 1].sum())
+            most = limit if np.isfinite(limit) else np.nan
+            rows.append(
+                (quota.name, unit.label, month.number, month.label, amount / unit.size, most / unit.size)
+            )
     return pd.DataFrame(rows, columns=["Quota", "Unit", "Month number", "Month", "Delivered", "Limit"])
 
 
 def flow_totals(result: Result) -> pd.DataFrame:
     """One row for each material on each route, in the order of `Case.legs`."""
     case = result.case
-    flow = plan_of(result).flow
+    units = [amount_unit(case, leg.material) for leg in case.legs]
+    flow = _shown(plan_of(result).flow, units)
     return pd.DataFrame(
         {
             "From": [leg.route.origin for leg in case.legs],
             "To": [leg.route.destination for leg in case.legs],
             "Material": [leg.material for leg in case.legs],
-            "Unit": [unit(case, leg.material) for leg in case.legs],
+            "Unit": [unit.label for unit in units],
             "Total": flow.sum(axis=1),
             "Busiest week": flow.max(axis=1),
         }
@@ -119,7 +193,7 @@ def flow_totals(result: Result) -> pd.DataFrame:
 def flows(result: Result) -> pd.DataFrame:
     """Routes that the plan never uses are left out."""
     totals = flow_totals(result).drop(columns="Busiest week")
-    table = pd.concat([totals, _weeks(result.case, plan_of(result).flow)], axis=1)
+    table = _with_rates(result.case, totals, plan_of(result).flow)
     return table[table["Total"] > 0]
 
 
@@ -139,38 +213,83 @@ def production(result: Result) -> pd.DataFrame:
         ),
     ]
     series.sort(key=lambda item: item[0][0])
-    labels = [(*key, unit(case, key[2]), float(row.sum())) for key, row in series]
-    return _weekly(case, ["Place", "What", "Material", "Unit", "Total"], labels, [row for _, row in series])
+    units = {material: amount_unit(case, material) for (*_, material), _ in series}
+    labels = [(*key, units[key[2]].label, float(row.sum()) / units[key[2]].size) for key, row in series]
+    totals = pd.DataFrame(labels, columns=["Place", "What", "Material", "Unit", "Total"])
+    return _with_rates(case, totals, np.reshape([row for _, row in series], (-1, case.weeks)))
 
 
 def utilisation(result: Result) -> pd.DataFrame:
-    """The share of each plant's full capacity in use, so a turnaround counts as idle."""
+    """The share of each plant's full capacity in use, so a turnaround counts as idle.
+
+    A plant that has only a Margin processes nothing, and is left out.
+    """
     case = result.case
     used = measures.throughput(case, plan_of(result))
     full = measures.capacity(case)
     averages = share(used.sum(axis=1), full.sum(axis=1))
     labels = [(plant.name, plant.type, mean) for plant, mean in zip(case.plants, averages, strict=True)]
-    return _weekly(case, ["Plant", "Type", "Average"], labels, share(used, full))
+    table = _weekly(case, ["Plant", "Type", "Average"], labels, share(used, full))
+    fed = {feed.plant for feed in case.feeds}
+    kept = [index for index, plant in enumerate(case.plants) if plant.name in fed or not plant.margin.any()]
+    return table.iloc[kept]
+
+
+def availability(result: Result) -> pd.DataFrame:
+    """The share that turnarounds leave of each plant and asset that they can stop."""
+    case = result.case
+    left = dict(sorted(schedule_of(result).availability.items()))
+    labels = [(asset, case.type_of(asset), float(weekly.mean())) for asset, weekly in left.items()]
+    return _weekly(case, ["Plant or asset", "Type", "Average"], labels, list(left.values()))
 
 
 def stocks(result: Result) -> pd.DataFrame:
     case = result.case
+    units = [amount_unit(case, tank.material) for tank in case.tanks]
     labels = [
-        (tank.node, tank.material, unit(case, tank.material), tank.maximum.max(), tank.opening)
-        for tank in case.tanks
+        (tank.node, tank.material, unit.label, tank.maximum.max() / unit.size, tank.opening / unit.size)
+        for tank, unit in zip(case.tanks, units, strict=True)
     ]
-    return _weekly(case, ["Place", "Material", "Unit", "Maximum", "Opening"], labels, plan_of(result).stock)
+    columns = ["Place", "Material", "Unit", "Maximum", "Opening"]
+    return _weekly(case, columns, labels, _shown(plan_of(result).stock, units))
 
 
 def crew_table(case: Case, schedule: Starts) -> pd.DataFrame:
-    """One row for each pool and week. The limit is NaN where there is none."""
-    load = Schedule(case, schedule).crew_load
-    rows = [
-        (pool.name, week, case.horizon.month_of_week(week).label, busy, size if np.isfinite(size) else np.nan)
+    """One row for each pool and week. The Limit is the pool's Size, and NaN where there is none."""
+    planned = Schedule(case, schedule)
+    weeks = range(1, case.weeks + 1)
+    months = [case.horizon.month_of_week(week).label for week in weeks]
+    pools = [
+        pd.DataFrame(
+            {
+                "Pool": pool.name,
+                "Week": weeks,
+                "Month": months,
+                "Workers": planned.crew_load[pool.name],
+                "Limit": pool.size,
+                "Extra hires": planned.extra_hires[pool.name],
+                "Most with extras": pool.size + pool.extra,
+            }
+        )
         for pool in case.pools
-        for week, (busy, size) in enumerate(zip(load[pool.name], pool.size, strict=True), 1)
     ]
-    return pd.DataFrame(rows, columns=["Pool", "Week", "Month", "Workers", "Limit"])
+    table = pd.concat(pools, ignore_index=True).replace(np.inf, np.nan)
+    can_hire = any(pool.extra.any() for pool in case.pools)
+    return table if can_hire else table.drop(columns=["Extra hires", "Most with extras"])
+
+
+def _shown(values: Table, units: Sequence[ShownUnit]) -> Table:
+    """Each row in its own unit."""
+    return values / np.array([unit.size for unit in units]).reshape(-1, 1)
+
+
+def _with_rates(case: Case, totals: pd.DataFrame, values: Table) -> pd.DataFrame:
+    """Adds the weeks. Where the user gave rates, such as kb/d, they are in those, and a column says so."""
+    units = {material: rate_unit(case, material) for material in totals["Material"]}
+    rates = [units[material] for material in totals["Material"]]
+    if any(rate.label != f"{amount} a week" for rate, amount in zip(rates, totals["Unit"], strict=True)):
+        totals = totals.assign(**{"Weeks are in": [rate.label for rate in rates]})
+    return pd.concat([totals, _weeks(case, _shown(values, rates))], axis=1)
 
 
 def _weekly(
