@@ -21,7 +21,7 @@ def read_file(path: str | Path, most_bytes: int) -> bytes:
                 "Close it in Excel, or save a copy, and try again.",
             ) from None
         if os.path.isdir(path):
-            raise refusal(f"Could not open {path!s}: it is a folder.", "Name the workbook inside it.") from None
+            raise refusal(f"Could not open {path!s}: it is a folder.", "Name a workbook.") from None
         remedy = "Check the file's name."
         if error.errno == errno.EACCES:
             remedy = "Close it if it is open in Excel, and check that you may read it."
