@@ -1,5 +1,6 @@
 """What the server does around Streamlit: it starts workers, knows browsers again, and guards downloads."""
 
+import logging
 import re
 import threading
 from collections.abc import AsyncIterator
@@ -93,6 +94,10 @@ def _foreign(headers: Headers) -> bool:
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
+    # A poll that crosses a redraw is harmless, but Streamlit would report each in the terminal.
+    logging.getLogger("streamlit.runtime.app_session").addFilter(
+        lambda record: "does not exist anymore" not in str(record.msg)
+    )
     threading.Thread(target=_get_ready, daemon=True).start()
     yield
     server.stop()

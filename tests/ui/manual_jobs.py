@@ -6,10 +6,13 @@ import pytest
 from turnaround.core.planner import evaluate
 from turnaround.core.workbook import read_workbook
 from turnaround.ui.state import server
+from turnaround.ui.state.fingerprint import fingerprint
 from turnaround.ui.state.session import Session
 from turnaround.ui.state.solves import Solves
 
 from tests.ui.app_driver import MESSY, solved
+
+ANSWERS = {}  # Many tests ask for the same work.
 
 
 class ManualJob:
@@ -49,7 +52,10 @@ class ManualJob:
         self.end(self.plan(**changes))
 
     def run(self):
-        self.end(self.call.function(*self.args, **self.options))
+        key = fingerprint(self.call.function.__name__, self.args, self.options)
+        if key not in ANSWERS:
+            ANSWERS[key] = self.call.function(*self.args, **self.options)
+        self.end(ANSWERS[key])
 
     def end(self, result):
         self.state, self.result = "done", result

@@ -10,6 +10,7 @@ import pandas as pd
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.scenario import Scenario
+from turnaround.core.solve.effort import Effort
 from turnaround.core.workbook import Fault, Reading, WorkbookError
 from turnaround.core.workbook.editing import Draft, SheetCells
 
@@ -96,7 +97,7 @@ class Session(Steps):
         saved = server.saved_plans(path)
         for solved in saved.values():
             self.solves.add(solved)
-        self._find_own_plan(reading)
+        self._find_own_plan(reading, saved["own"].effort if "own" in saved else None)
         if self.result and not self.solving:
             server.prepare(self.result)
 
@@ -208,9 +209,9 @@ class Session(Steps):
         self.stored_edits = {}
         self._draft = None
 
-    def _find_own_plan(self, reading: Reading) -> None:
+    def _find_own_plan(self, reading: Reading, effort: Effort | None = None) -> None:
         if reading.schedule is None:
-            request = PlanRequest(reading.scenario, effort=self.effort)
+            request = PlanRequest(reading.scenario, effort=effort or self.effort)
         else:
             request = PlanRequest(reading.scenario, "stored", start=reading.schedule)
         self.own_name = OWN_PLAN if request.free else AS_OPENED

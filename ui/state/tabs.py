@@ -176,9 +176,8 @@ def _arrive(owner: str) -> BrowserTab:
     trouble = None
     if name:
         try:
-            return _from_disk(
-                store, owner, name, connection, own=name == asked or not TAB_NAME.fullmatch(asked)
-            )
+            own = name == asked or not TAB_NAME.fullmatch(asked)
+            return _from_disk(store, owner, name, connection, own)
         except PlannerError as error:
             trouble = (
                 f"Your earlier work could not be brought back. {error} Please upload your workbook again."

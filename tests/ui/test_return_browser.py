@@ -1,0 +1,69 @@
+"""In a real browser: a refresh, a second tab, a killed server, a closed tab, and forgetting."""
+
+from tests.ui.app_driver import MESSY
+from tests.ui.browser import SMALL, chromium, idle, new_tab, upload, visit
+from tests.ui.restartable import RestartableApp, headline, menu_link, slider, slider_value
+
+UPLOAD = MESSY / "title_rows.xlsx"
+
+
+def nudge(tab, key):
+    before = headline(tab)
+    slider(tab, "Price").press(key)
+    tab.wait_for_function("text => document.querySelector('.st-key-headline')?.innerText != text", arg=before)
+    idle(tab)
+
+
+def seen(tab):
+    tab.locator(".st-key-headline").wait_for()
+    idle(tab)
+    return UPLOAD.name in tab.get_by_test_id("stMain").inner_text(), slider_value(tab, "Price"), headline(tab)
+
+
+def test_work_outlasts_a_refresh_a_restart_and_a_closed_tab(tmp_path):
+    with RestartableApp(tmp_path, SMALL) as app, chromium() as browser:
+        first = new_tab(browser)
+        visit(first, app.url, "profit")
+        first.wait_for_url("**/profit?tab=*")
+        menu_link(first, "").click()
+        first.wait_for_url(f"{app.url}/?tab=*")
+        upload(first, UPLOAD)
+        nudge(first, "ArrowRight")
+        mine = seen(first)
+        assert mine[:2] == (True, 101)
+        first.reload()
+        assert seen(first) == mine
+
+        second = first.context.new_page()
+        second.goto(first.url)
+        assert seen(second) == mine
+        nudge(second, "ArrowRight")
+        other = seen(second)
+        assert other[:2] == (True, 102) and second.url != first.url
+
+        assert not app.stop(abruptly=True)
+        first.locator('[data-test-connection-state]:not([data-test-connection-state="CONNECTED"])').wait_for()
+        app.start()
+        for tab in (first, second):
+            tab.locator('[data-test-connection-state="CONNECTED"]').wait_for()
+        assert (seen(first), seen(second)) == (mine, other)
+
+        nudge(second, "ArrowRight")
+        second.close()
+        again = first.context.new_page()
+        again.goto(app.url)
+        assert seen(again)[:2] == (True, 103)
+
+        stranger = new_tab(browser)
+        stranger.goto(first.url)
+        assert seen(stranger)[:2] == (False, 100)
+        with first.expect_download() as download:
+            first.get_by_role("button", name="Export to Excel").click()
+        assert [tab.request.get(download.value.url).status for tab in (stranger, first)] == [404, 200]
+
+        again.get_by_role("button", name="Your stored work").click()
+        again.get_by_role("button", name="Forget it all").click()
+        again.get_by_text("Your work has been deleted").wait_for()
+        first.reload()
+        assert seen(first)[:2] == (False, 100) and not list(tmp_path.rglob("*.tab"))
+        assert not app.stop()
