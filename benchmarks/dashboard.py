@@ -1,4 +1,4 @@
-"""How soon the dashboard answers in a real browser, as shares of one cold solve of the sample in the same run.
+"""How soon the dashboard answers in a real browser, against one cold solve of the sample in the same run.
 
 python -m benchmarks.dashboard. It exits with 1 if a target is missed.
 """

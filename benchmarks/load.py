@@ -1,6 +1,7 @@
 """Eight browsers on different workbooks, with a worker killed and the server killed and restarted midway.
 
-python -m benchmarks.load [--minutes 10]. It starts its own server on 127.0.0.1, and exits with 1 if a check fails.
+python -m benchmarks.load [--minutes 10]. It starts its own server on 127.0.0.1, and exits with 1 if a check
+fails. Pages pass if 95% of them answer in time; the slowest is shown too.
 """
 
 import argparse
@@ -238,15 +239,17 @@ def report(trial: Trial, visitors: int, memory: list[Any], killed: bool, left: i
     times = sorted(seconds for seconds, _ in trial.answers) or [float("nan")]
     slow = [page for seconds, page in trial.answers if seconds > ANSWER_SECONDS]
     usual = times[int(0.95 * (len(times) - 1))]
+    pages = (
+        f"{len(trial.answers)} pages: median {statistics.median(times):.2f} s, 95% within {usual:.2f} s, "
+        f"slowest {times[-1]:.2f} s; {len(slow)} over {ANSWER_SECONDS:g} s {sorted(set(slow))}"
+    )
     checks = {
         f"A worker was killed, and {len(trial.retries)} solves were tried again": killed,
         f"{len(trial.finished)} of {visitors} visitors ended on their plan": len(trial.finished) == visitors,
         f"Work was lost {len(trial.lost)} times": not trial.lost,
         f"Another's work was seen {len(trial.leaked)} times": not trial.leaked,
         f"There were {len(trial.faults)} errors": not trial.faults,
-        f"{len(trial.answers)} pages: median {statistics.median(times):.2f} s, 95% within {usual:.2f} s, slowest "
-        f"{times[-1]:.2f} s; {len(slow)} over {ANSWER_SECONDS:g} s {sorted(set(slow))}": usual
-        <= ANSWER_SECONDS,
+        pages: usual <= ANSWER_SECONDS,
         f"{left} processes were left behind": not left,
     }
     for column, whose in ((1, "the server"), (2, "the server and its workers")):

@@ -15,6 +15,7 @@ from turnaround.core.studies.compare import Move, compare, moves
 from turnaround.core.studies.own_plan import price_schedule, reoptimise
 
 from tests.builders import pool, priced, random_network, refinery, rule, with_rows
+from tests.programme_kit import job_list
 from tests.studies.test_sweep import two_plants
 
 
@@ -189,3 +190,32 @@ def test_format_1_still_opens(tmp_path, monkeypatch):
     assert entry.scenario == Scenario(crew=10, pins=(Pin("A", 1),), blocks=(Block(3, 3, ("B",)),))
     assert entry.figures.schedule == {"A": (1,), "B": (2,)}
     assert [entry.figures.profit, reopen(entry).profit] == pytest.approx([300, 300])
+
+
+def frozen_store(name, tmp_path):
+    return ScenarioStore(path=shutil.copy(Path(__file__).parents[1] / "stores" / name, tmp_path))
+
+
+def version(store):
+    with closing(sqlite3.connect(store.path)) as database:
+        return database.execute("PRAGMA user_version").fetchone()[0]
+
+
+PROGRAMME_SETTINGS = Scenario(feed_price=90, budget=150, keep_approved=True, pins=(Pin("Decoke", 5),))
+
+
+def test_format_1_becomes_format_2_at_the_first_write_and_keeps_its_scenarios(tmp_path):
+    store = frozen_store("format_1.sqlite", tmp_path)
+    before = store.load("Pinned")
+    assert version(store) == 1
+    store.save("Programme", solve(job_list(), PROGRAMME_SETTINGS))
+    assert version(store) == 2 and store.load("Pinned") == before
+    assert store.load("Programme").scenario == PROGRAMME_SETTINGS
+
+
+def test_format_2_still_opens(tmp_path):
+    """The fixture is frozen: never write it again."""
+    entry = frozen_store("format_2.sqlite", tmp_path).load("Programme")
+    assert entry.scenario == PROGRAMME_SETTINGS
+    assert entry.figures.schedule == {"Catalyst": (3,), "Decoke": (5,), "Major": (3,)}
+    assert [entry.figures.profit, reopen(entry).profit] == pytest.approx([1293, 1293])

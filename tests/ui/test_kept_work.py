@@ -11,8 +11,9 @@ from streamlit.testing.v1 import AppTest
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.store.scenarios import ScenarioStore
 from turnaround.core.store.work import WorkStore
-from turnaround.core.workbook import read_workbook
+from turnaround.core.workbook import WorkbookError, read_workbook
 from turnaround.ui.state import server, snapshot, tabs, visitor
+from turnaround.ui.state.session import Rejected
 
 from tests.ui.app_driver import MESSY, checked, page_text, press
 from tests.ui.manual_jobs import run
@@ -171,13 +172,24 @@ def in_the_stored_work_box(at, label):
     return press(at.run(), label)
 
 
-def test_the_work_of_a_closed_tab_can_be_gone_back_to(browser, jobs):
+def test_the_work_on_an_earlier_workbook_can_be_gone_back_to(browser, jobs):
     first = busy_morning(browser, jobs)
-    second = browser.open()
-    work(second).open(read_workbook(UPLOAD), "other.xlsx")
-    browser.connected.remove(tab(first))
-    in_the_stored_work_box(second, "Go back to mine.xlsx, a moment ago")
-    assert work(second).file_name == "mine.xlsx"
+    before = state(work(first))
+    work(first).open(read_workbook(UPLOAD), "other.xlsx")
+    in_the_stored_work_box(first, "Go back to mine.xlsx, a moment ago")
+    assert state(work(first)) == before
+    in_the_stored_work_box(first, "Go back to other.xlsx, a moment ago")
+    assert work(first).file_name == "other.xlsx"
+
+
+def test_an_upload_that_is_still_to_be_mended_is_kept(browser):
+    at = browser.open()
+    data = (MESSY / "three_faults.xlsx").read_bytes()
+    with pytest.raises(WorkbookError) as refusal:
+        read_workbook(data)
+    work(at).rejected = Rejected("faulty.xlsx", data, refusal.value)
+    kept = work(browser.restart(at.run())).rejected
+    assert (kept.file_name, kept.data, vars(kept.error)) == ("faulty.xlsx", data, vars(refusal.value))
 
 
 def test_forgetting_deletes_everything_of_this_owner_in_every_tab(browser, jobs):

@@ -14,8 +14,9 @@ from turnaround.core.store import codec
 from turnaround.core.store.folder import StoreError
 from turnaround.core.store.plans import audited_result, code_version, result_record
 from turnaround.core.store.work import WorkStore, part_name
+from turnaround.core.workbook import WorkbookError
 
-from .session import Notice, Session
+from .session import Notice, Rejected, Session
 from .solves import Solves
 from .tasks import PlanRequest
 
@@ -52,6 +53,7 @@ class Snapshot:
             }
 
         reading = session.reading
+        rejected = session.rejected
         edits = session.edits
         made.document = {
             **{name: getattr(session, name) for name in _PLAIN},
@@ -59,7 +61,9 @@ class Snapshot:
             "network": part(session.network),
             "scenario": session.scenario.to_dict(),
             "reading": reading and [part(reading.network), part(reading, _without_network)],
-            "source": session.source and part(session.source, bytes),
+            "source": part(session.source, bytes) if session.source else None,
+            "rejected": rejected
+            and [rejected.file_name, part(rejected.data, bytes), part(rejected.error, _arguments)],
             "warnings": part(session.warnings),
             "answers": codec.plain(session.answers),
             "notices": [asdict(notice) for notice in session.notices],
@@ -118,6 +122,10 @@ class _Restorer:
                 network, rest = map(self.value, document["reading"])
                 session.reading = replace(rest, network=network)
             session.source = document["source"] and self.store.read_part(document["source"])
+            if document["rejected"]:  # It may be waiting for answers.
+                file_name, data, error = document["rejected"]
+                refusal = WorkbookError(*self.value(error))
+                session.rejected = Rejected(file_name, self.store.read_part(data), refusal)
         except (StoreError, *codec.UNREADABLE):
             text = "The warnings about your workbook could not be brought back. Upload it again to see them."
             session.notify(text, "warning")
@@ -172,6 +180,10 @@ class _Restorer:
 
 def _without_network(reading: Any) -> bytes:
     return codec.dumps(replace(reading, network=None))
+
+
+def _arguments(error: WorkbookError) -> bytes:
+    return codec.dumps([error.faults, error.questions, error.answered])
 
 
 def _record(request: PlanRequest) -> dict[str, Any]:

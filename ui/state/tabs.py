@@ -44,6 +44,7 @@ class BrowserTab:
     seen: float = field(default_factory=time.time)
     saved: Snapshot = field(default_factory=Snapshot)
     stamp: str | None = None  # Of the document that this tab last read or wrote.
+    file_name: str | None = None  # Of that document's workbook.
     renewed: float = 0.0
     trouble: str | None = None  # Why the latest changes are not on disk.
     forgotten: bool = False
@@ -62,7 +63,9 @@ class BrowserTab:
             snapshot = Snapshot.of(self.session, self.saved)
             if snapshot.document == self.saved.document and self._still_stored(store):
                 return
-            if self._taken_on_disk(store):
+            # The work on the workbook before stays under the old name, to be gone back to.
+            other_workbook = self.file_name not in (None, self.session.file_name)
+            if other_workbook or self._taken_on_disk(store):
                 self.rename()
             stamp = secrets.token_hex(8)
             store.write_tab(self.name, {**snapshot.document, "stamp": stamp}, snapshot.parts)
@@ -75,6 +78,7 @@ class BrowserTab:
             return
         self.saved = snapshot
         self.stamp = stamp
+        self.file_name = self.session.file_name
         self.trouble = None
         if self.forgotten:  # By another tab, while this one was writing.
             store.forget()
@@ -85,6 +89,7 @@ class BrowserTab:
                 del _tabs[self.owner, self.name]
             self.name = secrets.token_hex(4)
             self.saved = Snapshot()
+            self.file_name = None
             _tabs[self.owner, self.name] = self
 
     def _still_stored(self, store: WorkStore) -> bool:
@@ -196,6 +201,7 @@ def _carry_on(earlier: BrowserTab, connection: str) -> BrowserTab:
         tab.name = earlier.name
         tab.saved = earlier.saved
         tab.stamp = earlier.stamp
+        tab.file_name = earlier.file_name
         earlier.session.retire()
     _tabs[tab.owner, tab.name] = tab
     return tab
@@ -208,7 +214,9 @@ def _from_disk(store: WorkStore, owner: str, name: str, connection: str, own: bo
     if session.result and not session.pending:
         server.prepare(session.result)
     if own:
-        return BrowserTab(owner, name, session, connection, stamp=document.get("stamp"))
+        return BrowserTab(
+            owner, name, session, connection, stamp=document.get("stamp"), file_name=session.file_name
+        )
     return BrowserTab(owner, secrets.token_hex(4), session, connection)
 
 
@@ -228,5 +236,5 @@ def _untouched(session: Session) -> bool:
         and session.scenario == session.reading.scenario
         and session.effort == "standard"
         and session.baseline_is_own
-        and not (session.history or session.by_hand or session.edits or session.answers)
+        and not (session.history or session.by_hand or session.edits or session.answers or session.rejected)
     )
