@@ -25,12 +25,11 @@ class WarmWorkers:
         modules: Sequence[str] = (),
         *,
         most_bytes: int = WORKER_BYTES,
-        low_priority: bool = False,
     ) -> None:
         self.most = most
         self.modules = modules
         self.most_bytes = most_bytes
-        self.low_priority = low_priority
+        self.low_priority = False
         self._idle: dict[WorkerProcess, int] = {}  # With the bytes that each holds; the longest idle first.
         self._affinities: dict[WorkerProcess, tuple[str, ...]] = {}  # Of every worker; the latest first.
         self._spare = 0

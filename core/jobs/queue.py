@@ -277,9 +277,9 @@ class JobQueue:
         self._running = [job for job in self._running if not job.finished]
         yielding = {job.affinity for job in self._running if job.affinity and job._about_to_yield()}
         for job in list(self._waiting):
-            if len(self._running) >= self.cap:
+            if self._full():
                 return
-            if job.affinity in yielding:
+            if job.affinity in yielding and not self.workers.has(job.affinity):
                 continue
             self._waiting.remove(job)
             job.state = "running"
@@ -287,9 +287,14 @@ class JobQueue:
             self._running.append(job)
             threading.Thread(target=job._run, daemon=True).start()
 
+    def _full(self) -> bool:
+        """A superseded job that is slow to stop keeps nobody waiting, up to a point."""
+        wanted = sum(not job._superseded for job in self._running)
+        return wanted >= self.cap or len(self._running) >= 2 * self.cap
+
     def _place(self, job: Job) -> int:
         with self._lock:
-            queued = job in self._waiting and len(self._running) >= self.cap
+            queued = job in self._waiting and self._full()
             return self._waiting.index(job) + 1 if queued else 0
 
     def _withdraw(self, job: Job, reason: str) -> None:

@@ -61,7 +61,9 @@ def browser(jobs, monkeypatch):
     browser = Browser()
     monkeypatch.setattr(tabs, "_tabs", {})
     monkeypatch.setattr(visitor, "owner", lambda: browser.owner)
-    monkeypatch.setattr(tabs.BrowserTab, "connected", property(browser.connected.__contains__))
+    monkeypatch.setattr(
+        tabs.BrowserTab, "connected", property(lambda tab: tab.connection and tab in browser.connected)
+    )
     return browser
 
 

@@ -67,6 +67,7 @@ def start() -> None:
     code_version()  # Of the code that is loaded, not of any that replaces it on disk later.
     with _lock:
         workers = _queue().workers
+    workers.low_priority = True  # Pages must answer while every core is solving.
     workers.start()
     with suppress(PlannerError):  # The page will say what is wrong with the workbook.
         if own := saved_plans(opening_workbook()).get("own"):

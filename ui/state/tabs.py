@@ -9,6 +9,7 @@ import secrets
 import threading
 import time
 from dataclasses import dataclass, field
+from weakref import WeakSet
 
 import streamlit as st
 from streamlit import runtime
@@ -31,6 +32,7 @@ log = logging.getLogger(__name__)
 
 _lock = threading.RLock()
 _tabs: dict[tuple[str, str], "BrowserTab"] = {}
+_every_tab: "WeakSet[BrowserTab]" = WeakSet()  # Also those that are offline and have lost their name.
 
 
 @dataclass(eq=False)
@@ -118,6 +120,7 @@ def attach() -> Session:
         state["browser tab"] = tab
         state["session"] = tab.session
     with _lock:
+        _every_tab.add(tab)
         if _tabs.setdefault((tab.owner, tab.name), tab) is not tab:
             tab.rename()  # It was offline, and another tab has carried on from its work.
     return tab.session
@@ -156,8 +159,8 @@ def forget(scenarios: bool = True) -> None:
     """Deletes all that is kept for this visitor, in every tab. Raises StoreError if some of it remains."""
     owner = visitor.owner()
     with _lock:
-        for key in [key for key in _tabs if key[0] == owner]:
-            tab = _tabs.pop(key)
+        for tab in [tab for tab in _every_tab if tab.owner == owner]:
+            _tabs.pop((owner, tab.name), None)
             tab.forgotten = True
             tab.session.retire()
     for state_key in [key for key in st.session_state if key != "visitor"]:
