@@ -24,7 +24,7 @@ goto failed
 
 :run
 echo Keep this window open while you work. Closing it stops the dashboard.
-call %PLANNER_PYTHON% run.py %*
+"%COMSPEC%" /d /c %PLANNER_PYTHON% run.py %*
 if not "%errorlevel%"=="0" goto failed
 popd
 exit /b 0
@@ -36,9 +36,10 @@ pause
 exit /b 1
 
 rem Windows has a "python" that only points to its Store, so a command is judged by running it.
+rem It runs in a cmd of its own because it may be a batch file, which would not return here.
 :try
 if defined PLANNER_PYTHON exit /b 0
-call %* -c "import sys; sys.exit(11 if sys.version_info[:2] >= (3, 11) else 10)" >nul 2>nul
+"%COMSPEC%" /d /c %* -c "import sys; sys.exit(11 if sys.version_info[:2] >= (3, 11) else 10)" >nul 2>nul
 if "%errorlevel%"=="11" set "PLANNER_PYTHON=%*"
 if "%errorlevel%"=="10" set "OLD_PYTHON=%*"
 exit /b 0
