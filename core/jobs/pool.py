@@ -59,7 +59,7 @@ class WarmWorkers:
             return chosen
 
     def give_back(self, process: WorkerProcess, affinity: str = "") -> None:
-        held = process.survey()
+        held = process.memory()
         with self._lock:
             if process.alive and held <= self.most_bytes:
                 known = dict.fromkeys(filter(None, (affinity, *self._affinities[process])))
@@ -79,9 +79,7 @@ class WarmWorkers:
                 self._retire(process)
 
     def _launch(self) -> WorkerProcess:
-        process = WorkerProcess()
-        if self.low_priority:
-            process.lower_priority()
+        process = WorkerProcess(self.low_priority)
         for module in self.modules:
             process.send(worker.IMPORT, module.encode())
         self._affinities[process] = ()

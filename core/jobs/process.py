@@ -24,6 +24,7 @@ START = (
 )
 # Workers already fill the cores, so a pool of numerical threads in each would only contend.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+NICENESS = 5
 
 
 class WorkerLostError(WorkerError):
@@ -37,7 +38,10 @@ def cores() -> int:
 class WorkerProcess:
     """A child interpreter, spoken to through its standard streams."""
 
-    def __init__(self) -> None:
+    def __init__(self, low_priority: bool = False) -> None:
+        flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+        if low_priority:
+            flags |= getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", START, json.dumps(_import_path()), worker.__name__],
@@ -45,14 +49,16 @@ class WorkerProcess:
                 stdout=subprocess.PIPE,
                 env=ONE_THREAD | dict(os.environ),
                 start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                creationflags=flags,
             )
         except OSError as error:
             raise WorkerError(f"A worker process could not be started ({error.strerror}).") from error
         self.pid = self._process.pid
+        if low_priority and sys.platform != "win32":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self.pid, os.getpriority(os.PRIO_PROCESS, 0) + NICENESS)
         self._sending = threading.Lock()
         self._ending = threading.Lock()
-        self._family: set[psutil.Process] = set()
 
     @property
     def alive(self) -> bool:
@@ -64,21 +70,15 @@ class WorkerProcess:
         except psutil.Error:
             return False
 
-    def survey(self) -> int:
-        """The bytes that it and its descendants hold. They are noted, since Windows cannot trace orphans."""
+    def memory(self) -> int:
+        """The bytes that it and its descendants hold."""
         held = 0
         with suppress(psutil.Error):
             head = psutil.Process(self.pid)
-            self._family = {head, *head.children(recursive=True)}
-            for member in self._family:
+            for member in (head, *head.children(recursive=True)):
                 with suppress(psutil.Error):
                     held += member.memory_info().rss
         return held
-
-    def lower_priority(self) -> None:
-        with suppress(psutil.Error):
-            process = psutil.Process(self.pid)
-            process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or process.nice() + 5)
 
     def send(self, kind: bytes, data: bytes = b"") -> None:
         """A dead worker is not noticed here, but by `outcome`."""
@@ -106,9 +106,6 @@ class WorkerProcess:
             # Once the process is reaped, its number may belong to another.
             if self._process.returncode is None:
                 worker.kill_family(self.pid)
-                for member in self._family:
-                    with suppress(psutil.Error):
-                        member.kill()
                 self._process.kill()
                 self._process.wait()
 

@@ -16,7 +16,6 @@ JobState = Literal["queued", "running", "done", "failed"]
 STOPPED = "Stopped before there was a result."
 ABANDONED = "The calculation was cancelled because its page was closed or asleep. Please start it again."
 TICK = 0.1
-SURVEY_SECONDS = 2.0
 log = logging.getLogger(__name__)
 
 
@@ -159,15 +158,9 @@ class Job:
                 return
 
     def _watch(self, process: WorkerProcess, over: threading.Event) -> None:
-        surveyed = None
         while not over.wait(TICK):
-            now = time.monotonic()
-            if self.progress is not None and (surveyed is None or now > surveyed + SURVEY_SECONDS):
-                process.survey()
-                surveyed = now
-            if self._cancelled or (
-                self._stopped_at is not None and now > self._stopped_at + self._queue.grace
-            ):
+            overdue = self._stopped_at is not None and time.monotonic() > self._stopped_at + self._queue.grace
+            if overdue or self._cancelled:
                 process.kill()
 
     def _about_to_yield(self) -> bool:

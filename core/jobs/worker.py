@@ -12,6 +12,7 @@ from typing import IO, Any
 import psutil
 
 from . import messages
+from .job_object import end_descendants_with_this_process
 
 TASK = b"T"
 JOB = b"J"
@@ -25,6 +26,7 @@ _Requests = SimpleQueue[tuple[bytes, bytes, threading.Event]]
 
 
 def main() -> None:
+    end_descendants_with_this_process()
     inbox, outbox = _take_pipes()
     requests: _Requests = SimpleQueue()
     sending = threading.Lock()
