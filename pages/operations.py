@@ -1,17 +1,18 @@
 """How plants, tanks, routes, markets and quotas run under the plan."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 from turnaround.core.domain import measures
-from turnaround.core.domain.plan import Result, plan_of
-from turnaround.core.domain.schedule import Schedule
+from turnaround.core.domain.display import amount_unit
+from turnaround.core.domain.plan import Result, plan_of, schedule_of
 from turnaround.core.report import figures, tables
 from turnaround.core.report.charts import operations_charts as charts
-from turnaround.core.wording import count, quantity
+from turnaround.core.wording import count, money, quantity
 from turnaround.ui import shell
 from turnaround.ui.text import escape
 from turnaround.ui.widgets.charts import chart
@@ -27,31 +28,53 @@ def pick(label: str, options: list[Any], name: str, **more: Any) -> Any:
 def show_plants(result: Result) -> None:
     case = result.case
     plan = plan_of(result)
-    st.subheader("How much of its capacity each plant uses", anchor=False)
-    chart(charts.utilisation_chart(result, choose_plants(case, case.plant_index)))
+    earners = charts.margin_plants(case)
+    st.subheader(
+        "How much of its capacity each plant uses" if case.feeds else "When each plant runs", anchor=False
+    )
+    chart(charts.utilisation_chart(result, choose_plants(case, case.plant_index)), "Utilisation")
     st.caption("Darker is busier. Turnarounds are amber." if case.turnarounds else "Darker is busier.")
     st.subheader("One plant", anchor=False)
     left, right = st.columns(2)
     with left:
         plant = pick("Plant", list(case.plant_index), "plant")
-    made = [material for maker, material in measures.outputs(case, plan) if maker == plant]
+    views = (
+        {} if plant in earners else {"Throughput against capacity": partial(show_throughput, result, plant)}
+    )
+    for maker, material in measures.outputs(case, plan):
+        if maker == plant:
+            views[f"{material} made"] = partial(show_output, result, plant, material)
+    if case.plant(plant).margin.any():
+        views["Margin earned"] = partial(show_margin, result, plant)
     with right:
-        material = pick(
-            "Show",
-            ["", *made],
-            "output",
-            format_func=lambda name: f"{name} made" if name else "Throughput against capacity",
-        )
-    chart(charts.output_chart(result, plant, material) if material else charts.plant_chart(result, plant))
+        view = pick("Show", list(views), "output")
+    views[view]()
+
+
+def show_throughput(result: Result, plant: str) -> None:
+    case = result.case
+    chart(charts.plant_chart(result, plant), plant)
     index = case.plant_index[plant]
-    used = measures.throughput(case, plan)[index]
-    available = Schedule(case, plan.schedule).capacity[index]
-    if available.any():
+    used = measures.throughput(case, plan_of(result))[index]
+    available = schedule_of(result).capacity[index]
+    if available.any() and np.isfinite(available).all():
         full = int(((available > 0) & np.isclose(used, available)).sum())
         st.caption(
             f"{escape(plant)} uses {figures.percent(used.sum() / available.sum())} of the capacity it has, "
             f"and runs flat out in {full} of {count(case.weeks, 'week')}."
         )
+
+
+def show_output(result: Result, plant: str, material: str) -> None:
+    chart(charts.output_chart(result, plant, material), f"{plant} {material}")
+
+
+def show_margin(result: Result, plant: str) -> None:
+    chart(charts.margin_chart(result, plant), f"{plant} margin")
+    full = result.case.plant(plant).margin
+    earned = float(full @ charts.available_share(result, plant))
+    kept, lost = (money(amount, result.case.currency) for amount in (earned, full.sum() - earned))
+    st.caption(escape(f"{plant} earns {kept} and loses {lost} to turnarounds, undiscounted."))
 
 
 def show_stocks(result: Result) -> None:
@@ -66,9 +89,10 @@ def show_stocks(result: Result) -> None:
     chart(charts.stock_chart(result, tanks[node, material]))
     st.subheader("All tanks, the most often full first", anchor=False)
     table = tables.stocks(result)[["Place", "Material", "Unit", "Maximum"]]
-    limits = np.array([tank.maximum for tank in case.tanks])
-    table["Highest stock"] = stock.max(axis=1)
-    table["Average stock"] = stock.mean(axis=1)
+    limits = np.array([tank.maximum * charts.available_share(result, tank.asset) for tank in case.tanks])
+    sizes = np.array([amount_unit(case, tank.material).size for tank in case.tanks])
+    table["Highest stock"] = stock.max(axis=1) / sizes
+    table["Average stock"] = stock.mean(axis=1) / sizes
     table["Weeks full"] = ((limits > 0) & np.isclose(stock, limits)).sum(axis=1)
     show_table(table.sort_values("Weeks full", ascending=False, kind="stable"))
 

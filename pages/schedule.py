@@ -1,11 +1,8 @@
-"""The first page: what the plan earns, and when each plant stops."""
+"""The first page: what the plan earns, what has changed, and when each turnaround runs."""
 
 import streamlit as st
 from turnaround.core.domain.descriptions import describe_scenario
 from turnaround.core.domain.plan import Result
-from turnaround.core.domain.schedule import Schedule
-from turnaround.core.report.charts.gantt import gantt
-from turnaround.core.report.charts.schedule_charts import crew_chart, demand_chart
 from turnaround.core.report.figures import standing
 from turnaround.core.report.tables import sales_totals, schedule_table
 from turnaround.core.wording import count, listing
@@ -13,57 +10,56 @@ from turnaround.ui import shell
 from turnaround.ui.state.session import Session
 from turnaround.ui.text import escape
 from turnaround.ui.widgets import files
-from turnaround.ui.widgets.charts import chart
-from turnaround.ui.widgets.headline import show_headline
-from turnaround.ui.widgets.plants import choose_plants
+from turnaround.ui.widgets.schedule import changes
+from turnaround.ui.widgets.schedule.details import show_details
+from turnaround.ui.widgets.schedule.headline import show_headline
+from turnaround.ui.widgets.schedule.timeline import chosen_occurrence, show_timeline
 from turnaround.ui.widgets.tables import show_table
 
 
-def show_reading(session: Session) -> None:
-    """Points to anything about the workbook that could make the plan a surprise."""
-    if (reading := session.reading) is None:
-        return
-    for entries, noun, heading in (
-        (reading.warnings, "warning", "Warning"),
-        (reading.notices, "note", "Left out or interpreted"),
-    ):
-        if entries:
-            icon = ":material/warning:" if noun == "warning" else ":material/info:"
-            with st.expander(f"{count(len(entries), noun)} from reading the workbook", icon=icon):
-                files.show_faults(entries, heading)
+def show_notices(session: Session) -> None:
+    """What the reader left out or interpreted. Its warnings are on every page."""
+    if session.reading and (notices := session.reading.notices):
+        with st.expander(f"{count(len(notices), 'note')} from reading the workbook", icon=":material/info:"):
+            files.show_faults(notices, "Left out or interpreted")
 
 
-def show_standing(result: Result) -> None:
-    settings = listing(describe_scenario(result.scenario))
-    st.caption(escape(f"{f'Solved with {settings}.' if settings else ''} {standing(result)}"))
+def show_standing(session: Session, result: Result, changed: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="standing"):
+        settings = listing(describe_scenario(result.scenario))
+        solved = f"Solved with {settings}. " if settings and not changed else ""
+        text = "The search for a better plan goes on." if session.solving else standing(result)
+        st.caption(escape(solved + text), width="stretch")
+        changes.show_baseline_choice(session, changed)
+        shell.link("pack", "Meeting pack")
 
 
-def show_timeline(result: Result) -> None:
-    case = result.case
-    schedule = result.schedule
-    plants = choose_plants(case, case.turnarounds)
-    with st.container(gap=None):
-        chart(gantt(case, schedule, plants=plants))
-        chart(demand_chart(case))
-        for pool, load in Schedule(case, schedule).crew_load.items():
-            if load.any():
-                chart(crew_chart(case, schedule, pool))
-    st.caption("Each bar is a turnaround, marked with its start week. Point at anything for details.")
-    with st.expander("The schedule as a table"):
-        st.dataframe(schedule_table(case, schedule), hide_index=True)
-
-
-session = shell.page("Turnaround schedule", "When to stop each plant, for the most profit.")
-show_reading(session)
+session = shell.page("Turnaround schedule")
 result = shell.require_plan()
-show_headline(session, result)
-with st.container():
-    if not session.solving:
-        show_standing(result)
+change = changes.baseline_change(session, result)
+# Each part has a container of its own, so that the Gantt keeps its place in the page as they come and go.
+with st.container(key="answer", gap="xsmall"):
+    approved = changes.approved_gain(session, result)
+    show_headline(result, change, approved)
+    if change:
+        changes.show_baseline_change(session, result, change)
+    if approved:
+        changes.show_approved_gain(session, result, approved)
+    show_standing(session, result, changed=change is not None)
 if result.case.turnarounds:
-    show_timeline(result)
+    chosen = chosen_occurrence(session, result)
+    show_timeline(session, result, change and change.schedule_before, chosen)
+    table = st.expander("The schedule as a table", key="schedule table", on_change="rerun")
+    if table.open:
+        with table:
+            show_table(schedule_table(result.case, result.schedule))
+    show_notices(session)
+    if chosen:
+        show_details(session, result, chosen)
 else:
     st.info("This network has no turnarounds to schedule, so its plan is all production, stocks and sales.")
     shell.link("operations", "See how it operates")
-    st.subheader("Demand and how much of it is served", anchor=False)
-    show_table(sales_totals(result), shares=["Share served"])
+    if result.case.demands:
+        st.subheader("Demand and how much of it is served", anchor=False)
+        show_table(sales_totals(result), shares=["Share served"])
+    show_notices(session)

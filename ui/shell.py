@@ -11,21 +11,27 @@ from turnaround.core.report.figures import sample_notice
 from .state import server
 from .state.session import Session, current
 from .text import escape
-from .widgets import files, login, settings, status
+from .widgets import charts, files, login, settings, status
 
 NAME = "Turnaround Planner"
+# By what a manager is doing: each page's file, which is also its address, and its title.
 MENU = {
-    "schedule": "Schedule",
-    "operations": "Operations",
-    "profit": "Profit",
-    "why_this_plan": "Why this plan?",
-    "what_if": "What if?",
-    "compare_scenarios": "Compare scenarios",
-    "my_own_plan": "My own plan",
-    "risk": "What can go wrong?",
-    "network": "Network",
-    "edit_inputs": "Edit inputs",
+    "See the plan": {
+        "schedule": "Schedule",
+        "operations": "Operations",
+        "profit": "Profit",
+        "why_this_plan": "Why this plan?",
+        "pack": "Meeting pack",
+    },
+    "Try a change": {
+        "what_if": "What if?",
+        "my_own_plan": "My own plan",
+        "compare_scenarios": "Compare scenarios",
+        "risk": "What can go wrong?",
+    },
+    "Check the data": {"network": "Network", "edit_inputs": "Edit inputs"},
 }
+_TITLES = {name: title for pages in MENU.values() for name, title in pages.items()}
 _routed = ContextVar("routed", default=False)
 
 
@@ -38,6 +44,7 @@ def run() -> None:
         st.error(escape(error))
     finally:
         _routed.reset(token)
+        status.end_page()
 
 
 def page(title: str, lead: str = "") -> Session:
@@ -48,17 +55,20 @@ def page(title: str, lead: str = "") -> Session:
     st.set_page_config(f"{title} · {NAME}", str(server.ROOT / "ui" / "icon.svg"), "wide", "auto")
     st.html(server.ROOT / "ui" / "style.css")
     login.require_login()
-    session = current()
-    session.poll()
+    session = status.begin_page()
     with st.sidebar:
         st.markdown(f"### {NAME}")
         files.show_upload(session)
         settings.show_settings(session)
+        status.show_forget(session)
         login.show_sign_out()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.title(title, anchor=False, width="stretch")
+        charts.enable_pictures()
+    with st.container(horizontal=True, vertical_alignment="center", key="page_head"):
+        st.title(title, anchor=False, width="content")
+        st.caption(_about(session), width="stretch")
         files.show_export(session)
-    st.caption(f"{lead} {_about(session)}")
+    if lead:
+        st.caption(lead)
     # One container whatever it holds, so that the page below keeps its place as messages come and go.
     with st.container(key="messages"):
         files.show_rejected(session)
@@ -74,22 +84,27 @@ def require_plan() -> Result:
             st.caption("The first plan appears here as soon as it is found.")
             st.skeleton(height=360)
         elif not (session.refusal or session.error):
-            st.info("There is no plan yet. Press Solve.")
+            st.info("There is no plan yet.")
+            st.button("Find one", type="primary", on_click=session.solve)
         st.stop()
     return session.result
 
 
 def link(name: str, label: str) -> None:
-    st.page_link(_page(name), label=label, icon=":material/arrow_forward:")
+    if (server.ROOT / "pages" / f"{name}.py").exists():
+        st.page_link(_page(name), label=label, icon=":material/arrow_forward:")
 
 
 def _page(name: str) -> Any:
-    return st.Page(server.ROOT / "pages" / f"{name}.py", title=MENU[name], default=name == "schedule")
+    return st.Page(server.ROOT / "pages" / f"{name}.py", title=_TITLES[name], default=name == "schedule")
 
 
 def _menu() -> Any:
-    present = [name for name in MENU if (server.ROOT / "pages" / f"{name}.py").exists()]
-    return st.navigation([_page(name) for name in present], position="top")
+    sections = {
+        doing: [_page(name) for name in pages if (server.ROOT / "pages" / f"{name}.py").exists()]
+        for doing, pages in MENU.items()
+    }
+    return st.navigation(sections, position="top")
 
 
 def _about(session: Session) -> str:

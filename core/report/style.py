@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from datetime import date
 from itertools import cycle
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 
 from ..domain.case import Case
 from ..domain.horizon import Horizon
+from ..studies.naming import week_label, year_text
 from ..wording import money as money_text
 
 BLUE = "#1f5f99"
@@ -83,7 +85,7 @@ def years(horizon: Horizon) -> dict[int, WeekRange]:
 
 
 def year_label(horizon: Horizon, year: int) -> str:
-    return str(year) if horizon.settings.start_date else f"Year {year}"
+    return year_text(horizon, year).capitalize()
 
 
 def plain(text: str) -> str:
@@ -145,14 +147,9 @@ def _day(horizon: Horizon, week: int) -> list[str]:
 def week_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
     """A row for each week, with its edges on the time axis and its name for a tooltip."""
     weeks = range(1, horizon.weeks + 1)
-    when = [f"Week {week}, {_week_date(horizon, week)}" for week in weeks]
+    when = [f"Week {week}, {week_label(horizon, week)}" for week in weeks]
     frame = pd.DataFrame({"week": weeks, "when": when, **series})
     return frame.assign(left=frame["week"] - 0.5, right=frame["week"] + 0.5)
-
-
-def _week_date(horizon: Horizon, week: int) -> str:
-    day = horizon.date_of_week(week)
-    return f"{day.day} {day:%b %Y}" if day else horizon.month_of_week(week).label
 
 
 def month_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
@@ -185,8 +182,9 @@ def key(colours: dict[str, str], field: str = "series") -> alt.Color:
     return alt.Color(field=field, type="nominal", scale=scale, legend=legend)
 
 
-def margin_key(colours: dict[str, str], lines: int = 1) -> alt.Color:
-    """As `key`, for an `aligned` chart, whose margin does not grow to make room."""
+def margin_key(colours: dict[str, str], lines: int = 1, thin: Sequence[str] = ()) -> alt.Color:
+    """As `key`, on so many `lines` in an `aligned` chart's fixed margin. `thin` series are drawn as lines."""
+    shape = f"indexof({json.dumps(list(thin))}, datum.value) < 0 ? 'square' : 'M-1.2,-0.2H1.2V0.2H-1.2Z'"
     place: dict[str, Any] = {
         "orient": "none",
         "direction": "horizontal",
@@ -196,7 +194,7 @@ def margin_key(colours: dict[str, str], lines: int = 1) -> alt.Color:
         "padding": 0,
     }
     return key(colours).legend(
-        title=None, labelLimit=200, labelFontSize=12, symbolType="square", symbolOpacity=1, **place
+        title=None, labelLimit=200, labelFontSize=12, symbolType=alt.ExprRef(shape), symbolOpacity=1, **place
     )
 
 

@@ -13,7 +13,6 @@ from turnaround.core.planner import evaluate
 from turnaround.core.report import figures, tables
 from turnaround.core.report.charts import operations_charts
 from turnaround.core.report.charts.diagram import Graph, network_chart
-from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.report.charts.profit_charts import waterfall
 from turnaround.core.report.charts.schedule_charts import demand_chart
 from turnaround.core.report.style import type_colours
@@ -99,22 +98,6 @@ def test_types_get_the_papers_colours_in_its_order():
     assert list(colours) == ["Oil processing", "Oil refinery", "Gas plant", "Gas fractionation", "Mill"]
     assert colours["Oil processing"] == "#ef8a1d"
     assert len(set(colours.values())) == 5
-
-
-def test_the_gantt_draws_each_turnaround_and_outlines_only_those_that_moved():
-    case = resolve(small_network())
-    now = {"North plant": [5], "South plant": [1]}
-    bars = records(gantt(case, now, before={"North plant": [9], "South plant": [1]}), "Start week")
-    assert sorted((bar["Plant"], bar["left"], bar["right"]) for bar in bars) == [
-        ("North plant", 4.5, 7.5),
-        ("North plant", 8.5, 11.5),
-        ("South plant", 0.5, 2.5),
-    ]
-
-
-def test_the_gantt_of_very_many_plants_fits_a_screen():
-    case = resolve(odd_networks.many_plants())
-    assert gantt(case, {name: [1] for name in case.turnarounds}).height < 1000
 
 
 def test_demand_in_different_units_is_drawn_apart():

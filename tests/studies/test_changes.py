@@ -33,7 +33,8 @@ def test_the_gain_over_the_approved_plan_is_shared_among_its_moves():
     assert gain.moves[1].remark == "Priced with Major."
     assert gain.rest == pytest.approx(0) and not gain.broken
     assert gain.sentence == (
-        "This plan earns $181 more than the approved plan, mainly from $200 more margin. 3 turnarounds moved."
+        "This plan earns $181 more than the approved plan, mainly from $200 more margin. "
+        "It moves 3 of 3 approved starts."
     )
     assert gain.moves_table().iloc[0, :4].tolist() == ["Major", "18 Jan 2027", "15 Feb 2027", "4 weeks later"]
 

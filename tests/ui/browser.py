@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from turnaround.ui.shell import MENU
 
 ROOT = Path(__file__).parents[2]
 SMALL = ROOT / "tests" / "workbooks" / "messy" / "clean.xlsx"
@@ -120,10 +121,9 @@ def visit(tab, server, page=""):
 
 def go_to(tab, title):
     """Changes page through the menu, keeping the session."""
-    link = tab.get_by_role("link", name=title, exact=True).filter(visible=True)
-    if not link.count():
-        tab.get_by_test_id("stTopNavSection").filter(visible=True).last.click()
-    link.first.click()
+    section = next(doing for doing, pages in MENU.items() if title in pages.values())
+    tab.get_by_test_id("stTopNavSection").filter(has_text=section, visible=True).click()
+    tab.get_by_role("link", name=title, exact=True).filter(visible=True).last.click()
     idle(tab)
 
 

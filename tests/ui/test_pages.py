@@ -47,26 +47,23 @@ def test_a_first_visit_solves_without_a_click_and_answers_first(monkeypatch):
     at = settle(AppTest.from_file(str(ROOT / "app.py"), default_timeout=60).run())
     text = page_text(at)
     assert [metric.label for metric in at.metric] == [
-        "Profit", "Turnaround loss", "Gain from integration", "Demand served", "Peak crew",
+        "Profit", "Turnaround loss", "Availability", "Demand served", "Peak crew",
     ]  # fmt: skip
-    assert "Profit: $2.31 M" in text and "Gain from integration: +$" in text and "Proven best" in text
+    assert "Profit: $2.31 M" in text and "Proven best" in text
+    assert not any(metric.delta for metric in at.metric)
     assert len(charts(at)) == 3
-    session = at.session_state["session"]
-    assert "Value of integration" in session.tables_for(session.result)
 
 
-def test_moved_sliders_are_flagged_kept_across_pages_and_then_solved():
+def test_releasing_a_slider_solves_and_its_value_is_kept_across_pages():
     at = open_app("pages/profit.py")
-    checked(slider(at, "Price").set_value(120).run())
-    assert "The settings have changed" in page_text(at) and "Profit: $2.31 M" in page_text(at)
+    settle(checked(slider(at, "Price").set_value(120).run()))
+    assert f"Profit: {money(solved(small_network(), Scenario(price=120)).profit)}" in page_text(at)
     checked(at.switch_page("pages/network.py").run())
     assert slider(at, "Price").value == 120
-    settle(press(at.switch_page("pages/profit.py").run(), "Solve"))
-    assert f"Profit: {money(solved(small_network(), Scenario(price=120)).profit)}" in page_text(at)
-    assert "The settings have changed" not in page_text(at)
+    assert slider(press(at, "Undo"), "Price").value == 100
 
 
-def test_a_slider_put_back_changes_nothing():
+def test_a_slider_put_back_changes_nothing(jobs):
     at = open_app("pages/network.py")
     session = at.session_state["session"]
     slider(at, "Crew size").set_value(30).run()
@@ -80,18 +77,19 @@ def test_a_slider_put_back_changes_nothing():
     assert slider(at, "Cycle length").value == "As in the workbook"
 
 
-def test_settings_from_elsewhere_survive_the_sliders():
+def test_settings_from_elsewhere_survive_the_sliders(jobs):
     scenario = Scenario(crew=100.5, price=350, storage=12.5, cycle=30, pins=[Pin("North plant", 3)])
     at = open_app("pages/network.py", scenario=scenario)
     slider(at, "Demand").set_value(90).run()
     assert at.session_state["session"].scenario == Scenario.from_dict(scenario.to_dict() | {"demand": 90})
+    assert slider(slider(at, "Price").set_value(150).run(), "Price").max == 350
     assert "North plant pinned to week 3" in page_text(at)
     assert not press(at, "Clear them").session_state["session"].scenario.pins
 
 
 def test_settings_without_a_plan_say_why_and_offer_a_remedy():
     at = open_app("pages/profit.py")
-    settle(press(slider(at, "Crew size").set_value(12).run(), "Solve"))
+    settle(slider(at, "Crew size").set_value(12).run())
     text = page_text(at)
     assert "No plan exists with crew of 12" in text and "Coast refinery" in text
     assert "The plan on screen is for the workbook's own settings" in text

@@ -1,143 +1,215 @@
-"""Charts with a row for each plant, grouped by type: the Gantt, and the frame it shares with others."""
+"""The Gantt: a row for each turnaround, with its approved and due dates and where it was before."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 
 import altair as alt
 import pandas as pd
 
 from ...domain.case import Case
-from ...domain.schedule import Starts
-from ...wording import week_span
-from ..style import INK, LABEL_WIDTH, PALE, Chart, aligned, type_colours, week_axis
-from ..tables import schedule_table
+from ...domain.display import duration_unit
+from ...domain.schedule import Occurrence, Schedule, Starts
+from ...studies.changes.moves import nested_pairs, start_text
+from ...studies.naming import day_text
+from ...wording import listing, money, week_span
+from ..style import INK, KIND_WIDTH, PALE, Chart, WeekRange, kind_colours, label_width, turnaround_colours
+from ..tables import occurrence_days
+from . import gantt_marks
+from .rows import MUTED, NamedRows, turnaround_groups
 
-MOST_NAMED_ROWS = 80
-_HEADING_HEIGHT = 19
-
-
-@dataclass(frozen=True)
-class PlantRows:
-    """Where each plant's row lies, in pixels from the top. Very many plants get thin rows without names."""
-
-    case: Case
-    rows: pd.DataFrame
-    headings: pd.DataFrame
-    height: float
-
-    @classmethod
-    def of(cls, case: Case, plants: Collection[str]) -> "PlantRows":
-        count = len(plants)
-        step = 28 if count <= 12 else 15 if count <= MOST_NAMED_ROWS else max(2.5, 750 / count)
-        margin = step * 0.12 if count <= MOST_NAMED_ROWS else 0
-        rows = []
-        headings = []
-        top = 0.0
-        for kind, colour in type_colours(case).items():
-            members = [plant.name for plant in case.plants if plant.type == kind and plant.name in plants]
-            if members:
-                headings.append((kind, colour, top, top + _HEADING_HEIGHT / 2, top + _HEADING_HEIGHT))
-                top += _HEADING_HEIGHT
-            for name in members:
-                rows.append((name, colour, top + margin, top + step / 2, top + step - margin))
-                top += step
-        columns = ["Plant", "colour", "top", "middle", "bottom"]
-        return cls(
-            case, pd.DataFrame(rows, columns=columns), pd.DataFrame(headings, columns=columns), max(top, 1)
-        )
-
-    @property
-    def named(self) -> bool:
-        return len(self.rows) <= MOST_NAMED_ROWS
-
-    def y(self, field: str) -> alt.Y:
-        return alt.Y(
-            field=field, type="quantitative", axis=None, scale=alt.Scale(domain=[self.height, 0], nice=False)
-        )
-
-    def boxes(self, frame: pd.DataFrame) -> alt.Chart:
-        """A box from `left` to `right` in the row of each record's `Plant`; the caller gives it a mark."""
-        placed = alt.Chart(frame.merge(self.rows, on="Plant"))
-        x = week_axis(self.case.horizon, "left", orient="top")
-        return placed.encode(x=x, x2="right:Q", y=self.y("top"), y2="bottom:Q")
-
-    def chart(self, *layers: Chart) -> Chart:
-        """The layers, with type headings and plant names beside them."""
-        edge = alt.value(-LABEL_WIDTH)
-        headings = alt.Chart(self.headings)
-        bands = headings.mark_rect(color=PALE, opacity=0.55, aria=False).encode(
-            x=edge, x2=alt.value("width"), y=self.y("top"), y2="bottom:Q"
-        )
-        swatches = headings.mark_square(size=110, opacity=1, xOffset=10, aria=False).encode(
-            x=edge, y=self.y("middle"), color=alt.Color("colour:N", scale=None)
-        )
-        text = {"x": edge, "y": self.y("middle"), "text": "Plant:N"}
-        labels = [
-            headings.mark_text(align="left", dx=22, fontWeight="bold", fontSize=12, color=INK, limit=400)
-        ]
-        if self.named:
-            names = alt.Chart(self.rows).encode(tooltip=["Plant:N"])
-            labels.append(
-                names.mark_text(align="left", dx=22, fontSize=12, color=INK, limit=LABEL_WIDTH - 26)
-            )
-        layered = alt.layer(bands, swatches, *(label.encode(**text) for label in labels), *layers)
-        return aligned(layered.resolve_scale(color="independent"), self.height, top=38, bottom=4)
-
-
-def turnaround_frame(case: Case, schedule: Starts) -> pd.DataFrame:
-    """Each turnaround with its edges on the time axis."""
-    table = schedule_table(case, schedule)
-    spans = list(zip(table["Start week"], table["End week"], strict=True))
-    if "First day" in table:
-        table["Month"] = [f"{day.day} {day:%b %Y}" for day in table.pop("First day")]
-    return table.assign(
-        left=[max(first - 0.5, 0.5) for first, _ in spans],
-        right=[min(last, case.weeks) + 0.5 for _, last in spans],
-        when=[week_span(first, last).capitalize() for first, last in spans],
-    )
-
-
-TURNAROUND_TOOLTIP = (
-    alt.Tooltip("Plant:N"),
-    alt.Tooltip("Type:N"),
-    alt.Tooltip("when:N", title="Turnaround"),
-    alt.Tooltip("Month:N", title="Starts"),
-    alt.Tooltip("Workers:Q"),
-)
+PICKED = "picked"  # The selection that a click on a bar makes: its `Name` and `start`.
+_PLOT_WIDTH = 700  # Pixels on a laptop, for judging which labels have room.
+_COLUMNS = ["Name", "Kind", "Stops", "start", "left", "right", "When", "Length", "Workers", "Cost", "Note"]
+TURNAROUND_TOOLTIP = (alt.Tooltip("When:N"), alt.Tooltip("Length:N"))
 
 
 def gantt(
-    case: Case, schedule: Starts, before: Starts | None = None, plants: Collection[str] | None = None
+    case: Case,
+    schedule: Starts,
+    before: Starts | None = None,
+    plants: Collection[str] | None = None,
+    *,
+    window: WeekRange | None = None,
+    before_label: str = "Before",
+    pinned: Collection[tuple[str, int]] = (),
+    selected: tuple[str, int] | None = None,
+    clickable: bool = False,
 ) -> Chart:
-    """The turnarounds of `plants` (default: all). Those of `before` that have moved are drawn as outlines."""
-    rows = PlantRows.of(case, case.turnarounds if plants is None else plants)
-    frame = turnaround_frame(case, schedule)
-    colour = alt.Color("colour:N", scale=None)
-    bars = (
-        rows.boxes(frame)
-        .mark_rect(cornerRadius=2, x2Offset=-0.7)
-        .encode(color=colour, tooltip=list(TURNAROUND_TOOLTIP))
-    )
-    layers: list[Chart] = [bars]
-    if before is not None:
-        moved = {name: sorted({*starts} - {*schedule.get(name, ())}) for name, starts in before.items()}
-        outlines = rows.boxes(turnaround_frame(case, moved)).mark_rect(
-            fill="transparent", stroke=INK, strokeDash=[3, 2], strokeWidth=1, cornerRadius=2
-        )
-        layers.append(outlines.encode(tooltip=["Plant:N", alt.Tooltip("when:N", title="Before")]))
+    """The turnarounds named in `plants`, or that stop a plant named there (default: all).
+
+    Those of `before` that have moved are drawn as outlines. `pinned` and `selected` are names with starts.
+    """
+    names = {
+        name
+        for name, each in case.turnarounds.items()
+        if plants is None
+        or name in plants
+        or any(asset in plants for asset in {*each.losses} - case.turnarounds.keys())
+    }
+    occurrences = Schedule(case, schedule).occurrences
+    dates = gantt_marks.date_frame(case, occurrences, names)
+    rows = NamedRows.of(case, turnaround_groups(case), names, window, 6 * bool(len(dates)), label_width(case))
+    frame = turnaround_frame(case, occurrences)
+    frame["colour"] = frame["Name"].map(turnaround_colours(case))
+    outlines = gantt_marks.moved_frame(case, before or schedule, schedule)
+    marks = gantt_marks.GanttMarks(rows)
+    under = [*marks.frozen(), *marks.hosts(_host_frame(case, occurrences))]
+    over = [*marks.moved(outlines, before_label), *marks.dates(dates), *marks.cut_off(frame)]
+    over += marks.pins(frame[_among(frame, pinned)])
+    layers = [*under, *_row_guides(rows), _bars(rows, frame), *over]
     if rows.named:
-        guides = alt.Chart(rows.rows).mark_rule(color=PALE, strokeWidth=0.6, aria=False)
-        layers.insert(0, guides.encode(y=rows.y("middle")))
-    if rows.named and before is None:
-        layers.append(_start_weeks(rows, frame))
-    return rows.chart(*layers)
+        layers.append(_start_labels(rows, frame, outlines))
+    if selected:
+        ring = rows.boxes(frame[_among(frame, [selected])])
+        layers.append(
+            ring.mark_rect(filled=False, stroke=INK, strokeWidth=2, description="Chosen", **_grown(3, 3))
+        )
+    layers.append(_targets(rows, frame, clickable))
+    return rows.chart(*layers, *marks.legend(), top=60 if marks.shown else 38)
 
 
-def _start_weeks(rows: PlantRows, frame: pd.DataFrame) -> Chart:
-    """Inside the bars where all are wide enough, else beside them."""
-    inside = bool((frame["Weeks"] * 36 >= rows.case.weeks).all())
-    labels = alt.Chart(frame.merge(rows.rows, on="Plant")).mark_text(
-        align="left", dx=4, fontSize=11 if inside else 10, color="white" if inside else "#66707c", aria=False
+def turnaround_frame(case: Case, occurrences: Sequence[Occurrence]) -> pd.DataFrame:
+    """Each occurrence in words, with its edges on the time axis: a part week is as wide as it is long."""
+    rows = [
+        (
+            each.turnaround.name,
+            each.turnaround.kind,
+            listing(list(each.turnaround.losses)),
+            each.start,
+            each.start - 0.5,
+            each.start - 0.5 + each.turnaround.length,
+            dates_text(case, each),
+            length_text(case, each),
+            crew_text(each),
+            money(each.turnaround.cost, case.currency) if each.turnaround.cost else "",
+            _note(case, each),
+        )
+        for each in occurrences
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS).astype({"start": int, "left": float, "right": float})
+
+
+def dates_text(case: Case, occurrence: Occurrence) -> str:
+    if days := occurrence_days(case, occurrence):
+        return " to ".join(map(day_text, days))
+    month = case.horizon.month_of_week(min(max(occurrence.start, 1), case.weeks)).label
+    if occurrence.under_way:
+        return f"Until week {occurrence.end}"
+    return f"{week_span(occurrence.start, occurrence.end).capitalize()}, {month}"
+
+
+def length_text(case: Case, occurrence: Occurrence) -> str:
+    unit = duration_unit(case)
+    length = round(occurrence.turnaround.length / unit.size, 1)
+    return f"{length:,g} {unit.label.removesuffix('s') if length == 1 else unit.label}"
+
+
+def crew_text(occurrence: Occurrence) -> str:
+    """The most that it needs of each pool."""
+    peaks = {pool: max(crew) for pool, crew in occurrence.turnaround.crews.items() if any(crew)}
+    return ", ".join(f"{pool} {peak:,g}" for pool, peak in peaks.items())
+
+
+def _note(case: Case, occurrence: Occurrence) -> str:
+    deepest = max(max(profile) for profile in occurrence.turnaround.losses.values())
+    notes = {
+        "Under way in week 1.": occurrence.under_way,
+        "Runs past the end of the plan.": occurrence.end > case.weeks,
+        f"Takes at most {deepest:.0%} of capacity.": deepest < min(occurrence.turnaround.length, 1) - 1e-9,
+    }
+    return " ".join(note for note, holds in notes.items() if holds)
+
+
+def _among(frame: pd.DataFrame, starts: Collection[tuple[str, int]]) -> "pd.Series[bool]":
+    found = [key in starts for key in zip(frame["Name"], frame["start"], strict=True)]
+    return pd.Series(found, index=frame.index, dtype=bool)
+
+
+def _grown(across: float, down: float) -> dict[str, float]:
+    return {"xOffset": -across, "x2Offset": across, "yOffset": -down, "y2Offset": down}
+
+
+def _host_frame(case: Case, occurrences: Sequence[Occurrence]) -> pd.DataFrame:
+    """In a nested job's row, the span of the longer stop that it runs in."""
+    pairs = nested_pairs(case, occurrences)
+    hosts = turnaround_frame(case, [outer for _, outer in pairs])
+    return hosts.assign(host=hosts["Name"], Name=[inner.turnaround.name for inner, _ in pairs])
+
+
+def _row_guides(rows: NamedRows) -> list[Chart]:
+    """A line under each row, and its Kind in words, so that colour is never the only sign of it."""
+    if not rows.named:
+        return []
+    lines = (
+        alt.Chart(rows.rows)
+        .mark_rule(color=PALE, strokeWidth=0.7, yOffset=2.5, aria=False)
+        .encode(x=alt.XValue(-rows.left), x2=alt.X2Value("width"), y=rows.y("bottom"))
     )
-    x = week_axis(rows.case.horizon, "left" if inside else "right", orient="top")
-    return labels.encode(x=x, y=rows.y("middle"), text="Start week:Q", tooltip=list(TURNAROUND_TOOLTIP))
+    if not (colours := kind_colours(rows.case)):
+        return [lines]
+    kinds = [rows.case.turnarounds[name].kind for name in rows.rows["Name"]]
+    frame = rows.rows.assign(Kind=kinds, colour=[colours.get(kind, "transparent") for kind in kinds])
+    base = alt.Chart(frame).encode(
+        x=alt.XValue(-KIND_WIDTH + 4), y=rows.y("middle"), tooltip=[alt.Tooltip("Kind:N")]
+    )
+    return [
+        lines,
+        base.mark_square(size=60, opacity=1, aria=False).encode(color=alt.Color("colour:N", scale=None)),
+        base.mark_text(align="left", dx=8, fontSize=11, color=MUTED, limit=KIND_WIDTH - 16).encode(
+            text=alt.Text("Kind:N")
+        ),
+    ]
+
+
+def _bars(rows: NamedRows, frame: pd.DataFrame) -> Chart:
+    colour = alt.Color("colour:N", scale=None)
+    # The stroke keeps a job of a few days visible in a plan of many years.
+    bars = rows.boxes(frame).mark_rect(cornerRadius=1.5, strokeWidth=0.8, aria=False)
+    return bars.encode(color=colour, stroke=alt.Stroke("colour:N", scale=None))
+
+
+def _targets(rows: NamedRows, frame: pd.DataFrame, clickable: bool) -> Chart:
+    """Unseen boxes, wider than the bars, to point at and click."""
+    told = [name for name in ("Kind", "Workers", "Cost", "Note") if frame[name].astype(bool).any()]
+    stops = ["Stops"] * bool((frame["Stops"] != frame["Name"]).any())
+    tooltip = [alt.Tooltip(f"{name}:N") for name in ("Name", *stops, "When", "Length", *told)]
+    described = frame.assign(about=frame["Name"].astype(str) + ": " + frame["When"].astype(str))
+    targets = (
+        rows.boxes(described)
+        .mark_rect(opacity=0, cursor="pointer" if clickable else "default", **_grown(5, 0))
+        .encode(tooltip=tooltip, description=alt.Description("about:N"))
+    )
+    if not clickable:
+        return targets
+    return targets.add_params(alt.selection_point(name=PICKED, fields=["Name", "start"], toggle=False))
+
+
+def _start_labels(rows: NamedRows, frame: pd.DataFrame, outlines: pd.DataFrame) -> Chart:
+    """Each bar's first day or week, on whichever side has room."""
+    first, last = rows.window
+    placed = rows.place(frame)
+    placed = placed[placed["start"] >= first]
+    taken = rows.place(pd.concat([frame, outlines])[["Name", "left", "right"]])
+    spans = {name: list(zip(own["left"], own["right"], strict=True)) for name, own in taken.groupby("Name")}
+    week_width = _PLOT_WIDTH / (last - first + 1)
+    labels = []
+    for name, start, left, right, middle in placed[["Name", "start", "left", "right", "middle"]].to_numpy():
+        text = start_text(rows.case.horizon, start).removeprefix("week ")
+        text = text.rsplit(" ", 1)[0]
+        room = (5.5 * len(text) + 6) / week_width
+        for side, low, high in (("left", right, right + room), ("right", left - room, left)):
+            inside = first - 0.5 <= low and high <= last + 0.5 + 20 / week_width
+            if inside and not any(one < high and low < other for one, other in spans[name]):
+                spans[name].append((low, high))
+                labels.append((text, right if side == "left" else left, middle, side))
+                break
+    return (
+        alt.Chart(pd.DataFrame(labels, columns=["text", "at", "middle", "side"]))
+        .mark_text(
+            align=alt.ExprRef("datum.side"),
+            dx=alt.ExprRef("datum.side == 'left' ? 5 : -5"),
+            fontSize=10.5,
+            color=MUTED,
+            aria=False,
+        )
+        .encode(x=rows.x("at"), y=rows.y("middle"), text=alt.Text("text:N"))
+    )

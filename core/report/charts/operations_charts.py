@@ -9,9 +9,10 @@ import pandas as pd
 
 from ...domain import measures
 from ...domain.case import Case, Weekly
+from ...domain.display import amount_unit, margin_unit, rate_unit
 from ...domain.measures import by_month, share
-from ...domain.plan import Result, plan_of
-from ...domain.schedule import Schedule
+from ...domain.network import ShownUnit
+from ...domain.plan import Result, plan_of, schedule_of
 from ...wording import quantity
 from ..style import (
     AMBER,
@@ -27,8 +28,10 @@ from ..style import (
     value_axis,
     week_axis,
     week_frame,
+    within,
 )
-from .gantt import TURNAROUND_TOOLTIP, PlantRows, turnaround_frame
+from .gantt import TURNAROUND_TOOLTIP, turnaround_frame
+from .rows import NamedRows, plant_groups
 
 _MOST_CELLS = 8000
 _FILL = "#86aed3"
@@ -36,18 +39,24 @@ _SHADE = "#f3cf8e"
 
 
 def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
-    """Each plant's use of its capacity by week, or by month where weeks would be too many to see."""
+    """Each plant's use of its capacity by week, or by month where weeks would be too many to see.
+
+    A plant that only earns a Margin uses all that is available.
+    """
     case = result.case
     used = measures.throughput(case, plan_of(result))
     full = measures.capacity(case)
+    for name in margin_plants(case):
+        used[case.plant_index[name]] = available_share(result, name)
+        full[case.plant_index[name]] = 1.0
     periods = week_frame(case.horizon)
     if len(plants) * case.weeks > _MOST_CELLS:
         used = by_month(case, used)
         full = by_month(case, full)
         periods = month_frame(case.horizon)
     levels = share(used, full)[[case.plant_index[name] for name in plants]]
-    cells = pd.DataFrame({"Plant": list(plants)}).merge(periods[["when", "left", "right"]], how="cross")
-    rows = PlantRows.of(case, plants)
+    cells = pd.DataFrame({"Name": list(plants)}).merge(periods[["when", "left", "right"]], how="cross")
+    rows = NamedRows.of(case, plant_groups(case), plants)
     place: dict[str, Any] = {
         "orient": "none",
         "direction": "horizontal",
@@ -72,14 +81,27 @@ def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
                 "level:Q", scale=alt.Scale(domain=[0, 1], range=["#f4f7fb", BLUE]), legend=legend
             ),
             tooltip=[
-                "Plant:N",
+                alt.Tooltip("Name:N", title="Plant"),
                 alt.Tooltip("when:N", title="When"),
                 alt.Tooltip("level:Q", title="Capacity used", format=".0%"),
             ],
         )
     )
-    down = rows.boxes(turnaround_frame(case, result.schedule)).mark_rect(color=AMBER)
-    return rows.chart(heat, down.encode(tooltip=list(TURNAROUND_TOOLTIP)))
+    stops = [(each, asset) for each in schedule_of(result).occurrences for asset in each.turnaround.losses]
+    frame = turnaround_frame(case, [each for each, _ in stops])
+    frame = frame.assign(job=frame["Name"], Name=[asset for _, asset in stops])
+    tooltip = [alt.Tooltip("job:N", title="Turnaround"), *TURNAROUND_TOOLTIP]
+    return rows.chart(heat, rows.boxes(frame).mark_rect(color=AMBER).encode(tooltip=tooltip))
+
+
+def margin_plants(case: Case) -> list[str]:
+    """Those that take no feed, so that a Margin is all they have to show."""
+    fed = {feed.plant for feed in case.feeds}
+    return [plant.name for plant in case.plants if plant.name not in fed and plant.margin.any()]
+
+
+def available_share(result: Result, asset: str) -> Weekly:
+    return schedule_of(result).availability.get(asset, np.ones(result.case.weeks))
 
 
 def plant_chart(result: Result, plant: str) -> Chart:
@@ -87,21 +109,29 @@ def plant_chart(result: Result, plant: str) -> Chart:
     index = result.case.plant_index[plant]
     series = {
         "Throughput": measures.throughput(case, plan_of(result))[index],
-        "Available capacity": Schedule(case, result.schedule).capacity[index],
+        "Available capacity": schedule_of(result).capacity[index],
     }
-    return _against_limits(result, series, f"{measures.plant_unit(case, plant)} a week", plant)
+    unit = rate_unit(case, *(feed.material for feed in case.feeds if feed.plant == plant))
+    return _against_limits(result, series, unit, plant)
+
+
+def margin_chart(result: Result, plant: str) -> Chart:
+    full = result.case.plant(plant).margin
+    series = {"Margin earned": full * available_share(result, plant), "Without turnarounds": full}
+    return _against_limits(result, series, margin_unit(result.case), plant)
 
 
 def output_chart(result: Result, plant: str, material: str) -> Chart:
     made = measures.outputs(result.case, plan_of(result))[plant, material]
-    return _against_limits(result, {"Made": made}, f"{measures.unit(result.case, material)} a week", plant)
+    return _against_limits(result, {"Made": made}, rate_unit(result.case, material), plant)
 
 
 def stock_chart(result: Result, index: int) -> Chart:
     tank = result.case.tanks[index]
-    series = {"Stock at the week's end": plan_of(result).stock[index], "Maximum": tank.maximum}
-    series |= {"Minimum": tank.minimum} if tank.minimum.any() else {}
-    return _against_limits(result, series, measures.unit(result.case, tank.material), tank.node)
+    available = available_share(result, tank.asset)
+    series = {"Stock at the week's end": plan_of(result).stock[index], "Maximum": tank.maximum * available}
+    series |= {"Minimum": tank.minimum * available} if tank.minimum.any() else {}
+    return _against_limits(result, series, amount_unit(result.case, tank.material), tank.node, tank.asset)
 
 
 def flow_chart(result: Result, index: int) -> Chart:
@@ -109,27 +139,31 @@ def flow_chart(result: Result, index: int) -> Chart:
     case = result.case
     flow = plan_of(result).flow
     leg = case.legs[index]
-    others = [other for other, its in enumerate(case.legs) if its.route is leg.route and other != index]
+    route = leg.route
+    others = [other for other, its in enumerate(case.legs) if its.route is route and other != index]
     room = "Capacity left by other materials" if others else "Capacity"
-    series = {"Carried": flow[index], room: leg.route.capacity - flow[others].sum(axis=0)}
-    return _against_limits(result, series, f"{measures.unit(case, leg.material)} a week", leg.route.origin)
+    capacity = route.capacity * available_share(result, route.asset)
+    series = {"Carried": flow[index], room: capacity - flow[others].sum(axis=0)}
+    return _against_limits(result, series, rate_unit(case, leg.material), route.origin, route.asset)
 
 
-def _against_limits(result: Result, series: dict[str, Weekly], unit: str, plant: str) -> Chart:
-    """The first series as an area and the rest as lines, over that plant's turnarounds."""
+def _against_limits(result: Result, series: dict[str, Weekly], unit: ShownUnit, *assets: str) -> Chart:
+    """The first series as an area and the rest as lines, over the turnarounds of these plants and assets."""
     case = result.case
-    finite = {name: np.where(np.isfinite(values), values, np.nan) for name, values in series.items()}
+    finite = {name: np.where(np.isfinite(each), each / unit.size, np.nan) for name, each in series.items()}
     finite = {name: values for name, values in finite.items() if not np.isnan(values).all()}
-    down = turnaround_frame(case, {plant: result.schedule.get(plant, ())})
+    stops = [each for each in schedule_of(result).occurrences if {*assets} & {*each.turnaround.losses}]
+    down = within(turnaround_frame(case, stops), (1, case.weeks))
     colour = margin_key(
-        dict(zip(finite, (_FILL, INK, RED), strict=False)) | ({"Turnaround": _SHADE} if len(down) else {})
+        dict(zip(finite, (_FILL, INK, RED), strict=False)) | ({"Turnaround": _SHADE} if len(down) else {}),
+        thin=list(finite)[1:],
     )
     x = week_axis(case.horizon, "left")
-    y = alt.Y("value:Q", axis=value_axis(unit))
+    y = alt.Y("value:Q", axis=value_axis(unit.label))
     layers = [
         alt.Chart(down.assign(series="Turnaround"))
         .mark_rect(opacity=0.7)
-        .encode(x=x, x2="right:Q", color=colour)
+        .encode(x=x, x2=alt.X2("right:Q"), color=colour)
     ]
     for position, (name, values) in enumerate(finite.items()):
         base = alt.Chart(steps(week_frame(case.horizon, series=name, value=values))).encode(
@@ -151,7 +185,7 @@ def _hover(case: Case, periods: pd.DataFrame, series: dict[str, Weekly]) -> alt.
         periods[f"text{position}"] = ["no limit" if np.isnan(value) else quantity(value) for value in values]
         tooltip.append(alt.Tooltip(f"text{position}:N", title=name))
     columns = alt.Chart(periods).mark_rect(opacity=0, aria=False)
-    return columns.encode(x=week_axis(case.horizon, "left"), x2="right:Q", tooltip=tooltip)
+    return columns.encode(x=week_axis(case.horizon, "left"), x2=alt.X2("right:Q"), tooltip=tooltip)
 
 
 def sales_chart(case: Case, sales: pd.DataFrame) -> Chart:
@@ -186,7 +220,11 @@ def _monthly_bars(
         "y": alt.Y("value:Q", axis=value_axis(f"{unit} a month")),
         "color": colour,
     }
-    layers = [alt.Chart(parts).mark_rect(xOffset=1, x2Offset=-1).encode(x2="right:Q", y2="base:Q", **shared)]
+    layers = [
+        alt.Chart(parts)
+        .mark_rect(xOffset=1, x2Offset=-1)
+        .encode(x2=alt.X2("right:Q"), y2=alt.Y2("base:Q"), **shared)
+    ]
     if limit is not None:
         series = {**series, "Limit": limit}
         line = alt.Chart(steps(month_frame(case.horizon, series="Limit", value=limit)))

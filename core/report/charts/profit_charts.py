@@ -10,7 +10,23 @@ from ...wording import money
 from ..style import BLUE, GREEN, INK, RED, Chart, aligned, margin_key, month_frame, value_axis, week_axis
 from ..tables import profit_by_month
 
-_COST_COLOURS = ("#b5651d", "#e0a030", "#8c6d4f", "#8a94a0", "#566270", RED, "#d36fa6", "#5b5fc7", "#1b9aaa")
+EARNINGS = ("Revenue", "Margin")
+_COLOURS = {
+    "Revenue": "#a9c6e2",
+    "Margin": "#9fd3bd",
+    "Supply": "#b5651d",
+    "Processing": "#e0a030",
+    "Transport": "#8c6d4f",
+    "Holding": "#8a94a0",
+    "Disposal": "#566270",
+    "Shortage penalties": RED,
+    "Excess penalties": "#d36fa6",
+    "Wages": "#5b5fc7",
+    "Turnaround costs": "#1b9aaa",
+    "Premiums": "#6b7a2a",
+    "Move costs": "#7d2f5a",
+}
+_MOST_IN_ONE_LINE = 7
 
 
 def waterfall(steps: Mapping[str, float], currency: str, totals: Collection[str] = ()) -> Chart:
@@ -45,15 +61,15 @@ def waterfall(steps: Mapping[str, float], currency: str, totals: Collection[str]
 
 
 def monthly_profit_chart(result: Result, costs_only: bool = False) -> Chart:
-    """Revenue above the line, each cost below it, and the profit they leave; or the costs alone, upwards."""
+    """Earnings above the line, each cost below it, and the profit they leave; or the costs alone, upwards."""
     horizon = result.case.horizon
     currency = result.case.currency
     table = profit_by_month(result).drop(columns="Month")
     profit = table.pop("Profit")
-    colours = dict(zip(table.columns, ("#a9c6e2", *_COST_COLOURS), strict=False))
+    table = table.reindex(columns=list(_COLOURS), fill_value=0.0)
     if costs_only:
-        table = -table.assign(Revenue=0.0)
-    colours = {name: colour for name, colour in colours.items() if table[name].any()}
+        table = -table.assign(**dict.fromkeys(EARNINGS, 0.0))
+    colours = {name: colour for name, colour in _COLOURS.items() if table[name].any()}
     above = below = profit * 0.0
     parts = []
     for name in colours or ["Revenue"]:
@@ -66,9 +82,11 @@ def monthly_profit_chart(result: Result, costs_only: bool = False) -> Chart:
     totals = month_frame(
         horizon, series="Profit", end=profit, amount=[money(value, currency) for value in profit]
     )
+    legend = colours if costs_only else colours | {"Profit": INK}
+    lines = -(-len(legend) // _MOST_IN_ONE_LINE)
     shared = {
         "y": alt.Y("end:Q", axis=value_axis(f"{currency or '$'} a month", money=currency)),
-        "color": margin_key(colours if costs_only else colours | {"Profit": INK}),
+        "color": margin_key(legend, lines),
         "tooltip": [
             alt.Tooltip("when:N", title="Month"),
             alt.Tooltip("series:N", title="Part"),
@@ -80,4 +98,4 @@ def monthly_profit_chart(result: Result, costs_only: bool = False) -> Chart:
     layers = [bars.encode(x=week_axis(horizon, "left"), x2="right:Q", y2="start:Q", **shared)]
     if not costs_only:
         layers.append(line.encode(x=week_axis(horizon, "middle"), **shared))
-    return aligned(alt.layer(*layers), 300, top=32, left=90)
+    return aligned(alt.layer(*layers), 300, top=14 + 18 * max(lines, 1), left=90)

@@ -1,4 +1,7 @@
-"""The frame of a chart with a named row for each turnaround or plant, under headings."""
+"""The frame of a chart with a named row for each turnaround or plant, under headings.
+
+Here and in the Gantt, encodings are channel objects: Altair takes many times longer to read shorthand.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -116,24 +119,23 @@ class NamedRows:
     def boxes(self, frame: pd.DataFrame) -> alt.Chart:
         """A box from `left` to `right` in the row of each record's `Name`; the caller gives it a mark."""
         placed = alt.Chart(self.place(frame))
-        return placed.encode(x=self.x("left"), x2="right:Q", y=self.y("top"), y2="bottom:Q")
+        return placed.encode(x=self.x("left"), x2=alt.X2("right:Q"), y=self.y("top"), y2=alt.Y2("bottom:Q"))
 
     def chart(self, *layers: Chart, top: int = 38) -> Chart:
         """The layers, with the headings and names beside them."""
-        edge = alt.value(-self.left)
+        edge = alt.XValue(-self.left)
         headings = alt.Chart(self.headings)
         bands = headings.mark_rect(color=PALE, opacity=0.55, aria=False).encode(
-            x=edge, x2=alt.value("width"), y=self.y("top"), y2="bottom:Q"
+            x=edge, x2=alt.X2Value("width"), y=self.y("top"), y2=alt.Y2("bottom:Q")
         )
-        text = {"x": edge, "y": self.y("middle"), "text": "Name:N"}
+        text = {"x": edge, "y": self.y("middle"), "text": alt.Text("Name:N")}
         labels = [
             headings.mark_text(align="left", dx=6, fontWeight="bold", fontSize=12, color=INK, limit=400)
         ]
         if self.named:
             room = self.left - 18 - KIND_WIDTH * (self.left > LABEL_WIDTH)
-            names = alt.Chart(self.rows).encode(tooltip=["Name:N"])
+            names = alt.Chart(self.rows).encode(tooltip=[alt.Tooltip("Name:N")])
             labels.append(names.mark_text(align="left", dx=14, fontSize=12, color=INK, limit=room))
-        layered = alt.layer(bands, *(label.encode(**text) for label in labels), *layers)
-        return aligned(
-            layered.resolve_scale(color="independent"), self.height, top=top, bottom=4, left=self.left
-        )
+        everything = [bands, *(label.encode(**text) for label in labels), *layers]
+        layered = alt.layer(*everything, resolve=alt.Resolve(scale={"color": "independent"}))
+        return aligned(layered, self.height, top=top, bottom=4, left=self.left)

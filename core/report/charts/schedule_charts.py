@@ -1,4 +1,4 @@
-"""Demand and crew load, drawn to stand under the Gantt on its time axis."""
+"""Demand, crew load and spending, drawn to stand under the Gantt on its time axis."""
 
 from collections import defaultdict
 
@@ -7,28 +7,38 @@ import numpy as np
 import pandas as pd
 
 from ...domain.case import Case, Monthly
+from ...domain.display import amount_unit
 from ...domain.schedule import Schedule, Starts
-from ...wording import listing
+from ...wording import listing, money
 from ..style import (
+    AMBER,
     INK,
-    LABEL_WIDTH,
     RED,
     SERIES,
     Chart,
+    WeekRange,
     aligned,
+    label_width,
     margin_key,
     month_frame,
     plain,
     steps,
+    value_axis,
     week_axis,
     week_frame,
+    within,
+    year_label,
+    years,
 )
 
+_BUSY = "#7f9bb8"
+_SPENDING_COLOURS = {"Turnaround costs": "#4f7aa6", "Wages": "#a9c1da", "Premiums": AMBER}
 _MOST_LINES = 5
 
 
-def demand_chart(case: Case) -> Chart:
+def demand_chart(case: Case, window: WeekRange | None = None) -> Chart:
     """Each month's weekly rate of demand as a share of its average, so that units need not be added."""
+    window = window or (1, case.weeks)
     lengths = np.array([len(month.positions) for month in case.horizon.months])
     levels = {
         name: amounts / lengths / (amounts.sum() / case.weeks)
@@ -40,7 +50,8 @@ def demand_chart(case: Case) -> Chart:
         levels = {"Average of all materials": np.mean(list(levels.values()), axis=0)}
     levels = levels or {"No demand": np.zeros(len(lengths))}
     frame = pd.concat(
-        steps(month_frame(case.horizon, series=name, level=level)) for name, level in levels.items()
+        steps(within(month_frame(case.horizon, series=name, level=level), window))
+        for name, level in levels.items()
     )
     low = min(frame["level"].min(), 0.95)
     high = max(frame["level"].max(), 1.05)
@@ -48,11 +59,11 @@ def demand_chart(case: Case) -> Chart:
         alt.Chart(frame)
         .mark_line(interpolate="step-after", strokeWidth=2)
         .encode(
-            x=week_axis(case.horizon, "left", labels=False, ticks=False),
+            x=week_axis(case.horizon, "left", window),
             y=alt.Y(
                 "level:Q",
                 scale=alt.Scale(domain=[low, high]),
-                axis=_side_axis(["Demand", "(% of its average)"], format=".0%"),
+                axis=_side_axis(case, ["Demand", "(% of its average)"], format=".0%"),
             ),
             color=margin_key(dict(zip(levels, SERIES, strict=False))),
             tooltip=[
@@ -62,7 +73,7 @@ def demand_chart(case: Case) -> Chart:
             ],
         )
     )
-    return aligned(alt.layer(lines), 80, top=30, bottom=6)
+    return aligned(alt.layer(lines), 80, top=30, left=label_width(case))
 
 
 def _demand_groups(case: Case) -> dict[str, Monthly]:
@@ -76,40 +87,140 @@ def _demand_groups(case: Case) -> dict[str, Monthly]:
     for (unit, _), demands in groups.items():
         materials = sorted({demand.material for demand in demands})
         name = listing(materials) if len(materials) <= 2 else f"{len(materials)} materials"
-        totals[f"{name} ({unit})" if unit else name] = np.sum([demand.quantity for demand in demands], axis=0)
+        shown = amount_unit(case, *materials).label
+        totals[f"{name} ({shown})" if unit else name] = np.sum(
+            [demand.quantity for demand in demands], axis=0
+        )
     return totals
 
 
-def crew_chart(case: Case, schedule: Starts, pool_name: str) -> Chart:
+def crew_chart(
+    case: Case, schedule: Starts, pool_name: str, window: WeekRange | None = None, dated: bool = True
+) -> Chart:
+    """One pool's workers by week, with those hired beyond its size. `dated` labels the time axis."""
+    window = window or (1, case.weeks)
     pool = case.pool(pool_name)
-    limited = np.isfinite(pool.size)
-    load = Schedule(case, schedule).crew_load[pool.name]
-    frame = week_frame(case.horizon, workers=load, limit=np.where(limited, pool.size, np.nan))
-    x = week_axis(case.horizon, "left")
-    colour = margin_key({"Workers busy": "#7f9bb8"} | ({"Limit": RED} if limited.any() else {}))
-    axis = _side_axis([plain(pool.name), "(workers)"], tickMinStep=1)
-    busy = alt.Chart(steps(frame).assign(series="Workers busy")).mark_area(interpolate="step-after")
-    limit = alt.Chart(steps(frame).assign(series="Limit")).mark_line(
-        interpolate="step-after", strokeWidth=1.5
+    planned = Schedule(case, schedule)
+    load = planned.crew_load[pool.name]
+    extra = planned.extra_hires[pool.name]
+    size = np.where(np.isfinite(pool.size), pool.size, np.nan)
+    frame = week_frame(case.horizon, workers=load, own=load - extra, extra=extra, limit=size)
+    frame = within(frame.assign(most=np.where(np.isfinite(pool.extra), size + pool.extra, np.nan)), window)
+    hiring = bool(pool.extra.any())
+    areas = [("Extra hires" if hiring else "Over the limit", "workers", AMBER)] * bool(extra.any())
+    areas.append(("Workers busy", "own", _BUSY))
+    lines = [("Pool size", "limit", INK), ("Most with extra hires", "most", RED)] if hiring else []
+    lines = [line for line in lines or [("Limit", "limit", RED)] if frame[line[1]].notna().any()]
+    colour = margin_key(
+        {name: shade for name, _, shade in (*reversed(areas), *lines)}, thin=[name for name, *_ in lines]
     )
-    hover = alt.Chart(frame).mark_rect(opacity=0, aria=False)
+    x = week_axis(case.horizon, "left", window, labels=dated, ticks=dated)
+    axis = _side_axis(case, [plain(pool.name), "(workers)"], tickMinStep=1)
+
+    def series(name: str, field: str) -> alt.Chart:
+        data = steps(frame[["left", "right", field]]).assign(series=name)
+        return alt.Chart(data).encode(x=x, y=alt.Y(f"{field}:Q", axis=axis, stack=None), color=colour)
+
     details = [alt.Tooltip("when:N", title="Week"), alt.Tooltip("workers:Q", title="Workers busy")]
+    details += [alt.Tooltip("extra:Q", title="Of them, extra hires")] * hiring
     chart = alt.layer(
-        busy.encode(x=x, y=alt.Y("workers:Q", axis=axis), color=colour),
-        *([limit.encode(x=x, y=alt.Y("limit:Q", axis=axis), color=colour)] if limited.any() else []),
-        hover.encode(x=x, x2="right:Q", tooltip=details),
+        *(series(name, field).mark_area(interpolate="step-after", opacity=1) for name, field, _ in areas),
+        *(
+            series(name, field).mark_line(
+                interpolate="step-after", strokeWidth=1.2, strokeDash=[4, 3] if field == "most" else [1, 0]
+            )
+            for name, field, _ in lines
+        ),
+        alt.Chart(frame).mark_rect(opacity=0, aria=False).encode(x=x, x2=alt.X2("right:Q"), tooltip=details),
     )
-    return aligned(chart, 64, top=30)
+    return aligned(chart, 64, top=30, bottom=38 if dated else 6, left=label_width(case))
 
 
-def _side_axis(title: list[str], **options: object) -> alt.Axis:
-    """An axis whose title lies flat, in the column that holds the Gantt's plant names."""
+def budget_lists(case: Case) -> list[tuple[str, ...]]:
+    """What each spending chart covers: everything, which is the empty list, then each list of Budgets."""
+    return list(dict.fromkeys([(), *(budget.applies_to for budget in case.budgets)]))
+
+
+def spending_chart(
+    case: Case, schedule: Starts, applies_to: tuple[str, ...] = (), window: WeekRange | None = None
+) -> Chart:
+    """What counts against a budget in each year, undiscounted, under the budget's limit."""
+    window = window or (1, case.weeks)
+    planned = Schedule(case, schedule)
+    budgets = {budget.year: budget for budget in case.budgets if budget.applies_to == applies_to}
+    parts = []
+    totals = []
+    for year, (first, last) in years(case.horizon).items():
+        if applies_to and year not in budgets:
+            continue
+        spent = {name: float(planned.spending[name][first - 1 : last].sum()) for name in _SPENDING_COLOURS}
+        spent = {"Spent": planned.spent(budgets[year])} if applies_to else spent
+        period = (year_label(case.horizon, year), first - 0.5, last + 0.5)
+        total = 0.0
+        for name, amount in spent.items():
+            parts += [(*period, name, total, total + amount, money(amount, case.currency))] * (amount > 0)
+            total += amount
+        limit = budgets[year].limit if year in budgets and np.isfinite(budgets[year].limit) else np.nan
+        text = money(total, case.currency)
+        budget_text = "none" if np.isnan(limit) else money(limit, case.currency)
+        totals.append((*period, limit, np.fmax(limit, total), text, budget_text))
+    edges = ["Year", "left", "right"]
+    bars = within(pd.DataFrame(parts, columns=[*edges, "series", "base", "amount", "text"]), window)
+    sums = within(pd.DataFrame(totals, columns=[*edges, "limit", "top", "Spent", "Budget"]), window)
+    title = ["Spending by year", *([plain(f"({listing(applies_to, 2)})")] if applies_to else [])]
+    return _spending_layers(case, window, bars, sums, title)
+
+
+def _spending_layers(
+    case: Case, window: WeekRange, bars: pd.DataFrame, sums: pd.DataFrame, title: list[str]
+) -> Chart:
+    limited = sums["limit"].notna()
+    share = (100 * bars.groupby("Year")["amount"].max().reindex(sums["Year"]).fillna(0)).to_numpy()
+    labels = [
+        f"{spent} ({used / limit:.0f}%)" if limit > 0 and len(sums) <= 7 else spent
+        for spent, used, limit in zip(sums["Spent"], share, sums["limit"], strict=True)
+    ]
+    sums = sums.assign(middle=(sums["left"] + sums["right"]) / 2, label=labels)
+    shades = {**_SPENDING_COLOURS, "Spent": _BUSY}
+    colours = {name: shade for name, shade in shades.items() if name in {*bars["series"]}}
+    colour = margin_key(colours | ({"Budget": RED} if limited.any() else {}), thin=["Budget"])
+    axis = _side_axis(case, title, labelExpr=value_axis(None, money=case.currency).labelExpr)
+    scale = alt.Scale(domain=[0, 1.25 * float(sums["top"].max() if len(sums) else 0) or 1], nice=False)
+    span = {"x": week_axis(case.horizon, "left", window), "x2": alt.X2("right:Q"), "color": colour}
+
+    def y(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", axis=axis, scale=scale)
+
+    part = [
+        alt.Tooltip("Year:N"),
+        alt.Tooltip("series:N", title="Part"),
+        alt.Tooltip("text:N", title="Amount"),
+    ]
+    whole = [alt.Tooltip("Year:N"), alt.Tooltip("Spent:N"), alt.Tooltip("Budget:N")]
+    chart = alt.layer(
+        alt.Chart(bars)
+        .mark_rect(xOffset=6, x2Offset=-6)
+        .encode(y=y("amount"), y2=alt.Y2("base:Q"), tooltip=part, **span),
+        alt.Chart(sums[limited].assign(series="Budget"))
+        .mark_rule(strokeWidth=1.5)
+        .encode(y=y("limit"), tooltip=whole, **span),
+        alt.Chart(sums)
+        .mark_text(dy=-8, fontSize=11.5, color=INK)
+        .encode(
+            x=week_axis(case.horizon, "middle", window), y=y("top"), text=alt.Text("label:N"), tooltip=whole
+        ),
+    )
+    return aligned(chart, 110, top=30, left=label_width(case))
+
+
+def _side_axis(case: Case, title: list[str], **options: object) -> alt.Axis:
+    """An axis whose title lies flat, in the column that holds the Gantt's names."""
     placement = {
         "titleAngle": 0,
         "titleAlign": "left",
-        "titleX": 4 - LABEL_WIDTH,
+        "titleX": 6 - label_width(case),
         "titleY": 14,
-        "titleLimit": 135,
+        "titleLimit": label_width(case) - 55,
     }
     return alt.Axis.from_dict(
         {"title": title, "titleColor": INK, "titleFontSize": 12, "tickCount": 3, **placement, **options}

@@ -13,7 +13,7 @@ from ...wording import count
 from ..figures import Change, Figures
 from ..own_plan import price_schedule
 from ..progress import OnProgress, ShouldStop, relay
-from .baseline import PlanChange, moves_sentence, worth_phrase
+from .baseline import PlanChange, worth_phrase
 from .headline import headline_figures
 from .moves import price_moves
 
@@ -22,6 +22,12 @@ APPROVED = "the approved plan"
 
 def has_approved_starts(case: Case) -> bool:
     return any(_approved(turnaround) is not None for turnaround in case.turnarounds.values())
+
+
+def approved_starts_moved(result: Result) -> tuple[int, int]:
+    """How many approved starts the plan does not keep, and how many there are."""
+    stated = {name: week for name, each in result.case.turnarounds.items() if (week := _approved(each))}
+    return sum(result.schedule[name][:1] != (week,) for name, week in stated.items()), len(stated)
 
 
 def gain_over_approved(
@@ -66,7 +72,8 @@ def gain_over_approved(
     change = change and replace(change, noise=min(approved.noise, replace(approved, bound=None).noise))
     moves = price_moves(result, before, on_progress=on_progress, should_stop=should_stop)
     sentence = f"This plan {worth_phrase(old, new, change, APPROVED)}. " if change else ""
-    sentence += moves_sentence(moves)
+    moved, stated = approved_starts_moved(result)
+    sentence += f"It moves {moved or 'none'} of {count(stated, 'approved start')}."
     if approved.status == "unknown" and not approved_faults(result.case):
         sentence += " No plan that keeps every approved start was found."
     elif broken:

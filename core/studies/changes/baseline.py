@@ -1,6 +1,7 @@
 """A plan against a baseline: what the change is worth, why, and which turnarounds moved."""
 
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import pandas as pd
 
@@ -10,11 +11,12 @@ from ...domain.plan import COMPONENTS, Result
 from ...wording import count, listing, money
 from ..figures import Change, Figures
 from .headline import HeadlineFigure, comparable, headline_figures
-from .moves import MovedTurnaround, moved_turnarounds, week_label
+from .moves import MovedTurnaround, moved_turnarounds, start_text
 
 LEAST_CAUSE = 0.1  # Share of the largest cause below which another is not worth naming.
 # Components of profit as they stand in a sentence. All but the earnings are costs.
-_EARNINGS = {"Revenue": "revenue", "Margin": "margin"}
+_NET = "Net of operations"
+_EARNINGS = {"Revenue": "revenue", "Margin": "margin", _NET: "margin on sales"}
 _COSTS = {
     "Supply": "feed costs",
     "Processing": "processing costs",
@@ -22,6 +24,7 @@ _COSTS = {
     "Holding": "holding costs",
     "Disposal": "disposal costs",
 }
+_MOVE_COLUMNS = ["Turnaround", "Was", "Now", "Move"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,13 +53,14 @@ class PlanChange:
         return self.change.amount - sum(move.worth or 0.0 for move in self.moves)
 
     def moves_table(self) -> pd.DataFrame:
-        rows = [
-            (move.name, self._when(move.before), self._when(move.after), move.shift, move.worth, move.remark)
-            for move in self.moves
-        ]
-        table = pd.DataFrame(rows, columns=["Turnaround", "Was", "Now", "Move", "Worth", "Remark"])
-        table = table.astype({"Worth": float})
-        return table if self.priced or table["Remark"].any() else table.drop(columns=["Worth", "Remark"])
+        """A row for each move or, once they are priced, for each job: its starts are priced together."""
+        if not self.priced:
+            return pd.DataFrame(map(self._cells, self.moves), columns=_MOVE_COLUMNS)
+        rows = []
+        for _, (first, *later) in groupby(self.moves, lambda move: move.name):
+            along = f"With {count(len(later), 'later start')}. " * bool(later)
+            rows.append((*self._cells(first), first.worth, f"{along}{first.remark}".strip()))
+        return pd.DataFrame(rows, columns=[*_MOVE_COLUMNS, "Worth", "Remark"]).astype({"Worth": float})
 
     def figures_table(self) -> pd.DataFrame:
         rows = [
@@ -68,8 +72,11 @@ class PlanChange:
         tables = {"What changed": self.figures_table(), "Moves": self.moves_table()}
         return tables | ({"Rules broken": pd.DataFrame({"Rule": self.broken})} if self.broken else {})
 
+    def _cells(self, move: MovedTurnaround) -> tuple[str, ...]:
+        return move.name, self._when(move.before), self._when(move.after), move.shift
+
     def _when(self, week: int | None) -> str:
-        return "–" if week is None else week_label(self.horizon, week).replace("week", "Week")
+        return "–" if week is None else start_text(self.horizon, week).replace("week", "Week")
 
 
 def what_changed(baseline: Result, result: Result, name: str = "the baseline") -> PlanChange:
@@ -109,6 +116,11 @@ def worth_phrase(old: Figures, new: Figures, change: Change, name: str) -> str:
         noise = money(change.noise, new.currency)
         return f"{text}, which is within the search's noise ({noise}), so treat it as no difference"
     parts = {part: new.components.get(part, 0.0) - old.components.get(part, 0.0) for part in COMPONENTS}
+    operating = [parts[part] for part in ("Revenue", *_COSTS)]
+    if abs(sum(operating)) < max(map(abs, operating)) / 2:
+        # Selling more means buying more, and two large sums that cancel would hide the cause.
+        parts = {part: gain for part, gain in parts.items() if part != "Revenue" and part not in _COSTS}
+        parts[_NET] = sum(operating)
     sign = 1 if change.amount > 0 else -1
     ranked = sorted(parts, key=lambda part: -sign * parts[part])
     least = LEAST_CAUSE * abs(parts[ranked[0]])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...domain import measures
+from ...domain.horizon import Horizon
 from ...domain.plan import Result, schedule_of
 from ...wording import count, money, percent
 from ..figures import ROUNDING, Figures
@@ -108,7 +109,7 @@ def _measures(result: Result) -> list[tuple[_Measure, str]]:
     discounted = ", discounted" * bool(case.horizon.settings.discount_rate)
     meaning = "Revenue and margins, less every cost and penalty."
     profit = _Measure("Profit", meaning, _profit, amount, signed, 1, _profit)
-    found = [(profit, f"over {count(case.weeks, 'week')}{discounted}")]
+    found = [(profit, f"over {_horizon_length(case.horizon)}{discounted}")]
     costed = bool(case.budgets) or any(each.cost for each in case.turnarounds.values())
     if case.turnarounds:
         meaning = "Profit with no turnarounds at all, less this plan's. The schedule keeps this low."
@@ -117,7 +118,10 @@ def _measures(result: Result) -> list[tuple[_Measure, str]]:
     if costed:
         meaning = "The turnarounds' own costs, wages, premiums for extra hires and move costs, undiscounted."
         found.append(
-            (_Measure("Spending", meaning, spending, amount, signed, -1, spending), "on turnarounds")
+            (
+                _Measure("Spending", meaning, spending, amount, signed, -1, spending),
+                "undiscounted" if discounted else "on turnarounds",
+            )
         )
     if case.turnarounds and not (costed and case.demands):
         meaning = "The share of capacity that turnarounds leave, averaged over plants and weeks."
@@ -132,6 +136,12 @@ def _measures(result: Result) -> list[tuple[_Measure, str]]:
         crew = _Measure("Peak crew", meaning, _peak_crew, "{:,g}".format, _workers, 0)
         found.append((crew, _crew_note(result)))
     return found
+
+
+def _horizon_length(horizon: Horizon) -> str:
+    years = round(horizon.weeks / horizon.weeks_per_year)
+    whole = years and abs(years * horizon.weeks_per_year - horizon.weeks) < 1
+    return count(years, "year") if whole else count(horizon.weeks, "week")
 
 
 def _profit(result: Result) -> float | None:

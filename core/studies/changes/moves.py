@@ -12,6 +12,7 @@ from ...solve.lp.operations import Operations
 from ...wording import count
 from ..compare import moves
 from ..figures import ROUNDING
+from ..naming import day_text
 from ..progress import OnProgress, ShouldStop, steps
 
 
@@ -36,10 +37,10 @@ class MovedTurnaround:
         return f"{count(abs(self.after - self.before), 'week')} {direction}"
 
 
-def week_label(horizon: Horizon, week: int) -> str:
+def start_text(horizon: Horizon, week: int) -> str:
     """8 Mar 2027 or, without a Start date, week 10."""
     day = horizon.date_of_week(week)
-    return f"{day.day} {day:%b %Y}" if day else f"week {week}"
+    return day_text(day) if day else f"week {week}"
 
 
 def moved_turnarounds(before: Starts, after: Starts) -> tuple[MovedTurnaround, ...]:
