@@ -17,6 +17,7 @@ from turnaround.ui.widgets.comparison import show_bridge, show_figures, show_mov
 from turnaround.ui.widgets.figures_table import show_amounts
 
 ON_SCREEN = "The plan on screen"
+APPROVED = "The approved plan"
 state = st.session_state
 
 
@@ -95,9 +96,12 @@ def choose(session: Session, store: ScenarioStore, saved: list[Saved]) -> Compar
             for item in saved
         ):
             entries[ON_SCREEN] = current
-    options = [*names, *entries]
+    approved = session.approved
+    if approved and approved.plan and APPROVED not in names:
+        entries = {APPROVED: Entry.of(APPROVED, approved), **entries}
+    options = sorted([*names, *entries], key=lambda name: name != APPROVED)
     if len(options) < 2:
-        st.info("Move a slider and press Solve, or upload another workbook, then come back here to compare.")
+        st.info("Move a slider, or upload another workbook, then come back here to compare.")
         return None
     default = options if len(options) <= 4 else [options[0], *options[-3:]]
     chosen = st.multiselect("Compare (the others are measured from the first)", options, default)
@@ -142,13 +146,15 @@ with st.container():
         state.pop("opening", None)
 if not saved:
     st.info(
-        "Nothing is saved yet. Save this plan, change a setting and solve, then come back to compare the two."
+        "Nothing is saved yet. Save this plan, then move a slider or upload another workbook. This page then "
+        "shows at once what differs in the inputs, where the change in profit comes from, and which "
+        "turnarounds moved."
     )
-    st.stop()
-with st.expander(f"Saved scenarios ({len(saved)})", expanded=True):
-    for item in saved:
-        show_saved(store, item)
-if comparison := choose(session, store, saved):
+else:
+    with st.expander(f"Saved scenarios ({len(saved)})", expanded=True):
+        for item in saved:
+            show_saved(store, item)
+if (saved or session.approved) and (comparison := choose(session, store, saved)):
     show_comparison(comparison)
     if session.result:
         session.add_tables(session.result, comparison.tables())

@@ -1,17 +1,22 @@
 """My own plan: price a schedule made by hand, or plan again around pins, blocked weeks and outages."""
 
 from collections import defaultdict
+from functools import partial
 from io import BytesIO
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 from openpyxl import Workbook
 from turnaround.core.audit import broken_rules
+from turnaround.core.domain.case import Case
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.schedule import Starts
 from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.studies.compare import Comparison, Entry, moves
-from turnaround.core.studies.own_plan import price_schedule
+from turnaround.core.studies.naming import name_heading, week_option
+from turnaround.core.studies.own_plan import OwnPlan, price_schedule
+from turnaround.core.studies.timings import pricing_seconds
 from turnaround.core.workbook import WorkbookError, put_text, read_schedule
 from turnaround.ui import shell
 from turnaround.ui.state.session import Session
@@ -25,23 +30,24 @@ MOST_RULES_SHOWN = 12
 state = st.session_state
 
 
-def as_table(schedule: Starts) -> pd.DataFrame:
-    rows = [(plant, week) for plant, starts in schedule.items() for week in starts]
-    return pd.DataFrame(rows, columns=["Plant", "Start week"])
+def as_table(case: Case, schedule: Starts) -> pd.DataFrame:
+    rows = [(name, week) for name, starts in schedule.items() for week in starts]
+    return pd.DataFrame(rows, columns=[name_heading(case), "Start week"])
 
 
-def schedule_workbook(schedule: Starts) -> bytes:
+def schedule_workbook(case: Case, schedule: Starts) -> bytes:
+    """On the real calendar it holds dates, and otherwise weeks: with both, an edit of one would conflict."""
+    dated = case.horizon.settings.weeks_per_month == "calendar"
     book = Workbook()
     data = BytesIO()
-    table = as_table(schedule)
     page = book.worksheets[0]
     page.title = "Schedule"
     page.column_dimensions["A"].width = 36
-    page.column_dimensions["B"].width = 12
-    page.append(list(table))
-    for row, (plant, week) in enumerate(table.itertuples(index=False), 2):
-        put_text(page.cell(row, 1), plant)
-        page.cell(row, 2, week)
+    page.column_dimensions["B"].width = 14
+    page.append([name_heading(case), "Start date" if dated else "Start week"])
+    for row, (name, week) in enumerate(as_table(case, schedule).itertuples(index=False), 2):
+        put_text(page.cell(row, 1), name)
+        page.cell(row, 2, case.horizon.date_of_week(week) if dated else week)
     book.save(data)
     return data.getvalue()
 
@@ -60,6 +66,15 @@ def take_upload(result: Result, key: str) -> None:
             state["own faults"] = error.faults
 
 
+def start_column(case: Case) -> Any:
+    if case.horizon.settings.start_date is None:
+        return st.column_config.NumberColumn(min_value=1, max_value=case.weeks, step=1, required=True)
+    weeks = list(range(1, case.weeks + 1))
+    return st.column_config.SelectboxColumn(
+        options=weeks, format_func=partial(week_option, case.horizon), required=True
+    )
+
+
 def edit_schedule(session: Session, result: Result) -> Starts:
     """The draft outlives a visit to another page, where Streamlit forgets the editor's own state."""
     if state.get("own upload") != session.upload_number:
@@ -70,18 +85,17 @@ def edit_schedule(session: Session, result: Result) -> Starts:
     key = f"own editor {state['own revision']}"
     if key not in state:
         state["own rows"] = result.schedule if state["own draft"] is None else state["own draft"]
+    case = result.case
+    table = as_table(case, state["own rows"])
     columns = {
-        "Plant": st.column_config.SelectboxColumn(options=list(result.case.turnarounds), required=True),
-        "Start week": st.column_config.NumberColumn(
-            min_value=1, max_value=result.case.weeks, step=1, required=True
-        ),
+        name_heading(case): st.column_config.SelectboxColumn(options=list(case.turnarounds), required=True),
+        "Start week": start_column(case),
     }
-    table = as_table(state["own rows"])
     edited = st.data_editor(table, column_config=columns, num_rows="dynamic", hide_index=True, key=key)
     starts = defaultdict(list)
-    for plant, week in edited.dropna().itertuples(index=False):
-        starts[plant].append(int(week))
-    schedule = {plant: tuple(sorted(weeks)) for plant, weeks in starts.items()}
+    for name, week in edited.dropna().itertuples(index=False):
+        starts[name].append(int(week))
+    schedule = {name: tuple(sorted(weeks)) for name, weeks in starts.items()}
     state["own draft"] = (
         schedule if moves(result.schedule, schedule) or broken_rules(result.case, schedule) else None
     )
@@ -98,15 +112,19 @@ def own_schedule(session: Session, result: Result) -> None:
     left, right = st.columns([2, 3], gap="large")
     with left:
         st.caption(
-            "Double-click a start week to change it, or upload a sheet with Plant and Start week columns. "
-            "Where a plant has a fixed cycle, move all its turnarounds."
+            f"Double-click a start to change it, or upload a sheet with {name_heading(result.case)} and "
+            "Start week or Start date columns. Where a cycle is fixed, move all its turnarounds."
         )
         schedule = edit_schedule(session, optimised)
         with st.container(horizontal=True):
-            files.download("Download to edit", lambda: schedule_workbook(schedule), "schedule.xlsx")
+            files.download(
+                "Download to edit", lambda: schedule_workbook(result.case, schedule), "schedule.xlsx"
+            )
             st.button(
                 "Undo my changes", on_click=begin_with, args=(None,), disabled=state["own draft"] is None
             )
+            if (approved := session.approved) and approved.plan and approved.network == result.network:
+                st.button("Start from the approved plan", on_click=begin_with, args=(approved.schedule,))
         key = f"own file {state['own revision']}"
         st.file_uploader("Upload a schedule (.xlsx)", key=key, on_change=take_upload, args=(result, key))
     with right:
@@ -114,21 +132,33 @@ def own_schedule(session: Session, result: Result) -> None:
             st.error("That schedule was not used.")
             files.show_faults(faults)
         if state["own draft"] is None:
-            st.info("This is the optimised schedule. Change it to see what your version would earn.")
-            chart(gantt(result.case, schedule))
-            return
-        show_broken(broken_rules(result.case, schedule))
-        if (own := run_analysis("Pricing your schedule", price_schedule, optimised, schedule).result) is None:
-            return
-        st.info(escape(own.sentence))
-        session.add_tables(result, own.tables())
-        show_figures(own.comparison)
-        if own.result and own.result is not result and st.button("Make it the plan on screen"):
-            state["own adopted"] = (own.result, optimised)
-            session.use_result(own.result)
-            st.rerun()
-        show_bridge(own.comparison)
-    show_moves(own.comparison)
+            st.info(
+                "This is the optimised schedule. Change it to see, within seconds, what your version would "
+                "earn, which rules it breaks and where the difference comes from."
+            )
+        else:
+            own = price_own(session, result, optimised, schedule)
+    if state["own draft"] is None:
+        chart(gantt(result.case, schedule))
+    elif own:
+        show_moves(own.comparison)
+
+
+def price_own(session: Session, result: Result, optimised: Result, schedule: Starts) -> OwnPlan | None:
+    show_broken(broken_rules(result.case, schedule))
+    seconds = pricing_seconds(result.case, 20)
+    run = run_analysis("Pricing your schedule", price_schedule, optimised, schedule, seconds=seconds)
+    if (own := run.result) is None:
+        return None
+    st.info(escape(own.sentence))
+    session.add_tables(result, own.tables())
+    show_figures(own.comparison)
+    if own.result and own.result is not result and st.button("Make it the plan on screen"):
+        state["own adopted"] = (own.result, optimised)
+        session.use_result(own.result)
+        st.rerun()
+    show_bridge(own.comparison)
+    return own
 
 
 def show_broken(broken: list[str]) -> None:
@@ -138,27 +168,20 @@ def show_broken(broken: list[str]) -> None:
         st.error("\n".join([*lines, *[f"- And {more} more, listed in the export."] * (more > 0)]))
 
 
-def plan_again(session: Session, before: Result, fewest_moves: bool) -> None:
-    state["replanned"] = (Entry.of("Before", before), session.scenario)
-    session.solve(stay_near=before.schedule if fewest_moves else None)
-
-
 def around_commitments(session: Session, result: Result) -> None:
-    if not result.case.plants:
+    if not (result.case.plants or result.case.turnarounds):
         st.info("This network has no plants.")
         return
+    st.caption("Each one that you add or remove is planned around at once, and the change is shown below.")
     commitments.show_forms(session, result.case, result.schedule)
-    commitments.show_list(session)
+    commitments.show_list(session, result.case)
     with st.container(horizontal=True, vertical_alignment="center"):
-        slot = st.container(width="content")
-        fewest = st.checkbox(
-            "Move the fewest turnarounds from the plan on screen", key="fewest", persist_state="session"
+        st.checkbox(
+            "Move as few turnarounds as possible", key=commitments.FEWEST_MOVES, persist_state="session"
         )
-        slot.button(
-            "Re-optimise the rest", type="primary", on_click=plan_again, args=(session, result, fewest)
-        )
-    before, scenario = state.get("replanned", (None, None))
-    if before is None or session.solving or (before.network, scenario) != (result.network, result.scenario):
+        st.button("Re-optimise the rest", on_click=commitments.plan_again, args=(session, session.scenario))
+    before = commitments.plan_before(session)
+    if before is None or session.solving or result.scenario != session.scenario:
         return
     comparison = Comparison((before, Entry.of("Re-optimised", result)))
     st.info(escape(comparison.sentence))

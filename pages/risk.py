@@ -1,11 +1,14 @@
 """What can go wrong: the stress test, a sturdier plan, and the best cycle once failures count."""
 
 import streamlit as st
+from turnaround.core.studies.timings import futures_seconds
 from turnaround.ui import shell
 from turnaround.ui.text import escape
 from turnaround.ui.widgets import risk_views
 from turnaround.ui.widgets.cluster import choose_scheduler
 from turnaround.ui.widgets.risk_assumptions import current_assumptions, show_controls
+
+LONGEST_FIRST_WAIT = 60  # Seconds. Beyond it, the page begins with fewer futures.
 
 session = shell.page("What can go wrong?", "Overruns, sudden shutdowns, and swings in demand and prices.")
 result = shell.require_plan()
@@ -20,7 +23,7 @@ with st.container(horizontal=True):
     runs = st.selectbox(
         "Futures",
         [20, 50, 100, 200, 500, 1000],
-        index=3,
+        index=3 if futures_seconds(result.case, 200) < LONGEST_FIRST_WAIT else 1,
         key="risk runs",
         persist_state="session",
         width=160,

@@ -1,14 +1,20 @@
 """What if: profit against one control, and which control matters most."""
 
 import re
+from dataclasses import replace
 
 import streamlit as st
+from turnaround.core.domain.network import ShownUnit
 from turnaround.core.domain.plan import Result
+from turnaround.core.domain.scenario import Scenario
 from turnaround.core.errors import ScenarioError
 from turnaround.core.report.charts.sweep_charts import sweep_chart, tornado_chart
-from turnaround.core.studies.controls import CONTROLS, Control, heading, setting, suggested_values, with_value
+from turnaround.core.studies import controls
+from turnaround.core.studies.controls import Control, control_name, heading, shown_value
 from turnaround.core.studies.sweep import Sweep, sweep
-from turnaround.core.studies.tornado import tornado
+from turnaround.core.studies.timings import solving_seconds
+from turnaround.core.studies.tornado import tornado, tornado_values
+from turnaround.core.wording import count, listing
 from turnaround.ui import shell
 from turnaround.ui.state.session import Session
 from turnaround.ui.text import escape
@@ -20,70 +26,91 @@ from turnaround.ui.widgets.figures_table import show_amounts
 MOST_VALUES = 25
 
 
-def read_values(text: str, result: Result, control: Control) -> list[float]:
+def read_values(text: str, result: Result, control: Control, unit: ShownUnit | None) -> list[float]:
     values = set()
     for word in re.findall(r"[^\s,;%]+", text):
         try:
-            values.add(float(word))
-        except ValueError:
+            values.add(round(float(word) * unit.size) if unit else float(word))
+        except (ValueError, OverflowError):
             raise ScenarioError(f"“{word}” is not a number. Type values such as 80, 100, 120.") from None
     if not 1 <= len(values) <= MOST_VALUES:
         raise ScenarioError(f"Type from 1 to {MOST_VALUES} values, separated by commas.")
     for value in values:
-        with_value(result.network, result.scenario, control, value)
+        controls.with_value(result.network, result.scenario, control, value)
     return sorted(values)
 
 
-def one_control(session: Session, result: Result) -> None:
-    offered = {
-        name: values
-        for name in CONTROLS
-        if (values := suggested_values(result.network, result.scenario, name))
-    }
-    left, right = st.columns([3, 2])
-    control = left.radio(
+def choose_kind(result: Result) -> Scenario:
+    """Majors and pit stops have no cycle in common, so a job list's is varied for one Kind."""
+    scenario = result.scenario
+    kinds = controls.cycle_kinds(result.network)
+    if len(kinds) < 2 or scenario.only or scenario.cycle:
+        return scenario
+    return replace(scenario, only=(st.selectbox("Kind of job", kinds, width=200),))
+
+
+def one_control(session: Session, result: Result, offered: list[Control]) -> None:
+    control = st.radio(
         "Vary",
-        list(offered),
-        format_func=lambda name: CONTROLS[name][0],
+        offered,
+        format_func=lambda each: escape(control_name(each)),
         horizontal=True,
         key="vary",
         persist_state="session",
     )
-    suggestion = ", ".join(f"{value:g}" for value in offered[control])
-    key = f"values {control} {suggestion}"
-    text = right.text_input(
-        f"{heading(control)}: values to try", suggestion, key=key, persist_state="session"
-    )
+    unit = controls.shown_unit(result.case, control)
+    with st.container(horizontal=True):
+        scenario = choose_kind(result) if control == "cycle" else result.scenario
+        suggested = controls.suggested_values(result.network, scenario, control)
+        suggestion = ", ".join(f"{shown_value(value, unit) if unit else value:g}" for value in suggested)
+        label = escape(f"{heading(control, unit)}: values to try")
+        key = f"values {control} {suggestion}"
+        text = st.text_input(label, suggestion, key=key, persist_state="session", width=420)
+        scheduler = choose_scheduler()
     try:
-        values = read_values(text, result, control)
+        values = read_values(text, result, control, unit)
     except ScenarioError as error:
         st.error(escape(error))
         return
-    options = {"start": result, "effort": session.effort, "scheduler": choose_scheduler()}
-    label = f"Sweeping {CONTROLS[control][0].lower()}"
-    run = run_analysis(label, sweep, result.network, control, values, button="Run the sweep", **options)
-    found = run.result or run.progress
+    run = run_analysis(
+        f"Sweeping {control_name(control).lower()}",
+        sweep,
+        result.network,
+        control,
+        values,
+        scenario,
+        button="Run the sweep",
+        shows=f"Plans again at {count(len(values), 'value')}, with the other settings as they are, and draws "
+        "profit and turnaround loss against them. Points appear as they are solved.",
+        seconds=solving_seconds(result.case, len(values), session.effort),
+        start=result,
+        effort=session.effort,
+        scheduler=scheduler,
+    )
+    found = run.latest
     if found is None or not found.points:
-        st.caption("Each value is planned afresh, with the other settings as in the plan on screen.")
         return
-    show_sweep(found, result.case.currency, finished=not run.running)
+    show_sweep(found, result, finished=not run.running)
     if not run.running:
         session.add_tables(result, found.tables())
+        session.add_finding(result, "sweep", found)
         offer_point(session, found)
 
 
-def show_sweep(found: Sweep, currency: str, finished: bool) -> None:
+def show_sweep(found: Sweep, result: Result, finished: bool) -> None:
+    currency = result.case.currency
+    measures = ["Turnaround loss", *["Demand served"] * bool(result.case.demands)]
     if finished:
         st.info(escape(" ".join([found.sentence, *found.notes])))
     st.subheader("Profit", anchor=False)
     chart(sweep_chart(found, "Profit", currency))
-    for column, measure in zip(st.columns(2, gap="large"), ("Turnaround loss", "Demand served"), strict=True):
+    for column, measure in zip(st.columns(len(measures), gap="large"), measures, strict=True):
         with column:
             st.subheader(measure, anchor=False)
             chart(sweep_chart(found, measure, currency))
     if reference := found.reference:
         st.caption(
-            f"Changes are measured from {setting(found.vary, reference.value)}. "
+            f"Changes are measured from {escape(found.setting(reference.value))}. "
             "Turnaround loss is the profit given up against running with no turnarounds at all."
         )
     show_amounts(found.table(), currency)
@@ -96,7 +123,7 @@ def offer_point(session: Session, found: Sweep) -> None:
             value = st.selectbox(
                 "Go on with one of these",
                 list(points),
-                format_func=lambda value: setting(found.vary, value),
+                format_func=found.setting,
                 width=220,
             )
             point = points[value]
@@ -107,7 +134,7 @@ def offer_point(session: Session, found: Sweep) -> None:
 
 
 def all_controls(session: Session, result: Result) -> None:
-    hint = "Crew size moves by one whole crew instead."
+    hint = None if result.network.turnarounds else "Crew size moves by one whole crew instead."
     spread = st.slider(
         "Move each control down and up by",
         5,
@@ -120,21 +147,41 @@ def all_controls(session: Session, result: Result) -> None:
         width=360,
         persist_state="session",
     )
-    options = {"effort": session.effort, "scheduler": choose_scheduler()}
-    run = run_analysis("Trying each control", tornado, result, spread, button="Try each control", **options)
-    found = run.result or run.progress
+    arms = tornado_values(result, spread / 100)
+    names = listing(list(dict.fromkeys(control_name(control).lower() for control, _ in arms)), most=12)
+    if not arms:
+        st.info("No control has a single present value to move from. Vary one thing instead.")
+        return
+    run = run_analysis(
+        "Trying each control",
+        tornado,
+        result,
+        spread,
+        button="Try each control",
+        shows=f"Ranks {names} by their effect on profit, moving each in turn. Bars appear one by one.",
+        seconds=solving_seconds(result.case, len(arms) + 1, session.effort),
+        effort=session.effort,
+        scheduler=choose_scheduler(),
+    )
+    found = run.latest
     if found is None or not found.arms:
-        st.caption("Each control is moved in turn, with the others as in the plan on screen.")
         return
     st.info(escape(found.sentence))
     chart(tornado_chart(found))
     show_amounts(found.table().drop(columns="Side"), result.case.currency)
     if not run.running:
         session.add_tables(result, found.tables())
+        session.add_finding(result, "tornado", found)
 
 
-session = shell.page("What if?", "How profit answers to price, demand, storage, crew and cycle.")
+session = shell.page("What if?", "How profit answers to prices, demand, storage, crews, cycles and budgets.")
 result = shell.require_plan()
+if not (offered := controls.available_controls(result.network, result.scenario)):
+    st.info("This workbook has no prices, tanks, crews, cycles or budgets to vary.")
+    st.stop()
 first, second = st.tabs(["Vary one thing", "What matters most?"], key="what if", on_change="rerun")
 with first if first.open else second:
-    (one_control if first.open else all_controls)(session, result)
+    if first.open:
+        one_control(session, result, offered)
+    else:
+        all_controls(session, result)

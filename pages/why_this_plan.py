@@ -1,12 +1,18 @@
 """Why this plan: the cost of other weeks, the value of integration, coupling and bottlenecks."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 from turnaround.core.domain.plan import Result
 from turnaround.core.report.charts import explain_charts
 from turnaround.core.report.charts.gantt import gantt
-from turnaround.core.studies.bottlenecks import bottlenecks, one_more_crew
+from turnaround.core.studies.bottlenecks import bottlenecks, limited_pools, one_more_crew
+from turnaround.core.studies.budgets import budget_table, budget_use, more_budget, tight_sentence
 from turnaround.core.studies.coupling import coupling, coupling_change
 from turnaround.core.studies.integration import integration_value
+from turnaround.core.studies.naming import name_heading, week_option
+from turnaround.core.studies.timings import pricing_seconds, solving_seconds
 from turnaround.core.studies.why_week import why_this_week
 from turnaround.ui import shell
 from turnaround.ui.state.session import Session
@@ -16,43 +22,60 @@ from turnaround.ui.widgets.charts import chart
 from turnaround.ui.widgets.figures_table import show_amounts
 
 
+def keep(session: Session, result: Result, name: str, study: Any) -> None:
+    """For the export and the meeting pack."""
+    session.add_tables(result, study.tables())
+    session.add_finding(result, name, study)
+
+
 def why_week(session: Session, result: Result) -> None:
     case = result.case
-    plants = sorted((name for name, starts in result.schedule.items() if starts), key=str.casefold)
+    names = sorted((name for name, starts in result.schedule.items() if starts), key=str.casefold)
     left, right = st.columns(2)
-    plant = left.selectbox("Plant", plants, key="why plant", persist_state="session")
-    start = right.selectbox(
-        "Turnaround",
-        result.schedule[plant],
-        format_func=lambda week: f"Week {week}, {case.horizon.month_of_week(week).label}",
+    name = left.selectbox(name_heading(case), names, key="why plant", persist_state="session")
+    start = right.selectbox("Start", result.schedule[name], format_func=partial(week_option, case.horizon))
+    run = run_analysis(
+        "Moving the turnaround",
+        why_this_week,
+        result,
+        name,
+        start,
+        shows="What each other start would cost, and what rules it out. The nearest weeks come first.",
+        seconds=pricing_seconds(case, len(case.turnarounds[name].timing.first)),
     )
-    if (why := run_analysis("Moving the turnaround", why_this_week, result, plant, start).result) is None:
+    if (why := run.latest) is None:
         return
     st.info(escape(why.sentence))
     if len(why.options) > 1:
         chart(explain_charts.move_cost_chart(why, case.horizon))
-    along = (
-        " Its cycle takes this plant's other turnarounds along, and their cost is included."
-        * why.moves_others
-    )
+    along = " Its cycle takes its other starts along, and their cost is included." * why.moves_others
     st.caption(
-        "Each bar moves this turnaround to that week and plans operations again, with other plants held. "
-        f"A bar below zero would gain. Weeks outside the plant's own cycle or window have no bar.{along}"
+        "Each bar moves this turnaround to that week and plans operations again, with the others held. "
+        f"A bar below zero would gain. Weeks outside its own cycle, interval or window have no bar.{along}"
     )
-    with st.expander("Every week, with the reason where it is ruled out"):
-        show_amounts(why.table().drop(columns="Plant"), case.currency)
-    session.add_tables(result, why.tables())
+    if not run.running:
+        with st.expander("Every week, with the reason where it is ruled out"):
+            repeated = ["Turnaround", "Plant", *["Month"] * bool(case.horizon.settings.start_date)]
+            show_amounts(why.table().drop(columns=repeated, errors="ignore"), case.currency)
+        session.add_tables(result, why.tables())
 
 
 def integration(session: Session, result: Result) -> None:
-    if (found := run_analysis("Pricing maintenance-only plans", integration_value, result).result) is None:
+    run = run_analysis(
+        "Pricing maintenance-only plans",
+        integration_value,
+        result,
+        shows="What this plan earns over seven schedules that obey the rules but ignore operations.",
+        seconds=pricing_seconds(result.case, 120),
+    )
+    if (found := run.result) is None:
         return
     st.info(escape(found.sentence))
     st.caption(
-        "A maintenance-only plan obeys the same crews, cycles and rules, but picks its weeks at random, "
-        "blind to demand, prices and stocks. Operations are then planned as well as possible around it."
+        "A maintenance-only plan obeys the same crews, budgets, cycles and rules, but picks its weeks at "
+        "random, blind to margins, demand and stocks. Operations are then planned around it."
     )
-    session.add_tables(result, found.tables())
+    keep(session, result, "integration", found)
     if found.typical is None:
         return
     left, right = st.columns(2, gap="large")
@@ -79,12 +102,13 @@ def stopping_together(session: Session, result: Result) -> None:
     )
     change = None
     if case.tanks:
-        kinds = sorted(
-            {plant.type for plant in case.plants if any(tank.node == plant.name for tank in case.tanks)}
-        )
+        tanked = [plant for plant in case.plants if any(tank.node == plant.name for tank in case.tanks)]
+        kinds = sorted({name for plant in tanked for name in (plant.type, plant.site) if name})
         upstream = {case.plant(pair.supplier).type for pair in now.pairs}
         default = [kind for kind in kinds if kind in upstream]
-        types = st.multiselect("Halve the storage at", kinds, default, placeholder="Every site")
+        types = (
+            st.multiselect("Halve the storage at", kinds, default, placeholder="Every site") if kinds else []
+        )
         change = run_analysis(
             "Halving storage",
             coupling_change,
@@ -92,6 +116,8 @@ def stopping_together(session: Session, result: Result) -> None:
             types,
             effort=session.effort,
             button="Plan with half the storage",
+            shows="Which plants would stop together with tanks half the size, and what that would cost.",
+            seconds=solving_seconds(case, 2, session.effort),
         ).result
     if change:
         st.info(escape(change.sentence))
@@ -110,24 +136,70 @@ def stopping_together(session: Session, result: Result) -> None:
 
 
 def limits(session: Session, result: Result) -> None:
-    if found := run_analysis("Finding bottlenecks", bottlenecks, result).result:
-        st.info(escape(found.sentence))
-        session.add_tables(result, found.tables())
-        if found.items:
-            chart(explain_charts.bottlenecks_chart(found))
-            show_amounts(found.table(), found.currency)
-            st.caption(
-                "Each figure is the extra profit over the horizon from raising that one limit throughout, "
-                "before the cost of building it. They do not add up: raising one changes the others' worth. "
-                "Later units can be worth far less than the first, once another limit takes over."
-            )
-    if result.case.turnarounds:
+    case = result.case
+    if case.demands:
+        network_limits(session, result)
+    if case.budgets:
+        budgets(session, result)
+    if pools := limited_pools(case):
         st.subheader("One more crew", anchor=False)
-        label = "Adding a crew"
-        button = "Plan with one more crew"
-        if crew := run_analysis(label, one_more_crew, result, effort=session.effort, button=button).result:
-            st.info(escape(crew.sentence))
-            session.add_tables(result, crew.tables())
+        run = run_analysis(
+            "Adding a crew",
+            one_more_crew,
+            result,
+            effort=session.effort,
+            button="Plan with one more crew",
+            shows="What each pool would earn with enough more workers for its largest turnaround.",
+            seconds=solving_seconds(case, len(pools) + 1, session.effort),
+        )
+        if run.result:
+            st.info(escape(run.result.sentence))
+            keep(session, result, "crew", run.result)
+    elif not (case.demands or case.budgets):
+        st.info("This workbook has no network, crew limit or budget that could hold profit back.")
+
+
+def network_limits(session: Session, result: Result) -> None:
+    run = run_analysis(
+        "Finding bottlenecks",
+        bottlenecks,
+        result,
+        shows="The plants, tanks, routes and quotas that would earn most if they were larger.",
+        seconds=pricing_seconds(result.case, 80),
+    )
+    if not (found := run.result):
+        return
+    st.info(escape(found.limits_sentence))
+    keep(session, result, "bottlenecks", found)
+    if found.items:
+        chart(explain_charts.bottlenecks_chart(found))
+        with st.expander("Every limit that holds profit back"):
+            show_amounts(found.table(), found.currency)
+        st.caption(
+            "Each figure is the extra profit over the horizon from raising that one limit throughout, "
+            "before the cost of building it. They do not add up: raising one changes the others' worth. "
+            "Later units can be worth far less than the first, once another limit takes over."
+        )
+
+
+def budgets(session: Session, result: Result) -> None:
+    currency = result.case.currency
+    uses = budget_use(result)
+    st.subheader("Budgets", anchor=False)
+    st.markdown(escape(tight_sentence(uses, currency)))
+    show_amounts(budget_table(uses), currency)
+    run = run_analysis(
+        "Raising the budgets",
+        more_budget,
+        result,
+        effort=session.effort,
+        button="Plan with 10% more budget",
+        shows="What larger budgets would earn. One with room to spare can still bar a big job from its year.",
+        seconds=solving_seconds(result.case, 2, session.effort),
+    )
+    if run.result:
+        st.info(escape(run.result.sentence))
+        keep(session, result, "budget", run.result)
 
 
 session = shell.page("Why this plan?", "What holds each turnaround in place, and what holds profit back.")

@@ -50,9 +50,10 @@ class Bottlenecks:
 
     @property
     def sentence(self) -> str:
-        return f"{self._limits_sentence()} {tight_sentence(self.budgets, self.currency)}".strip()
+        return f"{self.limits_sentence} {tight_sentence(self.budgets, self.currency)}".strip()
 
-    def _limits_sentence(self) -> str:
+    @property
+    def limits_sentence(self) -> str:
         if not self.items:
             return (
                 "Stopped before any limit was priced."

@@ -13,6 +13,7 @@ from ..domain.resolve_turnarounds import resolve_turnarounds
 from ..domain.scenario import Scenario
 from ..domain.turnaround import Turnaround
 from ..errors import ScenarioError
+from ..wording import count
 
 # A key of CONTROLS, or POOL followed by a pool's name.
 Control = str
@@ -69,7 +70,7 @@ def setting(control: Control, value: float, unit: ShownUnit | None = None) -> st
     if unit:
         return f"{shown_value(value, unit):,g} {unit.label}"
     own_unit = _terms(control)[1]
-    return f"{value:,g}{'' if own_unit == '%' else ' '}{own_unit}"
+    return f"{value:,g}%" if own_unit == "%" else count(value, own_unit.removesuffix("s"))
 
 
 def shown_unit(case: Case, control: Control) -> ShownUnit | None:
@@ -127,7 +128,7 @@ def cycled(network: Network, scenario: Scenario) -> list[Turnaround]:
 
 def cycle_kinds(network: Network) -> list[str]:
     """The Kinds that have recurring jobs, the one with the longest job first."""
-    jobs = sorted(cycled(network, Scenario()), key=lambda turnaround: -turnaround.length)
+    jobs = sorted(cycled(network, Scenario()), key=lambda job: (-job.length, -job.cost))
     return list(dict.fromkeys(turnaround.kind for turnaround in jobs if turnaround.kind))
 
 

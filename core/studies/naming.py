@@ -24,6 +24,11 @@ def week_label(horizon: Horizon, week: int) -> str:
     return horizon.month_of_week(min(max(week, 1), horizon.weeks)).label if day is None else day_text(day)
 
 
+def week_option(horizon: Horizon, week: int) -> str:
+    """For a list to choose from."""
+    return f"Week {week}, {week_label(horizon, week)}"
+
+
 def starts_text(horizon: Horizon, first: int, last: int) -> str:
     """A run of start weeks, with their first days."""
     days = [day_text(day) for week in sorted({first, last}) if (day := horizon.date_of_week(week))]

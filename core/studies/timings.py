@@ -17,7 +17,7 @@ def pricing_seconds(case: Case, schedules: int) -> float:
     return _START_SECONDS + schedules * _SAMPLE_LP_SECONDS * _size(case)
 
 
-def futures_seconds(case: Case, futures: int) -> float:
+def futures_seconds(case: Case, futures: float) -> float:
     return 2 * _START_SECONDS + futures * (0.005 + _SAMPLE_FUTURE_SECONDS * _size(case))
 
 

@@ -5,11 +5,12 @@ import pytest
 from scipy import stats
 from turnaround.core.domain.network import RiskRow
 from turnaround.core.domain.resolve import resolve
+from turnaround.core.domain.schedule import Schedule
 from turnaround.core.errors import ScenarioError
 from turnaround.core.studies.risk import Assumptions
-from turnaround.core.studies.risk.assumptions import MarketRisk, PlantRisk
 from turnaround.core.studies.risk.futures import Future, Stream, overrun, overrun_length, shutdown_chances
 from turnaround.core.studies.risk.statistics import MEASURES, chance_margin, estimate, mean, worst_tenth
+from turnaround.core.studies.risk.terms import MarketRisk, OverrunRisk, PlantRisk
 
 from tests import builders as b
 
@@ -40,7 +41,7 @@ def test_a_plant_lies_over_its_type_and_a_change_over_the_sheet():
 
 def test_defaults_are_labelled_and_the_users_own_figures_are_not():
     assert "All risk assumptions are illustrative" in Assumptions.of(two_types()).caveat
-    everything = dict.fromkeys(set(RiskRow.__dataclass_fields__) - {"row", "plants"}, 1)
+    everything = dict.fromkeys(set(RiskRow.__dataclass_fields__) - {"row", "plants", "renewed_by"}, 1)
     assert Assumptions.of(two_types(RiskRow(**everything))).caveat == ""
 
 
@@ -79,7 +80,7 @@ def test_markets_have_the_stated_mean_variation_persistence_and_correlation():
 
 
 def test_overruns_have_the_stated_chance_and_mean_length():
-    risk = PlantRisk(0.4, 2.5, 0, 0, 1, 0)
+    risk = OverrunRisk(0.4, 2.5)
     lengths = np.array([overrun_length(risk, luck) for luck in (np.arange(20_000) + 0.5) / 20_000])
     assert (lengths > 0).mean() == pytest.approx(0.4)
     assert lengths[lengths > 0].mean() == pytest.approx(2.5, abs=0.002)
@@ -88,8 +89,8 @@ def test_overruns_have_the_stated_chance_and_mean_length():
 def test_an_overrun_keeps_the_last_weeks_workers_and_ends_at_the_next_turnaround():
     plant = b.refinery("A", turnarounds=2, duration=2, crew=(8, 3), capacity_lost=0.5)
     case = resolve(b.priced([1] * 8, plant, b.pool(9, wage=10)))
-    trouble = overrun(case, {"A": (2, 6)}, {"A": [9, 9]})
-    assert trouble.available.tolist() == [[10, 5, 5, 5, 5, 5, 5, 5]]
+    trouble = overrun(case, {"A": (2, 6)}, {"A": [9, 9]}, {"A": OverrunRisk(1, 1)})
+    assert trouble.availability["A"].tolist() == [1, *[0.5] * 7]
     assert trouble.crew["Crew"].tolist() == [0, 8, 3, 3, 3, 8, 3, 3]
     assert trouble.cost == 3 * 3 * 10
 
@@ -99,7 +100,8 @@ def test_an_overrun_keeps_the_last_weeks_workers_and_ends_at_the_next_turnaround
 )
 def test_the_shutdown_rate_grows_with_age_and_a_turnaround_resets_it(history, opening_age):
     case = resolve(b.priced([1] * 8, b.refinery("A", turnarounds=1, duration=2, **history)))
-    chances = shutdown_chances(case, case.turnarounds["A"], [4], [1], PlantRisk(0, 1, 0.6, 1.2, 1, 0))
+    late = Schedule(case, {"A": [4]}).running_late({"A": [1]})
+    chances = shutdown_chances(case, "A", late, PlantRisk(0, 1, 0.6, 1.2, renewed_by=("A",)))
     ages = np.array([opening_age + 0.5, opening_age + 1.5, opening_age + 2.5, 0.5, 1.5]) / 12
     assert chances[[0, 1, 2, 6, 7]] == pytest.approx((0.6 + 1.2 * ages) / 12)
     assert chances[3:6].tolist() == [0, 0, 0]
@@ -107,10 +109,10 @@ def test_the_shutdown_rate_grows_with_age_and_a_turnaround_resets_it(history, op
 
 def test_two_schedules_meet_the_same_luck_and_other_futures_do_not():
     case = resolve(b.priced([1] * 60, b.refinery("A", turnarounds=1, duration=1)))
-    risks = {"A": PlantRisk(0, 1, 4, 0, 1, 0)}
+    risks = {"A": PlantRisk(shutdown_rate=4, renewed_by=("A",))}
 
     def middle(future, start):
-        return future.trouble(case, {"A": (start,)}, risks).available[0, 1:-1].tolist()
+        return future.trouble(case, {"A": (start,)}, risks, {}).availability["A"][1:-1].tolist()
 
     assert middle(Future(1, Stream.JUDGING, 0), 1) == middle(Future(1, Stream.JUDGING, 0), 60)
     others = [(1, Stream.JUDGING, 0), (2, Stream.JUDGING, 0), (1, Stream.CHOOSING, 0), (1, Stream.JUDGING, 1)]

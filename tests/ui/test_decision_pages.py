@@ -10,6 +10,7 @@ from turnaround.core.workbook import read_workbook
 from turnaround.ui.state.visitor import signed_in
 
 from tests.builders import priced, supply
+from tests.programme_kit import job_list
 from tests.studies.test_sweep import two_plants
 from tests.ui.app_driver import MESSY, checked, open_app, page_text, press, settle, solved
 
@@ -95,7 +96,7 @@ def test_a_pin_is_planned_around_and_the_change_shown():
     at, tab = open_app(OWN, two_plants()), "Pin, block or enter an outage"
     on_tab(at, "own", tab)
     next(box for box in at.number_input if box.label == "Start week").set_value(3)
-    on_tab(at, "own", tab, click("Add the pin"))
+    assert "earns $60 less" in on_tab(at, "own", tab, click("Add the pin"))
     assert at.session_state["session"].scenario.pins == (Pin("A", 3),)
     assert "earns $60 less" in on_tab(at, "own", tab, click("Re-optimise the rest"))
 
@@ -105,6 +106,29 @@ def test_a_network_without_plants_gets_no_error(page):
     at = settle(open_app(page, priced([1, 2], supply("Market", "Fuel"))))
     assert at.title
     assert not at.error
+
+
+def test_a_job_list_is_explained_by_names_and_dates():
+    at = settle(open_app(WHY, job_list()))
+    settle(checked(at.selectbox(key="why plant").set_value("Decoke").run()))
+    assert "Week 11 (15 Mar 2027) is the best of the 11 starts open to Decoke" in page_text(at)
+    text = on_tab(at, "why", "Where are the bottlenecks?")
+    assert "The tightest budget is that of 2027" in text
+    assert "It takes a few seconds" in text
+    at = open_app(WHAT_IF, job_list())
+    assert at.radio(key="vary").options == ["Crew size", "Budget"]
+    assert "Plans again at 7 values" in page_text(at)
+    at, tab = open_app(OWN, job_list()), "Pin, block or enter an outage"
+    on_tab(at, "own", tab)
+    on_tab(at, "own", tab, lambda at: choose(at, "Turnaround to pin", "Decoke"))
+    choose(at, "Start week", 2)
+    text = on_tab(at, "own", tab, click("Add the pin"))
+    assert "Decoke pinned to week 2 (11 Jan 2027)" in text
+    assert "Decoke,11,2,15 Mar 2027,11 Jan 2027" in text
+
+
+def choose(at, label, value):
+    next(box for box in at.selectbox if box.label == label).set_value(value)
 
 
 def test_a_logged_in_user_is_known_by_who_vouches_for_them():

@@ -3,6 +3,7 @@
 from turnaround.core.domain.network import RiskRow
 
 from tests import builders as b
+from tests.programme_kit import job_list
 from tests.ui.app_driver import checked, open_app, page_text, press, settle
 
 PAGE = "pages/risk.py"
@@ -64,6 +65,23 @@ def test_a_network_without_plants_can_still_be_stressed():
     text = page_text(settle(press(at, "Run the stress test")))
     assert "a hard minimum cannot be met (Minimum supply of Fuel at M)" in text
     assert "no turnarounds" in text
+
+
+def test_a_job_list_has_overruns_by_kind_and_no_markets():
+    at = opened(job_list())
+    assert at.number_input(key="risk overrun_share").value == 25
+    assert "Markets" not in page_text(at)
+    [group] = [box for box in at.selectbox if box.label == "Applies to"]
+    checked(group.set_value("Pit stop").run())
+    checked(at.number_input(key="risk overrun_weeks").set_value(3.0).run())
+    assert at.number_input(key="risk overrun_share").value is None
+    text = page_text(settle(press(at, "Run the stress test")))
+    assert "Pit stop,30,,3" in text
+    assert "most risk is Major in week 7 (15 Feb 2027)" in text
+    assert "Which markets go short?" not in text
+    assert "None of these turnarounds recurs" in text
+    session = at.session_state["session"]
+    assert session.findings_for(session.result)["risk"].runs == 50
 
 
 def test_a_visitor_can_pick_only_a_cluster_that_the_server_offers(monkeypatch):

@@ -5,6 +5,7 @@ from turnaround.core.domain.resolve import resolve
 from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.report.charts.profit_charts import waterfall
 from turnaround.core.studies.compare import Comparison
+from turnaround.core.studies.naming import named_after_plants
 from turnaround.core.wording import count
 
 from ..text import escape
@@ -39,15 +40,15 @@ def show_moves(comparison: Comparison, other: int = 1) -> None:
         st.write("None: the two schedules are the same.")
         return
     case = resolve(entry.network, entry.scenario)
-    plants = {move.plant for move in moves}
-    differ = f"{count(len(moves), 'turnaround')} at {count(len(plants), 'plant')}"
+    names = {move.plant for move in moves}
+    differ = count(len(moves), "turnaround") + f" at {count(len(names), 'plant')}" * named_after_plants(case)
     st.caption(
         escape(f"{differ}. Bars are “{entry.name}”; dashed outlines are where “{base.name}” had them.")
     )
-    if drawn := plants & case.turnarounds.keys():
+    if drawn := names & case.turnarounds.keys():
         before = {
-            plant: [week for week in base.figures.schedule.get(plant, ()) if week <= case.weeks]
-            for plant in drawn
+            name: [week for week in base.figures.schedule.get(name, ()) if week <= case.weeks]
+            for name in drawn
         }
         chart(gantt(case, entry.figures.schedule, before, drawn))
     with st.expander("The moves as a table"):

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Sequence
+from datetime import date
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
-from turnaround.core.report.figures import percent
-from turnaround.core.wording import money, quantity
+from turnaround.core.studies.naming import day_text
+from turnaround.core.wording import money, percent, quantity
 
 from ..text import escape
 
@@ -20,13 +21,18 @@ _MONEY = (
     "Cost of moving",
     "Worth of one more unit",
     "Worth of 1% more",
+    "Budget",
+    "Spending",
+    "Discounted spending",
+    "Lost margin",
 )
-_SHARES = ("Demand served", "Share of time binding")
+_SHARES = ("Demand served", "Share of time binding", "Share used")
 _MOST_WRAPPED_ROWS = 22
 
 
 def show_amounts(table: pd.DataFrame, currency: str | Sequence[str] = "") -> None:
     """`currency` is one for the table or one for each row. Columns with nothing in them are left out."""
+    table = without_plants(table)
     currencies = [currency] * len(table) if isinstance(currency, str) else currency
     rows = [
         {column: "" if pd.isna(value) else _format(str(column), unit)(value) for column, value in row.items()}
@@ -49,6 +55,11 @@ def show_amounts(table: pd.DataFrame, currency: str | Sequence[str] = "") -> Non
             st.caption(escape(row["Note"]))
 
 
+def without_plants(table: pd.DataFrame) -> pd.DataFrame:
+    """On a page, a turnaround's name says enough. What it stops stays in the export."""
+    return table.drop(columns="Plant", errors="ignore") if "Turnaround" in table else table
+
+
 def _cell(text: str) -> str:
     """An amount stays on one line with its M or bn."""
     return re.sub(r"(?<=\d) (?=(M|bn)\b)", "\u00a0", escape(text))
@@ -59,4 +70,10 @@ def _format(column: str, currency: str) -> Callable[[Any], str]:
         return partial(money, currency=currency, signed=column == "Change in profit")
     if column in _SHARES:
         return percent
-    return lambda value: quantity(value) if isinstance(value, float) else str(value)
+    return _plain
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, date):
+        return day_text(value)
+    return quantity(value) if isinstance(value, float) else str(value)

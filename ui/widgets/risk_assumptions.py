@@ -1,20 +1,26 @@
-"""The controls for what can go wrong. RiskChanges lie over the Risk sheet until the next upload."""
+"""The controls for what can go wrong. Changes lie over the Risk sheet until the next upload."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from turnaround.core.domain.case import Case
+from turnaround.core.domain.directory import Directory
 from turnaround.core.domain.network import Network, RiskRow
 from turnaround.core.domain.resolve import resolve
-from turnaround.core.studies.risk.assumptions import MARKET_TERMS, PLANT_TERMS, TERMS, Assumptions
+from turnaround.core.studies.risk.assumptions import Assumptions, RiskSetting, job_groups, plant_groups
+from turnaround.core.studies.risk.terms import MARKET_TERMS, OVERRUN_TERMS, SHUTDOWN_TERMS, TERMS
 from turnaround.core.wording import listing
 
 from ..state.session import Session
 from ..text import escape
 
-# By plant or type (None: all plants, and the markets), then by term.
-RiskChanges = dict[tuple[str | None, str], float]
+# By a name as in Rules (None: everything, and the markets), then by term. The latest comes last.
+RiskChanges = dict[tuple[str | None, str], Any]
+
+OVERRUN_LENGTHS = ("overrun_weeks", "overrun_share")  # Setting one clears the other.
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,15 @@ class RiskControl:
 CONTROLS = {
     "overrun_chance": RiskControl("Overrun chance (%)", 5, "The share of turnarounds that run late.", 100),
     "overrun_weeks": RiskControl("Mean overrun (weeks)", 0.5, "How late those that overrun are, on average."),
+    "overrun_share": RiskControl(
+        "Or as a share of duration (%)",
+        5,
+        "The mean overrun, so that long jobs run later than short ones.",
+        100,
+    ),
+    "overrun_cost": RiskControl(
+        "Cost of a late week (%)", 10, "Of the job's Cost for each planned week, beside wages.", 100
+    ),
     "shutdown_rate": RiskControl(
         "Shutdowns a year", 0.05, "Sudden shutdowns of a plant fresh from a turnaround."
     ),
@@ -46,25 +61,35 @@ CONTROLS = {
     ),
     "persistence": RiskControl("Persistence (%)", 5, "How much of a swing carries into the next month.", 100),
     "market_correlation": RiskControl("Markets move together (%)", 5, "100 moves all markets alike.", 100),
+    "feed_price_link": RiskControl(
+        "Feed prices follow (%)", 5, "100 moves feed prices by as many per cent as product prices.", 100
+    ),
 }
 
 
 def current_assumptions(session: Session, network: Network) -> Assumptions:
-    known = {None, *_groups(network)}
+    known = {None, *_groups(resolve(network))}
     rows = [_row(group, term, value) for (group, term), value in _changes(session).items() if group in known]
     return Assumptions.of(network, *rows)
 
 
 def show_controls(session: Session, network: Network, assumptions: Assumptions) -> None:
     changes = _changes(session)
-    if groups := _groups(network):
-        group = st.selectbox(
-            "Plants", [None, *groups], format_func=lambda name: name or "All plants", width=340
-        )
-        _inputs(changes, assumptions, group, _members(network, group), PLANT_TERMS)
-        st.table(_overview(network, assumptions).map(escape), border="horizontal", hide_index=True)
-    st.markdown("**Markets**")
-    _inputs(changes, assumptions, None, {None}, MARKET_TERMS)
+    case = resolve(network)
+    if groups := _groups(case):
+        everything = "All plants and jobs" if network.turnarounds else "All plants"
+        label = "Applies to" if network.turnarounds else "Plants"
+        group = st.selectbox(label, [None, *groups], format_func=lambda name: name or everything, width=340)
+        covered = [each for each in assumptions.settings if _applies(case, each, group)]
+        for terms in (OVERRUN_TERMS, SHUTDOWN_TERMS):
+            if any(each.term in terms for each in covered):
+                _inputs(changes, covered, group, terms)
+        _choose_renewals(changes, case, group, covered)
+        for table in _overviews(case, assumptions):
+            st.table(table.map(escape), border="horizontal", hide_index=True)
+    if case.demands:
+        st.markdown("**Markets**")
+        _inputs(changes, assumptions.settings, None, MARKET_TERMS)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Undo my changes", on_click=changes.clear, disabled=not changes)
         st.caption("To keep your own figures, enter them in the workbook's Risk sheet.")
@@ -81,36 +106,35 @@ def _row(group: str | None, term: str, value: Any) -> RiskRow:
     return RiskRow(plants=(group,) if group else None, **{term: value})
 
 
-def _groups(network: Network) -> list[str]:
-    plants = resolve(network).plants
-    return list(dict.fromkeys([*sorted({plant.type for plant in plants}), *(plant.name for plant in plants)]))
+def _groups(case: Case) -> list[str]:
+    """The widest first. Assets that no turnaround stops have no risk of their own."""
+    names = Directory.of(case).names
+    order = ("site", "type", "kind", "asset", "turnaround")
+    used = (name for name in names if names[name] != "asset" or name in {**case.plant_index, **case.stoppers})
+    return sorted(used, key=lambda name: (order.index(names[name]), name))
 
 
-def _members(network: Network, group: str | None) -> set[str | None]:
-    return {plant.name for plant in resolve(network).plants if group in (None, plant.name, plant.type)}
+def _applies(case: Case, setting: RiskSetting, group: str | None) -> bool:
+    if setting.job:
+        return group in (None, *job_groups(case, case.turnarounds[setting.job]))
+    return bool(setting.plant and group in (None, *plant_groups(case.plant(setting.plant))))
 
 
 def _inputs(
-    changes: RiskChanges,
-    assumptions: Assumptions,
-    group: str | None,
-    members: set[str | None],
-    terms: tuple[str, ...],
+    changes: RiskChanges, covered: Sequence[RiskSetting], group: str | None, terms: tuple[str, ...]
 ) -> None:
     def change(term: str) -> None:
-        if (typed := st.session_state[f"risk {term}"]) is None:
-            changes.pop((group, term), None)
-        else:
+        for replaced in OVERRUN_LENGTHS if term in OVERRUN_LENGTHS else [term]:
+            changes.pop((group, replaced), None)
+        if (typed := st.session_state[f"risk {term}"]) is not None:
             changes[group, term] = typed / CONTROLS[term].scale
 
-    across = 3 if terms == PLANT_TERMS else 4
-    cells = [cell for _ in range(0, len(terms), across) for cell in st.columns(across)]
-    for cell, term in zip(cells, terms, strict=True):
+    for cell, term in zip(st.columns(len(terms), vertical_alignment="bottom"), terms, strict=True):
         control = CONTROLS[term]
         limits = TERMS[term]
         kind: Any = int if term == "repair_weeks" else float
-        values = {each.value for each in assumptions.settings if each.term == term and each.plant in members}
-        shown = changes.get((group, term), values.pop() if len(values) == 1 else None)
+        values = {each.value for each in covered if each.term == term}
+        shown = changes.get((group, term), min(values) if len(values) == 1 else None)
         st.session_state[f"risk {term}"] = None if shown is None else kind(round(shown * control.scale, 9))
         cell.number_input(
             control.label,
@@ -121,33 +145,68 @@ def _inputs(
             format="%d" if kind is int else "%.0f" if term == "repair_cost" else "%g",
             key=f"risk {term}",
             help=control.help,
-            placeholder="Differs by plant",
+            placeholder="Differs" if values else "Not used",
             on_change=change,
             args=(term,),
         )
 
 
-def _overview(network: Network, assumptions: Assumptions) -> pd.DataFrame:
-    """A row for each set of plants that share their figures."""
-    figures: dict[str, list[str]] = {}
+def _choose_renewals(
+    changes: RiskChanges, case: Case, group: str | None, covered: Sequence[RiskSetting]
+) -> None:
+    def change() -> None:
+        changes.pop((group, "renewed_by"), None)
+        if chosen := st.session_state["risk renewed_by"]:
+            changes[group, "renewed_by"] = tuple(chosen)
+
+    jobs = (job for each in covered if each.plant for job in case.stoppers.get(each.plant, ()))
+    if kinds := sorted({job.kind for job in jobs if job.kind}):
+        st.session_state["risk renewed_by"] = list(changes.get((group, "renewed_by"), ()))
+        st.multiselect(
+            "Kinds of job that reset wear",
+            kinds,
+            key="risk renewed_by",
+            placeholder="As in the table below",
+            help="Unless you or the Risk sheet say otherwise, it is the Kind of each plant's longest job.",
+            on_change=change,
+            width=420,
+        )
+
+
+def _overviews(case: Case, assumptions: Assumptions) -> Iterator[pd.DataFrame]:
+    """One for the jobs and one for the plants, each with a row for every set that shares its figures."""
+    jobs = _cells((each.job, each) for each in assumptions.settings if each.job)
+    plants = _cells((each.plant, each) for each in assumptions.settings if each.plant)
+    if jobs:
+        yield _overview("Turnarounds", jobs, {name: case.turnarounds[name].kind for name in jobs})
+        for name, cells in plants.items():
+            kinds = (case.turnarounds[job].kind or "Its longest job" for job in assumptions.renewals[name])
+            cells["Wear is reset by"] = listing(list(dict.fromkeys(kinds))) or "Nothing"
+    if plants:
+        yield _overview("Plants", plants, {name: case.plant(name).type for name in plants})
+
+
+def _cells(settings: Iterable[tuple[str, RiskSetting]]) -> dict[str, dict[str, str]]:
+    cells: dict[str, dict[str, str]] = {}
     sources: dict[str, set[str]] = {}
-    for each in assumptions.settings:
-        if each.plant:
-            figures.setdefault(each.plant, []).append(f"{each.value * CONTROLS[each.term].scale:,.12g}")
-            sources.setdefault(each.plant, set()).add(each.source)
-    alike: dict[tuple[str, ...], list[str]] = {}
-    for plant, values in figures.items():
-        alike.setdefault((*values, "; ".join(sorted(sources[plant]))), []).append(plant)
-    rows = [(_name(network, plants), *values) for values, plants in alike.items()]
-    return pd.DataFrame(rows, columns=["Plants", *(CONTROLS[term].label for term in PLANT_TERMS), "Source"])
+    for name, setting in settings:
+        control = CONTROLS[setting.term]
+        label = "Mean overrun (% of duration)" if setting.term == "overrun_share" else control.label
+        cells.setdefault(name, {})[label] = f"{setting.value * control.scale:,.12g}"
+        sources.setdefault(name, set()).add(setting.source)
+    return {name: {**own, "Source": "; ".join(sorted(sources[name]))} for name, own in cells.items()}
 
 
-def _name(network: Network, plants: list[str]) -> str:
-    everyone = resolve(network).plants
-    if len(plants) == len(everyone):
-        return "All plants"
-    partial = {plant.type for plant in everyone if plant.name not in plants}
-    names = (
-        plant.name if plant.type in partial else plant.type for plant in everyone if plant.name in plants
-    )
-    return listing(list(dict.fromkeys(names)), most=4)
+def _overview(heading: str, cells: dict[str, dict[str, str]], groups: dict[str, str]) -> pd.DataFrame:
+    """`groups` has each one's Type or Kind, which stands for its members where all of them agree."""
+    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for name, own in cells.items():
+        alike.setdefault(tuple(own.items()), []).append(name)
+    rows = []
+    for figures, names in alike.items():
+        split = {"", *(group for name, group in groups.items() if name not in names)}
+        short = dict.fromkeys(name if groups[name] in split else groups[name] for name in names)
+        label = f"All {heading.lower()}" if len(alike) == 1 else listing(list(short), most=4)
+        rows.append({heading: label, **dict(figures)})
+    table = pd.DataFrame(rows).fillna("")
+    return table.assign(Source=table.pop("Source"))

@@ -5,9 +5,12 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from turnaround.core.domain.measures import turnaround_count
 from turnaround.core.domain.plan import Result
 from turnaround.core.report.charts import risk_charts
 from turnaround.core.report.charts.gantt import gantt
+from turnaround.core.studies.controls import cycle_kinds, cycled, shown_unit, shown_value
+from turnaround.core.studies.naming import day_text
 from turnaround.core.studies.risk import (
     CycleCurve,
     StressTest,
@@ -16,13 +19,15 @@ from turnaround.core.studies.risk import (
     stress_test,
     sturdier_plan,
 )
-from turnaround.core.studies.risk.cycles import MOST_CYCLES, suggested_cycles
-from turnaround.core.wording import count, money
+from turnaround.core.studies.risk.cycle_plans import MOST_CYCLES, cycle_scenario, suggested_cycles
+from turnaround.core.studies.timings import futures_seconds, pricing_seconds, solving_seconds
+from turnaround.core.wording import count, listing, money
 
 from ..state.session import Session
 from ..text import escape
 from .analysis import run_analysis
 from .charts import chart
+from .figures_table import without_plants
 
 HEADLINES = {
     "mean": ("Expected profit", "The mean of all futures."),
@@ -32,17 +37,40 @@ HEADLINES = {
     "p90": ("Good case (P90)", "One future in ten earns more."),
 }
 GOALS = {"mean": "Expected profit", "worst tenth": "Profit in the worst tenth of futures"}
-MONEY_WORDS = ("profit", "cost", "sales", "error", "best", "plan", "schedule", "difference")
+MONEY_WORDS = (
+    "profit",
+    "cost",
+    "sales",
+    "error",
+    "best",
+    "plan",
+    "schedule",
+    "difference",
+    "budget",
+    "spend",
+)
 
 
 def show_stress_test(session: Session, result: Result, options: dict[str, Any]) -> None:
-    st.caption("Holds the schedule, draws futures, and re-plans production, stocks and sales in each.")
+    case = result.case
+    exposures = ["which turnarounds must not run late"] * bool(case.turnarounds)
+    exposures += ["which markets go short"] * bool(case.demands)
+    exposures += ["when crews or budgets are exceeded"] * bool(case.turnarounds)
     test: StressTest | None = run_analysis(
-        "Stress test", stress_test, result, button="Run the stress test", **options
+        "Stress test",
+        stress_test,
+        result,
+        button="Run the stress test",
+        shows=f"Holds the schedule through {count(options['runs'], 'future')}, and shows "
+        f"{listing(['the range of profit', *exposures])}.",
+        seconds=futures_seconds(case, options["runs"])
+        + pricing_seconds(case, 3 * turnaround_count(result.schedule)),
+        **options,
     ).result
     if test is None:
         return
     session.add_tables(result, test.tables())
+    session.add_finding(result, "risk", test)
     st.markdown(f"**{escape(test.sentence)}**")
     for column, (name, (label, meaning)) in zip(st.columns(len(HEADLINES)), HEADLINES.items(), strict=True):
         figure = test.figures[name]
@@ -58,7 +86,7 @@ def show_stress_test(session: Session, result: Result, options: dict[str, Any]) 
         _table(test.minimums, test.currency)
     if test.futures["Profit"].nunique() > 1:
         chart(risk_charts.profit_distribution(test))
-    reassurance = [] if test.breached else [test.breach_sentence]
+    reassurance = [] if test.breached or not case.demands else [test.breach_sentence]
     _notes(["± is the sampling error, at 95% confidence.", *reassurance, *test.notes])
     _show_exposure(test, result)
 
@@ -72,31 +100,37 @@ def _show_exposure(test: StressTest, result: Result) -> None:
         st.caption("The expected cost weighs short and long overruns by their chances.")
         with st.expander("Every turnaround, made late alone with all else as planned"):
             _table(test.turnarounds, test.currency)
-    st.subheader("Which markets go short?", anchor=False)
-    if test.markets["Chance of a shortage"].any():
-        chart(risk_charts.shortage_chart(test, len(case.horizon.months)))
-        _table(test.markets, test.currency)
-        st.caption(
-            "A market is short in a month when more than 0.1% of any one product is not delivered. "
-            "“Chance of a shortage” is the chance of at least one such month in the whole plan. "
-            "A market that the plan already leaves short can be short less often, since demand also falls."
-        )
-    else:
-        st.markdown("No market went short in any future.")
-    if case.turnarounds:
+    if case.demands:
+        _show_markets(test, len(case.horizon.months))
+    if any(any(turnaround.workers) for turnaround in case.turnarounds.values()):
         st.subheader("When do overruns exceed the crew?", anchor=False)
         st.markdown(escape(test.crew_sentence))
     if not test.crew.empty:
         chart(risk_charts.crew_chart(test, case.horizon))
-        st.caption(
-            "The profits assume that extra workers are found at the usual wage, so no other turnaround waits."
-        )
+        pay = "its pool's wage and premium" if test.hires else "the usual wage"
+        st.caption(f"The profits assume that each missing worker is found at {pay}, so no turnaround waits.")
+    if case.budgets:
+        st.subheader("Do overruns break a budget?", anchor=False)
+        st.markdown(escape(test.budget_sentence or "No budget was exceeded in any future."))
+    if not test.budgets.empty:
+        _table(test.budgets, test.currency)
+
+
+def _show_markets(test: StressTest, months: int) -> None:
+    st.subheader("Which markets go short?", anchor=False)
+    if not test.markets["Chance of a shortage"].any():
+        st.markdown("No market went short in any future.")
+        return
+    chart(risk_charts.shortage_chart(test, months))
+    _table(test.markets, test.currency)
+    st.caption(
+        "A market is short in a month when more than 0.1% of any one product is not delivered. "
+        "“Chance of a shortage” is the chance of at least one such month in the whole plan. "
+        "A market that the plan already leaves short can be short less often, since demand also falls."
+    )
 
 
 def show_sturdier_plan(session: Session, result: Result, options: dict[str, Any]) -> None:
-    st.caption(
-        "Chooses a schedule on one set of futures, then tests it against the present plan on fresh ones."
-    )
     goal = st.radio(
         "Choose it for",
         list(GOALS),
@@ -106,16 +140,26 @@ def show_sturdier_plan(session: Session, result: Result, options: dict[str, Any]
         persist_state="session",
     )
     run = run_analysis(
-        "Sturdier plan", sturdier_plan, result, goal, button="Look for a sturdier plan", **options
+        "Sturdier plan",
+        sturdier_plan,
+        result,
+        goal,
+        button="Look for a sturdier plan",
+        shows="Chooses a schedule on one set of futures, tests it against the present plan on fresh ones, "
+        "and shows what it gains and which turnarounds move.",
+        seconds=futures_seconds(result.case, 1.5 * options["runs"] + 120)
+        + solving_seconds(result.case, 3, "quick"),
+        **options,
     )
     plan: SturdierPlan | None = run.result
     if plan is None:
         return
     session.add_tables(result, plan.tables())
+    session.add_finding(result, "sturdier", plan)
     (st.success if plan.better else st.info)(escape(plan.sentence))
     if plan.moved:
         _table(plan.table(), result.case.currency)
-        st.caption("The plants that move. Dashed outlines show where their turnarounds are now.")
+        st.caption("The turnarounds that move. Dashed outlines show where they are now.")
         chart(gantt(result.case, plan.result.schedule, before=result.schedule, plants=plan.moved))
         label = "Use the sturdier plan" if plan.better else "Use it anyway"
         st.button(
@@ -131,13 +175,20 @@ def _adopt(session: Session, plan: SturdierPlan) -> None:
 
 
 def show_cycles(session: Session, result: Result, options: dict[str, Any]) -> None:
-    st.caption("A longer cycle saves turnarounds, but worn plants shut down more often. This weighs the two.")
+    scenario = result.scenario
+    kinds = [] if scenario.only or scenario.cycle else cycle_kinds(result.network)
+    kind = st.selectbox("Kind of job", kinds, width=200) if len(kinds) > 1 else None
+    if not cycled(result.network, cycle_scenario(result, kind)):
+        st.info("None of these turnarounds recurs, so there is no cycle to choose.")
+        return
+    unit = shown_unit(result.case, "cycle")
     choices = range(1, result.case.weeks + 1)
-    suggested = suggested_cycles(result)
+    suggested = suggested_cycles(result, kind)
     cycles = st.multiselect(
-        "Cycle lengths (weeks)",
+        escape(f"Cycle lengths ({unit.label if unit else 'weeks'})"),
         choices,
         suggested,
+        format_func=lambda weeks: f"{shown_value(weeks, unit) if unit else weeks:g}",
         max_selections=MOST_CYCLES,
         key=f"risk cycles {choices} {suggested}",
         persist_state="session",
@@ -146,14 +197,24 @@ def show_cycles(session: Session, result: Result, options: dict[str, Any]) -> No
         st.info("Choose the cycle lengths to compare.")
         return
     # Each future is planned once for every cycle, and steady markets leave less to average out.
-    fewer = {**options, "runs": max(options["runs"] // 4, 20)}
+    runs = max(options["runs"] // 4, 20)
     run = run_analysis(
-        "Comparing cycles", cycle_curve, result, sorted(cycles), button="Compare the cycles", **fewer
+        "Comparing cycles",
+        cycle_curve,
+        result,
+        sorted(cycles),
+        button="Compare the cycles",
+        shows="A longer cycle saves turnarounds, but worn plants shut down more often. This plans each "
+        "cycle, and draws its expected profit with failures counted.",
+        seconds=futures_seconds(result.case, runs * len(cycles) / 2)
+        + solving_seconds(result.case, len(cycles), "quick"),
+        **{**options, "runs": runs, "kind": kind},
     )
     curve: CycleCurve | None = run.result
     if curve is None:
         return
     session.add_tables(result, curve.tables())
+    session.add_finding(result, "cycles", curve)
     st.markdown(f"**{escape(curve.sentence)}**")
     if curve.best:
         chart(risk_charts.cycle_chart(curve))
@@ -161,7 +222,7 @@ def show_cycles(session: Session, result: Result, options: dict[str, Any]) -> No
         _table(table.loc[:, table.any()], curve.currency)
     for point in curve.points:
         if point.expected is None:
-            st.warning(escape(f"{count(point.cycle, 'week')}: {point.message}"))
+            st.warning(escape(f"{curve.length(point.cycle)}: {point.message}"))
     _notes([f"{count(curve.runs, 'future')} for each cycle; bars and ± are sampling errors.", *curve.notes])
 
 
@@ -179,7 +240,11 @@ def _table(table: pd.DataFrame, currency: str) -> None:
             return lambda value: money(value, currency, signed=column == "Difference")
         return lambda value: f"{round(value, 1):,g}"
 
+    table = without_plants(table)
     formats = {column: wording(str(column)) for column in table.select_dtypes("number")}
+    if "Start date" in table:
+        table = table.drop(columns="Month")
+        formats["Start date"] = day_text
     st.dataframe(
         table.style.format(formats, na_rep=""),
         hide_index=True,

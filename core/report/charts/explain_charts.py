@@ -9,6 +9,7 @@ import pandas as pd
 from ...domain.horizon import Horizon
 from ...studies.bottlenecks import Bottlenecks
 from ...studies.integration import QUARTERS, Integration
+from ...studies.naming import week_label, week_text
 from ...studies.why_week import WhyThisWeek
 from ...wording import money
 from ..style import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, key, value_axis, week_axis
@@ -17,7 +18,9 @@ _VERDICTS = {
     "Nearly free": GREEN,
     "Open": BLUE,
     "Crew busy": "#c3cad3",
+    "Over budget": "#9a5fb5",
     "Against a rule": AMBER,
+    "Frozen": "#8fc7e8",
     "Cannot be operated": RED,
 }
 _KINDS = {"Plant": BLUE, "Tank": GREEN, "Route": AMBER, "Quota": GREY}
@@ -27,34 +30,51 @@ def move_cost_chart(why: WhyThisWeek, horizon: Horizon) -> Chart:
     """A bar for each start week. The dot on each shows its verdict even where it costs nothing."""
     table = why.table()
     cost = table["Cost of moving"].astype(float)
-    frame = table.assign(
+    frame = table.drop(columns="Start date", errors="ignore").assign(
         series=table["Verdict"],
         week=table["Start week"],
         left=table["Start week"] - 0.42,
         right=table["Start week"] + 0.42,
         cost=cost.fillna(0.0),
+        when=[week_label(horizon, week) for week in table["Start week"]],
         text=["no plan" if pd.isna(amount) else money(amount, why.currency) for amount in cost],
     )
-    span = alt.Scale(domain=[frame["week"].min() - 0.5, frame["week"].max() + 0.5], nice=False, zero=False)
-    left, middle = (week_axis(horizon, field).scale(span) for field in ("left", "week"))
+    window = why.options[0].week, why.options[-1].week
+    left, middle = (week_axis(horizon, field, window) for field in ("left", "week"))
+    # Room above the bars for the labels of the planned and due weeks.
+    low = min(frame["cost"].min(), 0.0)
+    high = max(frame["cost"].max(), 0.0)
+    headroom = alt.Scale(domain=[low, high + 0.18 * (high - low) or 1.0])
     others = alt.Chart(frame[frame["week"] != why.start]).encode(
-        y=alt.Y("cost:Q", axis=value_axis("Profit given up by moving", money=why.currency)),
+        y=alt.Y("cost:Q", axis=value_axis("Profit given up by moving", money=why.currency), scale=headroom),
         color=key({name: colour for name, colour in _VERDICTS.items() if name in {*frame["series"]}}),
-        tooltip=["Start week:Q", "Month:N", alt.Tooltip("text:N", title="Cost"), "Verdict:N", "Reason:N"],
+        tooltip=[
+            "Start week:Q",
+            alt.Tooltip("when:N", title="Starts"),
+            alt.Tooltip("text:N", title="Cost"),
+            "Verdict:N",
+            "Reason:N",
+        ],
     )
-    planned = alt.Chart(pd.DataFrame({"week": [why.start], "label": [f"Planned: week {why.start}"]})).encode(
-        x=middle
-    )
-    late = why.start > frame["week"].mean()
-    label = planned.mark_text(
-        align="right" if late else "left", dx=-5 if late else 5, color=INK, fontWeight="bold"
-    )
+    marks = [(why.start, f"Planned: {week_text(horizon, why.start)}", INK, 6)]
+    if why.due is not None and window[0] <= why.due <= window[1]:
+        marks.append((why.due, f"Due: {week_text(horizon, why.due)}", RED, 22))
+    layers = []
+    for week, text, colour, top in marks:
+        mark = alt.Chart(pd.DataFrame({"week": [week], "label": [text]})).encode(x=middle)
+        late = week > frame["week"].mean()
+        label = mark.mark_text(
+            align="right" if late else "left", dx=-5 if late else 5, color=colour, fontWeight="bold"
+        )
+        layers += [
+            mark.mark_rule(color=colour, strokeWidth=1.5),
+            label.encode(y=alt.value(top), text="label:N"),
+        ]
     return alt.layer(
         others.mark_rect().encode(x=left, x2="right:Q", y2=alt.datum(0)),
         others.mark_circle(size=36, opacity=1).encode(x=middle),
-        planned.mark_rule(color=INK, strokeWidth=1.5),
-        label.encode(y=alt.value(6), text="label:N"),
-    ).properties(height=360)
+        *layers,
+    ).properties(height=320)
 
 
 def blind_plans_chart(integration: Integration) -> Chart:

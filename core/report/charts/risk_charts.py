@@ -1,5 +1,7 @@
 """Charts of what can go wrong."""
 
+import itertools
+import json
 from typing import Any
 
 import altair as alt
@@ -7,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ...domain.horizon import Horizon
+from ...studies.controls import heading, shown_value
+from ...studies.naming import day_text
 from ...studies.risk import CycleCurve, StressTest
 from ...wording import money
-from ..style import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, key, value_axis, week_axis
+from ..style import AMBER, BLUE, GREEN, GREY, INK, RED, SERIES, Chart, key, plain, value_axis, week_axis
 
 MOST_BARS = 12
 MET = "All minimums met"
@@ -108,9 +112,10 @@ def shortage_chart(test: StressTest, months: int) -> Chart:
 
 def overrun_chart(test: StressTest) -> Chart:
     top = test.turnarounds.head(MOST_BARS)
+    when = top["Start date"].map(day_text) if "Start date" in top else "week " + top["Start week"].astype(str)
     frame = pd.DataFrame(
         {
-            "Turnaround": top["Plant"] + ", week " + top["Start week"].astype(str),
+            "Turnaround": top.get("Turnaround", top["Plant"]) + ", " + when,
             "cost": top["Expected overrun cost"],
             "expected": [money(cost, test.currency) for cost in top["Expected overrun cost"]],
             "late": [money(cost, test.currency) for cost in top["Cost if a week late"]],
@@ -123,7 +128,7 @@ def overrun_chart(test: StressTest) -> Chart:
         .encode(
             x=alt.X("cost:Q", axis=value_axis("Expected cost of overrunning", test.currency)),
             y=alt.Y(
-                "Turnaround:N", sort=list(frame["Turnaround"]), title=None, axis=alt.Axis(labelLimit=260)
+                "Turnaround:N", sort=list(frame["Turnaround"]), title=None, axis=alt.Axis(labelLimit=320)
             ),
             color=key({MET: BLUE, BROKEN: RED}) if top["May break a minimum"].any() else alt.value(BLUE),
             tooltip=[
@@ -138,14 +143,16 @@ def overrun_chart(test: StressTest) -> Chart:
 
 def crew_chart(test: StressTest, horizon: Horizon) -> Chart:
     frame = test.crew.assign(left=test.crew["Week"] - 0.5, right=test.crew["Week"] + 0.5)
+    pools = dict(zip(frame["Crew pool"].unique(), itertools.cycle((RED, *SERIES))))
     return (
         alt.Chart(frame)
-        .mark_rect(color=RED, opacity=0.8)
+        .mark_rect(opacity=0.75)
         .encode(
             x=week_axis(horizon, "left"),
             x2="right:Q",
             y=alt.Y("Chance:Q", axis=alt.Axis(title="Chance of too few workers", format=".0%", tickCount=4)),
             y2=alt.datum(0),
+            color=key(pools, "Crew pool") if len(pools) > 1 else alt.value(RED),
             tooltip=[
                 "Crew pool:N",
                 "Week:Q",
@@ -165,7 +172,11 @@ def cycle_chart(curve: CycleCurve) -> Chart:
         if point.expected and point.planned_profit is not None:
             planned = point.planned_profit - point.deferred
             margin = point.expected.margin or 0.0
-            shared = {"cycle": point.cycle, "Turnarounds": point.row()["Turnarounds"]}
+            shared = {
+                "cycle": point.cycle,
+                "length": curve.length(point.cycle),
+                "Turnarounds": point.row()["Turnarounds"],
+            }
             rows += [
                 {**shared, "series": PLANNED, "profit": planned, "text": money(planned, curve.currency)},
                 {
@@ -182,12 +193,14 @@ def cycle_chart(curve: CycleCurve) -> Chart:
             ]
     frame = pd.DataFrame(rows)
     cycles = [point.cycle for point in curve.points]
-    axis = alt.Axis(title="Cycle length (weeks)", values=cycles, grid=False)
+    labels = [f"{shown_value(cycle, curve.unit) if curve.unit else cycle:g}" for cycle in cycles]
+    label = f"{json.dumps(labels)}[indexof({json.dumps(cycles)}, datum.value)]"
+    axis = alt.Axis(title=plain(heading("cycle", curve.unit)), values=cycles, labelExpr=label, grid=False)
     x = alt.X("cycle:Q", axis=axis, scale=alt.Scale(domain=[cycles[0], cycles[-1]], nice=False, padding=50))
     y = alt.Y("profit:Q", axis=value_axis("Profit", curve.currency), scale=alt.Scale(zero=False, padding=16))
     colour = key({PLANNED: GREY, EXPECTED: BLUE, "Best range": GREEN})
     tooltip = [
-        alt.Tooltip("cycle:Q", title="Cycle"),
+        alt.Tooltip("length:N", title="Cycle"),
         alt.Tooltip("text:N", title="Profit"),
         alt.Tooltip("Turnarounds:Q"),
     ]

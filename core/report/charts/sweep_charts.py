@@ -1,14 +1,15 @@
-"""Sensitivity: a measure against one control, and the tornado of all five."""
+"""Sensitivity: a measure against one control, and the tornado of them all."""
+
+import json
 
 import altair as alt
 import pandas as pd
 
-from ...studies.controls import heading, setting
+from ...studies.controls import heading, shown_value
 from ...studies.sweep import Sweep
 from ...studies.tornado import Tornado
-from ...wording import money
-from ..figures import percent
-from ..style import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, key, value_axis
+from ...wording import money, percent
+from ..style import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, key, plain, value_axis
 
 
 def sweep_chart(sweep: Sweep, measure: str, currency: str) -> Chart:
@@ -18,7 +19,7 @@ def sweep_chart(sweep: Sweep, measure: str, currency: str) -> Chart:
     frame = pd.DataFrame(
         {
             "value": [point.value for point in sweep.points],
-            "setting": [setting(sweep.vary, point.value) for point in sweep.points],
+            "setting": [sweep.setting(point.value) for point in sweep.points],
             "amount": table[measure].astype(float),
             "outcome": table["Outcome"],
             "count": table["Turnarounds"],
@@ -74,7 +75,9 @@ def _control_axis(sweep: Sweep) -> alt.X:
     values = sorted(set(sweep.values))
     margin = (values[-1] - values[0]) * 0.06 or 1
     scale = alt.Scale(domain=[values[0] - margin, values[-1] + margin], nice=False, zero=False)
-    axis = alt.Axis(title=heading(sweep.vary), values=values, format=",.4~f", grid=False)
+    labels = [f"{shown_value(value, sweep.unit) if sweep.unit else value:,g}" for value in values]
+    label = f"{json.dumps(labels)}[indexof({json.dumps(values)}, datum.value)]"
+    axis = alt.Axis(title=plain(heading(sweep.vary, sweep.unit)), values=values, labelExpr=label, grid=False)
     return alt.X("value:Q", scale=scale, axis=axis)
 
 
@@ -120,4 +123,4 @@ def tornado_chart(tornado: Tornado) -> Chart:
         base.mark_bar().encode(color=key({"Lower": AMBER, "Higher": BLUE})),
         labels.transform_filter("datum.change < 0").mark_text(align="right", dx=-5, color=INK, fontSize=12),
         labels.transform_filter("datum.change >= 0").mark_text(align="left", dx=5, color=INK, fontSize=12),
-    ).properties(height=56 * frame["control"].nunique() + 100)
+    ).properties(height=46 * frame["control"].nunique() + 100)

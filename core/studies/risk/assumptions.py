@@ -1,83 +1,40 @@
 """How often and how badly things go wrong: the Risk sheet, changes to it, and illustrative defaults."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from ...domain.case import Plant
+from ...domain.case import Case, Plant
+from ...domain.directory import Directory
 from ...domain.names import known_name
 from ...domain.network import Network, RiskRow
 from ...domain.resolve import resolve
+from ...domain.resolve_turnarounds import turnaround_names
+from ...domain.turnaround import Turnaround
 from ...errors import ScenarioError
 from ...wording import listing
+from .terms import JOB_LIST_DEFAULTS, MARKET_TERMS, SHUTDOWN_TERMS, TERMS, MarketRisk, OverrunRisk, PlantRisk
 
 ILLUSTRATIVE = "Illustrative default"
 WORKBOOK = "Risk sheet"
 CHANGED = "Your setting"
 UNUSED = "Not used"
-
-
-@dataclass(frozen=True)
-class RiskTerm:
-    """One kind of assumption, with its default and its range."""
-
-    label: str
-    default: float
-    least: float
-    most: float
-
-
-TERMS = {
-    "overrun_chance": RiskTerm("Overrun chance", 0.3, 0, 1),
-    "overrun_weeks": RiskTerm("Overrun weeks", 1.5, 1, 520),
-    "shutdown_rate": RiskTerm("Shutdown rate", 0.1, 0, 52),
-    "shutdown_growth": RiskTerm("Shutdown growth", 0.3, 0, 52),
-    "repair_weeks": RiskTerm("Repair weeks", 2, 1, 520),
-    "repair_cost": RiskTerm("Repair cost", 0, 0, 1e15),
-    "demand_variation": RiskTerm("Demand variation", 0.05, 0, 1),
-    "price_variation": RiskTerm("Price variation", 0.15, 0, 1),
-    "persistence": RiskTerm("Persistence", 0.8, 0, 1),
-    "market_correlation": RiskTerm("Market correlation", 0.7, 0, 1),
-}
-
-
-@dataclass(frozen=True)
-class PlantRisk:
-    """What can go wrong at one plant."""
-
-    overrun_chance: float
-    overrun_weeks: float
-    shutdown_rate: float
-    shutdown_growth: float
-    repair_weeks: int
-    repair_cost: float
-
-
-@dataclass(frozen=True)
-class MarketRisk:
-    """How demand and prices vary."""
-
-    demand_variation: float
-    price_variation: float
-    persistence: float
-    market_correlation: float
-
-
-PLANT_TERMS = tuple(field.name for field in fields(PlantRisk))
-MARKET_TERMS = tuple(field.name for field in fields(MarketRisk))
+# Each source with its rows, the one that lies on top first.
+RiskLayers = Sequence[tuple[str, Sequence[RiskRow]]]
 
 
 @dataclass(frozen=True)
 class RiskSetting:
-    """One figure in force, for a plant or (None) for the markets."""
+    """One figure in force: for a plant, for a row of Turnarounds, or (neither) for the markets."""
 
     plant: str | None
     term: str
     value: float
     source: str
+    job: str | None = None
 
 
 @dataclass(frozen=True)
@@ -85,17 +42,38 @@ class Assumptions:
     """Every risk figure in force, and where each came from."""
 
     settings: tuple[RiskSetting, ...]
+    # These two follow from the settings and the network.
+    overruns: dict[str, OverrunRisk] = field(default_factory=dict, hash=False)  # By turnaround.
+    renewals: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)  # By plant.
 
     @classmethod
     def of(cls, network: Network, *changes: RiskRow) -> "Assumptions":
-        """Changes lie over the Risk sheet. In each, a plant's row lies over its type's, and that over all."""
-        plants = resolve(network).plants
+        """Changes lie over the Risk sheet. In each, a row for a narrower group lies over one for a wider."""
+        case = resolve(network)
         layers = [
-            (source, [_checked(row, plants) for row in rows])
+            (source, [_checked(row, case) for row in rows])
             for source, rows in ((CHANGED, changes), (WORKBOOK, network.risk))
         ]
-        subjects = [(None, MARKET_TERMS), *((plant, PLANT_TERMS) for plant in plants)]
-        return cls(tuple(_setting(plant, term, layers) for plant, terms in subjects for term in terms))
+        jobs = case.turnarounds.keys() & set(turnaround_names(network))
+        settings = list(_market_settings(case, layers, bool(jobs)))
+        overruns = {}
+        for plant in case.plants:
+            groups = plant_groups(plant)
+            shorthand = plant.name in case.turnarounds and plant.name not in jobs
+            if shorthand or not jobs:
+                own = [replace(each, plant=plant.name) for each in _overrun_settings(groups, layers, False)]
+                settings += own
+            if shorthand:
+                overruns[plant.name] = OverrunRisk.of(_figures(own), case.turnarounds[plant.name].length)
+            shutdowns = (each for term in SHUTDOWN_TERMS for each in _setting([term], groups, layers))
+            settings += [replace(each, plant=plant.name) for each in shutdowns]
+        for name in sorted(jobs):
+            job = case.turnarounds[name]
+            own = [replace(each, job=name) for each in _overrun_settings(job_groups(case, job), layers, True)]
+            settings += own
+            overruns[name] = OverrunRisk.of(_figures(own), job.length)
+        renewals = {plant.name: _renewers(case, plant, jobs, layers) for plant in case.plants}
+        return cls(tuple(settings), overruns, renewals)
 
     @classmethod
     def only(cls, network: Network, *changes: RiskRow) -> "Assumptions":
@@ -107,15 +85,20 @@ class Assumptions:
 
     def with_steady_markets(self) -> "Assumptions":
         steady = (
-            replace(each, value=0.0, source=UNUSED) if each.plant is None else each for each in self.settings
+            replace(each, value=0.0, source=UNUSED) if each.term in MARKET_TERMS else each
+            for each in self.settings
         )
-        return Assumptions(tuple(steady))
+        return replace(self, settings=tuple(steady))
 
     def plants(self) -> dict[str, PlantRisk]:
-        return {name: PlantRisk(**values) for name, values in self._values().items() if name is not None}
+        values: dict[str, dict[str, Any]] = {}
+        for setting in self.settings:
+            if setting.plant is not None:
+                values.setdefault(setting.plant, {})[setting.term] = setting.value
+        return {name: PlantRisk(**own, renewed_by=self.renewals[name]) for name, own in values.items()}
 
     def markets(self) -> MarketRisk:
-        return MarketRisk(**self._values()[None])
+        return MarketRisk(**{each.term: each.value for each in self.settings if each.term in MARKET_TERMS})
 
     @property
     def illustrative(self) -> list[str]:
@@ -135,34 +118,89 @@ class Assumptions:
 
     def table(self) -> pd.DataFrame:
         rows = [
-            (setting.plant or "All markets", TERMS[setting.term].label, setting.value, setting.source)
-            for setting in self.settings
+            (each.job or each.plant or "All markets", TERMS[each.term].label, each.value, each.source)
+            for each in self.settings
         ]
         return pd.DataFrame(rows, columns=["Applies to", "Assumption", "Value", "Source"])
 
-    def _values(self) -> dict[str | None, dict[str, Any]]:
-        values: dict[str | None, dict[str, Any]] = {}
-        for setting in self.settings:
-            values.setdefault(setting.plant, {})[setting.term] = setting.value
-        return values
+    def renewal_table(self) -> pd.DataFrame:
+        """Empty without a job list, since a plant's own turnaround always renews it."""
+        listed = any(setting.job for setting in self.settings)
+        rows = [(plant, "; ".join(names) or "Nothing") for plant, names in self.renewals.items() if listed]
+        return pd.DataFrame(rows, columns=["Plant", "Wear is reset by"])
 
 
-def _setting(plant: Plant | None, term: str, layers: Sequence[tuple[str, Sequence[RiskRow]]]) -> RiskSetting:
-    name = plant.name if plant else None
+def plant_groups(plant: Plant) -> list[str]:
+    """The names under which a row of Risk applies to it, the narrowest first."""
+    return [name for name in (plant.name, plant.type, plant.site) if name]
+
+
+def job_groups(case: Case, job: Turnaround) -> list[str]:
+    """As `plant_groups`. Of several plants that it stops, the one listed first counts."""
+    plants = [case.plant(name) for name in job.losses if name in case.plant_index]
+    wider = [job.kind, *(plant.type for plant in plants), *(plant.site for plant in plants)]
+    return [name for name in (job.name, *job.losses, *wider) if name]
+
+
+def _figures(settings: Sequence[RiskSetting]) -> dict[str, float]:
+    return {setting.term: setting.value for setting in settings}
+
+
+def _market_settings(case: Case, layers: RiskLayers, job_list: bool) -> Iterator[RiskSetting]:
+    buys = any(supply.cost.any() for supply in case.supplies)
+    for term in MARKET_TERMS if case.demands else ():
+        yield from _setting([term], [], layers, job_list and buys)
+
+
+def _overrun_settings(groups: Sequence[str], layers: RiskLayers, job_list: bool) -> Iterator[RiskSetting]:
+    # A length is given in one way or the other, and the narrower row decides which.
+    for terms in (["overrun_chance"], ["overrun_share", "overrun_weeks"], ["overrun_cost"]):
+        yield from _setting(terms, groups, layers, job_list)
+
+
+def _setting(
+    terms: Sequence[str], groups: Sequence[str], layers: RiskLayers, job_list: bool = False
+) -> list[RiskSetting]:
+    """The one in force among these alternatives; none if they are neither stated nor have a default."""
+    for source, term, value in _stated(terms, groups, layers):
+        return [RiskSetting(None, term, int(value) if term == "repair_weeks" else float(value), source)]
+    for term in terms:
+        default = JOB_LIST_DEFAULTS.get(term, TERMS[term].default) if job_list else TERMS[term].default
+        if default is not None:
+            return [RiskSetting(None, term, default, ILLUSTRATIVE)]
+    return []
+
+
+def _stated(
+    terms: Sequence[str], groups: Sequence[str], layers: RiskLayers
+) -> Iterator[tuple[str, str, Any]]:
+    """Source, term and value of all that applies, the one on top first."""
     for source, rows in layers:
-        for group in (plant.name, plant.type, None) if plant else (None,):
-            for row in reversed(rows):
-                if (value := getattr(row, term)) is not None and group in (row.plants or (None,)):
-                    return RiskSetting(
-                        name, term, int(value) if term == "repair_weeks" else float(value), source
-                    )
-    return RiskSetting(name, term, TERMS[term].default, ILLUSTRATIVE)
+        for group in (*groups, None):
+            for row in (row for row in reversed(rows) if group in (row.plants or (None,))):
+                yield from (
+                    (source, term, value) for term in terms if (value := getattr(row, term)) is not None
+                )
 
 
-def _checked(row: RiskRow, plants: Sequence[Plant]) -> RiskRow:
+def _renewers(case: Case, plant: Plant, jobs: set[str], layers: RiskLayers) -> tuple[str, ...]:
+    """The turnaround on its row of Plants, and the jobs of the stated Kinds or else of its longest job's."""
+    stoppers = case.stoppers.get(plant.name, ())
+    listed = next((names for *_, names in _stated(["renewed_by"], plant_groups(plant), layers)), None)
+    longest = max(stoppers, key=lambda turnaround: turnaround.length, default=None)
+
+    def renews(job: Turnaround) -> bool:
+        if listed is not None:
+            return not listed or job.kind in listed or job.name in listed
+        assert longest
+        return job.kind == longest.kind if longest.kind else job.length == longest.length
+
+    return tuple(each.name for each in stoppers if each.name not in jobs or renews(each))
+
+
+def _checked(row: RiskRow, case: Case) -> RiskRow:
     """The row with its names in the network's spelling."""
-    known = {name for plant in plants for name in (plant.name, plant.type)}
-    named = tuple(known_name(name, known, "plant or type") for name in row.plants or ())
+    named = tuple(map(Directory.of(case).spelt, row.plants)) if row.plants else None
     for name, term in TERMS.items():
         if (value := getattr(row, name)) is None:
             continue
@@ -172,4 +210,6 @@ def _checked(row: RiskRow, plants: Sequence[Plant]) -> RiskRow:
             raise ScenarioError("Repair weeks must be a whole number.")
         if name in MARKET_TERMS and row.plants:
             raise ScenarioError(f"{term.label} describes the markets: put it on a row that names no plants.")
-    return replace(row, plants=named or None)
+    kinds = {name for each in case.turnarounds.values() for name in (each.kind, each.name) if name}
+    renewers = row.renewed_by and tuple(known_name(name, kinds, "kind of job") for name in row.renewed_by)
+    return replace(row, plants=named, renewed_by=renewers)

@@ -3,32 +3,39 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from ...audit import broken_rules
 from ...domain.case import Case
-from ...domain.network import Network, PlantRow
+from ...domain.network import Network, PlantRow, TurnaroundRow, WeeklyFigures
 from ...domain.resolve import resolve
+from ...domain.resolve_turnarounds import occupied_weeks, turnaround_names
 from ...domain.scenario import LARGEST_PERCENTAGE, Outage, Scenario
-from ...domain.schedule import Starts
+from ...domain.schedule import Schedule, Starts
 from ...errors import PlannerError
 from ...planner import solve
-from .assumptions import Assumptions, PlantRisk
+from .assumptions import Assumptions
 from .futures import shutdown_chances
 from .replanning import StudiedPlan
+from .terms import PlantRisk
 
 CautiousCase = tuple[Network, Scenario]
-NewStarts = tuple[str, tuple[int, ...]]  # A plant and its new starts.
+NewStarts = tuple[str, tuple[int, ...]]  # A turnaround and its new starts.
+JobRow = TypeVar("JobRow", PlantRow, TurnaroundRow)
+# Weeks. A whole week more on each of many short jobs would be a poor likeness of their risk.
+LEAST_PADDED_DELAY = 0.25
 
 
 def cautious_outlooks(base: StudiedPlan, assumptions: Assumptions) -> list[CautiousCase]:
     """The network with turnarounds that run late, with less spare capacity, and with both."""
     risks = assumptions.plants()
-    late = replace(base.network, plants=tuple(_padded(row, risks[row.plant]) for row in base.network.plants))
+    late = _running_late(base.network, assumptions)
     case = resolve(base.network, base.scenario)
+    schedule = Schedule(case, base.schedule)
     worn = [
         Outage(plant, 1, case.weeks, share)
         for plant, risk in risks.items()
-        if (share := _time_under_repair(case, plant, base.schedule.get(plant, ()), risk))
+        if (share := _time_under_repair(case, plant, schedule, risk))
     ]
     demand = min(base.scenario.demand * (1 + assumptions.markets().demand_variation), LARGEST_PERCENTAGE)
     tight = replace(base.scenario, demand=demand, outages=(*base.scenario.outages, *worn))
@@ -48,34 +55,54 @@ def solve_outlooks(outlooks: Sequence[CautiousCase], start: Starts, seed: int) -
     return schedules
 
 
-def moves(case: Case, schedule: Starts, plants: Sequence[str], most: int) -> list[NewStarts]:
-    """Allowed moves of one plant: short ones and those of the first plants before others."""
+def moves(case: Case, schedule: Starts, names: Sequence[str], most: int) -> list[NewStarts]:
+    """Allowed moves of one turnaround: short ones and those of the first named before others."""
     ranked = sorted(
-        (abs(shift) * (rank + 1), plant, starts)
-        for rank, plant in enumerate(plants)
-        for shift, starts in case.turnarounds[plant].timing.shifts(tuple(schedule[plant]))
+        (abs(shift) * (rank + 1), name, starts)
+        for rank, name in enumerate(names)
+        for shift, starts in case.turnarounds[name].timing.shifts(tuple(schedule[name]))
     )
     allowed: list[NewStarts] = []
-    for _, plant, starts in ranked:
+    for _, name, starts in ranked:
         if len(allowed) == most:
             break
-        if not broken_rules(case, {**schedule, plant: starts}):
-            allowed.append((plant, starts))
+        if not broken_rules(case, {**schedule, name: starts}):
+            allowed.append((name, starts))
     return allowed
 
 
-def _padded(row: PlantRow, risk: PlantRisk) -> PlantRow:
-    """The added weeks take no workers, so the present schedule stays within the crew."""
-    if not (row.duration and risk.overrun_chance):
-        return row
-    extra = math.ceil(risk.overrun_chance * risk.overrun_weeks)
-    crew = row.crew or (0.0,)
-    weekly = crew * row.duration if len(crew) == 1 else crew
-    return replace(row, duration=row.duration + extra, crew=weekly + (0.0,) * extra)
-
-
-def _time_under_repair(case: Case, plant: str, starts: Sequence[int], risk: PlantRisk) -> float:
-    chance = float(
-        shutdown_chances(case, case.turnarounds.get(plant), starts, [0] * len(starts), risk).mean()
+def _running_late(network: Network, assumptions: Assumptions) -> Network:
+    delays = {name: risk.chance * risk.weeks for name, risk in assumptions.overruns.items()}
+    names = turnaround_names(network)
+    plants = (
+        _padded(row, 0.0 if row.plant in names else delays.get(row.plant, 0.0)) for row in network.plants
     )
+    jobs = (
+        _padded(row, delays[name]) if delays.get(name, 0.0) >= LEAST_PADDED_DELAY else row
+        for name, row in zip(names, network.turnarounds, strict=True)
+    )
+    return replace(network, plants=tuple(plants), turnarounds=tuple(jobs))
+
+
+def _padded(row: JobRow, delay: float) -> JobRow:
+    """The added weeks take no workers, so the present schedule stays within the crew."""
+    if not (row.duration and delay):
+        return row
+    weeks = occupied_weeks(row.duration)
+    extra = math.ceil(delay)
+
+    def idle(crew: WeeklyFigures) -> WeeklyFigures:
+        return (crew * weeks if len(crew) == 1 else crew) + (0.0,) * extra
+
+    lost = row.capacity_lost
+    if isinstance(lost, tuple) and len(lost) > 1:
+        lost += lost[-1:] * extra
+    row = replace(row, duration=row.duration + extra, capacity_lost=lost, crew=row.crew and idle(row.crew))
+    if isinstance(row, TurnaroundRow):
+        return replace(row, pools=tuple((pool, idle(crew)) for pool, crew in row.pools))
+    return row
+
+
+def _time_under_repair(case: Case, plant: str, schedule: Schedule, risk: PlantRisk) -> float:
+    chance = float(shutdown_chances(case, plant, schedule, risk).mean())
     return chance * risk.repair_weeks / (1 + chance * (risk.repair_weeks - 1))

@@ -8,56 +8,23 @@ import numpy as np
 import pandas as pd
 
 from ...domain.measures import turnaround_count
+from ...domain.network import ShownUnit
 from ...domain.plan import Result
-from ...domain.resolve import resolve
-from ...domain.schedule import Starts
-from ...errors import ScenarioError
-from ...planner import solve
 from ...wording import count, listing
+from ..controls import shown_unit, shown_value
 from ..progress import OnProgress, ShouldStop
 from .assumptions import Assumptions
-from .replanning import FutureOutcome, ScheduleOption, StudiedPlan, run_trials
-from .statistics import Estimate, Sample, estimate, mean
-from .study import FORESIGHT, breaches, open_study, profits, stop_note
-
-MULTIPLES = (1 / 3, 1 / 2, 3 / 4, 1, 5 / 4, 3 / 2, 2)
-MOST_CYCLES = 25
-
-
-@dataclass(frozen=True, kw_only=True)
-class CyclePoint:
-    """The figures are None where the cycle has no plan; `message` says why."""
-
-    cycle: int
-    message: str
-    schedule: Starts | None = None
-    planned_profit: float | None = None
-    noise: float = 0.0
-    deferred: float = 0.0  # The cost of turnarounds that this cycle only pushes past the horizon's end.
-    expected: Estimate | None = None  # With overruns and shutdowns, less `deferred`.
-    against_best: Estimate | None = None
-    shutdowns: float | None = None
-    breached: int = 0
-    in_best_range: bool = False
-
-    def row(self) -> dict[str, Any]:
-        planned = self.planned_profit
-        expected = self.expected
-        against = self.against_best
-        return {
-            "Cycle (weeks)": self.cycle,
-            "Turnarounds": None if self.schedule is None else turnaround_count(self.schedule),
-            "Sudden shutdowns": self.shutdowns,
-            "Planned profit": planned,
-            "Deferred turnaround cost": None if planned is None else self.deferred,
-            "Expected profit": expected and expected.value,
-            "Sampling error (95%)": expected and expected.margin,
-            "Against the best": against and against.value,
-            "Its sampling error (95%)": against and against.margin,
-            "In the best range": self.in_best_range,
-            "Futures that break a minimum": None if planned is None else self.breached,
-            "Note": self.message if planned is None else "",
-        }
+from .cycle_plans import (
+    MOST_CYCLES,
+    CyclePoint,
+    checked_cycles,
+    cycle_scenario,
+    plan_cycles,
+    suggested_cycles,
+)
+from .replanning import FutureOutcome, ScheduleOption
+from .statistics import Sample, estimate, mean
+from .study import breaches, model_notes, open_study, profits, stop_note
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,6 +36,12 @@ class CycleCurve:
     currency: str
     runs: int
     asked: int
+    only: tuple[str, ...] = ()  # The Kinds, Types or Sites whose cycle was varied; none: all.
+    unit: ShownUnit | None = None  # The user's unit for cycles, where it is not weeks.
+    limits: tuple[str, ...] = ()  # What the model of the futures leaves out.
+
+    def length(self, cycle: int) -> str:
+        return f"{shown_value(cycle, self.unit):g} {self.unit.label}" if self.unit else count(cycle, "week")
 
     @property
     def best(self) -> CyclePoint | None:
@@ -87,15 +60,15 @@ class CycleCurve:
             return "No plan was found for any of these cycles."
         planned = [point.cycle for point in self.points if point.expected]
         if len(planned) == 1:
-            return (
-                f"Only the cycle of {count(best.cycle, 'week')} has a plan, so there is nothing to compare."
-            )
+            return f"Only the cycle of {self.length(best.cycle)} has a plan, so there is nothing to compare."
+        subject = f" for {listing(self.only)}" * bool(self.only)
         text = (
-            f"With failures counted, a cycle of {count(best.cycle, 'week')} earns most: "
+            f"With failures counted, a cycle of {self.length(best.cycle)}{subject} earns most: "
             f"{best.expected.text(self.currency)}."
         )
-        if ties := [str(cycle) for cycle in self.best_range if cycle != best.cycle]:
-            text += f" At {listing(ties, MOST_CYCLES)} weeks the difference is too small to call."
+        if ties := [self.length(cycle).split()[0] for cycle in self.best_range if cycle != best.cycle]:
+            unit = self.unit.label if self.unit else "weeks"
+            text += f" At {listing(ties, MOST_CYCLES)} {unit} the difference is too small to call."
         if best.cycle == self.points[-1].cycle:
             text += " It is the longest tried, so a longer one may be better still."
         elif best.cycle == self.points[0].cycle:
@@ -108,7 +81,7 @@ class CycleCurve:
             stop_note(self.runs, self.asked) if self.runs else "",
             "Every cycle meets the same luck with overruns and shutdowns. Demand and prices stay as planned.",
             self.assumptions.caveat,
-            FORESIGHT,
+            *self.limits,
         ]
         if any(point.deferred for point in self.points):
             notes.append(
@@ -121,7 +94,11 @@ class CycleCurve:
         return list(filter(None, notes))
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame([point.row() for point in self.points])
+        table = pd.DataFrame([point.row() for point in self.points])
+        if self.unit:
+            lengths = [shown_value(point.cycle, self.unit) for point in self.points]
+            table.insert(0, f"Cycle ({self.unit.label})", lengths)
+        return table
 
     def tables(self) -> dict[str, pd.DataFrame]:
         notes = pd.DataFrame({"Note": [self.sentence, *self.notes]})
@@ -147,25 +124,11 @@ class CycleCurve:
         }
 
 
-def suggested_cycles(result: Result) -> list[int]:
-    """Lengths around the present one, in whole months where the horizon allows, and none beyond it."""
-    case = result.case
-    lengths = [turnaround.terms.usual_interval for turnaround in case.turnarounds.values()]
-    if not lengths:
-        return []
-    present = min(sorted(lengths)[len(lengths) // 2], case.weeks)
-    month = max(round(case.horizon.weeks_per_year / 12), 1) if present >= 24 else 1
-    cycles = {
-        present if multiple == 1 else round(present * multiple / month) * month for multiple in MULTIPLES
-    }
-    longest = max(turnaround.duration for turnaround in case.turnarounds.values())
-    return sorted(cycle for cycle in cycles if longest < cycle <= case.weeks or cycle == present)
-
-
 def cycle_curve(
     result: Result,
     cycles: Sequence[int] | None = None,
     *,
+    kind: str | None = None,
     runs: int = 50,
     seed: int = 1,
     assumptions: Assumptions | None = None,
@@ -173,12 +136,17 @@ def cycle_curve(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> CycleCurve:
-    """Plans for each cycle, then runs all those plans through the same `runs` futures of plant trouble."""
-    lengths = _checked(result, suggested_cycles(result) if cycles is None else cycles)
+    """Plans for each cycle, then runs all those plans through the same `runs` futures of plant trouble.
+
+    In a job list one `kind` of job is varied: by default that of the longest job that recurs.
+    """
+    scenario = cycle_scenario(result, kind)
+    lengths = checked_cycles(result, scenario, suggested_cycles(result, kind) if cycles is None else cycles)
     with open_study(result, runs, seed, assumptions, scheduler, on_progress, should_stop) as study:
-        points = study.spread_all(_plan_cycles, lengths, (study.base, seed), "Planning cycles", (0, 0.35))
+        shared = study.base, scenario, seed
+        points = study.spread_all(plan_cycles, lengths, shared, "Planning cycles", (0, 0.35))
         planned = [point for point in points if point.schedule is not None]
-        options = [ScheduleOption(point.schedule, point.cycle) for point in planned]
+        options = [ScheduleOption(point.schedule, replace(scenario, cycle=point.cycle)) for point in planned]
         calm = replace(study, assumptions=study.assumptions.with_steady_markets())
         outcomes = calm.futures(options, runs, "Counting failures in futures", (0.35, 1)) if options else []
     judged = {point.cycle: point for point in _judged(planned, outcomes)}
@@ -188,21 +156,10 @@ def cycle_curve(
         currency=result.case.currency,
         runs=len(outcomes[0]) if outcomes else 0,
         asked=runs,
+        only=scenario.only,
+        unit=shown_unit(result.case, "cycle"),
+        limits=model_notes(result, calm.assumptions),
     )
-
-
-def _checked(result: Result, cycles: Sequence[int]) -> list[int]:
-    weeks = result.case.weeks
-    if not result.case.turnarounds:
-        raise ScenarioError("This network has no turnarounds, so there is no cycle to choose.")
-    if not 1 <= len(set(cycles)) <= MOST_CYCLES:
-        raise ScenarioError(f"Give from 1 to {MOST_CYCLES} cycle lengths.")
-    if any(not (1 <= cycle <= weeks and float(cycle).is_integer()) for cycle in cycles):
-        raise ScenarioError(
-            f"A cycle must be a whole number of weeks from 1 to {weeks:,}: "
-            "one longer than the plan cannot be judged from it."
-        )
-    return sorted(set(map(int, cycles)))
 
 
 def _judged(points: Sequence[CyclePoint], outcomes: Sequence[list[FutureOutcome]]) -> list[CyclePoint]:
@@ -228,45 +185,3 @@ def _judged(points: Sequence[CyclePoint], outcomes: Sequence[list[FutureOutcome]
             )
         )
     return judged
-
-
-def _plan_cycles(cycles: Sequence[int], base: StudiedPlan, seed: int) -> list[CyclePoint]:
-    points = []
-    for cycle in cycles:
-        scenario = replace(base.scenario, cycle=cycle)
-        result = solve(
-            base.network, scenario, effort="quick", seed=seed, start=base.schedule, threads=1, prove=False
-        )
-        point = CyclePoint(cycle=cycle, message=result.message)
-        if result.plan:
-            deferred = _deferred_cost(base, result, cycle)
-            point = replace(
-                point,
-                schedule=result.schedule,
-                planned_profit=result.profit,
-                noise=result.noise,
-                deferred=deferred,
-            )
-        points.append(point)
-    return points
-
-
-def _deferred_cost(base: StudiedPlan, result: Result, cycle: int) -> float:
-    """Each plant's share of the turnaround loss, scaled from the turnarounds it has to those it owes."""
-    schedule = result.schedule
-    case = resolve(base.network, result.scenario)
-    # A scenario may confine the cycle to some plant types.
-    owed = {
-        plant: case.weeks / cycle / len(starts) - 1
-        if starts and case.turnarounds[plant].terms.recurs_every(cycle)
-        else 0.0
-        for plant, starts in schedule.items()
-    }
-    if not any(owed.values()) or result.profit is None:
-        return 0.0
-    [answers] = run_trials([[({**schedule, plant: ()}, {}) for plant in schedule]], base)
-    costs = np.maximum([profit - result.profit for profit, _ in answers], 0.0)
-    if result.turnaround_loss is not None and costs.any():
-        # Plants that stop together share one loss, so their costs taken singly do not add up to it.
-        costs *= max(result.turnaround_loss, 0.0) / costs.sum()
-    return float(costs @ list(owed.values()))

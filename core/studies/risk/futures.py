@@ -1,22 +1,22 @@
 """Seeded futures. Each is a set of random numbers that any schedule can be run through.
 
-The numbers belong to a plant's week or its nth turnaround, not to a schedule. Two schedules therefore meet
+The numbers belong to a plant's week or a job's nth start, not to a schedule. Two schedules therefore meet
 the same luck, and the difference between their profits has far less sampling error than either profit.
 Futures also come in pairs whose markets swing in opposite ways, which takes most market luck out of a mean.
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...domain.case import Case, Table, Weekly
-from ...domain.schedule import Overruns, Schedule, Starts
+from ...domain.schedule import Occurrence, Overruns, Schedule, Starts
 from ...domain.turnaround import Turnaround
-from .assumptions import MarketRisk, PlantRisk
+from .terms import MarketRisk, OverrunRisk, PlantRisk
 
 
 class Stream(IntEnum):
@@ -30,11 +30,12 @@ class Stream(IntEnum):
 class Trouble:
     """What a schedule comes to in one future."""
 
-    available: Table
+    availability: Mapping[str, Weekly]  # By plant or asset, as in `Schedule`.
     crew: Mapping[str, Weekly]  # Workers needed, by pool.
     overruns: int
     shutdowns: int
-    cost: float  # Repairs and the overruns' wages, discounted.
+    cost: float  # Repairs, the overruns' wages, premiums and cost, and lost Margin, discounted.
+    over_budget: tuple[float, ...]  # For each budget, what the overruns make it overspend.
 
 
 @dataclass(frozen=True)
@@ -57,63 +58,107 @@ class Future:
         )
         return demand, price
 
-    def trouble(self, case: Case, schedule: Starts, risks: dict[str, PlantRisk]) -> Trouble:
+    def trouble(
+        self,
+        case: Case,
+        schedule: Starts,
+        risks: Mapping[str, PlantRisk],
+        overrun_risks: Mapping[str, OverrunRisk],
+    ) -> Trouble:
         late_luck = self._generator(self.number, 2)
         failure_luck = self._generator(self.number, 3)
-        overruns: dict[str, list[int]] = {}
+        luck = {name: late_luck.random(case.weeks) for name in {**case.plant_index, **case.turnarounds}}
+        overruns = {
+            name: [overrun_length(risk, share) for share in luck[name][: len(schedule.get(name, ()))]]
+            for name, risk in overrun_risks.items()
+        }
+        under_way = {name: overrun_length(risk, luck[name][-1]) for name, risk in overrun_risks.items()}
+        late = Schedule(case, schedule).running_late(overruns, under_way)
         shutdowns = {}
         for plant in case.plants:
             risk = risks[plant.name]
-            starts = schedule.get(plant.name, ())
-            luck = late_luck.random(case.weeks)[: len(starts)]
-            overruns[plant.name] = late = [overrun_length(risk, share) for share in luck]
-            chances = shutdown_chances(case, case.turnarounds.get(plant.name), starts, late, risk) * (
-                plant.capacity > 0
-            )
+            chances = shutdown_chances(case, plant.name, late, risk)
             shutdowns[plant.name] = _apart(failure_luck.random(case.weeks) < chances, risk.repair_weeks)
-        return _with_shutdowns(case, overrun(case, schedule, overruns), shutdowns, risks)
+        count = sum(weeks > 0 for lengths in overruns.values() for weeks in lengths)
+        count += sum(each.under_way and each.overrun > 0 for each in late.occurrences)
+        trouble = replace(_lateness(case, late, overrun_risks), overruns=count)
+        return _with_shutdowns(case, trouble, shutdowns, risks)
 
     def _generator(self, number: int, part: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, self.stream, number, part])
 
 
-def overrun(case: Case, schedule: Starts, overruns: Overruns) -> Trouble:
-    """A late turnaround keeps its plant down and its last week's workers on. Nothing else moves."""
-    planned = Schedule(case, schedule)
-    late = planned.running_late(overruns)
-    count = sum(weeks > 0 for lengths in overruns.values() for weeks in lengths)
-    return Trouble(late.capacity, late.crew_load, count, 0, late.cost - planned.cost)
+def feed_factor(case: Case, price_factor: Table, link: float) -> Table | None:
+    """By supply and month: feed prices move by `link` times the month's move in the value of all demand."""
+    if not link or not case.demands:
+        return None
+    weights = np.abs([demand.quantity * demand.price for demand in case.demands])
+    weights[:, ~weights.any(axis=0)] = 1.0
+    move = np.average(price_factor - 1, axis=0, weights=weights)
+    return np.tile(np.maximum(1 + link * move, 0.0), (len(case.supplies), 1))
 
 
-def overrun_length(risk: PlantRisk, luck: float) -> int:
+def overrun(
+    case: Case,
+    schedule: Starts,
+    overruns: Overruns,
+    risks: Mapping[str, OverrunRisk],
+    under_way: Mapping[str, int] | None = None,
+) -> Trouble:
+    """A late turnaround keeps its plants down and its last week's workers on. Nothing else moves."""
+    return _lateness(case, Schedule(case, schedule).running_late(overruns, under_way), risks)
+
+
+def overrun_length(risk: OverrunRisk, luck: float) -> int:
     """The weeks late that only a share `luck` of turnarounds exceed. Given an overrun, they are geometric."""
-    if luck >= risk.overrun_chance:
+    if luck >= risk.chance:
         return 0
-    if risk.overrun_weeks == 1:
+    if risk.weeks == 1:
         return 1
-    return 1 + int(math.log(max(luck / risk.overrun_chance, 1e-300)) / math.log(1 - 1 / risk.overrun_weeks))
+    return 1 + int(math.log(max(luck / risk.chance, 1e-300)) / math.log(1 - 1 / risk.weeks))
 
 
-def shutdown_chances(
-    case: Case, turnaround: Turnaround | None, starts: Sequence[int], late: Sequence[int], risk: PlantRisk
-) -> Weekly:
-    """The chance in each week that a running plant shuts down; none during a turnaround."""
+def shutdown_chances(case: Case, name: str, schedule: Schedule, risk: PlantRisk) -> Weekly:
+    """The chance in each week that a plant shuts down; none while it is being renewed, or is stopped."""
+    plant = case.plant(name)
     middle = np.arange(case.weeks) + 0.5
-    age = middle + _opening_age(turnaround, starts)
-    for start, length in zip(starts, late, strict=True):
-        assert turnaround
-        age[start - 1 :] = middle[start - 1 :] - (start - 1 + turnaround.duration + length)
+    ages = (_opening_age(case.turnarounds[job], schedule[job]) for job in risk.renewed_by)
+    age = middle + min((age for age in ages if age is not None), default=0)
+    renewals = (each for each in schedule.occurrences if each.turnaround.name in risk.renewed_by)
+    for renewal in renewals:
+        first = renewal.positions(case.weeks).start
+        age[first:] = np.minimum(age[first:], middle[first:] - renewal.end)
     year = case.horizon.weeks_per_year
-    return np.where(
-        age > 0, np.minimum((risk.shutdown_rate + risk.shutdown_growth * age / year) / year, 1), 0
-    )
+    rate = np.minimum((risk.shutdown_rate + risk.shutdown_growth * age / year) / year, 1)
+    exists = (plant.capacity > 0) | (plant.margin != 0)
+    return np.where((age > 0) & exists & (schedule.availability.get(name, 1.0) > 0), rate, 0.0)
 
 
-def _opening_age(turnaround: Turnaround | None, starts: Sequence[int]) -> int:
-    """Weeks run since the last turnaround."""
-    if turnaround is None or (previous := turnaround.terms.previous_start(starts)) is None:
-        return 0
-    return max(1 - previous - turnaround.duration, 0)
+def _opening_age(turnaround: Turnaround, starts: Sequence[int]) -> int | None:
+    """Weeks run since the last of these; None where nothing is known of it."""
+    previous = turnaround.terms.previous_start(starts)
+    return None if previous is None else max(1 - previous - turnaround.duration, 0)
+
+
+def _lateness(case: Case, late: Schedule, risks: Mapping[str, OverrunRisk]) -> Trouble:
+    delayed = [each for each in late.occurrences if each.overrun]
+    growth = [(each.turnaround.name, _cost_growth(case, each, risks)) for each in delayed]
+    cost = late.cost - Schedule(case, late).cost
+    cost += sum(float(weekly @ case.horizon.discount) for _, weekly in growth)
+    over_budget = []
+    for budget in case.budgets:
+        year = case.horizon.year_of_week == budget.year
+        grown = sum(weekly[year].sum() for name, weekly in growth if name in budget.turnarounds)
+        over = late.spent(budget) + grown - budget.limit
+        over_budget.append(float(over) if over > 1e-7 * budget.limit + 1e-6 else 0.0)
+    return Trouble(late.availability, late.crew_load, len(delayed), 0, cost, tuple(over_budget))
+
+
+def _cost_growth(case: Case, occurrence: Occurrence, risks: Mapping[str, OverrunRisk]) -> Weekly:
+    """What its late weeks add to its Cost, undiscounted."""
+    turnaround = occurrence.turnaround
+    late_weeks = case.horizon.covered(occurrence.end - occurrence.overrun + 1, occurrence.end)
+    return late_weeks * (risks[turnaround.name].cost * turnaround.cost / turnaround.length)
 
 
 def _apart(failing: NDArray[np.bool_], repair_weeks: int) -> list[int]:
@@ -126,16 +171,21 @@ def _apart(failing: NDArray[np.bool_], repair_weeks: int) -> list[int]:
 
 
 def _with_shutdowns(
-    case: Case, trouble: Trouble, shutdowns: dict[str, list[int]], risks: dict[str, PlantRisk]
+    case: Case, trouble: Trouble, shutdowns: dict[str, list[int]], risks: Mapping[str, PlantRisk]
 ) -> Trouble:
-    available = trouble.available.copy()
-    repairs = 0.0
+    availability = dict(trouble.availability)
+    discount = case.horizon.discount
+    cost = trouble.cost
     for plant, positions in shutdowns.items():
+        if not positions:
+            continue
+        before = availability.get(plant, np.ones(case.weeks))
+        after = availability[plant] = before.copy()
         for position in positions:
-            available[case.plant_index[plant], position : position + risks[plant].repair_weeks] = 0
-            repairs += risks[plant].repair_cost * float(case.horizon.discount[position])
-    count = sum(map(len, shutdowns.values()))
-    return Trouble(available, trouble.crew, trouble.overruns, count, trouble.cost + repairs)
+            after[position : position + risks[plant].repair_weeks] = 0
+            cost += risks[plant].repair_cost * float(discount[position])
+        cost += float((before - after) @ (case.plant(plant).margin * discount))
+    return replace(trouble, availability=availability, shutdowns=sum(map(len, shutdowns.values())), cost=cost)
 
 
 def _swings(generator: np.random.Generator, shape: tuple[int, int], risk: MarketRisk) -> Table:

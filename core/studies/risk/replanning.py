@@ -2,9 +2,9 @@
 not depend on which worker found it or on what that worker did before."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -17,11 +17,12 @@ from ...domain.resolve import resolve
 from ...domain.scenario import Scenario
 from ...domain.schedule import Overruns, Schedule, Starts
 from ...errors import PlannerError
-from ...solve.lp.operations import Operations
+from ...solve.lp.operations import Availability, Operations
 from ...solve.lp.warm_lp import UnboundedError
 from .assumptions import Assumptions
-from .futures import Future, Trouble, overrun
+from .futures import Future, Trouble, feed_factor, overrun
 from .statistics import Sample
+from .terms import OverrunRisk
 
 NOTICEABLE_SHORTAGE = 0.001  # Of one product's demand in one month.
 DETERRENT = 1000  # What missing a minimum is charged, in multiples of the dearest price or cost.
@@ -32,7 +33,9 @@ LIMIT_NAMES = {
     "closing stock": "Minimum or closing stock",
     "tank limit": "Tank limit",
 }
-Factors = tuple[Table, Table]
+# What demand, prices and feed prices are multiplied by.
+Factors = tuple[Table | None, Table | None, Table | None]
+AS_PLANNED: Factors = (None, None, None)
 _kept = threading.local()
 
 
@@ -47,13 +50,19 @@ class StudiedPlan:
 
 @dataclass(frozen=True)
 class ScheduleOption:
-    """A schedule to try, and the cycle that it was made for if that is not the plan's."""
+    """A schedule to try, and the scenario that it was made for if that is not the plan's."""
 
     schedule: Starts
-    cycle: int | None = None
+    scenario: Scenario | None = None
 
-    def scenario(self, base: StudiedPlan) -> Scenario:
-        return replace(base.scenario, cycle=self.cycle or base.scenario.cycle)
+
+@dataclass(frozen=True)
+class Trial:
+    """A schedule with chosen turnarounds late, and all else as planned."""
+
+    schedule: Starts
+    overruns: Overruns
+    under_way: Mapping[str, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +83,7 @@ class FutureOutcome:
     crew_lacking: dict[str, Weekly]  # By pool, only where there is a week in which workers are lacking.
     overruns: int
     shutdowns: int
+    over_budget: tuple[float, ...] = ()  # As in `Trouble`.
 
     @property
     def weeks_short_of_workers(self) -> int:
@@ -84,10 +94,14 @@ def markets(case: Case) -> list[str]:
     return sorted({demand.market for demand in case.demands})
 
 
-def shortage(case: Case, plan: Plan, demand_factor: Table | float = 1.0) -> Shortage:
+def shortage(case: Case, plan: Plan, demand_factor: Table | None = None) -> Shortage:
+    if not case.demands:
+        return Shortage(np.zeros(0), np.zeros(0))
     short = by_month(case, plan.shortage)
-    wanted = np.array([demand.quantity for demand in case.demands]).reshape(short.shape) * demand_factor
-    value = short * np.array([demand.price for demand in case.demands]).reshape(short.shape)
+    wanted = np.array([demand.quantity for demand in case.demands]) * (
+        1.0 if demand_factor is None else demand_factor
+    )
+    value = short * np.array([demand.price for demand in case.demands])
     owner = np.array([demand.market for demand in case.demands])
     noticed = short > NOTICEABLE_SHORTAGE * wanted
     return Shortage(
@@ -103,45 +117,48 @@ class Replanner:
         self.base = base
         self.case = resolve(base.network, base.scenario)
         self.operations = self._warm(Operations(self.case))
-        self._planned = self.operations.available(base.schedule)
+        self._planned = Schedule(self.case, base.schedule).availability
 
-    def restart(self, price_factor: Table | None = None) -> None:
+    def restart(self, factors: Factors = AS_PLANNED) -> None:
         """Returns to the plan, then moves it to new prices.
 
         The plan stays feasible when only prices change, so the primal simplex gets there in far fewer steps
         than the dual needs to take new prices and new limits together.
         """
         self.operations.restore()
+        _, price_factor, supply_factor = factors
         if price_factor is None or (price_factor == 1).all():
             return
         self._use_primal_simplex(True)
         try:
             with suppress(UnboundedError):  # It recurs, and is explained, when the future itself is planned.
-                self.operations.replan(self._planned, None, price_factor)
+                self.operations.replan(self._planned, None, price_factor, supply_factor)
         finally:
             self._use_primal_simplex(False)
 
-    def outcome(self, schedule: Starts, trouble: Trouble, factors: Factors | None = None) -> FutureOutcome:
-        plan, broken = self._replan(trouble.available, factors or (None, None))
-        lacking = {pool.name: np.maximum(trouble.crew[pool.name] - pool.size, 0) for pool in self.case.pools}
+    def outcome(self, schedule: Starts, trouble: Trouble, factors: Factors = AS_PLANNED) -> FutureOutcome:
+        plan, broken = self._replan(trouble.availability, factors)
+        lacking = {
+            pool.name: np.maximum(trouble.crew[pool.name] - pool.size - pool.extra, 0)
+            for pool in self.case.pools
+        }
         return FutureOutcome(
             plan.profit - Schedule(self.case, schedule).cost - trouble.cost,
             broken,
-            shortage(self.case, plan, factors[0] if factors else 1.0),
+            shortage(self.case, plan, factors[0]),
             {pool: weekly for pool, weekly in lacking.items() if weekly.max() > 1e-6},
             trouble.overruns,
             trouble.shutdowns,
+            trouble.over_budget,
         )
 
-    def _replan(
-        self, available: Table, factors: tuple[Table | None, Table | None]
-    ) -> tuple[Plan, tuple[str, ...]]:
+    def _replan(self, available: Availability, factors: Factors) -> tuple[Plan, tuple[str, ...]]:
         try:
             if plan := self.operations.replan(available, *factors):
                 return plan, ()
             self._elastic.restore()
             deterrent = DETERRENT * _largest_rate(self.case)
-            if found := self._elastic.replan_missing_least(available, *factors, deterrent):
+            if found := self._elastic.replan_missing_least(available, *factors, deterrent=deterrent):
                 plan, missed = found
                 return plan, tuple(sorted({f"{LIMIT_NAMES[each.kind]} of {each.subject}" for each in missed}))
         except UnboundedError:
@@ -188,22 +205,28 @@ def run_futures(
     """For each future, the outcome of each option."""
     planner = replanner(base)
     risks = assumptions.plants()
-    cases = [resolve(base.network, option.scenario(base)) for option in options]
+    market = assumptions.markets()
+    cases = [resolve(base.network, option.scenario or base.scenario) for option in options]
     outcomes = []
     for future in futures:
-        factors = future.factors(planner.case, assumptions.markets())
-        planner.restart(price_factor=factors[1])
+        demand, price = future.factors(planner.case, market)
+        factors = demand, price, feed_factor(planner.case, price, market.feed_price_link)
+        planner.restart(factors)
+        troubles = (
+            future.trouble(case, option.schedule, risks, assumptions.overruns)
+            for case, option in zip(cases, options, strict=True)
+        )
         outcomes.append(
             [
-                planner.outcome(option.schedule, future.trouble(case, option.schedule, risks), factors)
-                for case, option in zip(cases, options, strict=True)
+                planner.outcome(option.schedule, trouble, factors)
+                for option, trouble in zip(options, troubles, strict=True)
             ]
         )
     return outcomes
 
 
 def run_trials(
-    trials: Sequence[Sequence[tuple[Starts, Overruns]]], base: StudiedPlan
+    trials: Sequence[Sequence[Trial]], base: StudiedPlan, risks: Mapping[str, OverrunRisk]
 ) -> list[list[tuple[float, bool]]]:
     """Profits with all else as planned, and whether a minimum broke. Each series runs on from one state."""
     planner = replanner(base)
@@ -211,7 +234,10 @@ def run_trials(
     for series in trials:
         planner.restart()
         outcomes = [
-            planner.outcome(schedule, overrun(planner.case, schedule, late)) for schedule, late in series
+            planner.outcome(
+                trial.schedule, overrun(planner.case, trial.schedule, trial.overruns, risks, trial.under_way)
+            )
+            for trial in series
         ]
         answers.append([(outcome.profit, bool(outcome.broken)) for outcome in outcomes])
     return answers

@@ -9,6 +9,7 @@ from ...domain.plan import Result
 from ...domain.schedule import Starts
 from ...planner import evaluate
 from ...wording import count
+from ..naming import name_heading
 from . import candidates
 from .exposure import turnaround_table
 from .futures import Stream
@@ -22,7 +23,7 @@ SHORTLIST = 5
 
 
 class SturdySearch:
-    """Whole schedules made for cautious outlooks first, then moves of one plant at a time."""
+    """Whole schedules made for cautious outlooks first, then moves of one turnaround at a time."""
 
     def __init__(self, study: Study, measure: Measure, runs: int) -> None:
         self.study = study
@@ -41,14 +42,14 @@ class SturdySearch:
         found = study.spread_all(
             candidates.solve_outlooks, outlooks, shared, "Planning with caution", (0, 0.1)
         )
-        exposed = turnaround_table(study, (0.1, 0.15))["Plant"]
-        plants = list(dict.fromkeys([*exposed, *self.case.turnarounds]))
+        exposed = turnaround_table(study, (0.1, 0.15))[name_heading(self.case)]
+        names = list(dict.fromkeys([*exposed, *self.case.turnarounds]))
         self._adopt(self._gainers([schedule for schedule in found if schedule], (0.15, 0.3)))
         edges = np.linspace(0.3, 0.55, 2 * self.rounds + 1).tolist()
         for start, middle, end in zip(edges[::2], edges[1::2], edges[2::2], strict=False):
             now = self.best.schedule
-            moves = candidates.moves(self.case, now, plants, self.width)
-            gainers = self._gainers([{**now, plant: starts} for plant, starts in moves], (start, middle))
+            moves = candidates.moves(self.case, now, names, self.width)
+            gainers = self._gainers([{**now, name: starts} for name, starts in moves], (start, middle))
             if not self._adopt(gainers):
                 break
             self._adopt(self._gainers(self._combined(now, gainers), (middle, end)))
@@ -85,12 +86,12 @@ class SturdySearch:
         return sorted(gains, key=lambda pair: -pair[0].value)
 
     def _combined(self, before: Starts, gainers: Sequence[Starts]) -> list[Starts]:
-        """The best move with the next best of another plant, then with a third, and so on."""
+        """The best move with the next best of another turnaround, then with a third, and so on."""
         schedules: list[Starts] = [self.best.schedule]
         for gainer in gainers:
-            plant = next(plant for plant in before if gainer[plant] != before[plant])
-            both = {**schedules[-1], plant: gainer[plant]}
-            if schedules[-1][plant] == before[plant] and not broken_rules(self.case, both):
+            name = next(name for name in before if gainer[name] != before[name])
+            both = {**schedules[-1], name: gainer[name]}
+            if schedules[-1][name] == before[name] and not broken_rules(self.case, both):
                 schedules.append(both)
         return schedules[1:]
 
@@ -103,4 +104,4 @@ class SturdySearch:
 
 
 def _key(schedule: Starts) -> frozenset[tuple[str, int]]:
-    return frozenset((plant, start) for plant, starts in schedule.items() for start in starts)
+    return frozenset((name, start) for name, starts in schedule.items() for start in starts)

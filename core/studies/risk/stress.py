@@ -1,18 +1,20 @@
 """The stress test: hold the schedule, and re-plan operations in many futures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from ...domain.plan import Result, plan_of
 from ...wording import count, listing, money
+from ..naming import day_text
 from ..progress import OnProgress, ShouldStop
 from . import exposure
 from .assumptions import Assumptions
 from .replanning import ScheduleOption
 from .statistics import LABELS, MEASURES, Estimate, estimate
-from .study import FORESIGHT, open_study, profits, stop_note
+from .study import model_notes, open_study, profits, stop_note
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,6 +32,9 @@ class StressTest:
     crew: pd.DataFrame
     turnarounds: pd.DataFrame
     minimums: pd.DataFrame
+    budgets: pd.DataFrame = field(default_factory=pd.DataFrame)  # Those that overruns broke in some future.
+    hires: bool = False  # Whether a pool can hire beyond its size.
+    limits: tuple[str, ...] = ()  # What the model of the futures leaves out.
 
     @property
     def runs(self) -> int:
@@ -72,12 +77,25 @@ class StressTest:
 
     @property
     def crew_sentence(self) -> str:
+        crew = "the crew has or can hire" if self.hires else "the crew has"
         if self.crew.empty:
-            return "Overruns never needed more workers than the crew has."
+            return f"Overruns never needed more workers than {crew}."
         worst = self.crew.sort_values("Chance", ascending=False, kind="stable").iloc[0]
         return (
-            f"Overruns need more workers than the crew has in {self.crew_chance:.0%} of futures, most often "
+            f"Overruns need more workers than {crew} in {self.crew_chance:.0%} of futures, most often "
             f"in week {worst['Week']} ({worst['Month']}; {worst['Chance']:.0%} of futures)."
+        )
+
+    @property
+    def budget_sentence(self) -> str:
+        """Empty where no budget was broken."""
+        if self.budgets.empty:
+            return ""
+        top = self.budgets.iloc[0]
+        subject = f" for {top['Applies to']}" * (top["Applies to"] != "Everything")
+        return (
+            f"Overruns break the budget of {top['Year']}{subject} in {top['Chance']:.0%} of futures, "
+            f"by up to {money(top['Largest overspend'], self.currency)}."
         )
 
     @property
@@ -92,14 +110,14 @@ class StressTest:
             for weeks, cost in costs.items()
         ]
         warning = " An overrun may break a hard minimum." if top["May break a minimum"] else ""
-        return (
-            f"The turnaround that carries most risk is {top['Plant']} in week {top['Start week']}: "
-            f"{listing(cases)}.{warning}"
-        )
+        when = f" in week {top['Start week']}" if top["Start week"] >= 1 else ", now under way"
+        when += f" ({day_text(top['Start date'])})" if "Start date" in top and top["Start week"] >= 1 else ""
+        name = top.get("Turnaround", top["Plant"])
+        return f"The turnaround that carries most risk is {name}{when}: {listing(cases)}.{warning}"
 
     @property
     def notes(self) -> list[str]:
-        return list(filter(None, [stop_note(self.runs, self.asked), self.assumptions.caveat, FORESIGHT]))
+        return list(filter(None, [stop_note(self.runs, self.asked), self.assumptions.caveat, *self.limits]))
 
     def summary(self) -> list[str]:
         figures = [f"  {LABELS[name]:<34}{each.text(self.currency)}" for name, each in self.figures.items()]
@@ -112,9 +130,10 @@ class StressTest:
         return [
             self.sentence,
             *figures,
-            "Chance of a shortage in at least one month:",
+            *["Chance of a shortage in at least one month:"] * bool(markets),
             *markets,
             self.crew_sentence,
+            *filter(None, [self.budget_sentence]),
             self.turnaround_sentence,
             self.breach_sentence,
             "± is the sampling error, at 95% confidence.",
@@ -130,10 +149,12 @@ class StressTest:
             "Stress test notes": pd.DataFrame({"Note": notes}),
             "Shortage risk": self.markets,
             "Crew risk": self.crew,
+            "Budget risk": self.budgets,
             "Overrun risk": self.turnarounds,
             "Minimums at risk": self.minimums,
             "Futures": self.futures,
             "Stress test assumptions": self.assumptions.table(),
+            "Stress test wear": self.assumptions.renewal_table(),
         }
         return {title: table for title, table in tables.items() if not table.empty}
 
@@ -150,7 +171,11 @@ class StressTest:
             "crew_exceeded_chance": self.crew_chance,
             "markets": self.markets.to_dict("records"),
             "crew_weeks": self.crew.to_dict("records"),
-            "turnarounds": self.turnarounds.to_dict("records"),
+            "turnarounds": [
+                {key: value.isoformat() if isinstance(value, date) else value for key, value in row.items()}
+                for row in self.turnarounds.to_dict("records")
+            ],
+            "budgets": self.budgets.to_dict("records"),
             "minimums": self.minimums.to_dict("records"),
             "illustrative": self.assumptions.illustrative,
             "message": " ".join([self.sentence, self.breach_sentence, *self.notes]),
@@ -194,4 +219,7 @@ def stress_test(
         crew=exposure.crew_table(result.case, outcomes),
         turnarounds=turnarounds,
         minimums=exposure.minimum_table(outcomes),
+        budgets=exposure.budget_table(result, outcomes),
+        hires=any(pool.extra.any() for pool in result.case.pools),
+        limits=model_notes(result, study.assumptions),
     )

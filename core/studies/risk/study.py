@@ -28,6 +28,7 @@ FORESIGHT = (
     "Operations are re-planned with each future known in advance, which is optimistic: "
     "real shutdowns and price moves come without warning."
 )
+FEED_SHARE = 0.25  # Of revenue. Above it, holding feed prices still is worth a warning.
 # The part of the whole analysis that a stage covers, for the progress bar.
 Span = tuple[float, float]
 
@@ -136,8 +137,13 @@ def open_study(
     plan_of(result)
     check_runs(runs, seed)
     assumptions = assumptions or Assumptions.of(result.network)
-    if set(assumptions.plants()) != set(result.case.plant_index):
-        raise ScenarioError("These risk assumptions were made for a network with other plants.")
+    case = result.case
+    if set(assumptions.plants()) != set(case.plant_index) or set(assumptions.overruns) != set(
+        case.turnarounds
+    ):
+        raise ScenarioError(
+            "These risk assumptions were made for a network with other plants or turnarounds."
+        )
     with open_executor(scheduler) as executor:
         yield Study(result, assumptions, int(seed), executor, on_progress, should_stop)
 
@@ -157,6 +163,23 @@ def profits(outcomes: Sequence[FutureOutcome], reference: Sample | float) -> Sam
 
 def breaches(outcomes: Sequence[FutureOutcome]) -> int:
     return sum(bool(outcome.broken) for outcome in outcomes)
+
+
+def model_notes(result: Result, assumptions: Assumptions) -> tuple[str, ...]:
+    """What the futures leave out, where that matters for this network."""
+    case = result.case
+    notes = [FORESIGHT] * bool(case.demands)
+    market = assumptions.markets()
+    revenue, feed = (abs(float(plan_of(result).money[name].sum())) for name in ("Revenue", "Supply"))
+    stated = any(setting.term == "feed_price_link" for setting in assumptions.settings)
+    if market.price_variation and not stated and feed > FEED_SHARE * revenue > 0:
+        notes.append(
+            f"Feed costs are {feed / revenue:.0%} of revenue, and stay fixed while product prices swing. If "
+            "the two move together, this overstates the risk: set the Feed price link."
+        )
+    if any(plant.margin.any() for plant in case.plants):
+        notes.append("A plant's Margin is lost while it is down, but does not swing with prices.")
+    return tuple(notes)
 
 
 def stop_note(done: int, asked: int) -> str:

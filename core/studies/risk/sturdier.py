@@ -9,12 +9,13 @@ import pandas as pd
 from ...domain.plan import Result, plan_of
 from ...errors import ScenarioError
 from ...wording import count, money
+from ..naming import date_cells, name_cells, name_heading
 from ..progress import OnProgress, ShouldStop
 from .assumptions import Assumptions
 from .replanning import FutureOutcome, ScheduleOption
 from .search import SturdySearch
 from .statistics import LABELS, MEASURES, Estimate, estimate
-from .study import FORESIGHT, breaches, open_study, profits, stop_note
+from .study import breaches, model_notes, open_study, profits, stop_note
 
 Goal = Literal["mean", "worst tenth"]
 GOALS = {"mean": "expected profit", "worst tenth": "profit in the worst tenth of futures"}
@@ -64,8 +65,9 @@ class SturdierPlan:
                 f"No sturdier plan was found. Of {count(self.tried, 'other schedule')} tried on "
                 f"{count(self.choosing_runs, 'future')}, none clearly raised {goal}. Keep the present plan."
             )
+        moved = count(len(self.moved), name_heading(self.plain.case).lower())
         facts = (
-            f"Moving {count(len(self.moved), 'plant')} changes {goal} by {gain.text(currency, signed=True)} "
+            f"Moving {moved} changes {goal} by {gain.text(currency, signed=True)} "
             f"on {count(self.runs, 'fresh future')} that the choice did not see"
         )
         if self.better:
@@ -84,7 +86,8 @@ class SturdierPlan:
 
     @property
     def notes(self) -> list[str]:
-        notes = [stop_note(self.runs, self.asked) if self.runs else "", self.assumptions.caveat, FORESIGHT]
+        notes = [stop_note(self.runs, self.asked) if self.runs else "", self.assumptions.caveat]
+        notes += model_notes(self.plain, self.assumptions)
         if any(self.breached):
             plain, sturdier = self.breached
             notes.insert(
@@ -109,9 +112,17 @@ class SturdierPlan:
         tables = {"Sturdier plan notes": pd.DataFrame({"Note": [self.sentence, *self.notes]})}
         if not self.moved:
             return tables
-        starts = [(plant, start) for plant, weeks in self.result.schedule.items() for start in weeks]
-        schedule = pd.DataFrame(starts, columns=["Plant", "Start week"])
-        schedule["Moved"] = [start not in self.plain.schedule[plant] for plant, start in starts]
+        case = self.plain.case
+        schedule = pd.DataFrame(
+            {
+                **name_cells(case, name),
+                "Start week": start,
+                **date_cells(case.horizon, "Start date", start),
+                "Moved": start not in self.plain.schedule[name],
+            }
+            for name, starts in self.result.schedule.items()
+            for start in starts
+        )
         return {"Sturdier plan": self.table(), "Sturdier schedule": schedule, **tables}
 
     def summary(self) -> list[str]:

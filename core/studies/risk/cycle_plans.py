@@ -1,0 +1,148 @@
+"""The cycles to compare, and a plan for each, charged for the turnarounds that it only puts off."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...domain.measures import turnaround_count
+from ...domain.plan import Result
+from ...domain.scenario import Scenario
+from ...domain.schedule import Starts
+from ...errors import ScenarioError
+from ...planner import solve
+from ..controls import INTERVAL_MULTIPLES, cycle_kinds, cycled
+from .replanning import StudiedPlan, Trial, run_trials
+from .statistics import Estimate
+
+MULTIPLES = (1 / 3, 1 / 2, 3 / 4, 1, 5 / 4, 3 / 2, 2)
+MOST_CYCLES = 25
+
+
+@dataclass(frozen=True, kw_only=True)
+class CyclePoint:
+    """The figures are None where the cycle has no plan; `message` says why."""
+
+    cycle: int
+    message: str
+    schedule: Starts | None = None
+    planned_profit: float | None = None
+    noise: float = 0.0
+    deferred: float = 0.0  # The cost of turnarounds that this cycle only pushes past the horizon's end.
+    expected: Estimate | None = None  # With overruns and shutdowns, less `deferred`.
+    against_best: Estimate | None = None
+    shutdowns: float | None = None
+    breached: int = 0
+    in_best_range: bool = False
+
+    def row(self) -> dict[str, Any]:
+        planned = self.planned_profit
+        expected = self.expected
+        against = self.against_best
+        return {
+            "Cycle (weeks)": self.cycle,
+            "Turnarounds": None if self.schedule is None else turnaround_count(self.schedule),
+            "Sudden shutdowns": self.shutdowns,
+            "Planned profit": planned,
+            "Deferred turnaround cost": None if planned is None else self.deferred,
+            "Expected profit": expected and expected.value,
+            "Sampling error (95%)": expected and expected.margin,
+            "Against the best": against and against.value,
+            "Its sampling error (95%)": against and against.margin,
+            "In the best range": self.in_best_range,
+            "Futures that break a minimum": None if planned is None else self.breached,
+            "Note": self.message if planned is None else "",
+        }
+
+
+def cycle_scenario(result: Result, kind: str | None) -> Scenario:
+    """The plan's scenario, confined to one Kind where majors and pit stops would otherwise share a cycle."""
+    scenario = result.scenario
+    if scenario.only and kind in (None, *scenario.only):
+        return scenario
+    if kind is None:
+        kinds = cycle_kinds(result.network)
+        return replace(scenario, only=(kinds[0],)) if len(kinds) > 1 and not scenario.cycle else scenario
+    if scenario.cycle or (scenario.only and scenario.storage != 100):
+        raise ScenarioError(
+            f"The settings already set a cycle, or storage for some plants. Reset that to compare “{kind}”."
+        )
+    return replace(scenario, only=(kind,))
+
+
+def suggested_cycles(result: Result, kind: str | None = None) -> list[int]:
+    """Lengths around the present one, in whole months where the horizon allows, and none beyond it."""
+    case = result.case
+    listed = bool(result.network.turnarounds)
+    turnarounds = (
+        cycled(result.network, cycle_scenario(result, kind)) if listed else case.turnarounds.values()
+    )
+    lengths = [turnaround.terms.usual_interval for turnaround in turnarounds]
+    if not lengths:
+        return []
+    present = min(sorted(lengths)[len(lengths) // 2], case.weeks)
+    month = max(round(case.horizon.weeks_per_year / 12), 1) if present >= 24 and not listed else 1
+    cycles = {
+        present if multiple == 1 else round(present * multiple / month) * month
+        for multiple in (INTERVAL_MULTIPLES if listed else MULTIPLES)
+    }
+    longest = max(turnaround.duration for turnaround in turnarounds)
+    return sorted(cycle for cycle in cycles if longest < cycle <= case.weeks or cycle == present)
+
+
+def checked_cycles(result: Result, scenario: Scenario, cycles: Sequence[int]) -> list[int]:
+    weeks = result.case.weeks
+    if not result.case.turnarounds:
+        raise ScenarioError("This network has no turnarounds, so there is no cycle to choose.")
+    if not cycled(result.network, scenario):
+        raise ScenarioError("None of these turnarounds recurs, so there is no cycle to choose.")
+    if not 1 <= len(set(cycles)) <= MOST_CYCLES:
+        raise ScenarioError(f"Give from 1 to {MOST_CYCLES} cycle lengths.")
+    if any(not (1 <= cycle <= weeks and float(cycle).is_integer()) for cycle in cycles):
+        raise ScenarioError(
+            f"A cycle must be a whole number of weeks from 1 to {weeks:,}: "
+            "one longer than the plan cannot be judged from it."
+        )
+    return sorted(set(map(int, cycles)))
+
+
+def plan_cycles(cycles: Sequence[int], base: StudiedPlan, confined: Scenario, seed: int) -> list[CyclePoint]:
+    points = []
+    for cycle in cycles:
+        scenario = replace(confined, cycle=cycle)
+        result = solve(
+            base.network, scenario, effort="quick", seed=seed, start=base.schedule, threads=1, prove=False
+        )
+        point = CyclePoint(cycle=cycle, message=result.message)
+        if result.plan:
+            point = replace(
+                point,
+                schedule=result.schedule,
+                planned_profit=result.profit,
+                noise=result.noise,
+                deferred=_deferred_cost(base, result, cycle),
+            )
+        points.append(point)
+    return points
+
+
+def _deferred_cost(base: StudiedPlan, result: Result, cycle: int) -> float:
+    """Each turnaround's share of the loss, scaled from the starts that it has to those that it owes."""
+    schedule = result.schedule
+    case = result.case
+    # A scenario may confine the cycle to some of them.
+    owed = {
+        name: case.weeks / cycle / len(starts) - 1
+        if starts and case.turnarounds[name].terms.recurs_every(cycle)
+        else 0.0
+        for name, starts in schedule.items()
+    }
+    if not any(owed.values()) or result.profit is None:
+        return 0.0
+    [answers] = run_trials([[Trial({**schedule, name: ()}, {}) for name in schedule]], base, {})
+    costs = np.maximum([profit - result.profit for profit, _ in answers], 0.0)
+    if result.turnaround_loss is not None and costs.any():
+        # Plants that stop together share one loss, so their costs taken singly do not add up to it.
+        costs *= max(result.turnaround_loss, 0.0) / costs.sum()
+    return float(costs @ list(owed.values()))
