@@ -19,6 +19,7 @@ from turnaround.core.studies.own_plan import OwnPlan, price_schedule
 from turnaround.core.studies.timings import pricing_seconds
 from turnaround.core.workbook import WorkbookError, put_text, read_schedule
 from turnaround.ui import shell
+from turnaround.ui.state.fingerprint import fingerprint
 from turnaround.ui.state.session import Session
 from turnaround.ui.text import escape
 from turnaround.ui.widgets import commitments, files
@@ -102,13 +103,20 @@ def edit_schedule(session: Session, result: Result) -> Starts:
     return schedule
 
 
+def optimised_plan(session: Session, result: Result) -> Result:
+    """Once the manager's plan is on screen, it is still measured against the one that it replaced."""
+    adopted, replaced = state.get("own adopted", (None, None))
+    if adopted == fingerprint(result):
+        return replaced
+    known = session.solves.known(result.network, result.scenario) if session.by_hand else None
+    return known.result if known and known.result.plan else result
+
+
 def own_schedule(session: Session, result: Result) -> None:
     if not result.case.turnarounds:
         st.info("This network has no turnarounds to schedule.")
         return
-    # Once the manager's plan is on screen, it is still measured against the optimised one that it replaced.
-    adopted, replaced = state.get("own adopted", (None, None))
-    optimised = replaced if adopted is result else result
+    optimised = optimised_plan(session, result)
     left, right = st.columns([2, 3], gap="large")
     with left:
         st.caption(
@@ -123,6 +131,8 @@ def own_schedule(session: Session, result: Result) -> None:
             st.button(
                 "Undo my changes", on_click=begin_with, args=(None,), disabled=state["own draft"] is None
             )
+            if optimised.schedule != result.schedule:
+                st.button("Start from the plan on screen", on_click=begin_with, args=(result.schedule,))
             if (approved := session.approved) and approved.plan and approved.network == result.network:
                 st.button("Start from the approved plan", on_click=begin_with, args=(approved.schedule,))
         key = f"own file {state['own revision']}"
@@ -153,8 +163,8 @@ def price_own(session: Session, result: Result, optimised: Result, schedule: Sta
     st.info(escape(own.sentence))
     session.add_tables(result, own.tables())
     show_figures(own.comparison)
-    if own.result and own.result is not result and st.button("Make it the plan on screen"):
-        state["own adopted"] = (own.result, optimised)
+    if own.result and own.result.schedule != result.schedule and st.button("Make it the plan on screen"):
+        state["own adopted"] = (fingerprint(own.result), optimised)
         session.use_result(own.result)
         st.rerun()
     show_bridge(own.comparison)

@@ -122,7 +122,9 @@ class _Path:
         """The best operations with only these stops. Its profit has Margins, but no spending."""
         schedule = _schedule_of(self.case, occurrences)
         plan = self.operations.replan(schedule.availability)
-        return plan and replace(plan, profit=plan.profit + float(schedule.money["Margin"].sum()))
+        return plan and replace(
+            plan, profit=plan.profit + float(schedule.margin @ self.case.horizon.discount)
+        )
 
 
 def _schedule_of(case: Case, occurrences: Occurrences) -> Schedule:
