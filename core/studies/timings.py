@@ -4,7 +4,7 @@ from ..domain.case import Case
 from ..solve.effort import Effort
 
 # The 31-plant sample has about this many weekly decisions, and takes so long for each step.
-_SAMPLE_SIZE = 85_000
+_SAMPLE_SIZE = 108_000
 _SAMPLE_LP_SECONDS = 0.06
 _SAMPLE_FUTURE_SECONDS = 0.6
 _SAMPLE_RESOLVE_SECONDS = 8.0

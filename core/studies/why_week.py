@@ -251,9 +251,14 @@ def _moves(timing: Timing, starts: Series, start: int) -> dict[int, Series]:
     index = starts.index(start)
     return {
         week: moved
-        for week in sorted(weeks, key=lambda week: (abs(week - start), week))
+        for week in sorted(weeks, key=lambda week: _turn(week - start))
         if (moved := timing.moved(starts, index, week) or thawed.moved(starts, index, week))
     }
+
+
+def _turn(shift: int) -> tuple[int, bool, int]:
+    """Outward in runs that double in length, one side at a time: a step of one week is the quickest LP."""
+    return ((abs(shift) - 1) // (NEARBY // 2)).bit_length(), shift > 0, abs(shift)
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,17 @@ def test_a_market_is_covered_from_stock_other_plants_and_purchases_and_the_rest_
     ways = fuel.stock, fuel.other_plants, fuel.purchases, fuel.lost_sales, fuel.missing
     assert ways == pytest.approx((2, 3, 1, 4, 10))
     assert found["A"].lost_margin == pytest.approx(0.2 + 3 * 2 + 5 + 4 * 9)
-    assert found["A"].cover_sentence.startswith("Fuel is 10 bbl short: 40% lost sales, 30% from other plants")
+    assert found["A"].cover_sentence.startswith(
+        "Fuel has a gap of 10 bbl: 40% lost sales, 30% from other plants"
+    )
+
+
+def test_sales_given_up_to_fill_a_tank_are_told_beside_the_cover():
+    network = b.priced(
+        [1, 9], b.refinery("A", turnarounds=1, duration=1), b.tank("A", "Fuel", 10), quantity=10
+    )
+    _, found = priced(network, A=[2])
+    assert found["A"].cover_sentence.endswith("100% from stock; in other weeks, sales fall by 10 units.")
 
 
 def test_a_stopped_pipeline_shows_its_markets_loss_though_the_product_is_sold_elsewhere():

@@ -34,6 +34,7 @@ class Cover:
     purchases: float
     less_used: float  # Not fed to other plants, or not disposed of.
     lost_sales: float
+    lost_in_other_weeks: float  # Sales given up before or after, as when tanks are filled for it.
 
     @property
     def missing(self) -> float:
@@ -81,8 +82,12 @@ def covers(case: Case, occurrence: Occurrence, change: OperationsChange) -> tupl
             amounts[way] = float(amount) if amount > NOTICEABLE * wanted else 0.0
         if amounts["lost_sales"] or (material in reached and any(amounts.values())):
             unit = amount_unit(case, material)
-            cover = Cover(material, unit.label, **{way: each / unit.size for way, each in amounts.items()})
-            found.append((price * sum(amounts.values()), cover))
+            value = price * sum(amounts.values())
+            sold = np.array([demand.material == material for demand in case.demands])
+            elsewhere = -float(change.delivery[sold][:, ~window].sum())
+            amounts["lost_in_other_weeks"] = elsewhere if elsewhere > NOTICEABLE * wanted else 0.0
+            shown = {way: amount / unit.size for way, amount in amounts.items()}
+            found.append((value, Cover(material, unit.label, **shown)))
     return tuple(cover for _, cover in sorted(found, key=lambda pair: -pair[0]))
 
 

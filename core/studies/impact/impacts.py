@@ -101,7 +101,10 @@ class Impact:
         for cover in self.cover[:MOST_MATERIALS_TOLD]:
             shares = sorted(((getattr(cover, way) / cover.missing, way) for way in WAYS), reverse=True)
             ways = listing([f"{share:.0%} {WAYS[way][1]}" for share, way in shares if share >= 0.005])
-            parts.append(f"{cover.material} is {quantity(cover.missing)} {cover.unit} short: {ways}.")
+            text = f"{cover.material} has a gap of {quantity(cover.missing)} {cover.unit}: {ways}"
+            if cover.lost_in_other_weeks > 0.05 * cover.missing:
+                text += f"; in other weeks, sales fall by {quantity(cover.lost_in_other_weeks)} {cover.unit}"
+            parts.append(f"{text}.")
         return " ".join(parts)
 
     def row(self) -> dict[str, Any]:
@@ -122,13 +125,11 @@ class Impact:
         }
 
     def cover_table(self) -> pd.DataFrame:
-        rows = [
-            (cover.material, cover.unit, cover.missing, *(getattr(cover, way) for way in WAYS))
-            for cover in self.cover
-        ]
-        return pd.DataFrame(
-            rows, columns=["Material", "Unit", "Short by", *(way[0] for way in WAYS.values())]
-        )
+        headings = {"material": "Material", "unit": "Unit", "missing": "Gap"}
+        headings |= {way: heading for way, (heading, _) in WAYS.items()}
+        headings["lost_in_other_weeks"] = "Sales lost in other weeks"
+        rows = [[getattr(cover, name) for name in headings] for cover in self.cover]
+        return pd.DataFrame(rows, columns=list(headings.values()))
 
 
 @dataclass(frozen=True, eq=False)
