@@ -25,7 +25,7 @@ def show_notices(session: Session) -> None:
 
 
 def show_standing(session: Session, result: Result, changed: bool) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key="standing"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="standing"):
         settings = listing(describe_scenario(result.scenario))
         solved = f"Solved with {settings}. " if settings and not changed else ""
         text = "The search for a better plan goes on." if session.solving else standing(result)

@@ -29,6 +29,7 @@ PAPER_COLOURS = (("fraction", "#4fb0e0"), ("refin", "#7d4fb3"), ("gas", "#d63c3c
 KIND_COLOURS = ("#17497a", "#e08a1e", "#3aa38a", "#9a5fb5", "#6fb1e0", "#8c6d4f", "#d36fa6", "#6b7a2a")
 LABEL_WIDTH = 185
 KIND_WIDTH = 85
+_THIN = "M0,-1M0,1M-1,-0.15H1V0.15H-1Z"  # A line in a legend, given the height of the squares beside it.
 # Vega's own short form would write a billion as "G".
 _SHORT_NUMBER = (
     "(abs(datum.value) >= 1e9 ? format(abs(datum.value) / 1e9, ',~g') + ' bn' : "
@@ -184,7 +185,7 @@ def key(colours: dict[str, str], field: str = "series") -> alt.Color:
 
 def margin_key(colours: dict[str, str], lines: int = 1, thin: Sequence[str] = ()) -> alt.Color:
     """As `key`, on so many `lines` in an `aligned` chart's fixed margin. `thin` series are drawn as lines."""
-    shape = f"indexof({json.dumps(list(thin))}, datum.value) < 0 ? 'square' : 'M-1.2,-0.2H1.2V0.2H-1.2Z'"
+    shape = f"indexof({json.dumps(list(thin))}, datum.value) < 0 ? 'square' : '{_THIN}'"
     place: dict[str, Any] = {
         "orient": "none",
         "direction": "horizontal",

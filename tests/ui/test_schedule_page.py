@@ -57,6 +57,9 @@ def test_a_turnaround_is_opened_moved_pinned_and_put_back(jobs):
     assert session.result.schedule["Decoke"] == (10,)
     assert at.metric[0].delta.replace("\\", "") == "−$40" and "1 turnaround moved" in sentences(at)
     assert press(at, "Pin") and session.scenario.pins == (Pin("Decoke", 10),)
+    assert "ruled out" not in page_text(
+        worked_out(labelled(at.selectbox, "New start").set_value(9).run(), jobs)
+    )
     press(at, "Make this the baseline")
     assert not at.metric[0].delta
     assert press(at, "Measure from the workbook's own plan").metric[0].delta

@@ -11,7 +11,17 @@ from ...domain.schedule import Occurrence, Schedule, Starts
 from ...studies.changes.moves import nested_pairs, start_text
 from ...studies.naming import day_text
 from ...wording import listing, money, week_span
-from ..style import INK, KIND_WIDTH, PALE, Chart, WeekRange, kind_colours, label_width, turnaround_colours
+from ..style import (
+    INK,
+    KIND_WIDTH,
+    PALE,
+    Chart,
+    WeekRange,
+    kind_colours,
+    label_width,
+    turnaround_colours,
+    within,
+)
 from ..tables import occurrence_days
 from . import gantt_marks
 from .rows import MUTED, NamedRows, turnaround_groups
@@ -36,6 +46,7 @@ def gantt(
 ) -> Chart:
     """The turnarounds named in `plants`, or that stop a plant named there (default: all).
 
+    A `window` leaves out the rows with nothing in it.
     Those of `before` that have moved are drawn as outlines. `pinned` and `selected` are names with starts.
     """
     names = {
@@ -47,17 +58,19 @@ def gantt(
     }
     occurrences = Schedule(case, schedule).occurrences
     dates = gantt_marks.date_frame(case, occurrences, names)
-    rows = NamedRows.of(case, turnaround_groups(case), names, window, 6 * bool(len(dates)), label_width(case))
     frame = turnaround_frame(case, occurrences)
     frame["colour"] = frame["Name"].map(turnaround_colours(case))
-    outlines = gantt_marks.moved_frame(case, before or schedule, schedule)
+    outlines = gantt_marks.moved_frame(case, schedule if before is None else before, schedule)
+    if window and window != (1, case.weeks):
+        names &= {name for each in (frame, dates, outlines) for name in within(each, window)["Name"]}
+    rows = NamedRows.of(case, turnaround_groups(case), names, window, 6 * bool(len(dates)), label_width(case))
     marks = gantt_marks.GanttMarks(rows)
     under = [*marks.frozen(), *marks.hosts(_host_frame(case, occurrences))]
     over = [*marks.moved(outlines, before_label), *marks.dates(dates), *marks.cut_off(frame)]
     over += marks.pins(frame[_among(frame, pinned)])
     layers = [*under, *_row_guides(rows), _bars(rows, frame), *over]
     if rows.named:
-        layers.append(_start_labels(rows, frame, outlines))
+        layers += [_start_labels(rows, frame, outlines), _label_note(rows)]
     if selected:
         ring = rows.boxes(frame[_among(frame, [selected])])
         layers.append(
@@ -212,4 +225,12 @@ def _start_labels(rows: NamedRows, frame: pd.DataFrame, outlines: pd.DataFrame) 
             aria=False,
         )
         .encode(x=rows.x("at"), y=rows.y("middle"), text=alt.Text("text:N"))
+    )
+
+
+def _label_note(rows: NamedRows) -> Chart:
+    start = "first day" if rows.case.horizon.settings.start_date else "start week"
+    note = alt.Chart(pd.DataFrame({"note": [f"Labels give the {start}"]}))
+    return note.mark_text(align="left", fontSize=11, color=MUTED, aria=False).encode(
+        x=alt.XValue(6 - rows.left), y=alt.YValue(-10), text=alt.Text("note:N")
     )

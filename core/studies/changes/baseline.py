@@ -1,6 +1,6 @@
 """A plan against a baseline: what the change is worth, why, and which turnarounds moved."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import pandas as pd
@@ -79,13 +79,19 @@ class PlanChange:
         return "–" if week is None else start_text(self.horizon, week).replace("week", "Week")
 
 
-def what_changed(baseline: Result, result: Result, name: str = "the baseline") -> PlanChange:
-    """Reads the two plans and solves nothing. `price_moves` says what each move is worth."""
+def what_changed(
+    baseline: Result, result: Result, name: str = "the baseline", by_hand: bool = False
+) -> PlanChange:
+    """Reads the two plans and solves nothing. `price_moves` says what each move is worth.
+
+    `by_hand` says that the result's schedule was placed by its user, so that pins had no part in finding it.
+    """
     old = Figures.of(baseline)
     new = Figures.of(result)
     change = Change.between(old, new) if comparable(baseline, result) else None
     causes = _causes(baseline, result)
-    if change and not causes:
+    unpinned = replace(result, scenario=replace(result.scenario, pins=baseline.scenario.pins))
+    if change and not _causes(baseline, unpinned if by_hand else result):
         change = Change(change.amount, 0.0)  # One problem, two audited schedules: the difference is exact.
     moves = moved_turnarounds(baseline.schedule, result.schedule) if baseline.plan and result.plan else ()
     if change is None:

@@ -24,7 +24,7 @@ def baseline_change(session: Session, result: Result) -> PlanChange | None:
     baseline = session.baseline
     if baseline is None or baseline.plan is None or fingerprint(baseline) == fingerprint(result):
         return None
-    return what_changed(baseline, result, session.baseline_name)
+    return what_changed(baseline, result, session.baseline_name, session.by_hand)
 
 
 def approved_gain(session: Session, result: Result) -> Run | None:

@@ -1,8 +1,10 @@
 """The pane under the Gantt: one turnaround's dates, crew, cost and cover, and the means to move or pin it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
+from turnaround.core.domain.directory import Directory
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.schedule import Occurrence
 from turnaround.core.report.charts.explain_charts import move_cost_chart
@@ -126,7 +128,8 @@ def _show_other_weeks(session: Session, result: Result, occurrence: Occurrence) 
         st.caption(f"{reason}, so it cannot be moved.")
         return
     week = _show_actions(session, result, occurrence, weeks)
-    run = run_analysis("Pricing other weeks", why_this_week, result, name, occurrence.start, quiet=True)
+    free = _without_its_pin(result, occurrence)
+    run = run_analysis("Pricing other weeks", why_this_week, free, name, occurrence.start, quiet=True)
     why = run.latest
     if not isinstance(why, WhyThisWeek):
         st.caption(escape(run.error or "What other weeks would cost appears here once the plan has settled."))
@@ -136,6 +139,14 @@ def _show_other_weeks(session: Session, result: Result, occurrence: Occurrence) 
     if run.result:
         st.caption(escape(why.sentence))
         session.add_tables(result, why.tables())
+
+
+def _without_its_pin(result: Result, occurrence: Occurrence) -> Result:
+    """A move takes its pin along, so the pin rules out no other week."""
+    directory = Directory.of(result.case)
+    own = (occurrence.turnaround.name, occurrence.start)
+    pins = [pin for pin in result.scenario.pins if (directory.only_turnaround(pin.plant), pin.week) != own]
+    return replace(result, scenario=replace(result.scenario, pins=tuple(pins)))
 
 
 def _show_actions(session: Session, result: Result, occurrence: Occurrence, weeks: list[int]) -> int:
@@ -174,7 +185,6 @@ def _show_actions(session: Session, result: Result, occurrence: Occurrence, week
             disabled=week != start,
             on_click=session.unpin if pinned else session.pin,
             args=(name, start),
-            help="A pinned turnaround keeps its start whatever else changes.",
         )
     return week
 
