@@ -123,7 +123,7 @@ def go_to(tab, title):
     """Changes page through the menu, keeping the session."""
     section = next(doing for doing, pages in MENU.items() if title in pages.values())
     tab.get_by_test_id("stTopNavSection").filter(has_text=section, visible=True).click()
-    tab.get_by_test_id("stTopNavPopover").get_by_text(title, exact=True).click()
+    tab.get_by_test_id("stTopNavDropdownLink").get_by_text(title, exact=True).click()
     idle(tab)
 
 

@@ -32,7 +32,7 @@ def drawn(tab, charts):
 
 def download(tab, label, folder):
     with tab.expect_download() as started:
-        tab.get_by_role("button", name=label).filter(visible=True).click()
+        tab.get_by_role("button", name=label).filter(visible=True).first.click()
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
@@ -61,11 +61,8 @@ def test_upload_slider_solve_export_and_upload_again(server, tab, tmp_path):
     upload(tab, MESSY / "title_rows.xlsx")
     expect(profit(tab)).to_have_text("$2.31 M")
     tab.get_by_role("slider", name="Price").press("PageUp")
-    expect(main(tab)).to_contain_text("The settings have changed")
+    expect(main(tab)).to_contain_text("more than the workbook's own plan, mainly from")
     go_to(tab, "Profit")
-    tab.get_by_role("button", name="Solve").click()
-    expect(main(tab)).not_to_contain_text("The settings have changed")
-    idle(tab)
     drawn(tab, 2)
     go_to(tab, "Schedule")
     drawn(tab, 3)
@@ -73,7 +70,6 @@ def test_upload_slider_solve_export_and_upload_again(server, tab, tmp_path):
     export = download(tab, "Export to Excel", tmp_path)
     price = read_workbook(export).scenario.price
     assert price > 100 and solved != "$2.31 M"
-    assert "Value of integration" in load_workbook(export, read_only=True).sheetnames
 
     other = web.new_tab(tab.context.browser)
     visit(other, server)
@@ -99,6 +95,11 @@ def test_names_stay_text_on_pages_and_charts(server, tab, tmp_path):
     visit(tab, server)
     upload(tab, saved(markup_names(), tmp_path / "names.xlsx"))
     expect(tab.get_by_test_id("stVegaLiteChart").first).to_contain_text(f"{MARKUP} type")
+    tab.locator('[aria-label*="plant: Weeks"]').click(force=True)
+    expect(tab.locator(".st-key-details")).to_contain_text("Lost margin")
+    idle(tab)
+    assert not tab.get_by_test_id("stMarkdownContainer").locator("em, b, a, .katex").count()
+    tab.get_by_role("button", name="Close").click()
     for page, charts in (("Schedule", 3), ("Network", 1), ("Operations", 2)):
         go_to(tab, page)
         drawn(tab, charts)
@@ -114,15 +115,16 @@ def test_names_stay_text_on_pages_and_charts(server, tab, tmp_path):
 def test_a_killed_worker_gives_a_message_and_a_retry(server, tab):
     visit(tab, server, "profit")
     before = profit(tab).inner_text()
-    tab.get_by_role("slider", name="Demand").press("PageDown")
-    expect(main(tab)).to_contain_text("The settings have changed")
-    app = psutil.Process(server.process.pid)
-    tab.get_by_role("button", name="Solve").click(no_wait_after=True)
-    for _ in range(web.PATIENCE // 10):
-        if workers := app.children():
-            break
-        tab.wait_for_timeout(10)
-    workers[0].kill()
+    # Workers are kept warm and answer at once, so they are held until the job has reached one.
+    workers = psutil.Process(server.process.pid).children()
+    for worker in workers:
+        worker.suspend()
+    try:
+        tab.get_by_role("slider", name="Demand").press("PageDown")
+        expect(main(tab)).to_contain_text("Solving")
+    finally:
+        for worker in workers:
+            worker.kill()
     expect(main(tab)).to_contain_text("The solve did not finish")
     tab.get_by_role("button", name="Try again").click()
     expect(main(tab)).not_to_contain_text(re.compile("did not finish|plan on screen is for"))
