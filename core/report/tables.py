@@ -116,6 +116,12 @@ def profit_parts(result: Result) -> dict[str, float]:
     return {name: float(money[name].sum()) + 0.0 for name in COMPONENTS if name in money}
 
 
+def shown_parts(result: Result) -> dict[str, float]:
+    """As `profit_parts`, less the zeros of what the network does not have, as Revenue in a job list."""
+    usual = COMPONENTS[: COMPONENTS.index("Margin")] if result.case.demands else ()
+    return {name: amount for name, amount in profit_parts(result).items() if amount or name in usual}
+
+
 def profit_by_month(result: Result) -> pd.DataFrame:
     case = result.case
     money = plan_of(result).money

@@ -15,17 +15,22 @@ import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
+from openpyxl.worksheet.page import PageMargins
 
 from ...workbook import put_text
+from .text import shortened
 
 WHOLE = "#,##0"
 DECIMAL = "#,##0.00"
 PERCENT = "0.0%"
 font = partial(Font, name="Calibri", size=11)
 HEADER = {"font": font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F5F99")}
+A3 = 8  # Excel's codes for paper sizes.
+A4 = 9
+_MOST_COLUMNS_ON_A4 = 12
 _LONGEST_TITLE = 31
 
 
@@ -36,6 +41,10 @@ class ReportSheet:
         self.page: Any = book.create_sheet(_free_title(book, title))
         self.page.sheet_properties.tabColor = "1F5F99"
         self.page.page_setup.orientation = "landscape"
+        self.page.page_setup.paperSize = A4
+        self.page.page_margins = PageMargins(0.4, 0.4, 0.7, 0.6, 0.3, 0.3)
+        self.page.oddFooter.left.text = "&A"
+        self.page.oddFooter.right.text = "Page &P of &N"
 
     def look(self, **style: Any) -> Any:
         """A style to pass to `cell`, from the attributes of an openpyxl cell."""
@@ -59,6 +68,10 @@ class ReportSheet:
         for number, width in enumerate(widths, 1):
             self.page.column_dimensions[get_column_letter(number)].width = width
 
+    def head_pages(self, text: str) -> None:
+        """Prints a line atop every page. Excel limits its length, and reads an ampersand as a code."""
+        self.page.oddHeader.left.text = shortened(text, 120).replace("&", "&&")
+
     def one_page_wide(self) -> None:
         self.page.sheet_properties.pageSetUpPr.fitToPage = True
         self.page.page_setup.fitToHeight = 0
@@ -73,28 +86,57 @@ class Report:
 
     def __init__(self) -> None:
         self.book = Workbook(write_only=True)
+        self.sheets: list[ReportSheet] = []
         self._bodies: list[tuple[ReportSheet, str]] = []
 
+    def add_sheet(self, title: str) -> ReportSheet:
+        self.sheets.append(ReportSheet(self.book, title))
+        return self.sheets[-1]
+
     def add_table(
-        self, title: str, table: pd.DataFrame, frozen: int = 0, formats: Mapping[str, str] | None = None
-    ) -> None:
-        """A sheet with a frozen header, filters and `frozen` fixed columns. `formats` are by column name."""
-        sheet = ReportSheet(self.book, title)
+        self,
+        title: str,
+        table: pd.DataFrame,
+        frozen: int = 0,
+        formats: Mapping[str, str] | None = None,
+        *,
+        has_total: bool = False,
+        for_print: bool = False,
+    ) -> ReportSheet:
+        """A sheet with a frozen header, filters and `frozen` fixed columns. `formats` are by column name.
+
+        A total is the last row, which is bold and lies outside the filter. For print, headings are wrapped
+        and the sheet is one page wide.
+        """
+        sheet = self.add_sheet(title)
         columns = [column for _, column in table.items()]
-        sheet.widths(map(_width, columns))
+        sheet.widths(_width(column, for_print) for column in columns)
         sheet.page.freeze_panes = f"{get_column_letter(frozen + 1)}2"
-        sheet.page.auto_filter.ref = f"A1:{get_column_letter(max(len(columns), 1))}{len(table) + 1}"
+        corner = f"{get_column_letter(max(len(columns), 1))}{len(table) + 1 - has_total}"
+        sheet.page.auto_filter.ref = f"A1:{corner}"
         sheet.page.print_title_rows = "1:1"
-        headers = [sheet.look(**HEADER, alignment=_alignment(column)) for column in columns]
+        if for_print:
+            sheet.one_page_wide()
+            sheet.page.row_dimensions[1].height = 48
+            sheet.page.page_setup.paperSize = A3 if len(columns) > _MOST_COLUMNS_ON_A4 else A4
+        elif frozen:
+            sheet.page.print_title_cols = f"A:{get_column_letter(frozen)}"
+        headers = [sheet.look(**HEADER, alignment=_alignment(column, for_print)) for column in columns]
         sheet.page.append([sheet.cell(str(name), look) for name, look in zip(table, headers, strict=True)])
-        cells = [
-            _column_xml(sheet, column, position, (formats or {}).get(str(column.name)) or _format(column))
-            for position, column in enumerate(columns, 1)
-        ]
+        cells = []
+        for position, column in enumerate(columns, 1):
+            code = (formats or {}).get(str(column.name)) or _format(column)
+            style = {"number_format": code, "alignment": _alignment(column)}
+            body = column.iloc[: len(column) - has_total]
+            cells.append(_column_xml(sheet, body, position, 2, sheet.look(**style)))
+            if has_total:
+                total = sheet.look(**style, font=font(bold=True), border=Border(top=Side("thin")))
+                cells[-1] += _column_xml(sheet, column.iloc[-1:], position, len(column) + 1, total)
         rows = (
             f'<row r="{row}">{"".join(parts)}</row>' for row, parts in enumerate(zip(*cells, strict=True), 2)
         )
         self._bodies.append((sheet, "".join(rows)))
+        return sheet
 
     def to_bytes(self) -> bytes:
         frame = BytesIO()
@@ -110,9 +152,8 @@ class Report:
         return whole.getvalue()
 
 
-def _column_xml(sheet: ReportSheet, column: pd.Series, position: int, code: str) -> list[str]:
+def _column_xml(sheet: ReportSheet, column: pd.Series, position: int, first_row: int, look: Any) -> list[str]:
     letter = get_column_letter(position)
-    look = sheet.look(number_format=code, alignment=_alignment(column))
     style = sheet.cell(0, look).style_id
 
     @lru_cache(maxsize=None, typed=True)
@@ -125,7 +166,7 @@ def _column_xml(sheet: ReportSheet, column: pd.Series, position: int, code: str)
         return f's="{cell.style_id}" t="{"b" if isinstance(value, bool) else "n"}"><v>{number}</v></c>'
 
     cells = []
-    for row, value in enumerate(column.tolist(), 2):
+    for row, value in enumerate(column.tolist(), first_row):
         if not (type(value) is float and math.isfinite(value)):
             value = _plain(value)
         if isinstance(value, float):
@@ -135,11 +176,11 @@ def _column_xml(sheet: ReportSheet, column: pd.Series, position: int, code: str)
     return cells
 
 
-def _alignment(column: pd.Series) -> Alignment:
+def _alignment(column: pd.Series, wrapped: bool = False) -> Alignment:
     """Indented, which also keeps a heading clear of its filter button."""
     if pd.api.types.is_numeric_dtype(column):
-        return Alignment(horizontal="right", indent=2)
-    return Alignment(horizontal="left", indent=1)
+        return Alignment(horizontal="right", indent=2, wrap_text=wrapped or None)
+    return Alignment(horizontal="left", indent=1, wrap_text=wrapped or None)
 
 
 def _plain(value: Any) -> Any:
@@ -164,7 +205,7 @@ def _numbers(column: pd.Series) -> np.ndarray:
 
 
 def _format(column: pd.Series) -> str:
-    if len(column) and isinstance(column.iloc[0], date):
+    if any(isinstance(value, date) for value in column.dropna().iloc[:1]):
         return "yyyy-mm-dd"
     if pd.api.types.is_integer_dtype(column):
         return "0"
@@ -183,12 +224,14 @@ def number_format(sizes: np.ndarray) -> str:
     )
 
 
-def _width(column: pd.Series) -> float:
+def _width(column: pd.Series, wrapped: bool) -> float:
     sizes = _numbers(column)
     longest = len(f"{sizes.max():,.0f}") + 2 if sizes.size else 0
     if not pd.api.types.is_numeric_dtype(column):
         longest = max([longest, *(len(str(value)) for value in column if not isinstance(value, float))])
-    return min(max(longest + 4, len(str(column.name)) + 5), 70)
+    heading = str(column.name)
+    room = max([len(heading) // 3 + 2, *map(len, heading.split())]) if wrapped else len(heading)
+    return min(max(longest + 4, room + 5), 70)
 
 
 def _free_title(book: Workbook, title: str) -> str:

@@ -1,0 +1,149 @@
+"""The slides on how far the plan can be trusted: the studies that were run, assumptions and open warnings."""
+
+import numpy as np
+
+from ....domain.descriptions import describe_scenario
+from ....studies.changes.moves import start_text
+from ....studies.risk.statistics import LABELS
+from ....studies.risk.stress import StressTest
+from ....studies.sweep import Sweep
+from ....studies.tornado import Tornado
+from ....wording import count, listing, money
+from ...figures import sample_notice
+from ...pack.contents import Pack
+from ...style import AMBER, BLUE
+from ..text import shortened
+from .charts import bar_chart, column_chart, money_scale
+from .plan import horizon_text
+from .slides import BODY, MUTED, Deck
+
+MOST_CONTROLS = 8
+MOST_FINDINGS = 6
+MOST_WARNINGS = 6
+
+
+def add_studies(deck: Deck, pack: Pack) -> None:
+    others = []
+    for study in pack.studies:
+        if isinstance(study, Tornado) and study.arms:
+            _add_tornado(deck, study, pack.case.currency)
+        elif isinstance(study, Sweep) and study.profits:
+            _add_sweep(deck, study, pack.case.currency)
+        elif isinstance(study, StressTest):
+            _add_stress_test(deck, study)
+        else:
+            others.append(study.sentence)
+    for first in range(0, len(others), MOST_FINDINGS):
+        slide = deck.slide("What the other studies found")
+        slide.paragraphs(BODY, others[first : first + MOST_FINDINGS], 18, bullets=True)
+
+
+def _add_tornado(deck: Deck, tornado: Tornado, currency: str) -> None:
+    slide = deck.slide("Sensitivity: which setting matters most")
+    table = tornado.table().astype({"Change in profit": float})
+    size, unit = money_scale(table["Change in profit"], currency)
+    controls = list(table.groupby("Control", sort=False))[:MOST_CONTROLS]
+    labels = [f"{shortened(control, 30)} ({' / '.join(arms['Setting'])})" for control, arms in controls]
+    series = {
+        side: [
+            arms.loc[arms["Side"] == side, "Change in profit"].sum(min_count=1) / size for _, arms in controls
+        ]
+        for side in ("Lower", "Higher")
+    }
+    remarks = []
+    for lead, rows in (
+        ("Within the search's noise:", table[table["Within search noise"]]),
+        ("No plan with", table[table["Change in profit"].isna()]),
+    ):
+        if settings := [f"{row.Control} at {row.Setting}" for row in rows.itertuples()]:
+            remarks.append(f"{lead} {listing(settings, 4)}.")
+    lead_box, rest = BODY.split(42, gap=0)
+    chart, foot = rest.split(rest.height - 34, gap=2)
+    slide.paragraphs(lead_box, [tornado.sentence])
+    bar_chart(slide, chart, f"Change in profit ({unit})", labels, series, (AMBER, BLUE))
+    slide.paragraphs(foot, [" ".join(remarks)], 12, MUTED)
+
+
+def _add_sweep(deck: Deck, sweep: Sweep, currency: str) -> None:
+    table = sweep.table().astype({"Change in profit": float})
+    control = str(table.columns[0])
+    slide = deck.slide(f"Sensitivity: profit against {control[:1].lower()}{control[1:]}")
+    size, unit = money_scale(table["Change in profit"], currency)
+    labels = [
+        f"{value:,g}" + (" (no plan)" if np.isnan(change) else "*" * bool(noisy))
+        for value, change, noisy in table[[control, "Change in profit", "Within search noise"]].to_numpy()
+    ]
+    notes = [*sweep.notes, *["* Within the search's noise."] * bool(table["Within search noise"].any())]
+    lead, rest = BODY.split(42, gap=0)
+    chart, foot = rest.split(rest.height - 46, gap=2)
+    slide.paragraphs(lead, [sweep.sentence])
+    title = f"Change in profit from that at {sweep.reference.value if sweep.reference else 0:,g} ({unit})"
+    column_chart(slide, chart, title, labels, {"Change in profit": table["Change in profit"] / size})
+    slide.paragraphs(foot, [" ".join(notes)], 12, MUTED)
+
+
+def _add_stress_test(deck: Deck, test: StressTest) -> None:
+    currency = test.currency
+    slide = deck.slide(f"Risk: the schedule in {count(test.runs, 'future')}")
+    changes = test.futures["Profit"].to_numpy() - test.planned_profit
+    size, unit = money_scale(changes, currency)
+    futures, edges = np.histogram(changes / size, bins=min(max(test.runs // 5, 1), 12))
+    decimals = 0 if edges[1] - edges[0] >= 2 else 1 if edges[1] - edges[0] >= 0.2 else 2
+    labels = [f"{middle:+,.{decimals}f}".replace("-", "−") for middle in (edges[:-1] + edges[1:]) / 2]
+    upper, lower = BODY.split(225)
+    left, right = upper.columns(2)
+    column_chart(
+        slide, left, f"Futures, by profit against plan ({unit})", labels, {"Futures": futures}, gap=8
+    )
+    rows = [["Figure", "Profit"], ["As planned", money(test.planned_profit, currency)]]
+    slide.table(right, [*rows, *([LABELS[name], each.text(currency)] for name, each in test.figures.items())])
+    points = [test.sentence, test.turnaround_sentence, test.crew_sentence]
+    points += [test.breach_sentence] * bool(test.breached)
+    text, foot = lower.split(lower.height - 48, gap=4)
+    slide.paragraphs(text, points, 14, bullets=True)
+    slide.paragraphs(
+        foot, [" ".join(["± is the sampling error, at 95% confidence.", *test.notes])], 11, MUTED
+    )
+
+
+def add_assumptions(deck: Deck, pack: Pack) -> None:
+    slide = deck.slide("Assumptions and open warnings")
+    shown = list(pack.warnings[:MOST_WARNINGS])
+    if more := pack.warnings[MOST_WARNINGS:]:
+        shown.append(f"{len(more):,} more are in the result workbook's Summary.")
+    sections = {
+        "Assumptions": _assumptions(pack),
+        count(len(pack.warnings), "open warning") if shown else "Open warnings": shown or ["None."],
+    }
+    for (heading, points), box in zip(sections.items(), BODY.columns(2, 36), strict=True):
+        head, body = box.split(22, gap=6)
+        slide.label(head, heading, 16, bold=True)
+        slide.paragraphs(body, points, 15, bullets=True)
+
+
+def _assumptions(pack: Pack) -> list[str]:
+    case = pack.case
+    settings = case.horizon.settings
+    changed = describe_scenario(pack.result.scenario)
+    rate = f"discounted at {settings.discount_rate * 100:g}% a year; spending and yearly figures are not"
+    limits = [(len(case.rules), "rule"), (len(case.budgets), "yearly budget")]
+    limits.append((sum(bool(np.isfinite(pool.size).any()) for pool in case.pools), "crew limit"))
+    kept = listing([count(number, noun) for number, noun in limits if number])
+    frozen = settings.frozen_until or 0
+    untested = [
+        name
+        for name, kinds in (("sensitivity", (Tornado, Sweep)), ("risk", StressTest))
+        if not any(isinstance(study, kinds) for study in pack.studies)
+    ]
+    return [
+        sample_notice(pack.result.network),
+        f"{count(len(case.plants), 'plant')} over {count(case.weeks, 'week')}, {horizon_text(case)}.",
+        f"Changed from the workbook: {listing(changed, 8)}." if changed else "The workbook's own settings.",
+        f"Profit is {rate if settings.discount_rate else 'not discounted'}.",
+        f"The plan passed an independent check of every limit{f', including {kept}' * bool(kept)}.",
+        f"Starts before {start_text(case.horizon, frozen + 1)} are frozen." * (frozen > 0),
+        "Durations, costs, prices and demand are taken as known."
+        if case.demands
+        else "Each stop loses its plants' stated margins. Stocks and other plants do not cover for it.",
+        f"No {' or '.join(untested)} study was run on this plan." * bool(untested),
+    ]

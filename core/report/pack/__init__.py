@@ -1,0 +1,1 @@
+"""The figures for a meeting, which the Meeting pack page, the result workbook and the deck all show."""

@@ -1,0 +1,92 @@
+"""What a plan's turnarounds take away, week by week, against running with none at all."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...domain.case import Table, Weekly
+from ...domain.plan import Plan, Result, plan_of, schedule_of
+from ...solve.lp.warm import warm_operations
+from ..figures import ROUNDING
+from ..progress import OnProgress, ShouldStop
+from .attribution import turnaround_impacts
+from .impacts import Impacts
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """The weekly figures are None where the network cannot be operated without turnarounds.
+
+    A volume is negative in a week in which stock is built ahead of a stop, or made up after it.
+    """
+
+    margin: Weekly | None  # Profit before spending on turnarounds, undiscounted.
+    feed: Table | None  # As `Plan.feed`.
+    delivery: Table | None  # As `Plan.delivery`.
+    impacts: Impacts  # The same loss, turnaround by turnaround.
+
+
+# Each export of one plan needs the same figures.
+_known: WeakKeyDictionary[Result, Losses] = WeakKeyDictionary()
+
+
+def turnaround_losses(
+    result: Result, *, on_progress: OnProgress = None, should_stop: ShouldStop = None
+) -> Losses:
+    """Plans operations once with no turnarounds, and once more for each."""
+    if result in _known:
+        return _known[result]
+    plan = plan_of(result)
+    case = result.case
+    if not schedule_of(result).occurrences:
+        nothing = np.zeros(case.weeks), np.zeros_like(plan.feed), np.zeros_like(plan.delivery)
+        return Losses(*nothing, Impacts((), case.currency))
+    operations = warm_operations(case)
+    unstopped = operations.replan({})
+    impacts = turnaround_impacts(result, operations, on_progress=on_progress, should_stop=should_stop)
+    if unstopped is None:
+        losses = Losses(None, None, None, impacts)
+    else:
+        margin = _margin_by_stop(result, impacts) if case.tanks else _margin_by_week(result, unstopped)
+        feed = _less(unstopped.feed, plan.feed)
+        losses = Losses(margin, feed, _less(unstopped.delivery, plan.delivery), impacts)
+    if not impacts.interrupted:
+        _known[result] = losses
+    return losses
+
+
+def _margin_by_stop(result: Result, impacts: Impacts) -> Weekly | None:
+    """Each turnaround's lost margin, laid on its own weeks so that it has the same discounted worth.
+
+    With tanks, the difference between two plans' weekly profits would mostly show when each buys its stock.
+    """
+    case = result.case
+    weekly = np.zeros(case.weeks)
+    priced = {(impact.name, impact.start): impact.lost_margin for impact in impacts.items}
+    for occurrence in schedule_of(result).occurrences:
+        if (lost := priced[occurrence.turnaround.name, occurrence.start]) is None:
+            return None
+        shares = np.sum(
+            [occurrence.loss(asset, case.weeks) for asset in occurrence.turnaround.losses], axis=0
+        )
+        shares = shares if shares.any() else occurrence.spread((1.0,), case.weeks)
+        weekly += lost * shares / (shares @ case.horizon.discount)
+    return weekly
+
+
+def _margin_by_week(result: Result, unstopped: Plan) -> Weekly:
+    case = result.case
+    schedule = schedule_of(result)
+
+    def operating(plan: Plan) -> Weekly:
+        parts = [weekly for name, weekly in plan.money.items() if name not in schedule.money]
+        return np.asarray(np.sum(parts, axis=0) / case.horizon.discount)
+
+    full_margins = sum((plant.margin for plant in case.plants), np.zeros(case.weeks))
+    return _less(operating(unstopped) + full_margins, operating(plan_of(result)) + schedule.margin)
+
+
+def _less(without: Table, planned: Table) -> Table:
+    """Their difference, with the solver's rounding taken off."""
+    return np.where(np.isclose(without, planned, rtol=ROUNDING, atol=ROUNDING), 0.0, without - planned)

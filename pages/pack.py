@@ -1,0 +1,125 @@
+"""The plan by year, quarter and turnaround, and the files to take to a meeting."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from turnaround.core.domain.plan import Result
+from turnaround.core.report.charts.pack_charts import period_charts
+from turnaround.core.report.pack.contents import Pack
+from turnaround.core.report.pack.periods import MEANINGS, PeriodFigures
+from turnaround.core.studies.impact.losses import turnaround_losses
+from turnaround.core.wording import count, listing
+from turnaround.ui import shell
+from turnaround.ui.state.session import Session
+from turnaround.ui.text import escape
+from turnaround.ui.widgets.analysis import run_analysis
+from turnaround.ui.widgets.charts import chart
+from turnaround.ui.widgets.pack.downloads import context, show_downloads
+from turnaround.ui.widgets.schedule.changes import approved_gain
+
+MOST_OPEN_ROWS = 30  # A longer table scrolls.
+
+
+def show_figures(table: pd.DataFrame) -> None:
+    """Each column has decimals only if its own numbers are small."""
+    columns: dict[str, Any] = {}
+    shown = table.copy()
+    for name, column in table.select_dtypes("float").items():
+        if name in ("Availability", "Share used"):
+            shown[name] = 100 * column
+            pattern = "%.1f%%"
+        else:
+            largest = column.abs().max()
+            decimals = (
+                0 if largest >= 10_000 or (column.dropna() % 1 == 0).all() else 1 if largest >= 10 else 2
+            )
+            shown[name] = column.round(decimals) + 0.0
+            pattern = f"%,.{decimals}f"
+        columns[str(name)] = st.column_config.NumberColumn(format=pattern)
+    for name in table.columns.intersection(["First day", "Last day", "Due date"]):
+        columns[name] = st.column_config.DateColumn(format="D MMM YYYY")
+    columns[table.columns[0]] = st.column_config.Column(pinned=True)
+    height: Any = "content" if len(table) <= MOST_OPEN_ROWS else 560
+    st.dataframe(shown, hide_index=True, column_config=columns, placeholder="", height=height)
+
+
+def show_periods(pack: Pack, figures: PeriodFigures) -> None:
+    charts = list(period_charts(figures).items())
+    show_charts(charts[:2])
+    show_figures(figures.table())
+    st.caption(escape(pack.loss_sentence))
+    if figures.division == "Year" and any(budget.applies_to for budget in pack.case.budgets):
+        st.subheader("Every budget", anchor=False)
+        show_figures(pack.budget_table())
+    show_charts(charts[2:])
+    if not (volumes := figures.volumes()).empty:
+        with st.expander("Volume lost, by material"):
+            show_figures(volumes)
+    with st.expander("How these are counted"):
+        for name, meaning in MEANINGS.items():
+            st.markdown(f"**{name}.** {meaning}")
+
+
+def show_charts(charts: list[tuple[str, Any]]) -> None:
+    for first in range(0, len(charts), 2):
+        for column, (title, figure) in zip(st.columns(2), charts[first : first + 2], strict=False):
+            with column:
+                st.markdown(f"**{escape(title)}**")
+                chart(figure, title)
+
+
+def show_turnarounds(pack: Pack) -> None:
+    st.markdown(escape(pack.losses.impacts.sentence))
+    show_figures(pack.turnaround_table())
+    st.caption(
+        f"{pack.losses.impacts.method} Slack is the weeks by which a turnaround starts before it is due."
+    )
+
+
+def show_contents(session: Session, result: Result, pack: Pack) -> None:
+    """What the deck will hold, and the way to the studies that it lacks."""
+    held = [f"the comparison with {change.name}" for change in pack.changes]
+    held += [f"the studies run on this plan ({len(pack.studies)})"] * bool(pack.studies)
+    held += [count(len(pack.warnings), "open warning")] * bool(pack.warnings)
+    run = session.findings_for(result).keys()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if held:
+            st.caption(escape(f"The deck and the workbook include {listing(held)}."), width="content")
+        if not run & {"sweep", "tornado"}:
+            shell.link("what_if", "Add a sensitivity")
+        if "risk" not in run:
+            shell.link("risk", "Add a stress test")
+
+
+session = shell.page("Meeting pack", "The plan by year, quarter and turnaround, and the files to take away.")
+result = shell.require_plan()
+downloads = st.container()
+with st.container():
+    approved = approved_gain(session, result)
+    shows = "The margin and volume that each turnaround loses."
+    run = run_analysis("Working out the losses", turnaround_losses, result, shows=shows, seconds=5)
+    comparing = approved is not None and approved.running
+    if comparing and run.result:
+        st.caption("The deck and the workbook will be ready when the approved plan has been priced.")
+known = run.result is not None and not run.stopped
+with downloads:
+    show_downloads(session, result, ready=known and not comparing)
+if not known:
+    st.stop()
+session.add_finding(result, "losses", run.result)
+pack = Pack.of(result, **context(session, result))
+show_contents(session, result, pack)
+if not pack.impacts:
+    st.info("This plan has no turnarounds, so there is no spending or lost margin to show.")
+    st.stop()
+by_year, by_quarter, by_turnaround = st.tabs(
+    ["By year", "By quarter", "By turnaround"], key="pack tab", on_change="rerun"
+)
+for tab, periods in ((by_year, pack.years), (by_quarter, pack.quarters)):
+    if tab.open:
+        with tab:
+            show_periods(pack, periods)
+if by_turnaround.open:
+    with by_turnaround:
+        show_turnarounds(pack)
