@@ -5,12 +5,13 @@ from tests.ui.browser import SMALL, chromium, idle, new_tab, upload, visit
 from tests.ui.restartable import RestartableApp, headline, menu_link, slider, slider_value
 
 UPLOAD = MESSY / "title_rows.xlsx"
+CHANGED = "text => (document.querySelector('.st-key-headline')?.innerText ?? text) != text"
 
 
 def nudge(tab, key):
     before = headline(tab)
     slider(tab, "Price").press(key)
-    tab.wait_for_function("text => document.querySelector('.st-key-headline')?.innerText != text", arg=before)
+    tab.wait_for_function(CHANGED, arg=before)
     idle(tab)
 
 

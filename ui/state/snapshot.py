@@ -45,7 +45,9 @@ class Snapshot:
             return known[1]
 
         def plan(result: Result | None) -> dict[str, Any] | None:
-            return result and {
+            if result is None:
+                return None
+            return {
                 "network": part(result.network),
                 "scenario": result.scenario.to_dict(),
                 "schedule": codec.plain(result.schedule),

@@ -19,6 +19,7 @@ from ..state.session import Session, current
 from ..text import escape
 
 POLL_SECONDS = 1.0
+HEARTBEAT_SECONDS = 30
 EAGER_SECONDS = 0.25  # Between polls while there is nothing to show yet, …
 EAGER_FOR = 10.0  # … for this long.
 # Drawing a page with the old plan would take the processor from the worker that is pricing the new one.
@@ -135,8 +136,13 @@ def settings_phrase(result: Result) -> str:
 
 
 def _name_the_tab(tab: tabs.BrowserTab) -> None:
+    if st.query_params.get(tabs.PARAMETER, tab.name) != tab.name:
+        st.query_params[tabs.PARAMETER] = (
+            tab.name
+        )  # The page goes on sending the name that it was opened with.
     st.html("<style>.st-key-tab_name { display: none; }</style>")
-    data = {"parameter": tabs.PARAMETER, "name": tab.name, "run": tab.seen}  # Each page has a new address.
+    # With the time, so that it runs again after each change of page.
+    data = {"parameter": tabs.PARAMETER, "name": tab.name, "time": tab.seen}
     st.components.v2.component("tab_name", js=_NAME_THE_TAB)(key="tab_name", data=data)
 
 
@@ -208,8 +214,9 @@ def _watch_other_jobs(session: Session) -> None:
             st.container(key="running references").caption("Working out the plan to compare with.")
 
         poll(POLL_SECONDS, lambda: not all(ticket.running for ticket in awaited), draw)
-    elif any(ticket.running for ticket in session.tickets):
-        poll(10, lambda: False, session.touch)
+    else:
+        # Only a page with a timer runs again when it reconnects. Any other would miss its first click.
+        poll(HEARTBEAT_SECONDS, lambda: False, session.touch)
 
 
 def _show_refusal(session: Session, refusal: Result) -> None:
