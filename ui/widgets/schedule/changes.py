@@ -31,7 +31,12 @@ def approved_gain(session: Session, result: Result) -> Run | None:
     """None where there is nothing approved to gain over."""
     if not has_approved_starts(result.case) or result.scenario.keep_approved:
         return None
+    if session.solving:  # Planning round the approved starts now would take a core from the search.
+        return Run(running=True)
+    watched = "approved" in session.background
     approved = session.approved
+    if "approved" in session.background and not watched:
+        st.rerun()  # So that the status strip, which is already drawn, waits for it.
     if "approved" in session.wanted:
         return Run(running=True)
     run = run_analysis(_APPROVED, gain_over_approved, result, approved, quiet=True)
