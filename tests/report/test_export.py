@@ -12,9 +12,10 @@ from turnaround.core.domain.scenario import Block, Scenario
 from turnaround.core.report.exports.result_workbook import export_result
 from turnaround.core.samples import sample_path
 from turnaround.core.studies.reopen import reopen
-from turnaround.core.workbook import read_workbook
+from turnaround.core.workbook import read_schedule, read_workbook, write_workbook
 
 from tests import odd_networks
+from tests.report.pack_kit import STARTS, long_list, new_year, priced
 from tests.ui.app_driver import small_network, solved
 
 SCENARIO = Scenario(crew=20, storage=80, price=110, blocks=[Block(1, 2)])
@@ -127,3 +128,78 @@ def test_a_result_without_a_plan_says_why():
     rows = list(opened(solved(small_network(), Scenario(crew=12)))["Summary"].values)
     _, status, why = next(row for row in rows if row[0] == "Status")
     assert status == "No plan exists" and "Coast refinery" in why
+
+
+@pytest.fixture(scope="module")
+def programme():
+    earlier = priced(new_year().network, {**STARTS, "Decoke": [2, 7]})
+    return export_result(new_year(), baseline=earlier, warnings=["=Check the margins."])
+
+
+def test_a_programme_comes_back_whole_and_without_a_warning_from_the_report(programme):
+    reading = read_workbook(programme)
+    assert reading.network == new_year().network
+    assert reopen(reading.network, reading.scenario, reading.schedule).schedule == new_year().schedule
+    assert reading.warnings == read_workbook(write_workbook(reading.network)).warnings
+    assert read_schedule(programme, reading.network) == reading.schedule
+
+
+def test_a_list_with_margins_gets_the_pack_and_no_empty_sheets(programme):
+    titles = load_workbook(BytesIO(programme)).sheetnames
+    assert titles[: titles.index("Settings")] == [
+        "Summary", "By year", "By quarter", "By turnaround", "Budget use", "Moves", "Charts", "Gantt",
+        "Schedule", "Availability by week", "Crew load", "Profit by month",
+    ]  # fmt: skip
+
+
+def test_the_summary_has_the_open_warnings_and_the_change(programme):
+    sheet = load_workbook(BytesIO(programme))["Summary"]
+    assert "1 open warning" in sheet["A2"].value
+    lines = {row[0].value: row for row in sheet}
+    assert (lines["Warning 1"][2].value, lines["Warning 1"][2].data_type) == ("=Check the margins.", "s")
+    assert "1 turnaround moved" in lines["Change in profit"][2].value
+    assert lines["Together"][1].value == pytest.approx(lines["Turnaround loss"][1].value)
+    assert "Revenue" not in lines
+
+
+def test_a_total_lies_outside_the_filter(programme):
+    sheet = load_workbook(BytesIO(programme))["By year"]
+    assert (sheet["A4"].value, sheet["A4"].font.bold) == ("Total", True)
+    assert sheet.auto_filter.ref.endswith("3")
+
+
+def test_charts_are_native_and_read_the_sheets(programme):
+    book = load_workbook(BytesIO(programme))
+
+    def cells(reference):
+        title, span = reference.replace("$", "").split("!")
+        found = book[title.strip("'")][span]
+        return [cell.value for (cell,) in found] if ":" in span else found.value
+
+    spending, margin, *_ = book["Charts"]._charts
+    plotted = {
+        cells(each.tx.strRef.f): cells(each.val.numRef.f) for plot in spending._charts for each in plot.series
+    }
+    assert plotted["Move costs ($)"] == [7, 0]
+    assert plotted["Budget ($)"] == [500, 500]
+    assert cells(margin.series[0].cat.strRef.f) == ["2027", "2028"]
+    assert cells(margin.series[0].val.numRef.f) == [185, 185]
+
+
+def test_the_gantt_cuts_stops_at_the_horizons_ends_and_marks_their_dates(programme):
+    rows = {
+        row[0]: row[3:]
+        for row in load_workbook(BytesIO(programme))["Gantt"].iter_rows(3, 7, values_only=True)
+    }
+    assert rows["Overhaul"] == (4, *[None] * 7)
+    assert rows["Tie-in"] == (*[None] * 7, 2)
+    assert rows["Major"] == (None, "◇", None, 11, 7, "▼", None, None)
+
+
+def test_a_long_gantt_prints_a_year_to_a_page_and_also_whole():
+    book = opened(long_list(4, 2))
+    weekly = book["Gantt"]
+    assert [weekly.cell(1, each.id + 1).value for each in weekly.col_breaks.brk] == ["Jan 2028", "Jan 2029"]
+    assert (weekly.print_title_rows, weekly.print_title_cols) == ("$1:$2", "$A:$C")
+    assert not weekly.sheet_properties.pageSetUpPr.fitToPage
+    assert book["Gantt on a page"].sheet_properties.pageSetUpPr.fitToPage
