@@ -44,6 +44,7 @@ show_parts(result)
 st.subheader("Month by month", anchor=False)
 chart(monthly_profit_chart(result, costs_only=st.toggle("Show only the costs")), "Profit by month")
 if rate := result.network.settings.discount_rate:
-    st.caption(f"All money is discounted to the first week, at {rate * 100:g}% a year.")
+    but = " Move costs are not." * bool(profit_parts(result).get("Move costs"))
+    st.caption(f"Money is discounted to the first week, at {rate * 100:g}% a year.{but}")
 with st.expander("The months as a table"):
     show_table(profit_by_month(result))

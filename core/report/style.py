@@ -29,6 +29,7 @@ PAPER_COLOURS = (("fraction", "#4fb0e0"), ("refin", "#7d4fb3"), ("gas", "#d63c3c
 KIND_COLOURS = ("#17497a", "#e08a1e", "#3aa38a", "#9a5fb5", "#6fb1e0", "#8c6d4f", "#d36fa6", "#6b7a2a")
 LABEL_WIDTH = 185
 KIND_WIDTH = 85
+LEGEND_LINE = 28  # Pixels.
 _THIN = "M0,-1M0,1M-1,-0.15H1V0.15H-1Z"  # A line in a legend, given the height of the squares beside it.
 # Vega's own short form would write a billion as "G".
 _SHORT_NUMBER = (
@@ -190,7 +191,7 @@ def margin_key(colours: dict[str, str], lines: int = 1, thin: Sequence[str] = ()
         "orient": "none",
         "direction": "horizontal",
         "legendX": 0,
-        "legendY": -4 - 18 * lines,
+        "legendY": 6 - LEGEND_LINE * lines,
         "columns": -(-len(colours) // lines) if lines > 1 else 0,
         "padding": 0,
     }

@@ -109,3 +109,4 @@ def test_operations_and_profit_show_a_list_with_margins_only(jobs):
     checked(at.switch_page("pages/profit.py").run())
     assert [metric.label for metric in at.metric] == ["Margin", "Costs and penalties", "Profit"]
     assert {"Premiums", "Move costs"} <= {*at.dataframe[0].value["Part"]}
+    assert not checked(at.switch_page("pages/network.py").run()).error

@@ -65,12 +65,13 @@ def gantt(
         names &= {name for each in (frame, dates, outlines) for name in within(each, window)["Name"]}
     rows = NamedRows.of(case, turnaround_groups(case), names, window, 6 * bool(len(dates)), label_width(case))
     marks = gantt_marks.GanttMarks(rows)
-    under = [*marks.frozen(), *marks.hosts(_host_frame(case, occurrences))]
+    hosts = _host_frame(case, occurrences)
+    under = [*marks.frozen(), *marks.hosts(hosts)]
     over = [*marks.moved(outlines, before_label), *marks.dates(dates), *marks.cut_off(frame)]
     over += marks.pins(frame[_among(frame, pinned)])
     layers = [*under, *_row_guides(rows), _bars(rows, frame), *over]
     if rows.named:
-        layers += [_start_labels(rows, frame, outlines), _label_note(rows)]
+        layers += [_start_labels(rows, frame, outlines, hosts), _label_note(rows)]
     if selected:
         ring = rows.boxes(frame[_among(frame, [selected])])
         layers.append(
@@ -196,20 +197,27 @@ def _targets(rows: NamedRows, frame: pd.DataFrame, clickable: bool) -> Chart:
     return targets.add_params(alt.selection_point(name=PICKED, fields=["Name", "start"], toggle=False))
 
 
-def _start_labels(rows: NamedRows, frame: pd.DataFrame, outlines: pd.DataFrame) -> Chart:
-    """Each bar's first day or week, on whichever side has room."""
+def _start_labels(rows: NamedRows, frame: pd.DataFrame, outlines: pd.DataFrame, hosts: pd.DataFrame) -> Chart:
+    """Each bar's first day or week, before it or, where there is no room, after it."""
     first, last = rows.window
     placed = rows.place(frame)
     placed = placed[placed["start"] >= first]
-    taken = rows.place(pd.concat([frame, outlines])[["Name", "left", "right"]])
+    links = outlines.assign(left=outlines["tail"], right=outlines["head"])
+    taken = rows.place(pd.concat([frame, outlines, links])[["Name", "left", "right"]])
     spans = {name: list(zip(own["left"], own["right"], strict=True)) for name, own in taken.groupby("Name")}
     week_width = _PLOT_WIDTH / (last - first + 1)
+    around = hosts[["Name", "left", "right"]].to_numpy()
     labels = []
-    for name, start, left, right, middle in placed[["Name", "start", "left", "right", "middle"]].to_numpy():
+    for name, start, *edges, middle in placed[["Name", "start", "left", "right", "middle"]].to_numpy():
+        left, right = edges
+        for inner, one, other in around:
+            if inner == name and one < right and left < other:
+                left = min(left, one)
+                right = max(right, other)
         text = start_text(rows.case.horizon, start).removeprefix("week ")
         text = text.rsplit(" ", 1)[0]
         room = (5.5 * len(text) + 6) / week_width
-        for side, low, high in (("left", right, right + room), ("right", left - room, left)):
+        for side, low, high in (("right", left - room, left), ("left", right, right + room)):
             inside = first - 0.5 <= low and high <= last + 0.5 + 20 / week_width
             if inside and not any(one < high and low < other for one, other in spans[name]):
                 spans[name].append((low, high))

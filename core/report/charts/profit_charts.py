@@ -7,7 +7,19 @@ import pandas as pd
 
 from ...domain.plan import Result
 from ...wording import money
-from ..style import BLUE, GREEN, INK, RED, Chart, aligned, margin_key, month_frame, value_axis, week_axis
+from ..style import (
+    BLUE,
+    GREEN,
+    INK,
+    LEGEND_LINE,
+    RED,
+    Chart,
+    aligned,
+    margin_key,
+    month_frame,
+    value_axis,
+    week_axis,
+)
 from ..tables import profit_by_month
 
 EARNINGS = ("Revenue", "Margin")
@@ -98,4 +110,4 @@ def monthly_profit_chart(result: Result, costs_only: bool = False) -> Chart:
     layers = [bars.encode(x=week_axis(horizon, "left"), x2="right:Q", y2="start:Q", **shared)]
     if not costs_only:
         layers.append(line.encode(x=week_axis(horizon, "middle"), **shared))
-    return aligned(alt.layer(*layers), 300, top=14 + 18 * max(lines, 1), left=90)
+    return aligned(alt.layer(*layers), 300, top=4 + LEGEND_LINE * max(lines, 1), left=90)

@@ -94,10 +94,8 @@ def _demand_groups(case: Case) -> dict[str, Monthly]:
     return totals
 
 
-def crew_chart(
-    case: Case, schedule: Starts, pool_name: str, window: WeekRange | None = None, dated: bool = True
-) -> Chart:
-    """One pool's workers by week, with those hired beyond its size. `dated` labels the time axis."""
+def crew_chart(case: Case, schedule: Starts, pool_name: str, window: WeekRange | None = None) -> Chart:
+    """One pool's workers by week, with those hired beyond its size."""
     window = window or (1, case.weeks)
     pool = case.pool(pool_name)
     planned = Schedule(case, schedule)
@@ -114,7 +112,7 @@ def crew_chart(
     colour = margin_key(
         {name: shade for name, _, shade in (*reversed(areas), *lines)}, thin=[name for name, *_ in lines]
     )
-    x = week_axis(case.horizon, "left", window, labels=dated, ticks=dated)
+    x = week_axis(case.horizon, "left", window)
     axis = _side_axis(case, [plain(pool.name), "(workers)"], tickMinStep=1)
 
     def series(name: str, field: str) -> alt.Chart:
@@ -133,7 +131,7 @@ def crew_chart(
         ),
         alt.Chart(frame).mark_rect(opacity=0, aria=False).encode(x=x, x2=alt.X2("right:Q"), tooltip=details),
     )
-    return aligned(chart, 64, top=30, bottom=38 if dated else 6, left=label_width(case))
+    return aligned(chart, 64, top=30, left=label_width(case))
 
 
 def budget_lists(case: Case) -> list[tuple[str, ...]]:

@@ -95,7 +95,7 @@ def _show_resources(_result: Result, plan: str, window: WeekRange) -> None:
     case = result.case
     pools = [pool for pool, load in schedule_of(result).crew_load.items() if load.any()]
     for pool in pools:
-        chart(crew_chart(case, result.schedule, pool, window, dated=pool == pools[-1]), f"Crew {pool}")
+        chart(crew_chart(case, result.schedule, pool, window), f"Crew {pool}")
     if case.budgets or (spending(result) and any(each.cost for each in case.turnarounds.values())):
         for applies_to in budget_lists(case):
             chart(spending_chart(case, result.schedule, applies_to, window), "Spending")
