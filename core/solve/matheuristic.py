@@ -138,7 +138,7 @@ class Matheuristic:
         """Solves operations without turnarounds, whose prices give the first estimates and bound."""
         components = self.operations.components
         clock = self.incumbent.clock
-        whole = whole_problem(self.operations, self.partial.losses, penalty_factor)
+        whole = whole_problem(self.operations, self.partial.losses, self.settings.ample_capacity, penalty_factor)
         subproblems = [whole.select(component.slots, component.lp.rows) for component in components]
         solutions = self.workers.map(
             self._solve_alone, zip(subproblems, (component.lp for component in components), strict=True)
@@ -223,7 +223,7 @@ class Matheuristic:
 
     def _rule_out(self) -> None:
         """Raises InfeasibleError where even fractional turnarounds leave a shortfall."""
-        whole = whole_problem(self.operations, self.partial.losses, inf)
+        whole = whole_problem(self.operations, self.partial.losses, self.settings.ample_capacity, inf)
         subproblems = [
             whole.select(component.slots, component.lp.rows) for component in self.operations.components
         ]

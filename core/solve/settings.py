@@ -43,9 +43,12 @@ class SearchSettings(DeeplyFrozen):
     # Decomposition
     largest_whole_rows: int = 60_000  # A connected network with more rows is divided into blocks …
     block_rows: int = 30_000  # … of at most this many.
+    ample_capacity: float = 2  # A limit this many times what can reach it is priced at what can.
     window_stride: int = 8  # Weeks between the starts of window LPs.
     window_strides: int = 3  # The shortest window, in strides.
-    window_margin: int = 6  # Least weeks of a window on either side of a turnaround.
+    window_margin: int = 6  # Least weeks of a window on either side of a turnaround, …
+    reach_samples: int = 18  # … unless this many costly window LPs show that prices move less far, …
+    reach_share: float = 0.8  # … for this share of their cost.
     window_joining: int = 8  # Changes with fewer weeks between them share a window.
     loaded_rows: int = 130_000  # Of the window LPs that each chain keeps loaded.
 
@@ -91,6 +94,7 @@ class SearchSettings(DeeplyFrozen):
     nudge_share: float = 0.5  # How often a `shift` stays near, …
     nudge_weeks: int = 9  # … which is within this many weeks.
     best_partner_share: float = 0.35  # How often `pair` takes the best partner; likewise the next, and so on.
+    focus_share: float = 0.7  # Of moves, those that try to change only one time of a flexible series.
     repair_noise: float = 2  # In temperatures, on each week's estimate.
     most_ejected: int = 4  # The length of an ejection chain.
     regret_noise: tuple[float, float] = (-0.3, 0.7)  # Mean and deviation of the log of a factor on regrets.

@@ -9,7 +9,7 @@ from typing import Any
 from ..domain.horizon import MONTH_NAMES
 from ..errors import PlannerError
 from ..wording import count, listing
-from .questions import AnswerKind, Answers, AnswerChoice, Question
+from .questions import AnswerChoice, AnswerKind, Answers, Question
 
 MOST_FAULTS = 1000
 MOST_WARNINGS = 50_000  # Before like ones are grouped.

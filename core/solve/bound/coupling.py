@@ -31,6 +31,8 @@ class CouplingRows:
 def couple(subproblem: Subproblem, losses: AssetLosses) -> CouplingRows:
     under_way = np.minimum(losses.under_way, 1.0)
     limits = subproblem.limits(under_way, np.ones_like(under_way))
+    stopped = subproblem.links.slot
+    limits[1][stopped] = np.minimum(limits[1][stopped], np.maximum(subproblem.reachable, limits[0])[stopped])
     columns: list[list[np.ndarray]] = [[np.zeros(0, dtype=np.intp)] * 4 + [np.zeros(0)] * 2]
     shape = (0, len(losses.profiles) * losses.weeks)
     taken = [sparse.csr_array(shape)]

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ...clock import Clock
 from ...domain.case import Table
+from ...model.implied import implied_upper
 from ...model.program import ABSENT, Index, Vector
 from .losses import AssetLosses, Down
 from .operations import Operations
@@ -70,6 +71,7 @@ class Subproblem:
     links: CapacityLinks
     row_week: Index
     weeks: int
+    reachable: Vector  # Implied by the limits of the whole network, whatever the schedule.
 
     @cached_property
     def assets(self) -> Index:
@@ -136,6 +138,7 @@ class Subproblem:
             self.links.within(slots),
             self.row_week[rows],
             self.weeks,
+            self.reachable[slots],
         )
 
 
@@ -170,16 +173,19 @@ def load_near(
     return lp
 
 
-def whole_problem(operations: Operations, losses: AssetLosses, penalty_factor: float = 1.0) -> Subproblem:
+def whole_problem(operations: Operations, losses: AssetLosses, ample: float, penalty_factor: float = 1.0) -> Subproblem:
     """All of operations, with shortfalls allowed at `penalty_factor` times their usual price.
 
-    Infinity: only they count.
+    Infinity: only they count. A limit that is `ample` times what could reach it is priced at the latter.
     """
     matrix = operations.matrix
     presolved = operations.presolved
     lower, upper = operations.limits({})
     upper[operations.shortfalls] = matrix.upper[operations.shortfalls]
-    links = _capacity_links(operations, losses, presolved.limits(lower, upper)[1])
+    slot_upper = presolved.limits(lower, upper)[1]
+    balanced = sparse.hstack([presolved.rows, -sparse.eye_array(presolved.rows.shape[0])], format="csr")
+    reachable = implied_upper(balanced, slot_upper)
+    links = _capacity_links(operations, losses, slot_upper, reachable, ample)
     for limit in (limit for limit in operations.stoppable if limit.asset in operations.case.stoppers):
         variables = limit.variables[limit.variables != ABSENT]
         lower[variables] = limit.floor[limit.variables != ABSENT] / matrix.units[variables]
@@ -196,10 +202,11 @@ def whole_problem(operations: Operations, losses: AssetLosses, penalty_factor: f
         links,
         operations.row_weeks,
         operations.case.weeks,
+        reachable,
     )
 
 
-def _capacity_links(operations: Operations, losses: AssetLosses, slot_upper: Vector) -> CapacityLinks:
+def _capacity_links(operations: Operations, losses: AssetLosses, slot_upper: Vector, reachable: Vector, ample: float) -> CapacityLinks:
     """A turnaround limits a plant's load, and so each input.
 
     Saying both makes prices and bounds far sharper, but only for a plant that is either down or not.
@@ -230,6 +237,8 @@ def _capacity_links(operations: Operations, losses: AssetLosses, slot_upper: Vec
         least = limit.minimum[weeks] * (row is limit.variables) / unit / factor
         most = np.maximum(limit.maximum[weeks] * left / use[weeks] / unit / factor, least * left + SLIVER)
         running = slot_upper[slots] if losses.two_state[asset] else limit.maximum[weeks] / unit / factor
+        if losses.two_state[asset]:
+            running = np.where(running > ample * reachable[slots], np.maximum(reachable[slots], most), running)
         found.append((slots, np.full(len(weeks), asset), weeks, least, least * left, running, most))
     return _one_for_each_slot(CapacityLinks(*(np.concatenate(column) for column in zip(*found, strict=True))))
 

@@ -75,8 +75,10 @@ class ParallelAnnealing:
         samples = self._gather(lambda chain: chain.call(AnnealingChain.sample_own))
         self._stakes = {turnaround: sample.stake for turnaround, sample in samples.items()}
         scale = float(np.mean([sample.usual for sample in samples.values()])) + SMALLEST_SCALE
+        margins = self._gather(lambda chain: chain.call(AnnealingChain.own_margins))
+        log.debug("Window margins by subproblem: %s", margins)
         for chain in self._chains:
-            chain.call(AnnealingChain.ignore_below, self._settings.least_violation * scale)
+            chain.call(AnnealingChain.calibrate, self._settings.least_violation * scale, margins)
 
     def construct(self, kept: PartialSchedule) -> EvaluatedSchedule | None:
         """Inserts the missing turnarounds, each where it costs least."""

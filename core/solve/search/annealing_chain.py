@@ -59,9 +59,15 @@ class AnnealingChain:
             samples |= sample_costs(self.pricer, subproblem)
         return samples
 
-    def ignore_below(self, violation: float) -> None:
-        for evaluator in self.evaluator.subproblem_evaluators:
-            evaluator.least_violation = violation
+    def own_margins(self) -> dict[int, int]:
+        """By subproblem, the weeks that its windows need around a turnaround."""
+        evaluators = self.evaluator.subproblem_evaluators
+        return {index: evaluators[index].windows.margin for index in np.flatnonzero(self._owned).tolist()}
+
+    def calibrate(self, least_violation: float, margins: dict[int, int]) -> None:
+        for index, evaluator in enumerate(self.evaluator.subproblem_evaluators):
+            evaluator.least_violation = least_violation
+            evaluator.windows.settle(margins[index])
 
     def keep_to(self, turnarounds: NDArray[np.bool_]) -> None:
         self.operators.history.movable[:] = turnarounds

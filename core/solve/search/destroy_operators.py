@@ -31,6 +31,7 @@ class DestroyOperators:
             "swap": self._swap,
         }
         weights = self._settings.operator_weights
+        self._flexible = any(patterns.listed is None for patterns in self.problem.empty.patterns)
         self._names = list(weights)
         self._roulette = [total / sum(weights.values()) for total in accumulate(weights.values())]
 
@@ -39,7 +40,9 @@ class DestroyOperators:
         noise = self._settings.repair_noise * temperature
         repair = Repair(self.evaluator, self.history, self.random, noise, allowance)
         name = "relocate"
-        if repair.before.starts[lead]:
+        if starts := repair.before.starts[lead]:
+            if self._flexible and self.random.random() < self._settings.focus_share:
+                repair.focus = starts[self.random.integers(len(starts))]
             name = self._names[bisect(self._roulette, self.random.random())]
         return name, self._operators[name](repair, lead)
 
@@ -49,13 +52,13 @@ class DestroyOperators:
     def _clear(self, repair: Repair, lead: int) -> RepairedMove | None:
         """Its neighbours in time are removed with it, and settle apart."""
         return repair.relocate(
-            {lead: 0}, self._neighbours(lead, self._settings.clear_weeks, bool(self.history.movable.all()))
+            {lead: 0}, self._neighbours(repair, lead, self._settings.clear_weeks, bool(self.history.movable.all()))
         )
 
     def _shift(self, repair: Repair, lead: int) -> RepairedMove | None:
         """Its neighbours in time move with it as one body."""
         offsets = {lead: 0}
-        for other in self._neighbours(lead, self._settings.shift_weeks, False):
+        for other in self._neighbours(repair, lead, self._settings.shift_weeks, False):
             if (offset := repair.before.offset(lead, other)) is not None:
                 offsets[other] = offset
         near = repair.before.starts[lead] if self.random.random() < self._settings.nudge_share else None
@@ -98,7 +101,7 @@ class DestroyOperators:
 
     def _swap(self, repair: Repair, lead: int) -> RepairedMove | None:
         """It takes the place of a neighbour in time, which then settles where it likes."""
-        if not (others := self._neighbours(lead, self._settings.swap_weeks, False)):
+        if not (others := self._neighbours(repair, lead, self._settings.swap_weeks, False)):
             return None
         return repair.relocate(
             {lead: 0},
@@ -107,11 +110,11 @@ class DestroyOperators:
             int(self.random.integers(1, self._settings.swap_slack + 1)),
         )
 
-    def _neighbours(self, lead: int, most_weeks: int, anywhere: bool) -> list[int]:
+    def _neighbours(self, repair: Repair, lead: int, most_weeks: int, anywhere: bool) -> list[int]:
         """A few turnarounds that run at or near one of the lead's starts."""
-        partial = self.evaluator.state.partial
+        partial = repair.before
         starts = partial.starts[lead] or ()
-        start = starts[self.random.integers(len(starts))]
+        start = starts[self.random.integers(len(starts))] if repair.focus is None else repair.focus
         reach = self.random.integers(most_weeks + 1)
         near = partial.running[:, max(start - reach, 0) : start + partial.durations[lead] + reach].any(axis=1)
         near &= anywhere | (self.problem.subproblem_of == self.problem.subproblem_of[lead])

@@ -135,7 +135,7 @@ class MovePricer:
             if not (
                 windows
                 and windows[-1].subproblem == subproblem
-                and start < windows[-1].end + self._settings.window_joining
+                and start < windows[-1].end + self.evaluator.subproblem_evaluators[subproblem].windows.joining
             ):
                 windows.append(TimeWindow(subproblem, start, start))
             windows[-1].end = max(windows[-1].end, start + partial.durations[turnaround])

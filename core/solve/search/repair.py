@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...domain.case import Weekly
 from ...model.program import Index, Vector
+from ..scheduling.ordering import REQUIRED
 from ..scheduling.partial_schedule import SLACK, shifted
 from ..scheduling.patterns import Pattern
 from .cut_estimate import CutEstimate
@@ -60,6 +61,7 @@ class Repair:
             *self._settings.regret_noise, turnarounds
         ) + noise * random.random(turnarounds)
         self._waiting: list[int] = []
+        self.focus: int | None = None  # The start of the lead's that the move is about, if only one.
         self._ejected: set[int] = set()
 
     def relocate(
@@ -135,6 +137,9 @@ class Repair:
         costs = estimate + self._ejection_costs(offsets) + self.noise * self.random.random(partial.weeks)
         for turnaround, offset in offsets.items():
             costs += shifted(partial.rule_costs(turnaround), offset, inf)
+        if self.focus is not None and partial.patterns[lead].listed is None:
+            self._hold_other_starts(lead, costs, near, reach)
+            near = None
         if near:
             costs[np.abs(np.arange(partial.weeks)[:, None] - near).min(axis=1) > reach] = inf
         if leading and (
@@ -142,7 +147,7 @@ class Repair:
                 start for start in self.before.starts[lead] or () if start not in partial.ordering.fixed[lead]
             ]
         ):
-            costs[loose[self.random.integers(len(loose))]] = inf
+            costs[self.focus if self.focus in loose else loose[self.random.integers(len(loose))]] = inf
         if (chosen := partial.patterns[lead].cheapest(costs)) is None:
             return False
         for turnaround, offset in offsets.items():
@@ -158,6 +163,29 @@ class Repair:
             loss = estimate[list(chosen)].sum() - estimate[old].sum()
             regret[lead] += self._settings.learning_rate * (max(loss, 0.0) - regret[lead])
         return self._make_room()
+
+    def _hold_other_starts(self, turnaround: int, costs: Weekly, near: Pattern | None, reach: int) -> None:
+        """Makes it keep all starts that it can, but the one that the move is about.
+
+        A move that changes several times at once is accepted only if all go well, which is seldom.
+        """
+        assert self.focus is not None
+        old = np.array(self.before.starts[turnaround] or (), dtype=np.intp)
+        if len(old) < 2:
+            return
+        finite = costs[np.isfinite(costs) & (costs > -REQUIRED / 2)]
+        bonus = float(np.ptp(finite)) if len(finite) else 0.0
+        if turnaround in self._ejected:
+            held = old[self.partial.blocked({turnaround: 0})[old] == 0]
+        else:
+            held = np.delete(old, np.abs(old - self.focus).argmin())
+        if near:
+            target = min(near, key=lambda start: abs(start - (self.focus or 0)))
+            window = np.abs(np.arange(len(costs)) - target) <= reach
+            costs[~window] += bonus
+        # Each start costs the bonus unless it is held, so that a series gains nothing by growing longer.
+        costs[held] -= 2 * bonus
+        costs += 2 * bonus
 
     def _movable(self, users: NDArray[np.bool_]) -> Index:
         movable = users & self.history.movable & (len(self._ejected) < self._settings.most_ejected)

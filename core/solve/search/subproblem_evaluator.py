@@ -6,7 +6,7 @@ than the full LP and never overstates a cost, so the full LP only confirms what 
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, inf
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from ..lru_cache import LruCache
 from ..settings import SearchSettings
 from .benders_cuts import BendersCut, cuts_between, make_cut
 from .cut_pool import CutPool
+from .window_sizing import WindowSizing
 
 
 @dataclass(eq=False)
@@ -59,6 +60,7 @@ class SubproblemEvaluator:
         self.work = 0.0
         self.least_violation = 0.0  # A cut that adds no more than this is not kept.
         self.unshared: list[BendersCut] = []  # What the other chains have not been sent.
+        self.windows = WindowSizing(subproblem.weeks, settings)
         self._runs = runs
         self._cache = cache
         self._owned = owned
@@ -109,7 +111,7 @@ class SubproblemEvaluator:
 
     def cached_window_cost(self, down: Down, first: int, end: int) -> float | None:
         """What `window_cost` last said, unless the schedule or the prices of those weeks have changed."""
-        weeks = self._window(first, end)
+        weeks = self.windows.around(first, end)
         return self._window_costs.get(
             (weeks.start, weeks.stop, down[self.subproblem.assets, weeks].tobytes())
         )
@@ -118,7 +120,7 @@ class SubproblemEvaluator:
         """The cost of changing to `down`, which differs from the present schedule only in these weeks."""
         subproblem = self.subproblem
         current = self.current
-        weeks = self._window(first, end)
+        weeks = self.windows.around(first, end)
         content = down[subproblem.assets, weeks]
         present = current.down[:, weeks]
         loaded = self._cache.take(
@@ -134,19 +136,14 @@ class SubproblemEvaluator:
         if cost < inf:
             self._remember_basis(loaded, content, present)
             violation = cost - weighted_sum(current.prices[:, weeks], content.astype(float) - present)
-            prices = window.outage_prices(lp.duals(), subproblem.assets, down)[:, weeks]
+            new_duals = lp.duals()
+            prices = window.outage_prices(new_duals, subproblem.assets, down)[:, weeks]
+            if self.windows.measuring:
+                self.windows.observe(first, end, window.slot_week[np.abs(new_duals - duals) > 1e-6], abs(cost))
             self._keep(make_cut(current, weeks.start, prices, content, violation, self._settings))
         self.work += lp.take_work()
         self._window_costs[weeks.start, weeks.stop, content.tobytes()] = cost
         return cost
-
-    def _window(self, first: int, end: int) -> slice:
-        stride = self._settings.window_stride
-        strides = ceil((end - first + 2 * self._settings.window_margin) / stride)
-        length = max(strides, self._settings.window_strides) * stride
-        last = max(ceil((self.subproblem.weeks - length) / stride), 0)
-        begin = min(max((first + end - length + stride) // (2 * stride), 0), last) * stride
-        return slice(begin, min(begin + length, self.subproblem.weeks))
 
     def _keep(self, found: BendersCut | None, share: bool = True) -> None:
         self.work += self._settings.cut_work
