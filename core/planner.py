@@ -1,7 +1,7 @@
 """The entry points: find the best plan, or price a given schedule."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from .audit import broken_rules
 from .clock import Clock, OutOfTimeError
 from .diagnosis.causes import diagnose, explain_unbounded
+from .diagnosis.crew import crew_strain
 from .diagnosis.minimums import schedule_shortfalls
 from .domain.case import Case
 from .domain.names import whole_week
@@ -17,14 +18,22 @@ from .domain.plan import Result
 from .domain.scenario import Scenario
 from .domain.schedule import Starts, as_meant
 from .errors import ScenarioError
+from .solve import resident
 from .solve.effort import Effort
 from .solve.exact import InfeasibleError
+from .solve.first_schedule import UnsettledError
 from .solve.incumbent import Incumbent
 from .solve.lp.operations import Operations
 from .solve.lp.warm_lp import UnboundedError
+from .solve.search.chain_proxy import warm_up
 from .solve.settings import DEFAULT_SETTINGS, SearchSettings
 from .solve.strategy import Method, SolveRequest, optimise
 from .solve.worker_pool import WorkerPool
+
+UNSETTLED = (
+    "No schedule was found that fits the crews, budgets and rules, nor a proof that there is none. "
+    "They leave almost no room: add workers, or widen some windows."
+)
 
 
 def solve(
@@ -49,10 +58,11 @@ def solve(
 
     `effort` is "standard" unless a `time_limit` of a minute or more asks for "thorough". `start` is an
     earlier schedule to build on, which shortens the solve. `stay_near` moves as few turnarounds from a
-    schedule as the rules allow. `prove=False` skips tightening the bound of a large network. `on_progress`
-    hears of each better plan or bound. When time is up or `should_stop` says so, the best plan so far is
-    returned. `workers` is the number of annealing chains, which changes the plan; `threads` limits how many
-    run at once, which does not. `settings` is for tests and benchmarks, and is no part of the public API.
+    schedule as the rules allow, and `baseline` only those whose move gains enough to matter. `prove=False`
+    skips tightening the bound of a large network. `on_progress` hears of each better plan or bound. When time
+    is up or `should_stop` says so, the best plan so far is returned. `workers` is the number of annealing
+    chains, which changes the plan; `threads` limits how many run at once. `settings` is for tests and
+    benchmarks, and is no part of the public API.
     """
     if workers is not None:
         settings = replace(settings, workers=workers)
@@ -65,7 +75,8 @@ def solve(
     clock = Clock(time_limit, should_stop)
     incumbent = Incumbent(network, scenario, clock, on_progress)
     incumbent.stay_near = _whole_starts(incumbent.case, stay_near or {})
-    start = start and _whole_starts(incumbent.case, start)
+    incumbent.baseline = {} if stay_near else _whole_starts(incumbent.case, baseline or {})
+    start = _whole_starts(incumbent.case, start or baseline or {}) or None
     pool = WorkerPool(settings.workers, threads)
     try:
         request = SolveRequest(
@@ -76,7 +87,10 @@ def solve(
             optimise(incumbent, request)
     except OutOfTimeError:
         pass
+    except UnsettledError:
+        return replace(incumbent.result(), message=" ".join([UNSETTLED, *crew_strain(incumbent.case)]))
     except InfeasibleError:
+        incumbent.announce("No plan exists: finding out why")
         message, remedies = diagnose(network, scenario, clock)
         return replace(
             incumbent.result(), status="infeasible", message=message, remedies=remedies, bound=None
@@ -84,6 +98,22 @@ def solve(
     except UnboundedError:
         return replace(incumbent.result(), message=explain_unbounded(network, scenario, clock))
     return incumbent.result()
+
+
+def prepare(network: Network, scenario: Scenario | None, schedule: Starts) -> None:
+    """Makes this process keep its LP and its search processes from one solve to the next, and warms them."""
+    resident.stay_warm()
+    incumbent = Incumbent(network, scenario or Scenario(), Clock())
+    case = incumbent.case
+    with closing(WorkerPool(DEFAULT_SETTINGS.workers)) as pool, suppress(UnboundedError):
+        if case.tanks and len(case.turnarounds) * case.weeks >= DEFAULT_SETTINGS.process_size:
+            pool.start_processes(warm_up, resident.idle_workers())
+        operations = resident.operations_for(incumbent, pool, DEFAULT_SETTINGS)
+        operations.restore("no turnarounds")
+        operations.profit_without_turnarounds()
+        operations.remember("no turnarounds")
+        operations.profit(as_meant(case, schedule))
+        operations.remember("planned")
 
 
 def evaluate(network: Network, scenario: Scenario | None, schedule: Starts) -> Result:

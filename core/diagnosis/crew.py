@@ -54,6 +54,17 @@ def crew_facts(case: Case) -> list[str]:
     return facts
 
 
+def crew_strain(case: Case) -> list[str]:
+    """A sentence on the pool that has least to spare, if any has a limit."""
+    shares = {
+        pool.name: _work(pool, _members(case, pool)) / available
+        for pool in case.pools
+        if 0 < (available := float((pool.size + pool.extra).sum())) < math.inf
+    }
+    busiest = max(shares, key=shares.__getitem__, default=None)
+    return [f"The work needs {shares[busiest]:.0%} of the worker-weeks of “{busiest}”."] if busiest else []
+
+
 def tight_fit(case: Case, pools: list[str]) -> list[str]:
     """For when there are enough worker-weeks, but not where they are needed."""
     return [

@@ -130,3 +130,4 @@ def schedule_of(result: Result) -> Schedule:
 # Share of the turnaround loss by which seeds differ; docs/performance.md has the measurement.
 SEARCH_NOISE = 0.01
 GAP_NOISE = 0.1  # Share of the gap: where it is wide, the search has been seen to end further from the best.
+WEAK_PROOF = 0.25  # A gap above this share of the loss says more about the proof than about the plan.

@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -178,3 +178,46 @@ def power_of_two(size: Vector | float) -> Vector:
 def values_at(positions: Index, solution: Vector) -> Vector:
     """The solution laid out like `positions`, with zero for absent variables."""
     return np.append(solution, 0.0)[positions]
+
+
+class LimitsOnly(Program):
+    """Takes down bounds and costs and nothing else, for a program whose rows are known from another case."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._figures: list[Vector] = [np.zeros((3, 0))]
+        self._count = 0
+
+    def add_variables(
+        self,
+        where: NDArray[np.bool_],
+        *,
+        lower: Vector | float = 0.0,
+        upper: Vector | float = inf,
+        cost: Vector | float = 0.0,
+        unit: float = 1.0,
+        integer: bool = False,
+    ) -> Index:
+        positions = np.where(where, self._count + np.cumsum(where) - 1, ABSENT)
+        self._figures.append(
+            np.array([np.zeros(len(where)) + each for each in (lower, upper, cost)])[:, where]
+        )
+        self._count += int(np.count_nonzero(where))
+        return positions
+
+    def add_constraint(
+        self, terms: Iterable[Term], sense: int = pulp.LpConstraintEQ, limit: float = 0.0
+    ) -> int:
+        return ABSENT
+
+    def laid_over(self, matrix: Matrix) -> Matrix:
+        """That matrix, in its own scaling, with these bounds and costs."""
+        lower, upper, cost = np.hstack(self._figures)
+        units = matrix.units
+        return replace(
+            matrix,
+            lower=lower / units,
+            upper=upper / units,
+            cost=cost * units / matrix.money,
+            constant=self.constant,
+        )

@@ -49,4 +49,6 @@ def _within_reach(case: Case, limit: Stoppable, reachable: Vector) -> Stoppable:
     """A smaller limit that any turnaround leaves just as binding, or as idle, as the stated one."""
     shares = {share for turnaround in case.stoppers[limit.asset] for share in turnaround.losses[limit.asset]}
     enough = reachable * (1 if shares == {1.0} else AMPLE)
-    return replace(limit, maximum=np.where(limit.minimum > 0, limit.maximum, np.minimum(limit.maximum, enough)))
+    return replace(
+        limit, maximum=np.where(limit.minimum > 0, limit.maximum, np.minimum(limit.maximum, enough))
+    )

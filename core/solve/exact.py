@@ -16,7 +16,8 @@ class InfeasibleError(Exception):
     """It is proven that no plan exists."""
 
 
-def solve_exactly(incumbent: Incumbent, operations: Operations, clock: Clock) -> None:
+def solve_exactly(incumbent: Incumbent, operations: Operations, clock: Clock) -> bool:
+    """In this process, from the incumbent. True if HiGHS came to its end."""
     model = formulate(incumbent.case, incumbent.clock)
     seen: set[str] = set()
 
@@ -44,6 +45,7 @@ def solve_exactly(incumbent: Incumbent, operations: Operations, clock: Clock) ->
         raise InfeasibleError
     if not incumbent.stay_near:  # Otherwise the bound is only on plans that move little.
         incumbent.tighten(matrix.profit(outcome.bound))
+    return outcome.status == "optimal"
 
 
 def _keep_most(incumbent: Incumbent, model: Model, clock: Clock) -> Vector | None:

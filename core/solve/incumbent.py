@@ -8,7 +8,7 @@ from threading import RLock
 from ..audit import audit
 from ..clock import Clock
 from ..domain.network import Network
-from ..domain.plan import Plan, Result
+from ..domain.plan import WEAK_PROOF, Plan, Result
 from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
 from ..domain.schedule import Starts
@@ -47,6 +47,9 @@ class Incumbent:
         self._bounds: list[float] = []
         self.refuted_bounds: list[float] = []
         self.stay_near: Starts = {}  # Plans that keep more of these starts win, whatever they earn.
+        self.baseline: Starts = {}  # A plan must earn `least_gain` for each of these starts that it moves.
+        self.least_gain = 0.0
+        self.most_profitable: Plan | None = None  # Of all that were offered, whatever they move.
         self.profit_without_turnarounds: float | None = None
         self.late_gain = 0.0
         self.searched = False  # The search ran to its end; only the proof may have been cut short.
@@ -62,9 +65,16 @@ class Incumbent:
             if self._on_progress:
                 self._on_progress(self._result(stage, interrupted=True))
 
-    def offer(self, plan: Plan | None) -> None:
+    def offer(self, plan: Plan | None, wins_ties: bool = False) -> None:
         with self._lock:
-            if plan is None or (self.plan and self._rank(plan) <= self._rank(self.plan)):
+            if plan is None:
+                return
+            if self.most_profitable is None or plan.profit > self.most_profitable.profit:
+                self.most_profitable = plan
+            allowance = ROUNDING * self._turnover() if wins_ties else 0.0
+            if self.plan and self.rank(plan.schedule, plan.profit + allowance) <= self.rank(
+                self.plan.schedule, self.plan.profit
+            ):
                 return
             if faults := audit(self.case, plan):
                 raise AuditError(
@@ -76,11 +86,19 @@ class Incumbent:
             self._set_aside_refuted()
             self.announce(self._stage)
 
-    def _rank(self, plan: Plan) -> tuple[int, float]:
-        kept = sum(
-            len({*starts} & {*plan.schedule.get(plant, ())}) for plant, starts in self.stay_near.items()
-        )
-        return kept, plan.profit
+    def rank(self, schedule: Starts, profit: float) -> tuple[int, float]:
+        """Higher is better."""
+
+        def kept(wanted: Starts) -> int:
+            return sum(len({*starts} & {*schedule.get(name, ())}) for name, starts in wanted.items())
+
+        return kept(self.stay_near), profit + self.least_gain * kept(self.baseline)
+
+    @property
+    def gap_share(self) -> float:
+        """Of the turnaround loss. Infinity where it is not known."""
+        share = self._result("", True).gap_share
+        return inf if share is None else share
 
     def tighten(self, bound: float) -> None:
         with self._lock:
@@ -135,9 +153,15 @@ class Incumbent:
         opening = f"{why}; this is the best plan so far." if interrupted else "This is the best plan found."
         if self.stay_near and not interrupted:
             opening = "This is the best plan found among those that move the fewest turnarounds."
+        elif self.most_profitable and self.most_profitable.profit > self.plan.profit + self.tolerance():
+            opening += (
+                f" Moves that gain less than {money(self.least_gain, self.case.currency)} each are left out."
+            )
         if self.bound == inf:
             return opening
         gap = money(self.bound - self.plan.profit, self.case.currency)
+        if self.gap_share > WEAK_PROOF and self.gap_share < inf:
+            return f"{opening} The proof is weak: it shows only that no plan can beat it by more than {gap}."
         return f"{opening} No other plan can beat it by more than {gap}."
 
     def _result(self, message: str, interrupted: bool) -> Result:

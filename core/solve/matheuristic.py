@@ -3,6 +3,8 @@ the bound.
 """
 
 import logging
+from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -41,7 +43,12 @@ class Matheuristic:
         scheduler: Scheduler,
         workers: WorkerPool,
         settings: SearchSettings,
+        search_clock: Clock | None = None,
+        between_rounds: Callable[[], None] = lambda: None,
     ) -> None:
+        """`search_clock` may end the search before the solve's own does."""
+        self._between_rounds = between_rounds
+        self._search_clock = search_clock or incumbent.clock
         self.settings = settings
         self.incumbent = incumbent
         self.operations = operations
@@ -52,6 +59,7 @@ class Matheuristic:
         self.joint_costs = JointCosts(case, self.partial, operations.matrix.money)
         under_way = Schedule(case, {}).money["Wages"]
         self._under_way_wages = -float(under_way.sum()) / operations.matrix.money
+        self._margins = sum(float((plant.margin * case.horizon.discount).sum()) for plant in case.plants)
         self._fewest = [turnaround.timing.fewest() or 0 for turnaround in case.turnarounds.values()]
         self.start_costs = (
             np.array([start_costs(case, each) for each in case.turnarounds.values()])
@@ -64,8 +72,19 @@ class Matheuristic:
         self._bound: LagrangianBound | None = None
         self._prepare(self.settings.penalty_factors[0])
 
-    def find_plan(self, start: Starts | None, fallback: Starts, work: float, seed: int, staged: bool) -> None:
-        """Builds on `start` where there is one. Shortfalls get dearer until the best schedule has none."""
+    def find_plan(
+        self,
+        start: Starts | None,
+        fallback: Starts,
+        work: float,
+        seed: int,
+        staged: bool,
+        on_built: Callable[[], None],
+    ) -> None:
+        """Builds on `start` where there is one. Shortfalls get dearer until the best schedule has none.
+
+        `on_built` is called when the greedy plan is there.
+        """
         for penalty_factor in self.settings.penalty_factors:
             if penalty_factor != self.settings.penalty_factors[0]:
                 if self.incumbent.plan is None:
@@ -75,17 +94,19 @@ class Matheuristic:
             if self.incumbent.stay_near:
                 kept = self.partial.filled(fallback)
             self.warm = kept.starts.count(None) <= self.settings.most_missing * len(kept.starts)
+            self.problem = replace(self.problem, start_costs=self.start_costs - self._rewards_for_staying())
             search = self.search = ParallelAnnealing(
                 self.problem, self.base, seed, self.workers, self._report, self._complete
             )
             search.sample_costs()
             search.construct(kept)
-            if search.best is None:
+            if search.best is None or self.warm:
                 search.consider(search.solve(self.partial.filled(fallback)))
+            if search.best:
+                self._report(search.best)
+            on_built()
             if self.warm:
-                search.polish(
-                    work, self._done, (self.incumbent.result().gap_share or 0) > self.settings.rugged_gap
-                )
+                search.polish(work, self._done, self.settings.rugged_gap < self.incumbent.gap_share < inf)
             elif staged:
                 search.anneal_in_stages(work, self._done)
             else:
@@ -108,37 +129,39 @@ class Matheuristic:
         log.debug("Moves so far:\n%s", outcome_table(search.counts))
 
     def _done(self) -> bool:
+        self._between_rounds()
+        self._search_clock.check()
         return self.incumbent.proven
 
-    def prove(self, clock: Clock, branching: float) -> None:
-        """Tightens the bound by relaxation, once, and then by so many seconds of branching."""
-        incumbent = self.incumbent
-        if incumbent.proven:
+    @property
+    def subproblems(self) -> int:
+        """Those that turnarounds touch."""
+        return sum(bool(len(subproblem.assets)) for subproblem in self._relaxed)
+
+    def prove(self, clock: Clock, jointly: bool, enough: Callable[[], bool]) -> None:
+        """Tightens the bound by relaxation, once, and then by branching until that is `enough`."""
+        if self.incumbent.proven:
             return
-        incumbent.announce("Working out how close to the best this plan is")
         if self._bound is None:
+            costs = self.scheduler.matrix.cost * (self.scheduler.matrix.money / self.operations.matrix.money)
             self._bound = LagrangianBound(
-                self._relaxed,
-                self.partial,
-                self.scheduler,
-                self.scheduler.matrix.cost * (self.scheduler.matrix.money / self.operations.matrix.money),
-                self.workers,
-                self._tighten,
-                self.settings,
+                self._relaxed, self.partial, self.scheduler, costs, self.workers, self._tighten, self.settings
             )
             self._bound.relax_each(clock)
-            if branching:
+            if jointly:
                 self._bound.relax_jointly(clock)
-        self._bound.branch(clock.within(branching), self._done)
+        self._bound.branch(clock, lambda: self.incumbent.proven or enough())
 
     def _tighten(self, least_cost: float) -> None:
-        self.incumbent.tighten(self.operations.matrix.profit(least_cost) + self.scheduler.matrix.constant)
+        self.incumbent.tighten(self.operations.matrix.profit(least_cost) + self._margins)
 
     def _prepare(self, penalty_factor: float) -> None:
         """Solves operations without turnarounds, whose prices give the first estimates and bound."""
         components = self.operations.components
-        clock = self.incumbent.clock
-        whole = whole_problem(self.operations, self.partial.losses, self.settings.ample_capacity, penalty_factor)
+        clock = self._search_clock
+        whole = whole_problem(
+            self.operations, self.partial.losses, self.settings.ample_capacity, penalty_factor
+        )
         subproblems = [whole.select(component.slots, component.lp.rows) for component in components]
         solutions = self.workers.map(
             self._solve_alone, zip(subproblems, (component.lp for component in components), strict=True)
@@ -154,12 +177,11 @@ class Matheuristic:
         ]
         self._divided = any(len(block) > 1 for block in blocks)
         self._relaxed = [block.relaxed for some in blocks for block in some]
-        costs = self.start_costs - self._rewards_for_staying(solutions)
         worth = np.abs(prices).mean(axis=1)
         worth += 0.1 * worth.mean() or 1.0  # An asset with room to spare has no price, yet matters.
         searched = [block.searched for some in blocks for block in some]
         self.problem = ProblemData(
-            self.partial, searched, costs, self.joint_costs, worth, clock, self.settings
+            self.partial, searched, self.start_costs, self.joint_costs, worth, clock, self.settings
         )
         self.base = evaluated(
             self.problem, self.partial, [block.solution for some in blocks for block in some]
@@ -197,17 +219,17 @@ class Matheuristic:
             cost += patterns.cost(patterns.cheapest(self.partial.under_rules(turnaround, floor)) or (), floor)
         self._tighten(cost)
 
-    def _rewards_for_staying(self, solutions: list[SubproblemSolution]) -> Table:
-        """A reward for each start of `stay_near` that is kept, larger than any gain from moving one."""
-        if not self.incumbent.stay_near:
-            return np.zeros_like(self.start_costs)
-        at_stake = (
-            sum(abs(solution.objective) for solution in solutions) + np.abs(self.start_costs).max() * 2 + 1
-        )
-        at_stake += np.abs(self.joint_costs.margins).sum() + sum(
-            each.first_costs.max() for each in self.partial.patterns
-        )
-        return self.scheduler.marks(self.incumbent.stay_near) * at_stake
+    def _rewards_for_staying(self) -> Table:
+        """For each start of `stay_near`, more than any gain from moving it; of the baseline, a small one."""
+        incumbent = self.incumbent
+        if not incumbent.stay_near:
+            return (
+                self.scheduler.marks(incumbent.baseline) * incumbent.least_gain / self.operations.matrix.money
+            )
+        at_stake = sum(abs(solution.objective) for solution in self.base.solutions)
+        at_stake += np.abs(self.start_costs).max() * 2 + 1 + np.abs(self.joint_costs.margins).sum()
+        at_stake += sum(each.first_costs.max() for each in self.partial.patterns)
+        return self.scheduler.marks(incumbent.stay_near) * at_stake
 
     def _complete(self, partial: PartialSchedule, estimates: Table) -> Starts | None:
         """Hands a schedule that the greedy insertion could not finish to the exact maintenance model."""

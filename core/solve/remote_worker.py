@@ -1,4 +1,4 @@
-"""Another process that works for one solve."""
+"""Another process that works for a solve."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -20,6 +20,10 @@ class RemoteWorker:
         self._process = WorkerProcess()
         self._sender = ThreadPoolExecutor(1)
         self._sender.submit(self._exchange, warm_up, ())
+
+    @property
+    def alive(self) -> bool:
+        return self._process.alive
 
     def call(self, clock: Clock, function: Callable[..., Answer], *arguments: Any) -> Answer:
         """The process has no clock of its own: when time is up, its answer is no longer waited for."""

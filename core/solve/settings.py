@@ -26,14 +26,23 @@ class SearchSettings(DeeplyFrozen):
     budgets: Mapping[Effort, EffortBudget] = field(default_factory=lambda: BUDGETS)  # What each effort buys.
     thorough_seconds: float = 60  # A time limit this long asks for a thorough solve.
     hurried_seconds: float = 25  # Under this limit, the search keeps its best plan ready throughout.
-    turnarounds_per_budget: int = 31  # The bound gets proportionally longer beyond this many.
+    rows_per_budget: int = 20_000  # A larger LP may have proportionally more than the effort's most work.
 
-    # Choice of method
-    tiny_variables: int = 1_500  # Up to this size, the whole model goes to HiGHS first, …
-    first_exact_seconds: float = 10  # … for so long, before the search is called in to help.
-    small_variables: int = 15_000  # Up to this size, HiGHS finishes what the search began, …
-    small_work_share: float = 0.15  # … and the search gets this share of its work.
-    last_resort_seconds: float = 120  # For HiGHS, when nothing else has found a plan.
+    # The first schedule
+    packing_tries: int = 12  # Of greedy packing, between runs of HiGHS.
+    first_schedule_seconds: tuple[float, ...] = (2, 5, 10, 20)  # Those runs. After the last, none is found.
+
+    # HiGHS on the whole model, beside the search
+    tiny_variables: int = (
+        1_500  # Up to this size it runs alone first, as a process would take longer to start, …
+    )
+    first_exact_seconds: float = 2  # … for so long.
+    small_variables: int = 15_000  # Up to this size, or without tanks, it starts with the solve.
+    most_variables: int = 150_000  # Beyond this size it is started only where nothing else finds a plan.
+    tight_gap: float = 0.03  # In between, it joins in once a cheap bound comes this close to the plan.
+    shared_work: float = 0.5  # The share of its work that the search does while HiGHS has a core.
+    resolve_seconds: float = 8  # The most that it gets in a solve from an earlier plan.
+    last_resort_seconds: float = 120  # What it gets when nothing else has found a plan.
 
     # Elastic minimums
     shortfall_penalty: float = 20  # In multiples of the dearest cost in the model.
@@ -83,6 +92,8 @@ class SearchSettings(DeeplyFrozen):
     spell_gain: float = 0.007  # A spell that gains this share of the loss earns another.
     rugged_gap: float = 0.25  # With a wider first gap, tanks run dry, and one idle spell is forgiven.
 
+    least_move_gain: float = 3e-4  # Of the loss, what a start must gain to leave the baseline.
+
     # Destroy and repair
     operator_weights: Mapping[str, float] = field(default_factory=lambda: OPERATOR_WEIGHTS)  # How often.
     moves_per_step: int = 5  # Built from cut cut_pool, for each one priced on windows.
@@ -120,12 +131,20 @@ class SearchSettings(DeeplyFrozen):
     cut_work: float = 500  # Making a cut.
     recentring_work: float = 2000  # Moving a cut pool to a new schedule.
     insertion_work: float = 250  # Inserting a turnaround.
+    stage_work: float = 25  # Each start of a flexible series, in choosing the series.
+    overlap_work: float = 250  # Inserting one where losses overlap, or costs are joint.
     partner_work: float = 40  # Each partner that `pair` considers.
     change_work: float = 25  # Each start that a move changes.
     loading_work: float = 3  # Each row of an LP that is loaded.
     solution_work: float = 0.15  # Each value of a whole solution that is fetched.
 
     # Lagrangian bound
+    proof_share: float = (
+        0.6  # After the search, the bound gets this share of the time that the search took, …
+    )
+    overlapped_proof_share: float = 0.1  # … or this share where it ran beside the search, …
+    least_proof_seconds: float = 3  # … and at least so long.
+    wide_gap: float = 0.1  # At standard effort, branching goes on only while the gap is wider.
     joint_rows: int = 80_000  # Beyond this, one relaxation of all subproblems takes too long.
     bound_loaded_rows: int = 500_000  # Of the window LPs kept loaded for branching.
     first_branching_seconds: float = 15  # Before a thorough solve goes back to searching.

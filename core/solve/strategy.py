@@ -1,24 +1,33 @@
-"""Which methods a solve uses, and in which order: the whole model, the matheuristic, or both."""
+"""Which methods a solve uses, and for how long: HiGHS on the whole model, the search, and the bound."""
 
+import time
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from math import inf
 from typing import Literal
 
-from ..audit import broken_rules
-from ..clock import Clock
+from ..clock import Clock, OutOfTimeError
+from ..domain.plan import Plan
 from ..domain.schedule import Starts
+from ..jobs.messages import WorkerError
+from . import resident
 from .effort import EffortBudget
 from .exact import InfeasibleError, solve_exactly
+from .first_schedule import first_schedule
 from .incumbent import Incumbent
-from .lp.operations import Operations
 from .matheuristic import Matheuristic
-from .scheduling.energy import crew_overloaded
+from .race import WholeModelRace
 from .scheduling.scheduler import Scheduler
 from .search.chain_proxy import warm_up
 from .settings import SearchSettings
+from .steady import undo_small_moves
 from .worker_pool import WorkerPool
 
 Method = Literal["search", "milp"]
+SEARCHING = "Searching for a better plan"
+PROVING = "Working out how close to the best this plan is"
+POLL_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -37,100 +46,226 @@ class SolveRequest:
 
 def optimise(incumbent: Incumbent, request: SolveRequest) -> None:
     """Fills the incumbent. Raises where there is no plan, no limit to profit, or no time left."""
-    case = incumbent.case
-    clock = incumbent.clock
-    incumbent.announce("Checking crews and rules")
-    if any(each.timing.fewest() is None for each in case.turnarounds.values()) or crew_overloaded(case):
-        raise InfeasibleError
-    scheduler = Scheduler(case, clock)
-    first = _first_schedule(incumbent, scheduler, request)
-    if request.method == "search" and len(case.turnarounds) * case.weeks >= request.settings.process_size:
-        request.workers.start_processes(warm_up)
-    incumbent.announce("Building the model")
-    operations = Operations(case, clock, request.workers, request.settings)
-    incumbent.profit_without_turnarounds = operations.profit_without_turnarounds()
-    if incumbent.profit_without_turnarounds is None and not operations.could_operate():
-        raise InfeasibleError
-    incumbent.announce("Searching for a better plan")
-    if not case.turnarounds:
-        incumbent.offer(operations.plan({}))
-        incumbent.tighten(incumbent.plan.profit if incumbent.plan else inf)
-        return
-    size = len(operations.matrix.cost)
-    if request.method == "milp":
-        solve_exactly(incumbent, operations, clock)
-    else:
+    with ExitStack() as cleanup:
+        _Portfolio(incumbent, request, cleanup).run()
+
+
+class _Portfolio:
+    """One solve. What the search does is settled by the problem alone; the clock only ends the others."""
+
+    def __init__(self, incumbent: Incumbent, request: SolveRequest, cleanup: ExitStack) -> None:
+        self.incumbent = incumbent
+        self.request = request
+        self.settings = settings = request.settings
+        self.cleanup = cleanup
+        self.race: WholeModelRace | None = None
+        self.proof: Future[None] | None = None
+        self.proof_ends = inf
+        self.seconds = request.budget.seconds  # For a very large network, more.
+        case = incumbent.case
+        items = (case.supplies, case.feeds, case.plants, case.legs, case.tanks, case.demands, case.demands)
+        variables = case.weeks * sum(map(len, items)) if case.demands else 0
+        choices = sum(len(weeks) for each in case.turnarounds.values() for weeks in each.timing.stages)
+        self.tiny = variables + choices / 2 <= settings.tiny_variables
+        self.too_large = variables > settings.most_variables
+        # Without tanks, weeks hardly depend on each other and the relaxation is quick whatever the size.
+        splits = not case.tanks and not self.too_large and request.prove and not request.start
+        self.suits_highs = bool(settings.small_variables) and (
+            variables <= settings.small_variables or splits
+        )
+        self.tiny &= self.suits_highs
+
+    def run(self) -> None:
+        incumbent = self.incumbent
+        request = self.request
+        case = incumbent.case
+        incumbent.announce("Checking crews and rules")
+        scheduler = Scheduler(case, incumbent.clock)
+        first = first_schedule(incumbent, scheduler, request.start, self.settings)
+        if request.method == "search" and case.turnarounds and not self.tiny:
+            self._start_processes()
+        incumbent.announce("Building the model")
+        self.operations = resident.operations_for(incumbent, request.workers, self.settings)
+        self._price_without_turnarounds(first if request.start else None)
+        if not case.turnarounds:
+            incumbent.offer(self.operations.plan({}))
+            incumbent.tighten(incumbent.plan.profit if incumbent.plan else inf)
+            return
+        if request.method == "milp":
+            solve_exactly(incumbent, self.operations, incumbent.clock)
+        else:
+            self._search_and_prove(scheduler, first)
+        incumbent.searched = incumbent.searched or not incumbent.clock.expired()
+        undo_small_moves(incumbent, self.operations)
+
+    def _start_processes(self) -> None:
+        case = self.incumbent.case
+        if self.suits_highs:
+            self._start_race()
+        alone = self.race is None or self.request.workers.threads < self.request.workers.cores
+        if alone and len(case.turnarounds) * case.weeks >= self.settings.process_size:
+            self.request.workers.start_processes(warm_up, resident.idle_workers())
+
+    def _start_race(self) -> None:
+        """With one thread, or a schedule to stay near, HiGHS takes its turn after the search instead."""
+        if self.race is None and self.request.workers.cores > 1 and not self.incumbent.stay_near:
+            with suppress(WorkerError):
+                self.race = self.cleanup.enter_context(closing(WholeModelRace(self.incumbent)))
+
+    def _price_without_turnarounds(self, earlier: Starts | None) -> None:
+        """An earlier schedule is priced first, so that it is on screen as soon as can be."""
+        incumbent = self.incumbent
+        operations = self.operations
+        plan = None
+        if earlier is not None and operations.restore("planned"):
+            plan = operations.plan(earlier)
+            operations.remember("planned")
+            operations.restore("no turnarounds")
+        incumbent.profit_without_turnarounds = operations.profit_without_turnarounds()
+        operations.remember("no turnarounds")
+        if incumbent.profit_without_turnarounds is None and not operations.could_operate():
+            raise InfeasibleError
+        incumbent.announce(SEARCHING)
+        self._offer_first(plan)
+
+    def _offer_first(self, plan: Plan | None) -> None:
+        incumbent = self.incumbent
+        if plan and incumbent.baseline and incumbent.profit_without_turnarounds is not None:
+            loss = abs(incumbent.profit_without_turnarounds - plan.profit)
+            incumbent.least_gain = self.settings.least_move_gain * loss
+        incumbent.offer(plan)
+
+    def _search_and_prove(self, scheduler: Scheduler, first: Starts) -> None:
+        incumbent = self.incumbent
+        request = self.request
+        search_clock = Clock(None, lambda: incumbent.clock.expired() or bool(self.race and self.race.settled))
         # Prices without turnarounds are taken first, while the solver still holds that solution.
-        matheuristic = Matheuristic(incumbent, operations, scheduler, request.workers, request.settings)
-        incumbent.offer(operations.plan(first))
-        if size <= request.settings.tiny_variables:
-            solve_exactly(incumbent, operations, clock.within(request.settings.first_exact_seconds))
-        if not incumbent.proven and not (
-            size <= request.settings.tiny_variables and incumbent.stay_near and incumbent.plan
+        self.matheuristic = Matheuristic(
+            incumbent, self.operations, scheduler, request.workers, self.settings, search_clock, self._collect
+        )
+        if incumbent.plan is None:
+            self._offer_first(self.operations.plan(first))
+            self.operations.remember("planned")
+        if self.tiny:
+            clock = incumbent.clock.within(self.settings.first_exact_seconds)
+            if solve_exactly(incumbent, self.operations, clock) or incumbent.proven:
+                return
+            self._start_race()
+        try:
+            self._search(first)
+        except OutOfTimeError:
+            incumbent.clock.check()
+        self._finish_with_highs()
+
+    def _search(self, first: Starts) -> None:
+        incumbent = self.incumbent
+        request = self.request
+        budget = request.budget
+        starts = sum(each.timing.fewest() or 0 for each in incumbent.case.turnarounds.values())
+        rows = sum(component.lp.rows.shape[0] for component in self.operations.components)
+        work = min(budget.work * starts, budget.most_work * max(rows / self.settings.rows_per_budget, 1))
+        self.seconds = budget.seconds * max(work / budget.most_work, 1)
+        work *= self.settings.shared_work if self.suits_highs else 1.0
+        hurried = request.time_limit is not None and request.time_limit < self.settings.hurried_seconds
+        staged = budget.staged and not hurried
+        self.matheuristic.find_plan(request.start, first, work, request.seed, staged, self._on_built)
+        incumbent.searched = not (self.suits_highs or budget.restarts or incumbent.plan is None)
+        if incumbent.plan is None:
+            return
+        if budget.restarts:
+            if self._proves and self.proof is None:
+                self._prove(self.settings.first_branching_seconds, after_relaxing=True)
+            incumbent.announce(SEARCHING)
+            self.matheuristic.search_again(work, budget.restarts)
+        incumbent.searched = True
+        if self._proves and not incumbent.proven:
+            self._prove(self._seconds_for_proof())
+
+    @property
+    def _proves(self) -> bool:
+        """Whether our own bound is wanted. Where HiGHS has the whole model, its bound is the better."""
+        request = self.request
+        cold = request.budget.restarts > 0 or not self.matheuristic.warm
+        return request.prove and request.budget.relaxes and cold and not self.suits_highs
+
+    def _on_built(self) -> None:
+        """Now it shows how the problem behaves."""
+        self._race_if_tight()
+        # One subproblem keeps only one core busy, so its bound is best worked out beside the search.
+        if (
+            self._proves
+            and self.proof is None
+            and self.matheuristic.subproblems == 1
+            and self.request.workers.threads > 1
         ):
-            _search_and_prove(matheuristic, request, first, small=size <= request.settings.small_variables)
-    incumbent.searched = not clock.expired() or incumbent.searched
+            clock = Clock(
+                None,
+                lambda: self.incumbent.clock.expired() or self.incumbent.clock.elapsed() > self.proof_ends,
+            )
+            thread = self.cleanup.enter_context(ThreadPoolExecutor(1))
+            self.cleanup.callback(setattr, self, "proof_ends", 0.0)
+            self.proof = thread.submit(self.matheuristic.prove, clock, False, self._narrow_enough)
 
-
-def _first_schedule(incumbent: Incumbent, scheduler: Scheduler, request: SolveRequest) -> Starts:
-    """Any schedule that obeys crews and rules, which proves that one exists."""
-    case = incumbent.case
-    if given := incumbent.stay_near or request.start:
-        kept = {plant: given.get(plant, ()) for plant in case.turnarounds}
-        if not broken_rules(case, kept):
-            return kept
-    if incumbent.stay_near:
-        schedule = scheduler.cheapest(-scheduler.marks(incumbent.stay_near))
-    else:
-        schedule = scheduler.cheapest(
-            scheduler.busy_weeks() - scheduler.marks(given or {}), mip_max_improving_sols=1
+    def _race_if_tight(self) -> None:
+        """A cheap bound that is nearly exact means that branch and bound will have little to do."""
+        wanted = (
+            self._proves and self.settings.small_variables and not (self.too_large or self.incumbent.proven)
         )
-    if schedule is None:
-        raise InfeasibleError
-    return schedule
+        if wanted and self.incumbent.gap_share <= self.settings.tight_gap:
+            self._start_race()
 
+    def _narrow_enough(self) -> bool:
+        return not self.request.budget.restarts and self.incumbent.gap_share <= self.settings.wide_gap
 
-def _proof_clock(incumbent: Incumbent, request: SolveRequest) -> Clock:
-    seconds = request.budget.seconds * max(
-        len(incumbent.case.turnarounds) / request.settings.turnarounds_per_budget, 1
-    )
-    return incumbent.clock.within(seconds - incumbent.clock.elapsed())
+    def _seconds_for_proof(self) -> float:
+        """A share of the search's own time, so that a slow machine proves as much as a quick one."""
+        settings = self.settings
+        elapsed = self.incumbent.clock.elapsed()
+        if self.request.budget.restarts:
+            return max(self.seconds - elapsed, settings.least_proof_seconds)
+        share = settings.overlapped_proof_share if self.proof else settings.proof_share
+        return max(share * elapsed, settings.least_proof_seconds * (self.proof is None))
 
+    def _prove(self, seconds: float, after_relaxing: bool = False) -> None:
+        incumbent = self.incumbent
+        incumbent.announce(PROVING)
+        if self.proof:
+            self.proof_ends = incumbent.clock.elapsed() + seconds
+            while not wait([self.proof], POLL_SECONDS).done:
+                self._collect()
+            self.proof.result()
+            return
+        thorough = self.request.budget.restarts > 0
+        if after_relaxing:
+            self.matheuristic.prove(incumbent.clock.within(self.seconds / 2), thorough, lambda: True)
+        self.matheuristic.prove(incumbent.clock.within(seconds), thorough, self._narrow_enough)
+        if thorough:
+            self._race_if_tight()
 
-def _finish_exactly(incumbent: Incumbent, operations: Operations, request: SolveRequest) -> None:
-    """The exact solver gets all of a time limit; without one, the effort's seconds, and longer while
-    there is no plan.
-    """
-    if not incumbent.proven:
-        incumbent.announce("Proving that no plan is better")
-        clock = incumbent.clock if request.time_limit is not None else _proof_clock(incumbent, request)
-        solve_exactly(
-            incumbent,
-            operations,
-            clock if incumbent.plan else incumbent.clock.within(request.settings.last_resort_seconds),
-        )
+    def _collect(self) -> None:
+        if self.race:
+            self.race.collect(self.operations)
 
-
-def _search_and_prove(matheuristic: Matheuristic, request: SolveRequest, first: Starts, small: bool) -> None:
-    incumbent = matheuristic.incumbent
-    budget = request.budget
-    work = (
-        budget.work * len(incumbent.case.turnarounds) * (request.settings.small_work_share if small else 1.0)
-    )
-    hurried = request.time_limit is not None and request.time_limit < request.settings.hurried_seconds
-    matheuristic.find_plan(request.start, first, work, request.seed, budget.staged and not (small or hurried))
-    incumbent.searched = not (small or budget.restarts or incumbent.plan is None)
-    if small or incumbent.plan is None:
-        return _finish_exactly(incumbent, matheuristic.operations, request)
-    proves = request.prove and budget.relaxes and (budget.restarts > 0 or not matheuristic.warm)
-    if proves:
-        matheuristic.prove(
-            _proof_clock(incumbent, request),
-            branching=request.settings.first_branching_seconds if budget.restarts else 0,
-        )
-    if budget.restarts:
-        incumbent.announce("Searching for a better plan")
-        matheuristic.search_again(work, budget.restarts)
-    incumbent.searched = True
-    if proves and budget.restarts:
-        matheuristic.prove(_proof_clock(incumbent, request), branching=inf)
+    def _finish_with_highs(self) -> None:
+        """It gets all of a time limit; without one, the effort's seconds, and longer while there is no plan."""
+        incumbent = self.incumbent
+        self._collect()
+        if incumbent.plan is not None and not (self.suits_highs or self.race):
+            return
+        elapsed = incumbent.clock.elapsed()
+        seconds = self.seconds if self.request.time_limit is None else inf
+        if self.matheuristic.warm and not self.request.budget.restarts:
+            seconds = min(seconds, self.settings.resolve_seconds)
+        if incumbent.plan is None:
+            seconds = elapsed + self.settings.last_resort_seconds
+        if incumbent.proven:  # Only which of equal plans is shown is still open.
+            seconds = min(seconds, 2 * elapsed)
+        clock = incumbent.clock.within(seconds - elapsed)
+        if self.race and not self.race.over:
+            incumbent.announce("Proving that no plan is better")
+        while self.race and not (self.race.over or clock.expired()):
+            time.sleep(POLL_SECONDS)
+            self._collect()
+        if not (incumbent.proven or clock.expired()) and (self.race is None or self.race.ending == "failed"):
+            incumbent.announce("Proving that no plan is better")
+            solve_exactly(incumbent, self.operations, clock)

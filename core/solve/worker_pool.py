@@ -20,7 +20,9 @@ class WorkerPool:
     """The threads and processes of one solve. Their number changes how long it takes, never its result."""
 
     def __init__(self, workers: int, threads: int | None = None) -> None:
-        self.threads = max(min(threads or cores(), workers), 1)
+        self.cores = threads or cores()
+        self.threads = max(min(self.cores, workers), 1)
+        self._idle: list[RemoteWorker] | None = None
         self.remote: list[RemoteWorker] = []
 
     def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
@@ -30,8 +32,17 @@ class WorkerPool:
         with ThreadPoolExecutor(self.threads) as pool:
             return list(pool.map(function, items))
 
-    def start_processes(self, warm_up: Callable[[], None]) -> None:
-        """One for each thread but the first, as far as the machine allows."""
+    def start_processes(self, warm_up: Callable[[], None], idle: list[RemoteWorker] | None = None) -> None:
+        """One for each thread but the first, as far as the machine allows.
+
+        They are taken from `idle` if that is given, and go back there instead of ending.
+        """
+        self._idle = idle
+        while idle and len(self.remote) < self.threads - 1:
+            if (process := idle.pop()).alive:
+                self.remote.append(process)
+            else:
+                process.close()
         with suppress(WorkerError):
             while len(self.remote) < self.threads - 1:
                 self.remote.append(RemoteWorker(warm_up))
@@ -42,4 +53,7 @@ class WorkerPool:
 
     def close(self) -> None:
         for process in self.remote:
-            process.close()
+            if self._idle is None:
+                process.close()
+            else:
+                self._idle.append(process)

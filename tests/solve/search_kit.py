@@ -10,7 +10,7 @@ from turnaround.core.solve.settings import SearchSettings
 from tests.builders import demand, makes, network, plant, pool, route, supply, tank
 
 
-def forced(work=1e4, **changes):
+def forced(work=6e3, **changes):
     """Every network counts as large. `work` None leaves each effort its own."""
     budgets = {name: replace(budget, work=work or budget.work) for name, budget in BUDGETS.items()}
     return SearchSettings(tiny_variables=0, small_variables=0, budgets=budgets, **changes)

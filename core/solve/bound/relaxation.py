@@ -13,7 +13,7 @@ from scipy import sparse
 from ...clock import Clock
 from ...domain.case import Table
 from ...model.program import Index, Vector
-from ..lp.highs import load
+from ..lp.highs import load, run
 from ..lp.subproblem import Subproblem
 from ..scheduling.scheduler import Scheduler
 from .coupling import CouplingRows
@@ -73,7 +73,7 @@ def relax(parts: list[RelaxedPart], scheduler: Scheduler, costs: Vector, clock: 
         time_limit=clock.left(),
     )
     highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
-    highs.run()
+    run(highs)
     solution = highs.getSolution()
     if not (solution.dual_valid and highs.getInfo().max_dual_infeasibility < 1e-4) or clock.expired():
         return None

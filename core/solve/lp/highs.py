@@ -28,7 +28,6 @@ def load(
     **options: Any,
 ) -> Highs:
     highs = highspy.Highs()
-    # One thread always: HiGHS stops working, silently, when the number changes between solves.
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
     columns = sparse.csc_array(rows)
@@ -53,6 +52,14 @@ def load(
             "The solver could not take these numbers. Check for extremely large or small ones."
         )
     return highs
+
+
+def run(highs: Highs) -> None:
+    """HiGHS has one pool of threads, sized by its first user, and refuses to run with any other number."""
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == HighsStatus.kNotset:
+        highs.setOptionValue("threads", 0)  # Whatever the pool has.
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == HighsStatus.kNotset:
+            raise PlannerError("The solver, HiGHS, could not be run. Start the program again.")
 
 
 def load_matrix(matrix: Matrix, **options: Any) -> Highs:
@@ -88,6 +95,7 @@ def solve_matrix(
     *,
     start: dict[int, float] | None = None,
     on_solution: Callable[[Vector], None] | None = None,
+    on_bound: Callable[[float], None] | None = None,
     **options: Any,
 ) -> MilpOutcome:
     """Solves until done or until the clock runs out.
@@ -106,6 +114,8 @@ def solve_matrix(
     if start:
         highs.setSolution(len(start), np.array(list(start), dtype=np.int32), np.array(list(start.values())))
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
+    if on_bound:
+        highs.cbMipInterrupt.subscribe(lambda event: on_bound(event.data_out.mip_dual_bound))
     if on_solution:
         highs.cbMipImprovingSolution.subscribe(
             lambda event: on_solution(np.array(event.data_out.mip_solution))
@@ -113,7 +123,7 @@ def solve_matrix(
     for presolve in ("choose", "off"):
         highs.setOptionValue("presolve", presolve)
         highs.setOptionValue("time_limit", clock.left())
-        highs.run()
+        run(highs)
         if (status := highs.getModelStatus()) not in NO_SOLUTION:
             break
     else:

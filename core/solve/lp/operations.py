@@ -16,7 +16,7 @@ from ...domain.case import Case, Feed, Table, Weekly
 from ...domain.plan import Plan
 from ...domain.schedule import Schedule, Starts
 from ...model.operations import Stoppable, add_operations, stoppable_limits
-from ...model.program import ABSENT, Index, Program, Vector, collection_paused, values_at
+from ...model.program import ABSENT, Index, LimitsOnly, Program, Vector, collection_paused, values_at
 from ..settings import DEFAULT_SETTINGS, SearchSettings
 from ..worker_pool import WorkerPool
 from . import partition
@@ -61,8 +61,9 @@ class Operations:
         with collection_paused():
             program = Program(clock)
             self.columns = add_operations(program, case)
+            self._strict = program.matrix()
             self.elastic = make_elastic(
-                case, program.matrix(), self.columns, settings.shortfall_penalty, write_off=write_off
+                case, self._strict, self.columns, settings.shortfall_penalty, write_off=write_off
             )
             del program  # Before the collector wakes and looks through it.
         self.matrix = self.elastic.matrix
@@ -71,8 +72,32 @@ class Operations:
         self.presolved = presolve(self.matrix.rows, self._owners())
         self.row_weeks = partition.row_weeks(case, self.columns, self.presolved)
         self.components = self._split(clock)
-        self._bases: list[Any] = []
+        self._bases: dict[str, list[Any]] = {}
         self.remember()
+
+    def take_up(self, case: Case, clock: Clock, workers: WorkerPool) -> bool:
+        """Changes to another case of the same network, if that has the same variables. The LPs stay warm."""
+        program = LimitsOnly()
+        columns = add_operations(program, case)
+        if not all(map(np.array_equal, vars(columns).values(), vars(self.columns).values())):
+            return False
+        strict = program.laid_over(self._strict)
+        elastic = make_elastic(case, strict, columns, self._settings.shortfall_penalty)
+        rows = elastic.matrix.rows
+        if (
+            rows.shape != self.matrix.rows.shape
+            or (rows != self.matrix.rows).nnz
+            or case.stoppers.keys() != self.case.stoppers.keys()
+        ):
+            return False
+        self.case = case
+        self._workers = workers
+        self.elastic = elastic
+        self.matrix = elastic.matrix
+        self.stoppable = stoppable_limits(case, columns)
+        for component in self.components:
+            component.lp.clock = clock
+        return True
 
     def profit(self, schedule: Starts) -> float | None:
         """None where no operations fit the schedule."""
@@ -179,13 +204,14 @@ class Operations:
         upper[present] += extra[positions != ABSENT] / self.matrix.units[present]
         return self._profit(Schedule(self.case, schedule).cost, lower, upper)
 
-    def remember(self) -> None:
-        self._bases = [component.lp.basis() for component in self.components]
+    def remember(self, label: str = "") -> None:
+        self._bases[label] = [component.lp.basis() for component in self.components]
 
-    def restore(self) -> None:
-        """Returns to the remembered state, so that the next result does not depend on what ran since."""
-        for component, basis in zip(self.components, self._bases, strict=True):
+    def restore(self, label: str = "") -> bool:
+        """Returns to a remembered state, if there is one, so that what ran since does not matter."""
+        for component, basis in zip(self.components, self._bases.get(label, ()), strict=False):
             component.lp.set_basis(basis)
+        return label in self._bases
 
     def limits(self, available: Availability, sliver: float = SLIVER) -> tuple[Vector, Vector]:
         """Bounds on the model's variables. An asset that is not named is wholly available."""

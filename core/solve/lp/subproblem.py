@@ -173,7 +173,9 @@ def load_near(
     return lp
 
 
-def whole_problem(operations: Operations, losses: AssetLosses, ample: float, penalty_factor: float = 1.0) -> Subproblem:
+def whole_problem(
+    operations: Operations, losses: AssetLosses, ample: float, penalty_factor: float = 1.0
+) -> Subproblem:
     """All of operations, with shortfalls allowed at `penalty_factor` times their usual price.
 
     Infinity: only they count. A limit that is `ample` times what could reach it is priced at the latter.
@@ -206,7 +208,9 @@ def whole_problem(operations: Operations, losses: AssetLosses, ample: float, pen
     )
 
 
-def _capacity_links(operations: Operations, losses: AssetLosses, slot_upper: Vector, reachable: Vector, ample: float) -> CapacityLinks:
+def _capacity_links(
+    operations: Operations, losses: AssetLosses, slot_upper: Vector, reachable: Vector, ample: float
+) -> CapacityLinks:
     """A turnaround limits a plant's load, and so each input.
 
     Saying both makes prices and bounds far sharper, but only for a plant that is either down or not.
@@ -238,7 +242,9 @@ def _capacity_links(operations: Operations, losses: AssetLosses, slot_upper: Vec
         most = np.maximum(limit.maximum[weeks] * left / use[weeks] / unit / factor, least * left + SLIVER)
         running = slot_upper[slots] if losses.two_state[asset] else limit.maximum[weeks] / unit / factor
         if losses.two_state[asset]:
-            running = np.where(running > ample * reachable[slots], np.maximum(reachable[slots], most), running)
+            running = np.where(
+                running > ample * reachable[slots], np.maximum(reachable[slots], most), running
+            )
         found.append((slots, np.full(len(weeks), asset), weeks, least, least * left, running, most))
     return _one_for_each_slot(CapacityLinks(*(np.concatenate(column) for column in zip(*found, strict=True))))
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from ...clock import Clock, OutOfTimeError
 from ...errors import PlannerError
 from ...model.program import Index, Vector
-from .highs import NO_SOLUTION, HighsStatus, load, set_alien_basis
+from .highs import NO_SOLUTION, HighsStatus, load, run, set_alien_basis
 
 # A limit that changes never shuts completely: when a fixed variable is freed, HiGHS restarts its first
 # phase and spends hundreds of iterations finding its way back.
@@ -157,7 +157,7 @@ class WarmLp:
         size = self.rows.shape[0]
         self._highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", float(not self._warm))
         self._highs.setOptionValue("simplex_iteration_limit", 1000 + 3 * size if self._warm else 2**31 - 1)
-        self._highs.run()
+        run(self._highs)
         self._warm = True
         self._work += (
             200 + 0.7 * size + self._highs.getInfoValue("simplex_iteration_count")[1] * (12 + size / 200)

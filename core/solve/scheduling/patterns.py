@@ -28,11 +28,12 @@ class Patterns:
         for row, pattern in zip(self._table, self.listed or (), strict=True):
             row[: len(pattern)] = pattern
         self._first_totals = np.append(self.first_costs, 0.0)[self._table[:, :1]].sum(axis=1)
-        self._stages = [] if listed is not None else timing.workable_stages()
-        self._barred = np.full((len(self._stages), weeks), inf)
-        for barred, stage in zip(self._barred, self._stages, strict=True):
+        stages = [] if listed is not None else timing.workable_stages()
+        self.stages = len(stages)
+        self._barred = np.full((len(stages), weeks), inf)
+        for barred, stage in zip(self._barred, stages, strict=True):
             barred[np.array(stage) - 1] = 0.0
-        self._going_on = [timing.weeks_needing_another(done + 1) for done in range(len(self._stages))]
+        self._going_on = [timing.weeks_needing_another(done + 1) for done in range(len(stages))]
 
     def totals(self, costs: Weekly) -> Weekly:
         """The cost of each listed pattern, without `first_costs`."""

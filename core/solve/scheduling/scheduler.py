@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ...clock import Clock, OutOfTimeError
 from ...domain.case import Case, Table
 from ...domain.schedule import Starts
 from ...model.maintenance import add_maintenance
-from ...model.program import Index, Program, Vector
+from ...model.program import Index, Matrix, Program, Vector
+from ...model.starts import Maintenance
 from ..lp.highs import solve_matrix
 
 
@@ -21,21 +23,33 @@ class Scheduler:
     def __init__(self, case: Case, clock: Clock | None = None) -> None:
         self.case = case
         self.clock = clock or Clock()
-        program = Program(clock)
-        self.maintenance = add_maintenance(program, case)
-        self.matrix = program.matrix()
         # With a set count the cheapest week is paid anyway; leaving it out makes a relative gap meaningful.
         self._counted = np.array(
             [each.terms.count is not None for each in case.turnarounds.values()]
         ).reshape(-1, 1)
 
-    def cheapest(self, costs: Table, **options: Any) -> Starts | None:
+    @cached_property
+    def _model(self) -> tuple[Maintenance, Matrix]:
+        """Built when first needed, which a search from an earlier plan seldom does."""
+        program = Program()
+        maintenance = add_maintenance(program, self.case)
+        return maintenance, program.matrix()
+
+    @property
+    def maintenance(self) -> Maintenance:
+        return self._model[0]
+
+    @property
+    def matrix(self) -> Matrix:
+        return self._model[1]
+
+    def cheapest(self, costs: Table, seconds: float = inf, **options: Any) -> Starts | None:
         """`costs` has a row for each turnaround and a column for each week.
 
-        None: proven impossible.
+        None: proven impossible. Raises OutOfTimeError if the seconds end before a schedule is found.
         """
         objective = self.objective(costs - costs.min(axis=1, keepdims=True) * self._counted)
-        outcome = solve_matrix(replace(self.matrix, cost=objective), self.clock, **options)
+        outcome = solve_matrix(replace(self.matrix, cost=objective), self.clock.within(seconds), **options)
         if outcome.solution is not None:
             return self.maintenance.schedule(outcome.solution)
         if outcome.status == "stopped":
@@ -55,16 +69,6 @@ class Scheduler:
         weeks = np.arange(1, self.case.weeks + 1)
         marked = [np.isin(weeks, schedule.get(turnaround, ())) for turnaround in self.case.turnarounds]
         return np.array(marked, dtype=float).reshape(-1, self.case.weeks)
-
-    def busy_weeks(self) -> Table:
-        """From 0 to 1, how much is wanted in each week: a first estimate at bad times to stop."""
-        horizon = self.case.horizon
-        wanted = np.zeros(len(horizon.months))
-        for demand in self.case.demands:
-            wanted += demand.quantity * np.abs(demand.price + demand.shortage_penalty)
-        busy = ((wanted - wanted.min()) / (np.ptp(wanted) or 1.0))[horizon.month_index]
-        busy[horizon.months[0].positions] = 1.0  # Tanks have had no time to fill.
-        return np.tile(busy, (len(self.case.turnarounds), 1))
 
     def objective(self, costs: Table) -> Vector:
         return np.asarray(costs.ravel() @ self.starting)

@@ -52,7 +52,8 @@ class DestroyOperators:
     def _clear(self, repair: Repair, lead: int) -> RepairedMove | None:
         """Its neighbours in time are removed with it, and settle apart."""
         return repair.relocate(
-            {lead: 0}, self._neighbours(repair, lead, self._settings.clear_weeks, bool(self.history.movable.all()))
+            {lead: 0},
+            self._neighbours(repair, lead, self._settings.clear_weeks, bool(self.history.movable.all())),
         )
 
     def _shift(self, repair: Repair, lead: int) -> RepairedMove | None:
@@ -80,7 +81,9 @@ class DestroyOperators:
             partial.ordering.forbidden[lead], inf, cut_pool.with_each(cut_values, number, offset)
         )
         totals = {}
-        self.evaluator.own_work += self._settings.partner_work * len(costs)
+        self.evaluator.own_work += (
+            self._settings.partner_work + self._settings.stage_work * partial.patterns[lead].stages
+        ) * len(costs)
         for other, turnaround in enumerate(self.problem.members[home]):
             theirs = partial.starts[turnaround] or ()
             if turnaround != lead and len(theirs) == len(ours):

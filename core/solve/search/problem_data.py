@@ -27,6 +27,18 @@ class ProblemData:
     settings: SearchSettings
 
     @cached_property
+    def insertion_work(self) -> list[float]:
+        """By turnaround."""
+        settings = self.settings
+        plain = self.empty.losses.one_to_one and not self.joint_costs.present
+        return [
+            settings.insertion_work
+            + settings.stage_work * patterns.stages
+            + settings.overlap_work * (not plain)
+            for patterns in self.empty.patterns
+        ]
+
+    @cached_property
     def members(self) -> list[list[int]]:
         """For each subproblem, the turnarounds that change its limits."""
         return [self.empty.losses.stopping(subproblem.assets) for subproblem in self.subproblems]

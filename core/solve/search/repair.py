@@ -128,7 +128,7 @@ class Repair:
         partial = self.partial
         lead = next(iter(offsets))
         offsets = self._with_tied(offsets)
-        self.evaluator.own_work += self._settings.insertion_work * len(offsets)
+        self.evaluator.own_work += sum(self.evaluator.problem.insertion_work[each] for each in offsets)
         estimate = self.estimate.estimate(offsets)
         for turnaround, offset in offsets.items() if self._joint_costs.present else ():
             estimate += shifted(

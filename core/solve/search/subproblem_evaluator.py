@@ -139,7 +139,9 @@ class SubproblemEvaluator:
             new_duals = lp.duals()
             prices = window.outage_prices(new_duals, subproblem.assets, down)[:, weeks]
             if self.windows.measuring:
-                self.windows.observe(first, end, window.slot_week[np.abs(new_duals - duals) > 1e-6], abs(cost))
+                self.windows.observe(
+                    first, end, window.slot_week[np.abs(new_duals - duals) > 1e-6], abs(cost)
+                )
             self._keep(make_cut(current, weeks.start, prices, content, violation, self._settings))
         self.work += lp.take_work()
         self._window_costs[weeks.start, weeks.stop, content.tobytes()] = cost

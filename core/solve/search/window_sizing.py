@@ -54,7 +54,9 @@ class WindowSizing:
             slack = max(self.margin - stride // 2 + 1, 0) if self.margin else 0
             begin = max(first - slack, 0) // stride * stride
             return slice(begin, min(ceil((end + slack) / stride) * stride, self._weeks))
-        length = max(ceil((end - first + 2 * settings.window_margin) / stride), settings.window_strides) * stride
+        length = (
+            max(ceil((end - first + 2 * settings.window_margin) / stride), settings.window_strides) * stride
+        )
         last = max(ceil((self._weeks - length) / stride), 0)
         begin = min(max((first + end - length + stride) // (2 * stride), 0), last) * stride
         return slice(begin, min(begin + length, self._weeks))

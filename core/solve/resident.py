@@ -1,0 +1,47 @@
+"""What a long-lived worker keeps from one solve to the next: the loaded LP, and the search's processes.
+
+It is off unless `stay_warm` is called, because a warm LP may break ties another way than a fresh one.
+"""
+
+from dataclasses import dataclass, field
+
+from .incumbent import Incumbent
+from .lp.operations import Operations
+from .remote_worker import RemoteWorker
+from .settings import SearchSettings
+from .worker_pool import WorkerPool
+
+
+@dataclass(eq=False)
+class _Resident:
+    """The state of this process."""
+
+    warm: bool = False
+    network: str = ""  # The digest of the one that `operations` were built for.
+    operations: Operations | None = None
+    idle: list[RemoteWorker] = field(default_factory=list)
+
+
+_resident = _Resident()
+
+
+def stay_warm() -> None:
+    """For a process that runs one solve at a time."""
+    _resident.warm = True
+
+
+def idle_workers() -> list[RemoteWorker] | None:
+    return _resident.idle if _resident.warm else None
+
+
+def operations_for(incumbent: Incumbent, workers: WorkerPool, settings: SearchSettings) -> Operations:
+    """The last ones, where only bounds and costs differ, and else new ones."""
+    kept = _resident.operations if _resident.network == incumbent.network.digest else None
+    _resident.operations = None  # Nothing half changed is kept if time runs out.
+    if kept is None or not kept.take_up(incumbent.case, incumbent.clock, workers):
+        del kept
+        kept = Operations(incumbent.case, incumbent.clock, workers, settings)
+    if _resident.warm:
+        _resident.network = incumbent.network.digest
+        _resident.operations = kept
+    return kept
