@@ -70,7 +70,8 @@ def tight_fit(case: Case, pools: list[str]) -> list[str]:
     return [
         f"Crew pool “{pool.name}” has {quantity((pool.size + pool.extra).sum())} worker-weeks available and "
         f"{quantity(_work(pool, _members(case, pool)))} are needed, but the turnarounds cannot be arranged "
-        f"within {'at most ' * bool(np.ptp(pool.size))}{count((pool.size + pool.extra).max(), 'worker')} a week."
+        f"within {'at most ' * bool(np.ptp(pool.size))}"
+        f"{count((pool.size + pool.extra).max(), 'worker')} a week."
         for pool in case.pools
         if pool.name in pools
     ]
@@ -167,7 +168,8 @@ def _too_large(pool: Pool, members: dict[str, Turnaround]) -> Iterator[str]:
     )
     if large := [(workers, name) for workers, name in peaks if workers > most]:
         workers, name = large[0]
-        has = f"{'at most ' if at_hand.min() < most else ''}{most:,g}{', extra hires included' * bool(pool.extra.any())}"
+        hires = ", extra hires included" if pool.extra.any() else ""
+        has = f"{'at most ' if at_hand.min() < most else ''}{most:,g}{hires}"
         yield (
             f"A turnaround at {name} needs {count(workers, 'worker')} at once, "
             f"and crew pool “{pool.name}” has {has}."
@@ -199,7 +201,8 @@ def _under_way(case: Case, pool: Pool) -> Iterator[str]:
         week = int(short.argmax())
         jobs = [each.turnaround.name for each in before.occurrences if pool.name in each.turnaround.crews]
         yield (
-            f"The work already under way ({listing(jobs)}) needs {count(before.crew_load[pool.name][week], 'worker')} "
+            f"The work already under way ({listing(jobs)}) needs "
+            f"{count(before.crew_load[pool.name][week], 'worker')} "
             f"in week {week + 1}, and crew pool “{pool.name}” has {pool.size[week] + pool.extra[week]:,g}."
         )
 
@@ -225,6 +228,7 @@ def held_in_the_way(case: Case, pools: list[str]) -> str:
             )
             return (
                 f"At their approved starts ({why}), {listing([job.name for job in jobs])} need "
-                f"{count(schedule.crew_load[pool.name][week - 1], 'worker')} from “{pool.name}” in week {week}."
+                f"{count(schedule.crew_load[pool.name][week - 1], 'worker')} from “{pool.name}” "
+                f"in week {week}."
             )
     return ""

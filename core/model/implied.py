@@ -13,7 +13,7 @@ MOST_PASSES = 200  # Each carries a limit one link further along a chain.
 
 
 def implied_upper(rows: sparse.csr_array, upper: Vector) -> Vector:
-    """For rows·x = 0 with 0 ≤ x ≤ upper: in each row, no term can exceed the sum of those of the other sign."""
+    """For rows·x = 0 with 0 ≤ x ≤ upper: no term of a row can exceed the sum of those of the other sign."""
     entries = rows.tocoo()
     size = np.abs(entries.data)
     side = 2 * entries.row + (entries.data > 0)

@@ -36,9 +36,9 @@ def first_schedule(
     costs = _busy_weeks(case) + 0.1 - scheduler.marks(approved)
     packer = Packer(PartialSchedule(case), costs, settings.narrow_window)
     for number, seconds in enumerate(settings.first_schedule_seconds):
-        if incumbent.stay_near and not number:
-            if schedule := _by_highs(incumbent, scheduler, -scheduler.marks(given), seconds * 5, None):
-                return schedule
+        near = incumbent.stay_near and not number
+        if near and (schedule := _by_highs(incumbent, scheduler, -scheduler.marks(given), seconds * 5, None)):
+            return schedule
         tries = (packer.attempt() for _ in range(settings.packing_tries) if not incumbent.clock.expired())
         schedule = (given and packer.repaired(given)) or next(filter(None, tries), None)
         if schedule and not broken_rules(case, schedule):

@@ -36,6 +36,9 @@ log = logging.getLogger(__name__)
 class Matheuristic:
     """Decomposes one case, and passes the plans and bounds found on it to the incumbent."""
 
+    problem: ProblemData
+    base: EvaluatedSchedule
+
     def __init__(
         self,
         incumbent: Incumbent,

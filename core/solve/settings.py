@@ -124,6 +124,7 @@ class SearchSettings(DeeplyFrozen):
     least_violation: float = 1e-4  # Of a turnaround's usual cost: a cut that adds less is not kept.
     cut_ageing: float = 0.2  # The share of its weight that a cut loses when the schedule changes under it.
     most_optimism: float = 0.3  # The most of that loss which one move is allowed to count on.
+    blind_share: float = 0.05  # Of moves whose estimate is only approximate, those that ignore it.
     cut_absorbed: float = 0.3  # Once prices have moved this share of its slopes, a cut would count twice.
     cut_stale: float = 0.2  # So would one that claims this share of its violation for a solved schedule.
 

@@ -247,7 +247,7 @@ class _Portfolio:
             self.race.collect(self.operations)
 
     def _finish_with_highs(self) -> None:
-        """It gets all of a time limit; without one, the effort's seconds, and longer while there is no plan."""
+        """It gets all of a time limit, or else the effort's seconds, and longer while there is no plan."""
         incumbent = self.incumbent
         self._collect()
         if incumbent.plan is not None and not (self.suits_highs or self.race):

@@ -67,7 +67,12 @@ def test_a_crowded_window_is_named():
 
 def test_enough_worker_weeks_but_too_few_whole_crews():
     result = refused(priced([1] * 5, *(once(name, crew=6) for name in "ABC"), pool(11)))
-    says(result, "at least 6 weeks of a crew of 6 workers", "can staff 5", "least crew that works is 12 workers")
+    says(
+        result,
+        "at least 6 weeks of a crew of 6 workers",
+        "can staff 5",
+        "least crew that works is 12 workers",
+    )
 
 
 def cannot_be_arranged():

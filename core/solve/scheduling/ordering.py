@@ -86,7 +86,7 @@ class Ordering:
                 kept = costs[list(theirs)]
                 costs[holds] = inf
                 costs[list(theirs)] = kept
-        costs[list(self.demanded(turnaround, starts))] -= REQUIRED
+        costs[[week for week in self.demanded(turnaround, starts) if week < len(costs)]] -= REQUIRED
         for earlier, later, lag in self.lags:
             if later == turnaround and (theirs := starts[earlier]):
                 costs[: theirs[0] + lag] = inf

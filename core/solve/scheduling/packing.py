@@ -1,4 +1,4 @@
-"""A schedule that obeys every rule, by greedy packing. It is quick, and where it fails that proves nothing."""
+"""A schedule that obeys every rule, by greedy packing. It is quick, but its failure proves nothing."""
 
 import numpy as np
 

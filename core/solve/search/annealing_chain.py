@@ -143,7 +143,7 @@ class AnnealingChain:
         candidates = []
         for operator, move in proposals:
             if move and _key(move.changes) not in self._tried:
-                candidates.append((operator, self.pricer.estimate(move.changes, move.optimism)))
+                candidates.append((operator, self.pricer.estimate(move.changes, move.optimism, move.blind)))
             else:
                 counts[operator, "no move"] += 1
         return candidates

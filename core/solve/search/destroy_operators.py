@@ -43,6 +43,10 @@ class DestroyOperators:
         if starts := repair.before.starts[lead]:
             if self._flexible and self.random.random() < self._settings.focus_share:
                 repair.focus = starts[self.random.integers(len(starts))]
+            # On a shared asset the estimate is no lower bound, and could bar a good move for ever.
+            if repair.before.losses.shared[lead] and self.random.random() < self._settings.blind_share:
+                repair.move.blind = True
+                return "shift", repair.relocate({lead: 0}, [], starts, self._settings.nudge_weeks)
             name = self._names[bisect(self._roulette, self.random.random())]
         return name, self._operators[name](repair, lead)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..lp.losses import Down
+from ..lp.sums import weighted_sum
 from ..scheduling.patterns import Pattern
 from .cut_estimate import CutEstimate
 from .evaluator import Evaluator
@@ -54,7 +55,8 @@ class MovePricer:
         # By turnaround, for leaving and arriving: what window LPs have lately added to the estimate.
         self._errors = np.zeros((len(evaluator.problem.subproblem_of), 2))
 
-    def estimate(self, changes: PatternChanges, optimism: float = 0.0) -> CandidateMove:
+    def estimate(self, changes: PatternChanges, optimism: float = 0.0, blind: bool = False) -> CandidateMove:
+        """A `blind` move is judged by the present prices alone, which never overstate its cost."""
         evaluator = self.evaluator
         problem = evaluator.problem
         state = evaluator.state
@@ -70,7 +72,11 @@ class MovePricer:
             evaluator.own_work += self._settings.change_work * len(window.steps)
             own = evaluator.subproblem_evaluators[window.subproblem]
             if (cost := own.cached_window_cost(down, window.first, window.end)) is None:
-                cost = self._estimate(window, optimism) - spending
+                if blind:
+                    change = down[own.subproblem.assets].astype(float) - own.current.down
+                    cost = weighted_sum(own.current.prices, change)
+                else:
+                    cost = self._estimate(window, optimism) - spending
                 uncertainty = sum(
                     self._errors[turnaround, int(arriving)] for turnaround, _, arriving in window.steps
                 )

@@ -23,6 +23,7 @@ class RepairedMove:
 
     changes: dict[int, Pattern] = field(default_factory=dict)
     optimism: float = 0.0  # How far old cuts were discounted in building it.
+    blind: bool = False  # Whether its lead was placed without regard to the cuts.
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ class Repair:
         if not self.move.changes or self.partial.ordering.broken(self.partial.starts, self.partial.running):
             return None
         joint = self._joint_costs.total(self.partial) - self.evaluator.state.joint_cost
-        return self.move if self.estimate.cost + joint < self.allowance else None
+        return self.move if self.move.blind or self.estimate.cost + joint < self.allowance else None
 
     def _hopeless(self, invited: list[int]) -> bool:
         """A turnaround that is pushed aside seldom finds anywhere cheaper than where it stood."""
@@ -134,7 +135,8 @@ class Repair:
             estimate += shifted(
                 np.zeros(partial.weeks) + self._joint_costs.by_start(partial, turnaround), offset, inf
             )
-        costs = estimate + self._ejection_costs(offsets) + self.noise * self.random.random(partial.weeks)
+        weighed = 0.0 if self.move.blind and leading else estimate
+        costs = weighed + self._ejection_costs(offsets) + self.noise * self.random.random(partial.weeks)
         for turnaround, offset in offsets.items():
             costs += shifted(partial.rule_costs(turnaround), offset, inf)
         if self.focus is not None and partial.patterns[lead].listed is None:
