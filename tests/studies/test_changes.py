@@ -87,6 +87,17 @@ def test_a_difference_that_the_search_could_cause_is_marked():
     assert by_label(change.figures)["Profit"].within_noise and "treat it as no difference" in change.sentence
 
 
+def test_a_search_that_was_cut_short_casts_doubt_on_a_loss_but_not_on_a_gain():
+    def cut_short(price):
+        result = solved(job_list(), Scenario(price=price))
+        return replace(result, status="feasible", bound=result.profit + 1e3, interrupted=True)
+
+    best = solved(job_list())
+    poorer = replace(cut_short(99), plan=evaluate(job_list(), None, APPROVED).plan)
+    assert "has not run to the end" in what_changed(best, poorer).sentence
+    assert not what_changed(evaluate(job_list(), None, APPROVED), cut_short(99)).change.within_noise
+
+
 def test_a_move_by_hand_is_priced_exactly_however_noisy_the_search():
     best = solved(job_list())
     baseline = replace(best, status="feasible", bound=best.profit + 1e3, late_gain=500)

@@ -93,6 +93,8 @@ def what_changed(
     unpinned = replace(result, scenario=replace(result.scenario, pins=baseline.scenario.pins))
     if change and not _causes(baseline, unpinned if by_hand else result):
         change = Change(change.amount, 0.0)  # One problem, two audited schedules: the difference is exact.
+    elif change and change.amount > 0 and result.interrupted:
+        change = Change(change.amount, old.noise)  # More search could only add to this gain.
     moves = moved_turnarounds(baseline.schedule, result.schedule) if baseline.plan and result.plan else ()
     if change is None:
         why = "they are in different currencies" if baseline.plan and result.plan else "one has no plan"
@@ -120,6 +122,8 @@ def worth_phrase(old: Figures, new: Figures, change: Change, name: str) -> str:
     text = f"earns {amount} {'more' if change.amount > 0 else 'less'} than {name}"
     if change.within_noise:
         noise = money(change.noise, new.currency)
+        if new.interrupted and change.amount < 0:
+            return f"{text}, but its search has not run to the end and may still make that up"
         return f"{text}, which is within the search's noise ({noise}), so treat it as no difference"
     parts = {part: new.components.get(part, 0.0) - old.components.get(part, 0.0) for part in COMPONENTS}
     operating = [parts[part] for part in ("Revenue", *_COSTS)]

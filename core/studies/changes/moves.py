@@ -69,7 +69,7 @@ def price_moves(
             remark = "Without it a minimum load, supply or stock cannot be met."
         else:
             worth = plan.profit - profit if abs(plan.profit - profit) > ROUNDING * abs(plan.profit) else 0.0
-            remark = next((f"Cannot be undone alone: {fault}" for fault in broken_rules(case, undone)), "")
+            remark = _obstacle(case, undone, names)
         first, *others = (move for name in names for move in moved if move.name == name)
         priced.append(
             [
@@ -81,6 +81,12 @@ def price_moves(
     done = [move for group in priced for move in group]
     names_done = {move.name for move in done}
     return (*done, *(move for move in moved if move.name not in names_done))
+
+
+def _obstacle(case: Case, undone: Starts, names: Sequence[str]) -> str:
+    if not all(case.turnarounds[name].timing.allows(undone[name]) for name in names):
+        return "Its own cycle or window rules out the old dates."
+    return next((f"Cannot be undone alone: {fault}" for fault in broken_rules(case, undone)), "")
 
 
 def _linked(case: Case, before: Starts, after: Starts, moved: Sequence[MovedTurnaround]) -> list[list[str]]:

@@ -132,7 +132,8 @@ def _show_other_weeks(session: Session, result: Result, occurrence: Occurrence) 
     run = run_analysis("Pricing other weeks", why_this_week, free, name, occurrence.start, quiet=True)
     why = run.latest
     if not isinstance(why, WhyThisWeek):
-        st.caption(escape(run.error or "What other weeks would cost appears here once the plan has settled."))
+        when = "once the search has ended" if session.solving else "in a moment"
+        st.caption(escape(run.error or f"What other weeks would cost appears here {when}."))
         return
     st.markdown(escape(_option_text(why, week, run.running)))
     chart(move_cost_chart(why, result.case.horizon).properties(height=_CHART_HEIGHT), f"{name} other weeks")
