@@ -1,13 +1,16 @@
 """Uses the installed package as a new user would. Run it with that Python, in an empty folder."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
 import time
 from importlib import metadata
 from pathlib import Path
+from xml.etree import ElementTree
 
+from pptx import Presentation
 from streamlit.testing.v1 import AppTest
 
 import turnaround
@@ -45,6 +48,17 @@ def check_commands() -> None:
     assert json.loads(run("risk", "result.xlsx", "--runs", "10", "--json"))["runs"] == 10
 
 
+def check_programmes() -> None:
+    run("sample", "refiner.xlsx", "--refiner")
+    assert "Converted:" in run("check", "refiner.xlsx")  # So the wheel's definitions of units load.
+    run("template", "jobs.xlsx", "--job-list")
+    printed = run("solve", "jobs.xlsx", "--out", "plan.xlsx", "--deck", "plan.pptx", "--project", "plan.xml")
+    names = {name for name, starts in turnaround.read_workbook("plan.xlsx").schedule.items() if starts}
+    assert names and all(name in printed for name in names)
+    assert len(Presentation("plan.pptx").slides) > 1
+    assert names <= {name.text for name in ElementTree.parse("plan.xml").findall(".//{*}Task/{*}Name")}
+
+
 def check_server() -> None:
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -73,6 +87,7 @@ def check_first_page() -> None:
     assert page.metric, "The first page shows no plan."
 
 
-for check in (check_layout, check_commands, check_server, check_first_page):
+os.environ["TURNAROUND_DATA"] = str(Path("data").resolve())  # Not the user's own, with its stored work.
+for check in (check_layout, check_commands, check_programmes, check_server, check_first_page):
     check()
     print(f"ok: {check.__name__}", flush=True)

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -79,6 +80,33 @@ def test_a_failed_installation_is_explained_and_tried_again(commands, monkeypatc
         with pytest.raises(SystemExit, match="installation failed"):
             run.main([])
     assert not commands
+
+
+def test_a_deep_clone_on_windows_installs_where_no_path_is_too_long(monkeypatch):
+    monkeypatch.delenv("TURNAROUND_VENV", raising=False)
+    monkeypatch.setattr(Path, "home", lambda: Path("/Users/planner"))
+    shallow = Path("/Users/planner/turnaround")
+    deep, other = (shallow / ("OneDrive - Refining and Marketing " * 3) / name for name in "ab")
+    assert run.environment_folder(shallow, windows=True) == shallow / ".venv"
+    assert run.environment_folder(deep, windows=False) == deep / ".venv"
+    assert run.environment_folder(deep, windows=True) != run.environment_folder(other, windows=True)
+    assert len(str(run.environment_folder(deep, windows=True))) <= run.LONGEST_ENVIRONMENT
+    longest = max(len(str(file)) for file in metadata.files("streamlit"))
+    assert run.LONGEST_ENVIRONMENT + len("/Lib/site-packages/") + longest < 260
+
+
+def test_an_old_python_hands_over_to_the_windows_launcher(commands, monkeypatch):
+    monkeypatch.setattr(run.shutil, "which", {"py": "py.exe"}.get)
+    monkeypatch.setattr(run, "succeeds", lambda command: "-3.13" in command)
+    with pytest.raises(SystemExit):  # Only because `hand_over` returns here.
+        run.switch_to_newer_python(["check"])
+    assert commands == [["py.exe", "-3.13", run.__file__, "check"]]
+
+
+def test_the_double_click_file_has_windows_line_ends():
+    text = (ROOT / "run-dashboard.cmd").read_bytes()
+    assert text.isascii()
+    assert text.count(b"\n") == text.count(b"\r\n") > 0
 
 
 def test_the_manuals_way_to_edit_a_workbook_works():

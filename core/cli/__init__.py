@@ -12,7 +12,7 @@ from time import monotonic
 
 from ..errors import AuditError, PlannerError
 from .arguments import parser
-from .terminal import FAULTY_INPUT, INTERRUPTED, OUR_FAULT, tell
+from .terminal import FAULTY_INPUT, INTERRUPTED, OUR_FAULT, never_fail_to_encode, tell
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,12 +27,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(exit.code or 0)
     except PlannerError as error:
         tell(str(error))
+        if questions := getattr(error, "questions", ()):
+            import_module(".reading", __name__).list_questions(questions, tell)
         return OUR_FAULT if isinstance(error, AuditError) else FAULTY_INPUT
     except KeyboardInterrupt:
         tell("Stopped.")
         return INTERRUPTED
-    except BrokenPipeError:
-        return OUR_FAULT
     except Exception as error:
         if os.environ.get("TURNAROUND_DEBUG"):
             raise
@@ -44,12 +44,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 def run() -> None:
     streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, TextIOWrapper)]
     for stream in streams:
-        stream.reconfigure(errors="replace")  # A name in any script must not fail on a narrow console.
+        never_fail_to_encode(stream)
     if os.environ.get("TURNAROUND_DEBUG"):
         logging.basicConfig(format="%(module)s: %(message)s")
         logging.getLogger(__name__.removesuffix(".cli")).setLevel(logging.DEBUG)
     status = main()
-    with suppress(BrokenPipeError):
+    with suppress(OSError):
         for stream in streams:
             stream.flush()
         if threading.active_count() == 1:

@@ -2,14 +2,12 @@
 
 import math
 import re
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..domain.scenario import Block, Outage, Pin
-
-CONTROLS = ("crew", "cycle", "storage", "price", "demand")
+CONTROLS = ("crew", "cycle", "storage", "price", "demand", "feed-price", "budget")
 EXIT_STATUS = (
     "Exit status: 0 with a plan or a clean check; 2 for a faulty workbook or arguments; "
     "3 when no plan exists or none was found in time."
@@ -30,14 +28,21 @@ def parser() -> ArgumentParser:
         return own
 
     _app(command("app", "dashboard", "start the dashboard"))
-    sample = command("sample", "files", "write the sample workbook, a reconstruction of a 31-plant network")
+    sample = command("sample", "files", "write a sample workbook, by default the 31-plant network")
     sample.add_argument("out", type=Path, metavar="OUT.xlsx")
-    sample.add_argument("--small", action="store_true", help="a small network to learn the format from")
+    which = sample.add_mutually_exclusive_group()
+    which.add_argument("--refiner", action="store_true", help="an invented refiner's programme of named jobs")
+    which.add_argument("--small", action="store_true", help="a small network to learn the format from")
     template = command("template", "files", "write a workbook to fill in")
     template.add_argument("out", type=Path, metavar="OUT.xlsx")
-    check = command("check", "files", "list a workbook's faults, or say what was read")
+    template.add_argument(
+        "--job-list", action="store_true", help="only jobs and lost margins, with no network"
+    )
+    check = command("check", "files", "list a workbook's faults and open questions, and say how it was read")
     check.add_argument("workbook", type=Path, metavar="WORKBOOK")
     check.add_argument("--mark", type=Path, metavar="OUT.xlsx", help="write a copy with faulty cells marked")
+    check.add_argument("--tidy", type=Path, metavar="OUT.xlsx", help="write the inputs as they were read")
+    check.set_defaults(quiet=False)
     _solve(command("solve", "solving", "find the most profitable plan"))
     _sweep(command("sweep", "studies", "solve for several values of one control"))
     _risk(command("risk", "studies", "test the plan against overruns, shutdowns and uncertain markets"))
@@ -62,7 +67,11 @@ def _app(command: ArgumentParser) -> None:
 
 def _solve(command: ArgumentParser) -> None:
     _planning(command)
-    command.add_argument("--out", type=Path, metavar="RESULT.xlsx", help="write the result workbook")
+    _exports(command)
+    command.add_argument(
+        "--compare", action=BooleanOptionalAction,
+        help="price the gain over the approved plan, or a stored one (default: unless a bare --json)",
+    )  # fmt: skip
     command.add_argument(
         "--method", choices=("search", "milp"), default="search", help="milp hands HiGHS the whole model"
     )
@@ -72,8 +81,31 @@ def _solve(command: ArgumentParser) -> None:
     )
 
 
+def _answers(command: ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "questions", "`turnaround check` lists those that are open."
+    ).add_argument
+    add(
+        "--answer",
+        type=_answer,
+        action="append",
+        default=[],
+        metavar="QUESTION=ANSWER",
+        help="may be repeated",
+    )
+    add("--likely-answers", action="store_true", help="take the likely answer to the rest, and warn of each")
+
+
+def _exports(command: ArgumentParser) -> None:
+    add = command.add_argument_group("files", "These are written before anything is printed.").add_argument
+    add("--out", type=Path, metavar="RESULT.xlsx", help="the result workbook")
+    add("--deck", type=Path, metavar="OUT.pptx", help="a PowerPoint deck for the meeting")
+    add("--project", type=Path, metavar="OUT.xml", help="the schedule, for Microsoft Project or Primavera P6")
+
+
 def _sweep(command: ArgumentParser) -> None:
-    command.add_argument("--vary", choices=CONTROLS, required=True, help="the control to vary")
+    controls = f"{', '.join(CONTROLS)} or pool:NAME"
+    command.add_argument("--vary", type=_control, required=True, metavar="CONTROL", help=controls)
     command.add_argument("--values", type=_several(_number), required=True, help="such as 80,100,120")
     _study(command)
 
@@ -89,6 +121,7 @@ def _risk(command: ArgumentParser) -> None:
         help="also compare cycle lengths, with failures counted",
     )  # fmt: skip
     _study(command)
+    _exports(command)
 
 
 def _study(command: ArgumentParser) -> None:
@@ -105,24 +138,30 @@ def _planning(command: ArgumentParser) -> None:
     add("--time-limit", type=_seconds, metavar="SECONDS", help="for the whole command")
     add("--effort", choices=("quick", "standard", "thorough"), help="how long to search (standard)")
     add("--seed", type=_whole(0, 2**31 - 1), default=1, metavar="N", help="(%(default)s)")
-    add("--quiet", action="store_true", help="show no progress and no notes")
+    add("--quiet", action="store_true", help="show no progress and no notes; warnings still show")
 
     add = command.add_argument_group(
-        "scenario", "These lie over any settings that the workbook holds."
+        "scenario",
+        "These lie over any settings that the workbook holds. WHEN is a week's number or, given a Start "
+        "date, a date such as 2027-03-08. A PERIOD is 12-14, 2027-06-01..2027-08-31 or 'Q3 2027'.",
     ).add_argument
     add("--crew", type=_number, metavar="N", help="workers in the first pool")
     add("--cycle", type=_whole(1), metavar="WEEKS", help="weeks from one turnaround to the next")
     add("--storage", type=_number, metavar="PCT", help="tank sizes, in per cent of the workbook's")
     add("--price", type=_number, metavar="PCT", help="prices, likewise")
     add("--demand", type=_number, metavar="PCT", help="demand, likewise")
-    add("--only", type=_names, metavar="'TYPE; TYPE'", help="confine --cycle and --storage to these types")
+    add("--feed-price", type=_number, metavar="PCT", help="every Supply Cost, likewise")
+    add("--budget", type=_number, metavar="PCT", help="every budget, likewise")
+    add(
+        "--only", type=_names, metavar="'NAME; NAME'",
+        help="confine --cycle and --storage to these Types, Sites or Kinds",
+    )  # fmt: skip
+    add("--keep-approved", action=BooleanOptionalAction, help="the approved plan: keep every Approved start")
     repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--pool", type=_pool, metavar="POOL=N", help="workers in a named pool", **repeated)
-    add("--pin", type=_pin, metavar="PLANT=WEEK", help="start a turnaround in this week", **repeated)
-    add("--block", type=_block, metavar="[PLANTS=]FROM-TO", help="no turnarounds in these weeks", **repeated)
-    add(
-        "--outage", type=_outage, metavar="PLANT=FROM-TO", help="the plant is down in these weeks", **repeated
-    )
+    add("--pin", type=_pin, metavar="NAME=WHEN", help="start this turnaround in that week", **repeated)
+    add("--block", type=_block, metavar="[NAMES=]PERIOD", help="no turnarounds in these weeks", **repeated)
+    add("--outage", type=_outage, metavar="PLANT=PERIOD", help="the plant is down in these weeks", **repeated)
     add("--fresh", action="store_true", help="ignore the settings and plan that the workbook holds")
 
 
@@ -167,9 +206,13 @@ def _named(text: str, example: str) -> tuple[str, str]:
     return name.strip(), value
 
 
-def _period(text: str) -> tuple[int, int]:
-    first, _, last = text.partition("-")
-    return _whole(1)(first), _whole(1)(last or first)
+def _control(text: str) -> str:
+    control = text.strip().lower().replace("_", "-")
+    if control.startswith("pool:"):
+        return f"pool:{text.partition(':')[2].strip()}"
+    if control not in CONTROLS:
+        raise ArgumentTypeError(f"“{text}” cannot be varied. Choose from {', '.join(CONTROLS)} or pool:NAME")
+    return control
 
 
 def _pool(text: str) -> tuple[str, float]:
@@ -177,16 +220,18 @@ def _pool(text: str) -> tuple[str, float]:
     return name, _number(size)
 
 
-def _pin(text: str) -> Pin:
-    plant, week = _named(text, "North plant=12")
-    return Pin(plant, _whole(1)(week))
+def _answer(text: str) -> tuple[str, str]:
+    return _named(text, "QUESTION=ANSWER")
 
 
-def _block(text: str) -> Block:
-    plants, _, weeks = text.rpartition("=")
-    return Block(*_period(weeks), _names(plants))
+def _pin(text: str) -> tuple[str, str]:
+    return _named(text, "North plant=12")
 
 
-def _outage(text: str) -> Outage:
-    plant, weeks = _named(text, "North plant=12-14")
-    return Outage(plant, *_period(weeks))
+def _block(text: str) -> tuple[tuple[str, ...], str]:
+    names, _, period = text.rpartition("=")
+    return _names(names), period
+
+
+def _outage(text: str) -> tuple[str, str]:
+    return _named(text, "North plant=12-14")

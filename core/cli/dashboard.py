@@ -9,7 +9,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..errors import PlannerError
-from .terminal import SUCCESS, tell
+from .terminal import SUCCESS, say, tell
 
 SCRIPT = Path(__file__).resolve().parents[2] / "app.py"
 USUAL_PORTS = range(8501, 8601)
@@ -30,7 +30,7 @@ def app(options: Namespace) -> int:
         names = names if options.allow_host else ["*"]
     settings += [f"--server.allowedHosts={name}" for name in dict.fromkeys(names)]
     shown = "localhost" if address.is_unspecified else f"[{host}]" if ":" in host else host
-    print(f"Turnaround Planner is starting at http://{shown}:{port} (Ctrl-C stops it).", flush=True)
+    say(f"Turnaround Planner is starting at http://{shown}:{port} (Ctrl-C stops it).")
 
     sys.argv = ["streamlit", "run", str(SCRIPT), *settings]
     runpy.run_module("streamlit", run_name="__main__")

@@ -1,86 +1,61 @@
-"""`turnaround sample`, `template` and `check`, and the handling of files for every command."""
+"""`turnaround sample`, `template` and `check`."""
 
-import shutil
 from argparse import Namespace
-from itertools import count as numbers
-from pathlib import Path
 
-from .. import workbook
+from .. import samples, workbook
 from ..domain.resolve import resolve
-from ..errors import PlannerError
-from ..samples import sample_path
+from ..domain.scenario import Scenario
 from ..wording import count
-from .terminal import SUCCESS, print_table, tell
+from ..workbook.xlsx.package import file_bytes
+from .outputs import check_destination, write
+from .reading import read
+from .terminal import SUCCESS, print_records, say, tell
 
 
 def sample(options: Namespace) -> int:
-    write(options.out, sample_path(options.small).read_bytes())
-    if options.small:
-        print(f"Wrote {options.out}: a small, invented network to learn the format from.")
+    check_destination(options.out)
+    if options.refiner:
+        path = samples.sample_path(refiner=True)
+        what = "an invented refiner's programme, typed in a planner's own units"
+    elif options.small:
+        path = samples.sample_path(small=True)
+        what = "a small, invented network to learn the format from"
     else:
-        print(
-            f"Wrote {options.out}: a reconstruction of a published study's network, not Saudi Aramco's data."
-        )
+        path = samples.sample_path()
+        what = "a reconstruction of a published study's network, not Saudi Aramco's data"
+    write(options.out, path.read_bytes())
+    say(f"Wrote {options.out}: {what}.")
     return SUCCESS
 
 
 def template(options: Namespace) -> int:
-    write(options.out, workbook.template())
-    print(f"Wrote {options.out}. Replace its example with your network, then run `turnaround check` on it.")
+    check_destination(options.out)
+    write(options.out, workbook.template(job_list=True) if options.job_list else workbook.template())
+    own = "jobs" if options.job_list else "network"
+    say(f"Wrote {options.out}. Replace its example with your {own}, then run `turnaround check` on it.")
     return SUCCESS
 
 
 def check(options: Namespace) -> int:
-    if options.mark:
-        check_destination(options.mark)
+    for path in filter(None, [options.mark, options.tidy]):
+        check_destination(path)
     try:
-        reading = read(options.workbook)
+        reading = read(options)
     except workbook.WorkbookError as error:
         if options.mark and any(fault.cell for fault in error.faults):
-            write(options.mark, workbook.mark_faults(options.workbook.read_bytes(), error.faults))
+            write(options.mark, workbook.mark_faults(file_bytes(options.workbook), error.faults))
             tell(f"Wrote {options.mark}, with the faulty cells marked.")
         raise
     case = resolve(reading.network, reading.scenario)
-    print(
+    if options.tidy:
+        scenario = None if reading.schedule is None and reading.scenario == Scenario() else reading.scenario
+        write(options.tidy, workbook.write_workbook(reading.network, scenario, reading.schedule))
+        tell(f"Wrote {options.tidy}, which holds the inputs as they were read.")
+    say(
         f"{options.workbook} has no faults and {count(len(reading.warnings), 'warning')}: "
-        f"{count(len(case.plants), 'plant')} over {count(case.weeks, 'week')}.\n"
+        f"{count(len(case.plants), 'plant')} over {count(case.weeks, 'week')}."
     )
-    print_table(
-        [("Sheet", "Rows"), *((name, f"{rows:,}") for name, rows in reading.tables_read.items())], [1]
+    print_records(
+        [{"Sheet": name, "Rows": f"{rows:,}"} for name, rows in reading.tables_read.items()], ["Rows"]
     )
     return SUCCESS
-
-
-def read(path: Path, quiet: bool = False) -> workbook.Reading:
-    try:
-        reading = workbook.read_workbook(path)
-    except OSError as error:
-        raise PlannerError(f"Could not read {path}: {error.strerror}.") from error
-    for notice in () if quiet else reading.notices:
-        tell(f"Note: {notice}")
-    for warning in reading.warnings:
-        tell(f"Warning: {warning}")
-    return reading
-
-
-def check_destination(path: Path) -> None:
-    """Fails before the work is done rather than after."""
-    if path.is_dir():
-        raise PlannerError(f"{path} is a folder. Name a file, such as {path / 'plan.xlsx'}.")
-    if not path.parent.is_dir():
-        raise PlannerError(f"Could not write {path}: there is no folder {path.parent}.")
-    if path.suffix.lower() != ".xlsx":
-        raise PlannerError(f"{path} would not open as a workbook. Give it a name that ends in .xlsx.")
-
-
-def write(path: Path, data: bytes, keep_old: bool = True) -> None:
-    """`keep_old` sets aside what was there, which may be a workbook that someone has filled in."""
-    check_destination(path)
-    try:
-        if keep_old and path.is_file() and path.read_bytes() not in (data, b""):
-            names = (path.with_stem(f"{path.stem}.old{number}") for number in numbers(1))
-            copy = shutil.copy2(path, next(name for name in names if not name.exists()))
-            tell(f"The earlier {path.name} is kept as {copy}.")
-    except OSError as error:
-        raise PlannerError(f"Could not keep a copy of {path}: {error.strerror}.") from error
-    workbook.save_atomically(path, data)

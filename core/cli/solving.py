@@ -7,71 +7,53 @@ from time import monotonic
 from typing import Any
 
 from .. import planner
-from ..domain.case import Case
 from ..domain.plan import Result
 from ..domain.resolve import resolve
-from ..domain.scenario import Scenario
 from ..errors import ScenarioError
-from ..studies.controls import with_value
-from ..wording import money
+from ..wording import count, money
 from ..workbook import Reading
-from . import files
-from .arguments import CONTROLS
-from .terminal import NO_PLAN, SUCCESS, print_and_tell, print_json, print_table, tell
+from .comparing import Comparisons, as_json, compare, comparisons_due
+from .exporting import Exports
+from .printing import budget_use, figures, print_plan
+from .scenario import read_stored, with_options
+from .terminal import NO_PLAN, SUCCESS, print_json, say, say_and_tell, tell
 from .waiting import Waiter
 
-# Writing a result workbook, on the slow side, so that it ends inside the time limit.
-SECONDS_PER_CELL = 2e-5
+# What is kept back from a time limit, as a share of what is left of it.
+MOST_FOR_FILES = 0.5
+MOST_FOR_COMPARING = 0.2
+COMPARING_SECONDS = 30.0
 
 
 def solve(options: Namespace) -> int:
-    if options.out:
-        files.check_destination(options.out)
-    reading = read_with_scenario(options)
+    exports = Exports(options)
+    stored = read_stored(options)
+    reading = with_options(stored, options)
     if options.fewest_moves and reading.schedule is None:
         raise ScenarioError("--fewest-moves needs a result workbook, which holds the plan to stay near.")
+    case = resolve(reading.network, reading.scenario)
+    comparing = bool(exports.paths or not options.json) if options.compare is None else options.compare
+    due = comparisons_due(case, stored, reading.scenario.keep_approved) if comparing else []
+
     waiter = Waiter(options)
-    if options.out:
-        from ..report.exports.result_workbook import export_result
-
-        case = resolve(reading.network, reading.scenario)
-        waiter.deadline -= min(_cells(case) * SECONDS_PER_CELL, (waiter.left() or 0) / 2)
-    stay_near = reading.schedule if options.fewest_moves else None
-    result = best_plan(
-        reading, options, waiter, method=options.method, stay_near=stay_near, workers=options.workers
-    )
-    status = report(result, options.json)
-    if options.out and result.plan:
-        is_input = options.out.exists() and options.out.samefile(options.workbook)
-        files.write(options.out, export_result(result), keep_old=is_input)
-        tell(f"Wrote {options.out}.")
+    with waiter.keeping_back(exports.seconds(case), MOST_FOR_FILES):
+        with waiter.keeping_back(COMPARING_SECONDS if due else 0, MOST_FOR_COMPARING):
+            stay_near = reading.schedule if options.fewest_moves else None
+            result = best_plan(
+                reading, options, waiter, method=options.method, stay_near=stay_near, workers=options.workers
+            )
+        if result.plan is None:
+            return report(result, reading, options.json)
+        result, comparisons = compare(result, stored, due, options, waiter)
+    status = exports.write(result, waiter, reading.warnings, list(comparisons.values()))
+    report(result, reading, options.json, comparisons)
     return status
-
-
-def read_with_scenario(options: Namespace) -> Reading:
-    """The workbook, with the command's options laid over any scenario that it holds."""
-    reading = files.read(options.workbook, options.quiet)
-    if options.fresh:
-        reading = replace(reading, scenario=Scenario(), schedule=None)
-    stored = reading.scenario
-    if options.crew is not None:
-        stored = with_value(reading.network, stored, "crew", options.crew)
-    given = {name: value for name in (*CONTROLS, "only") if (value := getattr(options, name)) is not None}
-    scenario = replace(
-        stored,
-        pools=(*stored.pools, *options.pool),
-        pins=tuple(dict.fromkeys((*stored.pins, *options.pin))),
-        blocks=tuple(dict.fromkeys((*stored.blocks, *options.block))),
-        outages=tuple(dict.fromkeys((*stored.outages, *options.outage))),
-        **given,
-    )
-    resolve(reading.network, scenario)  # Refuses unknown names now, not from inside a study.
-    return replace(reading, scenario=scenario)
 
 
 def best_plan(reading: Reading, options: Namespace, waiter: Waiter, **choices: Any) -> Result:
     began = monotonic()
-    search = partial(planner.solve, reading.network, reading.scenario, start=reading.schedule, **choices)
+    held = reading.schedule
+    search = partial(planner.solve, reading.network, reading.scenario, start=held, baseline=held, **choices)
     result = waiter.run(search, _progress, effort=options.effort, seed=options.seed, time_limit=waiter.left())
     if result is not None:
         return result
@@ -83,49 +65,34 @@ def best_plan(reading: Reading, options: Namespace, waiter: Waiter, **choices: A
     return replace(best, message=why + found, interrupted=True, seconds=monotonic() - began)
 
 
-def report(result: Result, as_json: bool) -> int:
-    if as_json:
-        remedies = [
-            {"label": remedy.label, "scenario": remedy.scenario.to_dict()} for remedy in result.remedies
-        ]
-        print_json(result.to_dict() | {"scenario": result.scenario.to_dict(), "remedies": remedies})
+def report(result: Result, reading: Reading, in_json: bool, comparisons: Comparisons | None = None) -> int:
+    comparisons = comparisons or {}
+    if in_json:
+        remedies = [{"label": each.label, "scenario": each.scenario.to_dict()} for each in result.remedies]
+        details = {"scenario": result.scenario.to_dict(), "remedies": remedies, "budgets": budget_use(result)}
+        changes = {key: as_json(change) for key, change in comparisons.items()}
+        print_json(result.to_dict() | warnings_entry(reading) | details | changes)
     if result.plan is None:
-        (tell if as_json else print_and_tell)(result.message)
+        (tell if in_json else say_and_tell)(result.message)
         return NO_PLAN
-    if not as_json:
-        _print_plan(result)
+    if not in_json:
+        print_plan(result, comparisons)
+        remind_of_warnings(reading)
     return SUCCESS
 
 
-def _print_plan(result: Result) -> None:
-    case = result.case
-    print(result.message, end="\n\n")
-    rows = [(name, money(value, case.currency), f"{value:,.2f}") for name, value in _figures(result).items()]
-    print_table(rows, right=[1, 2])
-    if result.schedule:
-        print()
-        turnarounds = [
-            (name, case.plant(name).type, str(case.turnarounds[name].duration), ", ".join(map(str, starts)))
-            for name, starts in sorted(result.schedule.items(), key=lambda item: item[1])
-            if starts
-        ]
-        print_table([("Plant", "Type", "Weeks each", "Starts in weeks"), *turnarounds], right=[2])
+def warnings_entry(reading: Reading) -> dict[str, list[str]]:
+    return {"warnings": list(map(str, reading.warnings))}
 
 
-def _figures(result: Result) -> dict[str, float]:
-    figures = {
-        "Profit": result.profit,
-        "Turnaround loss": result.turnaround_loss if result.schedule else None,
-        "Most a better plan could add": None if result.status == "optimal" else result.gap,
-    }
-    return {name: value for name, value in figures.items() if value is not None}
+def remind_of_warnings(reading: Reading) -> None:
+    """By now they have scrolled away, and they are not in a file that the results were sent to."""
+    if reading.warnings:
+        warnings = count(len(reading.warnings), "warning")
+        say(f"\nThe workbook has {warnings}, which may change these figures: see `turnaround check`.")
 
 
 def _progress(result: Result) -> str:
     currency = result.network.settings.currency
-    figures = (f"{name}: {money(value, currency)}." for name, value in _figures(result).items())
-    return " ".join([f"{result.message.rstrip('.…')}.", *figures])
-
-
-def _cells(case: Case) -> int:
-    return case.weeks * sum(map(len, (case.plants, case.feeds, case.legs, case.tanks, case.demands)))
+    parts = (f"{name}: {money(value, currency)}." for name, value in figures(result).items())
+    return " ".join([f"{result.message.rstrip('.…')}.", *parts])

@@ -1,8 +1,9 @@
 """Runs a long calculation under the command's time limit, with progress, and with Ctrl-C as its Stop."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from math import inf
 from threading import Event, Thread
 from time import monotonic
@@ -33,6 +34,16 @@ class Waiter:
 
     def over(self) -> bool:
         return self.stopped.is_set() or monotonic() >= self.deadline
+
+    @contextmanager
+    def keeping_back(self, seconds: float, share: float) -> Iterator[None]:
+        """Brings the deadline forward for the sake of later work, by at most this share of the time left."""
+        deadline = self.deadline
+        self.deadline -= min(seconds, (self.left() or 0) * share)
+        try:
+            yield
+        finally:
+            self.deadline = deadline
 
     def run(self, function: Callable[..., Any], describe: Callable[[Any], str], **arguments: Any) -> Any:
         """The result, or None if the function had to be abandoned.

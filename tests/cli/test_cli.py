@@ -1,7 +1,6 @@
 """The command line: exit statuses, what goes to which stream, and the files that it writes."""
 
 import csv
-import json
 import os
 import signal
 import socket
@@ -9,13 +8,13 @@ import subprocess
 import sys
 import threading
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 import pytest
 from turnaround.core import planner
-from turnaround.core.cli import main, waiting
+from turnaround.core.cli import waiting
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.studies.risk.study import StoppedError
 from turnaround.core.workbook import read_workbook, write_workbook
@@ -35,28 +34,9 @@ NETWORK = priced(
 )
 
 
-@dataclass
-class Run:
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
-
-
-@pytest.fixture
-def turnaround(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("network.xlsx").write_bytes(write_workbook(NETWORK))
-
-    def run(*arguments):
-        finished = Run(main([str(argument) for argument in arguments]), *capsys.readouterr())
-        assert "Traceback" not in finished.err
-        return finished
-
-    return run
+@pytest.fixture(autouse=True)
+def network_file(tmp_path):
+    (tmp_path / "network.xlsx").write_bytes(write_workbook(NETWORK))
 
 
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["workbook"])
@@ -137,6 +117,12 @@ def test_no_plan_is_status_3_with_a_remedy_and_no_file(turnaround):
         ("solve network.xlsx --fewest-moves", "result workbook"),
         ("solve network.xlsx --out absent/plan.xlsx", "no folder"),
         ("solve network.xlsx --out plan.csv", ".xlsx"),
+        ("solve network.xlsx --deck plan.xlsx", ".pptx"),
+        ("solve network.xlsx --project plan.mpp", ".xml"),
+        ("solve network.xlsx --keep-approved", "Approved start"),
+        ("solve network.xlsx --pin North=2027-03-08", "Start date"),
+        ("solve network.xlsx --pin North=soon", "soon"),
+        ("sweep network.xlsx --vary luck --values 1", "feed-price"),
         ("sweep network.xlsx --vary price --values 80,lots", "lots"),
         ("sweep network.xlsx --vary cycle --values 2.5", "whole number"),
         ("risk network.xlsx --runs 0", "--runs"),
@@ -335,10 +321,10 @@ def test_the_dashboard_listens_on_loopback_only(tmp_path):
 def test_streamlit_reads_the_private_settings_from_any_folder(tmp_path):
     code = (
         "import sys; from streamlit import config; from streamlit.web import bootstrap, cli; "
-        "bootstrap.run = lambda *_: print(*map(config.get_option, sys.argv[2:])); "
+        "bootstrap.run_asgi_app = lambda *_: print(*map(config.get_option, sys.argv[2:])); "
         "cli.main(['run', sys.argv[1]])"
     )
     names = ["server.address", "browser.gatherUsageStats", "client.showErrorDetails", "server.maxUploadSize"]
     command = [sys.executable, "-c", code, ROOT / "app.py", *names]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, input="", timeout=120)
     assert run.stdout.split() == ["127.0.0.1", "False", "none", "50"], run.stderr

@@ -101,7 +101,7 @@ def test_a_cluster_gives_the_same_figures_even_when_a_worker_is_killed(dask):
 def test_a_cluster_that_cannot_work_says_why(dask, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(cluster, "WORKERLESS_SECONDS", 1)
-        with pytest.raises(WorkerError, match="has no workers"):
+        with pytest.raises(WorkerError, match=r"has no workers.*--nworkers -1 --nthreads 1"):
             open_executor(dask.address)
     site = dask.installed()
     (site / "turnaround" / "core" / "newer.py").write_text("VERSION = 2")

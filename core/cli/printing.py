@@ -1,0 +1,144 @@
+"""A plan as a planner reads it: by job and date, in the workbook's own units."""
+
+from datetime import date
+from typing import Any
+
+from ..domain.case import Case
+from ..domain.display import duration_unit
+from ..domain.plan import Result, schedule_of
+from ..domain.schedule import Occurrence, Schedule
+from ..report.tables import due_week, in_order, occurrence_days, occurrence_note
+from ..studies.changes.baseline import PlanChange
+from ..studies.changes.moves import start_text
+from ..wording import count, listing, money, quantity
+from .comparing import Comparisons
+from .terminal import print_records, print_table, say
+
+
+def print_plan(result: Result, comparisons: Comparisons) -> None:
+    case = result.case
+    schedule = schedule_of(result)
+    say(f"{result.message}\n")
+    rows = [(name, money(value, case.currency), f"{value:,.2f}") for name, value in figures(result).items()]
+    print_table(rows, right=[1, 2])
+    for change in comparisons.values():
+        _print_change(case, change)
+    if _is_programme(case, schedule):
+        jobs = [_job(case, schedule, each) for each in in_order(schedule)]
+        print_records(jobs, right=["Week", _duration_header(case), "Cost"])
+    else:
+        _print_starts(case, schedule)
+    _print_budgets(result)
+    _print_extra_hires(schedule)
+
+
+def figures(result: Result) -> dict[str, float]:
+    named = {
+        "Profit": result.profit,
+        "Turnaround loss": result.turnaround_loss if result.schedule else None,
+        "Most a better plan could add": None if result.status == "optimal" else result.gap,
+    }
+    return {name: value for name, value in named.items() if value is not None}
+
+
+def budget_use(result: Result) -> list[dict[str, Any]]:
+    if result.plan is None:
+        return []
+    schedule = schedule_of(result)
+    return [
+        {"year": each.year, "applies_to": each.applies_to, "limit": each.limit, "spent": schedule.spent(each)}
+        for each in sorted(result.case.budgets, key=lambda budget: (budget.applies_to, budget.year))
+    ]
+
+
+def _is_programme(case: Case, schedule: Schedule) -> bool:
+    """Whether there is more to say of a turnaround than its plant and its start weeks."""
+    return bool(
+        case.horizon.settings.start_date
+        or any(each.kind or [*each.losses] != [each.name] for each in case.turnarounds.values())
+        or any(each.terms.approved or each.length % 1 for each in case.turnarounds.values())
+        or any(occurrence_note(case, each) for each in schedule.occurrences)
+    )
+
+
+def _print_starts(case: Case, schedule: Schedule) -> None:
+    rows = [
+        {
+            "Plant": name,
+            "Type": case.type_of(name),
+            "Weeks each": str(case.turnarounds[name].duration),
+            "Starts in weeks": ", ".join(map(str, starts)),
+        }
+        for name, starts in sorted(schedule.items(), key=lambda item: item[1])
+        if starts
+    ]
+    print_records(rows, right=["Weeks each"])
+
+
+def _job(case: Case, schedule: Schedule, occurrence: Occurrence) -> dict[str, str]:
+    turnaround = occurrence.turnaround
+    first, last = occurrence_days(case, occurrence) or (None, None)
+    due = due_week(schedule, occurrence)
+    spent = float(occurrence.spending(case).sum())
+    return {
+        "Turnaround": turnaround.name,
+        "Week": "" if occurrence.under_way else str(occurrence.start),
+        "First day": _day(first),
+        "Last day": _day(last),
+        _duration_header(case): quantity(turnaround.length / duration_unit(case).size),
+        "Cost": money(spent, case.currency) if spent else "",
+        "Start by": "" if due is None else start_text(case.horizon, due),
+        "Note": occurrence_note(case, occurrence),
+    }
+
+
+def _duration_header(case: Case) -> str:
+    return duration_unit(case).label.capitalize()
+
+
+def _day(day: date | None) -> str:
+    return f"{day.day:2} {day:%b %Y}" if day else ""
+
+
+def _print_change(case: Case, change: PlanChange) -> None:
+    say(f"\n{change.sentence}")
+    for rule in change.broken:
+        say(f"  - {rule}")
+    moves = [
+        {
+            "Moved": move.name,
+            "From": "" if move.before is None else start_text(case.horizon, move.before),
+            "To": "" if move.after is None else start_text(case.horizon, move.after),
+            "By": move.shift,
+            "Worth": "" if move.worth is None else money(move.worth, case.currency, signed=True),
+            "Note": move.remark,
+        }
+        for move in change.moves
+    ]
+    print_records(moves, right=["Worth"])
+    if change.priced:
+        say("A move's worth is the profit lost by undoing it alone, so the worths need not add up.")
+
+
+def _print_budgets(result: Result) -> None:
+    currency = result.case.currency
+    rows = [
+        {
+            "Budget year": str(use["year"]),
+            "Applies to": listing(use["applies_to"]),
+            "Spent": money(use["spent"], currency),
+            "Limit": money(use["limit"], currency),
+            "Left": money(use["limit"] - use["spent"], currency),
+        }
+        for use in budget_use(result)
+    ]
+    print_records(rows, right=["Spent", "Limit", "Left"])
+
+
+def _print_extra_hires(schedule: Schedule) -> None:
+    rows = [
+        {"Extra hires": pool, "At most": quantity(hired.max()), "In": count(int((hired > 0).sum()), "week")}
+        for pool, hired in schedule.extra_hires.items()
+        if hired.any()
+    ]
+    print_records(rows, right=["At most", "In"])
