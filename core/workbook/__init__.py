@@ -1,7 +1,8 @@
 """Reading, checking and writing network workbooks."""
 
 from .faults import Fault, WorkbookError
-from .reading import Reading, read_workbook
+from .questions import Question
+from .reading import Reading, likely_answers, read_workbook
 from .schedules import read_schedule
 from .write.inputs import add_inputs, write_workbook
 from .write.marking import mark_faults
@@ -10,6 +11,6 @@ from .write.saving import put_text, save_atomically
 from .write.template import template
 
 __all__ = [
-    "Fault", "Reading", "WorkbookError", "add_inputs", "input_tables", "mark_faults", "put_text",
-    "read_schedule", "read_workbook", "save_atomically", "template", "write_workbook",
+    "Fault", "Question", "Reading", "WorkbookError", "add_inputs", "input_tables", "likely_answers",
+    "mark_faults", "put_text", "read_schedule", "read_workbook", "save_atomically", "template", "write_workbook",
 ]  # fmt: skip

@@ -4,11 +4,32 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from operator import itemgetter
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from .columns import Column, Sheet
 from .faults import Fault
+from .units.parsing import says_percent
 from .xlsx.grid import address, shown
+
+# How a column of the user's own gives one of the planner's: both ends of a window for the start or for the
+# whole job, the day by which the job has ended, or the day on which it ends.
+Role = Literal["", "window", "whole window", "finish", "end"]
+
+
+class CellPlace(NamedTuple):
+    """A cell and what it shows: the first three parts of a fault."""
+
+    sheet: str
+    cell: str
+    text: str
+
+
+class UnitNote(NamedTuple):
+    """Prose that may state a unit."""
+
+    place: CellPlace
+    text: str
+    scope: str  # The title of the sheet that it is about; empty for the whole workbook.
 
 
 @dataclass(eq=False)
@@ -17,8 +38,18 @@ class Heading:
 
     column: Column
     position: int
-    percent: bool = False  # Its header says that plain figures are percentages.
+    units: tuple[str, ...] = ()  # As its header, and the rows above and below that, state them.
     row: int | None = None  # Set where the value is in one fixed row, like a month across the top.
+    place: CellPlace | None = None  # Of its header.
+    row_units: dict[int, str] = field(default_factory=dict)  # From a column of units, by row.
+    foreign: bool = False  # It was not written for the planner, so weeks cannot be assumed.
+    role: Role = ""
+    elsewhere: dict[int, tuple[str, int]] = field(default_factory=dict)  # By row, another sheet and its row.
+
+    @property
+    def percent(self) -> bool:
+        """Whether its header says that plain figures are percentages."""
+        return any(map(says_percent, self.units))
 
 
 @dataclass(slots=True, eq=False)
@@ -44,11 +75,15 @@ class RowEntry:
 
     def cell(self, name: str) -> str:
         """The field's cell, or the row's first if the sheet has no such column."""
-        heading = self.headings.get(name) or next(iter(self.headings.values()))
-        return address(heading.row or self.row, heading.position)
+        if (heading := self.headings.get(name) or next(iter(self.headings.values()), None)) is None:
+            return ""
+        _, row = heading.elsewhere.get(self.row, ("", self.row))
+        return address(heading.row or row, heading.position)
 
     def fault(self, name: str, problem: str, remedy: str = "") -> Fault:
-        return Fault(self.title, self.cell(name), shown(self.raw.get(name)), problem, remedy)
+        elsewhere = self.headings[name].elsewhere if name in self.headings else {}
+        title, _ = elsewhere.get(self.row, (self.title, 0))
+        return Fault(title, self.cell(name), shown(self.raw.get(name)), problem, remedy)
 
     def discard(self, name: str) -> None:
         """Keep a value already reported out of later checks."""
@@ -63,6 +98,8 @@ class Tables(defaultdict[Sheet, list[RowEntry]]):
         super().__init__(list)
         # Sheets with rows that could not be read: what seems missing elsewhere may well be in them.
         self.incomplete: set[Sheet] = set()
+        self.notes: list[UnitNote] = []
+        self.new_pools: list[Heading] = []  # Columns that the user says are trades.
 
 
 def grouped(entries: Iterable[RowEntry], keys: Iterable[Column]) -> dict[tuple[Any, ...], list[RowEntry]]:

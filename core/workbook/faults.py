@@ -124,6 +124,13 @@ class Log:
                 (self.error if question.blocking else self.warn)(fault)
         return question.answer or meanwhile or question.likely
 
+    def insist(self, key: str, fault: Fault, text: str, choices: Mapping[str, str], likely: str) -> str:
+        """As `ask`, but while the question is open, every cell that waits for it is a fault."""
+        answer = self.ask(key, fault, text, choices, likely)
+        if key not in self._asked or self._asked[key].answer is None:
+            self.error(fault)
+        return answer
+
     @property
     def questions(self) -> tuple[Question, ...]:
         return tuple(question for question in self._asked.values() if question.answer is None)

@@ -1,29 +1,32 @@
 """From a file to a checked network: find the tables, read their cells, unify names, check, build."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
-from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from ..domain.horizon import Horizon
-from ..domain.network import Network, Settings
+from ..domain.network import Network
 from ..domain.scenario import Scenario
 from ..domain.schedule import Starts
 from .checks.run import check_network, check_tables
 from .columns import Sheet
-from .entries import RowEntry, Tables
-from .faults import Fault, Log
-from .layout.header_rows import fill_merged
-from .layout.settings import checked_settings, settings_entry
-from .layout.sheets import choose_sheets
+from .entries import RowEntry, Tables, UnitNote
+from .faults import Fault, Log, WorkbookError
+from .layout.contents import KnownNames
+from .layout.settings import settings_entry
+from .layout.sheets import Sources, choose_sheets
 from .layout.tables import find_tables
+from .questions import Answers, Question
 from .records import build_network
 from .saved import read_scenario, read_starts
 from .schema import SAVED_SCENARIO, SAVED_SCHEDULE, SETTINGS, TABLES
-from .values.conversion import Converter
+from .values.tables import read_values
 from .xlsx.grid import Grid
 from .xlsx.package import EPOCH, Package, file_bytes
+
+MOST_ROUNDS = 8
 
 
 @dataclass(frozen=True)
@@ -36,26 +39,48 @@ class Reading:
     warnings: tuple[Fault, ...]  # What may not be meant, and its effect on the plan.
     notices: tuple[Fault, ...]  # What was left out or interpreted.
     tables_read: dict[str, int]  # Entries by sheet.
+    conversions: tuple[Fault, ...] = ()  # From the user's units to the model's.
+    questions: tuple[Question, ...] = ()  # Still open. Each is among the warnings too.
+    answered: tuple[Question, ...] = ()
 
 
-def read_workbook(source: bytes | str | Path) -> Reading:
-    """Read and check a workbook. A WorkbookError lists every fault."""
+def read_workbook(source: bytes | str | Path, answers: Answers | None = None) -> Reading:
+    """Read and check a workbook. A WorkbookError lists every fault.
+
+    `answers` are to the questions of an earlier reading or error, by their ids.
+    """
     package = Package(file_bytes(source))
-    log = Log()
-    titles = choose_sheets(package, log)
-    grids = dict(zip(titles, package.grids(titles.values()), strict=True))
-    return read_grids(grids, log, package.epoch)
+    log = Log(answers=answers or {})
+    return _read(choose_sheets(package, log), log, package.epoch, tidy=False)
+
+
+def likely_answers(source: bytes | str | Path, answers: Answers | None = None) -> dict[str, Any]:
+    """These answers, and the likely one to every other question, including those that answers raise."""
+    data = file_bytes(source)
+    given = dict(answers or {})
+    for _ in range(MOST_ROUNDS):
+        try:
+            questions = read_workbook(data, given).questions
+        except WorkbookError as error:
+            questions = error.questions
+        if not questions:
+            break
+        given |= {question.id: question.likely for question in questions}
+    return given
 
 
 def read_grids(grids: Mapping[Sheet, Grid], log: Log, epoch: datetime = EPOCH, tidy: bool = False) -> Reading:
     """In tidy grids every row under the header is an entry, never a note or a total."""
-    for grid in grids.values():
-        fill_merged(grid, log)
-    setup = (
-        settings_entry(grids[SETTINGS], log) if SETTINGS in grids else RowEntry("", 1, {}, {}, {}, ("weeks",))
-    )
-    tables = find_tables(grids, log, tidy)
-    settings = _convert(setup, tables, epoch, log)
+    return _read(Sources(dict(grids)), log, epoch, tidy)
+
+
+def _read(sources: Sources, log: Log, epoch: datetime, tidy: bool) -> Reading:
+    grids = sources.grids
+    notes: list[UnitNote] = []
+    setup = settings_entry(grids.setdefault(SETTINGS, Grid(SETTINGS.title)), KnownNames(grids), notes, log)
+    tables = find_tables(grids, log, tidy, sources.further, sources.foreign)
+    tables.notes += notes + sources.notes
+    settings = read_values(setup, tables, epoch, log, tidy)
     sound = setup["weeks"] and {"start_date", "weeks_per_month"}.isdisjoint(setup.faulty)
     check_tables(tables, Horizon(settings) if sound else None, grids, log)
     log.errors.sort(key=_sheet_order([grid.title for grid in grids.values()]))
@@ -69,23 +94,22 @@ def read_grids(grids: Mapping[Sheet, Grid], log: Log, epoch: datetime = EPOCH, t
     counts = {SETTINGS.title: len(setup.values)} | {
         sheet.title: len(tables[sheet]) for sheet in TABLES if tables[sheet]
     }
+    warnings = log.grouped_warnings(_names(tables) if log.warnings else ())
     return Reading(
-        network, scenario, schedule, tuple(dict.fromkeys(log.warnings)), log.counted_notices(), counts
-    )
+        network, scenario, schedule, warnings, log.counted_notices(), counts,
+        tuple(log.conversions), log.questions, log.answered,
+    )  # fmt: skip
 
 
-def _convert(setup: RowEntry, tables: Tables, epoch: datetime, log: Log) -> Settings:
-    converter = Converter(chain([setup], *tables.values()), epoch, log)
-    dated = {"frozen_until"}  # It may be a date, which the other settings make a week.
-    converter.convert(setup, only=setup.raw.keys() - dated)
-    settings = checked_settings(setup, log)
-    converter.horizon = Horizon(settings)
-    converter.start_is_faulty = "start_date" in setup.faulty
-    converter.convert(setup, only=dated)
-    settings = replace(settings, frozen_until=setup["frozen_until"])
-    for entry in chain(*tables.values()):
-        converter.convert(entry)
-    return settings
+def _names(tables: Tables) -> set[str]:
+    cells = {
+        entry[column.field]
+        for sheet in TABLES
+        for column in sheet.columns
+        if column.names
+        for entry in tables[sheet]
+    }
+    return {name for cell in cells if cell for name in (cell if isinstance(cell, tuple) else [cell])}
 
 
 def _sheet_order(titles: list[str]) -> Callable[[Fault], tuple[int, int, int, str]]:

@@ -31,7 +31,12 @@ def clean(text: str) -> str:
 @lru_cache(maxsize=1 << 14)
 def fold(text: str) -> str:
     """The same for every way of typing one name."""
-    return clean(text).translate(PUNCTUATION | FULL_WIDTH).casefold()
+    return plain_marks(text).casefold()
+
+
+def plain_marks(text: str) -> str:
+    """As `fold`, but keeping the capitals that tell Mt from mt."""
+    return clean(text).translate(PUNCTUATION | FULL_WIDTH)
 
 
 def is_dash(value: object) -> bool:

@@ -2,21 +2,25 @@
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from .. import limits
 from ..columns import Column, Sheet
+from ..entries import CellPlace
 from ..faults import Fault, Log
+from ..schema import SETTING_ROWS
 from ..spelling import fold, is_dash
+from ..units.parsing import is_unit, says_unit
 from ..values.dates import names_month
 from ..values.numbers import parse_figure
-from ..values.units import hints_at_other_unit, is_unit
 from ..xlsx.grid import Cells, Grid, address, is_number, shown
 from ..xlsx.package import too_many_cells
-from .headers import match_header
+from .headers import is_remark, match_header
 
 ROWS_SEARCHED = 100
 WIDEST_TABLE = 5000
+UNIT_LABELS = ("name", "text", "uom", "unit", "units", "unit of measure")
 
 
 def fill_merged(grid: Grid, log: Log) -> None:
@@ -34,6 +38,7 @@ def fill_merged(grid: Grid, log: Log) -> None:
         if bottom > top or is_number(value):
             text = f"Merged cells were read as the same value in each, up to {address(bottom, right)}."
             log.notice(Fault(grid.title, address(top, left), shown(value), text), (grid.title, "merged"))
+    grid.merged.clear()
 
 
 def named_columns(cells: Cells, sheet: Sheet) -> dict[int, Column]:
@@ -59,6 +64,17 @@ def header_row(grid: Grid, sheet: Sheet) -> int | None:
     return best
 
 
+def widest_header_row(grid: Grid) -> int | None:
+    """For a table in the user's own words: the first row of text that is about as wide as the table."""
+    numbers = sorted(grid.rows)[:ROWS_SEARCHED]
+    widest = max((len(grid.rows[number]) for number in numbers), default=0)
+    for number in numbers:
+        texts = {value for value in grid.rows[number].values() if isinstance(value, str)}
+        if len(texts) > max(1, 0.6 * widest) and not all(map(says_unit, texts)):
+            return number
+    return None
+
+
 def heads_figures(grid: Grid, sheet: Sheet) -> bool:
     """Whether the header names any of the table's columns of figures."""
     top = header_row(grid, sheet)
@@ -79,14 +95,22 @@ class Header:
         self.cells = rows[self.row]
         self.above = rows.get(self.row - 1, {})
         self.titles = sorted(number for number in rows if number < self.row)
-        self._note_titles()
         self._join_second_row()
         self.body = sorted(number for number in rows if number > self.row)
         self.units = self._take_units_row()
+        self.units_above = self._units_above()
+        self._note_titles()
 
     def fault(self, position: int, problem: str, remedy: str = "") -> Fault:
         found = shown(self.cells.get(position))
         return Fault(self.grid.title, address(self.row, position), found, problem, remedy)
+
+    def place(self, position: int) -> CellPlace:
+        return CellPlace(self.grid.title, address(self.row, position), shown(self.cells.get(position)))
+
+    def stated_units(self, position: int) -> tuple[str, ...]:
+        """In the rows above and below the header."""
+        return tuple(units[position] for units in (self.units_above, self.units) if position in units)
 
     def label_above(self, position: int) -> Any:
         """The group label over a column, which may stand over the group's first column only."""
@@ -94,16 +118,40 @@ class Header:
             position -= 1
         return self.above.get(position)
 
+    def _units_above(self) -> dict[int, str]:
+        """A lone unit over the first column is a title, which speaks of the whole table."""
+        cells = self.grid.rows[self.titles[-1]] if self.titles and self.titles[-1] >= self.row - 2 else {}
+        named = named_columns(self.cells, self.sheet)
+        units = {at: text for at, text in cells.items() if isinstance(text, str) and says_unit(text)}
+        if len(set(cells.values())) == 1 and min(cells) <= min(self.cells):
+            return {}
+        return {
+            at: text
+            for at, text in units.items()
+            if at in self.cells and not (at in named and named[at].names)
+        }
+
     def _note_titles(self) -> None:
         title = self.grid.title
         for number in self.titles:
-            places = [
-                (title, address(number, at), shown(value)) for at, value in self.grid.rows[number].items()
-            ]
-            self.log.notice(Fault(*places[0], "Left out: it is above the header row."), (title, "title"))
-            if place := next((place for place in places if hints_at_other_unit(place[2])), None):
-                problem = "This speaks of another unit, but the figures below were read as they stand."
-                self.log.warn(Fault(*place, problem, "Check that rates are weekly and nothing is scaled."))
+            cells = self.grid.rows[number]
+            first = min(cells)
+            place = title, address(number, first), shown(cells[first])
+            if self._may_be_input(cells):
+                problem = "Left out: it is above the header row, so it has no effect on the plan."
+                self.log.warn(Fault(*place, problem, "If it is a setting, put it on the Settings sheet."))
+            else:
+                self.log.notice(Fault(*place, "Left out: it is above the header row."), (title, "title"))
+
+    def _may_be_input(self, cells: Cells) -> bool:
+        """A label with a figure beside it, unless it is a banner such as "Version 3"."""
+        label = cells[min(cells)]
+        if not isinstance(label, str) or is_remark(label) or len(cells) > 4:
+            return False
+        if any(is_number(value) and not 1900 < value < 2200 for value in cells.values()):
+            return "total" not in fold(label)
+        dated = any(isinstance(value, date) for value in cells.values())
+        return dated and match_header(label, SETTING_ROWS) is not None
 
     def _new_in(self, number: int) -> Cells:
         """A row's cells, without those merged with the header."""
@@ -120,8 +168,8 @@ class Header:
         months = self.sheet.across and "month" not in {
             c.field for c in named_columns(self.cells, self.sheet).values()
         }
-        # The word "months" under a header is its unit, not the Months column.
-        named = [each for each in named_columns(second, self.sheet).values() if each.kind != "months"]
+        # "Months" or "workers" under a header is its unit, not another column.
+        named = [at for at in named_columns(second, self.sheet) if not says_unit(second[at])]
         headers = (months and sum(map(names_month, second.values())) > 1) or named
         if headers and not self._under_keys(second):
             self.above = self.cells
@@ -134,10 +182,12 @@ class Header:
         if not all(isinstance(text, str) and not parse_figure(text) for text in units.values()):
             return {}
         named = named_columns(self.cells, self.sheet)
-        if not any(is_unit(text) for at, text in units.items() if at not in named or not named[at].names):
+        # Anything in brackets or with a slash is meant as a unit, even one that is not known.
+        over_figures = [text for at, text in units.items() if at not in named or not named[at].names]
+        if not any(is_unit(text) or (text[0] in "([" or "/" in text[1:-1]) for text in over_figures):
             return {}
         if not all(
-            is_unit(text) or fold(text).strip("()[]") in ("name", "text") for text in self._under_keys(units)
+            is_unit(text) or fold(text).strip("()[]:") in UNIT_LABELS for text in self._under_keys(units)
         ):
             return {}
         place = address(self.body.pop(0), min(units))

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ..columns import Column, Sheet
 from ..schema import POOL_MARK, TURNAROUNDS, pool_column
 from ..spelling import clean, fold, is_slip, words
-from ..values.units import is_unit, unit_clash
+from ..units.dimensions import suited
+from ..units.parsing import PLAIN, is_unit, parse_unit
 
 ABBREVIATIONS = {
     "max": "maximum", "min": "minimum", "qty": "quantity", "quant": "quantity", "cap": "capacity",
@@ -19,11 +20,17 @@ ABBREVIATIONS = {
     "inv": "inventory", "disp": "disposal", "disc": "discount", "loc": "location", "short": "shortage",
     "prob": "probability", "yld": "yield", "amt": "amount", "lim": "limit", "of": "", "the": "",
 }  # fmt: skip
+# Anywhere in a header, these say that it is no input.
 REMARK_WORDS = {
-    "note", "comment", "remark", "description", "source", "reference", "ref", "id", "code", "centre",
-    "center", "owner", "old", "previou", "updated", "author", "check", "total", "subtotal", "sum", "average",
-    "avg", "mean", "q", "fy", "ytd",
+    "note", "comment", "remark", "description", "old", "previou", "updated", "unused", "ignore", "ignored",
+    "prepared", "printed", "exported", "issued", "revised", "reviewed", "checked", "modified", "created",
 }  # fmt: skip
+# These do at its end: Cost centre is a label, but Reference price is not.
+LABEL_WORDS = {
+    "source", "reference", "ref", "id", "code", "centre", "center", "owner", "author", "check", "version",
+    "revision", "rev", "contact", "phone", "email", "page", "latitude", "longitude",
+}  # fmt: skip
+TOTAL_WORDS = {"total", "subtotal", "sum", "average", "avg", "mean", "q", "h", "fy", "ytd", "year", "annual"}
 BRACKETS = re.compile(r"[(\[{（][^)\]}）]*[)\]}）]?")
 LONGEST_HEADER = 120
 
@@ -98,8 +105,18 @@ def match_header(text: str, sheet: Sheet) -> Match | None:
             if not is_unit(unit) and known.get(header_key(unit), found)[0] is not column:
                 return None  # Capacity (min) is not Capacity.
             unit = f"{unit} %" if "%" in name and "%" not in unit else unit
-            return Match(column, unit, rank + bool(unit) + 4 * bool(unit_clash(unit, column)))
+            return Match(column, unit, rank + bool(unit) + _remoteness(unit, column))
     return None
+
+
+def _remoteness(unit: str, column: Column) -> int:
+    """Of Capacity (b/d) and Capacity (b/week), the one that needs no converting is read."""
+    stated = parse_unit(unit) or PLAIN
+    if not (column.numeric or column.kind == "crew"):
+        return 0
+    if (taken := suited(stated, column)) is None:
+        return 8
+    return 4 * (taken.scale != 1 or taken.time not in ("", "week") or taken.per_time not in ("", column.per))
 
 
 def pool_spellings(pools: Iterable[str]) -> dict[str, str]:
@@ -124,14 +141,17 @@ def match_pool(text: str, pools: Mapping[str, str]) -> Match | None:
 
 
 def is_remark(text: str) -> bool:
-    return not REMARK_WORDS.isdisjoint(terms(text))
+    """Whether a header is known to be over something that is no input."""
+    said = terms(text)
+    last = terms(BRACKETS.sub(" ", text))[-1:]
+    return not REMARK_WORDS.isdisjoint(said) or not LABEL_WORDS.isdisjoint(last)
 
 
 @lru_cache(maxsize=4096)
 def misspelt_header(text: str, sheet: Sheet) -> Column | None:
     """The column that an unknown header is a slip for."""
     text = clean(text)[:LONGEST_HEADER]
-    if set(terms(text)) <= REMARK_WORDS:
+    if set(terms(text)) <= REMARK_WORDS | LABEL_WORDS | TOTAL_WORDS:
         return None
     for name, _ in _name_and_unit(text):
         key = header_key(name)

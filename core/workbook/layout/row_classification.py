@@ -56,13 +56,14 @@ class RowClassifier:
         self.layout = layout
         self.header = layout.header
         self.uses = uses
-        groups = (layout.headings, *layout.months.values())
+        groups = (layout.headings, *(group.own for group in layout.groups))
         self.columns = {each.position: each.column for headings in groups for each in headings.values()}
         self.keys = [at for at, column in self.columns.items() if column.required and not column.numeric]
         self.labels = [at for at, column in self.columns.items() if at in self.keys or column.kind == "month"]
         self.figures = [at for at, column in self.columns.items() if column.numeric]
         self.sums: dict[int, float] = defaultdict(float)
         self.kept = 0
+        self.left_out: list[int] = []
 
     def data_rows(self) -> Iterator[int]:
         grid = self.layout.grid
@@ -72,8 +73,11 @@ class RowClassifier:
             row = grid.rows[number].items()
             cells = {at: value for at, value in row if at in self.columns and not is_dash(value)}
             if not cells:
+                self.left_out.append(number)
                 continue
             reason = self._reason_to_leave(number, cells)
+            if reason:
+                self.left_out.append(number)
             if reason == DOUBTFUL or (reason and self.layout.sheet is QUOTAS and len(cells) > 1):
                 log.warn(
                     self._fault(number, f"Left out: {reason}.", "If it is an entry, complete or rename it.")
@@ -112,7 +116,9 @@ class RowClassifier:
 
     def _reason_to_leave(self, number: int, cells: Cells) -> str:
         rows = self.layout.grid.rows
-        if self._is_total(rows[number], cells, last=number == self.header.body[-1]):
+        if self._sums_group(number) or self._is_total(
+            rows[number], cells, last=number == self.header.body[-1]
+        ):
             return "it is a total"
         position = min(cells)
         if not isinstance(text := cells[position], str):
@@ -129,6 +135,13 @@ class RowClassifier:
         apart = number - 1 not in rows and self.layout.sheet is not MATERIALS
         section = self.layout.sheet not in WITHOUT_SECTIONS and position == min(self.columns)
         return DOUBTFUL if apart or section else ""
+
+    def _sums_group(self, number: int) -> bool:
+        """Whether it is the row that adds up a group of Excel's outline, whatever its label."""
+        grid = self.layout.grid
+        if number not in grid.summing_rows:
+            return False
+        return max(grid.outline.get(number + step, 0) for step in (-1, 1)) > grid.outline.get(number, 0)
 
     def _is_total(self, row: Cells, cells: Cells, last: bool) -> bool:
         if not self.kept or self.layout.sheet in (RULES, RISK):

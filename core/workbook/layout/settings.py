@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...domain.network import Settings
-from .. import limits
-from ..entries import Heading, RowEntry
+from ..entries import CellPlace, Heading, RowEntry, UnitNote
 from ..faults import Fault, Log, WorkbookError
+from ..questions import IGNORE
 from ..schema import FORMAT_VERSION, SETTING_ROWS, SETTINGS
-from ..values.shown_units import parse_shown_in
-from ..values.units import is_unit, says_percent, unit_clash, unit_remedy
-from ..xlsx.grid import Grid, address, is_number, shown
+from ..units.parsing import says_unit
+from ..units.prose import unit_within
+from ..xlsx.grid import Cells, Grid, address, is_number, shown
+from .contents import KnownNames, content_of
 from .header_rows import header_row, named_columns
-from .headers import is_remark, match_header, misspelt_header, related_columns
+from .headers import Match, is_remark, match_header, misspelt_header, related_columns
+from .likely import likely_column
+from .struck import settle_struck
 from .unknown_columns import column_list
 
 CellPosition = tuple[int, int]
@@ -51,47 +53,97 @@ def _shapes_plan(label: Any) -> bool:
     return bool(match and not match.rank and match.column.kind != "text")
 
 
-def settings_entry(grid: Grid, log: Log) -> RowEntry:
+def settings_entry(grid: Grid, names: KnownNames, notes: list[UnitNote], log: Log) -> RowEntry:
+    """Adds to `notes` whatever else on the sheet may state a unit."""
     entry = RowEntry(grid.title, 1, {}, {})
-    for (label_row, label_at), (row, position) in _pairs(grid):
-        label = grid.rows[label_row].get(label_at)
-        value = grid.rows.get(row, {}).get(position)
-        place = grid.title, address(label_row, label_at), shown(label)
-        match = match_header(shown(label), SETTING_ROWS)
-        if match is None:
-            if value is not None and value != label:
-                _report_unknown(place, value, entry, log)
-            continue
-        name = match.column.field
-        if name in entry.raw:
-            if value is not None and value != entry.raw[name]:
-                problem = f"{match.column.header} is also set in {entry.cell(name)}."
-                log.error(Fault(*place, problem, "Keep one of the two."))
-            continue
-        beside = grid.rows[label_row].get(position + 1) if row == label_row else None
-        unit = f"{match.unit} {beside}" if isinstance(beside, str) and is_unit(beside) else match.unit
-        if clash := unit_clash(unit, match.column):
-            log.error(Fault(*place, clash, unit_remedy(match.column)))
-        elif match.rank:
-            log.notice(Fault(*place, f"Read as the setting “{match.column.header}”."))
-        entry.headings[name] = Heading(match.column, position, says_percent(unit), row)
-        if value is not None:
-            entry.raw[name] = value
+    settle_struck(grid, None, (), log)
+    pairs = list(_pairs(grid))
+    unknown = []
+    for label_cell, value_cell in pairs:
+        label = grid.rows[label_cell[0]].get(label_cell[1])
+        if match := match_header(shown(label), SETTING_ROWS):
+            _take(grid, label_cell, value_cell, match, entry, log)
+        elif grid.rows.get(value_cell[0], {}).get(value_cell[1], label) != label:
+            unknown.append((label_cell, value_cell))
+    for label_cell, value_cell in unknown:
+        value = grid.rows[value_cell[0]][value_cell[1]]
+        place = CellPlace(
+            grid.title, address(*label_cell), shown(grid.rows[label_cell[0]].get(label_cell[1]))
+        )
+        if match := _unknown_setting(place, value, names, entry, log):
+            _take(grid, label_cell, value_cell, match, entry, log)
+        elif isinstance(value, str):
+            notes.append(UnitNote(place, f"{place.text}: {value}", ""))
+    _account_for_the_rest(grid, {cell for pair in pairs for cell in pair}, entry, notes, log)
     _refuse_newer_format(entry)
     return entry
 
 
-def _report_unknown(place: tuple[str, str, str], value: Any, entry: RowEntry, log: Log) -> None:
-    label = place[2]
+def _take(
+    grid: Grid, label: CellPosition, cell: CellPosition, match: Match, entry: RowEntry, log: Log
+) -> None:
+    row, position = cell
+    column = match.column
+    value = grid.rows.get(row, {}).get(position)
+    place = CellPlace(grid.title, address(*label), shown(grid.rows[label[0]].get(label[1])))
+    if column.field in entry.raw:
+        if value is not None and value != entry.raw[column.field]:
+            problem = f"{column.header} is also set in {entry.cell(column.field)}."
+            log.error(Fault(*place, problem, "Keep one of the two."))
+        return
+    if row == label[0]:
+        beside: Cells = {at: each for at, each in grid.rows[row].items() if at not in (label[1], position)}
+    else:
+        beside = {position: grid.rows.get(row + 1, {}).get(position)}
+    units = [match.unit, *(each for each in beside.values() if isinstance(each, str) and says_unit(each))]
+    if match.rank:
+        log.notice(Fault(*place, f"Read as the setting “{column.header}”."))
+    entry.headings[column.field] = Heading(column, position, tuple(filter(None, units)), row, place)
+    if value is not None:
+        entry.raw[column.field] = value
+
+
+def _unknown_setting(
+    place: CellPlace, value: Any, names: KnownNames, entry: RowEntry, log: Log
+) -> Match | None:
+    label = place.text
+    free = [each for each in SETTING_ROWS.columns if each.field not in entry.raw and each.kind != "text"]
     related = [column for column in related_columns(label, SETTING_ROWS) if column.kind != "text"]
-    if column := misspelt_header(label, SETTING_ROWS):
-        log.error(Fault(*place, "There is no such setting.", f"Did you mean “{column.header}”?"))
-        entry.faulty += (column.field,)
-    elif related or (is_number(value) and not is_remark(label)):
+    content = content_of([value], names)
+    if meant := misspelt_header(label, SETTING_ROWS):
+        fault = Fault(*place, "There is no such setting.", f"Did you mean “{meant.header}”?")
+    elif related or (content != "text" and not is_remark(label) and label.casefold() != "date"):
         problem = "Left out: there is no such setting, so it has no effect on the plan."
-        log.warn(Fault(*place, problem, f"The settings are: {column_list(SETTING_ROWS)}."))
+        fault = Fault(*place, problem, f"The settings are: {column_list(SETTING_ROWS)}.")
     else:
         log.notice(Fault(*place, "Left out: there is no such setting."))
+        return None
+    likely = meant or likely_column(label, content, free)
+    columns = {column.header: column for column in (*free, *filter(None, [meant]))}
+    choices = {IGNORE: "None: leave it out"} | {header: header for header in columns}
+    question = f"Which setting is “{label}”?"
+    meanwhile = None if meant else IGNORE
+    answer = log.ask(
+        f"setting:{label}", fault, question, choices, likely.header if likely else IGNORE, meanwhile
+    )
+    return None if answer == IGNORE else Match(columns[answer], unit_within(label), 0)
+
+
+def _account_for_the_rest(
+    grid: Grid, used: set[CellPosition], entry: RowEntry, notes: list[UnitNote], log: Log
+) -> None:
+    """Titles and footnotes, and figures beside the settings, such as a second case."""
+    rows = {heading.row for heading in entry.headings.values()}
+    for row, cells in sorted(grid.rows.items()):
+        for at, value in cells.items():
+            place = CellPlace(grid.title, address(row, at), shown(value))
+            if isinstance(value, str) and row not in rows and len(set(cells.values())) == 1:
+                notes.append(UnitNote(place, value, ""))
+                break
+            numbering = at < min((each.position for each in entry.headings.values()), default=0)
+            if is_number(value) and (row, at) not in used and not numbering:
+                problem = "Left out: only one value of each setting is read."
+                log.warn(Fault(*place, problem, "Put the figure that counts beside the setting's name."))
 
 
 def _refuse_newer_format(entry: RowEntry) -> None:
@@ -104,25 +156,3 @@ def _refuse_newer_format(entry: RowEntry) -> None:
         raise WorkbookError(
             [entry.fault("format_version", problem, "Upgrade Turnaround Planner to open it.")]
         )
-
-
-def checked_settings(entry: RowEntry, log: Log) -> Settings:
-    """With a stand-in for anything faulty, so that the other sheets can still be checked."""
-    if entry.blank("weeks"):
-        cell = entry.cell("weeks") if "weeks" in entry.headings else ""
-        remedy = "Under the headers Setting and Value, give Weeks and the length of the horizon."
-        log.error(Fault(entry.title, cell, "", "The setting Weeks is missing.", remedy))
-    elif (entry["weeks"] or 0) > limits.WEEKS:
-        problem = f"The horizon is beyond the limit of {limits.WEEKS:,} weeks."
-        log.error(entry.fault("weeks", problem, "Plan a shorter horizon."))
-        entry.discard("weeks")
-    if entry["weeks_per_month"] == "calendar" and entry["start_date"] is None:
-        if entry.blank("start_date"):
-            problem = "Calendar months need a Start date."
-            log.error(entry.fault("weeks_per_month", problem, "Add Start date to Settings."))
-        entry.discard("weeks_per_month")
-        entry.discard("start_date")
-    values: dict[str, Any] = {"weeks": 1} | entry.values
-    values.pop("format_version", None)
-    values["shown_in"] = parse_shown_in(values.get("shown_in", ""))
-    return Settings(**values)

@@ -1,40 +1,103 @@
 """Decides which of a workbook's sheets holds which table."""
 
+from dataclasses import dataclass, field
+
 from ..columns import Sheet
+from ..entries import CellPlace, UnitNote
 from ..faults import Fault, Log
-from ..schema import FEEDS, GUIDE_TITLE, MATERIALS, PLANTS, SAVED_SCENARIO, SAVED_SHEETS, SHEETS
+from ..questions import IGNORE
+from ..schema import DEMAND, GUIDE_TITLE, SAVED_SCENARIO, SAVED_SHEETS, SETTINGS, SHEETS, TURNAROUNDS
 from ..spelling import fold, is_slip
-from ..xlsx.grid import Grid
+from ..units.parsing import says_unit
+from ..xlsx.grid import Grid, address, shown
 from ..xlsx.package import Package
-from .header_rows import header_row, heads_figures, named_columns
+from .contents import KnownNames, content_of
+from .header_rows import fill_merged, header_row
 from .headers import alias_list, header_key, terms
+from .other_sheets import PERIOD_LISTS, SheetGuess, guess_sheet, sheet_fit
+from .regions import split_off
 
-CLOSE_FIT = 0.75
-LOOSE_FIT = 0.4
-SET_ASIDE = {"old", "backup", "copy", "draft", "archive", "unused", "note", "previou", "example", "report"}
+SHEET_BY_TITLE = {sheet.title: sheet for sheet in SHEETS}
+FAULT_LIST_TITLE = "Faults to mend"  # The first sheet of a marked workbook.
+# In a sheet's title, these say that it is not to be read.
+SET_ASIDE = {"old", "backup", "archive", "unused", "previou", "example", "ignore", "obsolete"}
+# These say that it is prose, where a date or a figure is no cause for doubt.
+PROSE = {
+    "note",
+    "cover",
+    "readme",
+    "read",
+    "about",
+    "content",
+    "instruction",
+    "help",
+    "revision",
+    "version",
+    "log",
+}
 
 
-def choose_sheets(package: Package, log: Log) -> dict[Sheet, str]:
-    """The title of each table's sheet. Every other sheet is accounted for in the log."""
+@dataclass
+class Sources:
+    """The cells of each table."""
+
+    grids: dict[Sheet, Grid]
+    further: list[tuple[Sheet, Grid]] = field(default_factory=list)  # More rows or columns for a table.
+    foreign: set[str] = field(default_factory=set)  # The titles of sheets that are in the user's own words.
+    notes: list[UnitNote] = field(default_factory=list)
+
+    def add(self, sheet: Sheet, grid: Grid) -> None:
+        if self.grids.setdefault(sheet, grid) is not grid:
+            self.further.append((sheet, grid))
+
+
+def choose_sheets(package: Package, log: Log) -> Sources:
+    """Every sheet that is not read is accounted for in the log."""
+    chosen = _by_title(package, log)
+    others = [
+        title for title in package.paths if title not in (*chosen.values(), GUIDE_TITLE, FAULT_LIST_TITLE)
+    ]
+    reports = _reports(list(package.paths), chosen)
+    for title in list(others):
+        named = _named_like(
+            title, [sheet for sheet in SHEETS if sheet not in chosen], loosely=title not in reports
+        )
+        if named and not _is_slip(title, named) and SET_ASIDE.isdisjoint(terms(title)):
+            if "report" not in terms(title) and sheet_fit(package.peek(title), named):
+                chosen[named] = title
+                log.notice(Fault(title, "", "", f"Read as the {named.title} sheet."))
+    sources = Sources(dict(zip(chosen, package.grids(chosen.values()), strict=True)))
+    for sheet, grid in list(sources.grids.items()):
+        _split(sheet, grid, sources, log)
+    names = KnownNames(sources.grids.copy())
+    for title in others:
+        if title not in chosen.values() and title not in reports:
+            _place(title, package, names, sources, log)
+    for title in sorted(package.hidden.intersection(grid.title for grid in sources.grids.values())):
+        log.notice(Fault(title, "", "", "This sheet is hidden, and was read like the others."))
+    if SETTINGS not in sources.grids:
+        sources.foreign.update(grid.title for grid in sources.grids.values())
+    return sources
+
+
+def _by_title(package: Package, log: Log) -> dict[Sheet, str]:
     chosen: dict[Sheet, str] = {}
     for sheet in (*SHEETS, *SAVED_SHEETS):
         titles = [title for title in package.paths if fold(title) == fold(sheet.title)]
-        if titles := titles or [
-            title for title in package.paths if header_key(title) == header_key(sheet.title)
-        ]:
+        titles = titles or [title for title in package.paths if header_key(title) == header_key(sheet.title)]
+        if titles:
             chosen[sheet] = titles[0]
         for title in titles[1:]:
-            log.error(
-                Fault(title, "", "", f"“{titles[0]}” is also a {sheet.title} sheet.", "Keep one of them.")
-            )
-    is_result = SAVED_SCENARIO in chosen
-    for title in [title for title in package.paths if title not in (*chosen.values(), GUIDE_TITLE)]:
-        named = _named_like(title, [sheet for sheet in SHEETS if sheet not in chosen], loosely=not is_result)
-        if named or not is_result:
-            _place(title, named, package.peek(title), chosen, log)
-    for title in package.hidden.intersection(chosen.values()):
-        log.notice(Fault(title, "", "", "This sheet is hidden, and was read like the others."))
+            problem = f"“{titles[0]}” is also a {sheet.title} sheet."
+            log.error(Fault(title, "", "", problem, "Keep one of them."))
     return chosen
+
+
+def _reports(titles: list[str], chosen: dict[Sheet, str]) -> set[str]:
+    """In a result workbook, the sheets before the inputs are the planner's own report."""
+    if SAVED_SCENARIO not in chosen:
+        return set()
+    return set(titles[: titles.index(chosen.get(SETTINGS, chosen[SAVED_SCENARIO]))])
 
 
 def _is_slip(title: str, sheet: Sheet) -> bool:
@@ -50,42 +113,95 @@ def _named_like(title: str, sheets: list[Sheet], loosely: bool) -> Sheet | None:
     return next((sheet for sheet in sheets if loosely and header_key(sheet.title) in terms(title)), None)
 
 
-def _fit(grid: Grid, sheet: Sheet) -> float:
-    """The share of the header row that is this table's; 0 without its keys or with a single column."""
-    if (top := header_row(grid, sheet)) is None:
-        return 0
-    named = set(named_columns(grid.rows[top], sheet).values())
-    needed = {column for column in sheet.columns if column.required and column.field != sheet.across}
-    return len(named) / len(grid.rows[top]) if len(named) > 1 and needed <= named else 0
+def _split(own: Sheet, grid: Grid, sources: Sources, log: Log) -> None:
+    fill_merged(grid, log)
+    for sheet, part in split_off(grid, own, sources.grids) if own not in SAVED_SHEETS else ():
+        row = header_row(part, sheet) or min(part.rows)
+        place = grid.title, address(row, min(part.rows[row])), shown(part.rows[row][min(part.rows[row])])
+        if sheet not in sources.grids:
+            log.notice(Fault(*place, f"This second table on the sheet was read as {sheet.title}."))
+            sources.add(sheet, part)
+            continue
+        problem = (
+            f"Left out: this second table on the sheet looks like {sheet.title}, which is elsewhere too."
+        )
+        fault = Fault(*place, problem, f"If it counts, move it to “{sources.grids[sheet].title}”.")
+        choices = {IGNORE: "Leave it out"} | (
+            {sheet.title: f"Part of {sheet.title}"} if sheet is not SETTINGS else {}
+        )
+        question = f"What is the table at {fault.cell} on {grid.title}?"
+        if (
+            log.ask(f"table:{grid.title}:{sheet.title}", fault, question, choices, [*choices][-1], IGNORE)
+            != IGNORE
+        ):
+            sources.add(sheet, part)
 
 
-def _lookalike(title: str, named: Sheet | None, grid: Grid, chosen: dict[Sheet, str]) -> tuple[Sheet, float]:
-    """The table that a sheet most likely holds, and how well it fits."""
-    if named and (_fit(grid, named) or (_is_slip(title, named) and header_row(grid, named))):
-        return named, 1
-    # By its headers alone, any list of plants, materials or inputs would pass for one of these.
-    plain = (PLANTS, MATERIALS, FEEDS)
-    candidates = [sheet for sheet in SHEETS if sheet not in plain or heads_figures(grid, sheet)]
-    likest = max(candidates, key=lambda sheet: (_fit(grid, sheet), sheet not in chosen))
-    return likest, _fit(grid, likest)
+def _place(title: str, package: Package, names: KnownNames, sources: Sources, log: Log) -> None:
+    top = package.peek(title)
+    fill_merged(top, Log())
+    words = set(terms(title))
+    if not words.isdisjoint(SET_ASIDE):
+        log.notice(Fault(title, "", "", "Left out: its name sets it aside."))
+        return
+    named = _named_like(title, [sheet for sheet in SHEETS if sheet not in sources.grids], loosely=True)
+    guess = guess_sheet(top, named, sources.grids, names)
+    cells = [value for row in top.rows.values() for value in row.values()]
+    if not guess.table and (content_of(cells, names) == "text" or _is_prose(top, words, names)):
+        log.notice(Fault(title, "", "", "Left out: this is not one of the planner's sheets."))
+    elif (answer := _ask(title, guess, sources, log)) != IGNORE:
+        [grid] = package.grids([title])
+        sheet = PERIOD_LISTS[answer].complete(grid) if answer in PERIOD_LISTS else SHEET_BY_TITLE[answer]
+        if not sheet_fit(top, sheet) and sheet not in sources.grids:
+            sources.foreign.add(title)
+        sources.add(sheet, grid)
+        _split(sheet, grid, sources, log)
+        return
+    for number, row in sorted(top.rows.items()):
+        if texts := list(dict.fromkeys(value for value in row.values() if isinstance(value, str))):
+            place = CellPlace(title, address(number, min(row)), shown(texts[0]))
+            sources.notes += [UnitNote(place, text, "") for text in _sentences(texts)]
 
 
-def _place(title: str, named: Sheet | None, grid: Grid, chosen: dict[Sheet, str], log: Log) -> None:
-    def fault(problem: str, remedy: str = "") -> Fault:
-        return Fault(title, "", "", problem, remedy)
+def _sentences(texts: list[str]) -> list[str]:
+    """On a sheet of units, a row such as Plants, Capacity, b/d."""
+    for position, text in enumerate(texts):
+        if position and says_unit(text):
+            return [f"{' '.join(texts[:position])}: {text}"]
+    return texts
 
-    like, fit = _lookalike(title, named, grid, chosen)
-    doubt = f"Left out, though it looks like a {like.title} table."
-    if fit < (CLOSE_FIT if like in chosen else LOOSE_FIT) or not SET_ASIDE.isdisjoint(terms(title)):
-        log.notice(fault("Left out: this is not one of the planner's sheets."))
-    elif like in chosen:
-        log.warn(fault(doubt, f"Only “{chosen[like]}” was read."))
-    elif fit < CLOSE_FIT:
-        log.warn(fault(doubt, f"Rename it “{like.title}” to have it read."))
+
+def _is_prose(grid: Grid, words: set[str], names: KnownNames) -> bool:
+    """A cover or a log of changes, which names nothing of the network."""
+    texts = (value for row in grid.rows.values() for value in row.values() if isinstance(value, str))
+    return not words.isdisjoint(PROSE) and not any(text in names for text in texts)
+
+
+def _ask(title: str, guess: SheetGuess, sources: Sources, log: Log) -> str:
+    choices = {IGNORE: "None: leave it out"}
+    for sheet in SHEETS:
+        if sheet not in sources.grids:
+            choices[sheet.title] = f"{sheet.title}: {sheet.help.split('. ')[0].rstrip('.').lower()}"
+        elif sheet is not SETTINGS:
+            choices[sheet.title] = f"More of {sheet.title}"
+    choices |= {value: listed.label for value, listed in PERIOD_LISTS.items()}
+    likely = guess.table if guess.table in choices else IGNORE
+    like = SHEET_BY_TITLE.get(likely)
+    unused = "If it is no input, add “unused” to its name."
+    stands_alone = sources.grids.keys().isdisjoint([DEMAND, TURNAROUNDS]) and like in (DEMAND, TURNAROUNDS)
+    blocking = like is not None and (guess.sure or stands_alone)
+    if like and like in sources.grids:
+        problem = f"This looks like part of {like.title}, but only “{sources.grids[like].title}” is read."
+        remedy = f"Move its figures there. {unused}"
+    elif like and blocking:
+        problem = "The planner has no sheet of this name."
+        remedy = f"Did you mean “{like.title}”? Rename it. {unused}"
+    elif like:
+        problem = f"Left out, though it looks like a {like.title} table."
+        remedy = f"Rename it “{like.title}” to have it read. {unused}"
     else:
-        chosen[like] = title
-        if like is named and not _is_slip(title, like):
-            log.notice(fault(f"Read as the {like.title} sheet."))
-        else:
-            remedy = f"Did you mean “{like.title}”? Rename it, or add “unused” to its name to leave it out."
-            log.error(fault("The planner has no sheet of this name.", remedy))
+        problem = "Left out: this is not one of the planner's sheets, so it has no effect on the plan."
+        remedy = f"If it holds inputs, move them to the sheets of the template. {unused}"
+    fault = Fault(title, "", "", problem, remedy)
+    question = f"What does the sheet “{title}” hold?"
+    return log.ask(f"sheet:{title}", fault, question, choices, likely, None if blocking else IGNORE)

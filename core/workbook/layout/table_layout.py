@@ -1,29 +1,26 @@
-"""What each column under a header holds, including months across the top."""
+"""What each column under a header holds."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..columns import Column
 from ..entries import Heading, RowEntry
-from ..schema import MONTH, PLANTS, TURNAROUNDS
+from ..schema import MATERIALS, PLANTS, TURNAROUNDS
 from ..spelling import clean, fold, is_dash
+from ..units.parsing import is_unit, parse_unit, says_unit
 from ..values.dates import names_month
-from ..values.units import is_unit, says_multiple, says_percent, unit_clash, unit_remedy
 from ..xlsx.grid import Cells, address, is_number, shown
+from .across import ColumnGroup, material_groups, month_columns, month_groups
+from .contents import KnownNames, flag_of
 from .header_rows import Header
 from .headers import Match, header_key, is_remark, match_header, match_pool, pool_spellings
-from .unknown_columns import report_stray
+from .unit_columns import attach_units, is_unit_column
+from .unknown_columns import Meaning, StrayColumn
 
 YEAR = Column("Year", "whole", "The year of a month given by name or number.")
-
-
-class MonthColumn(NamedTuple):
-    """A column that holds one month's figures."""
-
-    month: Any
-    year: Any
-    match: Match
+LENGTH_OF_TIME = re.compile(r"\W*(in )?(hour|day|month|year)s?\W*")
 
 
 def _filled(cells: Cells, headings: dict[str, Heading]) -> dict[str, Any]:
@@ -33,68 +30,129 @@ def _filled(cells: Cells, headings: dict[str, Heading]) -> dict[str, Any]:
 class Layout:
     """One sheet's table."""
 
-    def __init__(self, header: Header, pools: Iterable[str] = ()) -> None:
+    def __init__(
+        self, header: Header, names: KnownNames, pools: Iterable[str] = (), foreign: bool = False
+    ) -> None:
         self.pools = pool_spellings(pools)
         self.header = header
+        self.names = names
+        self.foreign = foreign
         self.grid = header.grid
         self.sheet = header.sheet
         self.log = header.log
         self.headings: dict[str, Heading] = {}
-        self.months: dict[tuple[Any, Any], dict[str, Heading]] = {}  # By the month and year that head them.
-        self._rows: dict[int, list[int]] = defaultdict(list)  # The filled rows of each column.
+        self.groups: list[ColumnGroup] = []  # Months or materials across the top.
+        self.unread: list[int] = []  # The columns that were left out.
+        self.switched_off: set[int] = set()
+        self.new_pools: list[Heading] = []  # Columns that the user says are trades.
+        self.rows: dict[int, list[int]] = defaultdict(list)  # The filled rows of each column.
         for number in header.body:
             for position in self.grid.rows[number]:
-                self._rows[position].append(number)
+                self.rows[position].append(number)
         self._assign_columns()
-        self._month_headings = {
-            key: self.headings | own | {"month": self._month_heading(own)} for key, own in self.months.items()
-        }
+        self._group_headings = [self.headings | group.own | group.labels for group in self.groups]
 
     @property
     def missing(self) -> list[Column]:
-        present = {*self.headings, *(name for headings in self.months.values() for name in headings)}
+        present = {*self.headings, *(name for headings in self._group_headings for name in headings)}
         return [column for column in self.sheet.columns if column.required and column.field not in present]
 
+    def values_at(self, position: int) -> list[Any]:
+        return [self.grid.rows[number][position] for number in self.rows.get(position, ())]
+
     def names_under(self, field: str) -> list[str]:
-        rows = self._rows.get(self.headings[field].position, ()) if field in self.headings else ()
-        cells = (self.grid.rows[number][self.headings[field].position] for number in rows)
+        cells = self.values_at(self.headings[field].position) if field in self.headings else []
         return [clean(cell) if isinstance(cell, str) else shown(cell) for cell in cells]
 
     def entries(self, number: int) -> Iterator[RowEntry]:
-        """One row's entry, or one for each of its months across the top."""
+        """One row's entry, or one for each of its months or materials across the top."""
+        if number in self.switched_off:
+            return
         cells = self.grid.rows[number]
         shared = _filled(cells, self.headings)
-        if not self.months or self.sheet.across in shared:
+        if not self.groups or self.sheet.across in shared:
             yield RowEntry(self.grid.title, number, self.headings, shared)
-        for (month, year), headings in self.months.items():
-            if own := {name: value for name, value in _filled(cells, headings).items() if not is_dash(value)}:
-                raw = shared | own | {"month": month} | ({"year": year} if year else {})
-                yield RowEntry(self.grid.title, number, self._month_headings[month, year], raw)
+        for group, headings in zip(self.groups, self._group_headings, strict=True):
+            if own := {
+                name: value for name, value in _filled(cells, group.own).items() if not is_dash(value)
+            }:
+                yield RowEntry(self.grid.title, number, headings, shared | own | group.raw)
 
-    def _month_heading(self, own: dict[str, Heading]) -> Heading:
-        return Heading(MONTH, min(heading.position for heading in own.values()), row=self.header.row)
+    def heading(self, position: int, match: Match) -> Heading:
+        column = match.column
+        units = tuple(filter(None, (match.unit, *self.header.stated_units(position))))
+        if column.kind == "week" and position in self.rows:
+            self._check_week_unit(position, units, column)
+        if match.rank:
+            self.log.notice(self.header.fault(position, f"Read as the column “{column.header}”."))
+        return Heading(column, position, units, place=self.header.place(position), foreign=self.foreign)
+
+    def _check_week_unit(self, position: int, units: tuple[str, ...], column: Column) -> None:
+        """Month 3 or day 40 is not week 3 or 40; a date or a year is clear whatever the header says."""
+        counts = any(is_number(value) and abs(value) < 2000 for value in self.values_at(position))
+        if counts and any(LENGTH_OF_TIME.fullmatch(fold(unit)) for unit in units):
+            remedy = f"Give {column.header} as a week number, a date or a month with its year."
+            self.log.error(self.header.fault(position, "The unit is not weeks.", remedy))
 
     def _assign_columns(self) -> None:
+        matches = self._matches()
+        for position in sorted(matches, key=lambda at: (at not in self.rows, matches[at].rank)):
+            match = matches[position]
+            if (first := self.headings.get(match.column.field)) is None:
+                self.headings[match.column.field] = self.heading(position, match)
+            elif position in self.rows:
+                self._report_second(position, first, tied=match.rank == matches[first.position].rank)
+        unknown = sorted(self.rows.keys() - matches)
+        of_units = [at for at in unknown if is_unit_column(self.header.cells.get(at), self.values_at(at))]
+        across = month_columns(self.header, unknown) if self.sheet.across else {}
+        beside = range(min(across) - 1, max(across) + 2) if across else range(0)
+        unknown = [at for at in unknown if at not in across and at not in of_units]
+        if not across:
+            self.groups = material_groups(self, unknown)
+        spread = {heading.position for group in self.groups for heading in group.own.values()}
+        for position in (at for at in unknown if at not in spread):
+            stray = StrayColumn(self.header, position, self.rows[position], self.names, self.foreign)
+            taken = {*self.headings, *(["month", self.sheet.across] if across else [])}
+            self._assign(position, stray.meaning(taken, beside))
+        self._settle_job_names()
+        self.headings = dict(sorted(self.headings.items(), key=lambda item: not item[1].column.required))
+        if across:
+            self.groups = month_groups(self, across)
+        for position in of_units:
+            attach_units(self, position)
+
+    def _matches(self) -> dict[int, Match]:
         matches = {at: match for at in sorted(self.header.cells) if (match := self._match(at))}
-        if self.sheet is PLANTS and all(match.column.field != "plant" for match in matches.values()):
+        fields = {match.column.field for match in matches.values()}
+        if self.sheet is PLANTS and "plant" not in fields:
             # With no other column of names, Site has always been a name for Plant.
             sites = [at for at, match in matches.items() if match.column.field == "site"]
             matches |= {at: Match(PLANTS.by_field["plant"], "", 2) for at in sites}
-        for position in sorted(matches, key=lambda at: (at not in self._rows, matches[at].rank)):
-            match = matches[position]
-            if (first := self.headings.get(match.column.field)) is None:
-                self.headings[match.column.field] = self._heading(position, match)
-            elif position in self._rows:
-                self._report_second(position, first, tied=match.rank == matches[first.position].rank)
-        unknown = sorted(self._rows.keys() - matches)
-        across = {at: found for at in unknown if self.sheet.across and (found := self._month_column(at))}
-        beside = range(min(across) - 1, max(across) + 2) if across else range(0)
-        for position in unknown:
-            if position not in across:
-                report_stray(self.header, position, self._rows[position], self.headings, beside)
-        self.headings = dict(sorted(self.headings.items(), key=lambda item: not item[1].column.required))
-        if across:
-            self._assign_months(across)
+        return matches
+
+    def _assign(self, position: int, meaning: Meaning) -> None:
+        for column in meaning.columns:
+            heading = self.heading(position, Match(column, "" if meaning.role else meaning.unit, 0))
+            heading.role = meaning.role
+            heading.foreign = not meaning.role and (self.foreign or column.dimension == "time")
+            self.headings[column.field] = heading
+            if column not in self.sheet.columns:
+                self.new_pools.append(heading)
+        if meaning.drops is not None:
+            flags = zip(self.rows[position], map(flag_of, self.values_at(position)), strict=True)
+            self.switched_off.update(number for number, flag in flags if flag is meaning.drops)
+        elif not meaning.columns:
+            self.unread.append(position)
+
+    def _settle_job_names(self) -> None:
+        """A Job column that says Overhaul for several plants gives kinds, not names."""
+        heading = self.headings.get("name")
+        if self.sheet is not TURNAROUNDS or not heading or "kind" in self.headings:
+            return
+        names = [fold(name) for name in self.names_under("name")]
+        if len(set(names)) < len(names) and header_key(self.header.place(heading.position).text) != "name":
+            del self.headings["name"]
+            self.headings["kind"] = self.heading(heading.position, Match(TURNAROUNDS.by_field["kind"], "", 2))
 
     def _match(self, position: int) -> Match | None:
         if not isinstance(text := self.header.cells[position], str):
@@ -104,80 +162,41 @@ class Layout:
         if self.sheet is TURNAROUNDS:
             if match := match_pool(text, self.pools):
                 return match
-            values = [self.grid.rows[number][position] for number in self._rows.get(position, ())]
-            if fold(text) == "turnarounds" and all(map(is_number, values)):
+            if fold(text) == "turnarounds" and all(map(is_number, self.values_at(position))):
                 return Match(TURNAROUNDS.by_field["count"], "", 2)
         if match := match_header(text, self.sheet):
-            return match
+            stated = parse_unit(match.unit)
+            # "Duration unit" over days and weeks gives the unit of Duration.
+            gives_unit = (
+                stated and (stated.measure or "currency" in fold(text)) and self.sheet is not MATERIALS
+            )
+            texts = (isinstance(value, str) and says_unit(value) for value in self.values_at(position))
+            return None if gives_unit and position in self.rows and all(texts) else match
         label = self.header.label_above(position)
         joinable = isinstance(label, str) and not is_unit(text) and not names_month(text)
         return match_header(f"{label} {text}", self.sheet) if joinable else None
 
-    def _heading(self, position: int, match: Match) -> Heading:
-        column = match.column
-        unit = f"{match.unit} {self.header.units.get(position, '')}".strip()
-        if (clash := unit_clash(unit, column)) and position in self._rows:
-            self.log.error(self.header.fault(position, clash, unit_remedy(column)))
-        elif says_multiple(unit):
-            problem = "The figures were read as they stand, without multiplying."
-            remedy = "Use this unit for all of a material's quantities and prices."
-            self.log.warn(self.header.fault(position, problem, remedy))
-        elif match.rank:
-            unit_read = f", in {column.unit}" if unit and column.unit else ""
-            self.log.notice(self.header.fault(position, f"Read as the column “{column.header}”{unit_read}."))
-        return Heading(column, position, says_percent(unit))
-
     def _report_second(self, position: int, first: Heading, tied: bool) -> None:
         other = f"{first.column.header} is also in {address(self.header.row, first.position)}"
-        rows = (self.grid.rows[number] for number in self._rows[position])
+        rows = (self.grid.rows[number] for number in self.rows[position])
         if all(cells[position] == cells.get(first.position) for cells in rows):
             self.log.notice(self.header.fault(position, f"Left out: {other}, with the same values."))
-        elif tied:
-            self.log.error(
-                self.header.fault(position, f"{other}.", "Delete or rename one of the two columns.")
-            )
-        else:
-            report = self.log.notice if is_remark(shown(self.header.cells[position])) else self.log.warn
-            report(self.header.fault(position, f"Left out: {other}, and that column was read."))
-
-    def _month_column(self, position: int) -> MonthColumn | None:
-        """For a header like "Jan", "Price Jan", or "Jan" below "2027" or "Price"."""
-        value = self.header.cells.get(position)
-        label = shown(self.header.label_above(position))
-        year = int(label) if label.isdecimal() and 1900 < int(label) < 2200 else None
-        if names_month(value):
-            usual = Match(self.sheet.by_field[self.sheet.across], "", 0)
-            return MonthColumn(value, year, self._measure(label) or usual)
-        parts = clean(value).replace("_", " ").split() if isinstance(value, str) else []
-        for cut in range(1, min(len(parts), 8)):
-            head = " ".join(parts[:cut])
-            tail = " ".join(parts[cut:])
-            for month, rest in ((head, tail), (tail, head)):
-                if names_month(month) and not month.isdecimal() and (match := self._measure(rest)):
-                    return MonthColumn(month, year, match)
-        return None
-
-    def _measure(self, text: str) -> Match | None:
-        """The column of figures that a label names; a bare unit names the usual one."""
-        named = f"{self.sheet.across} {text}" if is_unit(text) else text
-        return match if (match := match_header(named, self.sheet)) and match.column.numeric else None
-
-    def _assign_months(self, across: dict[int, MonthColumn]) -> None:
-        first = min(across)
-        fault = self.header.fault
-        if "month" in self.headings and self.headings["month"].position in self._rows:
-            problem = "Months stand both across the top and down the Month column."
-            self.log.error(fault(first, problem, "Keep one of the two layouts."))
             return
-        for position, (month, year, (column, unit, _)) in across.items():
-            headings = self.months.setdefault((month, year), {})
-            if column.field in headings:
-                remedy = "Add the year to each, as in Jan 2027, or number the months."
-                self.log.error(fault(position, "This month heads two columns.", remedy))
-            headings[column.field] = self._heading(position, Match(column, unit, 0))
-            text = f"Read as one month's {column.header}."
-            self.log.notice(fault(position, text), (self.grid.title, text))
-        general = self.headings.get(self.sheet.across)
-        if general and general.position in self._rows and self.sheet.across in self.months[across[first][:2]]:
-            problem = "Read as the figure for every month that has none of its own."
-            self.log.warn(fault(general.position, problem, "If it is a total, head it Total."))
+        place = self.header.place(position)
+        if not tied and is_remark(place.text):
+            self.log.notice(self.header.fault(position, f"Left out: {other}, and that column was read."))
+            return
+        if tied:
+            fault = self.header.fault(position, f"{other}.", "Delete or rename one of the two columns.")
+        else:
+            fault = self.header.fault(position, f"Left out: {other}, and that column was read.")
+        earlier = self.header.place(first.position)
+        choices = {
+            "first": f"“{earlier.text}” in {earlier.cell}",
+            "second": f"“{place.text}” in {place.cell}",
+        }
+        key = f"two columns:{self.grid.title}:{earlier.text}:{place.text}"
+        question = f"Which column on {self.grid.title} gives {first.column.header}?"
+        answer = self.log.ask(key, fault, question, choices, "first", None if tied else "first")
+        if answer == "second" and (match := self._match(position)):
+            self.headings[first.column.field] = self.heading(position, match)

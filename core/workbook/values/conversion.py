@@ -2,57 +2,65 @@
 
 import re
 from collections.abc import Callable, Container, Iterable
-from datetime import date, datetime, timedelta
-from math import inf, isfinite
+from datetime import date, datetime
+from math import ceil
 from typing import Any
 
-from ...domain.horizon import MONTH_NAMES, Horizon
+from ...domain.horizon import Horizon
 from .. import limits
 from ..columns import LARGEST_COUNT, Column
 from ..entries import Heading, RowEntry
 from ..faults import Log
 from ..layout.headers import header_key
 from ..spelling import clean, fold, is_dash, offer
-from ..xlsx.grid import Percent, Sum, Unusable, is_number, shown
-from .dates import SERIALS, counted, date_readings, month_of_horizon, month_of_year, months_of_year
-from .locale_inference import habits_of
-from .numbers import parse_figure
-from .units import says_percent, unit_clash, unit_remedy
+from ..xlsx.grid import DoubtfulZero, Revised, Sum, Unusable, shown
+from .cell_error import CellError
+from .column_units import ColumnUnits
+from .dates import counted, months_of_year
+from .figures import FigureReader, whole_number
+from .locale_inference import cells_by_column, habits_of
+from .times import EVERY_MONTH, LATEST_DAY, NoStartDateError, TimeReader
 
 NOT_APPLICABLE = {"n/a", "na", "n.a.", "n.a", "not applicable"}
-NO_LIMIT = {"no limit", "unlimited", "inf", "infinite", "infinity", "∞"}
-EVERY_MONTH = {"all", "every", "all months", "every month", "each month"}
 CHOICE_ALIASES = {"any": "anyweek", "anytime": "anyweek", "endmonth": "monthend", "everyweek": "weekly"}
 EXCEL_ERROR = re.compile(r"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!)")
-FURTHEST_WEEK = 9999
-EARLIEST_DAY = date(1950, 1, 1)
-LATEST_DAY = date(2200, 1, 1)
-
-
-class CellError(Exception):
-    """Its arguments are the problem and the remedy; none if the cause is reported elsewhere."""
+LAYERING = ("from_week", "to_week", "months")
 
 
 class Converter:
     """Reads cells in the light of the whole workbook, which settles decimal marks and the order of dates."""
 
-    def __init__(self, entries: Iterable[RowEntry], epoch: datetime, log: Log) -> None:
-        self.epoch = epoch
+    def __init__(
+        self, entries: Iterable[RowEntry], epoch: datetime, log: Log, own_units: frozenset[str] = frozenset()
+    ) -> None:
         self.log = log
-        self.horizon: Horizon | None = None
         self.start_is_faulty = False
-        self.currency = ""
-        self.locale = habits_of(entries)
-        self._weeks: dict[date, int] = {}
+        cells = cells_by_column(entries)
+        locale = habits_of(cells)
+        self.units = ColumnUnits(cells, own_units, log)
+        self.figures = FigureReader(locale, self.units, log)
+        self.times = TimeReader(locale, epoch, log)
+        self._number = self.figures.number
         self._readers: dict[str, Callable[[Any, Heading], Any]] = {
             "name": self._name, "names": self._names, "text": self._text, "choice": self._choice,
-            "number": self._number, "share": self._share, "whole": self._whole, "week": self._week,
-            "month": self._month, "date": self._start_date, "crew": self._crew,
+            "number": self._number, "share": self._share, "whole": self._whole, "week": self.times.week,
+            "month": self.times.month, "date": self.times.start_date, "crew": self._crew,
             "month length": self._month_length, "months": self._months, "year": self._year,
         }  # fmt: skip
 
+    @property
+    def horizon(self) -> Horizon | None:
+        return self.times.horizon
+
+    @horizon.setter
+    def horizon(self, horizon: Horizon) -> None:
+        self.times.horizon = horizon
+        self.figures.weeks_per_month = horizon.settings.weeks_per_month
+
     def convert(self, entry: RowEntry, only: Container[str] | None = None) -> None:
-        self.entry = entry
+        figures = self.figures
+        times = self.times
+        self.entry = figures.entry = times.entry = entry
         # On Budgets the Year is a value; elsewhere it is part of the Month.
         dates_month = "year" in entry.raw and not (
             "year" in entry.headings and entry.headings["year"].column.kind == "year"
@@ -60,40 +68,110 @@ class Converter:
         for name, raw in entry.raw.items():
             if (name == "year" and dates_month) or (only is not None and name not in only):
                 continue
-            self.field = name
+            self.field = figures.field = times.field = name
             heading = entry.headings[name]
             try:
-                if not self._is_blank(raw, heading.column):
-                    value = self._readers[heading.column.kind](raw, heading)
-                    if value is not None:
+                if type(raw) is float or (raw := self._content(raw, heading.column)) is not None:
+                    read = self._until if heading.role == "end" else self._readers[heading.column.kind]
+                    if (value := read(raw, heading)) is not None:
                         entry.values[name] = value
             except CellError as error:
-                entry.discard(name)
-                if error.args:
-                    self.log.error(entry.fault(name, *error.args))
+                self._report(error)
         if dates_month and entry.blank("month") and not is_dash(entry.raw["year"]):
             entry.discard("month")
             self.log.error(entry.fault("year", "A Year needs a Month beside it.", "Give each month a row."))
+        if entry["duration"]:
+            _settle_length(entry)
+
+    def _report(self, error: CellError) -> None:
+        self.entry.discard(self.field)
+        if isinstance(error, NoStartDateError) and not self.start_is_faulty:
+            self.start_is_faulty = True  # One fault stands for every date in the workbook.
+            problem = "Dates need a Start date, and Settings has none."
+            error = CellError(problem, "Add Start date to Settings, or use numbers.")
+        if error.args:
+            self.log.error(self.entry.fault(self.field, *error.args))
 
     def _notice(self, text: str, kind: str) -> None:
         self.log.notice(self.entry.fault(self.field, text), (self.entry.title, kind))
 
-    def _is_blank(self, raw: Any, column: Column) -> bool:
+    def _content(self, raw: Any, column: Column) -> Any:
+        """None for a cell that stands for a blank."""
         if isinstance(raw, Unusable):
             raise CellError(raw.problem, raw.remedy)
+        if isinstance(raw, DoubtfulZero):
+            return self._zero(raw, column)
         if not isinstance(raw, str):
-            return False
+            return raw
         worded = column.kind in ("name", "names", "text")
+        if is_dash(raw) and column.numeric and self._dash_may_be_zero(column):
+            problem = f"This dash was read as blank, which means {self._blank_means(column)}, not as 0."
+            return self._blank_or_zero("dash", problem, "Enter 0, or clear the cell.", "blank")
         if is_dash(raw) or (not worded and fold(raw) in NOT_APPLICABLE):
             text = f"Read as blank{f', which means {column.default}' if column.default else ''}."
             if "money" in column.unit and not is_dash(raw):  # It may mean "not available" rather than "none".
                 self.log.warn(self.entry.fault(self.field, text, "Enter the figure if there is one."))
             else:
                 self._notice(text, self.field)
-            return True
+            return None
         if not worded and EXCEL_ERROR.fullmatch(raw.strip()):
             raise CellError("This cell holds a spreadsheet error.", "Type the value in.")
-        return False
+        if isinstance(raw, Revised):
+            self._notice("Read without its struck-through part.", "revised")
+        return raw
+
+    def _inherits(self, column: Column) -> bool:
+        raw = self.entry.raw
+        return not column.undated and any(name in raw and not is_dash(raw[name]) for name in LAYERING)
+
+    def _blank_means(self, column: Column) -> str:
+        return "the same as at other times" if self._inherits(column) else column.default or "none"
+
+    def _dash_may_be_zero(self, column: Column) -> bool:
+        """Accountants write 0 as a dash. It matters where a blank would leave a limit as it is, or lift it."""
+        limit = column.dimension in ("rate", "monthly", "amount", "workers", "money rate")
+        return (limit and self._inherits(column)) or (column.unlimited and not column.required)
+
+    def _blank_or_zero(self, topic: str, problem: str, remedy: str, meanwhile: str | None) -> float | None:
+        column = self.entry.headings[self.field].column
+        fault = self.entry.fault(self.field, problem, remedy)
+        choices = {"zero": "0", "blank": f"Blank, which means {self._blank_means(column)}"}
+        layered = self._inherits(column)
+        likely = "zero" if (topic == "dash" and layered) or topic == "link" else "blank"
+        key = f"{topic}:{fault.sheet}:{column.header}{':dated' if layered else ''}"
+        question = f"What does “{fault.found}” mean under {column.header} on {fault.sheet}?"
+        return 0.0 if self.log.ask(key, fault, question, choices, likely, meanwhile) == "zero" else None
+
+    def _zero(self, zero: DoubtfulZero, column: Column) -> float | None:
+        if zero.cause == "not calculated":
+            problem = "This formula was saved as 0 by a program that does not calculate."
+            remedy = (
+                "Open the workbook in Excel or LibreOffice, recalculate and save it, or type the value in."
+            )
+            fault = self.entry.fault(self.field, problem, remedy)
+            key = f"not calculated:{fault.sheet}:{column.header}"
+            question = f"Are the formulas under {column.header} on {fault.sheet} that show 0 really 0?"
+            self.log.insist(key, fault, question, {"zero": "Yes, they are 0"}, "zero")
+            return 0.0
+        if column.default == "0" and not self._inherits(column):
+            return 0.0
+        if zero.cause == "link to a blank":
+            if column.names:
+                return None
+            problem = "This shows 0 because it links to an empty cell, and was read as blank."
+            return self._blank_or_zero("link to a blank", problem, "If 0 is meant, type it in.", "blank")
+        if column.required and not self._inherits(column):
+            return 0.0
+        problem = "This formula was read as 0, but would also show 0 if the cell that it looks up were empty."
+        return self._blank_or_zero("link", problem, "Type 0 in, or clear the cell.", "zero")
+
+    def _until(self, raw: Any, _: Heading) -> float:
+        """A Duration from the day on which a turnaround ends."""
+        first = self.times.day(self.entry.raw.get("approved_start"))
+        last = self.times.day(raw)
+        if first is None or last is None or last < first:
+            raise CellError("An end date needs an earlier start date on its row.", "Enter both as dates.")
+        return ((last - first).days + 1) / 7
 
     def _text(self, raw: Any, _: Heading) -> str:
         return clean(raw) if isinstance(raw, str) else shown(raw)
@@ -119,64 +197,8 @@ class Converter:
         remedy = f"{nearest if nearest.endswith('?') else ''} Use one of: {', '.join(column.choices)}."
         raise CellError(f"This is not a known {column.header.lower()}.", remedy.strip())
 
-    def _number(self, raw: Any, heading: Heading) -> float:
-        column = heading.column
-        if isinstance(raw, str):
-            if fold(raw) in NO_LIMIT:
-                if column.unlimited:
-                    return inf
-                if column.is_quantity:
-                    raise CellError(
-                        f"{column.header} must be a number.", "Enter a figure too large to matter."
-                    )
-            number, percent = self._figure(raw, column)
-        elif is_number(raw):
-            number = float(raw)
-            percent = isinstance(raw, Percent)
-        else:
-            kind = "a date" if isinstance(raw, date) else "TRUE or FALSE"
-            raise CellError(
-                f"{column.header} must be a number, not {kind}.", "Format the cell as a number and retype it."
-            )
-        if percent and column.kind != "share":
-            raise CellError(
-                f"{column.header} is not a percentage.", f"Enter it in {column.unit or 'plain numbers'}."
-            )
-        if heading.percent and column.kind == "share" and not percent and number:
-            if heading not in self.locale.in_hundreds:
-                remedy = f"Write {number:g}% or {number * 100:g}%, whichever is meant."
-                raise CellError("The header says per cent, but the figures look like shares of 1.", remedy)
-            number /= 100
-        if isinstance(raw, str):
-            self._notice(f"Text, read as the number {number:.12g}.", "number")
-        return _in_range(number, column)
-
-    def _figure(self, text: str, column: Column) -> tuple[float, bool]:
-        if not (figure := parse_figure(text)):
-            if text.lstrip().startswith("="):
-                raise CellError("This formula is stored as text.", "Type its value in.")
-            blank = (
-                "" if column.required or not column.default else f", or leave it blank for {column.default}"
-            )
-            raise CellError(f"{column.header} must be a number.", f"Type a figure{blank}.")
-        percent = says_percent(figure.unit)
-        if not percent and (clash := unit_clash(figure.unit, column)):
-            raise CellError(clash, unit_remedy(column))
-        if (number := figure.value(self.locale.decimal_mark)) is None:
-            small, large = sorted(figure.readings.values(), key=abs)
-            problem = (
-                f"This could be {small:g} or {large:.0f}, and the rest of the workbook does not settle it."
-            )
-            raise CellError(problem, "Enter it as a number, not as text.")
-        if len(figure.currency) == 1:
-            self.currency = self.currency or figure.currency
-            if figure.currency != self.currency:
-                problem = f"Money is in {self.currency} elsewhere, and nothing is converted."
-                raise CellError(problem, "Use one currency throughout.")
-        return (float(f"{number / 100:.15g}") if percent else number), percent
-
     def _whole(self, raw: Any, heading: Heading) -> int:
-        return _rounded(self._number(raw, heading), heading.column, LARGEST_COUNT)
+        return whole_number(self._number(raw, heading), heading.column, LARGEST_COUNT)
 
     def _share(self, raw: Any, heading: Heading) -> float | tuple[float, ...]:
         if not (heading.column.profile and isinstance(raw, str) and "+" in raw.strip()[1:]):
@@ -227,112 +249,17 @@ class Converter:
             pass
         raise CellError("This is not a month's length.", "Enter a whole number of weeks, or “calendar”.")
 
-    def _day(self, raw: Any) -> date | None:
-        """None if the cell is no date at all."""
-        if isinstance(raw, str) and (serial := counted(raw, "")) is not None:
-            raw = serial
-        if is_number(raw) and SERIALS.start <= raw < SERIALS.stop:
-            day = (self.epoch + timedelta(days=raw)).date()
-        elif isinstance(raw, str) and (readings := date_readings(raw)):
-            days = sorted(set(readings.values()))
-            order = self.locale.date_order
-            if len(days) > 1 and not order:
-                problem = f"This could be {days[0]:%d %B %Y} or {days[1]:%d %B %Y}."
-                raise CellError(problem, f"Enter it as a date, or year first: {days[0]} or {days[1]}.")
-            day = readings.get(order or "", days[0])
-        else:
-            return raw if isinstance(raw, date) else None
-        self._notice(f"Read as the date {day}.", "date")
-        return day
-
-    def _start_date(self, raw: Any, _: Heading) -> date:
-        if (day := self._day(raw)) is None or not EARLIEST_DAY <= day < LATEST_DAY:
-            raise CellError("This is not a date from 1950 to 2199.", "Enter a date such as 2027-01-04.")
-        return day
-
-    def _dated_horizon(self) -> Horizon:
-        if self.horizon and self.horizon.settings.start_date:
-            return self.horizon
-        if self.start_is_faulty:
-            raise CellError
-        self.start_is_faulty = True  # One fault stands for every date in the workbook.
-        raise CellError(
-            "Dates need a Start date, and Settings has none.", "Add Start date to Settings, or use numbers."
-        )
-
-    def _week(self, raw: Any, heading: Heading) -> int:
-        if day := self._day(raw):
-            if day < EARLIEST_DAY:
-                raise CellError(
-                    "This date is before 1950.", "Check the year, or format the cell as a number."
-                )
-            if day not in self._weeks:
-                week = self._dated_horizon().week_of_date(min(day, LATEST_DAY))
-                self._weeks[day] = max(-FURTHEST_WEEK, min(week, FURTHEST_WEEK))
-            self._notice(f"Read as week {self._weeks[day]}.", "week")
-            return self._weeks[day]
-        number = counted(raw, "week|wk|w") if isinstance(raw, str) else raw
-        if not is_number(number) or isinstance(number, Percent):
-            raise CellError(f"{heading.column.header} must be a week.", "Enter a week number or a date.")
-        return _rounded(number, heading.column, FURTHEST_WEEK)
-
-    def _month(self, raw: Any, heading: Heading) -> int | str | None:
-        if isinstance(raw, str):
-            if fold(raw) in EVERY_MONTH:
-                return None
-            if labelled := month_of_horizon(raw):
-                return self._month_in_year(*labelled)
-        if day := self._day(raw):
-            return self._dated_horizon().month_of_date(day)
-        named = month_of_year(raw) if isinstance(raw, str) else None
-        number = named or (counted(raw, "month|m") if isinstance(raw, str) else raw)
-        if not is_number(number) or not 1 <= number < 1900 or number % 1:
-            raise CellError(
-                "This is not a month.", "Enter a month's name, its number from 1, or a date in it."
-            )
-        if (year := self.entry.raw.get("year")) is not None and not is_dash(year):
-            if (year := counted(shown(year), "year|y")) is None or year < 1:
-                raise CellError(
-                    "The Year on this row is not a year.", "Enter it as 2027, or as 1 for the first."
-                )
-            if number <= 12:
-                return self._month_in_year(year, int(number))
-        return MONTH_NAMES[named - 1] if named else int(number)
-
-    def _month_in_year(self, year: int, month: int) -> int:
-        if year >= 1900:
-            return self._dated_horizon().month_of_date(date(min(year, 9999), month, 1))
-        start = self.horizon.settings.start_date if self.horizon else None
-        if start and start.month > 1:
-            problem = "The horizon does not start in January, so a numbered year is unclear."
-            raise CellError(problem, "Give the year in full, as in 2027.")
-        return (year - 1) * 12 + month
-
 
 def _plain(part: Any) -> Any:
     return float(part) if isinstance(part, str) and part.strip().isdecimal() else part
 
 
-def _in_range(number: float, column: Column) -> float:
-    if column.low <= number <= column.high:
-        return number + 0.0
-    if number < column.low and column.low >= 0:
-        problem = "cannot be negative" if column.low == 0 else f"must be at least {column.low:g}"
-        raise CellError(f"{column.header} {problem}.", f"Enter {column.low:g} or more.")
-    if column.kind == "share" and column.high == 1:
-        example = f"If you mean {number:g} per cent, write {number:g}%." if number <= 100 else "Enter 0 to 1."
-        raise CellError(f"{column.header} is a share, at most 1 (100%).", example)
-    remedy = (
-        "Leave it blank for no limit."
-        if column.unlimited and not column.required
-        else "Check it, or use a larger unit."
-    )
-    raise CellError(f"{column.header} is beyond the limit of {column.high:,.0f}.", remedy)
-
-
-def _rounded(number: float, column: Column, largest: int) -> int:
-    if not isfinite(number) or abs(number) > largest:
-        raise CellError(f"{column.header} is beyond the limit of {largest:,}.", "Check the figure.")
-    if abs(number - round(number)) > 1e-9:
-        raise CellError(f"{column.header} must be a whole number.", "Round it.")
-    return round(number)
+def _settle_length(entry: RowEntry) -> None:
+    # Whole days come out the same however many digits the workbook kept.
+    if abs((days := entry["duration"] * 7) - round(days)) < 1e-9 < days:
+        entry.values["duration"] = round(days) / 7
+    if entry["latest_start"] is not None and entry.headings["latest_start"].role in (
+        "finish",
+        "whole window",
+    ):
+        entry.values["latest_start"] -= ceil(entry["duration"]) - 1

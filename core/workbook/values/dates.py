@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 
 from ...domain.horizon import MONTH_NAMES
@@ -49,19 +49,26 @@ def month_of_horizon(text: str) -> tuple[int, int] | None:
     return (int(match[2]), MONTHS[match[1]]) if match and match[1] in MONTHS else None
 
 
+def year_and_month(text: str) -> tuple[int, int] | None:
+    """In 202705 or 2027M05."""
+    match = re.fullmatch(r"(19[5-9]\d|2[01]\d\d)(?:[- ]?m)?(0[1-9]|1[0-2])", fold(text))
+    return (int(match[1]), int(match[2])) if match else None
+
+
 @lru_cache(maxsize=4096)
 def date_readings(text: str) -> dict[str, date]:
     """The days that the text could mean, under "day first", "month first" or "any" order."""
+    nearly_midnight = bool(re.search(r"[ t](?:23:5[5-9]|11:5[5-9][:.\d]* ?pm)", fold(text)))
     text = TIME.sub("", fold(text))
     if len(text) > 40 or re.search(r"[^\w ,./'-]", text):
         return {}
     parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
     readings = {}
     for order, (year, month, day) in _orders(parts, dotted=text.count(".") == 2).items():
-        with suppress(ValueError):
+        with suppress(ValueError, OverflowError):
             if len(year) in (2, 4) and len(month) <= 2 and len(day) <= 2:
                 century = 0 if len(year) == 4 else 2000 if int(year) < 80 else 1900
-                readings[order] = date(century + int(year), int(month), int(day))
+                readings[order] = date(century + int(year), int(month), int(day)) + timedelta(nearly_midnight)
     return readings
 
 
@@ -103,6 +110,8 @@ def order_by_months(texts: Iterable[str]) -> str | None:
 
 def names_month(value: object) -> bool:
     """Whether a header cell could head one month's column."""
+    if isinstance(value, str | float | int) and year_and_month(str(value).removesuffix(".0")):
+        return True
     if isinstance(value, str):
         if (number := counted(value, "month|m")) is None:
             return bool(month_of_year(value) or month_of_horizon(value) or date_readings(value))

@@ -1,15 +1,19 @@
 """How a workbook writes its numbers and dates, judged from all of its cells."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ..entries import Heading, RowEntry
-from ..xlsx.grid import Percent, is_number
+from ..units.parsing import says_percent
+from ..xlsx.grid import Percent, is_number, shown
 from .dates import date_orders, order_by_months
 from .numbers import decimal_marks, mark_by_size, parse_figure
-from .units import says_percent
+
+# 09/2027, 2027-09 or 202709: a week or a month, and its year.
+WEEK_AND_YEAR = re.compile(r"(\d\d?)[-/. ](20\d\d)|(20\d\d)[-/. ]?(\d\d)|(20\d\d)[-/. ](\d)")
 
 
 @dataclass(frozen=True)
@@ -19,15 +23,19 @@ class Locale:
     decimal_mark: str | None  # None where the workbook does not settle it.
     date_order: str | None
     in_hundreds: set[Heading]  # Columns headed % whose figures go above 1.
+    in_weeks: set[Heading]  # Columns in which 09/2027 is a week, as another such number is above 12.
 
 
-def habits_of(entries: Iterable[RowEntry]) -> Locale:
+def cells_by_column(entries: Iterable[RowEntry]) -> dict[Heading, list[Any]]:
     columns: dict[Heading, list[Any]] = defaultdict(list)
     for entry in entries:
         for name, value in entry.raw.items():
             if name in entry.headings:
                 columns[entry.headings[name]].append(value)
+    return columns
 
+
+def habits_of(columns: Mapping[Heading, list[Any]]) -> Locale:
     def texts(*kinds: str) -> set[str]:
         cells = (value for each, values in columns.items() if each.column.kind in kinds for value in values)
         return {value for value in cells if isinstance(value, str)}
@@ -41,7 +49,17 @@ def habits_of(entries: Iterable[RowEntry]) -> Locale:
         _only(marks) if marks else mark_by_size(quantities),
         _only(orders) if orders else order_by_months(texts("month")),
         {each for each, values in columns.items() if each.percent and max(map(_plain_size, values)) > 1},
+        {
+            each
+            for each, values in columns.items()
+            if each.column.kind == "week" and any(map(_is_week, values))
+        },
     )
+
+
+def _is_week(value: Any) -> bool:
+    pair = WEEK_AND_YEAR.fullmatch(shown(value))
+    return bool(pair and min(map(int, filter(None, pair.groups()))) > 12)
 
 
 def _only(choices: set[str]) -> str | None:

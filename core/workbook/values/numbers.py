@@ -7,14 +7,18 @@ from functools import lru_cache
 from statistics import median
 from typing import Any
 
-from ..spelling import fold
+from ..spelling import plain_marks
+from ..units.parsing import is_unit
+from ..units.vocabulary import CURRENCIES
 from ..xlsx.grid import is_number
-from .units import CURRENCY, is_unit
 
 MARKS = str.maketrans("٫٬٪", ".'%")
+CURRENCY = "|".join(map(re.escape, sorted([*CURRENCIES, "﷼", "¢"], key=len, reverse=True)))
+FOOTNOTE_MARK = re.compile(r"(?<=\d)(?<!\b10) ?[⁰¹²³⁴-⁹†‡*]+$")
 FIGURE = re.compile(
-    rf"'?(?P<sign>[-+])? ?(?P<currency>{CURRENCY})? ?(?P<late_sign>-)?"
-    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:e(?P<exponent>[-+]?\d{1,3}))? ?(?P<unit>\D.*)?"
+    rf"'?(?P<sign>[-+])? ?(?P<currency>{CURRENCY})?(?:(?<=rs)\.)? ?(?P<late_sign>-)?"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?:e(?P<exponent>[-+]?\d{1,3}))? ?(?P<unit>\D.*)?",
+    re.IGNORECASE,
 )
 
 
@@ -31,11 +35,10 @@ STYLES = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 @dataclass(frozen=True)
 class Figure:
-    """A number typed as text: its possible values, and any unit or currency beside it."""
+    """A number typed as text: its possible values, and any words beside it."""
 
     readings: dict[str, float]  # By decimal mark, for each mark under which the text is a number.
     unit: str
-    currency: str
 
     def value(self, decimal_mark: str | None) -> float | None:
         """None if it could be either of two numbers."""
@@ -43,15 +46,26 @@ class Figure:
         return values.pop() if len(values) == 1 else self.readings.get(decimal_mark or "")
 
 
-@lru_cache(maxsize=1 << 14)
 def parse_figure(text: str) -> Figure | None:
-    text = fold(text).translate(MARKS)
+    """None unless the text is one number, with at most a unit."""
+    figure = split_figure(text)
+    return figure if figure and is_unit(figure.unit) else None
+
+
+@lru_cache(maxsize=1 << 14)
+def split_figure(text: str) -> Figure | None:
+    # Only a single space parts thousands: anything wider parts two figures.
+    if re.search(r"\d(?:\s{2,}|[\n\r\t])\d", text):
+        return None
+    text = FOOTNOTE_MARK.sub("", plain_marks(text).translate(MARKS))
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
     if len(text) > 60 or not (match := FIGURE.fullmatch(text)):
         return None
     unit = match["unit"] or ""
-    if not is_unit(unit) or re.search(r"[-+?<>~*=]", unit) or (match["sign"] and match["late_sign"]):
+    if re.search(r"(?<![a-z])-|[+?<>~*=]|^[^/]*(?<![a-z])\d", unit, re.I) or (
+        match["sign"] and match["late_sign"]
+    ):
         return None
     sign = match["sign"] or match["late_sign"] or ""
     readings = {}
@@ -59,9 +73,7 @@ def parse_figure(text: str) -> Figure | None:
         if parts := style.fullmatch(match["digits"]):
             whole = re.sub(r"\D", "", parts[1])
             readings[mark] = float(f"{sign}{whole or 0}.{parts[2] or 0}e{match['exponent'] or 0}")
-    trailing = re.match(CURRENCY, unit)
-    currency = match["currency"] or (trailing[0] if trailing else "")
-    return Figure(readings, unit, currency) if readings else None
+    return Figure(readings, f"{match['currency'] or ''} {unit}".strip()) if readings else None
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:

@@ -34,6 +34,10 @@ class DoubtfulZero(float):
     cause: Literal["link to a blank", "link", "not calculated"]
 
 
+class MonthDate(date):
+    """The first of a month, shown without its day: what Excel makes of a typed "May 2027"."""
+
+
 class Revised(str):
     """What is left of a text without its struck-through part."""
 

@@ -15,6 +15,7 @@ from defusedxml import DefusedXmlException
 from .. import limits
 from ..faults import WorkbookError, refusal
 from .grid import Grid
+from .opening import read_file
 from .parts import Elements, Strings, TextRun
 from .styles import CellStyle, StyleReader
 from .worksheet import SheetReader
@@ -30,11 +31,7 @@ OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 def file_bytes(source: bytes | str | Path) -> bytes:
     if isinstance(source, str | Path):
-        try:
-            with open(source, "rb") as file:
-                source = file.read(limits.FILE_BYTES + 1)
-        except OSError as error:
-            raise refusal(f"Could not open {source!s}: {error.strerror}.", "Check the file's name.") from None
+        source = read_file(source, limits.FILE_BYTES + 1)
     if len(source) > limits.FILE_BYTES:
         raise refusal(f"The file is larger than the limit of {_megabytes(limits.FILE_BYTES)}.", TRIM)
     return bytes(source)

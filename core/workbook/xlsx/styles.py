@@ -16,7 +16,7 @@ FORMAT_PIECE = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*
 class CellStyle(NamedTuple):
     """How a cell shows its value."""
 
-    kind: Literal["plain", "date", "percent"] = "plain"
+    kind: Literal["plain", "date", "month", "percent"] = "plain"
     label: str = ""  # Literal text in the number format.
     divisor: float = 1
     struck: bool = False
@@ -43,7 +43,7 @@ class StyleReader(Elements):
         found = {}
         for position, attributes in enumerate(styles):
             number = int(attributes.get("numFmtId", 0))
-            code = codes.get(number, "yyyy" if number in ASIAN_DATE_FORMATS else "")
+            code = codes.get(number, "yyyy-mm-dd" if number in ASIAN_DATE_FORMATS else "")
             style = _number_style(code)._replace(struck=attributes.get("fontId") in struck)
             if style != CellStyle():
                 found[str(position)] = style
@@ -54,7 +54,8 @@ class StyleReader(Elements):
 def _number_style(code: str) -> CellStyle:
     """From the format's first section, which is that of positive numbers."""
     if is_date_format(code):
-        return CellStyle("date")
+        letters = re.sub(r'"[^"]*"|\[[^\]]*\]|\\.', "", code).lower()
+        return CellStyle("month" if "m" in letters and "y" in letters and "d" not in letters else "date")
     label = ""
     pattern = ""
     for quoted, escaped, currency, plain in FORMAT_PIECE.findall(code):

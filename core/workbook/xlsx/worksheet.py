@@ -7,7 +7,18 @@ from typing import Any
 
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 
-from .grid import LAST_COLUMN, LAST_ROW, DoubtfulZero, Grid, Labelled, Percent, Revised, Sum, Unusable
+from .grid import (
+    LAST_COLUMN,
+    LAST_ROW,
+    DoubtfulZero,
+    Grid,
+    Labelled,
+    MonthDate,
+    Percent,
+    Revised,
+    Sum,
+    Unusable,
+)
 from .parts import Attributes, TextReader, TextRun, local_name, unescaped
 from .styles import CellStyle
 
@@ -202,9 +213,10 @@ class SheetReader(TextReader):
     def _number(self, number: float, style: CellStyle) -> Any:
         if style.kind == "percent":
             return Percent(number)
-        if style.kind == "date" and (number or not LINK.fullmatch(self.formula or "")):
+        if style.kind != "plain" and (number or not LINK.fullmatch(self.formula or "")):
             if 1000 < number < 2_957_000 or number == 2_958_465:
-                return day_of(self.epoch + timedelta(days=min(number, 2_900_000)))
+                day = day_of(self.epoch + timedelta(days=min(number, 2_900_000)))
+                return MonthDate(day.year, day.month, 1) if style.kind == "month" and day.day == 1 else day
             return Unusable(
                 f"{number:g}", "This number is formatted as a date or time.", "Format the cell as a number."
             )

@@ -1,0 +1,109 @@
+"""Reads every cell of the tables, in the order in which their meanings depend on one another."""
+
+from dataclasses import replace
+from datetime import datetime
+from itertools import chain
+from math import ceil
+
+from ...domain.horizon import Horizon
+from ...domain.network import Settings
+from ..entries import CellPlace, Heading, RowEntry, Tables, UnitNote
+from ..faults import Fault, Log
+from ..schema import CREWS, MATERIALS, PLANTS, TURNAROUNDS
+from ..spelling import fold
+from ..units.parsing import parse_unit
+from ..units.sizes import without_dust
+from .conversion import Converter
+from .figures import UnitUse
+from .horizon_settings import check_calendar, month_quantities, read_settings
+from .materials import MaterialUnits, own_labels
+from .monthly_rates import is_rate, to_monthly
+from .unit_summary import list_conversions, one_currency, shown_units
+
+
+def read_values(setup: RowEntry, tables: Tables, epoch: datetime, log: Log, tidy: bool) -> Settings:
+    """Tidy tables hold the model's own figures, so there is nothing to doubt about their units."""
+    converter = Converter(chain([setup], *tables.values()), epoch, log, own_labels(tables))
+    if not tidy:
+        converter.units.apply_notes([*tables.notes, *_labels_as_notes(setup, tables)])
+        converter.units.ask_about_the_rest()
+    settings = read_settings(setup, tables, converter, log)
+    for entry in chain(*tables.values()):
+        converter.convert(entry)
+    uses = list(converter.figures.uses.values())
+    if not tidy:
+        check_calendar(setup, converter, log)
+        rates = {entry for use in uses if is_rate(use) for entry in use.entries}
+        settings = month_quantities(setup, tables, rates, Horizon(settings), log)
+    if uses:
+        settings = _convert_units(setup, tables, uses, settings, log)
+    _add_pools(tables, log)
+    return settings
+
+
+def _labels_as_notes(setup: RowEntry, tables: Tables) -> list[UnitNote]:
+    """A Currency of "$M", or a material's Unit of "kb/d", says more than a label can."""
+    if setup.raw.get("format_version"):
+        return []
+    notes = []
+    for entry, name in ((setup, "currency"), *((entry, "unit") for entry in tables[MATERIALS])):
+        text = entry.raw.get(name)
+        if isinstance(text, str) and (unit := parse_unit(text)) and (unit.per_time or unit.scale != 1):
+            place = CellPlace(entry.title, entry.cell(name), text)
+            notes.append(UnitNote(place, f"in {text if unit.money else f'units per {unit.per_time}'}", ""))
+    return notes
+
+
+def _convert_units(
+    setup: RowEntry, tables: Tables, uses: list[UnitUse], settings: Settings, log: Log
+) -> Settings:
+    materials = MaterialUnits(tables, uses, log)
+    materials.convert()
+    for use in uses:
+        if use.unit.per_time == "job" or (use.unit.workers and use.unit.time):
+            _spread_over_duration(use, log)
+    to_monthly(tables, uses, Horizon(settings))
+    list_conversions(uses, materials, log)
+    currency = one_currency(setup, uses, log)
+    if not settings.currency and currency not in ("$", "USD"):
+        settings = replace(settings, currency=currency)
+    kept = {(unit.kind, unit.material): unit for unit in settings.shown_in}
+    kept |= {(unit.kind, unit.material): unit for unit in shown_units(uses, materials, settings)}
+    return replace(settings, shown_in=tuple(kept.values()))
+
+
+def _spread_over_duration(use: UnitUse, log: Log) -> None:
+    """From a total for the turnaround to a figure for each of its weeks. A part week has its whole crew."""
+    name = use.column.field
+    for entry in (entry for entry in use.entries if name in entry.values):
+        value = entry[name]
+        if not entry["duration"]:
+            problem = "A total for the turnaround needs a Duration on its row."
+            log.error(entry.fault(name, problem, f"Add it, or enter {use.column.unit}."))
+        elif not isinstance(value, tuple):
+            entry.values[name] = without_dust(value / entry["duration"])
+        elif len(value) == 1:
+            entry.values[name] = (without_dust(value[0] / ceil(entry["duration"])),)
+
+
+def _add_pools(tables: Tables, log: Log) -> None:
+    """A column that the user says is a trade needs a row of Crews."""
+    listed = {fold(entry["pool"] or "") for entry in tables[CREWS]}
+    jobs = [*tables[TURNAROUNDS], *tables[PLANTS]]
+    needed = [(heading.column.header, heading) for heading in tables.new_pools]
+    unpooled = next((entry for entry in jobs if entry["crew"] and not entry["crew_pool"]), None)
+    if needed and unpooled and not listed:
+        needed.insert(0, ("Crew", unpooled.headings["crew"]))  # Or it would draw on the first trade.
+    for pool, heading in needed:
+        if fold(pool) in listed or heading.place is None:
+            continue
+        everyone = ceil(sum(max(entry[heading.column.field] or [0]) for entry in jobs)) or 1
+        fault = Fault(
+            *heading.place, f"The number of {pool} at hand is not given.", "Add them to a Crews sheet."
+        )
+        question = f"How many {pool} are at hand in any week? With {everyone:,}, every job could run at once."
+        size = float(log.ask(f"pool size:{pool}", fault, question, "number", str(everyone)))
+        values = {"pool": pool, "size": size}
+        headings = {name: Heading(CREWS.by_field[name], heading.position) for name in values}
+        row = int(heading.place.cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ"))
+        tables[CREWS].append(RowEntry(heading.place.sheet, row, headings, dict(values), values))
