@@ -18,8 +18,8 @@ Content = Literal["figures", "dates", "ranges", "flags", "names", "text"]
 
 # fmt: off
 YES = frozenset([
-    "yes", "y", "true", "on", "x", "✓", "✔", "active", "open", "in service", "in use", "available", "operating",
-    "running", "included", "include", "enabled", "approved", "planned", "confirmed", "firm",
+    "yes", "y", "true", "on", "x", "✓", "✔", "active", "open", "in service", "in use", "available", 
+    "operating", "running", "included", "include", "enabled", "approved", "planned", "confirmed", "firm",
 ])
 NO = frozenset([
     "no", "n", "false", "off", "✗", "✘", "inactive", "closed", "out of service", "unavailable", "mothballed",

@@ -13,7 +13,8 @@ SUGGESTIVE = {
     "plant": "unit; process unit; asset; equipment; train",
     "name": "title; task; activity; event; scope; work; project; description; shutdown; outage",
     "kind": "type; category; class",
-    "margin": "lost profit; lost revenue; lost production; loss; opportunity; lpo; profit; ebitda; downtime cost",
+    "margin": "lost profit; lost revenue; lost production; loss; opportunity; lpo; profit; "
+              "ebitda; downtime cost",
     "duration": "day; week; hour; downtime; outage; down; elapsed; span",
     "last_turnaround": "last; previous; prior; last done; last start; last start date",
     "latest_start": "due; due date; deadline; no later; expiry; expire; must; limit date; by; window close; "

@@ -1,5 +1,6 @@
 """Decides which of a workbook's sheets holds which table."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..columns import Sheet
@@ -58,14 +59,14 @@ def choose_sheets(package: Package, log: Log) -> Sources:
         title for title in package.paths if title not in (*chosen.values(), GUIDE_TITLE, FAULT_LIST_TITLE)
     ]
     reports = _reports(list(package.paths), chosen)
-    for title in list(others):
+    for title in others:
         named = _named_like(
             title, [sheet for sheet in SHEETS if sheet not in chosen], loosely=title not in reports
         )
-        if named and not _is_slip(title, named) and SET_ASIDE.isdisjoint(terms(title)):
-            if "report" not in terms(title) and sheet_fit(package.peek(title), named):
-                chosen[named] = title
-                log.notice(Fault(title, "", "", f"Read as the {named.title} sheet."))
+        spare = "report" in terms(title) or not SET_ASIDE.isdisjoint(terms(title))
+        if named and not spare and not _is_slip(title, named) and sheet_fit(package.peek(title), named):
+            chosen[named] = title
+            log.notice(Fault(title, "", "", f"Read as the {named.title} sheet."))
     sources = Sources(dict(zip(chosen, package.grids(chosen.values()), strict=True)))
     for sheet, grid in list(sources.grids.items()):
         _split(sheet, grid, sources, log)
@@ -75,7 +76,7 @@ def choose_sheets(package: Package, log: Log) -> Sources:
             _place(title, package, names, sources, log)
     for title in sorted(package.hidden.intersection(grid.title for grid in sources.grids.values())):
         log.notice(Fault(title, "", "", "This sheet is hidden, and was read like the others."))
-    if SETTINGS not in sources.grids:
+    if sources.grids.keys().isdisjoint([SETTINGS, DEMAND]):
         sources.foreign.update(grid.title for grid in sources.grids.values())
     return sources
 
@@ -149,6 +150,7 @@ def _place(title: str, package: Package, names: KnownNames, sources: Sources, lo
     cells = [value for row in top.rows.values() for value in row.values()]
     if not guess.table and (content_of(cells, names) == "text" or _is_prose(top, words, names)):
         log.notice(Fault(title, "", "", "Left out: this is not one of the planner's sheets."))
+        sources.notes += _notes(top)
     elif (answer := _ask(title, guess, sources, log)) != IGNORE:
         [grid] = package.grids([title])
         sheet = PERIOD_LISTS[answer].complete(grid) if answer in PERIOD_LISTS else SHEET_BY_TITLE[answer]
@@ -156,11 +158,13 @@ def _place(title: str, package: Package, names: KnownNames, sources: Sources, lo
             sources.foreign.add(title)
         sources.add(sheet, grid)
         _split(sheet, grid, sources, log)
-        return
-    for number, row in sorted(top.rows.items()):
+
+
+def _notes(grid: Grid) -> Iterator[UnitNote]:
+    for number, row in sorted(grid.rows.items()):
         if texts := list(dict.fromkeys(value for value in row.values() if isinstance(value, str))):
-            place = CellPlace(title, address(number, min(row)), shown(texts[0]))
-            sources.notes += [UnitNote(place, text, "") for text in _sentences(texts)]
+            place = CellPlace(grid.title, address(number, min(row)), shown(texts[0]))
+            yield from (UnitNote(place, text, "") for text in _sentences(texts))
 
 
 def _sentences(texts: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Cells that are struck through, and ditto marks."""
 
 from collections.abc import Container
+from itertools import pairwise
 
 from ...wording import listing
 from ..faults import Fault, Log
@@ -72,7 +73,7 @@ def _remove(grid: Grid, number: int, position: int) -> None:
 
 
 def fill_dittos(grid: Grid, body: list[int], log: Log) -> None:
-    for above, number in zip(body, body[1:], strict=False):
+    for above, number in pairwise(body):
         cells = grid.rows[number]
         if DITTO_MARKS.isdisjoint(cells.values()):
             continue

@@ -110,7 +110,7 @@ class FigureReader:
             raise CellError(f"{column.header} must be a number, not {kind}.", remedy)
         if (figure := split_figure(raw)) and parse_unit(figure.unit, self.units.own):
             number = self._value(figure)
-            if not figure.unit:
+            if not figure.unit and raw is self.entry.raw[self.field]:
                 text = f"Text, read as the number {number:.12g}."
                 self.log.notice(self._fault(text, ""), (self.entry.title, "number"))
             return number, figure.unit
