@@ -91,7 +91,9 @@ def slider_value(tab, label):
 
 
 def headline(tab):
-    return tab.locator(".st-key-headline").inner_text()
+    figures = tab.locator(".st-key-headline")
+    figures.get_by_test_id("stMetricValue").first.wait_for()  # Their code loads after the captions'.
+    return figures.inner_text()
 
 
 def await_run(tab):
