@@ -9,12 +9,14 @@ from openpyxl import Workbook
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from ..domain.network import Network
-from .columns import Sheet
+from .columns import Column, Sheet
 from .faults import Fault, Log, WorkbookError
 from .reading import read_grids
-from .schema import SETTINGS, SHEETS
+from .schema import CREWS, SETTING_ROWS, SETTINGS, SHEETS, TURNAROUNDS, pool_column
+from .spelling import clean, fold
 from .write.inputs import add_input_table, to_bytes
-from .write.rows import sheet_rows, table_frame
+from .write.rows import headed_pool, table_frame
+from .write.user_units import user_tables
 from .xlsx.grid import Grid, shown
 
 SHEET_BY_TITLE = {sheet.title: sheet for sheet in SHEETS}
@@ -57,8 +59,9 @@ class Draft:
 
     def __init__(self, network: Network) -> None:
         self.tables: dict[str, SheetCells] = {}
-        for sheet in SHEETS:
-            columns, rows = sheet_rows(network, sheet, every_column=True)
+        self._columns: dict[str, list[Column]] = {}
+        for sheet, (columns, rows) in user_tables(network, every_column=True).items():
+            self._columns[sheet.title] = columns
             headers = [column.header for column in columns]
             numbered = enumerate(rows, 2)
             self.tables[sheet.title] = {
@@ -71,6 +74,24 @@ class Draft:
     def changes(self) -> list[CellChange]:
         """Oldest first."""
         return [change for edit in self._edits for change in edit.changes]
+
+    def columns(self, title: str) -> list[Column]:
+        """Turnarounds has one for each pool that Crews now lists, and keeps any other that it has had."""
+        known = self._columns[title]
+        if title == TURNAROUNDS.title:
+            pools = (clean(shown(cells.get("Pool"))) for cells in self.tables[CREWS.title].values())
+            taken = {fold(column.field) for column in known}
+            added = {fold(column.field): column for column in map(headed_pool, filter(None, pools))}
+            known += [column for field, column in added.items() if field not in taken]
+            filled = set().union(*self.tables[title].values())
+            return [
+                column
+                for column in known
+                if column.field in TURNAROUNDS.by_field
+                or fold(column.field) in added
+                or column.header in filled
+            ]
+        return known
 
     def next_row(self, title: str) -> int:
         return max(self.tables[title], default=1) + 1
@@ -90,9 +111,13 @@ class Draft:
         sheet = SHEET_BY_TITLE[title]
         before = self.tables[title]
         after = {number: cells for number in sorted(table) if (cells := _filled(table[number]))}
-        if unknown := set().union(*after.values()) - {column.header for column in sheet.columns}:
+        headers = {column.header for column in (*self.columns(title), *self._columns[title])}
+        unknown = set().union(*after.values()) - headers
+        if unknown and sheet is not TURNAROUNDS:
             raise KeyError(f"{title} has no column {min(unknown)}.")
-        if changes := tuple(_changes(sheet, before, after)):
+        # On Turnarounds any other header is a pool's, which Crews may come to list.
+        self._columns[title] += [replace(pool_column(header), header=header) for header in sorted(unknown)]
+        if changes := tuple(_changes(sheet, self._columns[title], before, after)):
             self._edits.append(_Edit(title, before, changes))
             self.tables[title] = after
             self._verdict = None
@@ -123,20 +148,22 @@ class Draft:
         table = {
             number: cells
             for number, cells in self.tables[title].items()
-            if all(word in _subject(sheet, cells).casefold() for word in wanted)
+            if all(word in _searched(sheet, cells) for word in wanted)
+            and cells.get("Setting") != SETTING_ROWS.by_field["shown_in"].header
         }
-        frame = table_frame(sheet.columns, _listed(sheet, table))
+        frame = table_frame(self.columns(title), _listed(self.columns(title), table))
         return frame.set_axis(pd.Index(list(table), dtype="int64", name="Row"))
 
     def to_bytes(self) -> bytes:
         """The tables as a workbook, faults and all."""
         book = Workbook(write_only=True)
         for sheet in SHEETS:
-            add_input_table(book, sheet, sheet.columns, _listed(sheet, self.tables[sheet.title]))
+            columns = self.columns(sheet.title)
+            add_input_table(book, sheet, columns, _listed(columns, self.tables[sheet.title]))
         return to_bytes(book)
 
     def _grid(self, sheet: Sheet) -> Grid:
-        positions = {column.header: position for position, column in enumerate(sheet.columns, 1)}
+        positions = {column.header: position for position, column in enumerate(self.columns(sheet.title), 1)}
         rows = {1: {header: header for header in positions}, **self.tables[sheet.title]}
         return Grid(
             sheet.title, {at: {positions[h]: value for h, value in row.items()} for at, row in rows.items()}
@@ -149,7 +176,8 @@ class Draft:
         sheet = SHEET_BY_TITLE[fault.sheet]
         (row, position) = coordinate_to_tuple(fault.cell)
         subject = _subject(sheet, self.tables[fault.sheet].get(row, {}))
-        place = f"{sheet.columns[position - 1].header}, row {row}{f' ({subject})' if subject else ''}"
+        header = self.columns(fault.sheet)[position - 1].header
+        place = header if row == 1 else f"{header}, row {row}{f' ({subject})' if subject else ''}"
         return replace(fault, cell=subject if sheet is SETTINGS else place)
 
 
@@ -157,18 +185,26 @@ def _filled(cells: RowCells) -> RowCells:
     return {header: value for header, value in cells.items() if value is not None and value != ""}
 
 
-def _listed(sheet: Sheet, table: SheetCells) -> list[list[Any]]:
-    return [[cells.get(column.header) for column in sheet.columns] for cells in table.values()]
+def _listed(columns: list[Column], table: SheetCells) -> list[list[Any]]:
+    return [[cells.get(column.header) for column in columns] for cells in table.values()]
 
 
 def _subject(sheet: Sheet, cells: RowCells) -> str:
-    columns = [column for column in sheet.columns if column.key or column.kind == "month"] or sheet.columns[
-        :1
-    ]
-    return " / ".join(shown(cells[column.header]) for column in columns if column.header in cells)
+    if sheet is TURNAROUNDS:
+        return shown(cells.get("Name") or cells.get("Plants"))
+    columns = [column for column in sheet.columns if column.key or column.kind == "month"]
+    headers = (column.header for column in columns or sheet.columns[:1])
+    return " / ".join(shown(cells[header]) for header in headers if header in cells)
 
 
-def _changes(sheet: Sheet, before: SheetCells, after: SheetCells) -> Iterator[CellChange]:
+def _searched(sheet: Sheet, cells: RowCells) -> str:
+    names = (shown(cells.get(column.header)) for column in sheet.columns if column.names)
+    return " ".join([_subject(sheet, cells), *names]).casefold()
+
+
+def _changes(
+    sheet: Sheet, columns: list[Column], before: SheetCells, after: SheetCells
+) -> Iterator[CellChange]:
     for number in sorted(before.keys() | after.keys()):
         old = before.get(number, {})
         new = after.get(number, {})
@@ -176,7 +212,7 @@ def _changes(sheet: Sheet, before: SheetCells, after: SheetCells) -> Iterator[Ce
             continue
         place = sheet.title, number, _subject(sheet, new or old)
         if old and new:
-            for header in (column.header for column in sheet.columns):
+            for header in (column.header for column in columns):
                 if old.get(header) != new.get(header):
                     yield CellChange(*place, header, shown(old.get(header)), shown(new.get(header)))
         else:

@@ -35,7 +35,7 @@ def _spots(entries: list[RowEntry], node: str, material: str) -> set[Spot]:
     return {(entry[node], entry[material]) for entry in entries}
 
 
-def _reach(starts: set[Spot], links: dict[Spot, list[Spot]]) -> set[Spot]:
+def reach(starts: set[Spot], links: dict[Spot, list[Spot]]) -> set[Spot]:
     reached = set(starts)
     frontier = list(starts)
     while frontier:
@@ -49,8 +49,8 @@ class Flows:
     """Where each material can get to, and from where it can get to a use."""
 
     def __init__(self, tables: Tables) -> None:
-        forward = defaultdict(list)
-        backward = defaultdict(list)
+        forward: dict[Spot, list[Spot]] = defaultdict(list)
+        backward: dict[Spot, list[Spot]] = defaultdict(list)
         for entry in tables[ROUTES]:
             for material in entry["materials"]:
                 start = (entry["origin"], material)
@@ -62,9 +62,10 @@ class Flows:
         sources = made | _spots(tables[SUPPLY], "node", "material")
         uses = _spots(tables[DEMAND], "market", "material") | _spots(tables[YIELDS], "plant", "input")
         stocked = _spots([entry for entry in tables[STORAGE] if entry["opening"]], "node", "material")
-        self.fed = _reach(sources | stocked, forward)
-        self.drained = _reach(uses | {spot for spot in made if spot[1] in disposable}, backward)
-        self.stored = _reach(_spots(tables[STORAGE], "node", "material"), backward)
+        self.backward = backward
+        self.fed = reach(sources | stocked, forward)
+        self.drained = reach(uses | {spot for spot in made if spot[1] in disposable}, backward)
+        self.stored = reach(_spots(tables[STORAGE], "node", "material"), backward)
 
 
 def check_dead_ends(tables: Tables, log: Log) -> None:

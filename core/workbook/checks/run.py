@@ -14,11 +14,14 @@ from ..xlsx.grid import Grid
 from .dated_overrides import check_layers
 from .dead_ends import check_dead_ends
 from .declared import check_references
+from .demand_sense import check_demand, monthly_sales
 from .jobs import check_jobs
 from .names import unify_names
 from .programme import check_programme
 from .rules import check_rules
+from .sense import check_sense
 from .single_rows import check_rows, check_size, drop_unplaceable
+from .sizes import check_sizes
 from .stoppages import check_stoppages
 
 
@@ -41,6 +44,11 @@ def check_tables(tables: Tables, horizon: Horizon | None, grids: Mapping[Sheet, 
 
 def check_network(network: Network, tables: Tables, setup: RowEntry, log: Log) -> None:
     """For tables that passed `check_tables`. `setup` holds the settings."""
+    horizon = Horizon(network.settings)
+    sales = monthly_sales(tables, horizon)
+    check_demand(tables, sales, horizon, log)
+    check_sizes(tables, sales, horizon, log)
+    check_sense(tables, setup, horizon, log)
     if network.turnarounds or network.rules or network.budgets or network.risk:
         check_programme(resolve(_outline(network)), tables, log)
 

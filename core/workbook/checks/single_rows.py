@@ -23,7 +23,6 @@ from ..schema import (
     SUPPLY,
     TABLES,
     TURNAROUNDS,
-    YIELDS,
 )
 from .dated_overrides import span
 
@@ -79,7 +78,6 @@ def check_rows(tables: Tables, horizon: Horizon | None, log: Log) -> None:
         for entries in grouped(tables[sheet], sheet.keys).values():
             _check_label(entries, "asset", owner, log)
     _check_routes(tables[ROUTES], log)
-    _check_yields(tables[YIELDS], log)
     _check_risk(tables[RISK], log)
 
 
@@ -155,14 +153,6 @@ def _check_routes(entries: list[RowEntry], log: Log) -> None:
                     entry.fault("materials", problem, "To change that route for some weeks, repeat its list.")
                 )
                 break
-
-
-def _check_yields(entries: list[RowEntry], log: Log) -> None:
-    for (plant, material), rows in grouped((e for e in entries if not e.dated), YIELDS.keys[:2]).items():
-        total = sum(entry["ratio"] or 0 for entry in rows)
-        if 85 <= total <= 110:
-            problem = f"{plant} makes {total:g} units from each unit of {material}."
-            log.warn(rows[0].fault("ratio", problem, "If these are percentages, write them with a % sign."))
 
 
 def _check_risk(entries: list[RowEntry], log: Log) -> None:

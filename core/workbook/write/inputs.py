@@ -43,9 +43,9 @@ def add_inputs(book: Workbook, network: Network, scenario: Scenario | None, sche
     _add_saved(book, network, scenario or Scenario(), schedule)
 
 
-def add_network(book: Workbook, network: Network, every_column: bool = False) -> None:
+def add_network(book: Workbook, network: Network) -> None:
     for sheet in SHEETS:
-        add_input_table(book, sheet, *sheet_rows(network, sheet, every_column), even_empty=every_column)
+        add_input_table(book, sheet, *sheet_rows(network, sheet))
 
 
 def add_input_table(
@@ -86,7 +86,7 @@ def _header(page: Any, column: Column) -> Any:
 
 
 def _typed_cell(page: Any, value: Any) -> Any:
-    if not isinstance(value, str | date | float):
+    if not isinstance(value, str | date | float) and not (isinstance(value, int) and abs(value) >= 10_000):
         return value
     cell = WriteOnlyCell(page)
     if isinstance(value, str):
@@ -95,6 +95,9 @@ def _typed_cell(page: Any, value: Any) -> Any:
         # openpyxl would round to 16 digits, and the network would not read back the same.
         cell.value = repr(value)
         cell.data_type = "n"
+    elif isinstance(value, int):
+        cell.value = value
+        cell.number_format = "#,##0"
     else:
         cell.value = value
         cell.number_format = "yyyy-mm-dd"

@@ -1,5 +1,6 @@
-"""A workbook that teaches the format: every sheet and column, with help, lists, validation and an example."""
+"""Workbooks that teach the format, with help, lists, validation and an example to replace."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from openpyxl import Workbook
@@ -7,77 +8,119 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from ...domain import network as n
 from ...domain.horizon import MONTH_NAMES
+from ...domain.network import ShownUnit
 from ..columns import Column, Sheet
-from ..schema import CREWS, GUIDE_TITLE, MATERIALS, PLANTS, SETTING_ROWS, SETTINGS, SHEETS, TABLES
-from .inputs import BOLD, OPTIONAL_STYLE, add_network, to_bytes
+from ..schema import (
+    BUDGETS,
+    CREWS,
+    GUIDE_TITLE,
+    MATERIALS,
+    PLANTS,
+    POOL_FIELD,
+    RULES,
+    SETTING_ROWS,
+    SETTINGS,
+    TURNAROUNDS,
+)
+from .examples import job_list_example, network_example
+from .inputs import BOLD, OPTIONAL_STYLE, add_input_table, to_bytes
+from .user_units import INTERVALS, TypedTable, restated
 
 LAST_ROW = 5000
-LISTED_ON = {"node": PLANTS, "group": PLANTS, "material": MATERIALS, "pool": CREWS}
-INTRODUCTION = (
+LISTED_ON = {"node": PLANTS, "stoppable": PLANTS, "group": PLANTS, "material": MATERIALS, "pool": CREWS}
+DAYS = ShownUnit("duration", "days", 1 / 7)
+MONTHS = ShownUnit("interval", "months", 365.25 / 12 / 7)
+PER_DAY = ShownUnit("rate", "per day", 7)
+HELP = "Dark headers are required, light ones optional. Point at a header or select a cell for its help."
+UNITS = "To use another unit, change it in the header: Duration (weeks), Cost ($M), Capacity (kb/d)."
+LISTS = "Separate the names in a list with semicolons."
+NETWORK_GUIDE = (
     "Each sheet is one table. Replace the example with your own network, and upload the workbook.",
-    "Dark headers are required, light ones optional. Point at a header or select a cell for its help.",
-    "Only Settings and Demand are required. Leave any other sheet empty, or delete it.",
-    "Use one unit for each material and one currency throughout. Rates are per week; demand is per month.",
-    "For a change in some weeks, add a second row with From week and To week and fill in only what changes.",
-    "Separate the names in a list with semicolons.",
+    HELP,
+    "A network needs Settings and Demand. Leave any other sheet empty, or delete it.",
+    "Give lengths in days, starts as dates, rates per day and demand per month, all in one currency.",
+    UNITS,
+    "For a change at some times, add a second row with From week and To week, or Months, and what changes.",
+    LISTS,
 )
-
-EXAMPLE = n.Network(
-    settings=n.Settings(weeks=24, name="Example: replace with your own", currency="USD"),
-    plants=(
-        n.PlantRow(
-            plant="Oil plant", type="Oil processing", capacity=1500, turnarounds=1, duration=2, crew=(10,)
-        ),
-        n.PlantRow(
-            plant="Refinery", type="Refining", capacity=1000, turnarounds=1, duration=3, crew=(10, 15, 5)
-        ),
-        n.PlantRow(plant="Refinery", capacity=800, from_week=9, to_week=10),
-    ),
-    crews=(n.CrewRow(pool="Main crew", size=20, wage=120),),
-    materials=tuple(n.MaterialRow(material=name, unit="bbl") for name in ("Wellhead oil", "Crude", "Diesel")),
-    supply=(n.SupplyRow(node="Oil plant", material="Wellhead oil", available=1500, cost=20),),
-    yields=(
-        n.YieldRow(plant="Oil plant", input="Wellhead oil", output="Crude", ratio=0.98),
-        n.YieldRow(plant="Refinery", input="Crude", output="Diesel", ratio=0.9),
-    ),
-    storage=(n.StorageRow(node="Refinery", material="Diesel", maximum=1200, opening=200, holding_cost=0.1),),
-    routes=(
-        n.RouteRow(origin="Oil plant", destination="Refinery", materials=("Crude",), cost=0.4),
-        n.RouteRow(origin="Refinery", destination="City", materials=("Diesel",), cost=1.5),
-    ),
-    demand=(
-        n.DemandRow(market="City", material="Diesel", quantity=3300, price=75, shortage_penalty=10),
-        n.DemandRow(market="City", material="Diesel", month="April", quantity=2000),
-    ),
+JOB_LIST_GUIDE = (
+    "List your jobs on Turnarounds, and on Plants what each plant earns in a day of running. Then upload.",
+    HELP,
+    "If a plant earns more in some season, give it a second row with those Months. The plan will avoid them.",
+    "Crews, Rules and Budgets are optional. A new trade takes a row on Crews and a column on Turnarounds.",
+    UNITS,
+    LISTS,
 )
+# The sheets of the short template, with their settings or columns. Pools always have theirs.
+JOB_LIST_FIELDS = {
+    SETTINGS: "name weeks weeks_per_month start_date discount_rate currency frozen_until",
+    TURNAROUNDS: "name plants kind duration capacity_lost cost earliest_start latest_start approved_start "
+    "move_cost last_turnaround longest_interval shortest_interval",
+    PLANTS: "plant site margin months",
+    CREWS: "pool size wage extra premium",
+    RULES: "rule plants from_week to_week months limit gap",
+    BUDGETS: "year limit applies_to",
+}
 
 
-def template() -> bytes:
+def template(job_list: bool = False) -> bytes:
+    """Every sheet and column or, for a `job_list`, only what jobs with margins need."""
+    tables = restated(job_list_example() if job_list else network_example(), _asked_unit, every_column=True)
+    if job_list:
+        tables = {
+            sheet: _only(sheet, tables[sheet], fields.split()) for sheet, fields in JOB_LIST_FIELDS.items()
+        }
     book = Workbook()
-    _introduce(book.worksheets[0])
-    add_network(book, EXAMPLE, every_column=True)
-    _guide_settings(book[SETTINGS.title])
-    for sheet in TABLES:
-        for position, column in enumerate(sheet.columns, 1):
-            letter = get_column_letter(position)
-            _validate(book[sheet.title], f"{letter}2:{letter}{LAST_ROW}", column, sheet)
+    subject = "job list" if job_list else "network workbook"
+    _introduce(book.worksheets[0], subject, JOB_LIST_GUIDE if job_list else NETWORK_GUIDE, tables)
+    for sheet, table in tables.items():
+        add_input_table(book, sheet, *table, even_empty=True)
+        if sheet is SETTINGS:
+            _guide_settings(book[sheet.title])
+        else:
+            _guide_columns(book[sheet.title], sheet, table.columns)
     return to_bytes(book)
 
 
-def _introduce(page: Any) -> None:
+def _asked_unit(sheet: Sheet, column: Column) -> ShownUnit | None:
+    if column.field in INTERVALS:
+        return MONTHS
+    if column.field in ("duration", "cycle_tolerance", "minimum_gap", "gap"):
+        return DAYS
+    return PER_DAY if column.dimension in ("rate", "money rate") else None
+
+
+def _only(sheet: Sheet, table: TypedTable, fields: list[str]) -> TypedTable:
+    if sheet is SETTINGS:
+        labels = {SETTING_ROWS.by_field[field].header for field in fields}
+        return TypedTable(table.columns, [row for row in table.rows if row[0] in labels])
+    kept = [
+        at
+        for at, each in enumerate(table.columns)
+        if each.field in fields or each.field.startswith(POOL_FIELD)
+    ]
+    return TypedTable([table.columns[at] for at in kept], [[row[at] for at in kept] for row in table.rows])
+
+
+def _introduce(page: Any, subject: str, guide: Iterable[str], sheets: Iterable[Sheet]) -> None:
     page.title = GUIDE_TITLE
     page.sheet_view.showGridLines = False
     page.column_dimensions["A"].width = 14
-    page.column_dimensions["B"].width = 95
-    for line in ("Turnaround Planner: network workbook", None, *INTRODUCTION, None):
+    page.column_dimensions["B"].width = 105
+    for line in (f"Turnaround Planner: {subject}", None, *guide, None):
         page.append([line])
     page["A1"].font = Font("Calibri", 14, bold=True)
     page.row_dimensions[1].height = 24
-    for sheet in SHEETS:
+    for sheet in sheets:
         page.append([sheet.title, sheet.help])
         page.cell(page.max_row, 1).font = BOLD
+
+
+def _guide_columns(page: Any, sheet: Sheet, columns: list[Column]) -> None:
+    for position, column in enumerate(columns, 1):
+        letter = get_column_letter(position)
+        _validate(page, f"{letter}2:{letter}{LAST_ROW}", column, sheet)
 
 
 def _guide_settings(page: Any) -> None:
@@ -96,9 +139,9 @@ def _validate(page: Any, cells: str, column: Column, sheet: Sheet) -> None:
     rule = _rule(column, sheet)
     rule.allow_blank = rule.showInputMessage = True
     # Excel's limit.
-    rule.promptTitle = column.header
+    rule.promptTitle = column.header[:32]
     rule.prompt = column.guidance[:255]
-    rule.errorTitle = column.header
+    rule.errorTitle = column.header[:32]
     rule.error = column.guidance[:225]
     rule.add(cells)
     page.add_data_validation(rule)
@@ -112,7 +155,7 @@ def _rule(column: Column, sheet: Sheet) -> DataValidation:
         return DataValidation("list", f'"{",".join(MONTH_NAMES)}"')
     if (source := LISTED_ON.get(column.names or "", sheet)) is not sheet:
         return DataValidation("list", f"{source.title}!$A$2:$A${LAST_ROW}")
-    if not column.numeric:
+    if not column.numeric or column.profile or column.dimension == "density":
         return DataValidation()
     rule = DataValidation("decimal", f"{column.low:.0f}", f"{column.high:.0f}", showErrorMessage=True)
     rule.type = "whole" if column.kind == "whole" else "decimal"

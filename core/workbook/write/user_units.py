@@ -1,0 +1,160 @@
+"""A network's tables as its planner would type them: in their own units, and with dates for weeks."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import partial
+from typing import Any, NamedTuple
+
+from openpyxl import Workbook
+
+from ...domain.horizon import Horizon
+from ...domain.network import Network, ShownUnit
+from ..columns import Column, Sheet
+from ..faults import Log, WorkbookError
+from ..reading import read_grids
+from ..records import record_values
+from ..schema import FEEDS, PLANTS, ROUTES, SETTING_ROWS, SETTINGS, SHEETS, TABLES
+from ..xlsx.grid import Grid, is_number
+from .inputs import add_input_table, to_bytes
+from .rows import Rows, sheet_rows
+
+UnitChoice = Callable[[Sheet, Column], ShownUnit | None]
+Place = tuple[Sheet, str]  # A sheet, and the field of one of its columns.
+INTERVALS = ("cycle", "longest_interval", "shortest_interval")
+LAST_DAY_FIELDS = ("to_week", "latest_start", "frozen_until")  # These include the whole of their week.
+
+
+class TypedTable(NamedTuple):
+    """Columns whose headers name their units, and the cells under them."""
+
+    columns: list[Column]
+    rows: Rows
+
+    def grid(self, title: str) -> Grid:
+        lines = [[column.header for column in self.columns], *self.rows]
+        cells = ({at: value for at, value in enumerate(line, 1) if value is not None} for line in lines)
+        return Grid(title, dict(enumerate(cells, 1)))
+
+
+def tidied_workbook(network: Network) -> bytes:
+    """The template's layout in the user's units. It reads back as exactly this network."""
+    book = Workbook(write_only=True)
+    for sheet, table in user_tables(network).items():
+        add_input_table(book, sheet, *table)
+    return to_bytes(book)
+
+
+def user_tables(network: Network, every_column: bool = False) -> dict[Sheet, TypedTable]:
+    """A column that would not read back exactly stays in the model's units."""
+    if network.settings.shown_in or network.settings.weeks_per_month == "calendar":
+        unit_of = partial(_remembered_unit, network)
+        inexact: set[Place] = set()
+        for _ in range(2):
+            tables = restated(network, unit_of, every_column, inexact)
+            try:
+                grids = {sheet: table.grid(sheet.title) for sheet, table in tables.items()}
+                read_back = read_grids(grids, Log(), tidy=True).network
+            except WorkbookError:
+                break
+            if read_back == network:
+                return tables
+            inexact = _differing(network, read_back)
+    return {sheet: TypedTable(*sheet_rows(network, sheet, every_column)) for sheet in SHEETS}
+
+
+def restated(
+    network: Network, unit_of: UnitChoice, every_column: bool, plain: Collection[Place] = ()
+) -> dict[Sheet, TypedTable]:
+    horizon = Horizon(network.settings)
+    tables = {sheet: TypedTable(*sheet_rows(network, sheet, every_column)) for sheet in SHEETS}
+    for sheet in TABLES:
+        columns, rows = tables[sheet]
+        for position, column in enumerate(columns):
+            if (sheet, column.field) in plain:
+                continue
+            if column.kind == "week":
+                _change(rows, position, partial(_as_date, horizon, column))
+            elif (unit := unit_of(sheet, column)) is not None:
+                columns[position] = _in_unit(column, unit)
+                _change(rows, position, partial(_as_figure, column, unit))
+    frozen = SETTING_ROWS.by_field["frozen_until"]
+    _change(
+        [row for row in tables[SETTINGS].rows if row[0] == frozen.header],
+        1,
+        partial(_as_date, horizon, frozen),
+    )
+    return tables
+
+
+def _change(rows: Rows, position: int, convert: Callable[[Any], Any]) -> None:
+    for row in rows:
+        if is_number(row[position]):
+            row[position] = convert(row[position])
+
+
+def _in_unit(column: Column, unit: ShownUnit) -> Column:
+    header = f"{column.header} ({unit.label})"
+    return replace(
+        column, header=header, attribute=column.field, unit=unit.label, kind="number", low=min(column.low, 0)
+    )
+
+
+def _as_date(horizon: Horizon, column: Column, week: int) -> date | int:
+    """Only calendar weeks are a fixed run of days, and a far week is likely a placeholder."""
+    if horizon.settings.weeks_per_month != "calendar" or abs(week) > horizon.weeks + 1500:
+        return week
+    day = horizon.date_of_week(week)
+    return week if day is None else day + timedelta(days=6 * (column.field in LAST_DAY_FIELDS))
+
+
+def _as_figure(column: Column, unit: ShownUnit, value: float) -> float:
+    figure = value / unit.size
+    if column.kind == "whole":
+        # The roundest figure that makes these weeks: 60 months, not 59.8.
+        to_weeks = {"down": lambda weeks: weeks // 1, "up": lambda weeks: -(-weeks // 1), "nearest": round}
+        tries = (round(figure, digits) for digits in range(4))
+        figure = next(
+            (each for each in tries if to_weeks[column.rounding](each * unit.size) == value), figure
+        )
+    figure = float(f"{figure:.13g}")
+    return int(figure) if figure.is_integer() else figure
+
+
+def _remembered_unit(network: Network, sheet: Sheet, column: Column) -> ShownUnit | None:
+    stated = {(unit.kind, unit.material): unit for unit in network.settings.shown_in if unit.size != 1}
+    if column.dimension in ("rate", "amount"):
+        units = [stated.get((column.dimension, material)) for material in _materials(network, sheet, column)]
+        shared = len({unit and (unit.label, unit.size) for unit in units}) == 1
+        return units[0] if shared else None
+    kinds: dict[Any, Any] = {"money": "cost", "money rate": "margin", "duration": "duration"}
+    kinds |= dict.fromkeys(INTERVALS, "interval")
+    return stated.get((kinds.get(column.field) or kinds.get(column.dimension), ""))
+
+
+def _materials(network: Network, sheet: Sheet, column: Column) -> list[str]:
+    """Those that a column's figures measure."""
+    rows: Sequence[Any] = [
+        row for row in getattr(network, sheet.field) if getattr(row, column.field) is not None
+    ]
+    if sheet is PLANTS:
+        inputs = defaultdict(list)
+        for row in network.yields:
+            inputs[row.plant].append(row.input)
+        return [material for row in rows for material in inputs[row.plant]]
+    if sheet is ROUTES:
+        return [material for row in rows for material in row.materials]
+    return [row.input if sheet is FEEDS else row.material for row in rows]
+
+
+def _differing(network: Network, other: Network) -> set[Place]:
+    found = set()
+    for sheet in TABLES:
+        for row, twin in zip(getattr(network, sheet.field), getattr(other, sheet.field), strict=False):
+            if row != twin:
+                values = record_values(twin)
+                found |= {
+                    (sheet, name) for name, value in record_values(row).items() if value != values.get(name)
+                }
+    return found
