@@ -9,16 +9,8 @@ from turnaround.core.workbook.editing import SHEET_BY_TITLE, Draft, Verdict
 from turnaround.ui import shell
 from turnaround.ui.state.session import Session
 from turnaround.ui.text import file_stem
-from turnaround.ui.widgets import editor, files
-
-
-def current_draft(session: Session) -> Draft:
-    """Edits last until another network is opened."""
-    if st.session_state.get("draft of") != session.upload_number:
-        st.session_state["draft of"] = session.upload_number
-        st.session_state["draft"] = Draft(session.network)
-        editor.redraw()
-    return st.session_state["draft"]
+from turnaround.ui.widgets import files
+from turnaround.ui.widgets.inputs import editor
 
 
 def step_back(undo: Callable[[], None]) -> None:
@@ -26,9 +18,9 @@ def step_back(undo: Callable[[], None]) -> None:
     editor.redraw()
 
 
-def show_table(draft: Draft) -> None:
+def show_table(draft: Draft, opening: str) -> None:
     title = st.segmented_control(
-        "Sheet", list(SHEET_BY_TITLE), default="Plants", required=True, label_visibility="collapsed"
+        "Sheet", list(SHEET_BY_TITLE), default=opening, required=True, label_visibility="collapsed"
     )
     left, right = st.columns([3, 1], vertical_alignment="center")
     rows = "" if title == "Settings" else " Add a row at the bottom; tick a row's left edge to delete it."
@@ -49,7 +41,7 @@ def show_actions(session: Session, draft: Draft, verdict: Verdict) -> None:
             type="primary",
             disabled=verdict.network in (None, session.network),
             on_click=session.use_network,
-            args=(verdict.network,),
+            args=(verdict.network, verdict.warnings),
         )
         st.button("Undo", icon=":material/undo:", disabled=unedited, on_click=step_back, args=(draft.undo,))
         st.button("Undo all", disabled=unedited, on_click=step_back, args=(draft.undo_all,))
@@ -84,8 +76,8 @@ def show_changes(draft: Draft) -> None:
 
 
 session = shell.page("Edit inputs", "Edits are checked by the same rules as an upload.")
-draft = current_draft(session)
-show_table(draft)
+draft = session.draft
+show_table(draft, "Turnarounds" if (session.draft_of or session.network).turnarounds else "Plants")
 verdict = draft.check()
 show_actions(session, draft, verdict)
 show_verdict(session, draft, verdict)

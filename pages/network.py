@@ -1,21 +1,25 @@
 """What was uploaded: a diagram, how the workbook was read, and its tables."""
 
+from math import inf
+
 import streamlit as st
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.report.charts.diagram import MOST_PLACES, Graph, network_chart
 from turnaround.core.wording import count, listing
-from turnaround.core.workbook import input_tables
 from turnaround.ui import shell
 from turnaround.ui.state.session import Session
 from turnaround.ui.text import escape
 from turnaround.ui.widgets import files
 from turnaround.ui.widgets.charts import chart
+from turnaround.ui.widgets.inputs import preview, questions
 
 
 def show_counts(case: Case) -> None:
     counts = {
         "Plants": len(case.plants),
+        "Jobs": len(case.turnarounds),
+        "Crew pools": sum(pool.size.min() < inf for pool in case.pools),
         "Markets": len({demand.market for demand in case.demands}),
         "Routes": len(case.routes),
         "Tanks": len(case.tanks),
@@ -23,10 +27,14 @@ def show_counts(case: Case) -> None:
     }
     with st.container(horizontal=True, gap="xsmall"):
         for label, number in counts.items():
-            st.metric(label, f"{number:,}", border=True)
+            if number or label == "Plants":
+                st.metric(label, f"{number:,}", border=True)
 
 
 def show_diagram(case: Case) -> None:
+    if not (case.routes or case.demands):
+        st.caption("This is a list of jobs: each plant earns its Margin, and no material moves between them.")
+        return
     graph = Graph.of(case)
     left, middle, right = st.columns(3, vertical_alignment="bottom")
     place = left.selectbox("Only around", list(graph.kinds), index=None, placeholder="Every place")
@@ -52,29 +60,16 @@ def show_reading(session: Session) -> None:
     if reading.warnings:
         st.warning(f"{count(len(reading.warnings), 'warning')}. The workbook can be solved, but check these.")
         files.show_faults(reading.warnings, "Warning")
+    with st.container(horizontal=True):
+        questions.offer_review(session, "on the network page")
+        files.offer_tidied(reading.network, session.file_name)
+    if reading.conversions:
+        with st.expander(count(len(reading.conversions), "conversion")):
+            files.show_faults(reading.conversions, "Conversion")
     if reading.notices:
         files.show_faults(reading.notices, "Left out or interpreted")
-    if not (reading.warnings or reading.notices):
+    if not (reading.warnings or reading.notices or reading.conversions):
         st.caption("There are no warnings. Nothing was left out, and nothing needed interpreting.")
-
-
-def show_inputs(session: Session) -> None:
-    tables = {title: table for title, table in input_tables(session.network).items() if len(table)}
-    title = st.segmented_control(
-        "Sheet",
-        list(tables),
-        default="Plants" if "Plants" in tables else "Settings",
-        required=True,
-        label_visibility="collapsed",
-    )
-    table = tables[title].dropna(axis=1, how="all")
-    # A column that mixes numbers and words cannot be sent to the browser as it is.
-    mixed = [name for name in table.columns if table[name].dtype == object]
-    table = table.assign(**{name: table[name].map(str, na_action="ignore") for name in mixed})
-    numbers = {
-        str(name): st.column_config.NumberColumn(format="localized") for name in table.select_dtypes("number")
-    }
-    st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
 
 
 session = shell.page("Network")
@@ -84,4 +79,4 @@ show_diagram(case)
 st.subheader("How the workbook was read", anchor=False)
 show_reading(session)
 st.subheader("Input tables", anchor=False)
-show_inputs(session)
+preview.show_tables(session.network, "network")

@@ -12,10 +12,10 @@ from ..domain.network import Network
 from .columns import Column, Sheet
 from .faults import Fault, Log, WorkbookError
 from .reading import read_grids
-from .schema import CREWS, SETTING_ROWS, SETTINGS, SHEETS, TURNAROUNDS, pool_column
+from .schema import CREWS, SETTINGS, SHEETS, TURNAROUNDS, pool_column
 from .spelling import clean, fold
 from .write.inputs import add_input_table, to_bytes
-from .write.rows import headed_pool, table_frame
+from .write.rows import SHOWN_IN, headed_pool, table_frame
 from .write.user_units import user_tables
 from .xlsx.grid import Grid, shown
 
@@ -148,8 +148,7 @@ class Draft:
         table = {
             number: cells
             for number, cells in self.tables[title].items()
-            if all(word in _searched(sheet, cells) for word in wanted)
-            and cells.get("Setting") != SETTING_ROWS.by_field["shown_in"].header
+            if all(word in _searched(sheet, cells) for word in wanted) and cells.get("Setting") != SHOWN_IN
         }
         frame = table_frame(self.columns(title), _listed(self.columns(title), table))
         return frame.set_axis(pd.Index(list(table), dtype="int64", name="Row"))

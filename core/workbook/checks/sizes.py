@@ -16,6 +16,7 @@ from .demand_sense import Sales
 from .sense import is_placeholder
 
 TOO_SMALL = 20  # Times less than is needed. Ordinary shortages and seasons stay well within it.
+TOO_SMALL_FOR_OPEN_MARKET = 60  # With no Shortage penalty, a Quantity may be only a generous ceiling.
 TINY = 50  # Times less than the next smallest plant on the same feed.
 REMEDY = "Check the figure and its unit: a plain Capacity or Available is for a week, in single units."
 
@@ -35,6 +36,7 @@ class Need(NamedTuple):
     spot: Spot
     weekly: float
     verb: str
+    factor: float = TOO_SMALL
 
 
 def check_sizes(tables: Tables, sales: list[Sales], horizon: Horizon, log: Log) -> None:
@@ -51,7 +53,7 @@ def check_sizes(tables: Tables, sales: list[Sales], horizon: Horizon, log: Log) 
         upstream = reach({need.spot}, backward)
         serving = [source for spot in upstream for source in sources.get(spot, ())]
         total = sum(source.most for source in serving)
-        if 0 < total * TOO_SMALL < need.weekly:
+        if 0 < total * need.factor < need.weekly:
             largest = max(serving, key=lambda source: (source.most, source.name))
             if largest.entry not in reported:
                 reported.add(largest.entry)
@@ -110,7 +112,8 @@ def _needs(
         # An open market takes all that is made, so its Quantity is no measure of need.
         if not is_placeholder(max(monthly)):
             weekly = median(size / length for size, length in zip(monthly, weeks, strict=True))
-            yield Need((each.market, each.material), weekly, "wants")
+            factor = TOO_SMALL if any(each.figures("shortage_penalty")) else TOO_SMALL_FOR_OPEN_MARKET
+            yield Need((each.market, each.material), weekly, "wants", factor)
     uses = _capacity_uses(tables)
     for plant, inputs in _inputs(tables).items():
         if len(inputs) == 1 and plant in plants and not is_placeholder(plants[plant]["capacity"]):

@@ -17,6 +17,7 @@ from ..schema import SETTING_ROWS, SETTINGS, SHEETS, TURNAROUNDS, pool_column
 from ..values.shown_units import shown_in_text
 
 Rows = list[list[Any]]
+SHOWN_IN = SETTING_ROWS.by_field["shown_in"].header  # A setting for the planner to read, not for people.
 
 
 def cell_value(value: Any) -> Any:
@@ -86,7 +87,7 @@ def _setting_rows(settings: Settings, every_setting: bool) -> Rows:
             if every_setting or value != defaults[column.field]:
                 rows.append([column.header, None if value == "" else cell_value(value)])
     if settings.shown_in:
-        rows.append([SETTING_ROWS.by_field["shown_in"].header, shown_in_text(settings.shown_in)])
+        rows.append([SHOWN_IN, shown_in_text(settings.shown_in)])
     return rows
 
 
@@ -123,8 +124,15 @@ def schedule_rows(schedule: Mapping[str, Sequence[int]]) -> Rows:
 
 def input_tables(network: Network) -> dict[str, pd.DataFrame]:
     """The sheets and columns in use, by title. A column that mixes numbers and words holds text."""
-    tables = {sheet.title: table_frame(*sheet_rows(network, sheet)) for sheet in SHEETS}
-    return {title: table for title, table in tables.items() if len(table)}
+    return frames_by_title({sheet: sheet_rows(network, sheet) for sheet in SHEETS})
+
+
+def frames_by_title(tables: Mapping[Sheet, tuple[list[Column], Rows]]) -> dict[str, pd.DataFrame]:
+    frames = {}
+    for sheet, (columns, rows) in tables.items():
+        if listed := [row for row in rows if sheet is not SETTINGS or row[0] != SHOWN_IN]:
+            frames[sheet.title] = table_frame(columns, listed)
+    return frames
 
 
 def table_frame(columns: Sequence[Column], rows: Rows) -> pd.DataFrame:

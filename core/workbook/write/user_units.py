@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
+import pandas as pd
 from openpyxl import Workbook
 
 from ...domain.horizon import Horizon
@@ -18,7 +19,7 @@ from ..records import record_values
 from ..schema import FEEDS, PLANTS, ROUTES, SETTING_ROWS, SETTINGS, SHEETS, TABLES
 from ..xlsx.grid import Grid, is_number
 from .inputs import add_input_table, to_bytes
-from .rows import Rows, sheet_rows
+from .rows import Rows, frames_by_title, sheet_rows
 
 UnitChoice = Callable[[Sheet, Column], ShownUnit | None]
 Place = tuple[Sheet, str]  # A sheet, and the field of one of its columns.
@@ -44,6 +45,11 @@ def tidied_workbook(network: Network) -> bytes:
     for sheet, table in user_tables(network).items():
         add_input_table(book, sheet, *table)
     return to_bytes(book)
+
+
+def typed_input_tables(network: Network) -> dict[str, pd.DataFrame]:
+    """As `input_tables`, in the user's units."""
+    return frames_by_title(user_tables(network))
 
 
 def user_tables(network: Network, every_column: bool = False) -> dict[Sheet, TypedTable]:

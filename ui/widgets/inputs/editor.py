@@ -7,10 +7,10 @@ from uuid import uuid4
 import pandas as pd
 import streamlit as st
 from turnaround.core.workbook.columns import Column
-from turnaround.core.workbook.editing import SHEET_BY_TITLE, Draft, SheetCells
+from turnaround.core.workbook.editing import Draft, SheetCells
 from turnaround.core.workbook.schema import SETTING_ROWS, SETTINGS
 
-from ..text import escape
+from ...text import escape
 
 
 @dataclass(frozen=True)
@@ -18,9 +18,10 @@ class _View:
     """A table as it stood when its grid was drawn. The grid reports every edit since then."""
 
     key: str
-    choice: tuple[str, str]  # Sheet and filter.
+    choice: tuple[str, str, int]  # Sheet, filter and draft.
     table: SheetCells
     frame: pd.DataFrame
+    columns: list[Column]
     next_row: int
 
 
@@ -31,13 +32,19 @@ def redraw() -> None:
 
 def show_editor(draft: Draft, title: str, containing: str) -> None:
     view: _View | None = st.session_state.get("editor view")
-    if view is None or view.choice != (title, containing) or view.key not in st.session_state:
+    choice = (title, containing, id(draft))
+    if view is None or view.choice != choice or view.key not in st.session_state:
         frame = draft.frame(title, containing)
         view = _View(
-            f"editor {uuid4()}", (title, containing), draft.tables[title], frame, draft.next_row(title)
+            f"editor {uuid4()}",
+            choice,
+            draft.tables[title],
+            frame,
+            draft.columns(title),
+            draft.next_row(title),
         )
         st.session_state["editor view"] = view
-    columns = SHEET_BY_TITLE[title].columns
+    columns = view.columns
     typed = view.frame.astype({column.header: _dtype(column, view.frame) for column in columns})
     if title == SETTINGS.title:
         guidance = {column.header: column.guidance for column in SETTING_ROWS.columns}
@@ -58,7 +65,8 @@ def show_editor(draft: Draft, title: str, containing: str) -> None:
 
 def _dtype(column: Column, frame: pd.DataFrame) -> str:
     """Wide enough for anything the column takes: a fraction, a month's name, a date or a crew profile."""
-    return "Float64" if column.numeric and frame[column.header].dtype != "string" else "string"
+    plain = column.numeric and not column.profile
+    return "Float64" if plain and frame[column.header].dtype != "string" else "string"
 
 
 def _config(column: Column, frame: pd.DataFrame, pinned: bool) -> Any:
