@@ -23,7 +23,7 @@ from turnaround.core.workbook import (  # fmt: skip
     write_workbook,
 )
 from turnaround.core.workbook.reference import refreshed
-from turnaround.core.workbook.schema import TABLES
+from turnaround.core.workbook.schema import FORMAT_VERSION, TABLES
 
 from tests.workbook.workbook_kit import (  # fmt: skip
     TIDY,
@@ -79,7 +79,7 @@ def test_a_format_1_workbook_still_reads():
 
 
 def test_a_newer_format_is_refused_for_that_alone():
-    [fault] = faults({"Plants!C2": "new syntax"}, Settings=settings(Format_version=2))
+    [fault] = faults({"Plants!C2": "new syntax"}, Settings=settings(Format_version=FORMAT_VERSION + 1))
     assert "newer format" in fault.problem
 
 
