@@ -12,7 +12,7 @@ from ..domain.network import Network
 from .columns import Column, Sheet
 from .faults import Fault, Log, WorkbookError
 from .reading import read_grids
-from .schema import CREWS, SETTINGS, SHEETS, TURNAROUNDS, pool_column
+from .schema import CREWS, POOL_FIELD, POOL_MARK, SETTINGS, SHEETS, TURNAROUNDS, pool_column
 from .spelling import clean, fold
 from .write.inputs import add_input_table, to_bytes
 from .write.rows import SHOWN_IN, headed_pool, table_frame
@@ -116,7 +116,7 @@ class Draft:
         if unknown and sheet is not TURNAROUNDS:
             raise KeyError(f"{title} has no column {min(unknown)}.")
         # On Turnarounds any other header is a pool's, which Crews may come to list.
-        self._columns[title] += [replace(pool_column(header), header=header) for header in sorted(unknown)]
+        self._columns[title] += map(pool_column, sorted(unknown))
         if changes := tuple(_changes(sheet, self._columns[title], before, after)):
             self._edits.append(_Edit(title, before, changes))
             self.tables[title] = after
@@ -162,8 +162,12 @@ class Draft:
         return to_bytes(book)
 
     def _grid(self, sheet: Sheet) -> Grid:
-        positions = {column.header: position for position, column in enumerate(self.columns(sheet.title), 1)}
-        rows = {1: {header: header for header in positions}, **self.tables[sheet.title]}
+        columns = self.columns(sheet.title)
+        positions = {column.header: position for position, column in enumerate(columns, 1)}
+        # Marked as a pool's, a column whose pool has left Crews is a fault, not a column to leave out.
+        pools = [column for column in columns if column.field.startswith(POOL_FIELD)]
+        marked = {each.header: each.field.removeprefix(POOL_FIELD) + POOL_MARK for each in pools}
+        rows = {1: {header: marked.get(header, header) for header in positions}, **self.tables[sheet.title]}
         return Grid(
             sheet.title, {at: {positions[h]: value for h, value in row.items()} for at, row in rows.items()}
         )

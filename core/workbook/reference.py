@@ -48,7 +48,8 @@ def _limits() -> str:
         ("Sheets", f"{limits.SHEETS}"),
         ("Weeks", f"{limits.WEEKS:,}"),
         (
-            "Model size: weeks × (keys of all sheets + rules), each material of a route counted",
+            "Model size: weeks × (keys of all sheets, rules, budgets, and each job's plants and pools), "
+            "each material of a route counted",
             f"{limits.MODEL_SIZE:,}",
         ),
         ("Characters in a name", f"{limits.NAME_LENGTH}"),

@@ -322,7 +322,8 @@ SAVED_SCENARIO = Sheet("Saved scenario", "The what-if controls of a result workb
 
 SAVED_SCHEDULE = Sheet("Saved schedule", "When each turnaround starts, one to a row.", (
     Column("Name", "name", "The turnaround's Name.", "", "its Plant", "Job; Job name; Turnaround name"),
-    replace(PLANT, help="Its plant, if that has one turnaround.", aliases="Facility; Site", required=False),
+    replace(PLANT, help="Its plant, if that has one turnaround.", aliases="Facility; Site", required=False,
+            key=False),
     Column("Turnaround", "text", "The turnaround's Name, or its number in a series, where 0 is one that is "
            "under way."),
     Column("Start week", "week", "The week in which it starts.", WEEK, required=True,

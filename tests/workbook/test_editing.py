@@ -1,7 +1,9 @@
 """Editing inputs: the draft, and the page in a browser."""
 
+from datetime import timedelta
+
 import pytest
-from turnaround.core.workbook import read_workbook
+from turnaround.core.workbook import read_workbook, template
 from turnaround.core.workbook.editing import CellChange, Draft
 
 from tests.ui.app_driver import checked, open_app, page_text, press, settle
@@ -57,9 +59,41 @@ def test_an_unknown_column_is_refused():
         Draft(NETWORK).set("Plants", 2, "Size", 1)
 
 
+def test_a_job_is_edited_in_the_units_of_its_workbook():
+    draft = Draft(network := read_workbook(template(job_list=True)).network)
+    assert (draft.check().network, draft.frame("Turnarounds")["Duration (days)"].tolist()) == (
+        network,
+        [35, 10, 18],
+    )
+    assert "Shown in" not in draft.frame("Settings")["Setting"].tolist()
+    draft.set("Turnarounds", 2, "Duration (days)", 28.0)
+    draft.set("Turnarounds", 2, "Latest start", str(network.settings.start_date + timedelta(weeks=29)))
+    assert draft.changes[0] == CellChange("Turnarounds", 2, "Crude unit major", "Duration (days)", "35", "28")
+    edited = draft.check().network
+    assert (edited.turnarounds[0].duration, edited.turnarounds[0].latest_start) == (4, 30)
+    assert read_workbook(draft.to_bytes()).network == edited
+
+
+def test_pool_columns_follow_the_crews():
+    draft = Draft(read_workbook(template(job_list=True)).network)
+    draft.add("Crews", {"Pool": "Welders", "Size": 9})
+    assert list(draft.frame("Turnarounds"))[-3:] == ["Pipefitters", "Cranes", "Welders"]
+    draft.set("Turnarounds", 3, "Welders", "4+2")
+    assert draft.check().network.turnarounds[1].pools == (("Pipefitters", (60,)), ("Welders", (4, 2)))
+    draft.delete("Crews", 4)
+    [fault] = draft.check().faults
+    assert (fault.cell, fault.problem) == (
+        "Welders, row 3 (Reformer regeneration)",
+        "The Crews sheet has no such pool.",
+    )
+    draft.set("Turnarounds", 3, "Welders", None)
+    assert (draft.check().faults, list(draft.frame("Turnarounds"))[-1]) == ((), "Cranes")
+
+
 def test_the_page_solves_only_sound_edits():
     at = open_app("pages/edit_inputs.py")
-    session, draft = at.session_state["session"], at.session_state["draft"]
+    session = at.session_state["session"]
+    draft = session.draft
     before = session.result.profit
     draft.set("Crews", 2, "Wage", -1)
     assert "Wage cannot be negative" in page_text(checked(at.run()))
@@ -85,8 +119,8 @@ def type_in(page, column, row, text):
 
 def test_edit_undo_and_download_in_a_browser(server, tab):  # noqa: F811
     visit(tab, server, "edit_inputs")
-    type_in(tab, 3, 1, "900")
-    type_in(tab, 7, 0, "0")
+    type_in(tab, 4, 1, "900")
+    type_in(tab, 9, 0, "0")
     tab.get_by_text("needs a Duration").wait_for()
     tab.get_by_text("Undo", exact=True).click()
     idle(tab)

@@ -204,7 +204,11 @@ def test_one_mistake_is_one_fault_with_a_remedy(place, words, sheets):
     assert found[0].remedy
 
 
-SHARED_NAME = [PLAIN_PLANTS[0], ["North plant", "Oil", "Field", 1200], ["Coast refinery", "Field", "Coast", 1000]]
+SHARED_NAME = [
+    PLAIN_PLANTS[0],
+    ["North plant", "Oil", "Field", 1200],
+    ["Coast refinery", "Field", "Coast", 1000],
+]
 WARNINGS = [
     ("Turnarounds!D2", "not planned", major(Earliest_start=20)),
     ("Turnarounds!D2", "allow weeks 5 to 10", major(Approved_start=2, Earliest_start=5)),
@@ -224,7 +228,9 @@ WARNINGS = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize(("place", "words", "sheets"), WARNINGS, ids=[" ".join(each[:2]) for each in WARNINGS])
+@pytest.mark.parametrize(
+    ("place", "words", "sheets"), WARNINGS, ids=[" ".join(each[:2]) for each in WARNINGS]
+)
 def test_a_cell_that_will_not_do_what_it_seems_to_gets_a_warning(place, words, sheets):
     found = [each for each in read(**sheets).warnings if each.sheet not in ("Settings", "Demand")]
     assert places(found) == [place], text(found)
@@ -233,7 +239,10 @@ def test_a_cell_that_will_not_do_what_it_seems_to_gets_a_warning(place, words, s
 
 def test_an_overdue_job_is_planned_once_it_is_deferred():
     reading = read(**major(Last_turnaround=-20, Longest_interval=18, Latest_start=4))
-    assert (reading.warnings, resolve(reading.network).turnarounds["Major"].timing.first) == ((), (1, 2, 3, 4))
+    assert (reading.warnings, resolve(reading.network).turnarounds["Major"].timing.first) == (
+        (),
+        (1, 2, 3, 4),
+    )
 
 
 def test_jobs_and_their_trades_count_towards_the_size_limit(monkeypatch):

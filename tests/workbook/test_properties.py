@@ -90,12 +90,17 @@ values = st.one_of(
     st.floats(allow_nan=False, allow_infinity=False), st.dates(date(1900, 3, 1)), st.just(time(3)),
     st.text(letters, max_size=8), st.sampled_from(headers), st.sampled_from(words),
     st.sampled_from([value for rows in TIDY.values() for row in rows for value in row]),
-    st.sampled_from(["Start date", "Weeks per month", "Discount rate", "apart", "fixed"]),
+    st.sampled_from(["Start date", "Weeks per month", "Discount rate", "apart", "fixed", "after", "during"]),
 )  # fmt: skip
 EXTRA = {
     "Settings": [*TIDY["Settings"], ["Start date", date(2027, 1, 1)], ["Weeks per month", 4]],
     "Rules": [["Rule", "Plants", "From week", "To week"], ["blackout", "Oil", 1, 2]],
     "Quotas": [["Quota", "Markets", "Jan", "Feb"], ["Cap", "City", 9000, 9000]],
+    "Turnarounds": [
+        ["Plants", "Duration", "Kind", "Main", "Approved start", "Longest interval", "Last turnaround"],
+        ["Coast refinery", 1.5, "Minor", "2+3", 4, 9, -3],
+    ],
+    "Budgets": [["Year", "Limit", "Applies to"], [2027, 90_000, "Minor"]],
     "Risk": [["Plants", "Overrun chance"], ["Oil", 0.2]],
     "Saved scenario": [
         ["Control", "Applies to", "Value", "From week", "To week"],

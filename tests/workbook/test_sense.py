@@ -25,7 +25,9 @@ def twin(capacity):
 
 def jobs(field, *figures):
     names = ("Coker", "Reformer", "Hydrotreater")
-    return job_list(*(UNIT | {"Plants": name, field: each} for name, each in zip(names, figures, strict=False)))
+    return job_list(
+        *(UNIT | {"Plants": name, field: each} for name, each in zip(names, figures, strict=False))
+    )
 
 
 NO_GASOLINE_PRICE = dict.fromkeys(("Demand!E5", "Demand!E6", "Demand!E7"))
@@ -88,7 +90,9 @@ def test_what_is_merely_unusual_gets_none(cells, sheets):
 
 def test_like_warnings_are_told_once():
     markets = [f"Town {number}" for number in range(40)]
-    demand = [[market, "Diesel", month, 10, 70 if month < 3 else None] for market in markets for month in (1, 2, 3)]
+    demand = [
+        [market, "Diesel", month, 10, 70 if month < 3 else None] for market in markets for month in (1, 2, 3)
+    ]
     routes = [["City", market, "Diesel"] for market in markets]
     [warning] = read(Demand=[*TIDY["Demand"], *demand], Routes=[*TIDY["Routes"], *routes]).warnings
     assert "no Price" in warning.problem

@@ -1,16 +1,20 @@
 """What the planner writes reads back the same."""
 
+import math
 import os
+from dataclasses import replace
 from datetime import date
 from io import BytesIO
 from pathlib import Path
 
 import pytest
 from openpyxl import Workbook, load_workbook
+from turnaround.core.domain.network import BudgetRow, ShownUnit, TurnaroundRow
 from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
 from turnaround.core.errors import PlannerError
 from turnaround.core.planner import evaluate, solve
 from turnaround.core.report.exports.result_workbook import export_result
+from turnaround.core.samples import sample_path
 from turnaround.core.workbook import (  # fmt: skip
     WorkbookError,
     add_inputs,
@@ -22,8 +26,11 @@ from turnaround.core.workbook import (  # fmt: skip
     template,
     write_workbook,
 )
+from turnaround.core.workbook.editing import Draft
 from turnaround.core.workbook.reference import refreshed
 from turnaround.core.workbook.schema import FORMAT_VERSION, TABLES
+from turnaround.core.workbook.write.examples import job_list_example, network_example
+from turnaround.core.workbook.write.user_units import tidied_workbook
 
 from tests.workbook.workbook_kit import (  # fmt: skip
     TIDY,
@@ -76,6 +83,62 @@ def test_a_plain_workbook_has_no_scenario_or_schedule():
 def test_a_format_1_workbook_still_reads():
     reading = read_workbook(WORKBOOKS / "format_1.xlsx")
     assert (reading.network, reading.scenario, reading.schedule) == (NETWORK, SCENARIO, SCHEDULE)
+
+
+def test_a_format_2_workbook_still_reads():
+    reading = read_workbook(WORKBOOKS / "format_2.xlsx")
+    network = reading.network
+    assert (reading.warnings, network.settings.frozen_until, network.plants[1].months) == (
+        (),
+        2,
+        (5, 6, 7, 8),
+    )
+    assert network.turnarounds[1] == TurnaroundRow(
+        name="Reformer regeneration", plants=("Reformer",), kind="Pit stop", duration=10 / 7, cost=1_500_000,
+        capacity_lost=(1, 0.5), latest_start=26, approved_start=12, pools=(("Pipefitters", (60, 20)),),
+    )  # fmt: skip
+    assert network.budgets == (BudgetRow(limit=40e6, year=2027, applies_to=("Coast",)),)
+
+
+def test_a_format_2_result_still_reads():
+    reading = read_workbook(WORKBOOKS / "format_2_result.xlsx")
+    assert (reading.network, reading.warnings) == (read_workbook(WORKBOOKS / "format_2.xlsx").network, ())
+    assert reading.scenario == Scenario(
+        budget=120, keep_approved=True, pins=(Pin("Hydrotreater catalyst", 30),)
+    )
+    assert reading.schedule == {
+        "Crude unit major": (16,),
+        "Reformer regeneration": (12,),
+        "Hydrotreater catalyst": (30,),
+    }
+    assert ShownUnit("duration", "days", 1 / 7) in reading.network.settings.shown_in
+
+
+def test_every_way_of_writing_keeps_the_network_and_its_units():
+    network = read_workbook(sample_path(refiner=True)).network
+    assert network.settings.shown_in
+    for data in (write_workbook(network), tidied_workbook(network), Draft(network).to_bytes()):
+        reading = read_workbook(data)
+        assert (reading.network, reading.warnings, reading.questions) == (network, (), ())
+        assert set(reading.network.settings.shown_in) == set(network.settings.shown_in)
+
+
+def test_the_tidied_workbook_is_in_the_users_terms():
+    network = read_workbook(sample_path(refiner=True)).network
+    header, first, *_ = load_workbook(BytesIO(tidied_workbook(network)))["Turnarounds"].values
+    cells = dict(zip(header, first, strict=True))
+    assert (cells["Duration (days)"], cells["Longest interval (months)"], cells["Cost ($M)"]) == (42, 60, 48)
+    assert cells["Approved start"].date() == date(2028, 2, 28)
+
+
+def test_a_figure_that_the_users_unit_would_round_stays_in_the_models():
+    network = read_workbook(template(job_list=True)).network
+    odd = replace(network.turnarounds[0], duration=math.pi)
+    network = replace(network, turnarounds=(odd, *network.turnarounds[1:]))
+    made = load_workbook(BytesIO(data := tidied_workbook(network)))
+    assert read_workbook(data).network == network
+    assert "Duration" in next(made["Turnarounds"].values)
+    assert "Margin" not in next(made["Plants"].values)
 
 
 def test_a_newer_format_is_refused_for_that_alone():
@@ -147,15 +210,32 @@ def test_a_faulty_schedule(data, expected):
 def test_the_template_solves_and_explains_every_column():
     reading = read_workbook(template())
     result = solve(reading.network, threads=1)
-    assert (result.status, len(result.schedule), reading.warnings + reading.notices) == ("optimal", 2, ())
+    assert (result.status, len(result.schedule), reading.warnings) == ("optimal", 2, ())
+    assert (reading.network.settings.month_quantities, reading.network) == ("by days", network_example())
     made = load_workbook(BytesIO(template()))
     for sheet in TABLES:
         page = made[sheet.title]
-        assert [cell.comment.text for cell in page[1]] == [column.guidance for column in sheet.columns]
-        assert len(page.data_validations.dataValidation) == len(sheet.columns)
+        for cell, column in zip(page[1][: len(sheet.columns)], sheet.columns, strict=True):
+            assert cell.value.startswith(column.header)
+            assert cell.comment.text.startswith(column.help)
+        assert len(page.data_validations.dataValidation) == len(page[1])
     lists = {rule.promptTitle: rule.formula1 for rule in made["Rules"].data_validations.dataValidation}
-    assert lists["Rule"] == '"apart,together,blackout,fixed"'
+    assert lists["Rule"] == '"apart,together,blackout,fixed,after,during"'
     assert lists["Plants"].startswith("Plants!")
+
+
+def test_the_job_list_template_asks_for_days_dates_and_daily_margins():
+    data = template(job_list=True)
+    made = load_workbook(BytesIO(data))
+    assert made.sheetnames[1:] == ["Settings", "Turnarounds", "Plants", "Crews", "Rules", "Budgets"]
+    job, plant = (
+        dict(zip(*list(made[title].values)[:2], strict=True)) for title in ("Turnarounds", "Plants")
+    )
+    assert (job["Duration (days)"], job["Pipefitters"], plant["Margin (per day)"]) == (35, 300, 400_000)
+    assert isinstance(job["Latest start"], date)
+    network = read_workbook(data).network
+    assert network == job_list_example()
+    assert solve(network, threads=1).status == "optimal"
 
 
 @pytest.mark.parametrize("name", ["=1+1", "#N/A", "+SUM(A1)", "@x", "007"])

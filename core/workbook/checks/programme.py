@@ -50,8 +50,15 @@ def _check_horizon(entry: RowEntry, turnaround: Turnaround, horizon: Horizon, lo
         remedy = "Lengthen Weeks in Settings to plan it."
         log.warn(entry.fault("earliest_start", problem, remedy), "after the horizon")
     terms = turnaround.terms
-    if not terms.held and turnaround.timing.count != 0 and (due := terms.due((), 0)) and due <= terms.frozen_until:
-        problem = f"{turnaround.name} is due by week {due}, but the plan is frozen until week {terms.frozen_until}."
+    if (
+        not terms.held
+        and turnaround.timing.count != 0
+        and (due := terms.due((), 0))
+        and due <= terms.frozen_until
+    ):
+        problem = (
+            f"{turnaround.name} is due by week {due}, but the plan is frozen until week {terms.frozen_until}."
+        )
         remedy = "Give it an Approved start inside the frozen period, or shorten Frozen until."
         field = "latest_start" if due == terms.latest else "longest_interval" if terms.longest else "cycle"
         log.error(entry.fault(field, problem, remedy))
