@@ -15,7 +15,7 @@ FILE_NAME = "Shutdown list.xlsx"
 OWN_LIST = [
     ["Shutdown list 2027-28"],
     [],
-    ["Job description", "Unit", "Days", "Window opens", "Due by", "Lost margin ($k/day)", "Budget ($M)", "Owner"],
+    ["Work", "Unit", "Days", "Window opens", "Due by", "Lost margin ($k/day)", "Budget ($M)", "Owner"],
     ["Crude unit overhaul", "CDU 1", 35, date(2027, 3, 1), date(2027, 10, 29), 420, 21, "Operations"],
     ["Reformer regeneration", "Reformer", 10, date(2027, 2, 1), date(2027, 6, 30), 150, 1.5, "Operations"],
     ["Catalyst change", "Hydrotreater", 18, date(2027, 9, 6), date(2028, 3, 31), 90, 4, "Process"],

@@ -71,9 +71,9 @@ def pipeline(*cells):
 def test_a_job_is_read_whole():
     sheets = major(
         pipeline("Trunk line", 900) | {"Settings": [*CALENDAR, ["Frozen until", date(2027, 1, 12)]]},
-        Plants="coast refinery; trunk line", Kind="Big", Duration=2.5, Capacity_lost="50%+100%+0.3", Cost=9000,
-        Last_turnaround=-40, Longest_interval=50, Shortest_interval=30, Approved_start=date(2027, 2, 3),
-        Move_cost=700, cranes="0+2+1", Main=10,
+        Plants="coast refinery; trunk line", Kind="Big", Duration=2.5, Capacity_lost="50%+100%+0.3",
+        Cost=9000, Last_turnaround=-40, Longest_interval=50, Shortest_interval=30,
+        Approved_start=date(2027, 2, 3), Move_cost=700, cranes="0+2+1", Main=10,
     )  # fmt: skip
     sheets["Turnarounds"] = [row[:-1] for row in sheets["Turnarounds"]]
     reading = read(**sheets)
@@ -81,8 +81,9 @@ def test_a_job_is_read_whole():
     assert reading.network.settings.frozen_until == 2
     assert reading.network.turnarounds[0] == n.TurnaroundRow(
         name="Major", plants=("Coast refinery", "Trunk line"), kind="Big", duration=2.5,
-        capacity_lost=(0.5, 1, 0.3), cost=9000, last_turnaround=-40, longest_interval=50, shortest_interval=30,
-        approved_start=5, move_cost=700, pools=(("Main", (10,)), ("Cranes", (0, 2, 1))),
+        capacity_lost=(0.5, 1, 0.3), cost=9000, last_turnaround=-40, longest_interval=50,
+        shortest_interval=30, approved_start=5,
+        move_cost=700, pools=(("Main", (10,)), ("Cranes", (0, 2, 1))),
     )  # fmt: skip
     assert read_workbook(write_workbook(reading.network)).network == reading.network
 
@@ -177,7 +178,7 @@ FAULTS = [
     ("Turnarounds!D2", "only a plant", major(pipeline("Line", 900), Plants="Line", Margin=5)),
     ("Routes!F2", "no limit to lower", major(pipeline("Line"), Plants="Line")),
     ("Routes!F2", "no limit to lower", major(pipeline("Line", "no limit"), Plants="Line")),
-    ("Plants!E5", "in August", seasons("Jun-Aug", "Aug-Oct") | {"Settings": [["Setting", "Value"], ["Weeks", 48]]}),
+    ("Plants!E5", "in February", seasons("Dec-Feb", "Feb-Apr")),
     ("Plants!E4", "Jun-Sep", seasons("summer")),
     ("Plants!E4", "Jun-Sep", seasons(3)),
     ("Rules!B2", "“Catalyst”", rule(Rule="apart", Plants="Major; Catalist")),

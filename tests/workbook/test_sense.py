@@ -58,7 +58,8 @@ SLIPS = [
     ("Turnarounds!C3", "usual Margin", {}, jobs("Margin", 2e6, 1.5, 3e6)),
     ("Turnarounds!D2", "millions", {}, job_list(UNIT | {"Margin": 2e6, "Cost": 48})),
     ("Turnarounds!C2", "millions", {}, job_list(UNIT | {"Margin": 2, "Cost": 48e6})),
-    ("Turnarounds!A3", "look like one", {}, job_list(UNIT | {"Plants": "Reformer"}, UNIT | {"Plants": "Refromer"})),
+    ("Turnarounds!A3", "look like one", {}, jobs("Plants", "Reformer", "Refromer")),
+    ("Crews!D2", "no workers in January", {"Crews!D1": "Months", "Crews!D2": "Feb-Dec"}, {}),
 ]  # fmt: skip
 
 

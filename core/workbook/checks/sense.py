@@ -5,8 +5,8 @@ from itertools import islice
 from math import inf
 from statistics import median
 
-from ...domain.horizon import Horizon
-from ...wording import count, quantity
+from ...domain.horizon import MONTH_NAMES, Horizon
+from ...wording import count, listing, quantity
 from ..entries import RowEntry, Tables, grouped
 from ..faults import Log
 from ..schema import CREWS, DEMAND, MATERIALS, PLANTS, SUPPLY, TABLES, TURNAROUNDS, YIELDS
@@ -29,6 +29,7 @@ def check_sense(tables: Tables, setup: RowEntry, horizon: Horizon, log: Log) -> 
     _check_weeks(tables, horizon, log)
     _check_yields(tables, log)
     _check_changes(tables, log)
+    _check_seasons(tables, log)
     _check_lookalikes(tables, log)
     _check_crews(tables[CREWS], log)
     shorthand = {entry: entry["plant"] for entry in tables[PLANTS]}
@@ -134,6 +135,17 @@ def _check_changes(tables: Tables, log: Log) -> None:
                     times = entry[field] / base[field]
                     problem = f"This is {times:,.0f} times the usual {header} in {base.cell(field)}."
                     log.warn(entry.fault(field, problem, CHECK_UNIT), "dated jump")
+
+
+def _check_seasons(tables: Tables, log: Log) -> None:
+    """A season's row is usually meant to lie over one for the whole year."""
+    for sheet, effect in ((PLANTS, "earns and makes nothing"), (CREWS, "has no workers")):
+        for (name,), entries in grouped(tables[sheet], sheet.keys).items():
+            covered = {month for entry in entries for month in entry["months"] or range(1, 13)}
+            if others := [month for number, month in enumerate(MONTH_NAMES, 1) if number not in covered]:
+                problem = f"{name} has rows for some Months only, so it {effect} in {listing(others, 3)}."
+                remedy = "Add a row with Months blank for the rest of the year."
+                log.warn(entries[0].fault("months", problem, remedy), "seasons alone")
 
 
 def _check_lookalikes(tables: Tables, log: Log) -> None:

@@ -79,7 +79,8 @@ def _add_table(book: Workbook, title: str, columns: Sequence[Column], rows: Rows
 
 
 def _header(page: Any, column: Column) -> Any:
-    cell = WriteOnlyCell(page, column.header)
+    cell = WriteOnlyCell(page)
+    put_text(cell, column.header)  # A pool's name is the user's text.
     cell.font, cell.fill = REQUIRED_STYLE if column.required else OPTIONAL_STYLE
     cell.comment = Comment(column.guidance, "Turnaround Planner", height=140, width=340)
     return cell
