@@ -176,7 +176,7 @@ def test_a_turnaround_due_in_week_one_is_not_overdue():
     assert read(plant(Cycle=10, Last_turnaround=-9)).warnings == ()
 
 
-@pytest.mark.parametrize("cells", [{"Crews!B2": 1}, {"Plants!E2": 40}, plant(Cycle=1)])
+@pytest.mark.parametrize("cells", [{"Crews!B2": 1}, {"Plants!E2": 20}, {"Plants!D2": 5}])
 def test_what_only_leaves_no_plan_is_left_to_the_solver(cells):
     assert read(cells).warnings == ()
 

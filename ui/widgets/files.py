@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 from turnaround.core import workbook
 from turnaround.core.domain.network import Network
-from turnaround.core.report.exports.result_workbook import export_result
 from turnaround.core.samples import sample_path
 from turnaround.core.wording import count
 from turnaround.core.workbook import Fault, WorkbookError
@@ -15,6 +14,7 @@ from turnaround.core.workbook.write.user_units import tidied_workbook
 
 from ..state.session import Rejected, Session
 from ..text import escape, file_stem
+from .pack.downloads import result_workbook
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MOST_WRAPPED_ROWS = 25
@@ -113,10 +113,10 @@ def offer_marked(upload: Rejected, faults: Sequence[Fault]) -> None:
 
 
 def show_export(session: Session) -> None:
-    if (result := session.result) is not None:
+    if session.result is not None:
         download(
             "Export to Excel",
-            lambda: export_result(result, extra_tables=session.tables_for(result)),
+            result_workbook(session),
             f"{file_stem(session.file_name).removesuffix(' plan')} plan.xlsx",
             "This plan with its inputs, settings and analyses. Upload it to come back to the plan.",
         )
