@@ -57,7 +57,7 @@ def _offer_samples(session: Session) -> None:
     for label, about, path in SAMPLES:
         st.markdown(f"**{label}**  \n{about}")
         with st.container(horizontal=True, gap="xsmall"):
-            st.button("Open", key=f"open {label}", on_click=session.open_sample, args=(path,))
+            st.button("Open this sample", key=f"open {label}", on_click=session.open_sample, args=(path,))
             download("Download", path.read_bytes, path.name, key=f"download {label}")
 
 

@@ -24,7 +24,7 @@ from .rows import Rows, frames_by_title, sheet_rows
 UnitChoice = Callable[[Sheet, Column], ShownUnit | None]
 Place = tuple[Sheet, str]  # A sheet, and the field of one of its columns.
 INTERVALS = ("cycle", "longest_interval", "shortest_interval")
-LAST_DAY_FIELDS = ("to_week", "latest_start", "frozen_until")  # These include the whole of their week.
+LAST_DAY_FIELDS = ("to_week", "frozen_until")  # These include the whole of their week.
 
 
 class TypedTable(NamedTuple):

@@ -77,7 +77,7 @@ def _config(column: Column, frame: pd.DataFrame, pinned: bool) -> Any:
         return st.column_config.TextColumn(help=hint, pinned=pinned)
     # Thousands separators come with rounding to three decimals, which would hide a small yield or cost.
     large = (frame[column.header].abs() >= 1000).any()
-    return st.column_config.NumberColumn(help=hint, format="localized" if large else "plain")
+    return st.column_config.NumberColumn(help=hint, format="localized" if large else "%.12g")
 
 
 def _take_edits(draft: Draft, view: _View) -> None:

@@ -26,13 +26,15 @@ def show_tables(network: Network, key: str) -> None:
             tables = _tables(network, network.placed_digest, typed=False)
     table = tables[title].dropna(axis=1, how="all")
     numbers = {
-        str(name): st.column_config.NumberColumn(format="localized" if _is_large(table[name]) else "plain")
+        str(name): st.column_config.NumberColumn(format="localized" if _is_large(table[name]) else "%.12g")
         for name in table.select_dtypes("number")
         if name != "Year"
     }
     st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
     if network.settings.weeks_per_month == "calendar":
-        st.caption("Plans go by whole weeks, so a date is shown as the first or last day of its week.")
+        st.caption(
+            "Plans go by whole weeks, so a date is shown as the first day of its week, or the last for a To week."
+        )
 
 
 def _is_large(figures: pd.Series) -> bool:

@@ -53,7 +53,8 @@ def show_questions(session: Session) -> None:
             trial = _Trial.of(upload, session.answers_for(files.answers_key(upload.file_name)))
         st.session_state["trial"] = trial
         st.session_state["trials"] = st.session_state.get("trials", 0) + 1
-    st.title(f"{count(len(trial.questions), 'question')} before the plan", anchor=False)
+    with st.container(horizontal=True, key="page_head"):
+        st.title(f"{count(len(trial.questions), 'question')} before the plan", anchor=False)
     st.caption(
         f"About **{escape(upload.file_name)}**. The likely answers are filled in: change any that is wrong, "
         "and check the figures below. Your answers are kept for the next time you upload this file."
@@ -161,7 +162,7 @@ def show_warnings(session: Session) -> None:
     if warnings := session.warnings:
         label = (
             f"**{count(len(warnings), 'warning')} about the inputs.** "
-            "The plan may rest on a slip, so check before you use it."
+            "The plan may rest on a slip, so open this list before you use it."
         )
         with st.expander(f":orange[{label}]", icon=":material/warning:", key="open_warnings"):
             files.show_faults(warnings, "Warning")
