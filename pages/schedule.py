@@ -48,7 +48,7 @@ with st.container(key="answer", gap="xsmall"):
     show_standing(session, result, changed=change is not None)
 if result.case.turnarounds:
     chosen = chosen_occurrence(session, result)
-    show_timeline(session, result, change and change.schedule_before, chosen)
+    show_timeline(session, result, change.schedule_before if change else None, chosen)
     table = st.expander("The schedule as a table", key="schedule table", on_change="rerun")
     if table.open:
         with table:

@@ -1,6 +1,7 @@
 """The Gantt: a row for each turnaround, with its approved and due dates and where it was before."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import altair as alt
 import pandas as pd
@@ -138,7 +139,7 @@ def _among(frame: pd.DataFrame, starts: Collection[tuple[str, int]]) -> "pd.Seri
     return pd.Series(found, index=frame.index, dtype=bool)
 
 
-def _grown(across: float, down: float) -> dict[str, float]:
+def _grown(across: float, down: float) -> dict[str, Any]:
     return {"xOffset": -across, "x2Offset": across, "yOffset": -down, "y2Offset": down}
 
 

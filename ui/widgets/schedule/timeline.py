@@ -73,7 +73,7 @@ def show_timeline(session: Session, result: Result, before: Starts | None, chose
                 window=window,
                 before_label="In the baseline",
                 pinned=pinned_starts(result),
-                selected=chosen and (chosen.turnaround.name, chosen.start),
+                selected=(chosen.turnaround.name, chosen.start) if chosen else None,
                 clickable=True,
             )
             chart(figure, "Schedule", key=key, on_select=lambda: _clicked(session, key))
