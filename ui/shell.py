@@ -12,6 +12,7 @@ from .state import server
 from .state.session import Session, current
 from .text import escape
 from .widgets import charts, files, login, settings, status
+from .widgets.inputs import questions
 
 NAME = "Turnaround Planner"
 # By what a manager is doing: each page's file, which is also its address, and its title.
@@ -63,6 +64,7 @@ def page(title: str, lead: str = "") -> Session:
         status.show_forget(session)
         login.show_sign_out()
         charts.enable_pictures()
+    questions.show_questions(session)
     with st.container(horizontal=True, vertical_alignment="center", key="page_head"):
         st.title(title, anchor=False, width="content")
         st.caption(_about(session), width="stretch")
@@ -72,6 +74,7 @@ def page(title: str, lead: str = "") -> Session:
     # One container whatever it holds, so that the page below keeps its place as messages come and go.
     with st.container(key="messages"):
         files.show_rejected(session)
+        questions.show_warnings(session)
         status.show_status(session)
     return session
 

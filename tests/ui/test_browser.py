@@ -86,7 +86,10 @@ def test_a_faulty_workbook_comes_back_marked_and_the_template_solves(server, tab
     expect(main(tab)).to_contain_text("it has 3 faults")
     expect(profit(tab)).to_have_text("$2.31 M")
     assert load_workbook(download(tab, "faults marked", tmp_path))["Plants"]["C3"].comment
-    upload(tab, download(tab, "Template", tmp_path))
+    tab.get_by_role("button", name="Templates").click()
+    template = download(tab, "Job list template", tmp_path)
+    tab.keyboard.press("Escape")
+    upload(tab, template)
     expect(main(tab)).not_to_contain_text("faults")
     expect(profit(tab)).not_to_have_text("$2.31 M")
 
