@@ -43,6 +43,7 @@ def parser() -> ArgumentParser:
     check.add_argument("--mark", type=Path, metavar="OUT.xlsx", help="write a copy with faulty cells marked")
     check.add_argument("--tidy", type=Path, metavar="OUT.xlsx", help="write the inputs as they were read")
     check.set_defaults(quiet=False)
+    _answers(check)
     _solve(command("solve", "solving", "find the most profitable plan"))
     _sweep(command("sweep", "studies", "solve for several values of one control"))
     _risk(command("risk", "studies", "test the plan against overruns, shutdowns and uncertain markets"))
@@ -82,9 +83,7 @@ def _solve(command: ArgumentParser) -> None:
 
 
 def _answers(command: ArgumentParser) -> None:
-    add = command.add_argument_group(
-        "questions", "`turnaround check` lists those that are open."
-    ).add_argument
+    add = command.add_argument_group("questions", "`turnaround check` lists the open ones.").add_argument
     add(
         "--answer",
         type=_answer,
@@ -139,6 +138,7 @@ def _planning(command: ArgumentParser) -> None:
     add("--effort", choices=("quick", "standard", "thorough"), help="how long to search (standard)")
     add("--seed", type=_whole(0, 2**31 - 1), default=1, metavar="N", help="(%(default)s)")
     add("--quiet", action="store_true", help="show no progress and no notes; warnings still show")
+    _answers(command)
 
     add = command.add_argument_group(
         "scenario",

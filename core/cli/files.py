@@ -8,7 +8,7 @@ from ..domain.scenario import Scenario
 from ..wording import count
 from ..workbook.xlsx.package import file_bytes
 from .outputs import check_destination, write
-from .reading import read
+from .reading import list_questions, read
 from .terminal import SUCCESS, print_records, say, tell
 
 
@@ -40,7 +40,7 @@ def check(options: Namespace) -> int:
     for path in filter(None, [options.mark, options.tidy]):
         check_destination(path)
     try:
-        reading = read(options)
+        reading = read(options, lists_conversions=True)
     except workbook.WorkbookError as error:
         if options.mark and any(fault.cell for fault in error.faults):
             write(options.mark, workbook.mark_faults(file_bytes(options.workbook), error.faults))
@@ -58,4 +58,7 @@ def check(options: Namespace) -> int:
     print_records(
         [{"Sheet": name, "Rows": f"{rows:,}"} for name, rows in reading.tables_read.items()], ["Rows"]
     )
+    if reading.conversions:
+        say("\n".join(["\nConverted:", *(f"  {conversion}" for conversion in reading.conversions)]))
+    list_questions(reading.questions, say)
     return SUCCESS

@@ -25,7 +25,7 @@ def print_plan(result: Result, comparisons: Comparisons) -> None:
         _print_change(case, change)
     if _is_programme(case, schedule):
         jobs = [_job(case, schedule, each) for each in in_order(schedule)]
-        print_records(jobs, right=["Week", _duration_header(case), "Cost"])
+        print_records(jobs, right=["Week", _duration_header(case), "Cost with wages"])
     else:
         _print_starts(case, schedule)
     _print_budgets(result)
@@ -86,7 +86,7 @@ def _job(case: Case, schedule: Schedule, occurrence: Occurrence) -> dict[str, st
         "First day": _day(first),
         "Last day": _day(last),
         _duration_header(case): quantity(turnaround.length / duration_unit(case).size),
-        "Cost": money(spent, case.currency) if spent else "",
+        "Cost with wages": money(spent, case.currency) if spent else "",
         "Start by": "" if due is None else start_text(case.horizon, due),
         "Note": occurrence_note(case, occurrence),
     }

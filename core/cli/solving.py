@@ -89,7 +89,9 @@ def remind_of_warnings(reading: Reading) -> None:
     """By now they have scrolled away, and they are not in a file that the results were sent to."""
     if reading.warnings:
         warnings = count(len(reading.warnings), "warning")
-        say(f"\nThe workbook has {warnings}, which may change these figures: see `turnaround check`.")
+        say(
+            f"\nReading the workbook gave {warnings}, which may change these figures: see `turnaround check`."
+        )
 
 
 def _progress(result: Result) -> str:
