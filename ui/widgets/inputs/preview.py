@@ -33,7 +33,7 @@ def show_tables(network: Network, key: str) -> None:
     st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
     if network.settings.weeks_per_month == "calendar":
         st.caption(
-            "Plans go by whole weeks, so a date is shown as the first day of its week, or the last for a To week."
+            "Plans go by whole weeks: a start is shown as the first day of its week."
         )
 
 
