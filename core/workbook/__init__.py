@@ -12,5 +12,6 @@ from .write.template import template
 
 __all__ = [
     "Fault", "Question", "Reading", "WorkbookError", "add_inputs", "input_tables", "likely_answers",
-    "mark_faults", "put_text", "read_schedule", "read_workbook", "save_atomically", "template", "write_workbook",
+    "mark_faults", "put_text", "read_schedule", "read_workbook", "save_atomically",
+    "template", "write_workbook",
 ]  # fmt: skip

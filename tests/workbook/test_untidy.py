@@ -73,24 +73,11 @@ def test_headers_as_people_write_them(cell, header):
     assert (reading.network, reading.warnings) == (REFERENCE, ())
 
 
-@pytest.mark.parametrize(
-    ("cell", "header"),
-    [
-        ("Plants!C1", "Capacity (bbl/day)"), ("Plants!C1", "Annual capacity"),
-        ("Plants!C1", "Capacity (kbpd)"), ("Plants!C1", "Capacity ('000 bbl)"),
-        ("Plants!E1", "Duration (days)"), ("Crews!C1", "Wage ($/h)"), ("Supply!D1", "Cost ($M)"),
-        ("Supply!D1", "Cost (k€)"), ("Demand!D1", "Quantity per week"), ("Storage!D1", "Opening (%)"),
-        ("Settings!A2", "Horizon (months)"),
-    ],
-)  # fmt: skip
-def test_a_header_in_another_unit_is_refused(cell, header):
-    assert places(faults({cell: header})) == [cell]
-
-
-def test_a_row_of_units_is_checked_like_a_header():
+def test_a_row_of_units_is_read_like_a_header():
     header, *body = TIDY["Plants"]
     assert read(Plants=[header, [None, None, "bbl/week", None, "weeks"], *body]).network == REFERENCE
-    assert places(faults(Plants=[header, [None, None, "bbl/day"], *body])) == ["Plants!C1"]
+    assert read(Plants=[header, [None, None, "bbl/day"], *body]).network.plants[0].capacity == 8400
+    assert places(faults(Plants=[header, [None, None, "bbl/shift"], *body])) == ["Plants!C1"]
 
 
 def test_a_header_over_two_rows():
@@ -126,11 +113,11 @@ def test_a_table_under_an_unknown_title_is_not_dropped(title):
     assert (fault.sheet, "“Storage”" in fault.remedy) == (title, True)
 
 
-def test_a_loose_likeness_is_a_warning_and_a_list_of_materials_is_nothing():
+def test_a_loose_likeness_and_a_list_of_materials_are_warnings():
     header, *body = TIDY["Storage"]
     farm = [[*header, "Built", "Roof", "Inspector"], *body]
     reading = read(Storage=None, Farm=farm, Glossary=[["Material", "Unit"], ["Crude", "bbl"]])
-    assert (places(reading.warnings), places(reading.notices)) == (["Farm!"], ["Glossary!"])
+    assert (places(reading.warnings), places(reading.notices)) == (["Farm!", "Glossary!"], [])
 
 
 def test_other_sheets_are_left_out_and_a_second_copy_is_pointed_out():
@@ -182,7 +169,21 @@ def test_numbers_as_text(typed, number):
 
 @pytest.mark.parametrize(
     "typed",
-    ["1,200", "1.200", "1,2,3", "12 34", "10-20", "3k", "1.5 million", "10²", "~5", "5?", "nan", "5%", "3/4"],
+    [
+        "1,200",
+        "1.200",
+        "1,2,3",
+        "12 34",
+        "10-20",
+        "800\n600",
+        "2x1000",
+        "10²",
+        "~5",
+        "5?",
+        "nan",
+        "5%",
+        "3/4",
+    ],
 )
 def test_text_that_is_no_clear_number_is_refused(typed):
     assert places(faults({"Supply!D2": typed})) == ["Supply!D2"]

@@ -18,7 +18,7 @@ Content = Literal["figures", "dates", "ranges", "flags", "names", "text"]
 
 # fmt: off
 YES = frozenset([
-    "yes", "y", "true", "on", "x", "✓", "✔", "active", "open", "in service", "in use", "available", 
+    "yes", "y", "true", "on", "x", "✓", "✔", "active", "open", "in service", "in use", "available",
     "operating", "running", "included", "include", "enabled", "approved", "planned", "confirmed", "firm",
 ])
 NO = frozenset([

@@ -98,11 +98,12 @@ def match_header(text: str, sheet: Sheet) -> Match | None:
         return None
     known = _spellings(sheet)
     # Brackets may hold part of the name, as in Capacity (lost).
-    readings = [(text, "%" if "%" in text else "")] if BRACKETS.search(text) or text[:1] == "#" else []
+    worded = any(words(bracket) for bracket in BRACKETS.findall(text)) and not re.search("[$€£¥¢]", text)
+    readings = [(text, "%" if "%" in text else "")] if worded or text[:1] == "#" else []
     for name, unit in [*readings, *_name_and_unit(text)]:
         if found := known.get(header_key(name)):
             column, rank = found
-            if not is_unit(unit) and known.get(header_key(unit), found)[0] is not column:
+            if not is_unit(unit) and "%" not in unit and known.get(header_key(unit), found)[0] is not column:
                 return None  # Capacity (min) is not Capacity.
             unit = f"{unit} %" if "%" in name and "%" not in unit else unit
             return Match(column, unit, rank + bool(unit) + _remoteness(unit, column))

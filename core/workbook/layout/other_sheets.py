@@ -9,7 +9,7 @@ from ..values.dates import names_month
 from ..xlsx.grid import Grid
 from .contents import KnownNames, content_of
 from .header_rows import header_row, heads_figures, named_columns, widest_header_row
-from .headers import match_header, terms
+from .headers import header_key, match_header, terms
 from .likely import likely_column
 from .regions import CLOSE_FIT, fit
 
@@ -62,7 +62,11 @@ def guess_sheet(
 
 
 def _guess(grid: Grid, named: Sheet | None, chosen: Mapping[Sheet, Grid], names: KnownNames) -> SheetGuess:
-    if named and (sheet_fit(grid, named) or _loose_fit(grid, named, names) >= LOOSE_FIT):
+    # A sheet called Plan is a letter from Plant, so a title counts only with some of the table's own headers.
+    top = header_row(grid, named) if named else None
+    if named and top and len(set(named_columns(grid.rows[top], named).values())) > 1 + (named is PLANTS):
+        return SheetGuess(named.title, sure=bool(sheet_fit(grid, named) or _loose_fit(grid, named, names)))
+    if named and header_key(named.title) in terms(grid.title) and _loose_fit(grid, named, names) >= LOOSE_FIT:
         return SheetGuess(named.title, sure=True)
     # By its headers alone, any list of materials or inputs would pass for one of these.
     candidates = [sheet for sheet in SHEETS if sheet not in (MATERIALS, FEEDS) or heads_figures(grid, sheet)]

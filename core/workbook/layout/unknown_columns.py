@@ -30,10 +30,10 @@ SWITCH_WORDS = {
     "statu",
     "operating",
     "scope",
-    "on",
 }
 REVERSED_SWITCH_WORDS = {
-    "exclude", "excluded", "inactive", "disabled", "cancelled", "canceled", "closed", "skip", "out", "mothballed",
+    "exclude", "excluded", "inactive", "disabled", "cancelled", "canceled", "closed", "skip", "out",
+    "mothballed",
 }  # fmt: skip
 END_WORDS = {"end", "finish", "finished", "complete", "completion", "restart"}
 LIMIT_WORDS = {"latest", "by", "due", "deadline", "must"}
@@ -221,7 +221,8 @@ class StrayColumn:
             shown(grid.rows[self.rows[0]][self.position]),
         )
         if self.content == "figures" and min(header.cells) < self.position < max(header.cells):
-            remedy = f"Put one of these in {address(header.row, self.position)}: {column_list(self.sheet)}, or Notes."
+            cell = address(header.row, self.position)
+            remedy = f"Put one of these in {cell}: {column_list(self.sheet)}, or Notes."
             return self._ask(
                 Fault(*place, "This column of figures has no header.", remedy), options, IGNORE, True
             )

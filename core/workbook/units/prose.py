@@ -51,9 +51,8 @@ def unit_phrases(text: str) -> Iterator[UnitPhrase]:
             stated = " ".join(words[first:last]).casefold()
             if re.search(r"\d$", before) or stated.strip("().") in ("a", "b", "m", "unit", "units"):
                 break
-            introduced = (
-                stated.startswith(("in ", "per ", "(")) or before.endswith((":", "=")) or before == "-"
-            )
+            labelled = before.endswith((":", "=", "-")) and last == len(words)
+            introduced = labelled or stated.startswith(("in ", "per ", "("))
             compound = (unit.measure or unit.money) and (unit.per_time or unit.scale != 1 or unit.per_measure)
             if introduced or compound or last - first == len(words):
                 subject = LINK.sub("", f" {' '.join(words[:first])}".rstrip(" :=-"), count=1).strip()

@@ -98,7 +98,9 @@ class ColumnUnits:
         doubtful = [
             heading
             for heading in (related if related or named else open_to_it)
-            if heading not in named and _changes(unit, heading.column)
+            if heading not in named
+            and _changes(unit, heading.column)
+            and (heading in related or (unit.per_time, heading.column.dimension) != ("week", "monthly"))
         ]
         if not doubtful:
             return
@@ -177,7 +179,8 @@ class ColumnUnits:
             distance = log10(median(bare) / median(figures))
             converted = distance - log10(rough_factor(taken, heading.column))
             if abs(distance) < abs(converted) or (family == "interval" and header != heading.column.header):
-                problem = f"Figures with no unit were read as {heading.column.unit}, though {header} has {unit.text}."
+                problem = f"Figures with no unit were read as {heading.column.unit}, "
+                problem += f"though {header} has {unit.text}."
                 fault = _fault(heading, problem, "State the unit in the header.")
                 self._set([heading], self.ask(heading, fault, "", unit.text, blocking=False))
                 return

@@ -128,7 +128,7 @@ class Converter:
         return "the same as at other times" if self._inherits(column) else column.default or "none"
 
     def _dash_may_be_zero(self, column: Column) -> bool:
-        """Accountants write 0 as a dash. It matters where a blank would leave a limit as it is, or lift it."""
+        """Accountants write 0 as a dash. It matters where a blank would keep a limit, or lift it."""
         limit = column.dimension in ("rate", "monthly", "amount", "workers", "money rate")
         return (limit and self._inherits(column)) or (column.unlimited and not column.required)
 

@@ -111,7 +111,7 @@ def _ask_start(setup: RowEntry, tables: Tables, log: Log) -> None:
 
 
 def _likely_start(days: list[tuple[date, RowEntry, str]], on_monday: bool) -> date:
-    """The first month with demand, or else the start of the year of the first date, but after what is past."""
+    """The first month with demand, or else the first date's year, but after every Last turnaround."""
     past = [day for day, _, name in days if name == "last_turnaround"]
     ahead = [day for day, _, name in days if name != "last_turnaround"]
     months = [day for day, _, name in days if name == "month"]
@@ -119,7 +119,7 @@ def _likely_start(days: list[tuple[date, RowEntry, str]], on_monday: bool) -> da
     start = date(first.year, first.month if months else 1, 1)
     if on_monday:
         start += timedelta(3 - (start + timedelta(3)).weekday())
-        start -= timedelta(weeks=start > first and not months)
+        start -= timedelta(weeks=bool(ahead) and start > first and not months)
     if past and max(past) >= start and not months:
         start = max(past) + timedelta(7 - max(past).weekday())
     return start
@@ -160,9 +160,9 @@ def _ask_calendar(setup: RowEntry, at: Fault, log: Log, only_answered: bool = Fa
     if only_answered and log.answers[CALENDAR] != CALENDAR:
         return
     problem = (
-        f"Days or dates are used, but with {length} weeks a month the year has {12 * length} weeks. So a year "
-        f"holds {84 * length} days' output instead of 365, and a planning week spans {365.25 / 12 / length:.1f} "
-        "days of the calendar."
+        f"Days or dates are used, but with {length} weeks a month the year has {12 * length} weeks. "
+        f"So a year holds {84 * length} days' output instead of 365, and a planning week spans "
+        f"{365.25 / 12 / length:.1f} days of the calendar."
     )
     fault = Fault(
         at.sheet, at.cell, at.found, problem, "Set Weeks per month to “calendar”, with a Start date."

@@ -27,8 +27,8 @@ from .figures import UnitUse, in_range
 
 # Offered as the likely answer, in tonnes per cubic metre.
 DENSITIES = {
-    "lng": 0.45, "lpg": 0.54, "propane": 0.51, "butane": 0.58, "naphtha": 0.7, "gasoline": 0.74, "petrol": 0.74,
-    "jet": 0.8, "kerosene": 0.8, "diesel": 0.84, "fuel oil": 0.96, "residue": 0.98, "crude": 0.86,
+    "lng": 0.45, "lpg": 0.54, "propane": 0.51, "butane": 0.58, "naphtha": 0.7, "gasoline": 0.74,
+    "petrol": 0.74, "jet": 0.8, "kerosene": 0.8, "diesel": 0.84, "fuel oil": 0.96, "residue": 0.98, "crude": 0.86,
 }  # fmt: skip
 # No single plant, field or market comes near these in a week, so a larger reading is not the one meant.
 LARGEST_WEEKLY = {

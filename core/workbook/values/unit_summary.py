@@ -70,7 +70,8 @@ def list_conversions(uses: list[UnitUse], materials: MaterialUnits, log: Log) ->
         target = column.unit
         if len(labels) == 1 and column.field != "ratio":
             target = target.replace("units", "unit").replace("unit", labels.pop())
-        text = f"{column.header} was converted from {unit.text or 'its unit'} to {target}: {', then '.join(steps)}."
+        how = ", then ".join(steps)
+        text = f"{column.header} was converted from {unit.text or 'its unit'} to {target}: {how}."
         if steps and (use.place.sheet, text) not in told:
             told.add((use.place.sheet, text))
             log.converted(Fault(*use.place, text))
