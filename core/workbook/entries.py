@@ -30,6 +30,7 @@ class UnitNote(NamedTuple):
     place: CellPlace
     text: str
     scope: str  # The title of the sheet that it is about; empty for the whole workbook.
+    general: bool = True  # Not so for a remark on one row, which is never applied unasked.
 
 
 @dataclass(eq=False)

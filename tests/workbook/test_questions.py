@@ -118,8 +118,9 @@ def test_a_column_that_could_be_input_is_asked_about(header, value):
 @pytest.mark.parametrize(
     ("header", "value"),
     [
-        ("Notes", 12), ("Cost centre", 4711), ("#", 1), ("Last updated", date(2026, 3, 1)), ("Licensor", "Acme"),
-        ("Active", "Yes"), ("Comment", "Ran 3 days late in 2019"), ("Old capacity", 900),
+        ("Notes", 12), ("Cost centre", 4711), ("#", 1), ("Last updated", date(2026, 3, 1)),
+        ("Licensor", "Acme"), ("Active", "Yes"), ("Comment", "Ran 3 days late in 2019"),
+        ("Old capacity", 900),
     ],
 )  # fmt: skip
 def test_a_column_that_is_plainly_no_input_gets_a_note(header, value):
@@ -145,7 +146,13 @@ def test_a_title_or_footnote_that_changes_no_unit_passes(note):
 
 @pytest.mark.parametrize(
     "note",
-    ["All rates in b/d", "Plant data (kb/d)", "Figures in thousands", "Capacities converted from bbl/day"],
+    [
+        "All rates in b/d",
+        "Plant data (kb/d)",
+        "Figures in thousands",
+        "Capacities converted from bbl/day",
+        "All volumes are daily rates",
+    ],
 )
 def test_a_unit_in_prose_that_is_not_applied_is_asked_about(note):
     data = saved(book(Plants=[[note], *TIDY["Plants"]]))

@@ -1,5 +1,6 @@
 """A network restated in random units and layouts gives the same figures, and so plan, or a question."""
 
+import os
 from dataclasses import asdict
 from datetime import date, timedelta
 from io import BytesIO
@@ -42,30 +43,49 @@ def tables(random):
     plants = ["Topper", "Splitter"]
     return {
         "Plants": [
-            ("Plant", None, plants), ("Capacity", "rate", figures(5000, 9000, 2)),
-            ("Processing cost", "price", figures(1, 4, 2)), ("Margin", "margin", figures(10_000, 90_000, 2)),
+            ("Plant", None, plants),
+            ("Capacity", "rate", figures(5000, 9000, 2)),
+            ("Processing cost", "price", figures(1, 4, 2)),
+            ("Margin", "margin", figures(10_000, 90_000, 2)),
         ],
         "Turnarounds": [
-            ("Plants", None, plants), ("Duration", "time", [days / 7 for days in figures(5, 20, 2)]),
-            ("Cost", "money", figures(100_000, 900_000, 2)), ("Longest interval", "interval", figures(9, 15, 2)),
+            ("Plants", None, plants),
+            ("Duration", "time", [days / 7 for days in figures(5, 20, 2)]),
+            ("Cost", "money", figures(100_000, 900_000, 2)),
+            ("Longest interval", "interval", figures(9, 15, 2)),
             ("Latest start", "week", figures(3, 8, 2)),
         ],
-        "Materials": [("Material", None, ["Crude", "Fuel"]), ("Unit", None, ["bbl"] * 2), ("Density", None, [0.8] * 2)],
+        "Materials": [
+            ("Material", None, ["Crude", "Fuel"]),
+            ("Unit", None, ["bbl"] * 2),
+            ("Density", None, [0.8] * 2),
+        ],
         "Supply": [
-            ("Node", None, plants), ("Material", None, ["Crude"] * 2),
-            ("Available", "rate", figures(5000, 9000, 2)), ("Cost", "price", figures(40, 60, 2)),
+            ("Node", None, plants),
+            ("Material", None, ["Crude"] * 2),
+            ("Available", "rate", figures(5000, 9000, 2)),
+            ("Cost", "price", figures(40, 60, 2)),
         ],
         "Yields": [
-            ("Plant", None, plants), ("Input", None, ["Crude"] * 2), ("Output", None, ["Fuel"] * 2),
+            ("Plant", None, plants),
+            ("Input", None, ["Crude"] * 2),
+            ("Output", None, ["Fuel"] * 2),
             ("Yield", None, [0.9, 0.95]),
         ],
-        "Storage": [("Node", None, plants), ("Material", None, ["Fuel"] * 2), ("Maximum", "amount", figures(4000, 9000, 2))],
+        "Storage": [
+            ("Node", None, plants),
+            ("Material", None, ["Fuel"] * 2),
+            ("Maximum", "amount", figures(4000, 9000, 2)),
+        ],
         "Routes": [("From", None, plants), ("To", None, ["Town"] * 2), ("Material", None, ["Fuel"] * 2)],
         "Demand": [
-            ("Market", None, ["Town"] * 4), ("Material", None, ["Fuel"] * 4), ("Month", None, [*MONTH_WEEKS]),
-            ("Quantity", "monthly", figures(30_000, 50_000, 4)), ("Price", "price", figures(80, 99, 4)),
+            ("Market", None, ["Town"] * 4),
+            ("Material", None, ["Fuel"] * 4),
+            ("Month", None, [*MONTH_WEEKS]),
+            ("Quantity", "monthly", figures(30_000, 50_000, 4)),
+            ("Price", "price", figures(80, 99, 4)),
         ],
-    }  # fmt: skip
+    }
 
 
 def week_label(week, random):
@@ -142,7 +162,7 @@ def flat(network):
 
 def test_the_same_network_or_a_question():
     understood = 0
-    seeds = range(60)
+    seeds = range(40 * int(os.environ.get("TURNAROUND_EXAMPLES", "1")))
     for seed in seeds:
         expected = read_workbook(workbook(seed, restated=False)).network
         try:

@@ -10,6 +10,7 @@ from turnaround.core.workbook import WorkbookError, likely_answers, read_workboo
 from tests.workbook.workbook_kit import WORKBOOKS, text
 
 TYPED = WORKBOOKS / "typed"
+SOLD = ("Crude", "Diesel", "Gasoline")
 with (TYPED / "expected.csv").open(encoding="utf-8") as listing:
     EXPECTED = {case["workbook"].removesuffix(".xlsx"): case for case in csv.DictReader(listing)}
 
@@ -47,7 +48,7 @@ def test_each_has_its_expected_outcome(name):
             total_crew_column deadline_date_column window_text_column dash_means_zero week_yyww
             linked_blank_is_zero""".split()),  # noqa: SIM905
         ("week_slash_year", {"weeks or months:Plants:Latest start": "week"}),
-        ("header_tonnes_vs_barrels", {f"density:{each}": 0.838641436 for each in ("Crude", "Diesel", "Gasoline")}),
+        ("header_tonnes_vs_barrels", {f"density:{each}": 0.838641436 for each in SOLD}),
     ],
 )  # fmt: skip
 def test_answers_lead_to_the_right_profit(name, answers):

@@ -133,9 +133,10 @@ def test_a_daily_demand_follows_each_months_own_weeks(quantities):
 @pytest.mark.parametrize(
     ("label", "weeks"),
     [
-        ("2027-W09", (9, 9)), ("Wk 9 2027", (9, 9)), ("CW9", (9, 9)), ("May 2027", (18, 21)), ("May-27", (18, 21)),
-        ("2027-05", (18, 21)), ("May", (18, 21)), ("Q3 2027", (26, 39)), ("3Q27", (26, 39)), ("H1 2027", (1, 25)),
-        (2027, (1, 52)), ("22/2027", (22, 22)), (datetime(2027, 1, 10, 23, 59, 30), (2, 2)),
+        ("2027-W09", (9, 9)), ("Wk 9 2027", (9, 9)), ("CW9", (9, 9)), ("May 2027", (18, 21)),
+        ("May-27", (18, 21)), ("2027-05", (18, 21)), ("May", (18, 21)), ("Q3 2027", (26, 39)),
+        ("3Q27", (26, 39)), ("H1 2027", (1, 25)), (2027, (1, 52)),
+        ("22/2027", (22, 22)), (datetime(2027, 1, 10, 23, 59, 30), (2, 2)),
     ],
     ids=str,
 )  # fmt: skip
@@ -180,9 +181,25 @@ def test_the_refiner_as_typed_is_the_refiner_and_keeps_its_units():
     assert typed.warnings == typed.questions == ()
     shown = typed.network.settings.shown_in
     assert {replace(unit, size=round(unit.size, 3)) for unit in shown} >= {
-        ShownUnit("duration", "days", 0.143), ShownUnit("interval", "months", 4.348), ShownUnit("cost", "$M", 1e6),
-        ShownUnit("margin", "$k/day", 7000), ShownUnit("rate", "kb/d", 7000, "Diesel"),
-        ShownUnit("amount", "kbbl", 1000, "Crude"),
+        ShownUnit("duration", "days", 0.143), ShownUnit("interval", "months", 4.348),
+        ShownUnit("cost", "$M", 1e6), ShownUnit("margin", "$k/day", 7000),
+        ShownUnit("rate", "kb/d", 7000, "Diesel"), ShownUnit("amount", "kbbl", 1000, "Crude"),
     }  # fmt: skip
     again = read_workbook(write_workbook(typed.network))
     assert (again.network.settings.shown_in, again.warnings, again.notices) == (shown, (), ())
+
+
+def test_a_group_label_gives_its_unit_to_the_columns_under_it():
+    header = [["Node", "Material", "Stock (kbbl)", None, "Holding cost"], [None, None, "Max", "Opening"]]
+    [tank] = read(Storage=[*header, ["North plant", "Crude", 1.5, 0.2, 0.1]]).network.storage
+    assert (tank.maximum, tank.opening, tank.holding_cost) == (1500, 200, 0.1)
+
+
+def test_an_end_date_gives_the_horizon():
+    setup = [CALENDAR[0], *CALENDAR[2:], ["End date", date(2027, 12, 31)]]
+    assert read(Settings=setup).network.settings.weeks == 52
+
+
+def test_a_remark_on_one_row_changes_no_figure_unasked():
+    reading = read({"Plants!G1": "Remarks", "Plants!G2": "Capacity is per day"})
+    assert (reading.network, places(reading.warnings)) == (read().network, ["Plants!G2"])

@@ -106,7 +106,7 @@ def material_groups(layout: "Layout", positions: list[int]) -> list[ColumnGroup]
         text = layout.header.cells.get(position)
         if not isinstance(text, str) or is_remark(text) or set(terms(text)) <= TOTAL_WORDS:
             continue
-        unit = " ".join(filter(says_unit, BRACKETS.findall(text)))
+        unit = " ".join(filter(says_unit, BRACKETS.findall(text))) or "%" * text.endswith("%")
         name = text.replace(unit, "").strip()
         if content_of(layout.values_at(position)[:200], layout.names) == "figures":
             found[position] = name, unit

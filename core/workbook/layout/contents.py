@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from ..columns import Sheet
 from ..spelling import fold, is_dash
-from ..values.dates import date_readings, months_of_year
+from ..values.dates import months_of_year
 from ..values.numbers import parse_figure
 from ..values.week_labels import names_week, range_ends
 from ..xlsx.grid import Grid, Unusable, is_number
@@ -27,6 +27,7 @@ NO = frozenset([
     "deleted", "dropped", "on hold", "deferred", "done", "complete", "completed",
 ])
 # fmt: on
+SEASONS = frozenset(["spring", "summer", "autumn", "fall", "winter"])
 
 
 class KnownNames:
@@ -69,7 +70,7 @@ def _content(value: Any, names: KnownNames) -> Content:
         return "text"
     if all(map(parse_figure, value.split("+"))):
         return "figures"
-    if names_week(value) or date_readings(value):
+    if names_week(value) or fold(value) in SEASONS:
         return "dates"
     if any(all(map(names_week, ends)) for ends in range_ends(value)) or months_of_year(value):
         return "ranges"

@@ -75,6 +75,10 @@ def widest_header_row(grid: Grid) -> int | None:
     return None
 
 
+def _looks_like_unit(text: str) -> bool:
+    return len(text.split()) <= 2 and (text[0] in "([" or text[0].islower() or "/" in text[1:-1])
+
+
 def heads_figures(grid: Grid, sheet: Sheet) -> bool:
     """Whether the header names any of the table's columns of figures."""
     top = header_row(grid, sheet)
@@ -95,6 +99,7 @@ class Header:
         self.cells = rows[self.row]
         self.above = rows.get(self.row - 1, {})
         self.titles = sorted(number for number in rows if number < self.row)
+        self.joined = False
         self._join_second_row()
         self.body = sorted(number for number in rows if number > self.row)
         self.units = self._take_units_row()
@@ -119,11 +124,19 @@ class Header:
         return self.above.get(position)
 
     def _units_above(self) -> dict[int, str]:
-        """A lone unit over the first column is a title, which speaks of the whole table."""
+        """A lone unit over the column of names is a title, which speaks of the whole table."""
         cells = self.grid.rows[self.titles[-1]] if self.titles and self.titles[-1] >= self.row - 2 else {}
         named = named_columns(self.cells, self.sheet)
-        units = {at: text for at, text in cells.items() if isinstance(text, str) and says_unit(text)}
-        if len(set(cells.values())) == 1 and min(cells) <= min(self.cells):
+        texts = {at: text for at, text in cells.items() if isinstance(text, str)}
+        # A group label has a capital; a word without one, or in brackets, is meant as a unit, known or not.
+        units = {
+            at: text
+            for at, text in texts.items()
+            if says_unit(text) or (at in named and named[at].dimension and _looks_like_unit(text))
+        }
+        first = named.get(min(self.cells))
+        over_figures = first is not None and first.dimension is not None and len(cells) == 1
+        if len(set(cells.values())) == 1 and min(cells) <= min(self.cells) and not over_figures:
             return {}
         return {
             at: text
@@ -172,6 +185,7 @@ class Header:
         named = [at for at in named_columns(second, self.sheet) if not says_unit(second[at])]
         headers = (months and sum(map(names_month, second.values())) > 1) or named
         if headers and not self._under_keys(second):
+            self.joined = True
             self.above = self.cells
             self.cells = self.cells | second
             self.row = self.row + 1
@@ -182,9 +196,8 @@ class Header:
         if not all(isinstance(text, str) and not parse_figure(text) for text in units.values()):
             return {}
         named = named_columns(self.cells, self.sheet)
-        # Anything in brackets or with a slash is meant as a unit, even one that is not known.
         over_figures = [text for at, text in units.items() if at not in named or not named[at].names]
-        if not any(is_unit(text) or (text[0] in "([" or "/" in text[1:-1]) for text in over_figures):
+        if not any(is_unit(text) or _looks_like_unit(text) for text in over_figures):
             return {}
         if not all(
             is_unit(text) or fold(text).strip("()[]:") in UNIT_LABELS for text in self._under_keys(units)

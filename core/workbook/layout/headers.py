@@ -32,6 +32,7 @@ LABEL_WORDS = {
 }  # fmt: skip
 TOTAL_WORDS = {"total", "subtotal", "sum", "average", "avg", "mean", "q", "h", "fy", "ytd", "year", "annual"}
 BRACKETS = re.compile(r"[(\[{（][^)\]}）]*[)\]}）]?")
+FOOTNOTE_MARK = re.compile(r"(?<=[^\W\d]{4})[¹²³⁴-⁹]")
 LONGEST_HEADER = 120
 
 
@@ -93,7 +94,7 @@ def _name_and_unit(text: str) -> Iterator[tuple[str, str]]:
 
 @lru_cache(maxsize=4096)
 def match_header(text: str, sheet: Sheet) -> Match | None:
-    text = clean(text)
+    text = FOOTNOTE_MARK.sub("", clean(text))
     if len(text) > LONGEST_HEADER:
         return None
     known = _spellings(sheet)

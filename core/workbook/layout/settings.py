@@ -1,6 +1,7 @@
 """The Settings sheet, whose rows are what columns are elsewhere."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from ..entries import CellPlace, Heading, RowEntry, UnitNote
@@ -12,10 +13,10 @@ from ..units.prose import unit_within
 from ..xlsx.grid import Cells, Grid, address, is_number, shown
 from .contents import KnownNames, content_of
 from .header_rows import header_row, named_columns
-from .headers import Match, is_remark, match_header, misspelt_header, related_columns
+from .headers import Match, is_remark, match_header, misspelt_header, related_columns, terms
 from .likely import likely_column
 from .struck import settle_struck
-from .unknown_columns import column_list
+from .unknown_columns import END_WORDS, column_list
 
 CellPosition = tuple[int, int]
 
@@ -70,7 +71,14 @@ def settings_entry(grid: Grid, names: KnownNames, notes: list[UnitNote], log: Lo
         place = CellPlace(
             grid.title, address(*label_cell), shown(grid.rows[label_cell[0]].get(label_cell[1]))
         )
-        if match := _unknown_setting(place, value, names, entry, log):
+        if (
+            "weeks" not in entry.raw
+            and isinstance(value, date)
+            and not END_WORDS.isdisjoint(terms(place.text))
+        ):
+            _take(grid, label_cell, value_cell, Match(SETTING_ROWS.by_field["weeks"], "", 2), entry, log)
+            entry.headings["weeks"].role = "end"
+        elif match := _unknown_setting(place, value, names, entry, log):
             _take(grid, label_cell, value_cell, match, entry, log)
         elif isinstance(value, str):
             notes.append(UnitNote(place, f"{place.text}: {value}", ""))
@@ -110,6 +118,8 @@ def _unknown_setting(
     free = [each for each in SETTING_ROWS.columns if each.field not in entry.raw and each.kind != "text"]
     related = [column for column in related_columns(label, SETTING_ROWS) if column.kind != "text"]
     content = content_of([value], names)
+    if content == "text" and label in names:
+        content = "names"
     if meant := misspelt_header(label, SETTING_ROWS):
         fault = Fault(*place, "There is no such setting.", f"Did you mean “{meant.header}”?")
     elif related or (content != "text" and not is_remark(label) and label.casefold() != "date"):
@@ -141,7 +151,8 @@ def _account_for_the_rest(
                 notes.append(UnitNote(place, value, ""))
                 break
             numbering = at < min((each.position for each in entry.headings.values()), default=0)
-            if is_number(value) and (row, at) not in used and not numbering:
+            figure = is_number(value) or (isinstance(value, date) and row in rows)
+            if figure and (row, at) not in used and not numbering:
                 problem = "Left out: only one value of each setting is read."
                 log.warn(Fault(*place, problem, "Put the figure that counts beside the setting's name."))
 

@@ -148,7 +148,8 @@ def _place(title: str, package: Package, names: KnownNames, sources: Sources, lo
     named = _named_like(title, [sheet for sheet in SHEETS if sheet not in sources.grids], loosely=True)
     guess = guess_sheet(top, named, sources.grids, names)
     cells = [value for row in top.rows.values() for value in row.values()]
-    if not guess.table and (content_of(cells, names) == "text" or _is_prose(top, words, names)):
+    prose = not guess.table and _is_prose(top, words, names)
+    if prose or (not guess.sure and content_of(cells, names) == "text"):
         log.notice(Fault(title, "", "", "Left out: this is not one of the planner's sheets."))
         sources.notes += _notes(top)
     elif (answer := _ask(title, guess, sources, log)) != IGNORE:

@@ -7,7 +7,7 @@ from ...wording import listing
 from ..faults import Fault, Log
 from ..xlsx.grid import Grid, address, shown
 
-DITTO_WORDS = ("ditto", "-do-", "idem", "as above", "same as above")
+DITTO_WORDS = ("ditto", "-do-", "idem", "same", "as above", "same as above")
 DITTO_MARKS = frozenset(
     ['"', "''", "“", "”", "„", "〃", "″", ",,", *DITTO_WORDS, *(word.capitalize() for word in DITTO_WORDS)]
 )

@@ -9,7 +9,9 @@ from ..columns import Column
 from ..entries import Heading, RowEntry
 from ..schema import MATERIALS, PLANTS, TURNAROUNDS
 from ..spelling import clean, fold, is_dash
+from ..units.dimensions import suited
 from ..units.parsing import is_unit, parse_unit, says_unit
+from ..units.prose import unit_within
 from ..values.dates import names_month
 from ..xlsx.grid import Cells, address, is_number, shown
 from .across import ColumnGroup, material_groups, month_columns, month_groups
@@ -81,6 +83,10 @@ class Layout:
     def heading(self, position: int, match: Match) -> Heading:
         column = match.column
         units = tuple(filter(None, (match.unit, *self.header.stated_units(position))))
+        if not units and self.header.joined and column.dimension:
+            # A group label such as "Stock (kbbl)" speaks for the columns under it that can take its unit.
+            group = parse_unit(unit_within(shown(self.header.label_above(position))))
+            units = (group.text,) if group and group.text and suited(group, column) else ()
         if column.kind == "week" and position in self.rows:
             self._check_week_unit(position, units, column)
         if match.rank:
@@ -110,6 +116,8 @@ class Layout:
         if not across:
             self.groups = material_groups(self, unknown)
         spread = {heading.position for group in self.groups for heading in group.own.values()}
+        if spread:
+            beside = range(min(spread), max(spread) + 1)
         for position in (at for at in unknown if at not in spread):
             stray = StrayColumn(self.header, position, self.rows[position], self.names, self.foreign)
             taken = {*self.headings, *(["month", self.sheet.across] if across else [])}

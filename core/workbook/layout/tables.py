@@ -115,7 +115,8 @@ def _notes(layout: Layout, left_out: list[int]) -> list[UnitNote]:
     for number, at in cells:
         if isinstance(text := grid.rows[number][at], str) and text not in stated:
             texts.setdefault(text, CellPlace(grid.title, address(number, at), shown(text)))
-    return [UnitNote(place, text, grid.title) for text, place in texts.items()][:MOST_NOTES]
+    remarks = {address(number, at) for at in layout.unread for number in layout.rows[at][:MOST_NOTES]}
+    return [UnitNote(place, text, grid.title, place.cell not in remarks) for text, place in texts.items()]
 
 
 def _report_missing_columns(layout: Layout, entries: list[RowEntry], tables: Tables, log: Log) -> None:

@@ -9,6 +9,8 @@ from ..entries import Role
 from ..faults import Fault
 from ..questions import IGNORE
 from ..schema import TURNAROUNDS, pool_column
+from ..units.dimensions import suited
+from ..units.parsing import parse_unit, says_unit
 from ..units.prose import unit_within
 from ..xlsx.grid import Unusable, address, shown
 from .contents import Content, KnownNames, content_of, flag_of
@@ -29,6 +31,7 @@ SWITCH_WORDS = {
     "service",
     "statu",
     "operating",
+    "online",
     "scope",
 }
 REVERSED_SWITCH_WORDS = {
@@ -177,6 +180,8 @@ class StrayColumn:
             column = likely_column(self.label, self.content, free)
         related = (each for each in related_columns(self.label, self.sheet) if each.numeric and each in free)
         column = column if column in free else next(related, None) if self.content == "figures" else None
+        if column is None and (unit := parse_unit(self.label)) and says_unit(self.label):
+            column = next((each for each in free if each.dimension and suited(unit, each)), None)
         return column.header if column and column.header in options else IGNORE
 
     def _is_plainly_no_input(self, months: range) -> bool:
@@ -205,7 +210,7 @@ class StrayColumn:
             dating = [column.header for column in self.sheet.columns if column.field in TIME_FIELDS]
             remedy = f"Use {' and '.join(dating)}" if dating else "Delete it"
             return f"{self.sheet.title} cannot change by this column.", f"{remedy}, or head it Notes."
-        if self.position in months and self.content == "figures":
+        if self.position in months and self.content == "figures" and "month" in taken:
             remedy = (
                 "Head it with a month's English name, number or date; if it is no month, add the word “note”."
             )

@@ -20,7 +20,8 @@ from ..xlsx.grid import Labelled, is_number
 from .numbers import parse_figure
 
 INTERVALS = ("cycle", "cycle_tolerance", "minimum_gap", "longest_interval", "shortest_interval")
-MOST_NOTES = 300
+FLOWS = ("rate", "monthly")
+MOST_NOTES = 3000
 API = re.compile(r"(?i)\W*(?:deg(?:rees?)?\W*)?api(?: gravity)?\W*")
 
 
@@ -73,7 +74,7 @@ class ColumnUnits:
         problem = f"“{text.strip('()[] ')}” is not a unit that the planner knows"
         problem += "." if blocking else ", so the figures were read as they stand."
         remedy = f"Give {heading.column.header} in {heading.column.unit or 'plain numbers'}, or a usual unit."
-        likely = inner.text if inner != PLAIN and suited(inner, heading.column) else AS_TYPED
+        likely = inner.text if inner.per_time and suited(inner, heading.column) else AS_TYPED
         return self.ask(heading, _fault(heading, problem, remedy), text, likely, blocking)
 
     def apply_notes(self, notes: Iterable[UnitNote]) -> None:
@@ -91,7 +92,11 @@ class ColumnUnits:
             and _could_describe(unit, heading.column)
             and self._bare(heading)
         ]
-        named = [each for each in open_to_it if phrase.plain and _names(phrase.subject, each, note.scope)]
+        named = [
+            each
+            for each in open_to_it
+            if phrase.plain and note.general and _names(phrase.subject, each, note.scope)
+        ]
         self._set(named, unit)
         words = set(terms(phrase.subject))
         related = [each for each in open_to_it if not words.isdisjoint(terms(each.column.header))]
@@ -138,8 +143,16 @@ class ColumnUnits:
             if dimension := heading.column.dimension:
                 family = "interval" if heading.column.field in INTERVALS else dimension
                 alike[_place(heading).sheet, family].append(heading)
+        rates = [
+            heading
+            for heading in self.cells
+            if heading.column.dimension in FLOWS
+            and self[heading].per_time
+            and _changes(self[heading], heading.column)
+        ]
         for (_, family), headings in alike.items():
             converted = [each for each in headings if _changes(self[each], each.column)]
+            converted += rates if family in FLOWS else []
             for heading in headings:
                 if heading not in self._settled and family not in ("time", "workers", "density"):
                     self._compare(heading, converted[:1], family)
@@ -178,7 +191,11 @@ class ColumnUnits:
                 continue
             distance = log10(median(bare) / median(figures))
             converted = distance - log10(rough_factor(taken, heading.column))
-            if abs(distance) < abs(converted) or (family == "interval" and header != heading.column.header):
+            # Another sheet's figures say less, so they must be nearer.
+            margin = 0 if all(_place(each).sheet == _place(heading).sheet for each in neighbours) else 0.5
+            if abs(distance) + margin < abs(converted) or (
+                family == "interval" and header != heading.column.header
+            ):
                 problem = f"Figures with no unit were read as {heading.column.unit}, "
                 problem += f"though {header} has {unit.text}."
                 fault = _fault(heading, problem, "State the unit in the header.")
@@ -229,7 +246,7 @@ def _could_describe(unit: StatedUnit, column: Column) -> bool:
         return False
     if column.dimension in PRICES and not (unit.per_measure or unit.scale < 1):
         return False
-    if column.dimension == "wage" and not unit.money:
+    if column.dimension == "wage" and not (unit.money and (unit.per_time or unit.per_worker)):
         return False
     return suited(unit, column) is not None and not (column.dimension in QUANTITIES and unit.money)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Container, Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from math import ceil
 from typing import Any
 
@@ -130,7 +130,8 @@ class Converter:
     def _dash_may_be_zero(self, column: Column) -> bool:
         """Accountants write 0 as a dash. It matters where a blank would keep a limit, or lift it."""
         limit = column.dimension in ("rate", "monthly", "amount", "workers", "money rate")
-        return (limit and self._inherits(column)) or (column.unlimited and not column.required)
+        lifted = (column.unlimited and not column.required) or column.field == "capacity_lost"
+        return lifted or (limit and self._inherits(column))
 
     def _blank_or_zero(self, topic: str, problem: str, remedy: str, meanwhile: str | None) -> float | None:
         column = self.entry.headings[self.field].column
@@ -165,8 +166,14 @@ class Converter:
         problem = "This formula was read as 0, but would also show 0 if the cell that it looks up were empty."
         return self._blank_or_zero("link", problem, "Type 0 in, or clear the cell.", "zero")
 
-    def _until(self, raw: Any, _: Heading) -> float:
-        """A Duration from the day on which a turnaround ends."""
+    def _until(self, raw: Any, heading: Heading) -> float:
+        """The horizon, or a Duration, from the day on which it ends."""
+        if self.field == "weeks":
+            horizon = self.times.dated_horizon()
+            # A week belongs to the horizon if most of it does.
+            if (weeks := horizon.week_of_date(self.times.start_date(raw, heading) - timedelta(3))) < 1:
+                raise CellError("The horizon ends before it starts.", "Check this and the Start date.")
+            return weeks
         first = self.times.day(self.entry.raw.get("approved_start"))
         last = self.times.day(raw)
         if first is None or last is None or last < first:

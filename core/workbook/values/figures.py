@@ -35,6 +35,15 @@ class UnitUse:
     entries: list[RowEntry]
     only_formatted: bool  # Nothing but a number format states its currency.
 
+    @property
+    def is_measured(self) -> bool:
+        """Whether its figures depend on the unit of a material."""
+        return bool(self.unit.measure or self.unit.per_measure) and self.column.field != "capacity_use"
+
+    @property
+    def measure(self) -> Measure:
+        return self.unit.measure or self.unit.per_measure or Measure("")
+
 
 class FigureReader:
     """Reads one cell at a time, at the entry and field that it is pointed to."""

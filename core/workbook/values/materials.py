@@ -2,10 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from math import isclose, isfinite, log10
-from statistics import median
+from math import isclose
 
-from ..columns import Column
 from ..entries import RowEntry, Tables
 from ..faults import Fault, Log
 from ..schema import DEMAND, MATERIALS, TABLES, YIELDS
@@ -19,24 +17,18 @@ from ..units.sizes import (
     label_of,
     needs_density,
     size_in,
-    weeks_in,
     without_dust,
 )
 from .cell_error import CellError
 from .figures import UnitUse, in_range
+from .multiples import DoubtfulMultiples
 
 # Offered as the likely answer, in tonnes per cubic metre.
 DENSITIES = {
     "lng": 0.45, "lpg": 0.54, "propane": 0.51, "butane": 0.58, "naphtha": 0.7, "gasoline": 0.74,
-    "petrol": 0.74, "jet": 0.8, "kerosene": 0.8, "diesel": 0.84, "fuel oil": 0.96, "residue": 0.98, "crude": 0.86,
+    "petrol": 0.74, "jet": 0.8, "kerosene": 0.8, "diesel": 0.84, "fuel oil": 0.96, "residue": 0.98,
+    "crude": 0.86,
 }  # fmt: skip
-# No single plant, field or market comes near these in a week, so a larger reading is not the one meant.
-LARGEST_WEEKLY = {
-    "oil_barrel": 1.5e8,
-    "barrel_of_oil_equivalent": 1.5e8,
-    "metric_ton": 2e7,
-    "meter ** 3": 2e10,
-}
 USUAL_MULTIPLES = {GAS: 1e3, "Btu": 1e6}
 
 
@@ -60,7 +52,7 @@ class MaterialUnits:
     def __init__(self, tables: Tables, uses: list[UnitUse], log: Log) -> None:
         self.tables = tables
         self.log = log
-        self.uses = [use for use in uses if use.entries and _measure(use) is not None]
+        self.uses = [use for use in uses if use.entries and use.is_measured]
         self.listed = {fold(entry["material"]): entry for entry in tables[MATERIALS] if entry["material"]}
         self.spelt: dict[str, str] = {name: entry["material"] for name, entry in self.listed.items()}
         self.inputs: dict[str, dict[str, None]] = defaultdict(dict)
@@ -75,7 +67,7 @@ class MaterialUnits:
                 self.units[material] = measure
         self.inferred: set[str] = set()
         self.factors: dict[tuple[UnitUse, tuple[str, ...]], float] = {}
-        self._plain: dict[UnitUse, Measure] = {}
+        self._multiples = DoubtfulMultiples(self, log)
 
     def materials_of(self, entry: RowEntry) -> tuple[str, ...]:
         if "material" in entry.values or "input" in entry.values:
@@ -103,7 +95,7 @@ class MaterialUnits:
         self._infer()
         # Rates come first: their size can be judged alone, and then tells that of stocks.
         for use in sorted(
-            self.uses, key=lambda use: (bool(_stated(use).doubt), use.column.dimension != "rate")
+            self.uses, key=lambda use: (bool(use.measure.doubt), use.column.dimension != "rate")
         ):
             self._convert(use)
         self._check_yields()
@@ -112,7 +104,7 @@ class MaterialUnits:
         stated: dict[str, list[Measure]] = defaultdict(list)
         first: dict[str, UnitUse] = {}
         for use in sorted(self.uses, key=lambda use: use.column.dimension not in QUANTITIES):
-            if (measure := _stated(use)).name and use.column.field != "ratio":
+            if (measure := use.measure).name and use.column.field != "ratio":
                 first.setdefault(_family(measure), use)
                 for material in {name for entry in use.entries for name in self.materials_of(entry)}:
                     if material not in self.units:
@@ -148,9 +140,7 @@ class MaterialUnits:
         return labelled[self.log.ask(f"material unit:{name}", fault, question, choices, likely, likely)]
 
     def _has_bare_figures(self, materials: set[str]) -> bool:
-        stated = {
-            (entry, use.column.field) for use in self.uses if _stated(use).name for entry in use.entries
-        }
+        stated = {(entry, use.column.field) for use in self.uses if use.measure.name for entry in use.entries}
         return any(
             entry[column.field] and (entry, column.field) not in stated
             for sheet in TABLES
@@ -189,7 +179,7 @@ class MaterialUnits:
             return self._size(use, unit.measure, materials[1:]) / self._size(
                 use, unit.per_measure, materials[:1]
             )
-        size = self._size(use, _stated(use), materials)
+        size = self._size(use, use.measure, materials)
         return size if unit.measure else 1 / size
 
     def _alike(self, materials: tuple[str, ...], measure: Measure) -> bool:
@@ -200,7 +190,7 @@ class MaterialUnits:
         sizes = {material: self._size_for(use, measure, material) for material in materials}
         found = [size for size in sizes.values() if size is not None]
         if not sizes:
-            return self._settled(use, measure).multiple
+            return self._multiples.settled(use, measure).multiple
         if len(found) == len(sizes) and all(isclose(size, found[0]) for size in found):
             return found[0]
         odd = next(name for name, size in sizes.items() if size is None or not isclose(size, found[0]))
@@ -220,12 +210,12 @@ class MaterialUnits:
     def _size_for(self, use: UnitUse, measure: Measure, material: str) -> float | None:
         if (own := self.units.get(material)) == measure:
             return 1
-        measure = self._settled(use, measure)
+        measure = self._multiples.settled(use, measure)
         if own is None or not measure.name:
             return measure.multiple
         if own.doubt:
             entry = self.listed.get(material) or use.entries[0]
-            own = self._asked(own, entry.fault("unit", "", ""), "Unit", entry["unit"], larger=False)
+            own = self._multiples.asked(own, entry.fault("unit", "", ""), "Unit", entry["unit"], larger=False)
         if (kind_of(measure), kind_of(own)) == ("power", "energy") and use.column.dimension == "rate":
             return None if use.unit.per_time else energy_in_a_week(measure, own)
         return size_in(measure, own, self._density(use, material) if needs_density(measure, own) else None)
@@ -240,65 +230,6 @@ class MaterialUnits:
         question = f"What is the density of {name}, in tonnes per m³?"
         return float(self.log.ask(f"density:{name}", fault, question, "number", str(likely)))
 
-    def _settled(self, use: UnitUse, measure: Measure) -> Measure:
-        """Whether an M is a thousand or a million, from the size of the figures around it."""
-        if not measure.doubt:
-            return measure
-        if use not in self._plain:
-            larger, sure = self._by_size(use, measure)
-            plain = Measure(measure.name, measure.multiple * (measure.doubt if larger else 1))
-            fault = Fault(*use.place, "", "")
-            self._plain[use] = (
-                plain if sure else self._asked(measure, fault, use.column.header, use.unit.text, larger)
-            )
-        return self._plain[use]
-
-    def _by_size(self, use: UnitUse, measure: Measure) -> tuple[bool, bool]:
-        """Whether the larger reading is the likelier, and whether that is beyond doubt."""
-        name = use.column.field
-        figures = [entry[name] for entry in use.entries if entry[name]]
-        if use.column.dimension not in QUANTITIES or not figures:
-            return False, False
-        weekly = measure.multiple * _to_weekly(use.column, use.unit.per_time)
-        if max(figures) * weekly * measure.doubt > LARGEST_WEEKLY.get(measure.name, 1e14):
-            return False, True
-        materials = {material for entry in use.entries for material in self.materials_of(entry)}
-        own = next(
-            (self.units[each] for each in sorted(materials) if each in self.units), Measure(measure.name)
-        )
-        size = size_in(Measure(measure.name), own, 0.85)
-        if size is None or own.doubt or not (around := self._weekly_figures(materials)):
-            return False, False
-        distance = log10(median(around) / (median(figures) * weekly * size))
-        other = abs(distance - log10(measure.doubt))
-        return other < abs(distance), min(other, abs(distance)) < 1
-
-    def _weekly_figures(self, materials: set[str]) -> list[float]:
-        """The quantities whose unit is settled: of these materials if there are any."""
-        uses = {(entry, use.column.field): use for use in self.uses for entry in use.entries[:2000]}
-        figures: dict[bool, list[float]] = defaultdict(list)
-        for sheet in TABLES:
-            for column in (each for each in sheet.columns if each.dimension in QUANTITIES):
-                for entry in self.tables[sheet][:2000]:
-                    use = uses.get((entry, column.field))
-                    pending = use and _stated(use).doubt and use not in self._plain
-                    if (value := entry[column.field]) and isfinite(value) and not pending:
-                        weekly = value * _to_weekly(column, use.unit.per_time if use else "")
-                        figures[materials.isdisjoint(self.materials_of(entry))].append(weekly)
-        return figures[False] or figures[True]
-
-    def _asked(self, measure: Measure, at: Fault, header: str, text: str, larger: bool) -> Measure:
-        sizes = [measure.multiple, measure.multiple * measure.doubt]
-        label = label_of(Measure(measure.name))
-        choices = {f"{size:.0f}": f"{size:,.0f} {label}" for size in sizes}
-        problem = f"The trade uses {text} for both {' and '.join(choices.values())}."
-        fault = Fault(at.sheet, at.cell, at.found, problem, "Write k for thousands, or MM for millions.")
-        key = f"multiple:{at.sheet}:{header}:{text}"
-        question = f"How much is the {text} of {header} on {at.sheet}?"
-        return Measure(
-            measure.name, float(self.log.ask(key, fault, question, choices, f"{sizes[larger]:.0f}"))
-        )
-
     def _check_yields(self) -> None:
         stated = {entry for use in self.uses if use.column.field == "ratio" for entry in use.entries}
         for entry in self.tables[YIELDS] if self.inferred else ():
@@ -312,18 +243,3 @@ class MaterialUnits:
                 )
                 remedy = "If it is by volume or by weight, head the column Yield (vol%) or Yield (wt%)."
                 self.log.warn(entry.fault("ratio", problem, remedy), "yield units")
-
-
-def _measure(use: UnitUse) -> Measure | None:
-    if use.column.field == "capacity_use":
-        return None
-    return use.unit.measure or use.unit.per_measure
-
-
-def _stated(use: UnitUse) -> Measure:
-    return _measure(use) or Measure("")
-
-
-def _to_weekly(column: Column, per_time: str) -> float:
-    """Monthly figures are still as typed, where rates are already weekly. A stock counts as a week's flow."""
-    return 1 / weeks_in(per_time or "month", "calendar") if column.dimension == "monthly" else 1

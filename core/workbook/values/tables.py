@@ -35,6 +35,8 @@ def read_values(setup: RowEntry, tables: Tables, epoch: datetime, log: Log, tidy
         check_calendar(setup, converter, log)
         rates = {entry for use in uses if is_rate(use) for entry in use.entries}
         settings = month_quantities(setup, tables, rates, Horizon(settings), log)
+    if (money := parse_unit(settings.currency)) and money.currency and money.scale != 1 and not tidy:
+        settings = replace(settings, currency=money.currency)  # Figures are shown whole, whatever was typed.
     if uses:
         settings = _convert_units(setup, tables, uses, settings, log)
     _add_pools(tables, log)

@@ -81,7 +81,7 @@ class TimeReader:
             raise CellError("This is not a date from 1950 to 2199.", "Enter a date such as 2027-01-04.")
         return day
 
-    def _dated(self) -> Horizon:
+    def dated_horizon(self) -> Horizon:
         if self.horizon and self.horizon.settings.start_date:
             return self.horizon
         raise NoStartDateError
@@ -103,14 +103,14 @@ class TimeReader:
     def _period(self, raw: Any, heading: Heading) -> WeekSpan | None:
         """None for a week that is counted from the start of the horizon."""
         if isinstance(raw, MonthDate):
-            return weeks_of_months(raw.year, raw.month, 1, self._dated())
+            return weeks_of_months(raw.year, raw.month, 1, self.dated_horizon())
         text = fold(shown(raw))
         if not isinstance(raw, date):
             if named := iso_week(text) or self._coded_week(text, heading):
                 return self._iso(*named)
             if pair := WEEK_AND_YEAR.fullmatch(text):
                 month, year = sorted(map(int, filter(None, pair.groups())))
-                return weeks_of_months(year, month, 1, self._dated())
+                return weeks_of_months(year, month, 1, self.dated_horizon())
             if (number := counted(text, "week|wk|w|cw|kw")) is not None and abs(number) not in SERIALS:
                 return self._numbered(number, text, heading)
             if run := month_run(text):
@@ -122,12 +122,12 @@ class TimeReader:
         if day < EARLIEST_DAY:
             raise CellError("This date is before 1950.", "Check the year, or format the cell as a number.")
         if day not in self._weeks:
-            self._weeks[day] = self._dated().week_of_date(min(day, LATEST_DAY))
+            self._weeks[day] = self.dated_horizon().week_of_date(min(day, LATEST_DAY))
         self.first_dated_week = self.first_dated_week or self._fault("")
         return self._weeks[day], self._weeks[day]
 
     def _iso(self, year: int, number: int) -> WeekSpan:
-        if (week := week_of_iso(year, number, self._dated())) is None:
+        if (week := week_of_iso(year, number, self.dated_horizon())) is None:
             raise CellError(f"{year} has no week {number}.", "Correct it, or enter a date.")
         self.first_dated_week = self.first_dated_week or self._fault("")
         return week, week
@@ -162,7 +162,7 @@ class TimeReader:
 
     def _numbered(self, number: int, text: str, heading: Heading) -> WeekSpan | None:
         if number in YEARS:
-            return weeks_of_months(number, 1, 12, self._dated())
+            return weeks_of_months(number, 1, 12, self.dated_horizon())
         if not 1 <= number <= 53:
             return None
         if not CALENDAR_WEEK.search(f"{text} {fold(heading.place.text) if heading.place else ''}"):
@@ -178,7 +178,7 @@ class TimeReader:
                 == "counted"
             ):
                 return None
-        horizon = self._dated()
+        horizon = self.dated_horizon()
         self.first_dated_week = self.first_dated_week or self._fault("")
         weeks = {year: week_of_iso(year, number, horizon) for year in self._years(horizon)}
         return self._in_year(
@@ -191,7 +191,7 @@ class TimeReader:
                 raise CellError
             spans = {each: weeks_of_months(each, month, length, horizon) for each in self._years(horizon)}
             return self._in_year(spans, horizon)
-        horizon = self._dated()
+        horizon = self.dated_horizon()
         short = str(year) not in shown(self.entry.raw[self.field])
         if short and year < horizon.months[0].year - 1 and self.field != "last_turnaround":
             raise CellError(
@@ -224,7 +224,7 @@ class TimeReader:
         if labelled := year_and_month(shown(raw)) or month_of_horizon(shown(raw)):
             return self._month_in_year(*labelled)
         if day := self.day(raw):
-            return self._dated().month_of_date(day)
+            return self.dated_horizon().month_of_date(day)
         named = month_of_year(raw) if isinstance(raw, str) else None
         number = named or (counted(raw, "month|m") if isinstance(raw, str) else raw)
         if not is_number(number) or not 1 <= number < 1900 or number % 1:
@@ -242,7 +242,7 @@ class TimeReader:
 
     def _month_in_year(self, year: int, month: int) -> int:
         if year >= 1900:
-            return self._dated().month_of_date(date(min(year, 9999), month, 1))
+            return self.dated_horizon().month_of_date(date(min(year, 9999), month, 1))
         start = self.horizon.settings.start_date if self.horizon else None
         if start and start.month > 1:
             problem = "The horizon does not start in January, so a numbered year is unclear."
