@@ -5,7 +5,7 @@ operations. A cause is stated only when proven, and a remedy offered only when a
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 from ..clock import Clock, OutOfTimeError
@@ -19,6 +19,7 @@ from ..solve.lp.elastic import can_stand_still
 from ..wording import listing
 from .budgets import budgets_in_the_way
 from .crew import LargerCrew, crew_facts, dated_shortages, held_in_the_way, least_crew, tight_fit
+from .crew_by_packing import packed_crew
 from .feasibility import FeasibilityModel, can_operate, has_plan, is_large
 from .minimums import closest_shortfalls, schedule_shortfalls, unavoidable_shortfalls
 from .rules import describe_rules, rule_conflict, rules_at_fault
@@ -101,14 +102,19 @@ class _Diagnosis:
             return
         if self.case.budgets and self._budgets(feasibility, crews):
             return
-        larger = least_crew(self.network, self.scenario, self.clock, whole=False)
+        larger = packed_crew(self.network, self.scenario, self.clock)
+        if not (larger and larger.least):
+            with suppress(OutOfTimeError) if larger else nullcontext():
+                exact = least_crew(self.network, self.scenario, self.clock, whole=False)
+                found = (each for each in (exact, larger) if each)
+                larger = min(found, key=lambda each: sum(each.sizes.values()), default=None)
         if not self.sentences:
             self.sentences += tight_fit(self.case, list(larger.sizes) if larger else [])
             self.rules = rules_at_fault(feasibility)
-            if held := held_in_the_way(self.case, list(larger.sizes) if larger else []):
-                self.sentences.append(held)
             if self.rules:
                 self.sentences.append(f"The crew is too small to keep {describe_rules(self.rules)}.")
+        short = list(larger.sizes) if larger else [pool.name for pool in self.case.pools]
+        self.sentences += filter(None, [held_in_the_way(self.case, short)])
         if larger is None:
             self.sentences += dated_shortages(self.network, self.case, self.clock)
         elif can_operate(self.case, larger.schedule, self.clock):

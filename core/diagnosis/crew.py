@@ -187,6 +187,11 @@ def _overload(case: Case, pool: Pool) -> Iterator[str]:
             f"The turnarounds need at least {quantity(found.needed)} worker-weeks in {span}, "
             f"and crew pool “{pool.name}” has {quantity(found.available)} available."
         )
+    elif found.one_at_a_time:
+        yield (
+            f"Crew pool “{pool.name}” has {quantity(found.needed)} weeks of work of which no two fit side by "
+            f"side, and {quantity(found.available)} weeks to do them in ({span})."
+        )
     elif found.available:  # With none, a single turnaround is too large, which has been said.
         yield (
             f"In {span}, the turnarounds need at least {quantity(found.needed)} weeks of a crew of "

@@ -33,9 +33,7 @@ class SearchSettings(DeeplyFrozen):
     first_schedule_seconds: tuple[float, ...] = (2, 5, 10, 20)  # Those runs. After the last, none is found.
 
     # HiGHS on the whole model, beside the search
-    tiny_variables: int = (
-        1_500  # Up to this size it runs alone first, as a process would take longer to start, …
-    )
+    tiny_variables: int = 1_500  # Up to this size it runs alone first, to save starting a process, …
     first_exact_seconds: float = 2  # … for so long.
     small_variables: int = 15_000  # Up to this size, or without tanks, it starts with the solve.
     most_variables: int = 150_000  # Beyond this size it is started only where nothing else finds a plan.

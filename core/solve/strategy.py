@@ -147,7 +147,9 @@ class _Portfolio:
             self._offer_first(self.operations.plan(first))
             self.operations.remember("planned")
         if self.tiny:
-            clock = incumbent.clock.within(self.settings.first_exact_seconds)
+            # With no second core it would have to begin again after the search, so it gets longer now.
+            patience = 1 if request.workers.cores > 1 else 4
+            clock = incumbent.clock.within(self.settings.first_exact_seconds * patience)
             if solve_exactly(incumbent, self.operations, clock) or incumbent.proven:
                 return
             self._start_race()

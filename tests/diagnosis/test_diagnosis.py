@@ -76,11 +76,11 @@ def test_enough_worker_weeks_but_too_few_whole_crews():
 
 
 def cannot_be_arranged():
-    return priced([1] * 3, once("A", crew=7), once("B", crew=5), pool(11))
+    return priced([1] * 4, once("A", crew=7, earliest_start=2, latest_start=2), once("B", crew=5), pool(11))
 
 
 def test_enough_worker_weeks_that_cannot_be_arranged():
-    says(refused(cannot_be_arranged()), "33 worker-weeks available and 24 are needed", "works is 12 workers")
+    says(refused(cannot_be_arranged()), "44 worker-weeks available and 24 are needed", "works is 12 workers")
 
 
 def test_fractional_crews_round_up_to_whole_workers():

@@ -3,13 +3,15 @@
 It is plain arithmetic, and settles at once what can take branch and bound for ever.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from ...domain.case import Case, Pool
+from ...domain.case import Case, Pool, Weekly
 from ...domain.schedule import Schedule
+from ...model.program import Vector
 
 MOST_EDGES = 40  # Of windows, at which periods may begin and end.
 
@@ -24,6 +26,7 @@ class Overload:
     available: float
     # 0: both are worker-weeks. Otherwise they are weeks of work that each take at least so many workers.
     smallest_crew: float = 0.0
+    one_at_a_time: bool = False  # They are weeks of work of which no two fit side by side.
 
 
 def crew_overloaded(case: Case) -> bool:
@@ -32,35 +35,54 @@ def crew_overloaded(case: Case) -> bool:
 
 
 def overload(case: Case, pool: Pool) -> Overload | None:
-    """The plainest that can be found: in worker-weeks, or else in whole crews side by side."""
+    """The plainest that can be found: in worker-weeks, in whole crews, or in work that cannot overlap."""
     limit = pool.size + pool.extra - Schedule(case, {}).crew_load[pool.name]
     if np.isinf(limit).all():
         return None
     # Each turnaround that is sure to happen: its weekly crew, and the weeks in which it can start.
     sure = [
-        (np.array(turnaround.crews[pool.name]), starts[0], starts[-1])
-        for turnaround in case.turnarounds.values()
+        (np.array(turnaround.crews[pool.name]), starts[0], starts[-1], number)
+        for number, turnaround in enumerate(case.turnarounds.values())
         if pool.name in turnaround.crews
         for starts in turnaround.timing.workable_stages()[: turnaround.timing.fewest() or 0]
     ]
-    weeks = np.array([(a + week, b + week, crew[week]) for crew, a, b in sure for week in range(len(crew))])
+    weeks = np.array(
+        [(a + week, b + week, crew[week], number) for crew, a, b, number in sure for week in range(len(crew))]
+    )
     if not len(weeks):
         return None
-    opens, closes, workers = weeks.T
+    opens, closes, workers, owners = weeks.T
     edges = np.unique(
-        [*(first - 1 for _, first, _ in sure), *(last + len(crew) - 1 for crew, _, last in sure)]
+        [*(first - 1 for _, first, _, _ in sure), *(last + len(crew) - 1 for crew, _, last, _ in sure)]
     )
     edges = np.unique([0, *edges[:: max(len(edges) // MOST_EDGES, 1)], case.weeks]).clip(max=case.weeks)
     periods = np.array([(0, case.weeks), *combinations(edges.tolist(), 2)])
     inside = (opens > periods[:, :1]) & (closes <= periods[:, 1:])
-    for smallest in (0.0, *np.unique(workers[workers > 0])[::-1].tolist()):
-        need = workers if not smallest else np.floor(workers / smallest + 1e-9)
-        room = np.maximum(limit if not smallest else np.floor(limit / smallest + 1e-9), 0.0)
-        totals = np.append(0.0, np.cumsum(np.minimum(room, 1e12)))
+    for need, room, smallest, one_at_a_time in _measures(workers, owners, limit):
+        totals = np.append(0.0, np.cumsum(room.clip(0.0, 1e12)))
         available = totals[periods[:, 1]] - totals[periods[:, 0]]
         excess = (needed := (inside * need).sum(axis=1)) - available
         if excess.max() > 1e-6 * (1 + available[excess.argmax()]):
             at = 0 if excess[0] > 1e-6 * (1 + available[0]) else int(excess.argmax())
             first, last = periods[at].tolist()
-            return Overload(first + 1, last, float(needed[at]), float(available[at]), smallest)
+            return Overload(first + 1, last, float(needed[at]), float(available[at]), smallest, one_at_a_time)
     return None
+
+
+def _measures(workers: Vector, owners: Vector, limit: Weekly) -> Iterator[tuple[Vector, Weekly, float, bool]]:
+    """Ways to weigh each week of work and each week's room, such that what fits still fits.
+
+    These are dual feasible functions and cliques. Each comes with the last two
+    fields of its `Overload`.
+    """
+    yield workers, limit, 0.0, False
+    sizes = np.unique(workers[workers > 0])[::-1].tolist()
+    for size in sizes:
+        yield np.floor(workers / size + 1e-9), np.floor(limit / size + 1e-9), size, False
+    most = limit.max()
+    for size in (size for size in sizes if size <= most / 2):
+        large = workers > most - size + 1e-9
+        middling = (workers >= size) & ~large
+        # No turnaround runs beside itself, so the longest of the middling joins those that run alone.
+        longest = owners == np.bincount(owners[middling].astype(int)).argmax()
+        yield 1.0 * (large | (middling & longest)), 1.0 * (limit >= size), size, True
