@@ -6,19 +6,23 @@ import subprocess
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
+from math import isfinite
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import pulp
+from turnaround.core.clock import Clock, OutOfTimeError
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.schedule import Starts
+from turnaround.core.model.program import Vector
 from turnaround.core.model.whole import formulate
 from turnaround.core.planner import solve
-from turnaround.core.solve.lp.highs import load_matrix
+from turnaround.core.solve.lp.highs import load_matrix, solve_matrix
 from turnaround.core.solve.lp.operations import Operations
 
 CBC_PLAN = re.compile(r"Integer solution of (\S+) found .*\((\S+) seconds\)")
@@ -29,9 +33,9 @@ CBC_BOUND = re.compile(r"best possible (-?[\d.]+(?:e[+-]?\d+)?)")
 class Run:
     """What one timed solve found, and when."""
 
-    losses: list[tuple[float, float]] = field(
-        default_factory=list
-    )  # Seconds, and the turnaround loss by then.
+    losses: list[tuple[float, float]] = field(default_factory=list)  # Seconds, and the loss by then.
+    status: str = "unknown"
+    noise: float = 0.0
     least_loss: float | None = None  # Proven.
     seconds: float = 0.0
     megabytes: float = 0.0
@@ -63,9 +67,32 @@ def planner(network: Network, **options: Any) -> Run:
     result = solve(network, on_progress=note, **options)
     if result.bound is not None and result.profit_without_turnarounds is not None:
         run.least_loss = result.profit_without_turnarounds - result.bound
+    run.status = result.status
+    run.noise = result.noise
     run.seconds = result.seconds
     run.schedule = result.schedule
     run.megabytes = _peak(resource.RUSAGE_SELF) + _peak(resource.RUSAGE_CHILDREN)
+    return run
+
+
+def highs_alone(network: Network, time_limit: float) -> Run:
+    """The whole model and nothing else. Its time includes building the model, as the planner's does."""
+    case = resolve(network)
+    without = Operations(case).profit_without_turnarounds() or 0.0
+    clock = Clock(time_limit)
+    matrix = formulate(case).program.matrix()
+    run = Run()
+
+    def note(solution: Vector) -> None:
+        run.losses.append((clock.elapsed(), without - matrix.profit(float(matrix.cost @ solution))))
+
+    with suppress(OutOfTimeError):
+        outcome = solve_matrix(matrix, clock, on_solution=note, mip_rel_gap=0.0)
+        if outcome.solution is not None:
+            note(outcome.solution)
+        run.status = outcome.status
+        run.least_loss = without - matrix.profit(outcome.bound) if isfinite(outcome.bound) else None
+    run.seconds = clock.elapsed()
     return run
 
 

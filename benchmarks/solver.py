@@ -1,6 +1,4 @@
-"""The planner against its targets, and against the whole model in HiGHS and CBC: python -m
-benchmarks.solver
-"""
+"""The sample and its relatives in depth, up to 310 plants: python -m benchmarks.solver"""
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor

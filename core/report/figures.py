@@ -1,13 +1,12 @@
 """Sentences that the pages and the result workbook both take from a result."""
 
 from ..domain.network import Network
-from ..domain.plan import Result
+from ..domain.plan import WEAK_PROOF, Result
 from ..studies.changes.headline import SERVED_MEANING
 from ..wording import money, percent
 
 __all__ = ["SERVED_MEANING", "certainty", "percent", "sample_notice", "standing"]
 
-WEAK_PROOF = 0.25  # Share of the turnaround loss. A gap this wide says little about the plan.
 _SAMPLE_NOTICES = {
     "Saudi Arabia (reconstructed)": (
         "A sample made from public figures and assumptions; not Saudi Aramco's data."
