@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from .. import samples, workbook
 from ..domain.resolve import resolve
-from ..domain.scenario import Scenario
 from ..wording import count
+from ..workbook.write.user_units import tidied_workbook
 from ..workbook.xlsx.package import file_bytes
 from .outputs import check_destination, write
 from .reading import list_questions, read
@@ -30,7 +30,7 @@ def sample(options: Namespace) -> int:
 
 def template(options: Namespace) -> int:
     check_destination(options.out)
-    write(options.out, workbook.template(job_list=True) if options.job_list else workbook.template())
+    write(options.out, workbook.template(job_list=options.job_list))
     own = "jobs" if options.job_list else "network"
     say(f"Wrote {options.out}. Replace its example with your {own}, then run `turnaround check` on it.")
     return SUCCESS
@@ -48,8 +48,7 @@ def check(options: Namespace) -> int:
         raise
     case = resolve(reading.network, reading.scenario)
     if options.tidy:
-        scenario = None if reading.schedule is None and reading.scenario == Scenario() else reading.scenario
-        write(options.tidy, workbook.write_workbook(reading.network, scenario, reading.schedule))
+        write(options.tidy, tidied_workbook(reading.network))
         tell(f"Wrote {options.tidy}, which holds the inputs as they were read.")
     say(
         f"{options.workbook} has no faults and {count(len(reading.warnings), 'warning')}: "

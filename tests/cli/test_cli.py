@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -301,6 +302,15 @@ def test_a_busy_port_is_refused(turnaround):
     assert "Choose another --port" in run.err
 
 
+def listening(server):
+    """On Windows a virtual environment's Python is a launcher, and the server is its child."""
+    addresses = []
+    for process in (server, *server.children()):
+        with suppress(psutil.NoSuchProcess):
+            addresses += [item.laddr for item in process.net_connections() if item.status == "LISTEN"]
+    return addresses
+
+
 def test_the_dashboard_listens_on_loopback_only(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -311,7 +321,7 @@ def test_the_dashboard_listens_on_loopback_only(tmp_path):
         seen = []
         while len(seen) < 600 and not all([[], [], *seen][-2:]) and server.poll() is None:
             time.sleep(0.2)
-            seen.append([item.laddr for item in server.net_connections() if item.status == "LISTEN"])
+            seen.append(listening(server))
         assert seen[-1] == [("127.0.0.1", port)]
     finally:
         server.terminate()
