@@ -112,12 +112,22 @@ def optimised_plan(session: Session, result: Result) -> Result:
     return known.result if known and known.result.plan else result
 
 
+def at_approved_starts(result: Result) -> Starts:
+    """Each first start in its approved week, with later ones moved only as far as their intervals demand."""
+    schedule = result.schedule
+    for name, turnaround in result.case.turnarounds.items():
+        if (week := turnaround.terms.approved) and 1 <= week <= result.case.weeks and schedule[name]:
+            starts = schedule[name]
+            schedule[name] = turnaround.timing.moved(starts, 0, week) or tuple(sorted((week, *starts[1:])))
+    return schedule
+
+
 def own_schedule(session: Session, result: Result) -> None:
     if not result.case.turnarounds:
         st.info("This network has no turnarounds to schedule.")
         return
     optimised = optimised_plan(session, result)
-    left, right = st.columns([2, 3], gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         st.caption(
             f"Double-click a start to change it, or upload a sheet with {name_heading(result.case)} and "
@@ -133,8 +143,8 @@ def own_schedule(session: Session, result: Result) -> None:
             )
             if optimised.schedule != result.schedule:
                 st.button("Start from the plan on screen", on_click=begin_with, args=(result.schedule,))
-            if (approved := session.approved) and approved.plan and approved.network == result.network:
-                st.button("Start from the approved plan", on_click=begin_with, args=(approved.schedule,))
+            if (approved := at_approved_starts(optimised)) != optimised.schedule:
+                st.button("Start from the approved dates", on_click=begin_with, args=(approved,))
         key = f"own file {state['own revision']}"
         st.file_uploader("Upload a schedule (.xlsx)", key=key, on_change=take_upload, args=(result, key))
     with right:
@@ -146,11 +156,12 @@ def own_schedule(session: Session, result: Result) -> None:
                 "This is the optimised schedule. Change it to see, within seconds, what your version would "
                 "earn, which rules it breaks and where the difference comes from."
             )
-        else:
-            own = price_own(session, result, optimised, schedule)
+        elif own := price_own(session, result, optimised, schedule):
+            show_bridge(own.comparison)
     if state["own draft"] is None:
         chart(gantt(result.case, schedule))
     elif own:
+        show_figures(own.comparison)
         show_moves(own.comparison)
 
 
@@ -162,12 +173,10 @@ def price_own(session: Session, result: Result, optimised: Result, schedule: Sta
         return None
     st.info(escape(own.sentence))
     session.add_tables(result, own.tables())
-    show_figures(own.comparison)
     if own.result and own.result.schedule != result.schedule and st.button("Make it the plan on screen"):
         state["own adopted"] = (fingerprint(own.result), optimised)
         session.use_result(own.result)
         st.rerun()
-    show_bridge(own.comparison)
     return own
 
 

@@ -157,7 +157,7 @@ def _limits(case: Case, schedule: Starts) -> Iterator[_Limit]:
 
     def limit(kind: str, index: int, name: str, unit: ShownUnit, size: Weekly, asset: str = "") -> _Limit:
         size = np.where(np.isfinite(size), size, 0.0)
-        return _Limit(kind, index, name, unit, size, (size > 0) * availability.get(asset, 1.0))
+        return _Limit(kind, index, name, unit, size, np.where(size > 0, availability.get(asset, 1.0), 0.0))
 
     for index, plant in enumerate(case.plants):
         unit = rate_unit(case, *(feed.material for feed in case.feeds if feed.plant == plant.name))

@@ -29,6 +29,7 @@ class Pair:
     receiver: str
     weeks: int  # Both in turnaround.
     by_chance: float  # The same, on average, if each plant's weeks fell anywhere.
+    in_one_job: int = 0  # Those of its weeks in which a single job stops both.
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ class Coupling:
         chance = sum(pair.by_chance for pair in self.pairs)
         number = len(self.together)
         some = f"{number} stop{'s' * (number == 1)} together, for {count(self.weeks, 'week')} in all"
+        if forced := sum(pair.in_one_job for pair in self.pairs):
+            some += f" ({forced:,} of them because one job stops both)"
         return (
             f"Of {count(len(self.pairs), 'pair')} of connected plants, {some if number else 'none overlap'}. "
             f"Timing left to chance would give about {count(round(chance), 'week')}."
@@ -108,11 +111,15 @@ class CouplingChange:
 
 def coupling(result: Result) -> Coupling:
     case = result.case
-    down = Schedule(case, plan_of(result).schedule).down_weeks
-    pairs = [
-        Pair(one, other, len(down[one] & down[other]), len(down[one]) * len(down[other]) / case.weeks)
-        for one, other in _connections(case)
-    ]
+    schedule = Schedule(case, plan_of(result).schedule)
+    down = schedule.down_weeks
+    wide = [each for each in schedule.occurrences if len(each.turnaround.losses) > 1]
+    pairs = []
+    for one, other in _connections(case):
+        both = down[one] & down[other]
+        jobs = [each for each in wide if {one, other} <= each.turnaround.losses.keys()]
+        forced = sum(any(each.start <= week <= each.end for each in jobs) for week in both)
+        pairs.append(Pair(one, other, len(both), len(down[one]) * len(down[other]) / case.weeks, forced))
     return Coupling(tuple(sorted(pairs, key=lambda pair: -pair.weeks)))
 
 

@@ -144,7 +144,9 @@ class WhyThisWeek:
         if best.cost and best is not worst:
             text += f"; the next best, {self._week(best.week)}, would cost {self._money(best)}"
         dearest = f"week {worst.week} ({week_label(self.horizon, worst.week)})"
-        return f"{text}. The dearest, {dearest}, would cost {self._money(worst)}."
+        more = len(worst.starts) > next(len(each.starts) for each in self.options if each.week == self.start)
+        cause = ", as one more would then fall due" * more
+        return f"{text}. The dearest, {dearest}, would cost {self._money(worst)}{cause}."
 
     def _freedom(self) -> str:
         if not any(option.cost for option in self.open):

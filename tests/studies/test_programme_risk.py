@@ -109,6 +109,13 @@ def test_feed_prices_follow_product_prices_as_far_as_the_link_says():
     assert ["Feed price link" in " ".join(test.notes) for test in (fixed, linked)] == [True, False]
 
 
+def test_a_mean_above_the_plan_is_put_down_to_foresight():
+    result = solve(b.priced([10], b.supply("Market", "Fuel", cost=10), quantity=1))
+    test = stress_test(result, runs=40, assumptions=only(result, price_variation=0.3))
+    assert test.windfall_sentence.startswith("Do not count on")
+    assert not stress_test(result, runs=4, assumptions=only(result)).windfall_sentence
+
+
 def test_the_sturdier_plan_moves_a_named_job_away_from_the_peak():
     margins = [
         b.plant("A", margin=m, from_week=w, to_week=w) for w, m in enumerate([9, 1, 30, 9, 2, 2, 9], 1)

@@ -12,7 +12,7 @@ from turnaround.core.studies import controls
 from turnaround.core.studies.bottlenecks import bottlenecks
 from turnaround.core.studies.budgets import more_budget
 from turnaround.core.studies.compare import compare
-from turnaround.core.studies.coupling import coupling_change
+from turnaround.core.studies.coupling import coupling, coupling_change
 from turnaround.core.studies.differences import differences
 from turnaround.core.studies.integration import integration_value
 from turnaround.core.studies.own_plan import price_schedule
@@ -178,6 +178,17 @@ def test_a_stopped_route_earns_only_in_its_open_weeks_and_is_shown_in_the_users_
     [route] = bottlenecks(result).items
     assert (route.limit, route.unit) == (2, "b/d")
     assert (route.per_unit, route.one_per_cent) == pytest.approx((35, 0.7))
+
+
+def test_plants_that_one_job_stops_are_not_passed_off_as_coupled_by_choice():
+    rows = [b.plant("Field", 10), b.makes("Field", "Crude", "Oil"), b.route("Field", "Works", "Oil")]
+    rows += [
+        b.plant("Works", 10),
+        b.makes("Works", "Oil", "Fuel"),
+        b.job("Site", "Field", "Works", duration=2),
+    ]
+    found = coupling(evaluate(b.priced([1] * 4, rows), None, {"Site": [2]}))
+    assert "2 weeks in all (2 of them because one job stops both)" in found.sentence
 
 
 def test_halved_tanks_can_still_be_stopped():

@@ -1,9 +1,11 @@
-"""Saved scenarios, sweeps and a manager's own schedule, in a real browser."""
+"""Saved scenarios, sweeps, a manager's own schedule and the risk page, in a real browser."""
 
 from io import BytesIO
 
 from openpyxl import Workbook, load_workbook
+from turnaround.core.workbook import write_workbook
 
+from tests.programme_kit import job_list
 from tests.ui.browser import chromium, go_to, idle, new_tab, serve, visit
 
 
@@ -69,3 +71,20 @@ def test_a_sweep_is_charted_and_an_uploaded_schedule_is_priced(tmp_path):
         ).active.values
         press(tab, "Undo my changes")
         assert "This is the optimised schedule" in text(tab)
+
+
+def test_a_job_list_is_stressed_on_a_laptop_screen(tmp_path):
+    (tmp_path / "jobs.xlsx").write_bytes(write_workbook(job_list()))
+    with serve(tmp_path / "jobs.xlsx") as server, chromium() as browser:
+        tab = new_tab(browser, 1366, 768)
+        visit(tab, server, "risk")
+        assert "which turnarounds must not run late" in text(tab)
+        assert "It takes" in text(tab)
+        tab.get_by_text("Assumptions", exact=True).click()
+        tab.get_by_role("spinbutton", name="Cost of a late week (%)").fill("400")
+        tab.keyboard.press("Enter")
+        idle(tab)
+        press(tab, "Run the stress test")
+        tab.get_by_text("most risk is Major in week 7 (15 Feb 2027)").wait_for()
+        tab.get_by_text("Overruns break the budget of 2027").wait_for()
+        tab.get_by_test_id("stVegaLiteChart").nth(1).locator("svg, canvas").first.wait_for()

@@ -119,6 +119,7 @@ def test_a_job_list_is_explained_by_names_and_dates():
     assert at.radio(key="vary").options == ["Crew size", "Budget"]
     assert "Plans again at 7 values" in page_text(at)
     at, tab = open_app(OWN, job_list()), "Pin, block or enter an outage"
+    assert "earns $181 less" in page_text(settle(press(at, "Start from the approved dates")))
     on_tab(at, "own", tab)
     on_tab(at, "own", tab, lambda at: choose(at, "Turnaround to pin", "Decoke"))
     choose(at, "Start week", 2)

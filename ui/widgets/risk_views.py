@@ -71,7 +71,7 @@ def show_stress_test(session: Session, result: Result, options: dict[str, Any]) 
         return
     session.add_tables(result, test.tables())
     session.add_finding(result, "risk", test)
-    st.markdown(f"**{escape(test.sentence)}**")
+    st.markdown(f"**{escape(test.sentence)}** {escape(test.windfall_sentence)}")
     for column, (name, (label, meaning)) in zip(st.columns(len(HEADLINES)), HEADLINES.items(), strict=True):
         figure = test.figures[name]
         with column.container(border=True, gap=None):
@@ -86,8 +86,9 @@ def show_stress_test(session: Session, result: Result, options: dict[str, Any]) 
         _table(test.minimums, test.currency)
     if test.futures["Profit"].nunique() > 1:
         chart(risk_charts.profit_distribution(test))
+    notes = (note for note in test.notes if note != test.windfall_sentence)
     reassurance = [] if test.breached or not case.demands else [test.breach_sentence]
-    _notes(["± is the sampling error, at 95% confidence.", *reassurance, *test.notes])
+    _notes(["± is the sampling error, at 95% confidence.", *reassurance, *notes])
     _show_exposure(test, result)
 
 
@@ -121,7 +122,12 @@ def _show_markets(test: StressTest, months: int) -> None:
     if not test.markets["Chance of a shortage"].any():
         st.markdown("No market went short in any future.")
         return
-    chart(risk_charts.shortage_chart(test, months))
+    if (test.markets["Months short, planned"] == months).all():
+        st.markdown(
+            "The plan itself leaves some demand unmet in every market and month, so compare lost sales."
+        )
+    else:
+        chart(risk_charts.shortage_chart(test, months))
     _table(test.markets, test.currency)
     st.caption(
         "A market is short in a month when more than 0.1% of any one product is not delivered. "

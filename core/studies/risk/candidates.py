@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...audit import broken_rules
 from ...domain.case import Case
@@ -97,10 +97,10 @@ def _padded(row: JobRow, delay: float) -> JobRow:
     lost = row.capacity_lost
     if isinstance(lost, tuple) and len(lost) > 1:
         lost += lost[-1:] * extra
-    row = replace(row, duration=row.duration + extra, capacity_lost=lost, crew=row.crew and idle(row.crew))
+    changes: dict[str, Any] = {"capacity_lost": lost, "crew": row.crew and idle(row.crew)}
     if isinstance(row, TurnaroundRow):
-        return replace(row, pools=tuple((pool, idle(crew)) for pool, crew in row.pools))
-    return row
+        changes["pools"] = tuple((pool, idle(crew)) for pool, crew in row.pools)
+    return replace(row, duration=row.duration + extra, **changes)
 
 
 def _time_under_repair(case: Case, plant: str, schedule: Schedule, risk: PlantRisk) -> float:

@@ -66,6 +66,19 @@ class StressTest:
         )
 
     @property
+    def windfall_sentence(self) -> str:
+        """Why the futures beat the plan on average; empty where they do not."""
+        expected = self.figures["mean"]
+        above = Estimate(expected.value - self.planned_profit, expected.margin).clearly_positive
+        if not (above and self.assumptions.markets().price_variation):
+            return ""
+        return (
+            "Do not count on earning more than planned: each future's prices are known in advance here, so "
+            "operations sell where and when they are high. Set Price variation to 0 to see what the other "
+            "risks cost."
+        )
+
+    @property
     def breach_sentence(self) -> str:
         if not self.breached:
             return "Every hard minimum can be met in every future drawn."
@@ -117,7 +130,8 @@ class StressTest:
 
     @property
     def notes(self) -> list[str]:
-        return list(filter(None, [stop_note(self.runs, self.asked), self.assumptions.caveat, *self.limits]))
+        stopped = stop_note(self.runs, self.asked)
+        return list(filter(None, [stopped, self.windfall_sentence, self.assumptions.caveat, *self.limits]))
 
     def summary(self) -> list[str]:
         figures = [f"  {LABELS[name]:<34}{each.text(self.currency)}" for name, each in self.figures.items()]
