@@ -30,7 +30,7 @@ def read_values(text: str, result: Result, control: Control, unit: ShownUnit | N
     values = set()
     for word in re.findall(r"[^\s,;%]+", text):
         try:
-            values.add(round(float(word) * unit.size) if unit else float(word))
+            values.add(controls.in_whole_weeks(float(word), unit) if unit else float(word))
         except (ValueError, OverflowError):
             raise ScenarioError(f"“{word}” is not a number. Type values such as 80, 100, 120.") from None
     if not 1 <= len(values) <= MOST_VALUES:

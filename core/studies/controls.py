@@ -81,10 +81,13 @@ def shown_unit(case: Case, control: Control) -> ShownUnit | None:
 
 def shown_value(weeks: float, unit: ShownUnit) -> float:
     """Whole weeks in another unit, with no more decimals than lead back to them."""
-    rounded = (round(weeks / unit.size, digits) for digits in range(3))
-    return next(
-        (value for value in rounded if round(value * unit.size) == weeks), round(weeks / unit.size, 2)
-    )
+    values = [math.ceil(round(weeks / unit.size * scale, 6)) / scale for scale in (1, 10, 100)]
+    return next((value for value in values if in_whole_weeks(value, unit) == weeks), values[-1])
+
+
+def in_whole_weeks(value: float, unit: ShownUnit) -> int:
+    """Rounded down, as a workbook's Longest interval is: early is allowed and late is not."""
+    return math.floor(round(value * unit.size, 6))
 
 
 def with_value(network: Network, scenario: Scenario, control: Control, value: float) -> Scenario:

@@ -121,6 +121,14 @@ def test_each_pool_and_each_recurring_kind_is_a_control():
         sweep(network, "pool:Welders", [1])
 
 
+def test_a_cycle_is_shown_as_it_was_typed_and_leads_back_to_its_weeks():
+    months = ShownUnit("interval", "months", 365.25 / 84)
+    assert controls.setting("cycle", 260, months) == "60 months"
+    for unit in (months, ShownUnit("interval", "years", 365.25 / 7), ShownUnit("interval", "days", 1 / 7)):
+        shown = [controls.shown_value(weeks, unit) for weeks in range(1, 521)]
+        assert [controls.in_whole_weeks(value, unit) for value in shown] == list(range(1, 521))
+
+
 def test_a_network_with_nothing_to_vary_says_so():
     result = solve(b.network(2, b.plant("A", margin=1), b.job("A", duration=1)))
     assert (tornado(result).sentence, tornado(result).fraction) == ("No control acts on this network.", 1)
