@@ -63,6 +63,7 @@ class RowClassifier:
         self.figures = [at for at, column in self.columns.items() if column.numeric]
         self.sums: dict[int, float] = defaultdict(float)
         self.kept = 0
+        self._plain_labels: set[tuple[int, Any]] = set()
         self.left_out: list[int] = []
 
     def data_rows(self) -> Iterator[int]:
@@ -70,6 +71,10 @@ class RowClassifier:
         log = self.layout.log
         self._refuse_data_above()
         for number in self.header.body:
+            if self._is_ordinary(number):
+                self._keep(grid.rows[number])
+                yield number
+                continue
             row = grid.rows[number].items()
             cells = {at: value for at, value in row if at in self.columns and not is_dash(value)}
             if not cells:
@@ -89,7 +94,20 @@ class RowClassifier:
                     text = "This row is hidden or filtered out, and was read like the others."
                     log.notice(self._fault(number, text), (grid.title, "hidden"))
                 self._keep(cells)
+                labels = ((at, cells[at]) for at in self.labels if at in cells)
+                self._plain_labels.update(each for each in labels if _total_of(shown(each[1])) is None)
                 yield number
+
+    def _is_ordinary(self, number: int) -> bool:
+        """A quick test that most rows pass: a figure, under names that have been an entry's before."""
+        grid = self.layout.grid
+        cells = grid.rows[number]
+        if number in grid.hidden_rows or number in grid.summing_rows or not self.keys:
+            return False
+        for position in self.labels:
+            if (position, cells.get(position)) not in self._plain_labels:
+                return False
+        return float in map(type, map(cells.get, self.figures))
 
     def _fault(self, number: int, problem: str, remedy: str = "") -> Fault:
         cells = self.layout.grid.rows[number]
@@ -99,7 +117,7 @@ class RowClassifier:
     def _keep(self, cells: Cells) -> None:
         self.kept += 1
         for position in self.figures:
-            if is_number(value := cells.get(position)):
+            if isinstance(value := cells.get(position), float):
                 self.sums[position] += value
 
     def _in_use(self, position: int, value: Any) -> set[str]:

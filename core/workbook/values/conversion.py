@@ -35,6 +35,7 @@ class Converter:
     ) -> None:
         self.log = log
         self.start_is_faulty = False
+        self._read_names: dict[str, str] = {}  # Names repeat down a table, and are read once.
         cells = cells_by_column(entries)
         locale = habits_of(cells)
         self.units = ColumnUnits(cells, own_units, log)
@@ -68,8 +69,11 @@ class Converter:
         for name, raw in entry.raw.items():
             if (name == "year" and dates_month) or (only is not None and name not in only):
                 continue
-            self.field = figures.field = times.field = name
             heading = entry.headings[name]
+            if type(raw) is str and raw in self._read_names and heading.column.kind == "name":
+                entry.values[name] = self._read_names[raw]
+                continue
+            self.field = figures.field = times.field = name
             try:
                 if type(raw) is float or (raw := self._content(raw, heading.column)) is not None:
                     read = self._until if heading.role == "end" else self._readers[heading.column.kind]
@@ -188,6 +192,8 @@ class Converter:
             raise CellError("This is a date, not a name.", "Format the cell as text and type the name again.")
         if len(name := self._text(raw, heading)) > limits.NAME_LENGTH:
             raise CellError(f"A name has a limit of {limits.NAME_LENGTH} characters.", "Shorten it.")
+        if type(raw) is str and heading.column.kind == "name":
+            self._read_names[raw] = name
         return name
 
     def _names(self, raw: Any, heading: Heading) -> tuple[str, ...] | None:

@@ -11,7 +11,7 @@ from typing import Any
 from ...domain.horizon import Horizon
 from ...domain.network import Settings
 from .. import limits
-from ..entries import RowEntry, Tables
+from ..entries import Heading, RowEntry, Tables
 from ..faults import Fault, Log
 from ..schema import DEMAND, SETTINGS
 from ..spelling import fold
@@ -25,6 +25,7 @@ from .week_labels import iso_week, month_run, range_ends
 ROOM_AT_THE_END = 13  # Weeks, for the job that starts last.
 LONG_MONTH = 1.12  # Halfway between equal months and the 5/4 of quantities that follow the weeks.
 CALENDAR = "calendar"
+TIMED = ("week", "month")
 
 
 def read_settings(setup: RowEntry, tables: Tables, converter: Converter, log: Log) -> Settings:
@@ -76,10 +77,15 @@ def _day_in(raw: Any) -> date | None:
 
 def _days(tables: Tables, setup: RowEntry) -> Iterator[tuple[date, RowEntry, str]]:
     for entries in ([setup], *tables.values()):
+        headings: dict[str, Heading] = {}
+        timed: list[tuple[str, Heading]] = []
         for entry in entries:
-            for name, heading in entry.headings.items():
+            if entry.headings is not headings:
+                headings = entry.headings
+                timed = [item for item in headings.items() if item[1].column.kind in TIMED or item[1].role]
+            for name, heading in timed:
                 raw = entry.raw.get(name)
-                if raw is None or (heading.column.kind not in ("week", "month") and heading.role != "end"):
+                if raw is None or (type(raw) is float and raw < YEARS.start):
                     continue
                 ends = range_ends(raw) if heading.role and isinstance(raw, str) else []
                 for day in map(_day_in, ends[0] if ends else [raw]):

@@ -177,8 +177,12 @@ class SheetReader(TextReader):
             return None if self.formula is None or kind == "str" else _not_calculated(self.formula)
         if kind == "n" and style is None and self.formula is None:
             return float(text)
+        if kind == "s":
+            shared = self.strings[int(text)]
+            plain = style is None and isinstance(shared, str) and shared.strip()
+            return shared if plain else self._text(shared, style)
         if kind not in ("n", "b", "e", "d"):
-            return self._text(self.strings[int(text)] if kind == "s" else unescaped(text), style)
+            return self._text(unescaped(text), style)
         if style and style.struck:
             self._strike()
         if kind == "n":
