@@ -203,11 +203,13 @@ def megabytes(processes: list[psutil.Process]) -> float:
     return held / 1e6
 
 
-def kill_a_worker(app: RestartableApp) -> bool:
-    """The busiest of this server's own."""
-    with suppress(psutil.Error, ValueError, IndexError):
-        max(app.family()[0].children(), key=lambda worker: worker.cpu_percent(0.2)).kill()
-        return True
+def kill_a_worker(app: RestartableApp, even_if_idle: bool) -> bool:
+    """One of this server's own, in the middle of a job."""
+    with suppress(psutil.Error, IndexError):
+        for worker in app.family()[0].children():
+            if even_if_idle or worker.cpu_percent(0.2) > 0:
+                worker.kill()
+                return True
     return False
 
 
@@ -221,8 +223,8 @@ def watch(trial: Trial, seconds: float) -> tuple[list[tuple[float, float, float]
     while (share := (time.monotonic() - began) / seconds) < 1:
         family = app.family()
         memory.append((share, megabytes(family[:1]), megabytes(family)))
-        if share > 0.35 and not killed:
-            killed = kill_a_worker(app)
+        if share > 0.3 and not killed:
+            killed = kill_a_worker(app, even_if_idle=share > 0.42)
         if share > 0.45 and trial.phase == 0:
             trial.phase = 1
             left = len(app.stop(abruptly=True))

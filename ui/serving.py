@@ -98,6 +98,10 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     logging.getLogger("streamlit.runtime.app_session").addFilter(
         lambda record: "does not exist anymore" not in str(record.msg)
     )
+    server.start()
+    # Here, the first page neither waits for these imports nor races another thread for them.
+    from . import shell  # noqa: F401
+
     threading.Thread(target=_get_ready, daemon=True).start()
     yield
     server.stop()
@@ -110,9 +114,8 @@ def _get_ready() -> None:
         scheme = "https" if st.get_option("server.sslCertFile") else "http"
         address = f"{scheme}://{host}:{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}"
         threading.Thread(target=open_browser, args=(address,), daemon=True).start()
-    server.start()
+    server.prepare_opening()
     tidy(work_folder())
-    from . import shell  # noqa: F401  The first page would otherwise wait for its imports.
 
 
 MIDDLEWARE = [Middleware(Gate)]

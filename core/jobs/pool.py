@@ -13,7 +13,6 @@ from .process import WorkerProcess
 SPARE_WORKERS = 2  # Started ahead of need: one for a solve, and one for a study beside it.
 IDLE_MEMORY_SHARE = 0.25  # Of the machine's memory, for all idle workers together.
 WORKER_BYTES = 1_500_000_000
-REMEMBERED_AFFINITIES = 2
 
 
 class WarmWorkers:
@@ -31,7 +30,7 @@ class WarmWorkers:
         self.most_bytes = most_bytes
         self.low_priority = False
         self._idle: dict[WorkerProcess, int] = {}  # With the bytes that each holds; the longest idle first.
-        self._affinities: dict[WorkerProcess, tuple[str, ...]] = {}  # Of every worker; the latest first.
+        self._affinities: dict[WorkerProcess, str] = {}  # Of every worker, in the order of taking it up.
         self._spare = 0
         self._lock = threading.RLock()
 
@@ -42,28 +41,30 @@ class WarmWorkers:
             self._replenish()
 
     def has(self, affinity: str) -> bool:
+        """Whether the worker that knows this affinity best is free."""
         with self._lock:
-            return any(affinity in self._affinities[process] and process.alive for process in self._idle)
+            serving = self._serving(affinity)
+            return bool(serving) and serving[0] in self._idle and serving[0].alive
 
     def borrow(self, affinity: str = "") -> WorkerProcess:
-        """The worker that last served this affinity, or else the one whose caches are least missed."""
+        """The worker that has served this affinity longest, or else the one whose caches are least missed."""
         with self._lock:
             for process in [process for process in self._idle if not process.alive]:
                 self._retire(process)
             if not self._idle:
-                return self._launch()
-            warm = [process for process in self._idle if affinity in self._affinities[process]]
-            unused = [process for process in self._idle if not self._affinities[process]]
-            chosen = warm[-1] if warm else next(iter(unused or self._idle))
+                self._idle[self._launch()] = 0
+            liked = (*self._serving(affinity), *self._serving(""), *self._idle)
+            chosen = next(process for process in liked if process in self._idle)
             del self._idle[chosen]
+            if affinity and self._affinities[chosen] != affinity:
+                del self._affinities[chosen]
+                self._affinities[chosen] = affinity
             return chosen
 
-    def give_back(self, process: WorkerProcess, affinity: str = "") -> None:
+    def give_back(self, process: WorkerProcess) -> None:
         held = process.memory()
         with self._lock:
             if process.alive and held <= self.most_bytes:
-                known = dict.fromkeys(filter(None, (affinity, *self._affinities[process])))
-                self._affinities[process] = tuple(known)[:REMEMBERED_AFFINITIES]
                 self._idle[process] = held
             else:
                 self._retire(process)
@@ -78,11 +79,14 @@ class WarmWorkers:
             for process in list(self._idle):
                 self._retire(process)
 
+    def _serving(self, affinity: str) -> list[WorkerProcess]:
+        return [process for process, served in self._affinities.items() if served == affinity]
+
     def _launch(self) -> WorkerProcess:
         process = WorkerProcess(self.low_priority)
         for module in self.modules:
             process.send(worker.IMPORT, module.encode())
-        self._affinities[process] = ()
+        self._affinities[process] = ""
         return process
 
     def _replenish(self) -> None:

@@ -148,7 +148,7 @@ class Job:
                 process.kill()
             for thread in threads:
                 thread.join()
-            workers.give_back(process, self.affinity)
+            workers.give_back(process)
 
     def _send(self, process: WorkerProcess, over: threading.Event) -> None:
         process.send(worker.JOB, self._request)

@@ -59,28 +59,32 @@ def _saved_plans(path: Path) -> dict[str, Solved]:
 def _queue() -> JobQueue:
     given = os.environ.get("TURNAROUND_JOBS", "")
     cap = (int(given) if given.isdecimal() else 0) or cores()
-    return JobQueue(cap, workers=WarmWorkers(cap, [tasks.__name__]))
+    return JobQueue(cap, workers=WarmWorkers(cap, [f"{__package__}.warm_worker"]))
 
 
 def start() -> None:
-    """Does ahead of the first visitor what they would otherwise wait for."""
+    """Starts the workers."""
     code_version()  # Of the code that is loaded, not of any that replaces it on disk later.
     with _lock:
         workers = _queue().workers
     workers.low_priority = True  # Pages must answer while every core is solving.
     workers.start()
+
+
+def prepare_opening() -> None:
+    """Does ahead of the first visitor what they would otherwise wait for."""
     with suppress(PlannerError):  # The page will say what is wrong with the workbook.
         if own := saved_plans(opening_workbook()).get("own"):
-            prepare(own.result)
+            prepare(own.result, studies=True)
 
 
 def stop() -> None:
     _queue().close()
 
 
-def prepare(result: Result) -> None:
+def prepare(result: Result, studies: bool = False) -> None:
     """Warms a worker for a plan that was opened rather than solved."""
-    call = Call(tasks.warm_up, (result.network, result.scenario, result.schedule), {})
+    call = Call(tasks.warm_up, (result.network, result.scenario, result.schedule, studies), {})
     with _lock:
         _queue().prepare(call, result.network.placed_digest)
 
