@@ -4,11 +4,13 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from turnaround.core.domain.measures import turnaround_count
 from turnaround.core.domain.plan import Result
 from turnaround.core.report.charts.pack_charts import period_charts
 from turnaround.core.report.pack.contents import Pack
 from turnaround.core.report.pack.periods import MEANINGS, PeriodFigures
 from turnaround.core.studies.impact.losses import turnaround_losses
+from turnaround.core.studies.timings import pricing_seconds
 from turnaround.core.wording import count, listing
 from turnaround.ui import shell
 from turnaround.ui.state.session import Session
@@ -98,7 +100,8 @@ downloads = st.container()
 with st.container():
     approved = approved_gain(session, result)
     shows = "The margin and volume that each turnaround loses."
-    run = run_analysis("Working out the losses", turnaround_losses, result, shows=shows, seconds=5)
+    seconds = pricing_seconds(result.case, turnaround_count(result.schedule))
+    run = run_analysis("Working out the losses", turnaround_losses, result, shows=shows, seconds=seconds)
     comparing = approved is not None and approved.running
     if comparing and run.result:
         st.caption("The deck and the workbook will be ready when the approved plan has been priced.")

@@ -10,6 +10,7 @@ from turnaround.core.errors import PlannerError
 from turnaround.core.report.exports.deck import export_deck
 from turnaround.core.report.exports.deck.charts import column_chart
 from turnaround.core.report.exports.deck.slides import BODY, Deck
+from turnaround.core.studies.impact import turnaround_impacts
 from turnaround.core.studies.integration import integration_value
 from turnaround.core.studies.risk.stress import stress_test
 from turnaround.core.studies.sweep import sweep
@@ -122,6 +123,7 @@ def test_the_studies_that_were_run_get_slides():
         sweep(result.network, "price", [50, 100, 200], start=result, effort="quick"),
         stress_test(result, runs=10),
         integration_value(result, samples=1),
+        turnaround_impacts(result),
     ]
     deck = slides(result, studies=studies)
     change = series(charts(find(deck, "which setting matters most"))[0])
@@ -130,7 +132,8 @@ def test_the_studies_that_were_run_get_slides():
         [-62.5, 0, 125]
     )
     assert sum(series(charts(find(deck, "10 futures"))[0])["Futures"]) == 10
-    assert studies[3].sentence in text(find(deck, "other studies"))
+    assert studies[3].sentence in text(find(deck, "Decision"))
+    assert studies[4].sentence in text(find(deck, "other studies"))
     assert "study was run" not in text(find(deck, "Assumptions"))
 
 

@@ -141,6 +141,7 @@ def test_a_programme_comes_back_whole_and_without_a_warning_from_the_report(prog
     assert reading.network == new_year().network
     assert reopen(reading.network, reading.scenario, reading.schedule).schedule == new_year().schedule
     assert reading.warnings == read_workbook(write_workbook(reading.network)).warnings
+    assert reading.questions == ()
     assert read_schedule(programme, reading.network) == reading.schedule
 
 

@@ -76,7 +76,7 @@ def test_each_year_has_its_own_weeks_of_a_stop():
     table = Pack.of(new_year()).years.table().set_index("Year")
     assert list(table.index) == ["2027", "2028", "Total"]
     expected = {
-        "Turnarounds": [3, 2, 5],
+        "Starts": [3, 2, 5],
         "Spending ($)": [SPENT_IN_2027 + 7, 102, SPENT_IN_2027 + 109],
         "Left in budget ($)": [500 - SPENT_IN_2027, 398, 898 - SPENT_IN_2027],
         "Margin lost ($)": [185, 185, 370],

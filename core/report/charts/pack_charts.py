@@ -60,4 +60,4 @@ def _bars(
     if has_limit and limit is not None:
         ticks = alt.Chart(frame("Budget", limit, 0))
         layers.append(ticks.mark_tick(thickness=2, opacity=1, width=alt.RelativeBandSize(1)).encode(**shared))
-    return alt.layer(*layers).properties(height=_HEIGHT)
+    return alt.layer(*layers).properties(height=_HEIGHT, padding={"top": 5, "right": 34})

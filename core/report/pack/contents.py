@@ -104,9 +104,18 @@ class Pack:
         dated = "First day" in table
         name = "Name" if "Name" in table else "Plant"
         length = next((str(column) for column in table if str(column).startswith("Duration")), "Weeks")
-        when = ["First day", "Last day", "Start week"] if dated else ["Month", "Start week", "End week"]
-        due = ["Due date" if dated else "Due week", "Slack (weeks)", "Approved week"]
-        columns = [name, *when, length, *scaled, *due, "Kind", "Site", "Workers", "Note"]
+        when = ["First day", "Last day"] if dated else ["Month", "Start week", "End week"]
+        spending, margin, loss = scaled
+        columns = [
+            name,
+            *when,
+            length,
+            spending,
+            margin,
+            "Slack (weeks)",
+            "Due date" if dated else "Due week",
+        ]
+        columns += [loss, *["Start week"] * dated, "Approved week", "Kind", "Site", "Workers", "Note"]
         table = table.assign(**scaled).filter(columns)
         table = table.astype(dict.fromkeys(table.select_dtypes("integer").columns, "Int64"))
         total = pd.DataFrame([{name: TOTAL, **{heading: column.sum() for heading, column in scaled.items()}}])

@@ -1,5 +1,6 @@
 """A plan's spending, downtime, losses and workers by year or by quarter."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -114,30 +115,27 @@ class PeriodFigures:
 
     def table(self) -> pd.DataFrame:
         """Its last row is the total."""
-        unit = cost_unit(self.case)
-        money = {"Spending": self.spending}
-        if len(self.spending_parts) > 1:
-            money |= self.spending_parts
-        if self.budget:
-            money |= dict(zip(("Budget", "Left in budget"), self.budget, strict=True))
-        if self.margin_lost is not None:
-            money["Margin lost"] = self.margin_lost
+        budget, left = self.budget or (None, None)
         columns = {
             self.division: [*self.labels, TOTAL],
-            "Weeks": self.weeks.astype(int),
-            "Turnarounds": self.starts.astype(int),
-            **{money_heading(self.case, name): amounts / unit.size for name, amounts in money.items()},
+            "Starts": self.starts.astype(int),
+            **self._money_columns(
+                {"Spending": self.spending, "Budget": budget, "Margin lost": self.margin_lost}
+            ),
             "Days down": self.days_down,
+            "Availability": self.availability,
+            "Peak workers": self.peak_workers,
+            **self.volume_columns,
+            **self._money_columns(self.spending_parts if len(self.spending_parts) > 1 else {}),
+            **self._money_columns({"Left in budget": left}),
         }
         if (assets := self._days_lost(plants=False)).any():
             columns["Days down, other assets"] = assets
-        columns |= {"Availability": self.availability, **self.volume_columns}
-        columns["Peak workers"] = self.peak_workers
         if len(self.pool_peaks) > 1:
             columns |= {pool_heading(pool): peaks for pool, peaks in self.pool_peaks.items()}
         if (hired := np.sum(list(self.schedule.extra_hires.values()), axis=0)).any():
             columns["Peak extra hires"] = self._peaks(hired)
-        return pd.DataFrame(columns)
+        return pd.DataFrame({**columns, "Weeks": self.weeks.astype(int)})
 
     def volumes(self) -> pd.DataFrame:
         """A row for each material of which less, or more, is processed or sold. The periods run across."""
@@ -182,6 +180,11 @@ class PeriodFigures:
                 totals[heading] = totals.get(heading, 0.0) + amounts
             columns |= totals if len(totals) <= MOST_VOLUME_COLUMNS else {}
         return columns
+
+    def _money_columns(self, figures: Mapping[str, Weekly | None]) -> dict[str, Weekly]:
+        size = cost_unit(self.case).size
+        known = {name: amounts for name, amounts in figures.items() if amounts is not None}
+        return {money_heading(self.case, name): amounts / size for name, amounts in known.items()}
 
     def _days_lost(self, plants: bool) -> Weekly:
         left = self.schedule.availability

@@ -27,7 +27,7 @@ from .slides import LETTER_WIDTH, MUTED, Box, Slide, rgb
 
 NamedValues = Mapping[str, Iterable[float]]
 _FONT_SIZE = 11
-_STEPS = (1, 2, 4, 6, 12, 24)  # Between labels, so that they keep time with the years.
+_STEPS = (2, 4, 6, 12, 24)  # Between labels, so that they keep time with the years.
 
 
 def money_scale(amounts: Iterable[float], currency: str) -> tuple[float, str]:
@@ -56,8 +56,12 @@ def column_chart(
     chart.plots[0].gap_width = gap
     if limits:
         _as_lines(chart, len(limits), marked=len(categories) <= 12)
-    needed = len(categories) * (max(map(len, categories)) + 2) * _FONT_SIZE * LETTER_WIDTH / (box.width - 50)
-    _label_every(chart.category_axis, next((step for step in _STEPS if step >= needed), math.ceil(needed)))
+    room = (box.width - 50) / len(categories) / (_FONT_SIZE * LETTER_WIDTH)  # In letters, for each column.
+    if max(len(word) for category in categories for word in category.split()) + 1 > room:
+        needed = (max(map(len, categories)) + 2) / room
+        _label_every(
+            chart.category_axis, next((step for step in _STEPS if step >= needed), math.ceil(needed))
+        )
     return chart
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ....domain.descriptions import describe_scenario
 from ....studies.changes.moves import start_text
+from ....studies.integration import Integration
 from ....studies.risk.statistics import LABELS
 from ....studies.risk.stress import StressTest
 from ....studies.sweep import Sweep
@@ -31,7 +32,7 @@ def add_studies(deck: Deck, pack: Pack) -> None:
             _add_sweep(deck, study, pack.case.currency)
         elif isinstance(study, StressTest):
             _add_stress_test(deck, study)
-        else:
+        elif not isinstance(study, Integration):  # That one stands beside the decision.
             others.append(study.sentence)
     for first in range(0, len(others), MOST_FINDINGS):
         slide = deck.slide("What the other studies found")
@@ -87,7 +88,7 @@ def _add_stress_test(deck: Deck, test: StressTest) -> None:
     slide = deck.slide(f"Risk: the schedule in {count(test.runs, 'future')}")
     changes = test.futures["Profit"].to_numpy() - test.planned_profit
     size, unit = money_scale(changes, currency)
-    futures, edges = np.histogram(changes / size, bins=min(max(test.runs // 5, 1), 12))
+    futures, edges = np.histogram(changes / size, bins=min(max(test.runs // 5, 1), 8))
     decimals = 0 if edges[1] - edges[0] >= 2 else 1 if edges[1] - edges[0] >= 0.2 else 2
     labels = [f"{middle:+,.{decimals}f}".replace("-", "−") for middle in (edges[:-1] + edges[1:]) / 2]
     upper, lower = BODY.split(225)

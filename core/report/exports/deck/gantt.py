@@ -95,7 +95,7 @@ class _GanttSlide:
         return turnaround_colours(self.pack.case)
 
     def draw_named(self, groups: Groups) -> None:
-        step = min(_AREA.height / _rows(groups), 34)
+        step = min(_AREA.height / _rows(groups), 52)
         size = min(int(step * 0.8), 13)
         self._draw_axis(step * _rows(groups))
         marks = date_marks(self.pack.case, self.pack.schedule)
@@ -109,7 +109,9 @@ class _GanttSlide:
             top += step
             for name in names:
                 self.slide.label(
-                    Box(BODY.left + 8, top, _AREA.left - BODY.left - 10, step), name, min(size, 11)
+                    Box(BODY.left + 8, top, _AREA.left - BODY.left - 10, step),
+                    name,
+                    min(size, 13 if step > 30 else 11),
                 )
                 bar = (top + step * 0.3, step * 0.6) if shown else (top + step * 0.15, step * 0.7)
                 self._draw_earlier_places(name, *bar)

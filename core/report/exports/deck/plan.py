@@ -9,6 +9,7 @@ from ....domain.display import duration_unit
 from ....studies.changes.baseline import PlanChange
 from ....studies.changes.headline import HeadlineFigure, headline_figures
 from ....studies.changes.moves import MovedTurnaround, start_text
+from ....studies.integration import Integration
 from ....wording import count, listing, money, percent, quantity
 from ...figures import certainty
 from ...pack.contents import Pack
@@ -48,6 +49,7 @@ def add_decision(deck: Deck, pack: Pack) -> None:
     if change and any(figure.difference for figure in figures):
         slide.label(rest._replace(height=14), f"Differences are from {change.name}.", 10, MUTED)
     points = [each.sentence for each in pack.changes]
+    points += [study.sentence for study in pack.studies if isinstance(study, Integration)]
     points += [pack.loss_sentence, _first_sentence(pack), certainty(result)]
     if pack.warnings:
         points.append(f"{count(len(pack.warnings), 'warning')} about the inputs: see the last slide.")
@@ -133,7 +135,7 @@ def _move_row(case: Case, moves: list[MovedTurnaround]) -> list[str]:
 def add_largest(deck: Deck, pack: Pack) -> None:
     case = pack.case
     shown = pack.largest()[:MOST_ROWS]
-    title = "Each turnaround's cost, and its slack to the due date"
+    title = "Each turnaround's cost and lost margin"
     if len(shown) < len(pack.impacts):
         title = f"The {len(shown)} largest of {len(pack.impacts):,} stops"
         total = pack.result.turnaround_loss or 0.0
@@ -152,6 +154,8 @@ def add_largest(deck: Deck, pack: Pack) -> None:
         ]
         for each in shown
     ]
+    if all(each.slack is None for each in shown):
+        rows = [row[:-1] for row in rows]
     slide = deck.slide(title)
     table, foot = BODY.split(BODY.height - 60)
     slide.table(table, rows, left_columns=2)
@@ -169,11 +173,14 @@ def add_spending(deck: Deck, pack: Pack) -> None:
     margin = quarters.margin_lost
     boxes = charts.columns(2) if has_spending and margin is not None else [charts]
     if has_spending:
+        periods = years if years.budget or len(years.labels) > 1 else quarters
         limit = years.budget[0][:-1] if years.budget else np.array([])
-        size, unit = money_scale([*years.spending[:-1], *limit], currency)
-        parts = {name: amounts[:-1] / size for name, amounts in years.spending_parts.items()}
+        size, unit = money_scale([*periods.spending[:-1], *limit], currency)
+        parts = {name: amounts[:-1] / size for name, amounts in periods.spending_parts.items()}
         limits = {"Budget": limit / size} if limit.size else None
-        column_chart(slide, boxes[0], f"Spending ({unit})", years.labels, parts, limits, (BLUE, AMBER, GREY))
+        column_chart(
+            slide, boxes[0], f"Spending ({unit})", periods.labels, parts, limits, (BLUE, AMBER, GREY)
+        )
     if margin is not None:
         size, unit = money_scale(margin[:-1], currency)
         column_chart(
@@ -212,7 +219,7 @@ def _year_rows(pack: Pack) -> list[list[str]]:
     columns["Days down"] = [f"{days:,.0f}" for days in years.days_down]
     columns["Availability"] = [percent(share) for share in years.availability]
     for heading, volumes in list(years.volume_columns.items())[:1]:
-        columns[shortened(heading, 28)] = [quantity(round(amount)) for amount in volumes]
+        columns[shortened(heading, 36)] = [quantity(round(amount)) for amount in volumes]
     columns["Peak workers"] = [f"{workers:,g}" for workers in years.peak_workers]
     *rows, total = map(list, zip(*columns.values(), strict=True))
     if len(rows) > MOST_YEARS:

@@ -143,7 +143,7 @@ class Slide:
         self, box: Box, rows: Sequence[Sequence[str]], left_columns: int = 1, total: bool = False
     ) -> None:
         """The first row is the header. The first column gives way where the others need the room."""
-        height = min(box.height / len(rows), 30)
+        height = min(box.height / len(rows), 40)
         size = min(13, max(int(height / 1.75), 7))
         needs = [(max(map(len, column)) + 3) * LETTER_WIDTH for column in zip(*rows, strict=True)]
         needs = [need * 1.08 for need in needs]
