@@ -196,3 +196,12 @@ def test_a_plan_is_not_compared_with_itself_nor_twice_with_another():
     assert pack.move_table()[["Against", "Turnaround", "Move"]].to_numpy().tolist() == [
         ["last year's plan", "Decoke", "1 week later"]
     ]
+
+
+def test_one_measure_typed_at_two_scales_has_one_total():
+    network = replace(
+        oil_and_gas().network, materials=tuple(b.material(n, unit="bbl") for n in ("Fuel", "Dry"))
+    )
+    result = in_units(priced(network, oil_and_gas().schedule), ShownUnit("amount", "kbbl", 1000, "Fuel"))
+    sales = Pack.of(result).years.table().filter(like="Sales").iloc[-1]
+    assert sales.to_dict() == pytest.approx({"Sales lost (kbbl)": 0.01})

@@ -174,10 +174,16 @@ class PeriodFigures:
         """Materials are added up only where the workbook gives them one and the same unit."""
         columns: dict[str, Weekly] = {}
         for what, lost in self._by_material.items():
+            alike: dict[str, list[tuple[ShownUnit, Weekly]]] = {}
+            for material, own in lost.items():
+                alike.setdefault(self.case.units.get(material) or f"units of {material}", []).append(own)
             totals: dict[str, Weekly] = {}
-            for material, (unit, amounts) in lost.items():
-                heading = f"{what} ({f'units of {material}' if unit.label == 'units' else unit.label})"
-                totals[heading] = totals.get(heading, 0.0) + amounts
+            for stated, members in alike.items():
+                # The user may have typed some in kbbl and others in bbl.
+                shown = max((unit for unit, _ in members), key=lambda unit: unit.size)
+                total = np.sum([amounts * unit.size for unit, amounts in members], axis=0) / shown.size
+                heading = f"{what} ({stated if shown.label == 'units' else shown.label})"
+                totals[heading] = totals.get(heading, 0.0) + total
             columns |= totals if len(totals) <= MOST_VOLUME_COLUMNS else {}
         return columns
 
