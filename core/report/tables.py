@@ -56,7 +56,9 @@ def schedule_table(case: Case, schedule: Starts) -> pd.DataFrame:
         dates = ["First day"] if case.horizon.settings.start_date else []
         return pd.DataFrame(columns=[*_ALWAYS[:-2], *dates, *_ALWAYS[-2:]])
     table = pd.DataFrame(rows)
-    silent = [name for name in table if name not in _ALWAYS and all(row[name] in (None, "") for row in rows)]
+    silent = [
+        name for name in rows[0] if name not in _ALWAYS and all(row[name] in (None, "") for row in rows)
+    ]
     if (table["Name"] == table["Plant"]).all():
         silent.append("Name")
     if duration_unit(case).size == 1 and all(each.last_part == 1 for each in case.turnarounds.values()):

@@ -48,9 +48,9 @@ def _bars(
     colours = dict(zip(series, (BLUE, AMBER, GREY), strict=False))
     if has_limit := limit is not None and np.isfinite(limit).any():
         colours["Budget"] = RED
-    level = {"labelAngle": 0, "labelOverlap": "parity", "labelSeparation": 6}
+    periods = alt.Axis(title=None, labelAngle=0, labelOverlap="parity", labelSeparation=6)
     shared = {
-        "x": alt.X("Period:N", scale=alt.Scale(domain=labels), axis=alt.Axis(title=None, **level)),
+        "x": alt.X("Period:N", scale=alt.Scale(domain=labels), axis=periods),
         "y": alt.Y("value:Q", axis=axis),
         "color": key(colours) if len(colours) > 1 else alt.value(BLUE),
         "tooltip": ["Period:N", alt.Tooltip("series:N", title="Figure"), "Amount:N"],

@@ -45,7 +45,7 @@ def show_downloads(session: Session, result: Result, ready: bool) -> None:
     project = "For Microsoft Project or Primavera P6: tasks, deadlines, costs and crews."
     if result.network.settings.start_date is None:
         project += f" The workbook has no Start date, so week 1 is put at {day_text(assumed_start())}."
-    files = {
+    files: dict[str, tuple[Callable[[], bytes], str, str]] = {
         "Board deck (.pptx)": (
             partial(_deck, session, result),
             f"{_OFFICE}.presentationml.presentation",
