@@ -141,8 +141,8 @@ class ColumnUnits:
             if heading.foreign:
                 self._ask_foreign(heading)
             if dimension := heading.column.dimension:
-                family = "interval" if heading.column.field in INTERVALS else dimension
-                alike[_place(heading).sheet, family].append(heading)
+                kind = "interval" if heading.column.field in INTERVALS else dimension
+                alike[_place(heading).sheet, kind].append(heading)
         rates = [
             heading
             for heading in self.cells

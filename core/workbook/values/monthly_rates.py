@@ -84,7 +84,7 @@ def _month_by_month(
         raw = {field: cell for layer in layers for field, cell in layer.raw.items()}
         months.append(RowEntry(top.title, top.row, top.headings, raw, values | {"month": month.number}))
         if (source := next((layer for layer in layers[::-1] if name in layer.values), None)) in periods:
-            periods[months[-1]] = periods[source]  # type: ignore[index]
+            periods[months[-1]] = periods[source]
     return months + [
         entry for entry in entries if isinstance(entry["month"], int) and not _covered(entry, horizon)
     ]
