@@ -60,7 +60,7 @@ def test_upload_slider_solve_export_and_upload_again(server, tab, tmp_path):
     visit(tab, server)
     upload(tab, MESSY / "title_rows.xlsx")
     expect(profit(tab)).to_have_text("$2.31 M")
-    tab.get_by_role("slider", name="Price", exact=True).press("PageUp")
+    tab.locator('input[type=range][aria-label="Price"]').press("PageUp")
     expect(main(tab)).to_contain_text("more than the workbook's own plan, mainly from")
     go_to(tab, "Profit")
     drawn(tab, 2)
