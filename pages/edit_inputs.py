@@ -43,7 +43,9 @@ def show_actions(session: Session, draft: Draft, verdict: Verdict) -> None:
             on_click=session.use_network,
             args=(verdict.network, verdict.warnings),
         )
-        st.button("Undo", icon=":material/undo:", disabled=unedited, on_click=step_back, args=(draft.undo,))
+        st.button(
+            "Undo edit", icon=":material/undo:", disabled=unedited, on_click=step_back, args=(draft.undo,)
+        )
         st.button("Undo all", disabled=unedited, on_click=step_back, args=(draft.undo_all,))
         files.download(
             "Download the edited workbook",

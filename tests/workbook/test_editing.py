@@ -98,7 +98,7 @@ def test_the_page_solves_only_sound_edits():
     draft.set("Crews", 2, "Wage", -1)
     assert "Wage cannot be negative" in page_text(checked(at.run()))
     assert next(button for button in at.button if button.label == "Solve with these inputs").disabled
-    press(at, "Undo")
+    press(at, "Undo edit")
     draft.set("Crews", 2, "Wage", 121)
     settle(press(checked(at.run()), "Solve with these inputs"))
     worker_weeks = 3 * 10 + 2 * 10 + 4 * 15
@@ -122,7 +122,7 @@ def test_edit_undo_and_download_in_a_browser(server, tab):  # noqa: F811
     type_in(tab, 4, 1, "900")
     type_in(tab, 9, 0, "0")
     tab.get_by_text("needs a Duration").wait_for()
-    tab.get_by_text("Undo", exact=True).click()
+    tab.get_by_role("button", name="Undo edit").filter(visible=True).click()
     idle(tab)
     go_to(tab, "Schedule")
     go_to(tab, "Edit inputs")

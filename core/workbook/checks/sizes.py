@@ -54,10 +54,10 @@ def check_sizes(tables: Tables, sales: list[Sales], horizon: Horizon, log: Log) 
         serving = [source for spot in upstream for source in sources.get(spot, ())]
         total = sum(source.most for source in serving)
         if 0 < total * need.factor < need.weekly:
-            largest = max(serving, key=lambda source: (source.most, source.name))
-            if largest.entry not in reported:
-                reported.add(largest.entry)
-                _report_short(largest, total, need, alone=len(serving) == 1, log=log)
+            main = max(serving, key=lambda source: (source.most, source.name))
+            if main.entry not in reported:
+                reported.add(main.entry)
+                _report_short(main, total, need, alone=len(serving) == 1, log=log)
         if (visits := visits + len(upstream)) > MOST_COMPARISONS:
             break
     _check_fellows(tables, {name: entry for name, entry in plants.items() if entry not in reported}, log)

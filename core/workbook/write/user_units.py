@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
+from math import ceil, floor
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -24,6 +25,7 @@ from .rows import Rows, frames_by_title, sheet_rows
 UnitChoice = Callable[[Sheet, Column], ShownUnit | None]
 Place = tuple[Sheet, str]  # A sheet, and the field of one of its columns.
 INTERVALS = ("cycle", "longest_interval", "shortest_interval")
+ROUNDINGS: dict[str, Callable[[float], int]] = {"down": floor, "up": ceil, "nearest": round}
 LAST_DAY_FIELDS = ("to_week", "frozen_until")  # These include the whole of their week.
 
 
@@ -119,24 +121,24 @@ def _as_figure(column: Column, unit: ShownUnit, value: float) -> float:
     figure = value / unit.size
     if column.kind == "whole":
         # The roundest figure that makes these weeks: 60 months, not 59.8.
-        to_weeks = {"down": lambda weeks: weeks // 1, "up": lambda weeks: -(-weeks // 1), "nearest": round}
         tries = (round(figure, digits) for digits in range(4))
         figure = next(
-            (each for each in tries if to_weeks[column.rounding](each * unit.size) == value), figure
+            (each for each in tries if ROUNDINGS[column.rounding](each * unit.size) == value), figure
         )
     figure = float(f"{figure:.13g}")
     return int(figure) if figure.is_integer() else figure
 
 
 def _remembered_unit(network: Network, sheet: Sheet, column: Column) -> ShownUnit | None:
-    stated = {(unit.kind, unit.material): unit for unit in network.settings.shown_in if unit.size != 1}
+    converted = (unit for unit in network.settings.shown_in if unit.size != 1)
+    stated: dict[tuple[str, str], ShownUnit] = {(unit.kind, unit.material): unit for unit in converted}
     if column.dimension in ("rate", "amount"):
         units = [stated.get((column.dimension, material)) for material in _materials(network, sheet, column)]
         shared = len({unit and (unit.label, unit.size) for unit in units}) == 1
         return units[0] if shared else None
-    kinds: dict[Any, Any] = {"money": "cost", "money rate": "margin", "duration": "duration"}
+    kinds: dict[str | None, str] = {"money": "cost", "money rate": "margin", "duration": "duration"}
     kinds |= dict.fromkeys(INTERVALS, "interval")
-    return stated.get((kinds.get(column.field) or kinds.get(column.dimension), ""))
+    return stated.get((kinds.get(column.field) or kinds.get(column.dimension, ""), ""))
 
 
 def _materials(network: Network, sheet: Sheet, column: Column) -> list[str]:
