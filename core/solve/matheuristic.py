@@ -83,10 +83,12 @@ class Matheuristic:
         seed: int,
         staged: bool,
         on_built: Callable[[], None],
+        rugged_work: float = 0.0,
     ) -> None:
         """Builds on `start` where there is one. Shortfalls get dearer until the best schedule has none.
 
-        `on_built` is called when the greedy plan is there.
+        `on_built` is called when the greedy plan is there. Where that is far from the bound, prices say little
+        about a move and more must be tried: the search then does at least `rugged_work`, and runs hotter.
         """
         for penalty_factor in self.settings.penalty_factors:
             if penalty_factor != self.settings.penalty_factors[0]:
@@ -107,9 +109,13 @@ class Matheuristic:
                 search.consider(search.solve(self.partial.filled(fallback)))
             if search.best:
                 self._report(search.best)
+            rugged = self.settings.rugged_gap < self.incumbent.gap_share < inf
             on_built()
+            if rugged and rugged_work and not self.warm:
+                work = max(work, rugged_work)
+                search.heat = self.settings.rugged_heat
             if self.warm:
-                search.polish(work, self._done, self.settings.rugged_gap < self.incumbent.gap_share < inf)
+                search.polish(work, self._done, rugged)
             elif staged:
                 search.anneal_in_stages(work, self._done)
             else:

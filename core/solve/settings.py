@@ -88,7 +88,11 @@ class SearchSettings(DeeplyFrozen):
     most_missing: float = 0.25  # With more of it left to place, it shortens nothing.
     polish_spells: int = 5  # The most spells of annealing, each with that part of the work.
     spell_gain: float = 0.007  # A spell that gains this share of the loss earns another.
-    rugged_gap: float = 0.25  # With a wider first gap, tanks run dry, and one idle spell is forgiven.
+
+    # Rugged networks, on which tanks run dry and prices say little about a move
+    rugged_gap: float = 0.25  # They are known by a greedy plan this far from the bound.
+    rugged_work: float = 1.35  # Their search does this multiple of the effort's most work, …
+    rugged_heat: float = 4  # … and begins so much hotter. From an earlier plan, one idle spell is forgiven.
 
     least_move_gain: float = 3e-4  # Of the loss, what a start must gain to leave the baseline.
 

@@ -170,7 +170,11 @@ class _Portfolio:
         work *= self.settings.shared_work if self.suits_highs else 1.0
         hurried = request.time_limit is not None and request.time_limit < self.settings.hurried_seconds
         staged = budget.staged and not hurried
-        self.matheuristic.find_plan(request.start, first, work, request.seed, staged, self._on_built)
+        # HiGHS's bounds come by the clock, so beside it the gap must not steer the search.
+        rugged_work = 0.0 if self.suits_highs else self.settings.rugged_work * budget.most_work
+        self.matheuristic.find_plan(
+            request.start, first, work, request.seed, staged, self._on_built, rugged_work
+        )
         incumbent.searched = not (self.suits_highs or budget.restarts or incumbent.plan is None)
         if incumbent.plan is None:
             return

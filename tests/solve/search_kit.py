@@ -13,7 +13,9 @@ from tests.builders import demand, makes, network, plant, pool, route, supply, t
 def forced(work=6e3, **changes):
     """Every network counts as large. `work` None leaves each effort its own."""
     budgets = {name: replace(budget, work=work or budget.work) for name, budget in BUDGETS.items()}
-    return SearchSettings(tiny_variables=0, small_variables=0, budgets=budgets, **changes)
+    return SearchSettings(
+        tiny_variables=0, small_variables=0, budgets=budgets, **{"rugged_work": 0, **changes}
+    )
 
 
 def search(*arguments, **options):

@@ -18,7 +18,7 @@ from ...model.program import Vector
 from ..lp.losses import AssetLosses, Down
 from .ordering import Ordering
 from .patterns import Pattern, Patterns
-from .resources import BudgetUse, Resources
+from .resources import BudgetSpending, Resources
 
 SLACK = 1e-9
 
@@ -42,7 +42,7 @@ class PartialSchedule:
         self.durations = [turnaround.duration for turnaround in turnarounds]
         self.patterns = [Patterns(each.timing, each.move_costs / money) for each in turnarounds]
         self.resources = Resources(case)
-        self.budgets = BudgetUse(case)
+        self.budgets = BudgetSpending(case)
         self.ordering = Ordering(case)
         self.losses = AssetLosses(case)
         self._forbidden_costs = np.where(self.ordering.forbidden, inf, 0.0)

@@ -85,7 +85,7 @@ class Resources:
         return np.asarray(limit - under_way.sum(axis=0))
 
 
-class BudgetUse:
+class BudgetSpending:
     """Non-renewable resources: what each start spends of each budget, as a share of its limit."""
 
     def __init__(self, case: Case) -> None:

@@ -61,6 +61,7 @@ class ParallelAnnealing:
         # In the second half of the last search: a sign of how much more there was to find.
         self.late_gain = 0.0
         self.counts = OperatorCounts()
+        self.heat = 1.0  # Multiplies the first temperature of every cooling.
 
     def consider(self, state: EvaluatedSchedule | None) -> None:
         if state and (self.best is None or state.cost < self.best.cost):
@@ -210,7 +211,8 @@ class ParallelAnnealing:
         # Turning to another subproblem means loading its windows, so those rounds are longer.
         work *= settings.loading_factor if rounds > 1 else 1.0
         levels = max(round(work / (settings.round_work * rounds * min(rounds, 2))), 1)
-        for share in np.geomspace(settings.first_temperature * heat, settings.last_temperature, levels):
+        hottest = settings.first_temperature * heat * self.heat
+        for share in np.geomspace(hottest, settings.last_temperature * self.heat**0.5, levels):
             for turn in range(rounds):
                 leads = [own[turn % len(own)] for own in turns]
                 temperature = share * self._loss() / len(placed)

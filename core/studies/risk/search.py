@@ -14,7 +14,7 @@ from . import candidates
 from .exposure import turnaround_table
 from .futures import Stream
 from .replanning import ScheduleOption
-from .statistics import Estimate, Measure, estimate
+from .statistics import Estimate, Statistic, estimate
 from .study import Span, StoppedError, Study, breaches, profits
 
 # Above this many plant-weeks, a future takes long enough that fewer schedules are tried, on fewer futures.
@@ -25,7 +25,7 @@ SHORTLIST = 5
 class SturdySearch:
     """Whole schedules made for cautious outlooks first, then moves of one turnaround at a time."""
 
-    def __init__(self, study: Study, measure: Measure, runs: int) -> None:
+    def __init__(self, study: Study, measure: Statistic, runs: int) -> None:
         self.study = study
         self.measure = measure
         self.case = study.result.case

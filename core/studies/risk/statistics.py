@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from ...wording import money
 
 Sample = NDArray[np.float64]
-Measure = Callable[[Sample], float]
+Statistic = Callable[[Sample], float]
 RESAMPLES = 500
 
 
@@ -47,11 +47,11 @@ def worst_tenth(sample: Sample) -> float:
     return float(ordered[0] + np.average(ordered - ordered[0], weights=weights))
 
 
-def percentile(level: float) -> Measure:
+def percentile(level: float) -> Statistic:
     return lambda sample: float(np.percentile(sample, level))
 
 
-MEASURES: dict[str, Measure] = {
+MEASURES: dict[str, Statistic] = {
     "mean": mean,
     "p10": percentile(10),
     "p50": percentile(50),
@@ -67,7 +67,7 @@ LABELS = {
 }
 
 
-def estimate(measure: Measure, sample: Sample, baseline: Sample | None = None) -> Estimate:
+def estimate(measure: Statistic, sample: Sample, baseline: Sample | None = None) -> Estimate:
     """The measure of a sample or, given a baseline from the same futures, its gain over that.
 
     Futures come in mirrored pairs, and only the pairs are independent, so the error is worked out from them.

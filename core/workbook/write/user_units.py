@@ -23,7 +23,7 @@ from .inputs import add_input_table, to_bytes
 from .rows import Rows, frames_by_title, sheet_rows
 
 UnitChoice = Callable[[Sheet, Column], ShownUnit | None]
-Place = tuple[Sheet, str]  # A sheet, and the field of one of its columns.
+SheetColumn = tuple[Sheet, str]  # A sheet, and the field of one of its columns.
 INTERVALS = ("cycle", "longest_interval", "shortest_interval")
 ROUNDINGS: dict[str, Callable[[float], int]] = {"down": floor, "up": ceil, "nearest": round}
 LAST_DAY_FIELDS = ("to_week", "frozen_until")  # These include the whole of their week.
@@ -58,7 +58,7 @@ def user_tables(network: Network, every_column: bool = False) -> dict[Sheet, Typ
     """A column that would not read back exactly stays in the model's units."""
     if network.settings.shown_in or network.settings.weeks_per_month == "calendar":
         unit_of = partial(_remembered_unit, network)
-        inexact: set[Place] = set()
+        inexact: set[SheetColumn] = set()
         for _ in range(2):
             tables = restated(network, unit_of, every_column, inexact)
             try:
@@ -73,7 +73,7 @@ def user_tables(network: Network, every_column: bool = False) -> dict[Sheet, Typ
 
 
 def restated(
-    network: Network, unit_of: UnitChoice, every_column: bool, plain: Collection[Place] = ()
+    network: Network, unit_of: UnitChoice, every_column: bool, plain: Collection[SheetColumn] = ()
 ) -> dict[Sheet, TypedTable]:
     horizon = Horizon(network.settings)
     tables = {sheet: TypedTable(*sheet_rows(network, sheet, every_column)) for sheet in SHEETS}
@@ -156,7 +156,7 @@ def _materials(network: Network, sheet: Sheet, column: Column) -> list[str]:
     return [row.input if sheet is FEEDS else row.material for row in rows]
 
 
-def _differing(network: Network, other: Network) -> set[Place]:
+def _differing(network: Network, other: Network) -> set[SheetColumn]:
     found = set()
     for sheet in TABLES:
         for row, twin in zip(getattr(network, sheet.field), getattr(other, sheet.field), strict=False):
