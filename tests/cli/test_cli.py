@@ -314,6 +314,8 @@ def listening(server):
 def test_the_dashboard_listens_on_loopback_only(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
+        if not listening(psutil.Process()):
+            pytest.skip("this system, as Wine, does not list a process's sockets")
     command = [sys.executable, "-m", "turnaround.core.cli", "app", "--no-browser", "--port", str(port)]
     server = psutil.Popen(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)})
     try:
