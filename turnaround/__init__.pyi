@@ -16,6 +16,7 @@ from .core.samples import sample_path as sample_path
 from .core.store.scenarios import ScenarioStore as ScenarioStore
 from .core.studies.bottlenecks import bottlenecks as bottlenecks
 from .core.studies.bottlenecks import one_more_crew as one_more_crew
+from .core.studies.budgets import more_budget as more_budget
 from .core.studies.changes.approved import gain_over_approved as gain_over_approved
 from .core.studies.changes.baseline import what_changed as what_changed
 from .core.studies.compare import compare as compare

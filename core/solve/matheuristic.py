@@ -87,8 +87,8 @@ class Matheuristic:
     ) -> None:
         """Builds on `start` where there is one. Shortfalls get dearer until the best schedule has none.
 
-        `on_built` is called when the greedy plan is there. Where that is far from the bound, prices say little
-        about a move and more must be tried: the search then does at least `rugged_work`, and runs hotter.
+        `on_built` is called when the greedy plan is there. Where that is far from the bound, prices say
+        little about a move and more must be tried: the search does at least `rugged_work`, and hotter.
         """
         for penalty_factor in self.settings.penalty_factors:
             if penalty_factor != self.settings.penalty_factors[0]:
