@@ -9,7 +9,7 @@ from ..domain.display import interval_unit
 from ..domain.names import known_name, matching_name
 from ..domain.network import Network, ShownUnit
 from ..domain.resolve import resolve
-from ..domain.resolve_turnarounds import resolve_turnarounds
+from ..domain.resolve.turnarounds import resolve_turnarounds
 from ..domain.scenario import Scenario
 from ..domain.turnaround import Turnaround
 from ..errors import ScenarioError

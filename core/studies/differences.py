@@ -9,7 +9,7 @@ from ..domain.descriptions import describe_commitments
 from ..domain.horizon import Horizon
 from ..domain.network import Network, ShownUnit
 from ..domain.resolve import resolve
-from ..domain.resolve_turnarounds import turnaround_names
+from ..domain.resolve.turnarounds import turnaround_names
 from ..domain.scenario import Scenario
 from ..wording import listing
 from ..workbook.columns import Column, Sheet

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +57,7 @@ class OperationsChange:
     def mean_of(cls, pairs: Sequence[tuple[Plan, Plan]], share: float = 1.0) -> "OperationsChange":
         """Each pair is the plan without it, then the plan with it."""
         weight = share / len(pairs)
-        changes = {
+        changes: dict[str, Any] = {
             name: weight * sum(getattr(after, name) - getattr(before, name) for before, after in pairs)
             for name in cls.__dataclass_fields__
         }
@@ -134,7 +135,8 @@ def _markets(case: Case, window: NDArray[np.bool_]) -> dict[str, tuple[float, fl
     found: dict[str, tuple[float, float]] = {}
     for demand in case.demands:
         wanted, price = found.get(demand.material, (1e-3, 0.0))
-        found[demand.material] = wanted + demand.quantity @ share, max(price, demand.price[share > 0].max())
+        wanted += float(demand.quantity @ share)
+        found[demand.material] = wanted, max(price, demand.price[share > 0].max())
     return found
 
 

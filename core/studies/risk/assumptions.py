@@ -12,7 +12,7 @@ from ...domain.directory import Directory
 from ...domain.names import known_name
 from ...domain.network import Network, RiskRow
 from ...domain.resolve import resolve
-from ...domain.resolve_turnarounds import turnaround_names
+from ...domain.resolve.turnarounds import turnaround_names
 from ...domain.turnaround import Turnaround
 from ...errors import ScenarioError
 from ...wording import listing

@@ -9,7 +9,7 @@ from ...audit import broken_rules
 from ...domain.case import Case
 from ...domain.network import Network, PlantRow, TurnaroundRow, WeeklyFigures
 from ...domain.resolve import resolve
-from ...domain.resolve_turnarounds import occupied_weeks, turnaround_names
+from ...domain.resolve.turnarounds import occupied_weeks, turnaround_names
 from ...domain.scenario import LARGEST_PERCENTAGE, Outage, Scenario
 from ...domain.schedule import Schedule, Starts
 from ...errors import PlannerError

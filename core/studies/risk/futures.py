@@ -158,7 +158,7 @@ def _cost_growth(case: Case, occurrence: Occurrence, risks: Mapping[str, Overrun
     """What its late weeks add to its Cost, undiscounted."""
     turnaround = occurrence.turnaround
     late_weeks = case.horizon.covered(occurrence.end - occurrence.overrun + 1, occurrence.end)
-    return late_weeks * (risks[turnaround.name].cost * turnaround.cost / turnaround.length)
+    return late_weeks.astype(np.float64) * (risks[turnaround.name].cost * turnaround.cost / turnaround.length)
 
 
 def _apart(failing: NDArray[np.bool_], repair_weeks: int) -> list[int]:

@@ -4,7 +4,7 @@ from functools import cache, partial
 
 from ...domain.network import Network, PlantRow, Settings, TurnaroundRow
 from ...domain.resolve import DEFAULT_TYPE
-from ...domain.resolve_turnarounds import turnaround_names
+from ...domain.resolve.turnarounds import turnaround_names
 from ..entries import RowEntry, Tables
 from ..faults import Log
 from ..records import pool_fields

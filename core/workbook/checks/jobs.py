@@ -1,6 +1,6 @@
 """Checks of each turnaround's own cells, on Turnarounds and in the shorthand on Plants."""
 
-from ...domain.resolve_turnarounds import occupied_weeks
+from ...domain.resolve.turnarounds import occupied_weeks
 from ...wording import count
 from ..entries import RowEntry, Tables
 from ..faults import Log

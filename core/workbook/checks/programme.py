@@ -7,7 +7,7 @@ from ...domain.case import Case, Rule
 from ...domain.directory import Directory
 from ...domain.horizon import Horizon
 from ...domain.network import RuleRow
-from ...domain.resolve_rules import resolve_rule
+from ...domain.resolve.rules import resolve_rule
 from ...domain.timing import Timing
 from ...domain.turnaround import Turnaround
 from ...errors import ScenarioError

@@ -32,9 +32,7 @@ def show_tables(network: Network, key: str) -> None:
     }
     st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
     if network.settings.weeks_per_month == "calendar":
-        st.caption(
-            "Plans go by whole weeks: a start is shown as the first day of its week."
-        )
+        st.caption("Plans go by whole weeks: a start is shown as the first day of its week.")
 
 
 def _is_large(figures: pd.Series) -> bool:

@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
-from ..errors import ScenarioError
-from .case import Budget, Member, Rule
-from .directory import Directory
-from .horizon import Horizon
-from .names import whole_week
-from .network import Network, RuleRow
-from .overrides import given
-from .scenario import Scenario
-from .turnaround import Turnaround
+from ...errors import ScenarioError
+from ..case import Budget, Member, Rule
+from ..directory import Directory
+from ..horizon import Horizon
+from ..names import whole_week
+from ..network import Network, RuleRow
+from ..overrides import given
+from ..scenario import Scenario
+from ..turnaround import Turnaround
 
 
 def resolve_rules(

@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import ScenarioError
-from .case import Plant, Pool
-from .names import known_name, whole_week
-from .network import Network, PlantRow, TurnaroundRow, WeeklyFigures
-from .overrides import given, grouped
-from .scenario import Scenario
-from .timing import TimingTerms
-from .turnaround import Profile, Turnaround
+from ...errors import ScenarioError
+from ..case import Plant, Pool
+from ..names import known_name, whole_week
+from ..network import Network, PlantRow, TurnaroundRow, WeeklyFigures
+from ..overrides import given, grouped
+from ..scenario import Scenario
+from ..timing import TimingTerms
+from ..turnaround import Profile, Turnaround
 
 
 def turnaround_names(network: Network) -> list[str]:

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ScenarioError
-from . import case as c
-from . import network as n
-from .directory import Directory
-from .horizon import Horizon
-from .names import known_name
-from .overrides import covered, given, grouped, label, monthly, undated, weekly
-from .resolve_rules import resolve_budgets, resolve_rules, with_commitments
-from .resolve_turnarounds import resolve_turnarounds
-from .scenario import Scenario
-from .turnaround import Turnaround
+from ...errors import ScenarioError
+from .. import case as c
+from .. import network as n
+from ..directory import Directory
+from ..horizon import Horizon
+from ..names import known_name
+from ..overrides import covered, given, grouped, label, monthly, undated, weekly
+from ..scenario import Scenario
+from ..turnaround import Turnaround
+from .rules import resolve_budgets, resolve_rules, with_commitments
+from .turnarounds import resolve_turnarounds
 
 DEFAULT_POOL = "Crew"
 DEFAULT_TYPE = "Plant"
