@@ -177,10 +177,12 @@ def steps(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([frame, frame.tail(1).assign(left=frame["right"].iloc[-1])], ignore_index=True)
 
 
-def key(colours: dict[str, str], field: str = "series") -> alt.Color:
-    """Colours by series, with a legend above the chart."""
+def key(colours: dict[str, str], field: str = "series", columns: int = 0) -> alt.Color:
+    """Colours by series, with a legend above the chart: on one line, or in so many `columns`."""
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
-    legend = alt.Legend(title=None, labelLimit=240, symbolType="square", symbolOpacity=1, orient="top")
+    legend = alt.Legend(
+        title=None, labelLimit=240, symbolType="square", symbolOpacity=1, orient="top", columns=columns
+    )
     return alt.Color(field=field, type="nominal", scale=scale, legend=legend)
 
 

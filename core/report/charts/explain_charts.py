@@ -26,7 +26,7 @@ _VERDICTS = {
 _KINDS = {"Plant": BLUE, "Tank": GREEN, "Route": AMBER, "Quota": GREY}
 
 
-def move_cost_chart(why: WhyThisWeek, horizon: Horizon) -> Chart:
+def move_cost_chart(why: WhyThisWeek, horizon: Horizon, legend_columns: int = 0) -> Chart:
     """A bar for each start week. The dot on each shows its verdict even where it costs nothing."""
     table = why.table()
     cost = table["Cost of moving"].astype(float)
@@ -45,9 +45,10 @@ def move_cost_chart(why: WhyThisWeek, horizon: Horizon) -> Chart:
     low = min(frame["cost"].min(), 0.0)
     high = max(frame["cost"].max(), 0.0)
     headroom = alt.Scale(domain=[low, high + 0.18 * (high - low) or 1.0])
+    verdicts = {name: colour for name, colour in _VERDICTS.items() if name in {*frame["series"]}}
     others = alt.Chart(frame[frame["week"] != why.start]).encode(
         y=alt.Y("cost:Q", axis=value_axis("Profit given up by moving", money=why.currency), scale=headroom),
-        color=key({name: colour for name, colour in _VERDICTS.items() if name in {*frame["series"]}}),
+        color=key(verdicts, columns=legend_columns),
         tooltip=[
             "Start week:Q",
             alt.Tooltip("when:N", title="Starts"),

@@ -22,7 +22,7 @@ from ..settings import show_undo
 from ..tables import show_table
 from .timeline import choice_number, choose, pinned_starts
 
-_CHART_HEIGHT = 195
+_CHART_HEIGHT = 210
 # Scrolls just enough that the pane does not hide the chosen bar, once that is drawn.
 _REVEAL = """
 export default function ({ data }) {
@@ -136,7 +136,8 @@ def _show_other_weeks(session: Session, result: Result, occurrence: Occurrence) 
         st.caption(escape(run.error or f"What other weeks would cost appears here {when}."))
         return
     st.markdown(escape(_option_text(why, week, run.running)))
-    chart(move_cost_chart(why, result.case.horizon).properties(height=_CHART_HEIGHT), f"{name} other weeks")
+    costs = move_cost_chart(why, result.case.horizon, legend_columns=3)
+    chart(costs.properties(height=_CHART_HEIGHT), f"{name} other weeks")
     if run.result:
         st.caption(escape(why.sentence))
         session.add_tables(result, why.tables())
