@@ -89,7 +89,7 @@ class Layout:
             units = (group.text,) if group and group.text and suited(group, column) else ()
         if column.kind == "week" and position in self.rows:
             self._check_week_unit(position, units, column)
-        if match.rank:
+        if match.rank > 1:  # Its own name with a unit needs no remark.
             self.log.notice(self.header.fault(position, f"Read as the column “{column.header}”."))
         return Heading(column, position, units, place=self.header.place(position), foreign=self.foreign)
 
