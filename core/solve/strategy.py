@@ -229,7 +229,8 @@ class _Portfolio:
         elapsed = self.incumbent.clock.elapsed()
         if self.request.budget.restarts:
             return max(self.seconds - elapsed, settings.least_proof_seconds)
-        share = settings.overlapped_proof_share if self.proof else settings.proof_share
+        share = settings.large_proof_share if self.too_large else settings.proof_share
+        share = settings.overlapped_proof_share if self.proof else share
         return max(share * elapsed, settings.least_proof_seconds * (self.proof is None))
 
     def _prove(self, seconds: float, after_relaxing: bool = False) -> None:
