@@ -75,7 +75,8 @@ def test_a_frozen_turnaround_offers_no_move(jobs):
 
 
 def test_filters_narrow_the_gantt_and_the_chooser(jobs):
-    at = open_app("pages/schedule.py", job_list())
+    # AppTest's first run of a page bypasses the menu, which gives its widgets other identities.
+    at = open_app("pages/schedule.py", job_list()).run()
     checked(labelled(at.multiselect, "Site").select("Inland").run())
     assert labelled(at.selectbox, "Open a turnaround").options == ["Decoke, 15 Mar 2027"]
     checked(labelled(at.multiselect, "Kind").select("Major").run())
