@@ -60,7 +60,7 @@ def page(title: str, lead: str = "") -> Session:
     with st.sidebar:
         st.markdown(f"### {NAME}")
         files.show_upload(session)
-        settings.show_settings(session)
+        settings.show_settings(session, title)
         status.show_forget(session)
         login.show_sign_out()
         charts.enable_pictures()

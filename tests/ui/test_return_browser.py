@@ -68,3 +68,18 @@ def test_work_outlasts_a_refresh_a_restart_and_a_closed_tab(tmp_path):
         first.reload()
         assert seen(first)[:2] == (False, 100) and not list(tmp_path.rglob("*.tab"))
         assert not app.stop()
+
+
+def test_a_slider_keeps_its_place_from_page_to_page(tmp_path):
+    with chromium() as browser, RestartableApp(tmp_path, SMALL) as app:
+        tab = new_tab(browser)
+        tab.goto(app.url)
+        idle(tab)
+        for price, page in ((101, "network"), (102, "profit")):
+            slider(tab, "Price").press("ArrowRight")
+            tab.wait_for_timeout(1000)
+            idle(tab)
+            menu_link(tab, page).click()
+            tab.wait_for_timeout(1000)
+            idle(tab)
+            assert slider_value(tab, "Price") == price

@@ -34,7 +34,11 @@ _MOST_STOPS = 200
 _MOST_POOLS_SHOWN = 4
 
 
-def show_settings(session: Session) -> None:
+def show_settings(session: Session, page: str) -> None:
+    # Each page has widgets of its own, which must begin where the last page's were left.
+    if st.session_state.get("sliders' page") != page:
+        st.session_state["sliders' page"] = page
+        st.session_state.pop("sliders as drawn", None)
     case = resolve(session.network)
     _crew_sliders(session, case)
     by_kind = _cycle_control(session, case)
