@@ -98,7 +98,7 @@ class SearchSettings(DeeplyFrozen):
 
     # Destroy and repair
     operator_weights: Mapping[str, float] = field(default_factory=lambda: OPERATOR_WEIGHTS)  # How often.
-    moves_per_step: int = 5  # Built from cut cut_pool, for each one priced on windows.
+    moves_per_step: int = 5  # Built from cut estimates, for each one priced on windows.
     most_neighbours: int = 3  # Removed with the leading turnaround.
     clear_weeks: int = 5  # How far `clear` looks for them.
     shift_weeks: int = 2  # Likewise `shift`.
