@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import pulp
+
 from turnaround.core.clock import Clock, OutOfTimeError
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result

@@ -12,15 +12,14 @@ import time
 from pathlib import Path
 from typing import Any
 
+from tests.ui.browser import chromium, idle, new_tab
+from tests.ui.restartable import ROOT, RestartableApp, headline, menu_link, slider
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.samples import sample_path
 from turnaround.core.store.work import WorkStore
 from turnaround.core.workbook import read_workbook, write_workbook
 from turnaround.ui.state.snapshot import restored
 from turnaround.ui.state.visitor import COOKIE
-
-from tests.ui.browser import chromium, idle, new_tab
-from tests.ui.restartable import ROOT, RestartableApp, headline, menu_link, slider
 
 # A slider's label, and where it is let go, as a share of its length.
 MOVES = {"crew": ("Crew size", 0.5), "price": ("Price", 0.55), "demand": ("Demand", 0.45)}

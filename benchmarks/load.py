@@ -19,11 +19,11 @@ from typing import Any
 
 import psutil
 from playwright.sync_api import Error as BrowserError
-from turnaround.core import samples
-from turnaround.core.workbook import read_workbook, write_workbook
 
 from tests.ui.browser import chromium, new_tab
 from tests.ui.restartable import RUNNING, RestartableApp, await_run, menu_link, slider, slider_value
+from turnaround.core import samples
+from turnaround.core.workbook import read_workbook, write_workbook
 
 PAGES = ("", "profit", "operations", "network", "edit_inputs", "compare_scenarios")
 PAUSE_SECONDS = (5, 15)  # Between one visitor's actions.

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 import numpy as np
+
 from turnaround.core.domain.plan import Result, plan_of
 from turnaround.core.planner import solve
 from turnaround.core.samples import sample_path

@@ -9,6 +9,7 @@ from io import BytesIO
 from typing import Any
 
 from openpyxl import load_workbook
+
 from turnaround.core.domain.network import Network
 from turnaround.core.samples import sample_path
 from turnaround.core.workbook import read_workbook, write_workbook

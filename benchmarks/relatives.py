@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+
 from turnaround.core.domain.network import Network, RuleRow
 
 REGIONS = 10

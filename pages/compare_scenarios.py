@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import streamlit as st
+
 from turnaround.core.domain.descriptions import describe_scenario
 from turnaround.core.errors import PlannerError
 from turnaround.core.store.scenarios import LONGEST_NAME, Saved, ScenarioStore, reopen

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.wording import count
 from turnaround.core.workbook.editing import SHEET_BY_TITLE, Draft, Verdict
 from turnaround.ui import shell

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 from openpyxl import Workbook
+
 from turnaround.core.audit import broken_rules
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.plan import Result

@@ -3,6 +3,7 @@
 from math import inf
 
 import streamlit as st
+
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.report.charts.diagram import MOST_PLACES, Graph, network_chart

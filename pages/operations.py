@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.domain import measures
 from turnaround.core.domain.display import amount_unit
 from turnaround.core.domain.plan import Result, plan_of, schedule_of

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.domain.display import cost_unit
 from turnaround.core.domain.plan import Result, plan_of
 from turnaround.core.report.charts.profit_charts import EARNINGS, monthly_profit_chart, waterfall

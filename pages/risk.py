@@ -1,6 +1,7 @@
 """What can go wrong: the stress test, a sturdier plan, and the best cycle once failures count."""
 
 import streamlit as st
+
 from turnaround.core.studies.timings import futures_seconds
 from turnaround.ui import shell
 from turnaround.ui.text import escape

@@ -1,6 +1,7 @@
 """The first page: what the plan earns, what has changed, and when each turnaround runs."""
 
 import streamlit as st
+
 from turnaround.core.domain.descriptions import describe_scenario
 from turnaround.core.domain.plan import Result
 from turnaround.core.report.figures import standing

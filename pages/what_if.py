@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import streamlit as st
+
 from turnaround.core.domain.network import ShownUnit
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.scenario import Scenario

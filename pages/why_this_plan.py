@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+
 from turnaround.core.domain.plan import Result
 from turnaround.core.report.charts import explain_charts
 from turnaround.core.report.charts.gantt import gantt

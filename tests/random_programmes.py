@@ -5,11 +5,10 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations, product
 
+from tests.builders import budget, demand, job, makes, network, plant, pool, route, rule, supply, tank
 from turnaround.core.audit import broken_rules
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.solve.lp.operations import Operations
-
-from tests.builders import budget, demand, job, makes, network, plant, pool, route, rule, supply, tank
 
 WEEKS = 14
 STOPPABLE = ("Field", "Works", "Line", "Tanks", "Imports", "Power")

@@ -1,6 +1,7 @@
 """Rules of the code's shape that no linter holds."""
 
 import ast
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -39,3 +40,20 @@ def test_the_code_loads_under_one_name():
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "{'turnaround'}"
+
+
+def test_the_top_level_folders_are_other_names_for_the_same_modules():
+    code = (
+        "import core.errors, ui.text, turnaround, turnaround.ui.text; "
+        "assert core.errors.PlannerError is turnaround.PlannerError; assert ui.text is turnaround.ui.text"
+    )
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_a_clone_without_links_runs(tmp_path):
+    """Git on Windows writes each link as a file that holds its target."""
+    shutil.copytree(ROOT / "core", tmp_path / "core")
+    shutil.copytree(ROOT / "turnaround", tmp_path / "turnaround", ignore=shutil.ignore_patterns("core", "ui"))
+    (tmp_path / "turnaround" / "core").write_text("../core")
+    code = "import turnaround, core.errors; assert core.errors.PlannerError is turnaround.PlannerError"
+    subprocess.run([sys.executable, "-E", "-c", code], cwd=tmp_path, check=True)

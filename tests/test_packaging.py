@@ -8,10 +8,10 @@ from importlib import metadata
 from pathlib import Path
 
 import pytest
-from turnaround.core.cli.arguments import parser
 
 import run
 import turnaround
+from turnaround.core.cli.arguments import parser
 
 ROOT = Path(__file__).parents[1]
 MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")

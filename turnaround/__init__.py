@@ -4,7 +4,8 @@ from pathlib import Path
 
 import lazy_loader
 
-# Installed, `core` is inside this package; in a checkout it stands beside it.
+# In a checkout, `core` and `ui` here are links to the folders beside this one. Git on Windows writes a link
+# as a plain file, so there the package has to search the top of the checkout itself.
 if not Path(__file__).with_name("core").is_dir():
     __path__.append(str(Path(__file__).parents[1]))
 

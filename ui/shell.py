@@ -4,6 +4,7 @@ from contextvars import ContextVar
 from typing import Any
 
 import streamlit as st
+
 from turnaround.core.domain.plan import Result
 from turnaround.core.errors import PlannerError
 from turnaround.core.report.figures import sample_notice

@@ -6,12 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from turnaround.core.audit import audit, broken_rules
-from turnaround.core.domain.plan import COMPONENTS
-from turnaround.core.domain.resolve import resolve
-from turnaround.core.errors import AuditError
-from turnaround.core.planner import solve
-from turnaround.core.solve.lp.operations import Operations
 
 from tests.builders import (
     demand,
@@ -31,6 +25,12 @@ from tests.builders import (
     tank,
     with_rows,
 )
+from turnaround.core.audit import audit, broken_rules
+from turnaround.core.domain.plan import COMPONENTS
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.errors import AuditError
+from turnaround.core.planner import solve
+from turnaround.core.solve.lp.operations import Operations
 
 TABLES = ("supply", "feed", "flow", "stock", "disposal", "delivery", "shortage", "excess")
 # Its best plan has something in every table and every part of profit.

@@ -14,13 +14,13 @@ from pathlib import Path
 
 import psutil
 import pytest
+
+from tests.builders import pool, priced, refinery, tank
 from turnaround.core import planner
 from turnaround.core.cli import waiting
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.studies.risk.study import StoppedError
 from turnaround.core.workbook import read_workbook, write_workbook
-
-from tests.builders import pool, priced, refinery, tank
 
 ROOT = Path(__file__).parents[2]
 MESSY = ROOT / "tests" / "workbooks" / "messy"

@@ -10,11 +10,11 @@ from zipfile import ZipFile
 
 import pytest
 from openpyxl import load_workbook
+
+from tests.builders import priced, refinery
 from turnaround.core import planner
 from turnaround.core.cli import terminal
 from turnaround.core.workbook import read_workbook, write_workbook
-
-from tests.builders import priced, refinery
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "turnaround.core.cli"]

@@ -7,11 +7,11 @@ from xml.etree import ElementTree
 import pytest
 from openpyxl import load_workbook
 from pptx import Presentation
-from turnaround.core.cli import comparing
-from turnaround.core.workbook import read_workbook, write_workbook
 
 from tests import builders as b
 from tests.programme_kit import job_list
+from turnaround.core.cli import comparing
+from turnaround.core.workbook import read_workbook, write_workbook
 
 BEST = {"Major": [7], "Catalyst": [7], "Decoke": [11]}
 APPROVED = {"Major": [3], "Catalyst": [3], "Decoke": [5]}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
+
 from turnaround.core.workbook import read_workbook
 
 LOSS = 35 * 400_000 + 14 * 250_000

@@ -3,10 +3,6 @@
 from dataclasses import replace
 
 import pytest
-from turnaround.core.clock import Clock
-from turnaround.core.diagnosis.causes import diagnose
-from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
-from turnaround.core.planner import solve
 
 from tests.builders import (
     demand,
@@ -23,6 +19,10 @@ from tests.builders import (
     supply,
     tank,
 )
+from turnaround.core.clock import Clock
+from turnaround.core.diagnosis.causes import diagnose
+from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
+from turnaround.core.planner import solve
 
 
 def refused(network, scenario=None):

@@ -3,13 +3,13 @@
 import random
 
 import pytest
-from turnaround.core.domain.resolve import resolve
-from turnaround.core.solve.scheduling.energy import crew_overloaded
 
 from tests.builders import budget, job, network, plant, pool
 from tests.diagnosis.test_diagnosis import labels, refused, says
 from tests.random_programmes import brute_force, random_programme
 from turnaround import Scenario, solve
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.solve.scheduling.energy import crew_overloaded
 
 
 def jobs(weeks, *rows, **settings):

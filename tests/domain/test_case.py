@@ -5,11 +5,11 @@ from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 import pytest
-from turnaround.core.domain.resolve import resolve
 
 import turnaround
 from tests.builders import pool, priced, random_network, refinery, rule
 from turnaround import Block, Outage, Pin, Scenario, ScenarioError, evaluate, solve
+from turnaround.core.domain.resolve import resolve
 
 NETWORK = priced([9, 8, 1, 7, 6, 5], refinery("North plant", turnarounds=1, duration=1, crew=2), pool(5))
 

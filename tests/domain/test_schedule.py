@@ -1,10 +1,10 @@
 """Availability, crew load and spending, worked out by hand."""
 
 import pytest
-from turnaround.core.domain.resolve import resolve
-from turnaround.core.domain.schedule import Schedule, start_costs
 
 from tests.builders import pool, priced, refinery
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.domain.schedule import Schedule, start_costs
 
 WORKS = refinery("Works", turnarounds=2, duration=2, crew=(4, 2), capacity_lost=0.75, turnaround_cost=50)
 CASE = resolve(priced([1] * 8, WORKS, refinery("Other"), pool(9, wage=10), discount_rate=0.2))

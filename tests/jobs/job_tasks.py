@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+
 from turnaround.core.errors import ScenarioError
 
 

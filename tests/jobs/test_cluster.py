@@ -9,6 +9,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+
+from tests.jobs.job_tasks import until
 from turnaround.core.domain.network import RiskRow
 from turnaround.core.errors import ScenarioError
 from turnaround.core.jobs import WorkerError, cluster, open_executor
@@ -16,8 +18,6 @@ from turnaround.core.planner import solve
 from turnaround.core.studies.risk import Assumptions, stress_test
 from turnaround.core.studies.risk.study import check_runs
 from turnaround.core.workbook import read_workbook
-
-from tests.jobs.job_tasks import until
 
 pytest.importorskip("distributed", reason="the cluster tests need the optional dask[distributed]")
 ROOT = Path(__file__).parents[2]

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import psutil
 import pytest
-from turnaround.core.errors import ScenarioError
-from turnaround.core.jobs import JobQueue, WorkerError, offered_schedulers, open_executor
-from turnaround.core.jobs.messages import Call
 
 from tests.jobs import job_tasks as tasks
 from tests.jobs.job_tasks import Best, gone, until
+from turnaround.core.errors import ScenarioError
+from turnaround.core.jobs import JobQueue, WorkerError, offered_schedulers, open_executor
+from turnaround.core.jobs.messages import Call
 
 ROOT = Path(__file__).parents[2]
 

@@ -6,9 +6,6 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-from turnaround.core.domain.scenario import Outage, Scenario
-from turnaround.core.planner import solve
-from turnaround.core.workbook import read_workbook
 
 from tests.builders import (
     demand,
@@ -25,6 +22,9 @@ from tests.builders import (
     supply,
     tank,
 )
+from turnaround.core.domain.scenario import Outage, Scenario
+from turnaround.core.planner import solve
+from turnaround.core.workbook import read_workbook
 
 PUBLISHED = Path(__file__).parents[1] / "workbooks" / "published"
 OPTIMA = list(csv.DictReader((PUBLISHED / "published.csv").read_text().splitlines()))

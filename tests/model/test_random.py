@@ -6,13 +6,13 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
+
+from tests.builders import plant, priced, random_network
 from turnaround.core.audit import audit, broken_rules
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.planner import evaluate, solve
 from turnaround.core.solve.lp.operations import Operations
 from turnaround.core.solve.scheduling.scheduler import Scheduler
-
-from tests.builders import plant, priced, random_network
 
 
 @pytest.mark.parametrize("seed", range(20))

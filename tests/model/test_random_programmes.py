@@ -3,11 +3,11 @@
 import os
 
 import pytest
-from turnaround.core.domain.resolve import resolve
 
 from tests.random_programmes import brute_force, own_starts, random_programme
 from tests.solve.search_kit import forced
 from turnaround import solve
+from turnaround.core.domain.resolve import resolve
 
 SEEDS = int(os.environ.get("TURNAROUND_SEEDS", "24"))  # More are worth a run after a change to the model.
 

@@ -1,10 +1,10 @@
 """Counts, cycles, windows, crews and rules. A plant makes 10 a week, so a stop costs ten times its prices."""
 
 import pytest
-from turnaround.core.domain.scenario import Block, Pin, Scenario
-from turnaround.core.planner import solve
 
 from tests.builders import pool, priced, refinery, rule
+from turnaround.core.domain.scenario import Block, Pin, Scenario
+from turnaround.core.planner import solve
 
 RISING = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
 FALLING = RISING[::-1]

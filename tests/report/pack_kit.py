@@ -3,10 +3,9 @@
 from datetime import date
 from functools import cache
 
+from tests import builders as b
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.planner import evaluate
-
-from tests import builders as b
 
 STARTS = {"Major": [4], "Catalyst": [4], "Decoke": [3, 7], "Overhaul": [], "Tie-in": [8]}
 

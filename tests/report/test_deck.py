@@ -6,6 +6,12 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 from pptx import Presentation
+
+from tests import builders as b
+from tests import odd_networks
+from tests.programme_kit import job_list
+from tests.report.pack_kit import long_list, new_year, oil_and_gas, priced
+from tests.ui.app_driver import solved
 from turnaround.core.errors import PlannerError
 from turnaround.core.report.exports.deck import export_deck
 from turnaround.core.report.exports.deck.charts import column_chart
@@ -15,12 +21,6 @@ from turnaround.core.studies.integration import integration_value
 from turnaround.core.studies.risk.stress import stress_test
 from turnaround.core.studies.sweep import sweep
 from turnaround.core.studies.tornado import tornado
-
-from tests import builders as b
-from tests import odd_networks
-from tests.programme_kit import job_list
-from tests.report.pack_kit import long_list, new_year, oil_and_gas, priced
-from tests.ui.app_driver import solved
 
 
 def slides(result, **options):

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
+
+from tests import odd_networks
+from tests.report.pack_kit import STARTS, long_list, new_year, priced
+from tests.ui.app_driver import small_network, solved
 from turnaround.core.domain.scenario import Block, Scenario
 from turnaround.core.report.exports.result_workbook import export_result
 from turnaround.core.samples import sample_path
 from turnaround.core.studies.reopen import reopen
 from turnaround.core.workbook import read_schedule, read_workbook, write_workbook
-
-from tests import odd_networks
-from tests.report.pack_kit import STARTS, long_list, new_year, priced
-from tests.ui.app_driver import small_network, solved
 
 SCENARIO = Scenario(crew=20, storage=80, price=110, blocks=[Block(1, 2)])
 

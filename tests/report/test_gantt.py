@@ -5,6 +5,11 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
+
+from tests import builders as b
+from tests import odd_networks
+from tests.programme_kit import job_list
+from tests.ui.app_driver import small_network, solved
 from turnaround.core.domain.network import ShownUnit
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.planner import evaluate
@@ -14,11 +19,6 @@ from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.report.charts.profit_charts import monthly_profit_chart
 from turnaround.core.report.charts.rows import turnaround_groups
 from turnaround.core.report.charts.schedule_charts import crew_chart, spending_chart
-
-from tests import builders as b
-from tests import odd_networks
-from tests.programme_kit import job_list
-from tests.ui.app_driver import small_network, solved
 
 PLAN = {"Major": [7], "Catalyst": [7], "Decoke": [11]}
 

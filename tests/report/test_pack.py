@@ -5,6 +5,10 @@ from datetime import date
 
 import numpy as np
 import pytest
+
+from tests import builders as b
+from tests.report.pack_kit import STARTS, new_year, oil_and_gas, priced
+from tests.ui.app_driver import small_network, solved
 from turnaround.core.domain.network import ShownUnit
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.report import tables
@@ -12,10 +16,6 @@ from turnaround.core.report.charts.pack_charts import period_charts
 from turnaround.core.report.pack.contents import Pack
 from turnaround.core.studies.changes.baseline import what_changed
 from turnaround.core.studies.impact.losses import turnaround_losses
-
-from tests import builders as b
-from tests.report.pack_kit import STARTS, new_year, oil_and_gas, priced
-from tests.ui.app_driver import small_network, solved
 
 SPENT_IN_2027 = 8 + 330 + 20 + 12 / 7 + 2  # Overhaul, Major, Catalyst, its part week's wages, and premiums.
 

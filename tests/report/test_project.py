@@ -6,15 +6,15 @@ from datetime import date
 from xml.etree.ElementTree import fromstring
 
 import pytest
-from turnaround.core.domain.plan import schedule_of
-from turnaround.core.domain.scenario import Pin, Scenario
-from turnaround.core.errors import PlannerError
-from turnaround.core.report.exports.project import export_project
 
 from tests import builders as b
 from tests import odd_networks
 from tests.report.pack_kit import STARTS, new_year, oil_and_gas, priced
 from tests.ui.app_driver import solved
+from turnaround.core.domain.plan import schedule_of
+from turnaround.core.domain.scenario import Pin, Scenario
+from turnaround.core.errors import PlannerError
+from turnaround.core.report.exports.project import export_project
 
 
 def opened(result, **options):

@@ -4,6 +4,10 @@ import json
 from dataclasses import replace
 
 import pytest
+
+from tests import builders as b
+from tests import odd_networks
+from tests.ui.app_driver import small_network, solved
 from turnaround.core.domain import measures
 from turnaround.core.domain.descriptions import describe_scenario
 from turnaround.core.domain.resolve import resolve
@@ -16,10 +20,6 @@ from turnaround.core.report.charts.diagram import Graph, network_chart
 from turnaround.core.report.charts.profit_charts import waterfall
 from turnaround.core.report.charts.schedule_charts import demand_chart
 from turnaround.core.report.style import type_colours
-
-from tests import builders as b
-from tests import odd_networks
-from tests.ui.app_driver import small_network, solved
 
 
 def records(chart, field):

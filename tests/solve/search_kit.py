@@ -3,11 +3,10 @@
 import random
 from dataclasses import replace
 
+from tests.builders import demand, makes, network, plant, pool, route, supply, tank
 from turnaround.core.planner import solve
 from turnaround.core.solve.effort import BUDGETS
 from turnaround.core.solve.settings import SearchSettings
-
-from tests.builders import demand, makes, network, plant, pool, route, supply, tank
 
 
 def forced(work=6e3, **changes):

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+
+from tests.solve.search_kit import chain
 from turnaround.core.clock import Clock
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.solve.incumbent import Incumbent
@@ -13,8 +15,6 @@ from turnaround.core.solve.search.evaluator import Evaluator
 from turnaround.core.solve.search.move_evaluation import MovePricer
 from turnaround.core.solve.settings import SearchSettings
 from turnaround.core.solve.worker_pool import WorkerPool
-
-from tests.solve.search_kit import chain
 
 WEEKS, ROUNDING = 96, 1e-3  # Cuts are kept in single precision.
 

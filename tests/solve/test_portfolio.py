@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import highspy
 import pytest
+
+from tests.builders import job, network, plant, pool, priced, refinery, tank
+from tests.solve.search_kit import chain, forced, search
+from turnaround import Scenario, solve
 from turnaround.core import planner
 from turnaround.core.audit import broken_rules
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.solve import first_schedule, resident
 from turnaround.core.solve.settings import SearchSettings
-
-from tests.builders import job, network, plant, pool, priced, refinery, tank
-from tests.solve.search_kit import chain, forced, search
-from turnaround import Scenario, solve
 
 
 def optimum(case, scenario=None):

@@ -7,6 +7,8 @@ import time
 import numpy as np
 import psutil
 import pytest
+
+from tests.solve.search_kit import chain, forced
 from turnaround.core.clock import Clock, OutOfTimeError
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.jobs import WorkerError
@@ -16,8 +18,6 @@ from turnaround.core.solve.remote_worker import RemoteWorker
 from turnaround.core.solve.scheduling.partial_schedule import PartialSchedule
 from turnaround.core.solve.search.message_codec import REMEMBERED, MessageCodec
 from turnaround.core.solve.search.problem_data import EvaluatedSchedule
-
-from tests.solve.search_kit import chain, forced
 
 SETTINGS = forced(work=None, process_size=0)
 

@@ -7,16 +7,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from turnaround.core.clock import Clock
-from turnaround.core.domain.resolve import resolve
-from turnaround.core.domain.scenario import Block, Scenario
-from turnaround.core.errors import ScenarioError
-from turnaround.core.planner import evaluate, solve
-from turnaround.core.solve import effort
-from turnaround.core.solve.incumbent import Incumbent
-from turnaround.core.solve.scheduling.patterns import Patterns
-from turnaround.core.solve.search.annealing import ParallelAnnealing
-from turnaround.core.solve.settings import OPERATOR_WEIGHTS
 
 from tests.builders import (
     makes,
@@ -30,6 +20,16 @@ from tests.builders import (
 )
 from tests.model.test_random import random_timing
 from tests.solve.search_kit import basin, chain, forced, search
+from turnaround.core.clock import Clock
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.domain.scenario import Block, Scenario
+from turnaround.core.errors import ScenarioError
+from turnaround.core.planner import evaluate, solve
+from turnaround.core.solve import effort
+from turnaround.core.solve.incumbent import Incumbent
+from turnaround.core.solve.scheduling.patterns import Patterns
+from turnaround.core.solve.search.annealing import ParallelAnnealing
+from turnaround.core.solve.settings import OPERATOR_WEIGHTS
 
 
 @pytest.fixture

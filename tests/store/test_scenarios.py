@@ -8,15 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+
+from tests.builders import pool, priced, random_network, refinery, rule, with_rows
+from tests.programme_kit import job_list
+from tests.studies.test_sweep import two_plants
 from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
 from turnaround.core.planner import solve
 from turnaround.core.store.scenarios import ScenarioStore, StoreError, reopen
 from turnaround.core.studies.compare import Move, compare, moves
 from turnaround.core.studies.own_plan import price_schedule, reoptimise
-
-from tests.builders import pool, priced, random_network, refinery, rule, with_rows
-from tests.programme_kit import job_list
-from tests.studies.test_sweep import two_plants
 
 
 @pytest.fixture(scope="module")

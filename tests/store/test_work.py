@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from turnaround.core import samples
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.planner import solve

@@ -3,6 +3,10 @@
 from dataclasses import replace
 
 import pytest
+
+from tests import builders as b
+from tests.programme_kit import job_list
+from tests.ui.app_driver import small_network, solved
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.scenario import Block, Pin, Scenario
 from turnaround.core.planner import evaluate
@@ -10,10 +14,6 @@ from turnaround.core.studies.changes.approved import approved_faults, gain_over_
 from turnaround.core.studies.changes.baseline import what_changed
 from turnaround.core.studies.changes.headline import headline_figures
 from turnaround.core.studies.changes.moves import price_moves
-
-from tests import builders as b
-from tests.programme_kit import job_list
-from tests.ui.app_driver import small_network, solved
 
 APPROVED = {"Major": [3], "Catalyst": [3], "Decoke": [5]}
 

@@ -4,15 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from turnaround.core.domain.scenario import Scenario
-from turnaround.core.errors import PlannerError
-from turnaround.core.planner import evaluate, solve
-from turnaround.core.solve.lp.operations import Operations
-from turnaround.core.solve.scheduling.scheduler import maintenance_only
-from turnaround.core.studies.bottlenecks import bottlenecks, one_more_crew
-from turnaround.core.studies.coupling import coupling, coupling_change
-from turnaround.core.studies.integration import integration_value
-from turnaround.core.studies.why_week import why_this_week
 
 from tests.builders import (
     makes,
@@ -28,6 +19,15 @@ from tests.builders import (
     tank,
 )
 from tests.studies.test_sweep import two_plants
+from turnaround.core.domain.scenario import Scenario
+from turnaround.core.errors import PlannerError
+from turnaround.core.planner import evaluate, solve
+from turnaround.core.solve.lp.operations import Operations
+from turnaround.core.solve.scheduling.scheduler import maintenance_only
+from turnaround.core.studies.bottlenecks import bottlenecks, one_more_crew
+from turnaround.core.studies.coupling import coupling, coupling_change
+from turnaround.core.studies.integration import integration_value
+from turnaround.core.studies.why_week import why_this_week
 
 ONCE = {"turnarounds": 1, "duration": 1}
 

@@ -3,12 +3,12 @@
 from datetime import date
 
 import pytest
-from turnaround.core.errors import ScenarioError
-from turnaround.core.planner import evaluate, solve
-from turnaround.core.studies.impact import facts, turnaround_impact, turnaround_impacts
 
 from tests import builders as b
 from tests.programme_kit import job_list
+from turnaround.core.errors import ScenarioError
+from turnaround.core.planner import evaluate, solve
+from turnaround.core.studies.impact import facts, turnaround_impact, turnaround_impacts
 
 
 def priced(network, **schedule):

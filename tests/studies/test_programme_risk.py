@@ -5,6 +5,10 @@ from datetime import date
 
 import numpy as np
 import pytest
+
+from tests import builders as b
+from tests.programme_kit import job_list
+from tests.studies.test_risk import inline, only  # noqa: F401
 from turnaround.core.domain.network import RiskRow
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.schedule import Schedule
@@ -13,10 +17,6 @@ from turnaround.core.planner import evaluate, solve
 from turnaround.core.studies.risk import Assumptions, cycle_curve, stress_test, sturdier_plan
 from turnaround.core.studies.risk.futures import shutdown_chances
 from turnaround.core.studies.risk.terms import OverrunRisk
-
-from tests import builders as b
-from tests.programme_kit import job_list
-from tests.studies.test_risk import inline, only  # noqa: F401
 
 WEEK_LATE = {"overrun_chance": 1, "overrun_weeks": 1}
 

@@ -4,6 +4,10 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
+
+from tests import builders as b
+from tests.programme_kit import job_list
+from tests.studies.test_risk import Inline
 from turnaround.core.domain.network import ShownUnit
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.errors import ScenarioError
@@ -19,10 +23,6 @@ from turnaround.core.studies.own_plan import price_schedule
 from turnaround.core.studies.sweep import sweep
 from turnaround.core.studies.tornado import tornado
 from turnaround.core.studies.why_week import why_this_week
-
-from tests import builders as b
-from tests.programme_kit import job_list
-from tests.studies.test_risk import Inline
 
 BEST = {"Major": [7], "Catalyst": [7], "Decoke": [11]}
 

@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
+
+from tests import builders as b
 from turnaround.core.audit import audit
 from turnaround.core.domain.network import RiskRow
 from turnaround.core.errors import PlannerError, ScenarioError
@@ -16,8 +18,6 @@ from turnaround.core.studies.risk import Assumptions, cycle_curve, stress_test, 
 from turnaround.core.studies.risk.futures import Stream
 from turnaround.core.studies.risk.statistics import Estimate
 from turnaround.core.studies.risk.study import Study
-
-from tests import builders as b
 
 
 class Inline(Executor):

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from scipy import stats
+
+from tests import builders as b
 from turnaround.core.domain.network import RiskRow
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.schedule import Schedule
@@ -11,8 +13,6 @@ from turnaround.core.studies.risk import Assumptions
 from turnaround.core.studies.risk.futures import Future, Stream, overrun, overrun_length, shutdown_chances
 from turnaround.core.studies.risk.statistics import MEASURES, chance_margin, estimate, mean, worst_tenth
 from turnaround.core.studies.risk.terms import MarketRisk, OverrunRisk, PlantRisk
-
-from tests import builders as b
 
 
 def two_types(*rows):

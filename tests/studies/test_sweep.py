@@ -6,6 +6,8 @@ from concurrent.futures import Future
 from dataclasses import replace
 
 import pytest
+
+from tests.builders import pool, priced, random_network, refinery, supply, tank, with_rows
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.errors import ScenarioError
 from turnaround.core.jobs.executor import Executor, LocalExecutor
@@ -16,8 +18,6 @@ from turnaround.core.studies.controls import current_value, suggested_values
 from turnaround.core.studies.figures import Change, Figures
 from turnaround.core.studies.sweep import sweep
 from turnaround.core.studies.tornado import tornado
-
-from tests.builders import pool, priced, random_network, refinery, supply, tank, with_rows
 
 PRICES = [5, 1, 9, 3]
 

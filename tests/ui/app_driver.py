@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
+
 from turnaround.core.planner import solve
 from turnaround.core.workbook import read_workbook
 from turnaround.ui.state.session import Session

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+
 from turnaround.ui.shell import MENU
 
 ROOT = Path(__file__).parents[2]

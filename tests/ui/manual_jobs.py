@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 import pytest
+
+from tests.ui.app_driver import MESSY, solved
 from turnaround.core.planner import evaluate
 from turnaround.core.workbook import read_workbook
 from turnaround.ui.state import server
 from turnaround.ui.state.fingerprint import fingerprint
 from turnaround.ui.state.session import Session
 from turnaround.ui.state.solves import Solves
-
-from tests.ui.app_driver import MESSY, solved
 
 ANSWERS = {}  # Many tests ask for the same work.
 

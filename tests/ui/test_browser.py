@@ -5,12 +5,12 @@ import re
 import psutil
 import pytest
 from openpyxl import load_workbook
-from turnaround.core.workbook import read_workbook, write_workbook
 
 from tests.odd_networks import MARKUP, markup_names
 from tests.ui import browser as web
 from tests.ui.app_driver import MESSY
 from tests.ui.browser import go_to, idle, upload, visit
+from turnaround.core.workbook import read_workbook, write_workbook
 
 expect = pytest.importorskip("playwright.sync_api", reason="the browser tests need Playwright").expect
 server, tab = web.server, web.tab

@@ -3,10 +3,10 @@
 from io import BytesIO
 
 from openpyxl import Workbook, load_workbook
-from turnaround.core.workbook import write_workbook
 
 from tests.programme_kit import job_list
 from tests.ui.browser import chromium, go_to, idle, new_tab, serve, visit
+from turnaround.core.workbook import write_workbook
 
 
 def press(tab, name):

@@ -4,15 +4,15 @@ from io import BytesIO
 
 import pytest
 from openpyxl import load_workbook
-from turnaround.core.domain.scenario import Pin, Scenario
-from turnaround.core.report.exports.result_workbook import export_result
-from turnaround.core.workbook import read_workbook
-from turnaround.ui.state.visitor import signed_in
 
 from tests.builders import priced, supply
 from tests.programme_kit import job_list
 from tests.studies.test_sweep import two_plants
 from tests.ui.app_driver import MESSY, checked, open_app, page_text, press, settle, solved
+from turnaround.core.domain.scenario import Pin, Scenario
+from turnaround.core.report.exports.result_workbook import export_result
+from turnaround.core.workbook import read_workbook
+from turnaround.ui.state.visitor import signed_in
 
 PAGES = [f"pages/{name}.py" for name in ("why_this_plan", "what_if", "compare_scenarios", "my_own_plan")]
 WHY, WHAT_IF, COMPARE, OWN = PAGES

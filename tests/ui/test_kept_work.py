@@ -8,15 +8,15 @@ from pathlib import Path
 
 import pytest
 from streamlit.testing.v1 import AppTest
+
+from tests.ui.app_driver import MESSY, checked, page_text, press
+from tests.ui.manual_jobs import run
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.store.scenarios import ScenarioStore
 from turnaround.core.store.work import WorkStore
 from turnaround.core.workbook import WorkbookError, read_workbook
 from turnaround.ui.state import server, snapshot, tabs, visitor
 from turnaround.ui.state.session import Rejected
-
-from tests.ui.app_driver import MESSY, checked, page_text, press
-from tests.ui.manual_jobs import run
 
 UPLOAD = MESSY / "notes_and_total.xlsx"
 

@@ -5,14 +5,14 @@ from xml.etree.ElementTree import parse
 
 from openpyxl import load_workbook
 from pptx import Presentation
-from turnaround.core.studies.integration import integration_value
-from turnaround.core.workbook import Fault, write_workbook
-from turnaround.ui.widgets.pack.downloads import result_workbook
 
 from tests import odd_networks
 from tests.programme_kit import job_list
 from tests.ui import browser
 from tests.ui.app_driver import checked, open_app, page_text, settle
+from turnaround.core.studies.integration import integration_value
+from turnaround.core.workbook import Fault, write_workbook
+from turnaround.ui.widgets.pack.downloads import result_workbook
 
 
 def test_the_page_has_the_years_quarters_and_turnarounds():

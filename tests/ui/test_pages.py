@@ -2,9 +2,6 @@
 
 import pytest
 from streamlit.testing.v1 import AppTest
-from turnaround.core.domain.scenario import Pin, Scenario
-from turnaround.core.wording import money
-from turnaround.ui.text import escape
 
 from tests import odd_networks
 from tests.ui.app_driver import (
@@ -18,6 +15,9 @@ from tests.ui.app_driver import (
     small_network,
     solved,
 )
+from turnaround.core.domain.scenario import Pin, Scenario
+from turnaround.core.wording import money
+from turnaround.ui.text import escape
 
 TABS = ("Plants", "Stocks", "Flows", "Demand", "Quotas")
 

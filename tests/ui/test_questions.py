@@ -4,12 +4,12 @@ from datetime import date
 
 import pytest
 from openpyxl import Workbook
-from turnaround.core.workbook import read_workbook
-from turnaround.ui.widgets import files
 
 from tests.ui.app_driver import checked, open_app, page_text, press, settle
 from tests.ui.browser import idle, server, tab, visit  # noqa: F401
 from tests.workbook.workbook_kit import book, saved
+from turnaround.core.workbook import read_workbook
+from turnaround.ui.widgets import files
 
 FILE_NAME = "Shutdown list.xlsx"
 OWN_LIST = [

@@ -1,10 +1,9 @@
 """The page "What can go wrong?"."""
 
-from turnaround.core.domain.network import RiskRow
-
 from tests import builders as b
 from tests.programme_kit import job_list
 from tests.ui.app_driver import checked, open_app, page_text, press, settle
+from turnaround.core.domain.network import RiskRow
 
 PAGE = "pages/risk.py"
 CALM = {"shutdown_rate": 0, "shutdown_growth": 0, "demand_variation": 0, "price_variation": 0}

@@ -1,13 +1,12 @@
 """The Schedule page and the sliders on a job list, through AppTest."""
 
-from turnaround.core.domain.network import ShownUnit
-from turnaround.core.domain.scenario import Block, Pin, Scenario
-
 from tests import builders as b
 from tests.programme_kit import job_list
 from tests.ui.app_driver import checked, open_app, page_text, press
 from tests.ui.manual_jobs import run
 from tests.ui.test_pages import charts, slider
+from turnaround.core.domain.network import ShownUnit
+from turnaround.core.domain.scenario import Block, Pin, Scenario
 
 
 def worked_out(at, jobs):

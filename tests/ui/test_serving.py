@@ -4,6 +4,7 @@ import pytest
 from starlette.responses import HTMLResponse
 from streamlit import net_util
 from streamlit.web.server.starlette.starlette_websocket import _is_origin_allowed
+
 from turnaround.ui.serving import Gate
 
 MINE, THEIRS = "a" * 64, "b" * 64

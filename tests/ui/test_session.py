@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from streamlit.testing.v1 import AppTest
+
+from tests.ui.app_driver import checked, open_app, page_text, press, small_network, solved
+from tests.ui.manual_jobs import finish, run, visitor
 from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
 from turnaround.core.studies.progress import Progress
 from turnaround.ui.state.fingerprint import fingerprint
 from turnaround.ui.state.fitting import fitted
 from turnaround.ui.state.session import MOST_RESULTS
-
-from tests.ui.app_driver import checked, open_app, page_text, press, small_network, solved
-from tests.ui.manual_jobs import finish, run, visitor
 
 
 def test_earlier_settings_come_back_without_a_solve_and_new_ones_start_from_the_plan(jobs):
@@ -118,6 +118,7 @@ def test_a_failed_solve_offers_a_retry_and_loses_nothing(jobs):
 
 def analysis_page():
     import streamlit as st
+
     from turnaround.ui.widgets.analysis import run_analysis
 
     run = run_analysis(

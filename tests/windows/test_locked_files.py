@@ -6,11 +6,11 @@ from contextlib import ExitStack, contextmanager
 from ctypes.wintypes import DWORD, HANDLE, LPCWSTR, LPVOID
 
 import pytest
+
+from tests.builders import priced, refinery
 from turnaround.core import planner
 from turnaround.core.cli import main
 from turnaround.core.workbook import WorkbookError, read_workbook, save_atomically, write_workbook
-
-from tests.builders import priced, refinery
 
 NETWORK = priced([1, 2], refinery("North", turnarounds=1, duration=1))
 READ_AND_WRITE = 0xC0000000

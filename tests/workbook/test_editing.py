@@ -3,12 +3,12 @@
 from datetime import timedelta
 
 import pytest
-from turnaround.core.workbook import read_workbook, template
-from turnaround.core.workbook.editing import CellChange, Draft
 
 from tests.ui.app_driver import checked, open_app, page_text, press, settle
 from tests.ui.browser import go_to, idle, server, tab, visit  # noqa: F401
 from tests.workbook.workbook_kit import faults_of, places, read
+from turnaround.core.workbook import read_workbook, template
+from turnaround.core.workbook.editing import CellChange, Draft
 
 NETWORK = read().network
 

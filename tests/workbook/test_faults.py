@@ -6,10 +6,6 @@ from math import inf
 
 import pytest
 from openpyxl import load_workbook
-from turnaround.core.domain.resolve import resolve
-from turnaround.core.samples import sample_path
-from turnaround.core.workbook import mark_faults, read_workbook
-from turnaround.core.workbook.spelling import resembles
 
 from tests.workbook.workbook_kit import (  # fmt: skip
     TIDY,
@@ -24,6 +20,10 @@ from tests.workbook.workbook_kit import (  # fmt: skip
     text,
     with_xml,
 )
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.samples import sample_path
+from turnaround.core.workbook import mark_faults, read_workbook
+from turnaround.core.workbook.spelling import resembles
 
 
 def plant(**columns):

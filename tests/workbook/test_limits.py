@@ -7,9 +7,9 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
-from turnaround.core.workbook import limits
 
 from tests.workbook.workbook_kit import TIDY, book, faults, faults_of, saved, with_xml
+from turnaround.core.workbook import limits
 
 GOOD = saved(book())
 OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(600)

@@ -5,13 +5,13 @@ from io import BytesIO
 
 import pytest
 from openpyxl import load_workbook
+
+from tests.workbook.workbook_kit import TIDY, book, faults, places, read, saved, settings, text
 from turnaround.core.domain import network as n
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.scenario import Block, Pin, Scenario
 from turnaround.core.planner import solve
 from turnaround.core.workbook import WorkbookError, limits, read_schedule, read_workbook, write_workbook
-
-from tests.workbook.workbook_kit import TIDY, book, faults, places, read, saved, settings, text
 
 CALENDAR = [*settings(Start_date=date(2027, 1, 4)), ["Weeks per month", "calendar"]]
 NO_NETWORK = dict.fromkeys(("Plants", "Crews", "Supply", "Yields", "Storage", "Routes", "Demand"))

@@ -6,13 +6,13 @@ from datetime import date, time
 
 import numpy as np
 import pytest
+
+from tests.builders import random_network
+from tests.workbook.workbook_kit import TIDY, book, repacked, saved
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.workbook import WorkbookError, mark_faults, read_workbook, template, write_workbook
 from turnaround.core.workbook.schema import SHEETS, TABLES
 from turnaround.core.workbook.spelling import clean, is_dash
-
-from tests.builders import random_network
-from tests.workbook.workbook_kit import TIDY, book, repacked, saved
 
 hypothesis = pytest.importorskip("hypothesis", reason="the property tests need Hypothesis")
 given, st = hypothesis.given, hypothesis.strategies

@@ -6,10 +6,10 @@ from datetime import date
 
 import pytest
 from openpyxl.styles import Font
-from turnaround.core.planner import solve
-from turnaround.core.workbook import WorkbookError, likely_answers, read_workbook
 
 from tests.workbook.workbook_kit import TIDY, book, faults_of, places, read, saved, text, with_xml
+from turnaround.core.planner import solve
+from turnaround.core.workbook import WorkbookError, likely_answers, read_workbook
 
 REFERENCE = read().network
 JOBS = [

@@ -8,6 +8,7 @@ from random import Random
 
 import pytest
 from openpyxl import Workbook
+
 from turnaround.core.workbook import WorkbookError, read_workbook
 
 START = date(2027, 1, 4)

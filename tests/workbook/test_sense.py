@@ -1,11 +1,11 @@
 """Figures that are legal but almost surely a slip get one warning at their cell, and sound ones get none."""
 
 import pytest
-from turnaround.core.samples import sample_path
-from turnaround.core.workbook import read_workbook, template
 
 from tests.workbook.test_programme import UNIT, job_list
 from tests.workbook.workbook_kit import TIDY, WORKBOOKS, places, read, settings, text
+from turnaround.core.samples import sample_path
+from turnaround.core.workbook import read_workbook, template
 
 
 def column(header, *values):

@@ -4,10 +4,10 @@ import csv
 from functools import cache
 
 import pytest
-from turnaround.core.planner import solve
-from turnaround.core.workbook import WorkbookError, likely_answers, read_workbook
 
 from tests.workbook.workbook_kit import WORKBOOKS, text
+from turnaround.core.planner import solve
+from turnaround.core.workbook import WorkbookError, likely_answers, read_workbook
 
 TYPED = WORKBOOKS / "typed"
 SOLD = ("Crude", "Diesel", "Gasoline")

@@ -6,11 +6,11 @@ from datetime import date, datetime
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+
+from tests.workbook.workbook_kit import TIDY, WORKBOOKS, book, faults, places, read, saved, settings, text
 from turnaround.core.domain.network import ShownUnit
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.workbook import read_workbook, write_workbook
-
-from tests.workbook.workbook_kit import TIDY, WORKBOOKS, book, faults, places, read, saved, settings, text
 
 CALENDAR = settings(Start_date=date(2027, 1, 4), Weeks_per_month="calendar", Month_quantities="whole")
 BARREL = 0.158987294928  # Cubic metres.

@@ -7,8 +7,6 @@ from datetime import date, datetime
 
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
-from turnaround.core.planner import solve
-from turnaround.core.workbook import read_workbook
 
 from tests.workbook.workbook_kit import (  # fmt: skip
     TIDY,
@@ -24,6 +22,8 @@ from tests.workbook.workbook_kit import (  # fmt: skip
     unordered,
     with_xml,
 )
+from turnaround.core.planner import solve
+from turnaround.core.workbook import read_workbook
 
 REFERENCE = read().network
 DATED = settings(Start_date=date(2027, 1, 1))

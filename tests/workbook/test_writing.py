@@ -9,6 +9,19 @@ from pathlib import Path
 
 import pytest
 from openpyxl import Workbook, load_workbook
+
+from tests.workbook.workbook_kit import (  # fmt: skip
+    TIDY,
+    WORKBOOKS,
+    book,
+    faults,
+    faults_of,
+    places,
+    read,
+    repacked,
+    saved,
+    settings,
+)
 from turnaround.core.domain.network import BudgetRow, ShownUnit, TurnaroundRow
 from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
 from turnaround.core.errors import PlannerError
@@ -31,19 +44,6 @@ from turnaround.core.workbook.reference import refreshed
 from turnaround.core.workbook.schema import FORMAT_VERSION, TABLES
 from turnaround.core.workbook.write.examples import job_list_example, network_example
 from turnaround.core.workbook.write.user_units import tidied_workbook
-
-from tests.workbook.workbook_kit import (  # fmt: skip
-    TIDY,
-    WORKBOOKS,
-    book,
-    faults,
-    faults_of,
-    places,
-    read,
-    repacked,
-    saved,
-    settings,
-)
 
 NETWORK = read(Settings=settings(Start_date=date(2027, 1, 1))).network
 SCHEDULE = {"North plant": (2,), "Coast refinery": (5, 9)}

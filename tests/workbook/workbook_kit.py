@@ -9,6 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 from openpyxl import Workbook
+
 from turnaround.core.workbook import WorkbookError, read_workbook
 from turnaround.core.workbook.schema import TABLES
 

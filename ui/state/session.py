@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
+
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.scenario import Scenario

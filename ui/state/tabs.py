@@ -14,6 +14,7 @@ from weakref import WeakSet
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+
 from turnaround.core.errors import PlannerError
 from turnaround.core.store.folder import StoreError
 from turnaround.core.store.scenarios import ScenarioStore

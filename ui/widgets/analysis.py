@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+
 from turnaround.core.studies.progress import Progress
 from turnaround.core.wording import count
 

@@ -1,6 +1,7 @@
 """The setting that chooses where sweeps and futures run."""
 
 import streamlit as st
+
 from turnaround.core.jobs import offered_schedulers
 
 KEY = "scheduler"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.descriptions import describe_commitments
 from turnaround.core.domain.directory import Directory

@@ -1,6 +1,7 @@
 """One plan against another: the bridge between their profits, and the turnarounds that moved."""
 
 import streamlit as st
+
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.report.charts.profit_charts import waterfall

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.studies.naming import day_text
 from turnaround.core.wording import money, percent, quantity
 

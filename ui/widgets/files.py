@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core import workbook
 from turnaround.core.domain.network import Network
 from turnaround.core.samples import sample_path

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 import streamlit as st
+
 from turnaround.core.domain.case import Case
 from turnaround.core.report.charts.rows import MOST_NAMED_ROWS
 

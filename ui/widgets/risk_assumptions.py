@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.directory import Directory
 from turnaround.core.domain.network import Network, RiskRow

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.domain.measures import turnaround_count
 from turnaround.core.domain.plan import Result
 from turnaround.core.report.charts import risk_charts

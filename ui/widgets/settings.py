@@ -8,6 +8,7 @@ from statistics import median
 from typing import Any
 
 import streamlit as st
+
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.descriptions import describe_commitments
 from turnaround.core.domain.display import interval_unit

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 
 import streamlit as st
+
 from turnaround.core.domain.descriptions import describe_scenario
 from turnaround.core.domain.plan import Result
 from turnaround.core.jobs import Job

@@ -6,6 +6,7 @@ from uuid import uuid4
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.workbook.columns import Column
 from turnaround.core.workbook.editing import Draft, SheetCells
 from turnaround.core.workbook.schema import SETTING_ROWS, SETTINGS

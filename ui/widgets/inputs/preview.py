@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.domain.network import Network
 from turnaround.core.workbook import input_tables
 from turnaround.core.workbook.write.user_units import typed_input_tables

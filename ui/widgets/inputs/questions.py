@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 import streamlit as st
+
 from turnaround.core import workbook
 from turnaround.core.wording import count
 from turnaround.core.workbook import Fault, Reading, WorkbookError

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+
 from turnaround.core.domain.plan import Result
 from turnaround.core.report.exports.project import assumed_start, export_project
 from turnaround.core.report.exports.result_workbook import export_result

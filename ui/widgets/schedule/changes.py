@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
+
 from turnaround.core.domain.plan import Result
 from turnaround.core.studies.changes.approved import gain_over_approved, has_approved_starts
 from turnaround.core.studies.changes.baseline import PlanChange, what_changed

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
+
 from turnaround.core.domain.directory import Directory
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.schedule import Occurrence

@@ -1,6 +1,7 @@
 """The figures at the top of the first page, each with its difference from the baseline."""
 
 import streamlit as st
+
 from turnaround.core.domain.plan import Result
 from turnaround.core.studies.changes.approved import approved_starts_moved
 from turnaround.core.studies.changes.baseline import PlanChange

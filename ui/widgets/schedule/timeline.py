@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import streamlit as st
+
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.directory import Directory
 from turnaround.core.domain.plan import Result, schedule_of
