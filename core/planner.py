@@ -54,16 +54,7 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
     settings: SearchSettings = DEFAULT_SETTINGS,
 ) -> Result:
-    """The most profitable plan that can be found, audited, with a proven limit on any plan's profit.
-
-    `effort` is "standard" unless a `time_limit` of a minute or more asks for "thorough". `start` is an
-    earlier schedule to build on, which shortens the solve. `stay_near` moves as few turnarounds from a
-    schedule as the rules allow, and `baseline` only those whose move gains enough to matter. `prove=False`
-    skips tightening the bound of a large network. `on_progress` hears of each better plan or bound. When time
-    is up or `should_stop` says so, the best plan so far is returned. `workers` is the number of annealing
-    chains, which changes the plan; `threads` limits how many run at once. `settings` is for tests and
-    benchmarks, and is no part of the public API.
-    """
+    """As `api.solve`, which describes the arguments, but with starts counted in periods."""
     if workers is not None:
         settings = replace(settings, workers=workers)
     effort = effort or ("thorough" if time_limit and time_limit >= settings.thorough_seconds else "standard")
@@ -106,7 +97,7 @@ def prepare(network: Network, scenario: Scenario | None, schedule: Starts) -> No
     incumbent = Incumbent(network, scenario or Scenario(), Clock())
     case = incumbent.case
     with closing(WorkerPool(DEFAULT_SETTINGS.workers)) as pool, suppress(UnboundedError):
-        if case.tanks and len(case.turnarounds) * case.weeks >= DEFAULT_SETTINGS.process_size:
+        if case.tanks and len(case.turnarounds) * case.periods >= DEFAULT_SETTINGS.process_size:
             pool.start_processes(warm_up, resident.idle_workers())
         operations = resident.operations_for(incumbent, pool, DEFAULT_SETTINGS)
         operations.restore("no turnarounds")

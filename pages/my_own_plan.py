@@ -49,7 +49,7 @@ def schedule_workbook(case: Case, schedule: Starts) -> bytes:
     page.append([name_heading(case), "Start date" if dated else "Start week"])
     for row, (name, week) in enumerate(as_table(case, schedule).itertuples(index=False), 2):
         put_text(page.cell(row, 1), name)
-        page.cell(row, 2, case.horizon.date_of_week(week) if dated else week)
+        page.cell(row, 2, case.horizon.date_of(week) if dated else week)
     book.save(data)
     return data.getvalue()
 
@@ -70,8 +70,8 @@ def take_upload(result: Result, key: str) -> None:
 
 def start_column(case: Case) -> Any:
     if case.horizon.settings.start_date is None:
-        return st.column_config.NumberColumn(min_value=1, max_value=case.weeks, step=1, required=True)
-    weeks = list(range(1, case.weeks + 1))
+        return st.column_config.NumberColumn(min_value=1, max_value=case.periods, step=1, required=True)
+    weeks = list(range(1, case.periods + 1))
     return st.column_config.SelectboxColumn(
         options=weeks, format_func=partial(week_option, case.horizon), required=True
     )
@@ -82,11 +82,11 @@ def edit_schedule(session: Session, result: Result) -> Starts:
     if state.get("own upload") != session.upload_number:
         state["own upload"] = session.upload_number
         begin_with(None)
-    if state["own draft"] is None and state.get("own rows") != result.schedule:
+    if state["own draft"] is None and state.get("own rows") != result.start_periods:
         begin_with(None)
     key = f"own editor {state['own revision']}"
     if key not in state:
-        state["own rows"] = result.schedule if state["own draft"] is None else state["own draft"]
+        state["own rows"] = result.start_periods if state["own draft"] is None else state["own draft"]
     case = result.case
     table = as_table(case, state["own rows"])
     columns = {
@@ -99,7 +99,7 @@ def edit_schedule(session: Session, result: Result) -> Starts:
         starts[name].append(int(week))
     schedule = {name: tuple(sorted(weeks)) for name, weeks in starts.items()}
     state["own draft"] = (
-        schedule if moves(result.schedule, schedule) or broken_rules(result.case, schedule) else None
+        schedule if moves(result.start_periods, schedule) or broken_rules(result.case, schedule) else None
     )
     return schedule
 
@@ -115,9 +115,9 @@ def optimised_plan(session: Session, result: Result) -> Result:
 
 def at_approved_starts(result: Result) -> Starts:
     """Each first start in its approved week, with later ones moved only as far as their intervals demand."""
-    schedule = result.schedule
+    schedule = result.start_periods
     for name, turnaround in result.case.turnarounds.items():
-        if (week := turnaround.terms.approved) and 1 <= week <= result.case.weeks and schedule[name]:
+        if (week := turnaround.terms.approved) and 1 <= week <= result.case.periods and schedule[name]:
             starts = schedule[name]
             schedule[name] = turnaround.timing.moved(starts, 0, week) or tuple(sorted((week, *starts[1:])))
     return schedule
@@ -142,9 +142,9 @@ def own_schedule(session: Session, result: Result) -> None:
             st.button(
                 "Undo my changes", on_click=begin_with, args=(None,), disabled=state["own draft"] is None
             )
-            if optimised.schedule != result.schedule:
-                st.button("Start from the plan on screen", on_click=begin_with, args=(result.schedule,))
-            if (approved := at_approved_starts(optimised)) != optimised.schedule:
+            if optimised.start_periods != result.start_periods:
+                st.button("Start from the plan on screen", on_click=begin_with, args=(result.start_periods,))
+            if (approved := at_approved_starts(optimised)) != optimised.start_periods:
                 st.button("Start from the approved dates", on_click=begin_with, args=(approved,))
         key = f"own file {state['own revision']}"
         st.file_uploader("Upload a schedule (.xlsx)", key=key, on_change=take_upload, args=(result, key))
@@ -174,7 +174,11 @@ def price_own(session: Session, result: Result, optimised: Result, schedule: Sta
         return None
     st.info(escape(own.sentence))
     session.add_tables(result, own.tables())
-    if own.result and own.result.schedule != result.schedule and st.button("Make it the plan on screen"):
+    if (
+        own.result
+        and own.result.start_periods != result.start_periods
+        and st.button("Make it the plan on screen")
+    ):
         state["own adopted"] = (fingerprint(own.result), optimised)
         session.use_result(own.result)
         st.rerun()
@@ -193,7 +197,7 @@ def around_commitments(session: Session, result: Result) -> None:
         st.info("This network has no plants.")
         return
     st.caption("Each one that you add or remove is planned around at once, and the change is shown below.")
-    commitments.show_forms(session, result.case, result.schedule)
+    commitments.show_forms(session, result.case, result.start_periods)
     commitments.show_list(session, result.case)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.checkbox(

@@ -24,7 +24,7 @@ def show_counts(case: Case) -> None:
         "Markets": len({demand.market for demand in case.demands}),
         "Routes": len(case.routes),
         "Tanks": len(case.tanks),
-        "Weeks": case.weeks,
+        "Weeks": case.periods,
     }
     with st.container(horizontal=True, gap="xsmall"):
         for label, number in counts.items():

@@ -62,7 +62,7 @@ def show_throughput(result: Result, plant: str) -> None:
         full = int(((available > 0) & np.isclose(used, available)).sum())
         st.caption(
             f"{escape(plant)} uses {figures.percent(used.sum() / available.sum())} of the capacity it has, "
-            f"and runs flat out in {full} of {count(case.weeks, 'week')}."
+            f"and runs flat out in {full} of {count(case.periods, 'week')}."
         )
 
 

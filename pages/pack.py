@@ -101,7 +101,7 @@ downloads = st.container()
 with st.container():
     approved = approved_gain(session, result)
     shows = "The margin and volume that each turnaround loses."
-    seconds = pricing_seconds(result.case, turnaround_count(result.schedule))
+    seconds = pricing_seconds(result.case, turnaround_count(result.start_periods))
     run = run_analysis("Working out the losses", turnaround_losses, result, shows=shows, seconds=seconds)
     comparing = approved is not None and approved.running
     if comparing and run.result:

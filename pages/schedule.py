@@ -53,7 +53,7 @@ if result.case.turnarounds:
     table = st.expander("The schedule as a table", key="schedule table", on_change="rerun")
     if table.open:
         with table:
-            show_table(schedule_table(result.case, result.schedule))
+            show_table(schedule_table(result.case, result.start_periods))
     show_notices(session)
     if chosen:
         show_details(session, result, chosen)

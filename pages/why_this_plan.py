@@ -31,10 +31,12 @@ def keep(session: Session, result: Result, name: str, study: Any) -> None:
 
 def why_week(session: Session, result: Result) -> None:
     case = result.case
-    names = sorted((name for name, starts in result.schedule.items() if starts), key=str.casefold)
+    names = sorted((name for name, starts in result.start_periods.items() if starts), key=str.casefold)
     left, right = st.columns(2)
     name = left.selectbox(name_heading(case), names, key="why plant", persist_state="session")
-    start = right.selectbox("Start", result.schedule[name], format_func=partial(week_option, case.horizon))
+    start = right.selectbox(
+        "Start", result.start_periods[name], format_func=partial(week_option, case.horizon)
+    )
     run = run_analysis(
         "Moving the turnaround",
         why_this_week,
@@ -89,7 +91,7 @@ def integration(session: Session, result: Result) -> None:
     show_amounts(found.table(), result.case.currency)
     st.subheader("A typical maintenance-only schedule", anchor=False)
     st.caption("Dashed outlines are this plan's turnarounds.")
-    chart(gantt(result.case, found.typical.figures.schedule, result.schedule))
+    chart(gantt(result.case, found.typical.figures.start_periods, result.start_periods))
 
 
 def stopping_together(session: Session, result: Result) -> None:
@@ -133,7 +135,7 @@ def stopping_together(session: Session, result: Result) -> None:
         st.caption("Bars are the plan with half the storage; dashed outlines are with all of it.")
         chart(gantt(case, change.figures_after.schedule, change.figures_before.schedule, plants))
     else:
-        chart(gantt(case, result.schedule, plants=plants))
+        chart(gantt(case, result.start_periods, plants=plants))
 
 
 def limits(session: Session, result: Result) -> None:
@@ -216,7 +218,7 @@ for tab, section in zip(
 ):
     if tab.open:
         with tab:
-            if section is limits or any(result.schedule.values()):
+            if section is limits or any(result.start_periods.values()):
                 section(session, result)
             else:
                 st.info("This plan has no turnarounds.")

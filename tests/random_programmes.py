@@ -109,7 +109,7 @@ def _rules(rng, maybe, jobs):
 def own_starts(case, name, most=3):
     """Every list of starts that the audit allows one turnaround, crews, budgets and rules aside."""
     every = (
-        starts for number in range(most + 1) for starts in combinations(range(1, case.weeks + 1), number)
+        starts for number in range(most + 1) for starts in combinations(range(1, case.periods + 1), number)
     )
     alone = replace(case, turnarounds={name: case.turnarounds[name]}, pools=(), rules=(), budgets=())
     return [starts for starts in every if not broken_rules(alone, {name: starts})]

@@ -1,3 +1,5 @@
+from .core.api import evaluate as evaluate
+from .core.api import solve as solve
 from .core.domain.network import Network as Network
 from .core.domain.network import RiskRow as RiskRow
 from .core.domain.plan import Result as Result
@@ -7,8 +9,6 @@ from .core.domain.scenario import Pin as Pin
 from .core.domain.scenario import Scenario as Scenario
 from .core.errors import PlannerError as PlannerError
 from .core.errors import ScenarioError as ScenarioError
-from .core.planner import evaluate as evaluate
-from .core.planner import solve as solve
 from .core.report.exports.deck import export_deck as export_deck
 from .core.report.exports.project import export_project as export_project
 from .core.report.exports.result_workbook import export_result as export_result

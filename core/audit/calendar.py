@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..domain.case import Case, Weekly
+from ..domain.case import ByPeriod, Case
 from ..domain.schedule import Starts
 from ..domain.turnaround import Turnaround
 
@@ -18,7 +18,7 @@ def whole_starts(case: Case, schedule: Starts) -> WholeStarts:
     }
 
 
-def spread(starts: Sequence[int], profile: Sequence[float], weeks: int) -> Weekly:
+def spread(starts: Sequence[int], profile: Sequence[float], weeks: int) -> ByPeriod:
     """A figure for each week of a turnaround, laid on the calendar at every start."""
     values = np.zeros(weeks)
     for start in starts:
@@ -41,44 +41,44 @@ def with_under_way(case: Case, starts: WholeStarts) -> WholeStarts:
 def running(case: Case, names: Sequence[str], starts: WholeStarts, gap: int = 0) -> np.ndarray:
     """By week, whether any of these turnarounds runs, or has ended at most `gap` weeks before."""
     each = (
-        spread(starts[name], [1.0] * (case.turnarounds[name].terms.duration + gap), case.weeks)
+        spread(starts[name], [1.0] * (case.turnarounds[name].terms.duration + gap), case.periods)
         for name in names
     )
-    return sum(each, np.zeros(case.weeks)) > 0
+    return sum(each, np.zeros(case.periods)) > 0
 
 
-def share_left(case: Case, starts: WholeStarts) -> dict[str, Weekly]:
+def share_left(case: Case, starts: WholeStarts) -> dict[str, ByPeriod]:
     """By plant or asset that is ever stopped."""
-    lost: dict[str, Weekly] = {}
+    lost: dict[str, ByPeriod] = {}
     for name, weeks in with_under_way(case, starts).items():
         for asset, profile in case.turnarounds[name].losses.items():
-            lost[asset] = lost.get(asset, 0.0) + spread(weeks, profile, case.weeks)
+            lost[asset] = lost.get(asset, 0.0) + spread(weeks, profile, case.periods)
     return {asset: np.clip(1 - share, 0.0, 1.0) for asset, share in lost.items()}
 
 
-def workers_by_job(case: Case, starts: WholeStarts, pool: str) -> dict[str, Weekly]:
+def workers_by_job(case: Case, starts: WholeStarts, pool: str) -> dict[str, ByPeriod]:
     return {
-        name: spread(weeks, case.turnarounds[name].crews[pool], case.weeks)
+        name: spread(weeks, case.turnarounds[name].crews[pool], case.periods)
         for name, weeks in with_under_way(case, starts).items()
         if pool in case.turnarounds[name].crews
     }
 
 
-def premiums(case: Case, starts: WholeStarts) -> Weekly:
-    paid = np.zeros(case.weeks)
+def premiums(case: Case, starts: WholeStarts) -> ByPeriod:
+    paid = np.zeros(case.periods)
     for pool in case.pools:
-        busy = sum(workers_by_job(case, starts, pool.name).values(), np.zeros(case.weeks))
+        busy = sum(workers_by_job(case, starts, pool.name).values(), np.zeros(case.periods))
         paid += np.clip(busy - pool.size, 0.0, None) * pool.premium
     return paid
 
 
-def wages(case: Case, turnaround: Turnaround, starts: Sequence[int]) -> Weekly:
+def wages(case: Case, turnaround: Turnaround, starts: Sequence[int]) -> ByPeriod:
     """A part week is paid in part, and weeks past the end in the last."""
-    paid = np.zeros(case.weeks)
+    paid = np.zeros(case.periods)
     for pool in (pool for pool in case.pools if pool.name in turnaround.crews):
         for start in starts:
             for elapsed, workers in enumerate(turnaround.crews[pool.name]):
-                if (week := min(start + elapsed, case.weeks)) >= 1:
+                if (week := min(start + elapsed, case.periods)) >= 1:
                     paid[week - 1] += workers * min(turnaround.length - elapsed, 1.0) * pool.wage[week - 1]
     return paid
 

@@ -100,8 +100,8 @@ def _rows(case: Case) -> dict[str, list[tuple[str, str]]]:
 def _malformed(case: Case, plan: Plan, rows: dict[str, list[tuple[str, str]]]) -> Iterator[str]:
     for name, named in rows.items():
         table = getattr(plan, name)
-        if table.shape != (len(named), case.weeks):
-            yield f"The {name} table is {table.shape}, not {(len(named), case.weeks)}."
+        if table.shape != (len(named), case.periods):
+            yield f"The {name} table is {table.shape}, not {(len(named), case.periods)}."
         elif not np.isfinite(table).all():
             yield f"The {name} table holds a value that is not a number."
 
@@ -126,7 +126,7 @@ def _usual_sizes(case: Case, plan: Plan, rows: dict[str, list[tuple[str, str]]])
 
 def _reduced(case: Case, left: SharesLeft, limits: list[tuple[str, np.ndarray]]) -> Table:
     """Each asset's limit, times the share of it that is not stopped."""
-    return stacked([limit * left[asset] if asset in left else limit for asset, limit in limits], case.weeks)
+    return stacked([limit * left[asset] if asset in left else limit for asset, limit in limits], case.periods)
 
 
 def _supplies(case: Case, plan: Plan, items: _Items, left: SharesLeft) -> Iterator[str]:
@@ -137,19 +137,19 @@ def _supplies(case: Case, plan: Plan, items: _Items, left: SharesLeft) -> Iterat
 
 
 def _feeds(case: Case, plan: Plan, items: _Items) -> Iterator[str]:
-    maximum = stacked([feed.maximum for feed in case.feeds], case.weeks)
+    maximum = stacked([feed.maximum for feed in case.feeds], case.periods)
     yield from items.at_most(plan.feed, maximum, "feed is above its maximum")
 
 
 def _capacities(case: Case, plan: Plan, sizes: Sizes, left: SharesLeft) -> Iterator[str]:
-    load = np.zeros((len(case.plants), case.weeks))
+    load = np.zeros((len(case.plants), case.periods))
     size = [SMALLEST_SIZE] * len(case.plants)
     for feed, taken in zip(case.feeds, plan.feed, strict=True):
         row = case.plant_index[feed.plant]
         load[row] += feed.capacity_use * taken
         size[row] = max(size[row], sizes[feed.material] * float(feed.capacity_use.max()))
     available = _reduced(case, left, [(plant.name, plant.capacity) for plant in case.plants])
-    share = stacked([plant.minimum_load for plant in case.plants], case.weeks)
+    share = stacked([plant.minimum_load for plant in case.plants], case.periods)
     items = _Items([plant.name for plant in case.plants], size)
     yield from items.at_most(load, available, "load is above the capacity available")
     yield from items.at_least(load, share * np.where(share > 0, available, 0.0), "load is below its minimum")
@@ -166,7 +166,7 @@ def _tanks(case: Case, plan: Plan, items: _Items, left: SharesLeft) -> Iterator[
 
 
 def _routes(case: Case, plan: Plan, sizes: Sizes, left: SharesLeft) -> Iterator[str]:
-    carried = {route: np.zeros(case.weeks) for route in case.routes}
+    carried = {route: np.zeros(case.periods) for route in case.routes}
     for leg, flow in zip(case.legs, plan.flow, strict=True):
         carried[leg.route] += flow
     items = _Items(
@@ -174,24 +174,26 @@ def _routes(case: Case, plan: Plan, sizes: Sizes, left: SharesLeft) -> Iterator[
         [max(sizes[material] for material in route.materials) for route in case.routes],
     )
     capacity = _reduced(case, left, [(route.asset, route.capacity) for route in case.routes])
-    yield from items.at_most(stacked([*carried.values()], case.weeks), capacity, "flow is above its capacity")
+    yield from items.at_most(
+        stacked([*carried.values()], case.periods), capacity, "flow is above its capacity"
+    )
 
 
 def _bypasses(case: Case, plan: Plan, items: _Items) -> Iterator[str]:
     """What reaches a plant as a material that it both takes and makes must go through it."""
     made = {(feed.plant, output) for feed in case.feeds for output in feed.yields}
-    reaching = {(feed.plant, feed.material): np.zeros(case.weeks) for feed in case.feeds}
+    reaching = {(feed.plant, feed.material): np.zeros(case.periods) for feed in case.feeds}
     arrivals = [(supply.node, supply.material) for supply in case.supplies]
     arrivals += [(leg.route.destination, leg.material) for leg in case.legs]
     for place, amounts in zip(arrivals, [*plan.supply, *plan.flow], strict=True):
         if place in made and place in reaching:
             reaching[place] += amounts
-    yield from items.at_least(plan.feed, stacked([*reaching.values()], case.weeks), "the plant is bypassed")
+    yield from items.at_least(plan.feed, stacked([*reaching.values()], case.periods), "the plant is bypassed")
 
 
 def _balances(case: Case, plan: Plan, sizes: Sizes) -> Iterator[str]:
-    gained: dict[tuple[str, str], Table] = defaultdict(lambda: np.zeros(case.weeks))
-    spent: dict[tuple[str, str], Table] = defaultdict(lambda: np.zeros(case.weeks))
+    gained: dict[tuple[str, str], Table] = defaultdict(lambda: np.zeros(case.periods))
+    spent: dict[tuple[str, str], Table] = defaultdict(lambda: np.zeros(case.periods))
     for supply, taken in zip(case.supplies, plan.supply, strict=True):
         gained[supply.node, supply.material] += taken
     for feed, taken in zip(case.feeds, plan.feed, strict=True):
@@ -212,7 +214,7 @@ def _balances(case: Case, plan: Plan, sizes: Sizes) -> Iterator[str]:
     items = _Items(
         [f"{material} at {node}" for node, material in places], [sizes[material] for _, material in places]
     )
-    sides = [stacked([side[place] for place in places], case.weeks) for side in (gained, spent)]
+    sides = [stacked([side[place] for place in places], case.periods) for side in (gained, spent)]
     yield from items.equal(sides[0], sides[1], "the balance is out")
 
 
@@ -225,7 +227,7 @@ def _demands(case: Case, plan: Plan, items: _Items) -> Iterator[str]:
     months = case.horizon.months
     month_of = case.horizon.month_index
     lengths = np.array([len(month.positions) for month in months])[month_of]
-    last_week = np.isin(np.arange(case.weeks), [month.positions[-1] for month in months])
+    last_week = np.isin(np.arange(case.periods), [month.positions[-1] for month in months])
     lifting = np.array([item.lifting for item in case.demands], dtype=str).reshape(-1, len(months))[
         :, month_of
     ]

@@ -40,7 +40,7 @@ def stacked(rows: Sequence[np.ndarray], columns: int) -> Table:
 
 def _amounts(case: Case, plan: Plan) -> dict[str, Table]:
     """Undiscounted money by item and week; costs are negative."""
-    weeks = case.weeks
+    weeks = case.periods
     months = len(case.horizon.months)
 
     def by_week(column: str) -> Table:
@@ -67,7 +67,7 @@ def _at_month_end(case: Case, table: Table) -> Table:
 
 
 def _from_the_schedule(case: Case, plan: Plan) -> dict[str, Table]:
-    weeks = case.weeks
+    weeks = case.periods
     starts = whole_starts(case, plan.schedule)
     every = with_under_way(case, starts)
     left = share_left(case, starts)

@@ -27,7 +27,7 @@ def broken_rules(case: Case, schedule: Starts) -> list[str]:
     faults = list(_strangers(case, schedule))
     starts = whole_starts(case, schedule)
     for name, turnaround in case.turnarounds.items():
-        faults += [f"{name} {fault}" for fault in timing_faults(turnaround.terms, starts[name], case.weeks)]
+        faults += [f"{name} {fault}" for fault in timing_faults(turnaround.terms, starts[name], case.periods)]
     faults += _crew_faults(case, starts)
     faults += _budget_faults(case, starts)
     for rule in case.rules:
@@ -53,7 +53,7 @@ def _strangers(case: Case, schedule: Starts) -> Iterator[str]:
 def _crew_faults(case: Case, starts: WholeStarts) -> Iterator[str]:
     for pool in case.pools:
         loads = workers_by_job(case, starts, pool.name)
-        total = sum(loads.values(), np.zeros(case.weeks))
+        total = sum(loads.values(), np.zeros(case.periods))
         over = total - pool.size - pool.extra
         for first, last in runs(over > 1e-6):
             worst = first - 1 + int(np.argmax(over[first - 1 : last]))
@@ -70,7 +70,7 @@ def _budget_faults(case: Case, starts: WholeStarts) -> Iterator[str]:
         return
     spent = {
         name: wages(case, case.turnarounds[name], weeks)
-        + spread(weeks, [case.turnarounds[name].cost], case.weeks)
+        + spread(weeks, [case.turnarounds[name].cost], case.periods)
         for name, weeks in with_under_way(case, starts).items()
     }
     hiring = premiums(case, starts)
@@ -91,7 +91,7 @@ def _budget_faults(case: Case, starts: WholeStarts) -> Iterator[str]:
 def _apart(case: Case, rule: Rule, starts: WholeStarts) -> Iterator[str]:
     every = with_under_way(case, starts)
     down = {member.name: running(case, member.turnarounds, every, rule.gap) for member in rule.members}
-    total = sum(down.values(), np.zeros(case.weeks))
+    total = sum(down.values(), np.zeros(case.periods))
     gap = f", counting {count(rule.gap, 'week')} after each," if rule.gap else ""
     for first, last in runs((total > rule.limit) & rule.holds):
         names = listing([name for name, weeks in down.items() if weeks[first - 1 : last].any()])

@@ -61,7 +61,7 @@ def _betters(approved: Result, result: Result) -> bool:
 
 
 def _change_from_stored(result: Result, stored: Reading, **_: Any) -> PlanChange:
-    unchanged = (result.scenario, result.schedule) == (stored.scenario, stored.schedule)
+    unchanged = (result.scenario, result.start_periods) == (stored.scenario, stored.schedule)
     before = result if unchanged else planner.evaluate(stored.network, stored.scenario, stored.schedule or {})
     return what_changed(before, result, "the plan that the workbook holds")
 

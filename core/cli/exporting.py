@@ -92,7 +92,7 @@ class Exports:
         return status
 
     def _writing_seconds(self, case: Case) -> float:
-        cells = case.weeks * sum(map(len, (case.plants, case.feeds, case.legs, case.tanks, case.demands)))
+        cells = case.periods * sum(map(len, (case.plants, case.feeds, case.legs, case.tanks, case.demands)))
         return len(self.paths) * SECONDS_PER_FILE + ("out" in self.paths) * cells * SECONDS_PER_CELL
 
     def _is_input(self, path: Path) -> bool:

@@ -52,7 +52,7 @@ def check(options: Namespace) -> int:
         tell(f"Wrote {options.tidy}, which holds the inputs as they were read.")
     say(
         f"{options.workbook} has no faults and {count(len(reading.warnings), 'warning')}: "
-        f"{count(len(case.plants), 'plant')} over {count(case.weeks, 'week')}."
+        f"{count(len(case.plants), 'plant')} over {count(case.periods, 'week')}."
     )
     print_records(
         [{"Sheet": name, "Rows": f"{rows:,}"} for name, rows in reading.tables_read.items()], ["Rows"]

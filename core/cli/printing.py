@@ -35,7 +35,7 @@ def print_plan(result: Result, comparisons: Comparisons) -> None:
 def figures(result: Result) -> dict[str, float]:
     named = {
         "Profit": result.profit,
-        "Turnaround loss": result.turnaround_loss if result.schedule else None,
+        "Turnaround loss": result.turnaround_loss if result.start_periods else None,
         "Most a better plan could add": None if result.status == "optimal" else result.gap,
     }
     return {name: value for name, value in named.items() if value is not None}

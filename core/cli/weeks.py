@@ -26,14 +26,14 @@ def period(horizon: Horizon, text: str) -> WeekSpan:
 
 def _span(horizon: Horizon, text: str) -> WeekSpan | None:
     week = counted(text, "week|wk|w")
-    if week is not None and (week <= horizon.weeks or not week_period(text, horizon)):
+    if week is not None and (week <= horizon.periods or not week_period(text, horizon)):
         return week, week
     if span := week_period(text, horizon):
         return span
     days = set(date_readings(text).values())
     # Three small numbers could as well be a slip in a period's.
     if len(days) == 1 and horizon.settings.start_date and re.search(r"\d{4}|[a-zA-Z]", text):
-        week = horizon.week_of_date(days.pop())
+        week = horizon.period_of(days.pop())
         return week, week
     return None
 

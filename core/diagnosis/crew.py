@@ -121,7 +121,7 @@ def dated_shortages(network: Network, case: Case, clock: Clock) -> Iterator[str]
     solution = feasibility.solve(free, dict.fromkeys(slacks, 1.0)).solution
     for row, slack in zip(dated, slacks, strict=True):
         if solution is not None and (more := round(solution[slack])):
-            span = week_span(row.from_week or 1, row.to_week or case.weeks)
+            span = week_span(row.from_week or 1, row.to_week or case.periods)
             span = listing([MONTH_NAMES[month - 1] for month in row.months]) if row.months else span
             yield (
                 f"The Crews sheet{f' (row {row.row})' if row.row else ''} gives “{row.pool}” "

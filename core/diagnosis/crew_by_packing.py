@@ -43,7 +43,7 @@ def packed_crew(network: Network, scenario: Scenario, clock: Clock) -> LargerCre
     for growth in GROWTH if least else ():
         sizes = {name: math.ceil(size * growth) for name, size in least.items()}
         larger = with_sizes(sizes)
-        costs = np.ones((len(larger.turnarounds), larger.weeks))
+        costs = np.ones((len(larger.turnarounds), larger.periods))
         packer = Packer(PartialSchedule(larger), costs, SearchSettings().narrow_window)
         for _ in range(TRIES):
             clock.check()

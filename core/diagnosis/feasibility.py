@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..clock import Clock
-from ..domain.case import Case, Weekly
+from ..domain.case import ByPeriod, Case
 from ..domain.schedule import Schedule, Starts
 from ..model.maintenance import add_maintenance
 from ..model.program import Matrix, Program
@@ -84,7 +84,7 @@ class FeasibilityModel:
 
 def is_large(case: Case) -> bool:
     """Whether the whole model would take too long, so that operations are tried under one schedule only."""
-    return case.weeks * (len(case.feeds) + len(case.legs) + len(case.tanks)) > MOST_FOR_WHOLE_MODEL
+    return case.periods * (len(case.feeds) + len(case.legs) + len(case.tanks)) > MOST_FOR_WHOLE_MODEL
 
 
 def holding(case: Case, schedule: Starts) -> Case:
@@ -93,7 +93,7 @@ def holding(case: Case, schedule: Starts) -> Case:
     return with_shares(case, left, left)
 
 
-def with_shares(case: Case, of_minimums: Mapping[str, Weekly], of_limits: Mapping[str, Weekly]) -> Case:
+def with_shares(case: Case, of_minimums: Mapping[str, ByPeriod], of_limits: Mapping[str, ByPeriod]) -> Case:
     """Operations alone, with each asset's minimums and limits scaled by these shares."""
 
     def scaled(item: Any, asset: str, least: str, most: str) -> Any:

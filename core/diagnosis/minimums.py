@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..clock import Clock
-from ..domain.case import Case, Weekly
+from ..domain.case import ByPeriod, Case
 from ..domain.schedule import Starts
 from ..model.operations import add_operations
 from ..model.program import ABSENT, Program, values_at
@@ -41,7 +41,7 @@ WORDS: dict[LimitKind, tuple[str, str]] = {
 
 def unavoidable_shortfalls(case: Case, clock: Clock) -> list[str]:
     """What is missed even if each plant may use all its capacity, yet owes only its turnaround minimum."""
-    least = {asset: np.full(case.weeks, 1 - case.deepest_loss(asset)) for asset in case.stoppers}
+    least = {asset: np.full(case.periods, 1 - case.deepest_loss(asset)) for asset in case.stoppers}
     lenient = with_shares(case, least, {})
     program = Program(clock)
     columns = add_operations(program, lenient)
@@ -65,7 +65,7 @@ def _shortfalls(
 ) -> list[str]:
     # Earlier weeks cost a little more, so that the week named is the one in which things really run out.
     costs = {
-        variable: 1.1 - 0.1 * week / case.weeks
+        variable: 1.1 - 0.1 * week / case.periods
         for variables in elastic.by_limit.values()
         for week, variable in enumerate(variables.tolist())
         if variable != ABSENT
@@ -83,7 +83,7 @@ def _shortfalls(
     return [*sentences, *dict.fromkeys(WORDS[limit.kind][1] for limit, _ in missed[:MOST_SHOWN])]
 
 
-def _sentence(case: Case, limit: HardLimit, short: Weekly) -> str:
+def _sentence(case: Case, limit: HardLimit, short: ByPeriod) -> str:
     units = {case.units.get(material, "") for material in limit.materials}
     unit = units.pop() if len(units) == 1 else ""
 

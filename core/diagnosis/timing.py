@@ -32,7 +32,7 @@ def unfit_turnarounds(case: Case) -> list[str]:
     sentences = []
     for turnaround in unfit[:MOST_NAMED]:
         terms = turnaround.terms
-        problem = f"cannot fit {_described(terms)} into {count(case.weeks, 'week')}"
+        problem = f"cannot fit {_described(terms)} into {count(case.periods, 'week')}"
         if (
             terms.longest
             and terms.last is not None
@@ -55,7 +55,9 @@ def needs(case: Case, name: str) -> str:
     """What one turnaround's own terms demand, for the account of a conflict."""
     turnaround = case.turnarounds.get(name)
     if turnaround is None or turnaround.timing.fewest() == 0:
-        return f"{_named(turnaround) if turnaround else name} has no turnaround in these {case.weeks} weeks."
+        return (
+            f"{_named(turnaround) if turnaround else name} has no turnaround in these {case.periods} weeks."
+        )
     firsts = turnaround.timing.workable_stages()[0]
     window = week_span(firsts[0], firsts[-1])
     which = "it" if turnaround.terms.count == 1 else "the first"

@@ -32,7 +32,7 @@ def endless_trades(case: Case, clock: Clock) -> list[str]:
     active = np.flatnonzero((values_at(np.vstack(tables), solution) > 1e-7).any(axis=0))
     if not len(active):
         return []
-    month = case.horizon.month_of_week(int(active[0]) + 1)
+    month = case.horizon.month_of(int(active[0]) + 1)
     index = month.number - 1
 
     def used(items: Sequence[Item], table: Index) -> list[Item]:

@@ -1,7 +1,8 @@
-"""A network under a scenario, week by week: every default, dated row and control applied.
+"""A network under a scenario, period by period: every default, dated row and control applied.
 
-`Weekly` arrays have one value per week and `Monthly` ones one per month; no limit is infinity. What does
-not exist in a week has a limit of 0 there. Lists are sorted by name, so the order of rows changes nothing.
+`ByPeriod` arrays have one value per period and `Monthly` ones one per month. Rates are for one period, and
+an unlimited one is infinity. What does not exist in a period has a limit of 0 there.
+Lists are sorted by name, so the order of rows changes nothing.
 A case is shared between callers, so nothing in it can be changed.
 """
 
@@ -17,9 +18,9 @@ from .horizon import Horizon
 from .network import Lifting, RuleKind
 from .turnaround import Turnaround
 
-Weekly = NDArray[np.float64]
+ByPeriod = NDArray[np.float64]
 Monthly = NDArray[np.float64]
-Table = NDArray[np.float64]  # A row for each item and a column for each week.
+Table = NDArray[np.float64]  # A row for each item and a column for each period.
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +29,9 @@ class Plant(DeeplyFrozen):
 
     name: str
     type: str
-    capacity: Weekly
-    minimum_load: Weekly
-    margin: Weekly  # Earned in a week, times its available share.
+    capacity: ByPeriod
+    minimum_load: ByPeriod
+    margin: ByPeriod  # Earned in a week, times its available share.
     site: str = ""
 
 
@@ -39,10 +40,11 @@ class Pool(DeeplyFrozen):
     """Workers of one trade, whom turnarounds share."""
 
     name: str
-    size: Weekly
-    wage: Weekly
-    extra: Weekly  # Workers who can be hired beyond its size, …
-    premium: Weekly  # … and what each then costs on top of the wage.
+    size: ByPeriod
+    wage: ByPeriod
+    extra: ByPeriod  # Workers who can be hired beyond its size.
+    premium: ByPeriod  # What each of those costs on top of the wage.
+    unit: str = "workers"  # What it counts.
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +53,9 @@ class Supply(DeeplyFrozen):
 
     node: str
     material: str
-    available: Weekly
-    minimum: Weekly
-    cost: Weekly
+    available: ByPeriod
+    minimum: ByPeriod
+    cost: ByPeriod
     asset: str = ""
 
 
@@ -63,10 +65,10 @@ class Feed(DeeplyFrozen):
 
     plant: str
     material: str
-    yields: Mapping[str, Weekly]
-    cost: Weekly
-    capacity_use: Weekly
-    maximum: Weekly
+    yields: Mapping[str, ByPeriod]
+    cost: ByPeriod
+    capacity_use: ByPeriod
+    maximum: ByPeriod
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +77,11 @@ class Tank(DeeplyFrozen):
 
     node: str
     material: str
-    minimum: Weekly
-    maximum: Weekly
+    minimum: ByPeriod
+    maximum: ByPeriod
     opening: float
     closing: float
-    holding_cost: Weekly
+    holding_cost: ByPeriod
     asset: str = ""
 
 
@@ -90,8 +92,8 @@ class Route(DeeplyFrozen):
     origin: str
     destination: str
     materials: tuple[str, ...]
-    cost: Weekly
-    capacity: Weekly
+    cost: ByPeriod
+    capacity: ByPeriod
     asset: str = ""
 
 
@@ -190,9 +192,16 @@ class Case(DeeplyFrozen):
     rules: tuple[Rule, ...]
     budgets: tuple[Budget, ...]
     units: Mapping[str, str]  # By material, where the workbook gives one.
+    most_moves: int | None = None  # The limit on moves from Approved starts.
+
+    @property
+    def periods(self) -> int:
+        """The number of weeks or days in the horizon."""
+        return self.horizon.periods
 
     @property
     def weeks(self) -> int:
+        """The horizon's length in weeks, whatever the step."""
         return self.horizon.weeks
 
     @property

@@ -1,7 +1,8 @@
 """A scenario in a manager's words."""
 
 from ..wording import count, listing, week_span
-from .scenario import Scenario
+from .scenario import Block, Outage, Scenario
+from .time_wording import moment_text
 
 
 def describe_scenario(scenario: Scenario) -> list[str]:
@@ -23,19 +24,32 @@ def describe_scenario(scenario: Scenario) -> list[str]:
         settings.append(f"budgets at {scenario.budget:g}%")
     if scenario.keep_approved:
         settings.append("approved starts kept")
+    if scenario.most_moves is not None:
+        settings.append(f"at most {count(scenario.most_moves, 'move')}")
+    if scenario.move_limit is not None:
+        settings.append(f"moves within {count(round(scenario.move_limit, 1), 'week')}")
+    if scenario.due_buffer is not None:
+        settings.append(f"due date buffer of {count(round(scenario.due_buffer, 1), 'week')}")
     return settings + describe_commitments(scenario)
 
 
 def describe_commitments(scenario: Scenario) -> list[str]:
     """The pins, blocked weeks and outages, which have no slider."""
-    pins = [f"{pin.plant} pinned to week {pin.week}" for pin in scenario.pins]
+    pins = [f"{pin.plant} pinned to {moment_text(pin.week)}" for pin in scenario.pins]
     blocks = [
-        f"{week_span(block.from_week, block.to_week)} blocked"
-        + (f" at {listing(block.plants)}" if block.plants else "")
+        f"{_stretch(block)} blocked" + (f" at {listing(block.plants)}" if block.plants else "")
         for block in scenario.blocks
     ]
     outages = [
-        f"{outage.plant} loses {outage.capacity_lost:.0%} in {week_span(outage.from_week, outage.to_week)}"
+        f"{outage.plant} loses {outage.capacity_lost:.0%} in {_stretch(outage)}"
         for outage in scenario.outages
     ]
-    return pins + blocks + outages
+    kept = [f"{name} kept as approved" for name in scenario.kept]
+    return pins + blocks + outages + kept
+
+
+def _stretch(commitment: Block | Outage) -> str:
+    first, last = commitment.from_week, commitment.to_week
+    if isinstance(first, int) and isinstance(last, int):
+        return week_span(first, last)
+    return " to ".join(map(moment_text, dict.fromkeys([first, last])))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .case import Case, Table, Weekly
+from .case import ByPeriod, Case, Table
 from .plan import Plan, Result, plan_of, schedule_of
 from .schedule import Starts
 
@@ -15,20 +15,20 @@ def by_month(case: Case, table: Table) -> Table:
 
 
 def capacity(case: Case) -> Table:
-    return np.array([plant.capacity for plant in case.plants]).reshape(len(case.plants), case.weeks)
+    return np.array([plant.capacity for plant in case.plants]).reshape(len(case.plants), case.periods)
 
 
 def throughput(case: Case, plan: Plan) -> Table:
     """The capacity that each plant uses in each week."""
-    used = np.zeros((len(case.plants), case.weeks))
+    used = np.zeros((len(case.plants), case.periods))
     for feed, amounts in zip(case.feeds, plan.feed, strict=True):
         used[case.plant_index[feed.plant]] += feed.capacity_use * amounts
     return used
 
 
-def outputs(case: Case, plan: Plan) -> dict[tuple[str, str], Weekly]:
+def outputs(case: Case, plan: Plan) -> dict[tuple[str, str], ByPeriod]:
     """What is made each week, by plant and material."""
-    made: dict[tuple[str, str], Weekly] = {}
+    made: dict[tuple[str, str], ByPeriod] = {}
     for feed, amounts in zip(case.feeds, plan.feed, strict=True):
         for material, ratio in feed.yields.items():
             made[feed.plant, material] = made.get((feed.plant, material), 0.0) + ratio * amounts

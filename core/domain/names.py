@@ -1,10 +1,15 @@
-"""Names and weeks as a caller may give them: in any case or spacing, and as any kind of number."""
+"""Names and times as a caller may give them: in any case or spacing, and as a week number or a date."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime
 from numbers import Real
 from typing import Any
 
 from ..errors import ScenarioError
+
+# A time as users give it: a week number from 1, or a date.
+Moment = int | date
 
 
 def matching_name(name: str, names: Iterable[str]) -> str | None:
@@ -25,14 +30,25 @@ def known_name(name: str, names: Iterable[str], kind: str) -> str:
 
 
 def is_whole(week: Any) -> bool:
+    """Whether a value is a whole number, of whatever type."""
     return isinstance(week, Real) and float(week).is_integer()
 
 
 def whole_week(week: Any) -> int:
-    """Spreadsheets and pandas hand over week 3 as 3.0."""
+    """A whole number as an int, since spreadsheets and pandas hand over week 3 as 3.0."""
     if not is_whole(week):
         raise ScenarioError(f"“{week}” is not a week. Give a whole number, counted from 1.")
     return int(week)
+
+
+def as_moment(given: Any) -> Moment:
+    """A week number or a date, from any number, date, timestamp or ISO date text."""
+    if isinstance(given, str) and "-" in given:
+        with suppress(ValueError):
+            return date.fromisoformat(given.strip())
+    if isinstance(given, datetime):
+        return given.date()
+    return given if isinstance(given, date) else whole_week(given)
 
 
 def _plain(name: str) -> str:

@@ -1,20 +1,27 @@
 """A network as its workbook states it: one record per row, with None for a blank cell.
 
-Nothing here is inherited or defaulted; `resolve` does that. Dates are already week or month numbers.
+Nothing here is inherited or defaulted; `resolve` does that. Dates and lengths of time are already counted in
+periods, which are days where `Settings.step` is "day", even in fields named after weeks. Only
+`Settings.weeks` and rates (capacities, supplies, margins, wages, wear) are by the week whatever the step.
 """
 
 import hashlib
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 Lifting = Literal["any week", "month end", "weekly"]
-RuleKind = Literal["apart", "together", "blackout", "fixed", "after", "during"]
+RuleKind = Literal["apart", "together", "blackout", "fixed", "after", "during", "one of"]
 # A number is that one month of the horizon, from 1; a name ("January") is that month of every year.
 Month = int | str
-# One figure for every week of a turnaround, or one for each.
+# One figure for a whole turnaround, one for each of its weeks or, by the day, one for each of its days.
 WeeklyFigures = tuple[float, ...]
+
+
+def _added(default: Any = None) -> Any:
+    """A field that format 2 lacks. At its default it stays out of digests, so stored plans still match."""
+    return field(default=default, metadata={"added": True})
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,10 @@ class Settings:
     currency: str = ""
     frozen_until: int | None = None
     month_quantities: Literal["whole", "by days"] = "whole"
+    step: Literal["week", "day"] = _added("week")
+    after_horizon: Literal["ends", "goes on"] = _added("ends")
+    move_limit: int | None = _added()
+    due_buffer: int | None = _added()
     # The units that the workbook was typed in. They change how figures are shown, and no plan.
     shown_in: tuple[ShownUnit, ...] = field(default=(), compare=False, repr=False)
 
@@ -120,6 +131,12 @@ class TurnaroundRow(Row):
     crew_pool: str | None = None
     pools: tuple[tuple[str, WeeklyFigures], ...] = ()  # The columns that are headed by a pool's name.
     margin: float | None = None  # Its plant's.
+    approved_repeats: tuple[int, ...] = _added(())  # The later starts that Approved start lists, in order.
+    wear_cost: float | None = _added()
+    repeat_cost: float | None = _added()
+    skip_cost: float | None = _added()
+    option: str | None = _added()
+    gain_after: float | None = _added()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,6 +157,7 @@ class CrewRow(DatedRow):
     wage: float | None = None
     extra: float | None = None
     premium: float | None = None
+    unit: str | None = _added()  # What the pool counts, in the plural, if not workers: "cranes".
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -293,7 +311,8 @@ class Network:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(repr(self).encode()).hexdigest()
+        """Names the network by its contents."""
+        return hashlib.sha256(_digest_text(self).encode()).hexdigest()
 
     @cached_property
     def placed_digest(self) -> str:
@@ -304,3 +323,18 @@ class Network:
 
     def __hash__(self) -> int:
         return hash(self.digest)
+
+
+def _digest_text(value: Any) -> str:
+    """As `repr`, without the added fields that are at their defaults."""
+    if isinstance(value, tuple) and value and is_dataclass(value[0]):
+        items = ", ".join(map(_digest_text, value))
+        return f"({items},)" if len(value) == 1 else f"({items})"
+    if not isinstance(value, Network | Settings | TurnaroundRow | CrewRow):
+        return repr(value)
+    stated = (
+        f"{each.name}={_digest_text(getattr(value, each.name))}"
+        for each in fields(value)
+        if each.repr and not (each.metadata and getattr(value, each.name) == each.default)
+    )
+    return f"{type(value).__name__}({', '.join(stated)})"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import network as n
-from .case import Weekly
+from .case import ByPeriod
 from .horizon import Horizon
 
 AnyRow = TypeVar("AnyRow")
@@ -39,22 +39,29 @@ def covered(row: n.DatedRow, horizon: Horizon) -> NDArray[np.bool_]:
     return horizon.covered(row.from_week, row.to_week, row.months)
 
 
-def weekly(
+def by_period(
     rows: Sequence[n.DatedRow],
     column: str,
     horizon: Horizon,
-    default: float | Weekly = 0.0,
-    absent: float | Weekly = 0.0,
-) -> Weekly:
-    """One column through time; `absent` stands in the weeks that no row covers."""
-    values = np.zeros(horizon.weeks) + default
-    exists = np.zeros(horizon.weeks, dtype=bool)
+    default: float | ByPeriod = 0.0,
+    absent: float | ByPeriod = 0.0,
+) -> ByPeriod:
+    """One column through time; `absent` stands in the periods that no row covers."""
+    values = np.zeros(horizon.periods) + default
+    exists = np.zeros(horizon.periods, dtype=bool)
     for row in sorted(rows, key=lambda row: row.level):
         weeks = covered(row, horizon) if row.dated else slice(None)
         exists[weeks] = True
         if (value := getattr(row, column)) is not None:
             values[weeks] = value
     return np.where(exists, values, absent)
+
+
+def rate_by_period(
+    rows: Sequence[n.DatedRow], column: str, horizon: Horizon, default: float = 0.0, absent: float = 0.0
+) -> ByPeriod:
+    """As `by_period`, for a column that the rows state by the week."""
+    return by_period(rows, column, horizon, default, absent) / horizon.periods_per_week
 
 
 def monthly(

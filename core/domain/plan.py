@@ -1,11 +1,13 @@
 """What a solve returns."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any, Literal
 
 from ..errors import PlannerError
-from .case import Case, Table, Weekly
+from .case import ByPeriod, Case, Table
+from .horizon import Horizon
 from .network import Network
 from .resolve import resolve
 from .scenario import Scenario
@@ -32,7 +34,7 @@ class Plan:
     delivery: Table  # demands; includes the excess
     shortage: Table  # demands; in the month's last week unless lifting is weekly
     excess: Table  # demands; likewise
-    money: dict[str, Weekly]  # By component, discounted; costs are negative, so all add up to the profit.
+    money: dict[str, ByPeriod]  # By component, discounted; costs are negative, so all add up to the profit.
     profit: float
 
 
@@ -73,8 +75,23 @@ class Result:
         return self.plan.profit if self.plan else None
 
     @property
-    def schedule(self) -> dict[str, tuple[int, ...]]:
+    def start_periods(self) -> dict[str, tuple[int, ...]]:
+        """By turnaround, its starts in the plan's own periods: weeks, or days from the Start date."""
         return dict(self.plan.schedule) if self.plan else {}
+
+    @property
+    def schedule(self) -> dict[str, tuple[int, ...]]:
+        """By turnaround, the week that holds each start, from 1. Empty for a job that is left out."""
+        week_of = Horizon(self.network.settings).week_of
+        return {name: tuple(map(week_of, starts)) for name, starts in self.start_periods.items()}
+
+    @property
+    def starts(self) -> dict[str, tuple[date, ...]] | None:
+        """By turnaround, the date of each start. None without a Start date."""
+        if self.network.settings.start_date is None:
+            return None
+        first_day = Horizon(self.network.settings).first_day
+        return {name: tuple(map(first_day, starts)) for name, starts in self.start_periods.items()}
 
     @property
     def turnaround_loss(self) -> float | None:
@@ -112,6 +129,7 @@ class Result:
             "gap": self.gap,
             "turnaround_loss": self.turnaround_loss,
             "schedule": {plant: list(starts) for plant, starts in self.schedule.items()},
+            "starts": self.starts and {name: list(map(str, days)) for name, days in self.starts.items()},
             "message": self.message,
             "seconds": round(self.seconds, 2),
         }
@@ -124,7 +142,7 @@ def plan_of(result: Result) -> Plan:
 
 
 def schedule_of(result: Result) -> Schedule:
-    return Schedule(result.case, result.schedule)
+    return Schedule(result.case, result.start_periods)
 
 
 # Share of the turnaround loss by which seeds differ; docs/performance.md has the measurement.

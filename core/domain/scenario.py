@@ -2,35 +2,47 @@
 
 import math
 from dataclasses import asdict, dataclass
+from datetime import date
 from typing import Any
 
 from ..errors import ScenarioError
-from .names import whole_week
+from .names import Moment, as_moment, is_whole
 
 LARGEST_PERCENTAGE = 10_000
 
 
 @dataclass(frozen=True)
 class Pin:
-    """A turnaround starts in this week. It is named by its Name, or by a plant that has no other."""
+    """Makes a turnaround start at a given time, and so makes an optional one happen.
+
+    Attributes:
+        plant: The turnaround's Name, or a plant that has no other.
+        week: A week number from 1, or a date. By the day, a week number means its first day.
+    """
 
     plant: str
-    week: int
+    week: Moment
 
     def __post_init__(self) -> None:
-        _make_whole(self, "week")
+        _tidy_times(self, "week")
 
 
 @dataclass(frozen=True)
 class Block:
-    """No turnaround runs in these weeks among these, a list as in Rules (none named: none at all)."""
+    """Keeps turnarounds out of a stretch of time.
 
-    from_week: int
-    to_week: int
+    Attributes:
+        from_week: Its first week number, or its first date.
+        to_week: Its last week number, or its last date.
+        plants: Plants, turnarounds, types, sites or kinds, as in Rules. Empty means every turnaround.
+    """
+
+    from_week: Moment
+    to_week: Moment
     plants: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        _make_whole(self, "from_week", "to_week")
+        _tidy_times(self, "from_week", "to_week")
         object.__setattr__(
             self, "plants", (self.plants,) if isinstance(self.plants, str) else (*self.plants,)
         )
@@ -38,24 +50,35 @@ class Block:
 
 @dataclass(frozen=True)
 class Outage:
-    """The plant loses this share of its capacity and margin in these weeks, whatever the schedule."""
+    """Takes capacity and margin from a plant for a stretch of time, whatever the schedule.
+
+    Attributes:
+        plant: The plant's name.
+        from_week: The first week number, or the first date.
+        to_week: The last week number, or the last date.
+        capacity_lost: The share that is lost, from 0 to 1.
+    """
 
     plant: str
-    from_week: int
-    to_week: int
+    from_week: Moment
+    to_week: Moment
     capacity_lost: float = 1.0
 
     def __post_init__(self) -> None:
-        _make_whole(self, "from_week", "to_week")
+        _tidy_times(self, "from_week", "to_week")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """Settings and commitments that lie over a network."""
+    """What-if settings and commitments that lie over a network. Percentages leave it as it is at 100.
+
+    Raises:
+        ScenarioError: A value is out of range.
+    """
 
     crew: float | None = None  # Size of the first pool.
     pools: tuple[tuple[str, float], ...] = ()  # Sizes of pools by name.
-    cycle: int | None = None
+    cycle: int | None = None  # In weeks, whatever the step.
     storage: float = 100.0
     price: float = 100.0
     demand: float = 100.0
@@ -66,12 +89,17 @@ class Scenario:
     pins: tuple[Pin, ...] = ()
     blocks: tuple[Block, ...] = ()
     outages: tuple[Outage, ...] = ()
+    most_moves: int | None = None  # The most moves from Approved starts.
+    move_limit: float | None = None  # In weeks. It replaces the workbook's Move limit.
+    due_buffer: float | None = None  # In weeks. It replaces the workbook's Due date buffer.
+    kept: tuple[str, ...] = ()  # Turnarounds that keep their Approved starts.
 
     def __post_init__(self) -> None:
-        if isinstance(self.only, str):
-            object.__setattr__(self, "only", (self.only,))
+        for name in ("only", "kept"):
+            if isinstance(getattr(self, name), str):
+                object.__setattr__(self, name, (getattr(self, name),))
         object.__setattr__(self, "pools", tuple(dict(self.pools).items()))
-        for name in ("only", "pins", "blocks", "outages"):
+        for name in ("only", "kept", "pins", "blocks", "outages"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         for name in ("storage", "price", "demand", "feed_price", "budget"):
             if not 0 <= getattr(self, name) <= LARGEST_PERCENTAGE:
@@ -84,19 +112,26 @@ class Scenario:
             if not (self.cycle >= 1 and float(self.cycle).is_integer()):
                 raise ScenarioError("Cycle length must be a whole number of weeks, 1 or more.")
             object.__setattr__(self, "cycle", int(self.cycle))
-        periods: tuple[Block | Outage, ...] = (*self.blocks, *self.outages)
-        for period in periods:
-            if not 1 <= period.from_week <= period.to_week:
-                raise ScenarioError(f"Weeks {period.from_week} to {period.to_week} are not a period.")
+        if self.most_moves is not None:
+            if not (is_whole(self.most_moves) and self.most_moves >= 0):
+                raise ScenarioError("Most moves must be a whole number, 0 or more.")
+            object.__setattr__(self, "most_moves", int(self.most_moves))
+        for label, weeks in (("Move limit", self.move_limit), ("Due date buffer", self.due_buffer)):
+            if weeks is not None and not 0 <= weeks < math.inf:
+                raise ScenarioError(f"{label} must be a number of weeks, 0 or more.")
+        stretches: tuple[Block | Outage, ...] = (*self.blocks, *self.outages)
+        for stretch in stretches:
+            _check_order(stretch.from_week, stretch.to_week)
         if any(not 0 <= outage.capacity_lost <= 1 for outage in self.outages):
             raise ScenarioError("An outage takes away from 0% to 100% of a plant's capacity.")
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values for JSON. Users store these, so a key is never renamed or dropped."""
-        return asdict(self)
+        return asdict(self, dict_factory=_with_iso_dates)
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Scenario":
+        """The scenario that `to_dict` described, in this release or an earlier one."""
         records = {
             "pins": [Pin(**pin) for pin in values.get("pins", ())],
             "blocks": [
@@ -108,6 +143,20 @@ class Scenario:
         return cls(**{**values, **records})
 
 
-def _make_whole(commitment: Pin | Block | Outage, *weeks: str) -> None:
+def _with_iso_dates(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {name: value.isoformat() if isinstance(value, date) else value for name, value in items}
+
+
+def _check_order(first: Moment, last: Moment) -> None:
+    if isinstance(first, date) and isinstance(last, date):
+        if first > last:
+            raise ScenarioError(f"{first} to {last} is not a period: it ends before it starts.")
+    elif isinstance(first, date) or isinstance(last, date):
+        raise ScenarioError(f"{first} to {last} mixes a date and a week. Give two dates, or two weeks.")
+    elif not 1 <= first <= last:
+        raise ScenarioError(f"Weeks {first} to {last} are not a period.")
+
+
+def _tidy_times(commitment: Pin | Block | Outage, *weeks: str) -> None:
     for name in weeks:
-        object.__setattr__(commitment, name, whole_week(getattr(commitment, name)))
+        object.__setattr__(commitment, name, as_moment(getattr(commitment, name)))

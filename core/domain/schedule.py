@@ -2,19 +2,25 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .case import Budget, Case, Table, Weekly
+from .case import Budget, ByPeriod, Case, Table
 from .frozen import read_only
-from .names import is_whole, matching_name, whole_week
+from .horizon import Horizon
+from .names import Moment, is_whole, matching_name, whole_week
 from .timing import Series
 from .turnaround import Profile, Turnaround
 
-# A schedule as callers give and store it: by turnaround's name, its start weeks, from 1.
+# By turnaround's name, the periods in which it starts, from 1.
 Starts = Mapping[str, Sequence[int]]
+# The same as users give it, in week numbers or dates.
+GivenStarts = Mapping[str, Sequence[Moment]]
 # By turnaround's name, the extra weeks of its first, second, … occurrence.
 Overruns = Mapping[str, Sequence[int]]
 
@@ -45,7 +51,7 @@ class Occurrence:
         """Its weeks inside a horizon of this length, as array positions."""
         return slice(min(max(self.start - 1, 0), weeks), max(min(self.end, weeks), 0))
 
-    def spread(self, profile: Profile, weeks: int) -> Weekly:
+    def spread(self, profile: Profile, weeks: int) -> ByPeriod:
         """A figure for each of its weeks, laid on the horizon."""
         weekly = np.zeros(weeks)
         inside = self.positions(weeks)
@@ -53,24 +59,24 @@ class Occurrence:
         weekly[inside] = np.array(profile)[np.minimum(elapsed, len(profile) - 1)]
         return weekly
 
-    def wages(self, case: Case) -> Weekly:
+    def wages(self, case: Case) -> ByPeriod:
         """Undiscounted. Those of weeks past the horizon's end are paid in its last."""
         turnaround = self.turnaround
-        wages = np.zeros(case.weeks)
+        wages = np.zeros(case.periods)
         for pool, crew in turnaround.paid_crews.items():
-            paid = self.spread(self._late(crew, turnaround.crews[pool][-1]), case.weeks)
-            paid[-1] += sum(crew[max(case.weeks - self.start + 1, 0) :])
+            paid = self.spread(self._late(crew, turnaround.crews[pool][-1]), case.periods)
+            paid[-1] += sum(crew[max(case.periods - self.start + 1, 0) :])
             wages += paid * case.pool(pool).wage
         return wages
 
-    def spending(self, case: Case) -> Weekly:
+    def spending(self, case: Case) -> ByPeriod:
         """What counts against a budget: wages, and the Cost unless that is already spent."""
-        return self.wages(case) + self.fixed_cost(case.weeks)
+        return self.wages(case) + self.fixed_cost(case.periods)
 
-    def fixed_cost(self, weeks: int) -> Weekly:
+    def fixed_cost(self, weeks: int) -> ByPeriod:
         return np.where(np.arange(1, weeks + 1) == self.start, self.turnaround.cost, 0.0)
 
-    def loss(self, asset: str, weeks: int) -> Weekly:
+    def loss(self, asset: str, weeks: int) -> ByPeriod:
         """The share of one asset that it takes away, before any overlap."""
         profile = self.turnaround.losses[asset]
         return self.spread(self._late(profile, profile[-1] / self.turnaround.last_part), weeks)
@@ -125,15 +131,15 @@ class Schedule(Mapping[str, Series]):
             late = dict(enumerate([self._under_way_late.get(name, 0), *self._overruns.get(name, ())]))
             for number, start in numbered:
                 planned = Occurrence(turnaround, number, start)
-                following = starts[number] if number < len(starts) else self._case.weeks + 1
+                following = starts[number] if number < len(starts) else self._case.periods + 1
                 room = max(following - planned.end - 1, 0)
                 found.append(replace(planned, overrun=min(late.get(number, 0), room)))
         return tuple(found)
 
     @cached_property
-    def availability(self) -> Mapping[str, Weekly]:
+    def availability(self) -> Mapping[str, ByPeriod]:
         """By asset that a turnaround can stop, the share of its limits that is left in each week."""
-        weeks = self._case.weeks
+        weeks = self._case.periods
         lost = {asset: np.zeros(weeks) for asset in self._case.stoppers}
         for occurrence in self.occurrences:
             for asset in occurrence.turnaround.losses:
@@ -144,7 +150,7 @@ class Schedule(Mapping[str, Series]):
     def capacity(self) -> Table:
         """What is left of it, by plant and week."""
         rows = [plant.capacity * self.availability.get(plant.name, 1.0) for plant in self._case.plants]
-        return read_only(np.array(rows).reshape(-1, self._case.weeks))
+        return read_only(np.array(rows).reshape(-1, self._case.periods))
 
     @cached_property
     def down_weeks(self) -> Mapping[str, frozenset[int]]:
@@ -153,21 +159,21 @@ class Schedule(Mapping[str, Series]):
         for occurrence in self.occurrences:
             for asset in occurrence.turnaround.losses:
                 weeks[asset].update(
-                    range(max(occurrence.start, 1), min(occurrence.end, self._case.weeks) + 1)
+                    range(max(occurrence.start, 1), min(occurrence.end, self._case.periods) + 1)
                 )
         return read_only({asset: frozenset(down) for asset, down in weeks.items()})
 
     @cached_property
-    def crew_load(self) -> Mapping[str, Weekly]:
+    def crew_load(self) -> Mapping[str, ByPeriod]:
         """By pool, the workers on turnarounds in each week."""
-        load = {pool.name: np.zeros(self._case.weeks) for pool in self._case.pools}
+        load = {pool.name: np.zeros(self._case.periods) for pool in self._case.pools}
         for occurrence in self.occurrences:
             for pool, crew in occurrence.turnaround.crews.items():
-                load[pool] += occurrence.spread(crew, self._case.weeks)
+                load[pool] += occurrence.spread(crew, self._case.periods)
         return read_only(load)
 
     @cached_property
-    def extra_hires(self) -> Mapping[str, Weekly]:
+    def extra_hires(self) -> Mapping[str, ByPeriod]:
         """By pool, the workers needed beyond its Size, whether or not so many can be hired."""
         pools = self._case.pools
         return read_only(
@@ -175,17 +181,17 @@ class Schedule(Mapping[str, Series]):
         )
 
     @cached_property
-    def spending(self) -> Mapping[str, Weekly]:
+    def spending(self) -> Mapping[str, ByPeriod]:
         """By component of profit, what is paid in each week, undiscounted."""
         case = self._case
         paid = {
-            name: np.zeros(case.weeks) for name in ("Wages", "Turnaround costs", "Premiums", "Move costs")
+            name: np.zeros(case.periods) for name in ("Wages", "Turnaround costs", "Premiums", "Move costs")
         }
         for occurrence in self.occurrences:
             paid["Wages"] += occurrence.wages(case)
-            paid["Turnaround costs"] += occurrence.fixed_cost(case.weeks)
+            paid["Turnaround costs"] += occurrence.fixed_cost(case.periods)
             if occurrence.moved:
-                paid["Move costs"][min(max(occurrence.start, 1), case.weeks) - 1] += (
+                paid["Move costs"][min(max(occurrence.start, 1), case.periods) - 1] += (
                     occurrence.turnaround.move_cost
                 )
         for pool in case.pools:
@@ -195,19 +201,19 @@ class Schedule(Mapping[str, Series]):
     def spent(self, budget: Budget) -> float:
         """What counts against a budget in its year."""
         covered = (each for each in self.occurrences if each.turnaround.name in budget.turnarounds)
-        weekly = sum((each.spending(self._case) for each in covered), np.zeros(self._case.weeks))
+        weekly = sum((each.spending(self._case) for each in covered), np.zeros(self._case.periods))
         if not budget.applies_to:
             weekly = weekly + self.spending["Premiums"]
-        return float(weekly[self._case.horizon.year_of_week == budget.year].sum())
+        return float(weekly[self._case.horizon.year_of_period == budget.year].sum())
 
     @cached_property
-    def margin(self) -> Weekly:
+    def margin(self) -> ByPeriod:
         """What the plants' Margins come to in each week, undiscounted."""
         earned = (plant.margin * self.availability.get(plant.name, 1.0) for plant in self._case.plants)
-        return read_only(sum(earned, np.zeros(self._case.weeks)))
+        return read_only(sum(earned, np.zeros(self._case.periods)))
 
     @cached_property
-    def money(self) -> Mapping[str, Weekly]:
+    def money(self) -> Mapping[str, ByPeriod]:
         """The components of profit that the schedule alone settles, as in `Plan.money`."""
         discount = self._case.horizon.discount
         money = {
@@ -221,14 +227,14 @@ class Schedule(Mapping[str, Series]):
         return -float(sum(weekly.sum() for weekly in self.money.values()))
 
 
-def start_costs(case: Case, turnaround: Turnaround) -> Weekly:
+def start_costs(case: Case, turnaround: Turnaround) -> ByPeriod:
     """By start week, one occurrence's wages and Cost, discounted."""
     return start_spending(case, turnaround, case.horizon.discount)
 
 
-def start_spending(case: Case, turnaround: Turnaround, weights: Weekly) -> Weekly:
+def start_spending(case: Case, turnaround: Turnaround, weights: ByPeriod) -> ByPeriod:
     """By start week, one occurrence's wages and Cost, with the money of each week weighted."""
-    wages = np.zeros(case.weeks)
+    wages = np.zeros(case.periods)
     for pool, crew in turnaround.paid_crews.items():
         wage = np.pad(case.pool(pool).wage * weights, (0, turnaround.duration - 1), mode="edge")
         # Not np.correlate, whose rounding depends on the processor and would change a seed's plan.
@@ -236,15 +242,29 @@ def start_spending(case: Case, turnaround: Turnaround, weights: Weekly) -> Weekl
     return wages + turnaround.cost * weights
 
 
-def by_start(weekly: Weekly, profile: Profile) -> Weekly:
+def by_start(weekly: ByPeriod, profile: Profile) -> ByPeriod:
     """By start week, a weekly figure weighted by a profile and added up over the weeks inside the horizon."""
     return np.asarray(
         (sliding_window_view(np.pad(weekly, (0, len(profile) - 1)), len(profile)) * profile).sum(axis=1)
     )
 
 
+def in_periods(horizon: Horizon, starts: GivenStarts) -> dict[str, Series]:
+    """A user's week numbers and dates as periods. A fraction of a week is left for the audit to refuse."""
+
+    def period(start: Any) -> Any:
+        return start if isinstance(start, Real) and not is_whole(start) else horizon.first_period(start)
+
+    return {name: tuple(map(period, series)) for name, series in starts.items()}
+
+
+def as_moments(horizon: Horizon, starts: Starts) -> dict[str, tuple[Moment, ...]]:
+    """The reverse of `in_periods`: dates by the day, and otherwise week numbers."""
+    return {name: tuple(map(horizon.moment, series)) for name, series in starts.items()}
+
+
 def as_meant(case: Case, starts: Starts) -> dict[str, Series]:
-    """A caller's schedule in the network's spelling, with 3.0 as 3. What is wrong is left for the audit."""
+    """A schedule in the network's spelling, with 3.0 as 3. What is wrong is left for the audit."""
     meant: dict[str, Series] = {}
     for given, weeks in starts.items():
         name = (
@@ -254,6 +274,7 @@ def as_meant(case: Case, starts: Starts) -> dict[str, Series]:
         )
         if name not in case.turnarounds and len(case.stoppers.get(name, ())) == 1:
             name = case.stoppers[name][0].name  # A plant's name stands for its only row.
-        whole = (int(week) if is_whole(week) else week for week in weeks)
+        periods = (case.horizon.first_period(each) if isinstance(each, date) else each for each in weeks)
+        whole = (int(period) if is_whole(period) else period for period in periods)
         meant[name] = tuple(sorted((*meant.get(name, ()), *whole)))
     return meant

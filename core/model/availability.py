@@ -15,7 +15,7 @@ def lost_share(program: Program, case: Case, maintenance: Maintenance, asset: st
                 [term for term in maintenance.running(each, position, each.losses[asset]) if term[1]]
                 for each in stoppers
             ]
-            for position in range(case.weeks)
+            for position in range(case.periods)
         )
         maintenance.losses[asset] = [
             _capped_sum(program, [own for own in losses if own]) for losses in weekly

@@ -12,7 +12,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from ..domain.case import Case, Demand, Weekly
+from ..domain.case import ByPeriod, Case, Demand
 from ..domain.horizon import Horizon
 from .program import ABSENT, Index, Program, Vector, power_of_two
 
@@ -46,14 +46,14 @@ class Stoppable:
 
     asset: str
     variables: Index  # By week.
-    minimum: Weekly
-    maximum: Weekly
-    floor: Weekly  # A lower limit that holds whatever is stopped.
+    minimum: ByPeriod
+    maximum: ByPeriod
+    floor: ByPeriod  # A lower limit that holds whatever is stopped.
 
 
 def stoppable_limits(case: Case, columns: Columns) -> list[Stoppable]:
-    nothing = np.zeros(case.weeks)
-    last_week = np.arange(case.weeks) == case.weeks - 1
+    nothing = np.zeros(case.periods)
+    last_week = np.arange(case.periods) == case.periods - 1
     limits = [
         *(
             Stoppable(plant.name, row, plant.minimum_load * plant.capacity, plant.capacity, nothing)
@@ -108,11 +108,11 @@ def month_ends(horizon: Horizon) -> Index:
     return np.array([month.positions[-1] for month in horizon.months])[horizon.month_index]
 
 
-def due_share(demand: Demand, horizon: Horizon) -> Weekly:
+def due_share(demand: Demand, horizon: Horizon) -> ByPeriod:
     """The share of its month's quantity that falls due in each week."""
     lengths = np.bincount(horizon.month_index)[horizon.month_index]
     weekly = np.array(demand.lifting)[horizon.month_index] == "weekly"
-    return np.where(weekly, 1 / lengths, month_ends(horizon) == np.arange(horizon.weeks))
+    return np.where(weekly, 1 / lengths, month_ends(horizon) == np.arange(horizon.periods))
 
 
 def _units(case: Case) -> dict[str, float]:
@@ -171,7 +171,7 @@ def _supply(program: Program, case: Case, units: dict[str, float]) -> Index:
         )
         for supply in case.supplies
     )
-    return _table(rows, case.weeks)
+    return _table(rows, case.periods)
 
 
 def _feed(program: Program, case: Case, units: dict[str, float]) -> Index:
@@ -184,7 +184,7 @@ def _feed(program: Program, case: Case, units: dict[str, float]) -> Index:
         )
         for feed in case.feeds
     )
-    return _table(rows, case.weeks)
+    return _table(rows, case.periods)
 
 
 def _capacity(program: Program, case: Case, units: dict[str, float], feed: Index) -> Index:
@@ -195,14 +195,14 @@ def _capacity(program: Program, case: Case, units: dict[str, float], feed: Index
     for plant in case.plants:
         own = inputs[plant.name]
         load = program.add_variables(
-            np.full(case.weeks, bool(own) or bool((plant.minimum_load * plant.capacity).any())),
+            np.full(case.periods, bool(own) or bool((plant.minimum_load * plant.capacity).any())),
             lower=plant.minimum_load * plant.capacity,
             upper=plant.capacity,
             unit=max((units[case.feeds[index].material] for index in own), default=1.0),
         )
         _total(program, load, [(feed[index], case.feeds[index].capacity_use) for index in own])
         loads.append(load)
-    return _table(loads, case.weeks)
+    return _table(loads, case.periods)
 
 
 def _tanks(program: Program, case: Case, units: dict[str, float]) -> tuple[Index, Index]:
@@ -216,18 +216,18 @@ def _tanks(program: Program, case: Case, units: dict[str, float]) -> tuple[Index
         stocks.append(program.add_variables(exists, lower=least, upper=tank.maximum, cost=cost, unit=unit))
         filled = np.array([tank.opening > 0])
         openings.append(program.add_variables(filled, lower=tank.opening, upper=tank.opening, unit=unit))
-    return _table(stocks, case.weeks), _table(openings, 1)[:, 0]
+    return _table(stocks, case.periods), _table(openings, 1)[:, 0]
 
 
 def _disposal(program: Program, case: Case, units: dict[str, float]) -> Index:
-    always = np.ones(case.weeks, dtype=bool)
+    always = np.ones(case.periods, dtype=bool)
     rows = (
         program.add_variables(
             always, cost=disposal.cost * case.horizon.discount, unit=units[disposal.material]
         )
         for disposal in case.disposals
     )
-    return _table(rows, case.weeks)
+    return _table(rows, case.periods)
 
 
 def _demand(program: Program, case: Case, units: dict[str, float]) -> tuple[Index, Index, Index]:
@@ -261,7 +261,7 @@ def _demand(program: Program, case: Case, units: dict[str, float]) -> tuple[Inde
             )
         for table, row in zip(tables, (delivery, served, excess), strict=True):
             table.append(row)
-    return _table(tables[0], case.weeks), _table(tables[1], case.weeks), _table(tables[2], case.weeks)
+    return _table(tables[0], case.periods), _table(tables[1], case.periods), _table(tables[2], case.periods)
 
 
 def _flow(program: Program, case: Case, units: dict[str, float], delivery: Index) -> Index:
@@ -281,7 +281,7 @@ def _flow(program: Program, case: Case, units: dict[str, float], delivery: Index
         )
         for leg in case.legs
     )
-    return _table(rows, case.weeks)
+    return _table(rows, case.periods)
 
 
 def _routes(program: Program, case: Case, units: dict[str, float], flow: Index) -> Index:
@@ -292,7 +292,7 @@ def _routes(program: Program, case: Case, units: dict[str, float], flow: Index) 
         unit = max(units[material] for material in route.materials)
         totals.append(program.add_variables(limited, upper=route.capacity, unit=unit))
         _total(program, totals[-1], [(next(legs), 1.0) for _ in route.materials])
-    return _table(totals, case.weeks)
+    return _table(totals, case.periods)
 
 
 def _quotas(program: Program, case: Case, units: dict[str, float], delivery: Index) -> Index:
@@ -327,9 +327,11 @@ def _no_bypass(
                 for leg, row in zip(case.legs, flow, strict=True)
                 if (leg.route.destination, leg.material) == place
             ]
-            rows.append(program.add_variables(np.full(case.weeks, bool(reaching)), unit=units[item.material]))
+            rows.append(
+                program.add_variables(np.full(case.periods, bool(reaching)), unit=units[item.material])
+            )
             _total(program, rows[-1], [(fed, 1.0), *((row, -1.0) for row in reaching)])
-    return _table(rows, case.weeks)
+    return _table(rows, case.periods)
 
 
 def _balance(program: Program, case: Case, columns: Columns) -> None:
@@ -352,7 +354,7 @@ def _balance(program: Program, case: Case, columns: Columns) -> None:
         parts[demand.market, demand.material].append((delivered, -1.0))
     for series in parts.values():
         positions = np.array([position for position, _ in series]).T
-        weights = np.array([np.zeros(case.weeks) + weight for _, weight in series]).T
+        weights = np.array([np.zeros(case.periods) + weight for _, weight in series]).T
         active = (positions != ABSENT).any(axis=1)
         for week_positions, week_weights in zip(
             positions[active].tolist(), weights[active].tolist(), strict=True

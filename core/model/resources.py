@@ -33,7 +33,7 @@ def add_crews(program: Program, case: Case, maintenance: Maintenance) -> dict[st
 def add_budgets(program: Program, case: Case, maintenance: Maintenance, hires: dict[str, Index]) -> None:
     under_way = Schedule(case, {}).occurrences
     for budget in case.budgets:
-        in_year = (case.horizon.year_of_week == budget.year).astype(float)
+        in_year = (case.horizon.year_of_period == budget.year).astype(float)
         spent: list[Term] = [
             (maintenance.one, float((each.spending(case) * in_year).sum()))
             for each in under_way

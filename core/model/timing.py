@@ -16,7 +16,7 @@ def add_timing(program: Program, case: Case, turnaround: Turnaround) -> StartVar
     allowed = turnaround.timing
     cost = start_costs(case, turnaround)
     first_cost = cost + turnaround.move_costs
-    starts: StartVariables = [[] for _ in range(case.weeks)]
+    starts: StartVariables = [[] for _ in range(case.periods)]
     if (patterns := allowed.patterns()) is not None:
         costs = np.array(
             [
@@ -30,12 +30,12 @@ def add_timing(program: Program, case: Case, turnaround: Turnaround) -> StartVar
             for week in pattern:
                 starts[week - 1].append(variable)
         return starts
-    weeks = np.arange(1, case.weeks + 1)
+    weeks = np.arange(1, case.periods + 1)
     stages = [
         program.add_variables(np.isin(weeks, stage), upper=1, cost=cost if done else first_cost, integer=True)
         for done, stage in enumerate(allowed.stages)
     ]
-    _sequence(program, allowed, stages, case.weeks)
+    _sequence(program, allowed, stages, case.periods)
     for stage in stages:
         for position in np.flatnonzero(stage != ABSENT):
             starts[position].append(int(stage[position]))

@@ -81,7 +81,7 @@ def label_width(case: Case) -> int:
 def years(horizon: Horizon) -> dict[int, WeekRange]:
     """The weeks of each year."""
     found: dict[int, WeekRange] = {}
-    for week, year in enumerate(horizon.year_of_week.tolist(), 1):
+    for week, year in enumerate(horizon.year_of_period.tolist(), 1):
         found[year] = (found.get(year, (week,))[0], week)
     return found
 
@@ -104,7 +104,7 @@ def value_axis(title: str | None, money: str | None = None, **options: Any) -> a
 
 def week_axis(horizon: Horizon, field: str, window: WeekRange | None = None, **options: Any) -> alt.X:
     """The time axis, on which week w spans w - 0.5 to w + 0.5. With a `window`, months begin on the 1st."""
-    first, last = window or (1, horizon.weeks)
+    first, last = window or (1, horizon.periods)
     ticks = _ticks(horizon, window)
     label = f"{json.dumps(list(ticks.values()))}[indexof({json.dumps(list(ticks))}, datum.value)]"
     by_week = _few_weeks(horizon)
@@ -123,11 +123,11 @@ def week_axis(horizon: Horizon, field: str, window: WeekRange | None = None, **o
 
 
 def _few_weeks(horizon: Horizon) -> bool:
-    return len(horizon.months) < 4 and horizon.weeks <= 14
+    return len(horizon.months) < 4 and horizon.periods <= 14
 
 
 def _ticks(horizon: Horizon, window: WeekRange | None) -> dict[float, list[str]]:
-    first, last = window or (1, horizon.weeks)
+    first, last = window or (1, horizon.periods)
     if _few_weeks(horizon):
         return {week: [f"Week {week}", *_day(horizon, week)] for week in range(first, last + 1)}
     shown = [month for month in horizon.months if first <= month.positions[0] + 1 <= last]
@@ -143,12 +143,12 @@ def _ticks(horizon: Horizon, window: WeekRange | None) -> dict[float, list[str]]
 
 
 def _day(horizon: Horizon, week: int) -> list[str]:
-    return [f"{day.day} {day:%b}"] if (day := horizon.date_of_week(week)) else []
+    return [f"{day.day} {day:%b}"] if (day := horizon.date_of(week)) else []
 
 
 def week_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
     """A row for each week, with its edges on the time axis and its name for a tooltip."""
-    weeks = range(1, horizon.weeks + 1)
+    weeks = range(1, horizon.periods + 1)
     when = [f"Week {week}, {week_label(horizon, week)}" for week in weeks]
     frame = pd.DataFrame({"week": weeks, "when": when, **series})
     return frame.assign(left=frame["week"] - 0.5, right=frame["week"] + 0.5)

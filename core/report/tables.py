@@ -1,6 +1,6 @@
 """A plan as tables for people, in the user's units.
 
-Weekly ones have a row for each item and a column for each week.
+ByPeriod ones have a row for each item and a column for each week.
 """
 
 import math
@@ -26,7 +26,7 @@ _ALWAYS = ("Plant", "Type", "Turnaround", "Start week", "End week", "Weeks", "Mo
 def occurrence_days(case: Case, occurrence: Occurrence) -> tuple[date, date] | None:
     """Its first and last day, a part week taking its share of the days. None without a Start date."""
     weeks = (occurrence.start, occurrence.end, occurrence.end + 1)
-    first, last_week, following = map(case.horizon.date_of_week, weeks)
+    first, last_week, following = map(case.horizon.date_of, weeks)
     if first is None or last_week is None or following is None:
         return None
     days = math.ceil(round((following - last_week).days * occurrence.turnaround.last_part, 4))
@@ -85,7 +85,7 @@ def _schedule_row(case: Case, schedule: Schedule, occurrence: Occurrence) -> dic
         "End week": occurrence.end,
         "Weeks": turnaround.duration,
         f"Duration ({duration.label})": round(turnaround.length / duration.size, 6),
-        "Month": horizon.month_of_week(min(max(occurrence.start, 1), case.weeks)).label,
+        "Month": horizon.month_of(min(max(occurrence.start, 1), case.periods)).label,
         "First day": first,
         "Last day": last,
         "Workers": max(turnaround.workers),
@@ -95,7 +95,7 @@ def _schedule_row(case: Case, schedule: Schedule, occurrence: Occurrence) -> dic
         f"Cost with wages ({cost.label})": float(occurrence.spending(case).sum()) / cost.size,
         "Approved week": turnaround.terms.approved if occurrence.number == 1 else None,
         "Due week": due,
-        "Due date": None if due is None else horizon.date_of_week(due),
+        "Due date": None if due is None else horizon.date_of(due),
         "Slack (weeks)": None if due is None else due - occurrence.start,
         "Note": occurrence_note(case, occurrence),
     }
@@ -107,7 +107,7 @@ def occurrence_note(case: Case, occurrence: Occurrence) -> str:
     notes = {
         "Under way at the start": occurrence.under_way,
         "Frozen": on_approved and occurrence.start <= terms.frozen_until,
-        "Runs past the end": occurrence.end > case.weeks,
+        "Runs past the end": occurrence.end > case.periods,
     }
     return "; ".join(note for note, holds in notes.items() if holds)
 
@@ -224,7 +224,7 @@ def production(result: Result) -> pd.DataFrame:
     units = {material: amount_unit(case, material) for (*_, material), _ in series}
     labels = [(*key, units[key[2]].label, float(row.sum()) / units[key[2]].size) for key, row in series]
     totals = pd.DataFrame(labels, columns=["Place", "What", "Material", "Unit", "Total"])
-    return _with_rates(case, totals, np.reshape([row for _, row in series], (-1, case.weeks)))
+    return _with_rates(case, totals, np.reshape([row for _, row in series], (-1, case.periods)))
 
 
 def utilisation(result: Result) -> pd.DataFrame:
@@ -265,8 +265,8 @@ def stocks(result: Result) -> pd.DataFrame:
 def crew_table(case: Case, schedule: Starts) -> pd.DataFrame:
     """One row for each pool and week. The Limit is the pool's Size, and NaN where there is none."""
     planned = Schedule(case, schedule)
-    weeks = range(1, case.weeks + 1)
-    months = [case.horizon.month_of_week(week).label for week in weeks]
+    weeks = range(1, case.periods + 1)
+    months = [case.horizon.month_of(week).label for week in weeks]
     pools = [
         pd.DataFrame(
             {
@@ -307,5 +307,5 @@ def _weekly(
 
 
 def _weeks(case: Case, values: ArrayLike) -> pd.DataFrame:
-    columns = [f"Week {week}" for week in range(1, case.weeks + 1)]
-    return pd.DataFrame(np.reshape(values, (-1, case.weeks)), columns=columns)
+    columns = [f"Week {week}" for week in range(1, case.periods + 1)]
+    return pd.DataFrame(np.reshape(values, (-1, case.periods)), columns=columns)

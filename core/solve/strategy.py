@@ -64,7 +64,7 @@ class _Portfolio:
         self.seconds = request.budget.seconds  # For a very large network, more.
         case = incumbent.case
         items = (case.supplies, case.feeds, case.plants, case.legs, case.tanks, case.demands, case.demands)
-        variables = case.weeks * sum(map(len, items)) if case.demands else 0
+        variables = case.periods * sum(map(len, items)) if case.demands else 0
         choices = sum(len(weeks) for each in case.turnarounds.values() for weeks in each.timing.stages)
         self.tiny = variables + choices / 2 <= settings.tiny_variables
         self.too_large = variables > settings.most_variables
@@ -103,7 +103,7 @@ class _Portfolio:
         if self.suits_highs:
             self._start_race()
         alone = self.race is None or self.request.workers.threads < self.request.workers.cores
-        if alone and len(case.turnarounds) * case.weeks >= self.settings.process_size:
+        if alone and len(case.turnarounds) * case.periods >= self.settings.process_size:
             self.request.workers.start_processes(warm_up, resident.idle_workers())
 
     def _start_race(self) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..domain.case import Case, Weekly
+from ..domain.case import ByPeriod, Case
 from ..domain.display import amount_unit, rate_unit
 from ..domain.network import Network, ShownUnit
 from ..domain.plan import Result, plan_of
@@ -104,9 +104,9 @@ class _Limit:
     index: int
     name: str
     unit: ShownUnit
-    size: Weekly
+    size: ByPeriod
     usable: (
-        Weekly  # How much of an extra unit can be used: none where the thing does not exist or is stopped.
+        ByPeriod  # How much of an extra unit can be used: none where the thing does not exist or is stopped.
     )
 
 
@@ -128,7 +128,7 @@ def bottlenecks(
     def promise(limit: _Limit) -> float:
         return STEP * float(duals[limit.kind][limit.index] @ (limit.size * limit.usable))
 
-    def gain(limit: _Limit, extra: Weekly | float) -> float:
+    def gain(limit: _Limit, extra: ByPeriod | float) -> float:
         profit = operations.profit_with_more(schedule, limit.kind, limit.index, extra * limit.usable)
         return 0.0 if profit is None else max(profit - base, 0.0)
 
@@ -155,7 +155,7 @@ def bottlenecks(
 def _limits(case: Case, schedule: Starts) -> Iterator[_Limit]:
     availability = Schedule(case, schedule).availability
 
-    def limit(kind: str, index: int, name: str, unit: ShownUnit, size: Weekly, asset: str = "") -> _Limit:
+    def limit(kind: str, index: int, name: str, unit: ShownUnit, size: ByPeriod, asset: str = "") -> _Limit:
         size = np.where(np.isfinite(size), size, 0.0)
         return _Limit(kind, index, name, unit, size, np.where(size > 0, availability.get(asset, 1.0), 0.0))
 
@@ -232,7 +232,7 @@ def one_more_crew(
             *_with_workers(result, pool, workers),
             effort=effort,
             seed=seed,
-            start=base.schedule,
+            start=base.start_periods,
             prove=False,
             on_progress=relay(
                 on_progress, f"Planning with one more crew in {pool}", (len(found) + 0.5) / len(limited)

@@ -111,7 +111,7 @@ def more_budget(
         replace(result.scenario, budget=budget),
         effort=effort,
         seed=seed,
-        start=base.schedule,
+        start=base.start_periods,
         prove=False,
         on_progress=relay(on_progress, "Planning with larger budgets"),
         should_stop=should_stop,

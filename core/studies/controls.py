@@ -125,8 +125,10 @@ def cycled(network: Network, scenario: Scenario) -> list[Turnaround]:
     only = {matching_name(name, groups) or name for name in scenario.only}
     # A length that no turnaround has now shows which of them follow the control.
     probe = 1 + max((turnaround.terms.interval or 0 for turnaround in case.turnarounds.values()), default=0)
-    probed = resolve_turnarounds(network, replace(scenario, cycle=probe), case.plants, case.pools, only)
-    return [each for name, each in case.turnarounds.items() if probed[name].terms.recurs_every(probe)]
+    probing = replace(scenario, cycle=probe)
+    probed = resolve_turnarounds(network, probing, case.horizon, case.plants, case.pools, only)
+    length = case.horizon.periods_in(probe)
+    return [each for name, each in case.turnarounds.items() if probed[name].terms.recurs_every(length)]
 
 
 def cycle_kinds(network: Network) -> list[str]:

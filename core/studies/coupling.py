@@ -119,7 +119,7 @@ def coupling(result: Result) -> Coupling:
         both = down[one] & down[other]
         jobs = [each for each in wide if {one, other} <= each.turnaround.losses.keys()]
         forced = sum(any(each.start <= week <= each.end for each in jobs) for week in both)
-        pairs.append(Pair(one, other, len(both), len(down[one]) * len(down[other]) / case.weeks, forced))
+        pairs.append(Pair(one, other, len(both), len(down[one]) * len(down[other]) / case.periods, forced))
     return Coupling(tuple(sorted(pairs, key=lambda pair: -pair.weeks)))
 
 
@@ -142,7 +142,7 @@ def coupling_change(
         result.scenario,
         effort=effort,
         seed=seed,
-        start=base.schedule,
+        start=base.start_periods,
         prove=False,
         on_progress=relay(on_progress, "Planning with less storage"),
         should_stop=should_stop,

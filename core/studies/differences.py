@@ -160,6 +160,6 @@ def _text(network: Network, column: Column, value: Any, unit: ShownUnit | None) 
     if unit:
         shown = shown_value(value, unit) if column.kind == "whole" else value / unit.size
         return f"{shown:,.9g} {unit.label}"
-    if column.kind == "week" and (day := Horizon(network.settings).date_of_week(int(value))):
+    if column.kind == "week" and (day := Horizon(network.settings).date_of(int(value))):
         return f"{value} ({day_text(day)})"
     return str(value) if column.kind == "year" else f"{value:,}"

@@ -132,5 +132,5 @@ def integration_value(
 
 def weeks_by_quarter(case: Case, schedule: Starts) -> tuple[int, ...]:
     weeks = (week for down in Schedule(case, schedule).down_weeks.values() for week in down)
-    totals = Counter(case.horizon.month_of_week(week).quarter for week in weeks)
+    totals = Counter(case.horizon.month_of(week).quarter for week in weeks)
     return tuple(totals[quarter] for quarter in (1, 2, 3, 4))

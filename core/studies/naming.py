@@ -14,14 +14,14 @@ def day_text(day: date) -> str:
 
 def week_text(horizon: Horizon, week: int) -> str:
     """week 61 (28 Feb 2028), or just the number without a Start date."""
-    day = horizon.date_of_week(week)
+    day = horizon.date_of(week)
     return f"week {week}" if day is None else f"week {week} ({day_text(day)})"
 
 
 def week_label(horizon: Horizon, week: int) -> str:
     """Its first day or, without a Start date, its month."""
-    day = horizon.date_of_week(week)
-    return horizon.month_of_week(min(max(week, 1), horizon.weeks)).label if day is None else day_text(day)
+    day = horizon.date_of(week)
+    return horizon.month_of(min(max(week, 1), horizon.periods)).label if day is None else day_text(day)
 
 
 def week_option(horizon: Horizon, week: int) -> str:
@@ -31,7 +31,7 @@ def week_option(horizon: Horizon, week: int) -> str:
 
 def starts_text(horizon: Horizon, first: int, last: int) -> str:
     """A run of start weeks, with their first days."""
-    days = [day_text(day) for week in sorted({first, last}) if (day := horizon.date_of_week(week))]
+    days = [day_text(day) for week in sorted({first, last}) if (day := horizon.date_of(week))]
     return week_span(first, last) + f" ({' to '.join(days)})" * bool(days)
 
 
@@ -64,4 +64,4 @@ def date_cells(horizon: Horizon, heading: str, week: int | None) -> dict[str, An
     """A table's cell for the first day of a week; no cell without a Start date."""
     if horizon.settings.start_date is None:
         return {}
-    return {heading: None if week is None else horizon.date_of_week(week)}
+    return {heading: None if week is None else horizon.date_of(week)}

@@ -95,7 +95,7 @@ def _despite_rules(result: Result, schedule: Starts, broken: tuple[str, ...]) ->
     overlap = any(
         one.turnaround is other.turnaround and other.start <= one.end for one, other in pairwise(occurrences)
     )
-    if overlap or any(_leaves_horizon(each, case.weeks) for each in occurrences):
+    if overlap or any(_leaves_horizon(each, case.periods) for each in occurrences):
         return replace(nothing, message="It cannot be priced while turnarounds overlap or leave the horizon.")
     plan = Operations(case).plan(schedule)
     if plan is None:

@@ -219,7 +219,9 @@ def sweep(
         runner = Runner(executor, network, effort, seed, should_stop)
         wanted = {value: scenarios[value] for value in scenarios if value not in figures}
         parents = _parents(list(scenarios), empty.current if start and empty.current in scenarios else None)
-        for value, found in runner.solve(wanted, parents, start.schedule if start and start.plan else None):
+        for value, found in runner.solve(
+            wanted, parents, start.start_periods if start and start.plan else None
+        ):
             figures[value] = found
             if on_progress:
                 on_progress(so_far(settled=False))

@@ -23,10 +23,10 @@ def futures_seconds(case: Case, futures: float) -> float:
 
 def solving_seconds(case: Case, solves: int, effort: Effort = "standard") -> float:
     """For so many searches that each start from a plan. Many jobs are slow to place, even with no network."""
-    work = max(_size(case), min(len(case.turnarounds) * case.weeks / 6000, 1.0))
+    work = max(_size(case), min(len(case.turnarounds) * case.periods / 6000, 1.0))
     return _START_SECONDS + solves * _SAMPLE_RESOLVE_SECONDS * _EFFORT[effort] * work
 
 
 def _size(case: Case) -> float:
     items = (case.supplies, case.feeds, case.legs, case.tanks, case.demands)
-    return sum(map(len, items)) * case.weeks / _SAMPLE_SIZE
+    return sum(map(len, items)) * case.periods / _SAMPLE_SIZE

@@ -108,7 +108,7 @@ def tornado(
     found = Tornado(Figures.of(base), len(values), rebased(base, result))
     with open_executor(scheduler) as executor:
         runner = Runner(executor, result.network, effort, seed, should_stop)
-        for (control, side), figures in runner.solve(scenarios, {}, base.schedule):
+        for (control, side), figures in runner.solve(scenarios, {}, base.start_periods):
             unit = controls.shown_unit(result.case, control)
             arms = (*found.arms, Arm(control, side, values[control, side], figures, unit))
             found = replace(found, arms=_ranked(found.base, arms))

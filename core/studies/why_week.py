@@ -209,7 +209,7 @@ def why_this_week(
         raise PlannerError("This plan could not be priced again. Solve once more and retry.")
     moves = _moves(case.turnarounds[name].timing, starts, occurrence.start)
     obstacles = _Obstacles(case, name)
-    month = case.horizon.month_of_week
+    month = case.horizon.month_of
     options = [StartOption(occurrence.start, month(occurrence.start).label, starts, "Planned", 0.0)]
 
     def so_far() -> WhyThisWeek:
@@ -276,7 +276,7 @@ class _Obstacles:
 
     @cached_property
     def _without_crews(self) -> Case:
-        unlimited = np.full(self.case.weeks, np.inf)
+        unlimited = np.full(self.case.periods, np.inf)
         pools = tuple(replace(pool, size=unlimited) for pool in self.case.pools)
         return replace(self._without_budgets, pools=pools)
 

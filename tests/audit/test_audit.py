@@ -216,7 +216,7 @@ def test_the_audit_shares_no_code_with_the_formulation():
         "Table",
         "TimingTerms",
         "Turnaround",
-        "Weekly",
+        "ByPeriod",
     }
     worked_out = {
         "timing",

@@ -32,7 +32,7 @@ def test_default_solve_plain_model_and_audit_agree(seed):
 
 def own_starts(case, name):
     """Every list of starts that the audit allows one plant, crews and rules aside."""
-    every = (starts for number in range(5) for starts in combinations(range(1, case.weeks + 1), number))
+    every = (starts for number in range(5) for starts in combinations(range(1, case.periods + 1), number))
     alone = replace(case, turnarounds={name: case.turnarounds[name]}, pools=(), rules=())
     return [starts for starts in every if not broken_rules(alone, {name: starts})]
 

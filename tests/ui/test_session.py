@@ -192,7 +192,7 @@ def moved_by_hand(jobs):
     session = visitor()
     own = run(session, jobs)
     name, (start, *_) = next(iter(own.schedule.items()))
-    for week in range(1, own.case.weeks):
+    for week in range(1, own.case.periods):
         session.move(name, start, week)
         if run(session, jobs) is not own:
             return session, own, name, week
@@ -233,7 +233,7 @@ def test_a_move_that_breaks_a_rule_is_refused_in_words(jobs):
     session = at.session_state["session"]
     before = session.result
     name, (start, *_) = next(iter(before.schedule.items()))
-    session.move(name, start, before.case.weeks + 5)
+    session.move(name, start, before.case.periods + 5)
     assert f"That move was not made.** {name}" in page_text(at.run())
     assert session.result is before and not session.can_undo and not jobs
 

@@ -22,7 +22,7 @@ def _content(value: object) -> object:
         case Network():
             return value.placed_digest
         case Result():  # Not its bound, which tightens while the plan stays the same.
-            return _content((value.network, value.scenario, value.schedule, value.profit))
+            return _content((value.network, value.scenario, value.start_periods, value.profit))
         case Mapping():
             return [_content(item) for item in value.items()]
         case list() | tuple() | range():

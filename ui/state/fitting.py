@@ -59,6 +59,7 @@ def _with_crew_by_name(scenario: Scenario, before: Network, after: Network) -> S
 def _holds(pin: Pin, network: Network) -> bool:
     case = resolve(network)
     try:
-        return Directory.of(case).only_turnaround(pin.plant) in case.turnarounds and pin.week <= case.weeks
+        name = Directory.of(case).only_turnaround(pin.plant)
+        return name in case.turnarounds and case.horizon.first_period(pin.week) <= case.periods
     except ScenarioError:
         return False

@@ -128,13 +128,13 @@ class Planning:
         if start is None:
             known = self.solves.known(self.network, self.scenario)
             previous = known.result if known and known.result.plan and not self.by_hand else self.result
-            start = previous.schedule if previous else None
+            start = previous.start_periods if previous else None
         return PlanRequest(
             self.scenario,
             effort=self.effort,
             start=self._present(start),
             stay_near=stay_near,
-            baseline=self._present(baseline.schedule if baseline else None),
+            baseline=self._present(baseline.start_periods if baseline else None),
         )
 
     def _ask(self, request: PlanRequest, afresh: bool = False) -> None:
@@ -244,7 +244,7 @@ class Planning:
             asked = self.asked
             if name == "own" and self.baseline and asked and asked.free and asked.baseline is None:
                 # A slider was moved before there was a baseline to hold the plan to.
-                self._ask(self._search(self.baseline.schedule))
+                self._ask(self._search(self.baseline.start_periods))
 
     def _drop_reference(self, name: Reference) -> None:
         self.references.pop(name, None)
@@ -260,7 +260,7 @@ class Planning:
         """A search goes on from the best plan that it had reached."""
         reached = self.result
         if request.free and reached and self._is_for_settings(reached) and not self._asked_for_own():
-            return replace(request, start=reached.schedule)
+            return replace(request, start=reached.start_periods)
         return request
 
     def _show(self, result: Result, by_hand: bool = False) -> None:

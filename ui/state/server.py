@@ -84,7 +84,7 @@ def stop() -> None:
 
 def prepare(result: Result, studies: bool = False) -> None:
     """Warms a worker for a plan that was opened rather than solved."""
-    call = Call(tasks.warm_up, (result.network, result.scenario, result.schedule, studies), {})
+    call = Call(tasks.warm_up, (result.network, result.scenario, result.start_periods, studies), {})
     with _lock:
         _queue().prepare(call, result.network.placed_digest)
 

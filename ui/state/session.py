@@ -104,7 +104,7 @@ class Session(Steps):
 
     def use_network(self, network: Network, warnings: Sequence[Fault] = ()) -> None:
         """Solves edited inputs, starting from the plan on screen."""
-        start = self.result.schedule if self.result else None
+        start = self.result.start_periods if self.result else None
         scenario, dropped = fitted(self.scenario, self.network, network)
         self._mark("the edit of the inputs")
         self._change_network(network)

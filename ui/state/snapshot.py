@@ -50,7 +50,7 @@ class Snapshot:
             return {
                 "network": part(result.network),
                 "scenario": result.scenario.to_dict(),
-                "schedule": codec.plain(result.schedule),
+                "schedule": codec.plain(result.start_periods),
                 "part": part(result, lambda each: json.dumps(result_record(each)).encode()),
             }
 

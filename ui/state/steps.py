@@ -90,7 +90,7 @@ class Steps(Planning):
         if self.solving:
             return
         known = None if self.by_hand else self.solves.known(self.network, self.scenario)
-        request = self._search(self.result.schedule if self.result else None)
+        request = self._search(self.result.start_periods if self.result else None)
         if known and known.effort and enough(known, self.effort):
             harder = EFFORTS[min(EFFORTS.index(known.effort) + 1, len(EFFORTS) - 1)]
             request = replace(request, effort=harder, seed=(self.asked.seed if self.asked else 1) + 1)
@@ -213,7 +213,7 @@ class Steps(Planning):
         """The schedule on screen, with any move that is still being priced."""
         if self.pending and self.asked and self.asked.kind == "by hand":
             return self.asked.start or {}
-        return self.result.schedule if self.result else {}
+        return self.result.start_periods if self.result else {}
 
     def _pins_on(self, name: str, week: int) -> list[Pin]:
         directory = Directory.of(resolve(self.network))

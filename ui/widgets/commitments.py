@@ -73,7 +73,8 @@ def show_list(session: Session, case: Case) -> None:
 
 
 def _dates(case: Case, item: Pin | Block | Outage) -> str:
-    first, last = (item.week, item.week) if isinstance(item, Pin) else (item.from_week, item.to_week)
+    moments = (item.week, item.week) if isinstance(item, Pin) else (item.from_week, item.to_week)
+    first, last = case.horizon.first_period(moments[0]), case.horizon.last_period(moments[1])
     return starts_text(case.horizon, first, last).removeprefix(week_span(first, last))
 
 
@@ -130,10 +131,10 @@ def _weeks(case: Case, name: str) -> Sequence[int]:
 def _week(case: Case, label: str, key: str, default: int, hint: str = "") -> int:
     """With a Start date, a list that can be searched by date."""
     horizon = case.horizon
-    key = f"{key} {case.weeks} {horizon.settings.start_date}"
+    key = f"{key} {case.periods} {horizon.settings.start_date}"
     if horizon.settings.start_date is None:
-        return st.number_input(label, 1, case.weeks, default, help=hint or None, key=key)
-    weeks = range(1, case.weeks + 1)
+        return st.number_input(label, 1, case.periods, default, help=hint or None, key=key)
+    weeks = range(1, case.periods + 1)
     return st.selectbox(label, weeks, default - 1, partial(week_option, horizon), key, hint or None)
 
 

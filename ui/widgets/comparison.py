@@ -48,7 +48,7 @@ def show_moves(comparison: Comparison, other: int = 1) -> None:
     )
     if drawn := names & case.turnarounds.keys():
         before = {
-            name: [week for week in base.figures.schedule.get(name, ()) if week <= case.weeks]
+            name: [week for week in base.figures.schedule.get(name, ()) if week <= case.periods]
             for name in drawn
         }
         chart(gantt(case, entry.figures.schedule, before, drawn))

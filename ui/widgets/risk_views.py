@@ -65,7 +65,7 @@ def show_stress_test(session: Session, result: Result, options: dict[str, Any]) 
         shows=f"Holds the schedule through {count(options['runs'], 'future')}, and shows "
         f"{listing(['the range of profit', *exposures])}.",
         seconds=futures_seconds(case, options["runs"])
-        + pricing_seconds(case, 3 * turnaround_count(result.schedule)),
+        + pricing_seconds(case, 3 * turnaround_count(result.start_periods)),
         **options,
     ).result
     if test is None:
@@ -167,7 +167,7 @@ def show_sturdier_plan(session: Session, result: Result, options: dict[str, Any]
     if plan.moved:
         _table(plan.table(), result.case.currency)
         st.caption("The turnarounds that move. Dashed outlines show where they are now.")
-        chart(gantt(result.case, plan.result.schedule, before=result.schedule, plants=plan.moved))
+        chart(gantt(result.case, plan.result.start_periods, before=result.start_periods, plants=plan.moved))
         label = "Use the sturdier plan" if plan.better else "Use it anyway"
         st.button(
             label, type="primary" if plan.better else "secondary", on_click=_adopt, args=(session, plan)
@@ -189,7 +189,7 @@ def show_cycles(session: Session, result: Result, options: dict[str, Any]) -> No
         st.info("None of these turnarounds recurs, so there is no cycle to choose.")
         return
     unit = shown_unit(result.case, "cycle")
-    choices = range(1, result.case.weeks + 1)
+    choices = range(1, result.case.periods + 1)
     suggested = suggested_cycles(result, kind)
     cycles = st.multiselect(
         escape(f"Cycle lengths ({unit.label if unit else 'weeks'})"),

@@ -253,7 +253,7 @@ def _cycle_slider(
     intervals = [each.terms.interval for each in acted_on]
     own = [] if None in intervals else [weeks for weeks in intervals if weeks]
     low = max(*(each.duration for each in acted_on), min(own, default=0) // 4)
-    high = 2 * max(own) if own else case.weeks
+    high = 2 * max(own) if own else case.periods
     # Whole months and quarters of a year, or else weeks.
     step = max(unit.size if unit.size < 5 else unit.size / 4, 1)
     step *= max((high - low) // (step * _MOST_STOPS), 1)

@@ -12,6 +12,7 @@ from ..names import whole_week
 from ..network import Network, RuleRow
 from ..overrides import given
 from ..scenario import Scenario
+from ..time_wording import at_text, span_text
 from ..turnaround import Turnaround
 
 
@@ -26,18 +27,16 @@ def resolve_rules(
     for pin in scenario.pins:
         name = directory.only_turnaround(pin.plant)
         member = Member(name, (name,) if name in directory.turnarounds else ())
-        holds = horizon.covered(pin.week, None)
-        rules.append(
-            Rule("fixed", (member,), pin.week, horizon.weeks, holds, f"the pin on {name} in week {pin.week}")
-        )
+        start = horizon.first_period(pin.week)
+        source = f"the pin on {name} {at_text(horizon, start)}"
+        rules.append(Rule("fixed", (member,), start, horizon.periods, horizon.covered(start, None), source))
     for block in scenario.blocks:
         names = directory.stopping(block.plants) if block.plants else directory.turnarounds
         members = tuple(Member(name, (name,)) for name in names)
-        holds = horizon.covered(block.from_week, block.to_week)
-        source = f"the block on weeks {block.from_week} to {block.to_week}"
-        rules.append(
-            Rule("blackout", members, block.from_week, min(block.to_week, horizon.weeks), holds, source)
-        )
+        first, last = horizon.first_period(block.from_week), horizon.last_period(block.to_week)
+        source = f"the block on {span_text(horizon, first, last)}"
+        holds = horizon.covered(first, last)
+        rules.append(Rule("blackout", members, first, min(last, horizon.periods), holds, source))
     return tuple(rules)
 
 
@@ -54,7 +53,7 @@ def resolve_rule(row: RuleRow, horizon: Horizon, directory: Directory, source: s
         row.rule,
         members,
         whole_week(given(row.from_week, 1)),
-        min(whole_week(given(row.to_week, horizon.weeks)), horizon.weeks),
+        min(whole_week(given(row.to_week, horizon.periods)), horizon.periods),
         horizon.covered(row.from_week, row.to_week, row.months),
         source,
         given(row.limit, 1),

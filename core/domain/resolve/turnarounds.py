@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ...errors import ScenarioError
 from ..case import Plant, Pool
+from ..horizon import Horizon
 from ..names import known_name, whole_week
 from ..network import Network, PlantRow, TurnaroundRow, WeeklyFigures
 from ..overrides import given, grouped
@@ -31,7 +32,12 @@ def occupied_weeks(duration: float) -> int:
 
 
 def resolve_turnarounds(
-    network: Network, scenario: Scenario, plants: Sequence[Plant], pools: Sequence[Pool], only: set[str]
+    network: Network,
+    scenario: Scenario,
+    horizon: Horizon,
+    plants: Sequence[Plant],
+    pools: Sequence[Pool],
+    only: set[str],
 ) -> dict[str, Turnaround]:
     """By name. `only` has the Types, Sites and Kinds that the cycle control is confined to."""
     chosen = {plant.name for plant in plants if {plant.type, plant.site} & only}
@@ -40,12 +46,12 @@ def resolve_turnarounds(
     rows += [("Turnarounds", replace(row, name=name)) for row, name in named if row.duration]
     found: dict[str, Turnaround] = {}
     for sheet, row in rows:
-        terms = _terms(row, network, scenario)
+        terms = _terms(row, horizon, scenario)
         if sheet == "Turnarounds" and (terms.earliest or 0) > terms.horizon:
             terms = replace(terms, count=0)
         if scenario.cycle and (not only or row.kind in only or chosen & set(row.plants)):
-            terms = _with_cycle(terms, scenario.cycle, shorthand=sheet == "Plants")
-        turnaround = _turnaround(row, terms, pools, f"{sheet} row {row.row}" if row.row else "")
+            terms = _with_cycle(terms, horizon.periods_in(scenario.cycle), shorthand=sheet == "Plants")
+        turnaround = _turnaround(row, terms, horizon, pools, f"{sheet} row {row.row}" if row.row else "")
         if found.setdefault(turnaround.name, turnaround) is not turnaround:
             raise ScenarioError(f"Two turnarounds are called “{turnaround.name}”. Give each its own Name.")
     return dict(sorted(found.items()))
@@ -83,10 +89,10 @@ def _as_job(row: PlantRow) -> TurnaroundRow | None:
     )
 
 
-def _terms(row: TurnaroundRow, network: Network, scenario: Scenario) -> TimingTerms:
+def _terms(row: TurnaroundRow, horizon: Horizon, scenario: Scenario) -> TimingTerms:
     recurring = row.cycle or row.longest_interval
     return TimingTerms(
-        horizon=network.settings.weeks,
+        horizon=horizon.periods,
         duration=occupied_weeks(row.duration or 0),
         count=_whole(given(row.count, None if recurring else 1)),
         cycle=None if row.longest_interval else _whole(row.cycle),
@@ -99,7 +105,7 @@ def _terms(row: TurnaroundRow, network: Network, scenario: Scenario) -> TimingTe
         latest=_whole(row.latest_start),
         approved=_whole(row.approved_start),
         keep_approved=scenario.keep_approved,
-        frozen_until=max(_whole(network.settings.frozen_until) or 0, 0),
+        frozen_until=max(_whole(horizon.settings.frozen_until) or 0, 0),
     )
 
 
@@ -112,11 +118,15 @@ def _with_cycle(terms: TimingTerms, cycle: int, shorthand: bool) -> TimingTerms:
     return replace(terms, longest=cycle, shortest=shortest)
 
 
-def _turnaround(row: TurnaroundRow, terms: TimingTerms, pools: Sequence[Pool], source: str) -> Turnaround:
+def _turnaround(
+    row: TurnaroundRow, terms: TimingTerms, horizon: Horizon, pools: Sequence[Pool], source: str
+) -> Turnaround:
     name = row.name or ""
     stated = row.duration or 0
     length = float(terms.duration if abs(stated - terms.duration) < 1e-6 else stated)
-    *whole, last = _profile(given(row.capacity_lost, 1.0), terms.duration, f"Capacity lost of {name}")
+    *whole, last = _profile(
+        given(row.capacity_lost, 1.0), terms.duration, horizon, f"Capacity lost of {name}"
+    )
     loss = (*whole, last * (length - (terms.duration - 1)))
     needs = list(row.pools)
     if row.crew or not needs:
@@ -124,7 +134,7 @@ def _turnaround(row: TurnaroundRow, terms: TimingTerms, pools: Sequence[Pool], s
     crews: dict[str, Profile] = {}
     for given_pool, figures in needs:
         pool = known_name(given_pool, (pool.name for pool in pools), "crew pool")
-        crew = _profile(figures, terms.duration, f"The crew of {name}")
+        crew = _profile(figures, terms.duration, horizon, f"The crew of {name}")
         crews[pool] = tuple(map(sum, zip(crews[pool], crew, strict=True))) if pool in crews else crew
     return Turnaround(
         name=name,
@@ -139,11 +149,15 @@ def _turnaround(row: TurnaroundRow, terms: TimingTerms, pools: Sequence[Pool], s
     )
 
 
-def _profile(figures: float | WeeklyFigures, weeks: int, what: str) -> Profile:
+def _profile(figures: float | WeeklyFigures, periods: int, horizon: Horizon, what: str) -> Profile:
+    """A figure for each period of a job, from one in all, one for each period or one for each week."""
     listed = tuple(figures) if isinstance(figures, Sequence) else (figures,)
-    if len(listed) not in (1, weeks):
+    if len(listed) in (1, periods):
+        return listed * (periods // len(listed))
+    weeks = horizon.week_of(periods)
+    if len(listed) != weeks:
         raise ScenarioError(f"{what} has {len(listed)} figures for {weeks} weeks. Give one, or one a week.")
-    return listed * weeks if len(listed) == 1 else listed
+    return tuple(listed[horizon.week_of(period) - 1] for period in range(1, periods + 1))
 
 
 def _whole(weeks: float | None) -> int | None:

@@ -14,7 +14,7 @@ from .. import network as n
 from ..directory import Directory
 from ..horizon import Horizon
 from ..names import known_name
-from ..overrides import covered, given, grouped, label, monthly, undated, weekly
+from ..overrides import by_period, covered, given, grouped, label, monthly, rate_by_period, undated
 from ..scenario import Scenario
 from ..turnaround import Turnaround
 from .rules import resolve_budgets, resolve_rules, with_commitments
@@ -41,7 +41,7 @@ def _resolve(network: n.Network, scenario: Scenario, placed_digest: str) -> c.Ca
     supplies = _supplies(network, scenario, horizon)
     tanks = _tanks(network, scenario, horizon, places)
     routes = _routes(network, horizon)
-    turnarounds = resolve_turnarounds(network, scenario, plants, pools, only)
+    turnarounds = resolve_turnarounds(network, scenario, horizon, plants, pools, only)
     assets = _assets(turnarounds, plants, supplies, tanks, routes)
     directory = Directory(plants, assets, turnarounds)
     rules = resolve_rules(network, scenario, horizon, directory)
@@ -68,6 +68,7 @@ def _resolve(network: n.Network, scenario: Scenario, placed_digest: str) -> c.Ca
         rules=rules,
         budgets=resolve_budgets(network, scenario, horizon, directory),
         units={row.material: row.unit for row in network.materials if row.unit},
+        most_moves=scenario.most_moves,
     )
 
 
@@ -90,8 +91,15 @@ def _pools(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple[c.
         if name in sizes:
             main = next((row for row in group if not row.dated), n.CrewRow(pool=name))
             group = [replace(main, size=sizes[name]), *(row for row in group if row.dated)]
-        columns = (weekly(group, column, horizon) for column in ("size", "wage", "extra", "premium"))
-        pools.append(c.Pool(name, *columns))
+        pool = c.Pool(
+            name,
+            size=by_period(group, "size", horizon),
+            wage=rate_by_period(group, "wage", horizon),
+            extra=by_period(group, "extra", horizon),
+            premium=rate_by_period(group, "premium", horizon),
+            unit=label(group, "unit") or "workers",
+        )
+        pools.append(pool)
     return tuple(pools)
 
 
@@ -106,15 +114,16 @@ def _plants(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple[c
     outages = [replace(each, plant=known_name(each.plant, groups, "plant")) for each in scenario.outages]
     plants = []
     for name, rows in groups.items():
-        left = np.ones(horizon.weeks)
+        left = np.ones(horizon.periods)
         for outage in (outage for outage in outages if outage.plant == name):
-            left[horizon.covered(outage.from_week, outage.to_week)] *= 1 - outage.capacity_lost
+            first, last = horizon.first_period(outage.from_week), horizon.last_period(outage.to_week)
+            left[horizon.covered(first, last)] *= 1 - outage.capacity_lost
         plant = c.Plant(
             name,
             label(rows, "type") or DEFAULT_TYPE,
-            capacity=weekly(rows, "capacity", horizon) * left,
-            minimum_load=weekly(rows, "minimum_load", horizon),
-            margin=weekly(rows, "margin", horizon, margins.get(name, 0.0)) * left,
+            capacity=rate_by_period(rows, "capacity", horizon) * left,
+            minimum_load=by_period(rows, "minimum_load", horizon),
+            margin=rate_by_period(rows, "margin", horizon, margins.get(name, 0.0)) * left,
             site=label(rows, "site"),
         )
         plants.append(plant)
@@ -147,9 +156,9 @@ def _supplies(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple
         c.Supply(
             node,
             material,
-            weekly(rows, "available", horizon, inf),
-            weekly(rows, "minimum", horizon),
-            weekly(rows, "cost", horizon) * (scenario.feed_price / 100),
+            rate_by_period(rows, "available", horizon, inf),
+            rate_by_period(rows, "minimum", horizon),
+            by_period(rows, "cost", horizon) * (scenario.feed_price / 100),
             label(rows, "asset"),
         )
         for (node, material), rows in grouped(network.supply, lambda row: (row.node, row.material)).items()
@@ -163,8 +172,8 @@ def _feeds(network: n.Network, horizon: Horizon) -> tuple[c.Feed, ...]:
     feeds = []
     for (plant, material), rows in grouped(network.yields, lambda row: (row.plant, row.input)).items():
         own = terms.get((plant, material), [])
-        plant_cost = weekly(plants[plant], "processing_cost", horizon)
-        exists = np.zeros(horizon.weeks, dtype=bool)
+        plant_cost = by_period(plants[plant], "processing_cost", horizon)
+        exists = np.zeros(horizon.periods, dtype=bool)
         for row in rows:
             exists |= covered(row, horizon)
         outputs = grouped(rows, lambda row: row.output)
@@ -172,10 +181,10 @@ def _feeds(network: n.Network, horizon: Horizon) -> tuple[c.Feed, ...]:
             c.Feed(
                 plant,
                 material,
-                {output: weekly(group, "ratio", horizon) for output, group in outputs.items()},
-                weekly(own, "processing_cost", horizon, plant_cost, plant_cost),
-                weekly(own, "capacity_use", horizon, 1.0, 1.0),
-                np.where(exists, weekly(own, "maximum", horizon, inf, inf), 0.0),
+                {output: by_period(group, "ratio", horizon) for output, group in outputs.items()},
+                by_period(own, "processing_cost", horizon, plant_cost, plant_cost),
+                by_period(own, "capacity_use", horizon, 1.0, 1.0),
+                np.where(exists, rate_by_period(own, "maximum", horizon, inf, inf), 0.0),
             )
         )
     return tuple(feeds)
@@ -186,17 +195,17 @@ def _tanks(
 ) -> tuple[c.Tank, ...]:
     tanks = []
     for (node, material), rows in grouped(network.storage, lambda row: (row.node, row.material)).items():
-        minimum = weekly(rows, "minimum", horizon)
-        maximum = weekly(rows, "maximum", horizon)
+        minimum = by_period(rows, "minimum", horizon)
+        maximum = by_period(rows, "maximum", horizon)
         opening = given(undated(rows, "opening"), undated(rows, "minimum") or 0.0)
         closing = given(undated(rows, "closing"), opening)
         if scenario.storage != 100 and (node in chosen_plants or not chosen_plants):
             share = scenario.storage / 100
-            maximum = maximum * share if share else np.zeros(horizon.weeks)
+            maximum = maximum * share if share else np.zeros(horizon.periods)
             minimum = np.minimum(minimum, maximum)
             opening = min(opening, (undated(rows, "maximum") or 0.0) * share if share else 0.0)
             closing = min(closing, float(maximum[-1]))
-        holding_cost = weekly(rows, "holding_cost", horizon)
+        holding_cost = rate_by_period(rows, "holding_cost", horizon)
         tanks.append(
             c.Tank(node, material, minimum, maximum, opening, closing, holding_cost, label(rows, "asset"))
         )
@@ -209,7 +218,10 @@ def _routes(network: n.Network, horizon: Horizon) -> tuple[c.Route, ...]:
     )
     return tuple(
         c.Route(
-            *key, weekly(rows, "cost", horizon), weekly(rows, "capacity", horizon, inf), label(rows, "asset")
+            *key,
+            by_period(rows, "cost", horizon),
+            rate_by_period(rows, "capacity", horizon, inf),
+            label(rows, "asset"),
         )
         for key, rows in groups.items()
     )

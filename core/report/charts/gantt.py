@@ -62,7 +62,7 @@ def gantt(
     frame = turnaround_frame(case, occurrences)
     frame["colour"] = frame["Name"].map(turnaround_colours(case))
     outlines = gantt_marks.moved_frame(case, schedule if before is None else before, schedule)
-    if window and window != (1, case.weeks):
+    if window and window != (1, case.periods):
         names &= {name for each in (frame, dates, outlines) for name in within(each, window)["Name"]}
     rows = NamedRows.of(case, turnaround_groups(case), names, window, 6 * bool(len(dates)), label_width(case))
     marks = gantt_marks.GanttMarks(rows)
@@ -106,7 +106,7 @@ def turnaround_frame(case: Case, occurrences: Sequence[Occurrence]) -> pd.DataFr
 def dates_text(case: Case, occurrence: Occurrence) -> str:
     if days := occurrence_days(case, occurrence):
         return " to ".join(map(day_text, days))
-    month = case.horizon.month_of_week(min(max(occurrence.start, 1), case.weeks)).label
+    month = case.horizon.month_of(min(max(occurrence.start, 1), case.periods)).label
     if occurrence.under_way:
         return f"Until week {occurrence.end}"
     return f"{week_span(occurrence.start, occurrence.end).capitalize()}, {month}"
@@ -128,7 +128,7 @@ def _note(case: Case, occurrence: Occurrence) -> str:
     deepest = max(max(profile) for profile in occurrence.turnaround.losses.values())
     notes = {
         "Under way in week 1.": occurrence.under_way,
-        "Runs past the end of the plan.": occurrence.end > case.weeks,
+        "Runs past the end of the plan.": occurrence.end > case.periods,
         f"Takes at most {deepest:.0%} of capacity.": deepest < min(occurrence.turnaround.length, 1) - 1e-9,
     }
     return " ".join(note for note, holds in notes.items() if holds)

@@ -68,7 +68,7 @@ def date_frame(case: Case, occurrences: Sequence[Occurrence], names: Collection[
             min(planned[name] or [week]) - 0.5,
         )
         for name, mark, week in found
-        if week is not None and 1 <= week <= case.weeks
+        if week is not None and 1 <= week <= case.periods
     ]
     return pd.DataFrame(rows, columns=["Name", "Mark", "left", "right", "When", "first"])
 

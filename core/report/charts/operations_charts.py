@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...domain import measures
-from ...domain.case import Case, Weekly
+from ...domain.case import ByPeriod, Case
 from ...domain.display import amount_unit, margin_unit, rate_unit
 from ...domain.measures import by_month, share
 from ...domain.network import ShownUnit
@@ -50,7 +50,7 @@ def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
         used[case.plant_index[name]] = available_share(result, name)
         full[case.plant_index[name]] = 1.0
     periods = week_frame(case.horizon)
-    if len(plants) * case.weeks > _MOST_CELLS:
+    if len(plants) * case.periods > _MOST_CELLS:
         used = by_month(case, used)
         full = by_month(case, full)
         periods = month_frame(case.horizon)
@@ -100,8 +100,8 @@ def margin_plants(case: Case) -> list[str]:
     return [plant.name for plant in case.plants if plant.name not in fed and plant.margin.any()]
 
 
-def available_share(result: Result, asset: str) -> Weekly:
-    return schedule_of(result).availability.get(asset, np.ones(result.case.weeks))
+def available_share(result: Result, asset: str) -> ByPeriod:
+    return schedule_of(result).availability.get(asset, np.ones(result.case.periods))
 
 
 def plant_chart(result: Result, plant: str) -> Chart:
@@ -147,13 +147,13 @@ def flow_chart(result: Result, index: int) -> Chart:
     return _against_limits(result, series, rate_unit(case, leg.material), route.origin, route.asset)
 
 
-def _against_limits(result: Result, series: dict[str, Weekly], unit: ShownUnit, *assets: str) -> Chart:
+def _against_limits(result: Result, series: dict[str, ByPeriod], unit: ShownUnit, *assets: str) -> Chart:
     """The first series as an area and the rest as lines, over the turnarounds of these plants and assets."""
     case = result.case
     finite = {name: np.where(np.isfinite(each), each / unit.size, np.nan) for name, each in series.items()}
     finite = {name: values for name, values in finite.items() if not np.isnan(values).all()}
     stops = [each for each in schedule_of(result).occurrences if {*assets} & {*each.turnaround.losses}]
-    down = within(turnaround_frame(case, stops), (1, case.weeks))
+    down = within(turnaround_frame(case, stops), (1, case.periods))
     colour = margin_key(
         dict(zip(finite, (_FILL, INK, RED), strict=False)) | ({"Turnaround": _SHADE} if len(down) else {}),
         thin=list(finite)[1:],
@@ -178,7 +178,7 @@ def _against_limits(result: Result, series: dict[str, Weekly], unit: ShownUnit, 
     return aligned(alt.layer(*layers), 230, top=32, left=90)
 
 
-def _hover(case: Case, periods: pd.DataFrame, series: dict[str, Weekly]) -> alt.Chart:
+def _hover(case: Case, periods: pd.DataFrame, series: dict[str, ByPeriod]) -> alt.Chart:
     """An unseen column over each period, whose tooltip gives every series."""
     tooltip = [alt.Tooltip("when:N", title="When")]
     for position, (name, values) in enumerate(series.items()):
@@ -207,7 +207,7 @@ def quota_chart(case: Case, use: pd.DataFrame) -> Chart:
 
 
 def _monthly_bars(
-    case: Case, series: dict[str, Weekly], colours: Sequence[str], unit: str, limit: Weekly | None = None
+    case: Case, series: dict[str, ByPeriod], colours: Sequence[str], unit: str, limit: ByPeriod | None = None
 ) -> Chart:
     tops = np.cumsum(list(series.values()), axis=0)
     parts = pd.concat(

@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from ...domain.case import Weekly
+from ...domain.case import ByPeriod
 from ...wording import money, quantity
 from ..pack.periods import PeriodFigures
 from ..style import AMBER, BLUE, GREY, RED, Chart, key, value_axis
@@ -34,12 +34,12 @@ def _bars(
     labels: list[str],
     axis: alt.Axis,
     text: Callable[[float], str],
-    series: Mapping[str, Weekly],
-    limit: Weekly | None = None,
+    series: Mapping[str, ByPeriod],
+    limit: ByPeriod | None = None,
 ) -> Chart:
     """Stacked, under a tick for each limit. The last of each series is its total, which is left out."""
 
-    def frame(name: str, values: Weekly, order: int) -> pd.DataFrame:
+    def frame(name: str, values: ByPeriod, order: int) -> pd.DataFrame:
         shown = pd.DataFrame(
             {"Period": labels, "series": name, "value": values[:-1], "order": order}
         ).dropna()

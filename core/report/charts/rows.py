@@ -93,7 +93,7 @@ class NamedRows:
         columns = ["Name", "top", "middle", "bottom"]
         return cls(
             case,
-            window or (1, case.weeks),
+            window or (1, case.periods),
             pd.DataFrame(rows, columns=columns),
             pd.DataFrame(headings, columns=columns),
             max(top, 1),

@@ -38,10 +38,10 @@ _MOST_LINES = 5
 
 def demand_chart(case: Case, window: WeekRange | None = None) -> Chart:
     """Each month's weekly rate of demand as a share of its average, so that units need not be added."""
-    window = window or (1, case.weeks)
+    window = window or (1, case.periods)
     lengths = np.array([len(month.positions) for month in case.horizon.months])
     levels = {
-        name: amounts / lengths / (amounts.sum() / case.weeks)
+        name: amounts / lengths / (amounts.sum() / case.periods)
         for name, amounts in _demand_groups(case).items()
     }
     if len(levels) > 1 and np.ptp(list(levels.values()), axis=0).max() < 0.01:
@@ -96,7 +96,7 @@ def _demand_groups(case: Case) -> dict[str, Monthly]:
 
 def crew_chart(case: Case, schedule: Starts, pool_name: str, window: WeekRange | None = None) -> Chart:
     """One pool's workers by week, with those hired beyond its size."""
-    window = window or (1, case.weeks)
+    window = window or (1, case.periods)
     pool = case.pool(pool_name)
     planned = Schedule(case, schedule)
     load = planned.crew_load[pool.name]
@@ -143,7 +143,7 @@ def spending_chart(
     case: Case, schedule: Starts, applies_to: tuple[str, ...] = (), window: WeekRange | None = None
 ) -> Chart:
     """What counts against a budget in each year, undiscounted, under the budget's limit."""
-    window = window or (1, case.weeks)
+    window = window or (1, case.periods)
     planned = Schedule(case, schedule)
     budgets = {budget.year: budget for budget in case.budgets if budget.applies_to == applies_to}
     parts = []

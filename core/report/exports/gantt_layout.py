@@ -33,7 +33,7 @@ def date_marks(case: Case, schedule: Schedule) -> dict[str, list[tuple[int, str]
 
 def year_spans(case: Case) -> list[tuple[str, range]]:
     """Each year's label and the positions of its weeks."""
-    return _spans([year_label(case.horizon, year) for year in case.horizon.year_of_week.tolist()])
+    return _spans([year_label(case.horizon, year) for year in case.horizon.year_of_period.tolist()])
 
 
 def finer_spans(case: Case, most: int) -> list[tuple[str, range]]:

@@ -28,7 +28,7 @@ _CENTRED = Alignment(horizontal="center", vertical="center")
 
 
 def add_gantt(report: Report, case: Case, schedule: Schedule) -> None:
-    if case.weeks > _WEEKS_ON_A_PAGE:
+    if case.periods > _WEEKS_ON_A_PAGE:
         _GanttSheet(report.add_sheet("Gantt on a page"), case, schedule, weekly=False).write()
     _GanttSheet(report.add_sheet("Gantt"), case, schedule, weekly=True).write()
 
@@ -80,22 +80,22 @@ class _GanttSheet:
         page = self.sheet.page
         widths = [min(max(map(len, [name, *texts])) + 2, 44) for name, texts in self.labels.items()]
         widths[0] = max(widths[0], 26)
-        week_width = _WEEK_WIDTH if self.weekly else max(_OVERVIEW_WIDTH / self.case.weeks, 0.2)
-        self.sheet.widths([*widths, *[week_width] * self.case.weeks])
+        week_width = _WEEK_WIDTH if self.weekly else max(_OVERVIEW_WIDTH / self.case.periods, 0.2)
+        self.sheet.widths([*widths, *[week_width] * self.case.periods])
         page.freeze_panes = f"{get_column_letter(len(widths) + 1)}3"
         page.sheet_view.zoomScale = 85
         page.sheet_view.showGridLines = False
         page.sheet_format.defaultRowHeight = min(max(_ROWS_HEIGHT // len(self.case.turnarounds), 15), 26)
         page.sheet_format.customHeight = True
         # Gridlines would print in black, and a style for each empty cell would be slow.
-        periods = finer_spans(self.case, self.case.weeks if self.weekly else _MOST_PERIODS)
+        periods = finer_spans(self.case, self.case.periods if self.weekly else _MOST_PERIODS)
         firsts = {weeks[0] for _, weeks in periods or year_spans(self.case)}
-        for position in range(self.case.weeks):
+        for position in range(self.case.periods):
             column = page.column_dimensions[get_column_letter(len(widths) + position + 1)]
             column.border = Border(bottom=_RULE, left=_RULE if position in firsts else None)
         page.print_title_rows = "1:2"
         page.page_setup.paperSize = A3
-        if not self.weekly or self.case.weeks <= _WEEKS_ON_A_PAGE:
+        if not self.weekly or self.case.periods <= _WEEKS_ON_A_PAGE:
             self.sheet.one_page_wide()
             return
         # Excel ignores page breaks on a sheet that is fitted to its pages, so the scale is set by hand.
@@ -115,13 +115,15 @@ class _GanttSheet:
 
         def spans(found: list[tuple[str, range]]) -> list[Any]:
             firsts = {weeks[0]: label for label, weeks in found}
-            return [sheet.cell(firsts.get(at), opening if at in firsts else rest) for at in range(case.weeks)]
+            return [
+                sheet.cell(firsts.get(at), opening if at in firsts else rest) for at in range(case.periods)
+            ]
 
         if self.weekly:
             upper = spans([(month.label, month.positions) for month in case.horizon.months])
             usual = sheet.look(**small, alignment=_CENTRED)
             frozen = sheet.look(font=font(size=8, bold=True), fill=_fill(_FROZEN), alignment=_CENTRED)
-            weeks = range(1, case.weeks + 1)
+            weeks = range(1, case.periods + 1)
             lower = [sheet.cell(week, frozen if week <= self._frozen_until else usual) for week in weeks]
         else:
             upper = spans(year_spans(case))
@@ -136,7 +138,7 @@ class _GanttSheet:
 
     def _weeks(self, name: str, occurrences: list[Occurrence], colour: str) -> list[Any]:
         sheet = self.sheet
-        cells: list[Any] = [None] * self.case.weeks
+        cells: list[Any] = [None] * self.case.periods
         for week, mark in self.marks.get(name, ()):
             ink = font(size=9, color=(RED if mark == DUE_DATE else INK)[1:])
             cells[week - 1] = sheet.cell(SYMBOLS[mark], sheet.look(font=ink, alignment=_CENTRED))
@@ -150,7 +152,7 @@ class _GanttSheet:
         for occurrence in occurrences:
             # The workers in each week, so that the bar also shows without colour.
             for week, workers in enumerate(occurrence.turnaround.workers, occurrence.start):
-                if 1 <= week <= self.case.weeks:
+                if 1 <= week <= self.case.periods:
                     cells[week - 1] = sheet.cell((workers or "×") if self.weekly else None, bar)
         return cells
 

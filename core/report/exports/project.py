@@ -210,7 +210,7 @@ class _ProjectFile:
         other = {
             "for moving it from its approved start": move_cost,
             "for wages that differ from the standard rate": round(
-                fixed_cost - move_cost - occurrence.fixed_cost(self.case.weeks).sum(), 2
+                fixed_cost - move_cost - occurrence.fixed_cost(self.case.periods).sum(), 2
             ),
         }
         notes += [
@@ -311,7 +311,7 @@ class _ProjectFile:
         return max(min(days), opening), max(*days, opening)
 
     def _day(self, week: int) -> date:
-        day = self.case.horizon.date_of_week(week)
+        day = self.case.horizon.date_of(week)
         assert day is not None
         return day
 

@@ -46,7 +46,7 @@ def export_result(
         report.add_table(title, table)
     for sheet in report.sheets:
         sheet.head_pages(sample_notice(result.network) or plan_title(result))
-    add_inputs(report.book, result.network, result.scenario, result.schedule if result.plan else None)
+    add_inputs(report.book, result.network, result.scenario, result.start_periods if result.plan else None)
     return report.to_bytes()
 
 
@@ -69,7 +69,7 @@ def _add_pack(report: Report, pack: Pack) -> None:
 def _add_plan(report: Report, result: Result) -> None:
     """A list of jobs with margins has no production, stocks or sales, and gets no sheets for them."""
     case = result.case
-    report.add_table("Schedule", tables.schedule_table(case, result.schedule), frozen=1, for_print=True)
+    report.add_table("Schedule", tables.schedule_table(case, result.start_periods), frozen=1, for_print=True)
     operated = bool(case.demands or case.feeds or case.supplies)
     if operated:
         _add_amounts(report, "Production", tables.production(result), frozen=3)
@@ -81,7 +81,7 @@ def _add_plan(report: Report, result: Result) -> None:
         report.add_table("Quota use", tables.quota_use(result))
     if case.stoppers:
         _add_shares(report, "Availability by week", tables.availability(result))
-    report.add_table("Crew load", tables.crew_table(case, result.schedule))
+    report.add_table("Crew load", tables.crew_table(case, result.start_periods))
     unused = [name for name in tables.profit_parts(result) if name not in tables.shown_parts(result)]
     _add_amounts(report, "Profit by month", tables.profit_by_month(result).drop(columns=unused), frozen=1)
 

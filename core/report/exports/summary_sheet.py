@@ -102,7 +102,7 @@ def _headline(pack: Pack, status: _Line, cash: str) -> list[_Line]:
         _Line("Profit", result.profit, cash, money(plan_of(result).profit, case.currency)),
         _Line("Turnaround loss", result.turnaround_loss, cash, loss),
         _Line("Demand served", served, PERCENT, figures.SERVED_MEANING),
-        _Line("Turnarounds", measures.turnaround_count(result.schedule), WHOLE),
+        _Line("Turnarounds", measures.turnaround_count(result.start_periods), WHOLE),
         _Line("Availability", pack.years.availability[-1] if pack.impacts else None, PERCENT),
         _Line("Peak crew", busy, WHOLE if busy == math.floor(busy) else "General", crew),
         status,

@@ -175,4 +175,8 @@ class Pack:
 def _same(one: Result, other: Result | None) -> bool:
     if other is None:
         return False
-    return one.schedule == other.schedule and one.scenario == other.scenario and one.network == other.network
+    return (
+        one.start_periods == other.start_periods
+        and one.scenario == other.scenario
+        and one.network == other.network
+    )

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ...domain.case import Case, Table, Weekly
+from ...domain.case import ByPeriod, Case, Table
 from ...domain.display import amount_unit, cost_unit
 from ...domain.network import ShownUnit
 from ...domain.plan import Result, schedule_of
@@ -63,27 +63,27 @@ class PeriodFigures:
         return list(self.firsts)
 
     @cached_property
-    def weeks(self) -> Weekly:
-        return self._sums(np.ones(self.case.weeks))
+    def weeks(self) -> ByPeriod:
+        return self._sums(np.ones(self.case.periods))
 
     @cached_property
-    def starts(self) -> Weekly:
+    def starts(self) -> ByPeriod:
         weeks = [week - 1 for starts in self.schedule.values() for week in starts]
-        return self._sums(np.bincount(np.array(weeks, dtype=int), minlength=self.case.weeks).astype(float))
+        return self._sums(np.bincount(np.array(weeks, dtype=int), minlength=self.case.periods).astype(float))
 
     @cached_property
-    def spending_parts(self) -> dict[str, Weekly]:
+    def spending_parts(self) -> dict[str, ByPeriod]:
         """Premiums and move costs are left out where there are none."""
         paid = {name: self._sums(weekly) for name, weekly in self.schedule.spending.items()}
         parts = {"Costs and wages": paid.pop("Turnaround costs") + paid.pop("Wages")}
         return parts | {name: amounts for name, amounts in paid.items() if amounts.any()}
 
     @cached_property
-    def spending(self) -> Weekly:
+    def spending(self) -> ByPeriod:
         return np.asarray(np.sum(list(self.spending_parts.values()), axis=0))
 
     @cached_property
-    def budget(self) -> tuple[Weekly, Weekly] | None:
+    def budget(self) -> tuple[ByPeriod, ByPeriod] | None:
         """By year, the budget that covers everything and what is left of it: NaN in a year without one."""
         general = {year_label(self.case.horizon, b.year): b for b in self.case.budgets if not b.applies_to}
         if self.division != "Year" or not general:
@@ -94,23 +94,23 @@ class PeriodFigures:
         return np.append(limits, limits.sum()), np.append(left, left.sum())
 
     @cached_property
-    def days_down(self) -> Weekly:
+    def days_down(self) -> ByPeriod:
         return self._days_lost(plants=True)
 
     @cached_property
-    def availability(self) -> Weekly:
+    def availability(self) -> ByPeriod:
         return 1 - self.days_down / (7 * self.weeks * max(len(self.case.plants), 1))
 
     @cached_property
-    def margin_lost(self) -> Weekly | None:
+    def margin_lost(self) -> ByPeriod | None:
         return None if self.losses.margin is None else self._sums(self.losses.margin)
 
     @cached_property
-    def peak_workers(self) -> Weekly:
+    def peak_workers(self) -> ByPeriod:
         return self._peaks(np.sum(list(self.schedule.crew_load.values()), axis=0))
 
     @cached_property
-    def pool_peaks(self) -> dict[str, Weekly]:
+    def pool_peaks(self) -> dict[str, ByPeriod]:
         return {pool: self._peaks(load) for pool, load in self.schedule.crew_load.items() if load.any()}
 
     def table(self) -> pd.DataFrame:
@@ -147,7 +147,7 @@ class PeriodFigures:
         return pd.DataFrame(rows, columns=["What", "Material", "Unit", TOTAL, *self.labels])
 
     @cached_property
-    def _by_material(self) -> dict[str, dict[str, tuple[ShownUnit, Weekly]]]:
+    def _by_material(self) -> dict[str, dict[str, tuple[ShownUnit, ByPeriod]]]:
         if self.losses.feed is None or self.losses.delivery is None:
             return {}
         return {
@@ -157,7 +157,7 @@ class PeriodFigures:
             ),
         }
 
-    def _materials(self, materials: list[str], lost: Table) -> dict[str, tuple[ShownUnit, Weekly]]:
+    def _materials(self, materials: list[str], lost: Table) -> dict[str, tuple[ShownUnit, ByPeriod]]:
         found = {}
         for material in sorted(set(materials)):
             own = lost[[each == material for each in materials]]
@@ -170,14 +170,14 @@ class PeriodFigures:
         return found
 
     @cached_property
-    def volume_columns(self) -> dict[str, Weekly]:
+    def volume_columns(self) -> dict[str, ByPeriod]:
         """Materials are added up only where the workbook gives them one and the same unit."""
-        columns: dict[str, Weekly] = {}
+        columns: dict[str, ByPeriod] = {}
         for what, lost in self._by_material.items():
-            alike: dict[str, list[tuple[ShownUnit, Weekly]]] = {}
+            alike: dict[str, list[tuple[ShownUnit, ByPeriod]]] = {}
             for material, own in lost.items():
                 alike.setdefault(self.case.units.get(material) or f"units of {material}", []).append(own)
-            totals: dict[str, Weekly] = {}
+            totals: dict[str, ByPeriod] = {}
             for stated, members in alike.items():
                 # The user may have typed some in kbbl and others in bbl.
                 shown = max((unit for unit, _ in members), key=lambda unit: unit.size)
@@ -187,20 +187,20 @@ class PeriodFigures:
             columns |= totals if len(totals) <= MOST_VOLUME_COLUMNS else {}
         return columns
 
-    def _money_columns(self, figures: Mapping[str, Weekly | None]) -> dict[str, Weekly]:
+    def _money_columns(self, figures: Mapping[str, ByPeriod | None]) -> dict[str, ByPeriod]:
         size = cost_unit(self.case).size
         known = {name: amounts for name, amounts in figures.items() if amounts is not None}
         return {money_heading(self.case, name): amounts / size for name, amounts in known.items()}
 
-    def _days_lost(self, plants: bool) -> Weekly:
+    def _days_lost(self, plants: bool) -> ByPeriod:
         left = self.schedule.availability
         lost = [1 - left[asset] for asset in left if (asset in self.case.plant_index) == plants]
-        return 7 * self._sums(sum(lost, np.zeros(self.case.weeks)))
+        return 7 * self._sums(sum(lost, np.zeros(self.case.periods)))
 
-    def _sums(self, weekly: Weekly) -> Weekly:
+    def _sums(self, weekly: ByPeriod) -> ByPeriod:
         return np.append(np.add.reduceat(weekly, list(self.firsts.values())), weekly.sum())
 
-    def _peaks(self, weekly: Weekly) -> Weekly:
+    def _peaks(self, weekly: ByPeriod) -> ByPeriod:
         return np.append(np.maximum.reduceat(weekly, list(self.firsts.values())), weekly.max())
 
 

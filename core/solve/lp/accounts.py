@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...domain.case import Case, Table, Weekly
+from ...domain.case import ByPeriod, Case, Table
 from ...domain.plan import Plan
 from ...domain.schedule import Schedule
 from ...model.operations import Columns, due_share, month_ends
@@ -24,16 +24,16 @@ def make_plan(
     horizon = case.horizon
     month = case.horizon.month_index
 
-    def table(rows: Iterable[Weekly], factor: Table | None = None) -> Table:
-        stacked = np.array(list(rows), dtype=float).reshape(-1, case.weeks)
+    def table(rows: Iterable[ByPeriod], factor: Table | None = None) -> Table:
+        stacked = np.array(list(rows), dtype=float).reshape(-1, case.periods)
         return stacked if factor is None else stacked * factor[:, month]
 
-    def spent(quantities: Table, rates: Iterable[Weekly]) -> Weekly:
+    def spent(quantities: Table, rates: Iterable[ByPeriod]) -> ByPeriod:
         return -(quantities * table(rates)).sum(axis=0) * horizon.discount
 
-    def penalties(quantities: Table, rates: Iterable[Weekly]) -> Weekly:
+    def penalties(quantities: Table, rates: Iterable[ByPeriod]) -> ByPeriod:
         weekly = (quantities * table(rates)).sum(axis=0)
-        return -np.bincount(month_ends(horizon), weekly, case.weeks) * horizon.discount
+        return -np.bincount(month_ends(horizon), weekly, case.periods) * horizon.discount
 
     supply, feed, flow, stock, disposal, delivery, served, excess = (
         values_at(getattr(columns, name), values)
@@ -53,7 +53,7 @@ def make_plan(
         "Processing": spent(feed, (item.cost for item in case.feeds)),
         "Transport": spent(flow, (leg.route.cost for leg in case.legs)),
         "Holding": spent(stock, (tank.holding_cost for tank in case.tanks)),
-        "Disposal": spent(disposal, (np.full(case.weeks, item.cost) for item in case.disposals)),
+        "Disposal": spent(disposal, (np.full(case.periods, item.cost) for item in case.disposals)),
         "Shortage penalties": penalties(
             shortage, (demand.shortage_penalty[month] for demand in case.demands)
         ),

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from ...domain.case import Case, Weekly
+from ...domain.case import ByPeriod, Case
 from ...model.operations import Columns
 from ...model.program import ABSENT, Index, Matrix
 
@@ -28,7 +28,7 @@ class HardLimit:
     node: str
     materials: tuple[str, ...]
     variables: Index  # By week, what it limits.
-    miss: Weekly  # By how much doing nothing is above it; negative where below.
+    miss: ByPeriod  # By how much doing nothing is above it; negative where below.
 
     @property
     def subject(self) -> str:
@@ -96,13 +96,13 @@ def can_stand_still(case: Case) -> bool:
     return not any(miss.any() for _, _, miss in _misses(case))
 
 
-def _misses(case: Case) -> Iterator[tuple[LimitKind, int, Weekly]]:
+def _misses(case: Case) -> Iterator[tuple[LimitKind, int, ByPeriod]]:
     """Each kind of limit, its position in the case's list, and `HardLimit.miss`."""
     for index, plant in enumerate(case.plants):
         yield "minimum load", index, -plant.minimum_load * plant.capacity
     for index, supply in enumerate(case.supplies):
         yield "minimum supply", index, -supply.minimum
-    last_week = np.arange(case.weeks) == case.weeks - 1
+    last_week = np.arange(case.periods) == case.periods - 1
     for index, tank in enumerate(case.tanks):
         closes = last_week & (tank.closing > tank.minimum)
         least = np.where(closes, tank.closing, tank.minimum)

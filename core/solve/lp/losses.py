@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ...domain.case import Case, Weekly
+from ...domain.case import ByPeriod, Case
 from ...domain.schedule import Schedule
 from ...model.program import Index, Vector
 
@@ -25,7 +25,7 @@ class AssetLosses:
 
     def __init__(self, case: Case) -> None:
         self.names = list(case.stoppers)
-        self.weeks = case.weeks
+        self.weeks = case.periods
         numbers = {name: number for number, name in enumerate(case.turnarounds)}
         self.stoppers = [[numbers[each.name] for each in stoppers] for stoppers in case.stoppers.values()]
         shares = [
@@ -45,10 +45,10 @@ class AssetLosses:
             for turnaround in case.stoppers[name]:
                 profile = np.ones(turnaround.duration) if self.two_state[asset] else turnaround.losses[name]
                 self.profiles[numbers[turnaround.name]][asset] = np.array(profile)
-        self.under_way = np.zeros((len(self.names), case.weeks))
+        self.under_way = np.zeros((len(self.names), case.periods))
         for occurrence in Schedule(case, {}).occurrences:
             for asset, profile in self.profiles[numbers[occurrence.turnaround.name]].items():
-                self.under_way[asset] += occurrence.spread(tuple(profile), case.weeks)
+                self.under_way[asset] += occurrence.spread(tuple(profile), case.periods)
         self.shared = [any(len(self.stoppers[asset]) > 1 for asset in own) for own in self.profiles]
         self.one_to_one = (
             self.stoppers == [[number] for number in numbers.values()]
@@ -56,7 +56,7 @@ class AssetLosses:
             and not self.under_way.any()
         )
 
-    def row(self, asset: int, starts: Sequence[Sequence[int] | None], without: int = -1) -> Weekly:
+    def row(self, asset: int, starts: Sequence[Sequence[int] | None], without: int = -1) -> ByPeriod:
         """How far one asset is down under these starts, leaving out one turnaround's."""
         down = self.under_way[asset].copy()
         for turnaround in self.stoppers[asset]:

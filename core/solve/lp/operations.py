@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...clock import Clock
-from ...domain.case import Case, Feed, Table, Weekly
+from ...domain.case import ByPeriod, Case, Feed, Table
 from ...domain.plan import Plan
 from ...domain.schedule import Schedule, Starts
 from ...model.operations import Stoppable, add_operations, stoppable_limits
@@ -27,7 +27,7 @@ from .presolve import presolve
 from .warm_lp import SLIVER, LpSolution, UnboundedError, WarmLp, cut_rows
 
 # By plant or asset, the share of its limits that is left in each week.
-Availability = Mapping[str, Weekly]
+Availability = Mapping[str, ByPeriod]
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,8 @@ class Operations:
     def could_operate(self) -> bool:
         """False proves that no schedule can be operated, even with all capacity and the least minimums."""
         deepest = {
-            asset: np.full(self.case.weeks, 1 - self.case.deepest_loss(asset)) for asset in self.case.stoppers
+            asset: np.full(self.case.periods, 1 - self.case.deepest_loss(asset))
+            for asset in self.case.stoppers
         }
         return self._profit(0.0, self.limits(deepest)[0], self.limits({})[1]) is not None
 
@@ -194,7 +195,7 @@ class Operations:
         worth = np.maximum(-solution.duals[slot], 0) / factor * alone * self.matrix.money / self.matrix.units
         return {kind: values_at(positions, worth) for kind, positions in self._limited().items()}
 
-    def profit_with_more(self, schedule: Starts, kind: str, index: int, extra: Weekly) -> float | None:
+    def profit_with_more(self, schedule: Starts, kind: str, index: int, extra: ByPeriod) -> float | None:
         """The profit with one of the limits of `shadow_prices` raised by `extra` in each week (quota:
         month).
         """
@@ -239,7 +240,7 @@ class Operations:
         for number, limit in enumerate(self.stoppable):
             if limit.asset in case.stoppers:
                 for variables in (limit.variables, *(row for _, row in self.inputs(limit))):
-                    owners[variables] = number * case.weeks + np.arange(case.weeks)
+                    owners[variables] = number * case.periods + np.arange(case.periods)
         return owners[:ABSENT]
 
     def inputs(self, limit: Stoppable) -> list[tuple[Feed, Index]]:

@@ -15,7 +15,7 @@ def row_weeks(case: Case, columns: Columns, presolved: PresolvedLp) -> Index:
     week = np.zeros(len(presolved.slot) + 1, dtype=np.intp)
     for field in fields(columns):
         if field.name not in ("opening", "quota"):
-            week[getattr(columns, field.name)] = np.arange(case.weeks)
+            week[getattr(columns, field.name)] = np.arange(case.periods)
     slot_week = np.zeros(presolved.slots, dtype=np.intp)
     np.maximum.at(slot_week, presolved.slot, week[:ABSENT])
     entries = presolved.rows.tocoo()

@@ -203,7 +203,7 @@ def whole_problem(
         *presolved.limits(lower, upper),
         links,
         operations.row_weeks,
-        operations.case.weeks,
+        operations.case.periods,
         reachable,
     )
 

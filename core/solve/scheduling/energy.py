@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...domain.case import Case, Pool, Weekly
+from ...domain.case import ByPeriod, Case, Pool
 from ...domain.schedule import Schedule
 from ...model.program import Vector
 
@@ -55,8 +55,8 @@ def overload(case: Case, pool: Pool) -> Overload | None:
     edges = np.unique(
         [*(first - 1 for _, first, _, _ in sure), *(last + len(crew) - 1 for crew, _, last, _ in sure)]
     )
-    edges = np.unique([0, *edges[:: max(len(edges) // MOST_EDGES, 1)], case.weeks]).clip(max=case.weeks)
-    periods = np.array([(0, case.weeks), *combinations(edges.tolist(), 2)])
+    edges = np.unique([0, *edges[:: max(len(edges) // MOST_EDGES, 1)], case.periods]).clip(max=case.periods)
+    periods = np.array([(0, case.periods), *combinations(edges.tolist(), 2)])
     inside = (opens > periods[:, :1]) & (closes <= periods[:, 1:])
     for need, room, smallest, one_at_a_time in _measures(workers, owners, limit):
         totals = np.append(0.0, np.cumsum(room.clip(0.0, 1e12)))
@@ -69,7 +69,9 @@ def overload(case: Case, pool: Pool) -> Overload | None:
     return None
 
 
-def _measures(workers: Vector, owners: Vector, limit: Weekly) -> Iterator[tuple[Vector, Weekly, float, bool]]:
+def _measures(
+    workers: Vector, owners: Vector, limit: ByPeriod
+) -> Iterator[tuple[Vector, ByPeriod, float, bool]]:
     """Ways to weigh each week of work and each week's room, such that what fits still fits.
 
     These are dual feasible functions and cliques. Each comes with the last two

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...domain.case import Case, Table, Weekly
+from ...domain.case import ByPeriod, Case, Table
 from ...model.program import Index, Vector
 from .partial_schedule import PartialSchedule
 
@@ -13,16 +13,16 @@ class JointCosts:
     def __init__(self, case: Case, empty: PartialSchedule, money: float) -> None:
         self._discount = case.horizon.discount / money
         plants = (case.plant(name) if name in case.plant_index else None for name in empty.losses.names)
-        margins = np.array([plant.margin if plant else np.zeros(case.weeks) for plant in plants])
+        margins = np.array([plant.margin if plant else np.zeros(case.periods) for plant in plants])
         # By asset and week, what being wholly down loses.
-        self.margins: Table = margins.reshape(-1, case.weeks) * empty.losses.depth[:, None] * self._discount
+        self.margins: Table = margins.reshape(-1, case.periods) * empty.losses.depth[:, None] * self._discount
         self._earning = self.margins.any(axis=1)
         self._moving = [
             number for number, patterns in enumerate(empty.patterns) if patterns.first_costs.any()
         ]
         # For each duration, by start and week of the turnaround: that week, or one past the last.
         self._weeks = {
-            duration: np.minimum(np.arange(case.weeks)[:, None] + np.arange(duration), case.weeks)
+            duration: np.minimum(np.arange(case.periods)[:, None] + np.arange(duration), case.periods)
             for duration in set(empty.durations)
         }
         self.present = bool(self._earning.any() or self._moving or empty.hiring)
@@ -38,9 +38,9 @@ class JointCosts:
                 cost += partial.patterns[turnaround].first_costs[starts[0]]
         return cost
 
-    def by_start(self, partial: PartialSchedule, turnaround: int) -> Weekly | float:
+    def by_start(self, partial: PartialSchedule, turnaround: int) -> ByPeriod | float:
         """What one occurrence adds, for a turnaround that is not placed. `Patterns` has its move cost."""
-        costs: Weekly | float = 0.0
+        costs: ByPeriod | float = 0.0
         if not self.present:
             return costs
         weeks = self._weeks[partial.durations[turnaround]]
@@ -55,7 +55,7 @@ class JointCosts:
                 costs = costs + (hired * _over(premium * self._discount, weeks)).sum(axis=1)
         return costs
 
-    def new_share(self, others: dict[int, Weekly], profiles: dict[int, Vector], worth: Vector) -> Weekly:
+    def new_share(self, others: dict[int, ByPeriod], profiles: dict[int, Vector], worth: Vector) -> ByPeriod:
         """By start, the part of a turnaround's loss that is not lost anyway, given how far `others` have each
         of its assets down. Assets count by their `worth`.
         """
@@ -68,6 +68,6 @@ class JointCosts:
         return np.asarray(added / whole) if whole else np.ones(len(weeks))
 
 
-def _over(weekly: Weekly, weeks: Index) -> Table:
+def _over(weekly: ByPeriod, weeks: Index) -> Table:
     """Nothing is lost or hired past the horizon's end."""
     return np.append(weekly, 0.0)[weeks]

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from ...domain.case import Case, Rule, Weekly
+from ...domain.case import ByPeriod, Case, Rule
 from ...domain.schedule import Schedule, by_start
 from .resources import ChosenStarts
 
@@ -29,10 +29,10 @@ class Ordering:
     def __init__(self, case: Case) -> None:
         numbers = {name: number for number, name in enumerate(case.turnarounds)}
         self._durations = [turnaround.duration for turnaround in case.turnarounds.values()]
-        weeks = np.arange(1, case.weeks + 1)
+        weeks = np.arange(1, case.periods + 1)
         timings = (turnaround.timing for turnaround in case.turnarounds.values())
         barred = [~np.isin(weeks, [*timing.first, *timing.later]) for timing in timings]
-        self.forbidden = np.array(barred, dtype=bool).reshape(-1, case.weeks)  # Whatever others do.
+        self.forbidden = np.array(barred, dtype=bool).reshape(-1, case.periods)  # Whatever others do.
         self.fixed: list[set[int]] = [set() for _ in numbers]
         self.ties: list[list[tuple[int, NDArray[np.bool_]]]] = [
             [] for _ in numbers
@@ -77,8 +77,8 @@ class Ordering:
         return not (self.ties[turnaround] or self.fixed[turnaround] or turnaround in self.related)
 
     def apply(
-        self, turnaround: int, costs: Weekly, starts: ChosenStarts, running: NDArray[np.bool_]
-    ) -> Weekly:
+        self, turnaround: int, costs: ByPeriod, starts: ChosenStarts, running: NDArray[np.bool_]
+    ) -> ByPeriod:
         """The costs with forbidden starts made infinite and demanded ones irresistible."""
         costs = np.where(self.forbidden[turnaround], inf, costs)
         for other, holds in self.ties[turnaround]:
@@ -137,6 +137,6 @@ class Ordering:
             guest for guests in hosted for guest in guests if (running[guest] & running[turnaround]).any()
         ]
 
-    def _touching(self, turnaround: int, weeks: NDArray[np.bool_]) -> Weekly:
+    def _touching(self, turnaround: int, weeks: NDArray[np.bool_]) -> ByPeriod:
         """By start, how many of these weeks it would run in."""
         return by_start(weeks.astype(float), (1.0,) * self._durations[turnaround])

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...domain.case import Case, Weekly
+from ...domain.case import ByPeriod, Case
 from ...domain.schedule import Starts
 from ...model.program import Vector
 from ..lp.losses import AssetLosses, Down
@@ -38,7 +38,7 @@ class PartialSchedule:
         """Costs are counted in units of `money`."""
         turnarounds = list(case.turnarounds.values())
         self.names = list(case.turnarounds)
-        self.weeks = case.weeks
+        self.weeks = case.periods
         self.durations = [turnaround.duration for turnaround in turnarounds]
         self.patterns = [Patterns(each.timing, each.move_costs / money) for each in turnarounds]
         self.resources = Resources(case)
@@ -55,7 +55,7 @@ class PartialSchedule:
         self.starts: list[Pattern | None] = [None] * len(turnarounds)
         self.spare = self.resources.limits.copy()  # By resource and week, extra hires included.
         self.unspent = self.budgets.limits.copy()  # By budget, before premiums.
-        self.running = np.zeros((len(turnarounds), case.weeks), dtype=bool)
+        self.running = np.zeros((len(turnarounds), case.periods), dtype=bool)
         self._down = None if self.losses.one_to_one else np.minimum(self.losses.under_way, 1.0)
 
     @property
@@ -133,7 +133,7 @@ class PartialSchedule:
             self.overfull or self.overspent() is not None or self.ordering.broken(self.starts, self.running)
         )
 
-    def premiums(self) -> Weekly:
+    def premiums(self) -> ByPeriod:
         """Undiscounted, in the workbook's money."""
         paid = np.zeros(self.weeks)
         for pool, (extra, premium) in self.hiring.items():
@@ -169,7 +169,7 @@ class PartialSchedule:
         for (resource, week), amount in wanted.items():
             yield resource, week, self.spare[resource] < amount - SLACK
 
-    def blocked(self, group: dict[int, int]) -> Weekly:
+    def blocked(self, group: dict[int, int]) -> ByPeriod:
         """By start week, infinity where these turnarounds would exceed a resource or a budget."""
         costs = np.zeros(self.weeks)
         for _, week, crowded in self.crowded_weeks(group):
@@ -195,12 +195,12 @@ class PartialSchedule:
             and bool((self.rule_costs(turnaround)[list(pattern)] < inf).all())
         )
 
-    def rule_costs(self, turnaround: int) -> Weekly:
+    def rule_costs(self, turnaround: int) -> ByPeriod:
         if self.ordering.is_free(turnaround):
             return np.asarray(self._forbidden_costs[turnaround])
         return self.under_rules(turnaround, np.zeros(self.weeks))
 
-    def under_rules(self, turnaround: int, costs: Weekly) -> Weekly:
+    def under_rules(self, turnaround: int, costs: ByPeriod) -> ByPeriod:
         return self.ordering.apply(turnaround, costs, self.starts, self.running)
 
     def freedom(self, turnaround: int, narrow_window: int) -> Freedom:
@@ -238,7 +238,7 @@ class PartialSchedule:
         return gaps.pop() if len(ours) == len(theirs) and len(gaps) == 1 else None
 
 
-def shifted(values: Weekly, offset: int, fill: float) -> Weekly:
+def shifted(values: ByPeriod, offset: int, fill: float) -> ByPeriod:
     """At each position, the value `offset` weeks later."""
     if not offset:
         return values

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from ...domain.case import Weekly
+from ...domain.case import ByPeriod
 from ...domain.timing import Timing
 
 Pattern = tuple[int, ...]
@@ -16,7 +16,7 @@ class Patterns:
     otherwise searched by dynamic programming.
     """
 
-    def __init__(self, timing: Timing, first_costs: Weekly | None = None) -> None:
+    def __init__(self, timing: Timing, first_costs: ByPeriod | None = None) -> None:
         """`first_costs` are paid on top by the week of the first start."""
         self.timing = timing
         self._weeks = weeks = timing.terms.horizon
@@ -35,14 +35,14 @@ class Patterns:
             barred[np.array(stage) - 1] = 0.0
         self._going_on = [timing.weeks_needing_another(done + 1) for done in range(len(stages))]
 
-    def totals(self, costs: Weekly) -> Weekly:
+    def totals(self, costs: ByPeriod) -> ByPeriod:
         """The cost of each listed pattern, without `first_costs`."""
         return np.append(costs, 0.0)[self._table].sum(axis=1)
 
-    def cost(self, pattern: Pattern, costs: Weekly) -> float:
+    def cost(self, pattern: Pattern, costs: ByPeriod) -> float:
         return float(costs[list(pattern)].sum() + self.first_costs[list(pattern[:1])].sum())
 
-    def cheapest(self, costs: Weekly) -> Pattern | None:
+    def cheapest(self, costs: ByPeriod) -> Pattern | None:
         """None where every pattern has a start of infinite cost."""
         if self.listed is not None:
             totals = self.totals(costs) + self._first_totals
@@ -61,7 +61,7 @@ class Patterns:
             end = starts[-1] + self.timing.longest + 1
         return None
 
-    def onward_costs(self, costs: Weekly) -> list[Weekly]:
+    def onward_costs(self, costs: ByPeriod) -> list[ByPeriod]:
         """For the first, second, … start: the least cost of having it in each week, and of all after it."""
         timing = self.timing
         weeks = self._weeks

@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from ...domain.case import Case, Rule, Weekly
+from ...domain.case import ByPeriod, Case, Rule
 from ...domain.schedule import Schedule, start_spending
 from ...model.program import Vector
 from .patterns import Pattern
@@ -20,7 +20,7 @@ ChosenStarts = Sequence[Pattern | None]  # By turnaround. None: not placed.
 class CountedRule:
     """An `apart` rule whose uses do not add up, because a member counts once for overlapping turnarounds."""
 
-    limit: Weekly
+    limit: ByPeriod
     members: list[list[tuple[int, int]]]  # Each member's turnarounds, with the weeks for which each counts.
     under_way: NDArray[np.bool_]  # By member and week.
 
@@ -33,7 +33,7 @@ class CountedRule:
                     weeks[start : start + span] = True
         return counts
 
-    def need(self, starts: ChosenStarts, turnaround: int) -> Weekly:
+    def need(self, starts: ChosenStarts, turnaround: int) -> ByPeriod:
         """By week, the members that this turnaround would add to the count."""
         own = [any(each == turnaround for each, _ in member) for member in self.members]
         return np.asarray((~self.counting(starts)[own]).sum(axis=0))
@@ -57,16 +57,16 @@ class Resources:
         limits = [pool.size + pool.extra - self._before.crew_load[pool.name] for pool in case.pools]
         for rule in (rule for rule in case.rules if rule.kind == "apart"):
             limits.append(self._add_apart(rule, len(limits)))
-        self.limits = np.array(limits).reshape(-1, case.weeks)  # Less what is under way.
+        self.limits = np.array(limits).reshape(-1, case.periods)  # Less what is under way.
         self.users = [
             np.array([resource in dict(uses) for uses in self.uses]) for resource in range(len(limits))
         ]
         del self._case, self._before
 
-    def _add_apart(self, rule: Rule, resource: int) -> Weekly:
+    def _add_apart(self, rule: Rule, resource: int) -> ByPeriod:
         case = self._case
         limit = np.where(rule.holds, float(rule.limit), inf)
-        under_way = np.zeros((len(rule.members), case.weeks), dtype=bool)
+        under_way = np.zeros((len(rule.members), case.periods), dtype=bool)
         for each in self._before.occurrences:
             under_way[
                 [each.turnaround.name in member.turnarounds for member in rule.members], : each.end + rule.gap
@@ -91,11 +91,11 @@ class BudgetSpending:
     def __init__(self, case: Case) -> None:
         before = Schedule(case, {}).occurrences
         budgets = case.budgets
-        self.by_start = np.zeros((len(case.turnarounds), len(budgets), case.weeks))
+        self.by_start = np.zeros((len(case.turnarounds), len(budgets), case.periods))
         self.limits: Vector = np.zeros(len(budgets))  # Less what is under way.
-        self.premium_weights = np.zeros((len(budgets), case.weeks))
+        self.premium_weights = np.zeros((len(budgets), case.periods))
         for index, budget in enumerate(budgets):
-            weights = (case.horizon.year_of_week == budget.year) / (budget.limit or 1.0)
+            weights = (case.horizon.year_of_period == budget.year) / (budget.limit or 1.0)
             for number, turnaround in enumerate(case.turnarounds.values()):
                 if turnaround.name in budget.turnarounds:
                     self.by_start[number, index] = start_spending(case, turnaround, weights)

@@ -66,9 +66,9 @@ class Scheduler:
 
     def marks(self, schedule: Starts) -> Table:
         """1 at each of the schedule's starts."""
-        weeks = np.arange(1, self.case.weeks + 1)
+        weeks = np.arange(1, self.case.periods + 1)
         marked = [np.isin(weeks, schedule.get(turnaround, ())) for turnaround in self.case.turnarounds]
-        return np.array(marked, dtype=float).reshape(-1, self.case.weeks)
+        return np.array(marked, dtype=float).reshape(-1, self.case.periods)
 
     def objective(self, costs: Table) -> Vector:
         return np.asarray(costs.ravel() @ self.starting)
@@ -98,5 +98,5 @@ class Scheduler:
 
 def maintenance_only(case: Case, seed: int) -> Starts | None:
     """One of the many schedules that a planner blind to operations could choose."""
-    costs = np.random.default_rng(seed).random((len(case.turnarounds), case.weeks))
+    costs = np.random.default_rng(seed).random((len(case.turnarounds), case.periods))
     return Scheduler(case).cheapest(costs, mip_rel_gap=0.9)

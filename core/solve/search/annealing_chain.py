@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from ...domain.case import Weekly
+from ...domain.case import ByPeriod
 from ...model.program import Index
 from ..lp.subproblem import SubproblemSolution
 from ..scheduling.partial_schedule import PartialSchedule
@@ -72,7 +72,7 @@ class AnnealingChain:
     def keep_to(self, turnarounds: NDArray[np.bool_]) -> None:
         self.operators.history.movable[:] = turnarounds
 
-    def estimate(self, turnaround: int) -> Weekly:
+    def estimate(self, turnaround: int) -> ByPeriod:
         """By start week, the cost of one more turnaround."""
         joint = self.problem.joint_costs.by_start(self.evaluator.state.partial, turnaround)
         return CutEstimate(self.evaluator).estimate({turnaround: 0}) + joint

@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from ...domain.case import Weekly
+from ...domain.case import ByPeriod
 from ..scheduling.partial_schedule import shifted
 from .cut_pool import CutValues
 from .evaluator import Evaluator
@@ -42,10 +42,10 @@ class CutEstimate:
             held = set(self._starts[turnaround] or ())
             self._starts[turnaround] = tuple(held | set(starts) if sign > 0 else held - set(starts))
 
-    def estimate(self, offsets: dict[int, int]) -> Weekly:
+    def estimate(self, offsets: dict[int, int]) -> ByPeriod:
         """By start week, the further cost of turnarounds at these offsets from it."""
         costs = np.zeros(self._problem.empty.weeks)
-        bodies: dict[tuple[int, int], tuple[dict[int, int], dict[int, Weekly]]] = {}
+        bodies: dict[tuple[int, int], tuple[dict[int, int], dict[int, ByPeriod]]] = {}
         for turnaround, offset in offsets.items():
             if (address := self._problem.addresses.get(turnaround)) is None:
                 costs += shifted(self._problem.start_costs[turnaround], offset, inf)
@@ -65,7 +65,7 @@ class CutEstimate:
             costs += shifted(added, centre, inf)
         return costs
 
-    def _new_share(self, turnaround: int) -> Weekly | None:
+    def _new_share(self, turnaround: int) -> ByPeriod | None:
         """Cuts add losses up, so an occurrence inside another on the same asset is counted only in part."""
         if not self._losses.shared[turnaround]:
             return None

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...domain.case import Table, Weekly
+from ...domain.case import ByPeriod, Table
 from ..lp.losses import Down, LossRuns
 from ..lp.subproblem import SubproblemSolution
 from ..lp.sums import weighted_rows, weighted_sum
@@ -122,7 +122,9 @@ class CutPool:
             cost = max(cost, max(after[top], 0) - before[top] + after[before <= 0].max())
         return float(sign * self.prices[turnaround, start] + cost)
 
-    def estimate(self, cut_values: CutValues, offsets: dict[int, int], shares: dict[int, Weekly]) -> Weekly:
+    def estimate(
+        self, cut_values: CutValues, offsets: dict[int, int], shares: dict[int, ByPeriod]
+    ) -> ByPeriod:
         """By start week, what the cuts add to the price of turnarounds at these offsets from it.
 
         `shares` has, for some, the part of their loss that counts at each such week.
@@ -158,7 +160,7 @@ class CutPool:
             costs[:, : self._weeks] + self.prices[turnaround] + np.roll(self.prices, -offset, axis=1)
         )
 
-    def _current_values(self, which: slice | int, down: Any, prices: Any) -> Weekly:
+    def _current_values(self, which: slice | int, down: Any, prices: Any) -> ByPeriod:
         """A cut that the current prices already express is made inactive."""
         cut_values = self._level[which] + down
         absorbed = prices - self._alignment[which] > self._settings.cut_absorbed * self._norm[which]

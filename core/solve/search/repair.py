@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from ...domain.case import Weekly
+from ...domain.case import ByPeriod
 from ...model.program import Index, Vector
 from ..scheduling.ordering import REQUIRED
 from ..scheduling.partial_schedule import SLACK, shifted
@@ -166,7 +166,7 @@ class Repair:
             regret[lead] += self._settings.learning_rate * (max(loss, 0.0) - regret[lead])
         return self._make_room()
 
-    def _hold_other_starts(self, turnaround: int, costs: Weekly, near: Pattern | None, reach: int) -> None:
+    def _hold_other_starts(self, turnaround: int, costs: ByPeriod, near: Pattern | None, reach: int) -> None:
         """Makes it keep all starts that it can, but the one that the move is about.
 
         A move that changes several times at once is accepted only if all go well, which is seldom.
@@ -194,10 +194,10 @@ class Repair:
         movable[list(self.move.changes)] = False
         return np.flatnonzero(movable)
 
-    def _ejection_costs(self, offsets: dict[int, int]) -> Weekly:
+    def _ejection_costs(self, offsets: dict[int, int]) -> ByPeriod:
         """By start week, the likely cost of ejecting others to make room."""
         costs = np.zeros(self.partial.weeks)
-        cheapest: dict[int, Weekly] = {}
+        cheapest: dict[int, ByPeriod] = {}
         for resource, week, crowded in self.partial.crowded_weeks(offsets):
             if resource not in cheapest:
                 movable = self._movable(self.partial.resources.users[resource])

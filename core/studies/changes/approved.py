@@ -27,7 +27,7 @@ def has_approved_starts(case: Case) -> bool:
 def approved_starts_moved(result: Result) -> tuple[int, int]:
     """How many approved starts the plan does not keep, and how many there are."""
     stated = {name: week for name, each in result.case.turnarounds.items() if (week := _approved(each))}
-    return sum(result.schedule[name][:1] != (week,) for name, week in stated.items()), len(stated)
+    return sum(result.start_periods[name][:1] != (week,) for name, week in stated.items()), len(stated)
 
 
 def gain_over_approved(
@@ -47,13 +47,13 @@ def gain_over_approved(
     scenario = replace(result.scenario, keep_approved=True, pins=())
     at_approved = _at_approved_starts(result)
     if approved is None or approved.scenario != scenario or approved.network != result.network:
-        start = approved.schedule if approved and approved.plan else at_approved
+        start = approved.start_periods if approved and approved.plan else at_approved
         approved = solve(
             result.network,
             scenario,
             effort=effort,
             start=start,
-            baseline=result.schedule,
+            baseline=result.start_periods,
             prove=False,
             on_progress=relay(on_progress, "Planning round the approved starts"),
             should_stop=should_stop,
@@ -61,7 +61,7 @@ def gain_over_approved(
     new = Figures.of(result)
     if approved.plan:
         old = Figures.of(approved)
-        before = approved.schedule
+        before = approved.start_periods
         broken: tuple[str, ...] = ()
     else:
         old = price_schedule(result, at_approved).figures
@@ -125,11 +125,11 @@ def _first_alone(turnaround: Turnaround) -> Turnaround:
 
 def _at_approved_starts(result: Result) -> dict[str, Series]:
     """The plan with each first turnaround at its approved start, and later ones moved only as they must."""
-    schedule = result.schedule
+    schedule = result.start_periods
     for name, turnaround in result.case.turnarounds.items():
         starts = schedule.get(name, ())
         if starts and (week := _approved(turnaround)) and week != starts[0]:
             shifted = (start + week - starts[0] for start in starts)
-            inside = tuple(start for start in shifted if start <= result.case.weeks)
+            inside = tuple(start for start in shifted if start <= result.case.periods)
             schedule[name] = turnaround.timing.moved(starts, 0, week) or inside
     return schedule

@@ -95,7 +95,11 @@ def what_changed(
         change = Change(change.amount, 0.0)  # One problem, two audited schedules: the difference is exact.
     elif change and change.amount > 0 and result.interrupted:
         change = Change(change.amount, old.noise)  # More search could only add to this gain.
-    moves = moved_turnarounds(baseline.schedule, result.schedule) if baseline.plan and result.plan else ()
+    moves = (
+        moved_turnarounds(baseline.start_periods, result.start_periods)
+        if baseline.plan and result.plan
+        else ()
+    )
     if change is None:
         why = "they are in different currencies" if baseline.plan and result.plan else "one has no plan"
         sentence = f"This plan cannot be compared with {name}: {why}."
@@ -108,7 +112,7 @@ def what_changed(
         change=change,
         figures=headline_figures(result, baseline, change.noise if change else None) if result.plan else (),
         moves=moves,
-        schedule_before=baseline.schedule,
+        schedule_before=baseline.start_periods,
         horizon=result.case.horizon,
         before=baseline,
     )

@@ -114,7 +114,7 @@ def _measures(result: Result) -> list[tuple[_Measure, str]]:
     if case.turnarounds:
         meaning = "Profit with no turnarounds at all, less this plan's. The schedule keeps this low."
         loss = _Measure("Turnaround loss", meaning, _loss, amount, signed, -1, _loss)
-        found.append((loss, f"from {count(measures.turnaround_count(result.schedule), 'turnaround')}"))
+        found.append((loss, f"from {count(measures.turnaround_count(result.start_periods), 'turnaround')}"))
     if costed:
         meaning = "The turnarounds' own costs, wages, premiums for extra hires and move costs, undiscounted."
         found.append(
@@ -139,9 +139,9 @@ def _measures(result: Result) -> list[tuple[_Measure, str]]:
 
 
 def _horizon_length(horizon: Horizon) -> str:
-    years = round(horizon.weeks / horizon.weeks_per_year)
-    whole = years and abs(years * horizon.weeks_per_year - horizon.weeks) < 1
-    return count(years, "year") if whole else count(horizon.weeks, "week")
+    years = round(horizon.periods / horizon.periods_per_year)
+    whole = years and abs(years * horizon.periods_per_year - horizon.periods) < 1
+    return count(years, "year") if whole else count(horizon.periods, "week")
 
 
 def _profit(result: Result) -> float | None:

@@ -39,7 +39,7 @@ class MovedTurnaround:
 
 def start_text(horizon: Horizon, week: int) -> str:
     """8 Mar 2027 or, without a Start date, week 10."""
-    day = horizon.date_of_week(week)
+    day = horizon.date_of(week)
     return day_text(day) if day else f"week {week}"
 
 

@@ -69,7 +69,7 @@ class Impact:
     @property
     def dates(self) -> str:
         weeks = week_span(self.start, self.end)
-        first, last_week, after = map(self.horizon.date_of_week, (self.start, self.end, self.end + 1))
+        first, last_week, after = map(self.horizon.date_of, (self.start, self.end, self.end + 1))
         if first is None or last_week is None or after is None:
             return weeks
         days = round((after - last_week).days * (self.length - (self.end - self.start)))
@@ -196,10 +196,12 @@ def find_occurrence(result: Result, name: str, start: int | None) -> Occurrence:
 def facts_of(case: Case, schedule: Schedule, occurrence: Occurrence) -> Impact:
     turnaround = occurrence.turnaround
     spent = occurrence.spending(case)
-    premiums = np.zeros(case.weeks)
+    premiums = np.zeros(case.periods)
     for pool, crew in turnaround.crews.items():
         load = schedule.crew_load[pool]
-        share = np.divide(occurrence.spread(crew, case.weeks), load, out=np.zeros(case.weeks), where=load > 0)
+        share = np.divide(
+            occurrence.spread(crew, case.periods), load, out=np.zeros(case.periods), where=load > 0
+        )
         premiums += share * schedule.extra_hires[pool] * case.pool(pool).premium
     move_cost = turnaround.move_cost * occurrence.moved
     overlaps = (

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...domain.case import Table, Weekly
+from ...domain.case import ByPeriod, Table
 from ...domain.plan import Plan, Result, plan_of, schedule_of
 from ...solve.lp.warm import warm_operations
 from ..figures import ROUNDING
@@ -21,7 +21,7 @@ class Losses:
     A volume is negative in a week in which stock is built ahead of a stop, or made up after it.
     """
 
-    margin: Weekly | None  # Profit before spending on turnarounds, undiscounted.
+    margin: ByPeriod | None  # Profit before spending on turnarounds, undiscounted.
     feed: Table | None  # As `Plan.feed`.
     delivery: Table | None  # As `Plan.delivery`.
     impacts: Impacts  # The same loss, turnaround by turnaround.
@@ -40,7 +40,7 @@ def turnaround_losses(
     plan = plan_of(result)
     case = result.case
     if not schedule_of(result).occurrences:
-        nothing = np.zeros(case.weeks), np.zeros_like(plan.feed), np.zeros_like(plan.delivery)
+        nothing = np.zeros(case.periods), np.zeros_like(plan.feed), np.zeros_like(plan.delivery)
         return Losses(*nothing, Impacts((), case.currency))
     operations = warm_operations(case)
     unstopped = operations.replan({})
@@ -56,34 +56,34 @@ def turnaround_losses(
     return losses
 
 
-def _margin_by_stop(result: Result, impacts: Impacts) -> Weekly | None:
+def _margin_by_stop(result: Result, impacts: Impacts) -> ByPeriod | None:
     """Each turnaround's lost margin, laid on its own weeks so that it has the same discounted worth.
 
     With tanks, the difference between two plans' weekly profits would mostly show when each buys its stock.
     """
     case = result.case
-    weekly = np.zeros(case.weeks)
+    weekly = np.zeros(case.periods)
     priced = {(impact.name, impact.start): impact.lost_margin for impact in impacts.items}
     for occurrence in schedule_of(result).occurrences:
         if (lost := priced[occurrence.turnaround.name, occurrence.start]) is None:
             return None
         shares = np.sum(
-            [occurrence.loss(asset, case.weeks) for asset in occurrence.turnaround.losses], axis=0
+            [occurrence.loss(asset, case.periods) for asset in occurrence.turnaround.losses], axis=0
         )
-        shares = shares if shares.any() else occurrence.spread((1.0,), case.weeks)
+        shares = shares if shares.any() else occurrence.spread((1.0,), case.periods)
         weekly += lost * shares / (shares @ case.horizon.discount)
     return weekly
 
 
-def _margin_by_week(result: Result, unstopped: Plan) -> Weekly:
+def _margin_by_week(result: Result, unstopped: Plan) -> ByPeriod:
     case = result.case
     schedule = schedule_of(result)
 
-    def operating(plan: Plan) -> Weekly:
+    def operating(plan: Plan) -> ByPeriod:
         parts = [weekly for name, weekly in plan.money.items() if name not in schedule.money]
         return np.asarray(np.sum(parts, axis=0) / case.horizon.discount)
 
-    full_margins = sum((plant.margin for plant in case.plants), np.zeros(case.weeks))
+    full_margins = sum((plant.margin for plant in case.plants), np.zeros(case.periods))
     return _less(operating(unstopped) + full_margins, operating(plan_of(result)) + schedule.margin)
 
 

@@ -33,7 +33,7 @@ def cautious_outlooks(base: StudiedPlan, assumptions: Assumptions) -> list[Cauti
     case = resolve(base.network, base.scenario)
     schedule = Schedule(case, base.schedule)
     worn = [
-        Outage(plant, 1, case.weeks, share)
+        Outage(plant, 1, case.periods, share)
         for plant, risk in risks.items()
         if (share := _time_under_repair(case, plant, schedule, risk))
     ]
@@ -51,7 +51,7 @@ def solve_outlooks(outlooks: Sequence[CautiousCase], start: Starts, seed: int) -
         except PlannerError:
             schedules.append(None)  # An outlook is only a source of ideas.
         else:
-            schedules.append(result.schedule if result.plan else None)
+            schedules.append(result.start_periods if result.plan else None)
     return schedules
 
 

@@ -81,18 +81,18 @@ def suggested_cycles(result: Result, kind: str | None = None) -> list[int]:
     lengths = [turnaround.terms.usual_interval for turnaround in turnarounds]
     if not lengths:
         return []
-    present = min(sorted(lengths)[len(lengths) // 2], case.weeks)
-    month = max(round(case.horizon.weeks_per_year / 12), 1) if present >= 24 and not listed else 1
+    present = min(sorted(lengths)[len(lengths) // 2], case.periods)
+    month = max(round(case.horizon.periods_per_year / 12), 1) if present >= 24 and not listed else 1
     cycles = {
         present if multiple == 1 else round(present * multiple / month) * month
         for multiple in (INTERVAL_MULTIPLES if listed else MULTIPLES)
     }
     longest = max(turnaround.duration for turnaround in turnarounds)
-    return sorted(cycle for cycle in cycles if longest < cycle <= case.weeks or cycle == present)
+    return sorted(cycle for cycle in cycles if longest < cycle <= case.periods or cycle == present)
 
 
 def checked_cycles(result: Result, scenario: Scenario, cycles: Sequence[int]) -> list[int]:
-    weeks = result.case.weeks
+    weeks = result.case.periods
     if not result.case.turnarounds:
         raise ScenarioError("This network has no turnarounds, so there is no cycle to choose.")
     if not cycled(result.network, scenario):
@@ -118,7 +118,7 @@ def plan_cycles(cycles: Sequence[int], base: StudiedPlan, confined: Scenario, se
         if result.plan:
             point = replace(
                 point,
-                schedule=result.schedule,
+                schedule=result.start_periods,
                 planned_profit=result.profit,
                 noise=result.noise,
                 deferred=_deferred_cost(base, result, cycle),
@@ -129,11 +129,11 @@ def plan_cycles(cycles: Sequence[int], base: StudiedPlan, confined: Scenario, se
 
 def _deferred_cost(base: StudiedPlan, result: Result, cycle: int) -> float:
     """Each turnaround's share of the loss, scaled from the starts that it has to those that it owes."""
-    schedule = result.schedule
+    schedule = result.start_periods
     case = result.case
     # A scenario may confine the cycle to some of them.
     owed = {
-        name: case.weeks / cycle / len(starts) - 1
+        name: case.periods / cycle / len(starts) - 1
         if starts and case.turnarounds[name].terms.recurs_every(cycle)
         else 0.0
         for name, starts in schedule.items()

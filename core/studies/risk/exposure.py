@@ -49,9 +49,9 @@ def crew_table(case: Case, outcomes: Sequence[FutureOutcome]) -> pd.DataFrame:
         lacking = [
             outcome.crew_lacking[pool.name] for outcome in outcomes if pool.name in outcome.crew_lacking
         ]
-        for week, workers in enumerate(np.reshape(lacking, (-1, case.weeks)).T, 1):
+        for week, workers in enumerate(np.reshape(lacking, (-1, case.periods)).T, 1):
             if times := np.count_nonzero(workers > 1e-6):
-                month = case.horizon.month_of_week(week).label
+                month = case.horizon.month_of(week).label
                 rows.append((pool.name, week, month, times / len(outcomes), workers.max()))
     return pd.DataFrame(rows, columns=["Crew pool", "Week", "Month", "Chance", "Most workers lacking"])
 
@@ -94,7 +94,7 @@ def turnaround_table(study: Study, span: Span) -> pd.DataFrame:
         for each in schedule_of(result).occurrences
         if (risk := risks[each.turnaround.name]).chance
     ]
-    trials = [[_trial(result.schedule, each, length) for length in lengths] for each, lengths in late]
+    trials = [[_trial(result.start_periods, each, length) for length in lengths] for each, lengths in late]
     rows = []
     answers = study.spread_all(run_trials, trials, (study.base, risks), "Pricing late turnarounds", span)
     for (each, lengths), answer in zip(late, answers, strict=True):
@@ -103,7 +103,7 @@ def turnaround_table(study: Study, span: Span) -> pd.DataFrame:
             for profit, _ in answer
         ]
         risk = risks[each.turnaround.name]
-        expected = _expected_cost(risk, lengths, costs, case.weeks - each.end)
+        expected = _expected_cost(risk, lengths, costs, case.periods - each.end)
         figures = risk.chance, costs[0], lengths[-1], costs[-1], expected, any(broken for _, broken in answer)
         rows.append((*_place(case, each.turnaround.name, each.start).values(), *figures))
     table = pd.DataFrame(rows, columns=[*_place(case, "", 1), *OVERRUN_COLUMNS])
@@ -115,7 +115,7 @@ def _place(case: Case, name: str, start: int) -> dict[str, object]:
         **name_cells(case, name),
         "Start week": start,
         **date_cells(case.horizon, "Start date", start),
-        "Month": case.horizon.month_of_week(start).label if start >= 1 else "Under way",
+        "Month": case.horizon.month_of(start).label if start >= 1 else "Under way",
     }
 
 

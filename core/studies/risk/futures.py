@@ -13,7 +13,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ...domain.case import Case, Table, Weekly
+from ...domain.case import ByPeriod, Case, Table
 from ...domain.schedule import Occurrence, Overruns, Schedule, Starts
 from ...domain.turnaround import Turnaround
 from .terms import MarketRisk, OverrunRisk, PlantRisk
@@ -30,8 +30,8 @@ class Stream(IntEnum):
 class Trouble:
     """What a schedule comes to in one future."""
 
-    availability: Mapping[str, Weekly]  # By plant or asset, as in `Schedule`.
-    crew: Mapping[str, Weekly]  # Workers needed, by pool.
+    availability: Mapping[str, ByPeriod]  # By plant or asset, as in `Schedule`.
+    crew: Mapping[str, ByPeriod]  # Workers needed, by pool.
     overruns: int
     shutdowns: int
     cost: float  # Repairs, the overruns' wages, premiums and cost, and lost Margin, discounted.
@@ -67,7 +67,7 @@ class Future:
     ) -> Trouble:
         late_luck = self._generator(self.number, 2)
         failure_luck = self._generator(self.number, 3)
-        luck = {name: late_luck.random(case.weeks) for name in {**case.plant_index, **case.turnarounds}}
+        luck = {name: late_luck.random(case.periods) for name in {**case.plant_index, **case.turnarounds}}
         overruns = {
             name: [overrun_length(risk, share) for share in luck[name][: len(schedule.get(name, ()))]]
             for name, risk in overrun_risks.items()
@@ -78,7 +78,7 @@ class Future:
         for plant in case.plants:
             risk = risks[plant.name]
             chances = shutdown_chances(case, plant.name, late, risk)
-            shutdowns[plant.name] = _apart(failure_luck.random(case.weeks) < chances, risk.repair_weeks)
+            shutdowns[plant.name] = _apart(failure_luck.random(case.periods) < chances, risk.repair_weeks)
         count = sum(weeks > 0 for lengths in overruns.values() for weeks in lengths)
         count += sum(each.under_way and each.overrun > 0 for each in late.occurrences)
         trouble = replace(_lateness(case, late, overrun_risks), overruns=count)
@@ -118,17 +118,17 @@ def overrun_length(risk: OverrunRisk, luck: float) -> int:
     return 1 + int(math.log(max(luck / risk.chance, 1e-300)) / math.log(1 - 1 / risk.weeks))
 
 
-def shutdown_chances(case: Case, name: str, schedule: Schedule, risk: PlantRisk) -> Weekly:
+def shutdown_chances(case: Case, name: str, schedule: Schedule, risk: PlantRisk) -> ByPeriod:
     """The chance in each week that a plant shuts down; none while it is being renewed, or is stopped."""
     plant = case.plant(name)
-    middle = np.arange(case.weeks) + 0.5
+    middle = np.arange(case.periods) + 0.5
     ages = (_opening_age(case.turnarounds[job], schedule[job]) for job in risk.renewed_by)
     age = middle + min((age for age in ages if age is not None), default=0)
     renewals = (each for each in schedule.occurrences if each.turnaround.name in risk.renewed_by)
     for renewal in renewals:
-        first = renewal.positions(case.weeks).start
+        first = renewal.positions(case.periods).start
         age[first:] = np.minimum(age[first:], middle[first:] - renewal.end)
-    year = case.horizon.weeks_per_year
+    year = case.horizon.periods_per_year
     rate = np.minimum((risk.shutdown_rate + risk.shutdown_growth * age / year) / year, 1)
     exists = (plant.capacity > 0) | (plant.margin != 0)
     return np.where((age > 0) & exists & (schedule.availability.get(name, 1.0) > 0), rate, 0.0)
@@ -147,14 +147,14 @@ def _lateness(case: Case, late: Schedule, risks: Mapping[str, OverrunRisk]) -> T
     cost += sum(float(weekly @ case.horizon.discount) for _, weekly in growth)
     over_budget = []
     for budget in case.budgets:
-        year = case.horizon.year_of_week == budget.year
+        year = case.horizon.year_of_period == budget.year
         grown = sum(weekly[year].sum() for name, weekly in growth if name in budget.turnarounds)
         over = late.spent(budget) + grown - budget.limit
         over_budget.append(float(over) if over > 1e-7 * budget.limit + 1e-6 else 0.0)
     return Trouble(late.availability, late.crew_load, len(delayed), 0, cost, tuple(over_budget))
 
 
-def _cost_growth(case: Case, occurrence: Occurrence, risks: Mapping[str, OverrunRisk]) -> Weekly:
+def _cost_growth(case: Case, occurrence: Occurrence, risks: Mapping[str, OverrunRisk]) -> ByPeriod:
     """What its late weeks add to its Cost, undiscounted."""
     turnaround = occurrence.turnaround
     late_weeks = case.horizon.covered(occurrence.end - occurrence.overrun + 1, occurrence.end)
@@ -179,7 +179,7 @@ def _with_shutdowns(
     for plant, positions in shutdowns.items():
         if not positions:
             continue
-        before = availability.get(plant, np.ones(case.weeks))
+        before = availability.get(plant, np.ones(case.periods))
         after = availability[plant] = before.copy()
         for position in positions:
             after[position : position + risks[plant].repair_weeks] = 0

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...domain.case import Case, Table, Weekly
+from ...domain.case import ByPeriod, Case, Table
 from ...domain.measures import by_month
 from ...domain.network import Network
 from ...domain.plan import Plan
@@ -80,7 +80,7 @@ class FutureOutcome:
     profit: float
     broken: tuple[str, ...]  # Hard minimums that could not be met.
     shortage: Shortage
-    crew_lacking: dict[str, Weekly]  # By pool, only where there is a week in which workers are lacking.
+    crew_lacking: dict[str, ByPeriod]  # By pool, only where there is a week in which workers are lacking.
     overruns: int
     shutdowns: int
     over_budget: tuple[float, ...] = ()  # As in `Trouble`.

@@ -29,16 +29,16 @@ class SturdySearch:
         self.study = study
         self.measure = measure
         self.case = study.result.case
-        small = len(self.case.plants) * self.case.weeks <= SMALL_NETWORK
+        small = len(self.case.plants) * self.case.periods <= SMALL_NETWORK
         self.runs = runs if small else min(runs, max(runs // 5, 30))
         self.rounds, self.width = (2, 40) if small else (1, 16)
         self.best = study.result
-        self.seen = {_key(self.best.schedule)}
+        self.seen = {_key(self.best.start_periods)}
 
     def run(self) -> Result:
         study = self.study
         outlooks = candidates.cautious_outlooks(study.base, study.assumptions)
-        shared = (self.best.schedule, study.seed)
+        shared = (self.best.start_periods, study.seed)
         found = study.spread_all(
             candidates.solve_outlooks, outlooks, shared, "Planning with caution", (0, 0.1)
         )
@@ -47,7 +47,7 @@ class SturdySearch:
         self._adopt(self._gainers([schedule for schedule in found if schedule], (0.15, 0.3)))
         edges = np.linspace(0.3, 0.55, 2 * self.rounds + 1).tolist()
         for start, middle, end in zip(edges[::2], edges[1::2], edges[2::2], strict=False):
-            now = self.best.schedule
+            now = self.best.start_periods
             moves = candidates.moves(self.case, now, names, self.width)
             gainers = self._gainers([{**now, name: starts} for name, starts in moves], (start, middle))
             if not self._adopt(gainers):
@@ -72,7 +72,7 @@ class SturdySearch:
 
     def _ranked(self, schedules: Sequence[Starts], runs: int, span: Span) -> list[tuple[Estimate, Starts]]:
         """Each one's gain over the best so far, leaving out those that break a minimum more often."""
-        options = [ScheduleOption(schedule) for schedule in (self.best.schedule, *schedules)]
+        options = [ScheduleOption(schedule) for schedule in (self.best.start_periods, *schedules)]
         doing = f"Trying {count(len(schedules), 'schedule')} in futures"
         best, *others = self.study.futures(options, runs, doing, span, Stream.CHOOSING)
         if len(best) < runs:
@@ -87,7 +87,7 @@ class SturdySearch:
 
     def _combined(self, before: Starts, gainers: Sequence[Starts]) -> list[Starts]:
         """The best move with the next best of another turnaround, then with a third, and so on."""
-        schedules: list[Starts] = [self.best.schedule]
+        schedules: list[Starts] = [self.best.start_periods]
         for gainer in gainers:
             name = next(name for name in before if gainer[name] != before[name])
             both = {**schedules[-1], name: gainer[name]}

@@ -209,7 +209,9 @@ def stress_test(
     """How the result's schedule fares in `runs` seeded futures. A stop keeps the futures already done."""
     with open_study(result, runs, seed, assumptions, scheduler, on_progress, should_stop) as study:
         turnarounds = exposure.turnaround_table(study, (0, 0.1))
-        [outcomes] = study.futures([ScheduleOption(result.schedule)], runs, "Re-planning futures", (0.1, 1))
+        [outcomes] = study.futures(
+            [ScheduleOption(result.start_periods)], runs, "Re-planning futures", (0.1, 1)
+        )
     planned = plan_of(result).profit
     earned = profits(outcomes, planned)
     futures = {

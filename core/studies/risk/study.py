@@ -53,7 +53,7 @@ class Study:
 
     @property
     def base(self) -> StudiedPlan:
-        return StudiedPlan(self.result.network, self.result.scenario, self.result.schedule)
+        return StudiedPlan(self.result.network, self.result.scenario, self.result.start_periods)
 
     def futures(
         self,
@@ -114,7 +114,7 @@ class Study:
     def _batch_size(self, items: int) -> int:
         """Small enough to share out evenly, and for progress to show every few seconds."""
         case = self.result.case
-        plant_weeks = max(len(case.plants), 1) * case.weeks
+        plant_weeks = max(len(case.plants), 1) * case.periods
         even = items // (self.executor.workers * BATCHES_PER_WORKER)
         return max(min(even, BATCH_PLANT_WEEKS // plant_weeks, LARGEST_BATCH), 1)
 

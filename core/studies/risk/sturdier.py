@@ -39,7 +39,9 @@ class SturdierPlan:
     @property
     def moved(self) -> list[str]:
         return [
-            plant for plant, starts in self.result.schedule.items() if starts != self.plain.schedule[plant]
+            plant
+            for plant, starts in self.result.start_periods.items()
+            if starts != self.plain.start_periods[plant]
         ]
 
     @property
@@ -118,9 +120,9 @@ class SturdierPlan:
                 **name_cells(case, name),
                 "Start week": start,
                 **date_cells(case.horizon, "Start date", start),
-                "Moved": start not in self.plain.schedule[name],
+                "Moved": start not in self.plain.start_periods[name],
             }
-            for name, starts in self.result.schedule.items()
+            for name, starts in self.result.start_periods.items()
             for start in starts
         )
         return {"Sturdier plan": self.table(), "Sturdier schedule": schedule, **tables}
@@ -140,7 +142,7 @@ class SturdierPlan:
             "gain": self.gain.value if self.gain else None,
             "sampling_error": self.gain.margin if self.gain else None,
             "planned_profit": self.result.profit,
-            "schedule": {plant: list(starts) for plant, starts in self.result.schedule.items()},
+            "schedule": {plant: list(starts) for plant, starts in self.result.start_periods.items()},
             "message": " ".join([self.sentence, *self.notes]),
         }
 
@@ -165,7 +167,7 @@ def sturdier_plan(
         plain: list[FutureOutcome] = []
         sturdier: list[FutureOutcome] = []
         if chosen is not result:
-            options = [ScheduleOption(result.schedule), ScheduleOption(chosen.schedule)]
+            options = [ScheduleOption(result.start_periods), ScheduleOption(chosen.start_periods)]
             plain, sturdier = study.futures(options, runs, "Comparing on fresh futures", (0.55, 1))
     return SturdierPlan(
         goal=goal,

@@ -32,7 +32,7 @@ def check_layers(tables: Tables, horizon: Horizon, log: Log) -> None:
             else:
                 stretches = _stretches(entries, subject, horizon, log)
                 periods = [(week_span(first, last), layers) for first, last, layers in stretches]
-                _check_amounts(sheet, stretches, horizon.weeks, log)
+                _check_amounts(sheet, stretches, horizon.periods, log)
             for column in required if sheet not in tables.incomplete else ():
                 _check_required(column, periods, len(entries) > 1, log)
             if sheet is PLANTS and key[0] in need_capacity:
@@ -89,7 +89,7 @@ def _stretches(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log
                 next(iter(entry.headings)), problem, "Keep one row, or give one From week and To week."
             )
         )
-    stretches: list[Stretch] = [(1, horizon.weeks, undated[:1])]
+    stretches: list[Stretch] = [(1, horizon.periods, undated[:1])]
     for _, level in groupby(sorted((entry for entry in entries if entry.dated), key=_level), _level):
         stretches = list(_overlaid(stretches, _apart(list(level), subject, horizon, log)))
     return stretches
@@ -101,7 +101,7 @@ def _level(entry: RowEntry) -> int:
 
 def spans(entry: RowEntry, horizon: Horizon) -> list[tuple[int, int]]:
     """The first and last week of each period in which a row holds."""
-    first, last = span(entry, horizon.weeks)
+    first, last = span(entry, horizon.periods)
     if not entry["months"]:
         return [(first, last)] if first <= last else []
     held = horizon.covered(first, last, entry["months"])
@@ -119,7 +119,7 @@ def _apart(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) ->
         if first <= reached and (pair := frozenset({other := stretches[-1][2][0], entry})) not in reported:
             reported.add(pair)
             if entry["months"]:
-                name, shared, what = "months", horizon.month_of_week(first).name, "Months"
+                name, shared, what = "months", horizon.month_of(first).name, "Months"
             else:
                 name, shared, what = "from_week", week_span(first, min(last, reached)), "weeks"
             problem = f"Rows {other.row} and {entry.row} both cover {subject} in {shared}."

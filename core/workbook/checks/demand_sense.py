@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...domain.horizon import Horizon, Period
+from ...domain.horizon import CalendarMonth, Horizon
 from ...wording import listing, quantity
 from ..entries import RowEntry, Tables, grouped
 from ..faults import Log
@@ -58,19 +58,19 @@ def check_demand(tables: Tables, sales: list[Sales], horizon: Horizon, log: Log)
     _check_unpriced(tables, sales, log)
 
 
-def _named(months: Sequence[Period]) -> str:
+def _named(months: Sequence[CalendarMonth]) -> str:
     if len(months) > 2 and months[-1].number - months[0].number == len(months) - 1:
         return f"{months[0].label} to {months[-1].label}"
     return listing([month.label for month in months], 4)
 
 
-def _beside(sales: Sales, month: Period) -> RowEntry:
+def _beside(sales: Sales, month: CalendarMonth) -> RowEntry:
     """The row of this month, or else of the nearest month before or after it."""
     nearby = [*reversed(sales.layers[: month.number]), *sales.layers[month.number :]]
     return next(layers[0] for layers in nearby if layers)
 
 
-def _check_gaps(sales: Sales, months: Sequence[Period], reported: set[int], log: Log) -> None:
+def _check_gaps(sales: Sales, months: Sequence[CalendarMonth], reported: set[int], log: Log) -> None:
     """A sale in one or two months is a spot sale, but a longer run that breaks off was probably cut short."""
     missing = [m for m in months if not sales.layers[m.number - 1] and m.number not in reported]
     covered = sum(map(bool, sales.layers))
@@ -82,7 +82,7 @@ def _check_gaps(sales: Sales, months: Sequence[Period], reported: set[int], log:
         log.warn(_beside(sales, missing[0]).fault("month", problem, remedy), "missing months")
 
 
-def _check_prices(sales: Sales, wanted: list[float], months: Sequence[Period], log: Log) -> None:
+def _check_prices(sales: Sales, wanted: list[float], months: Sequence[CalendarMonth], log: Log) -> None:
     prices = sales.figures("price")
     free = [month for month, size, price in zip(months, wanted, prices, strict=True) if size and not price]
     if free and any(prices):

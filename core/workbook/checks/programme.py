@@ -42,10 +42,10 @@ def check_programme(case: Case, tables: Tables, log: Log) -> None:
 
 
 def _check_horizon(entry: RowEntry, turnaround: Turnaround, horizon: Horizon, log: Log) -> None:
-    if (entry["earliest_start"] or 0) > horizon.weeks and entry["count"] != 0:
+    if (entry["earliest_start"] or 0) > horizon.periods and entry["count"] != 0:
         problem = (
             f"{turnaround.name} cannot start until week {entry['earliest_start']}, after the horizon ends in "
-            f"week {horizon.weeks}, so it is not planned."
+            f"week {horizon.periods}, so it is not planned."
         )
         remedy = "Lengthen Weeks in Settings to plan it."
         log.warn(entry.fault("earliest_start", problem, remedy), "after the horizon")

@@ -29,9 +29,9 @@ def _check_start(entry: RowEntry, horizon: Horizon | None, log: Log) -> None:
             entry.values["from_week"] = max(first, 1)
     elif first is None:
         log.error(entry.fault("from_week", "A fixed rule needs a From week.", "Enter the week of the start."))
-    elif horizon and not 1 <= first <= horizon.weeks:
+    elif horizon and not 1 <= first <= horizon.periods:
         problem = f"A turnaround cannot be fixed in week {first}, outside the horizon."
-        log.error(entry.fault("from_week", problem, f"Enter a week from 1 to {horizon.weeks}."))
+        log.error(entry.fault("from_week", problem, f"Enter a week from 1 to {horizon.periods}."))
 
 
 def _check_ignored(entry: RowEntry, log: Log) -> None:

@@ -33,7 +33,7 @@ def check_tables(tables: Tables, horizon: Horizon | None, grids: Mapping[Sheet, 
         tables.incomplete.add(PLANTS)
     check_references(tables, log)
     drop_unplaceable(tables, log)
-    check_size(tables, horizon.weeks if horizon else 1)
+    check_size(tables, horizon.periods if horizon else 1)
     check_rows(tables, horizon, log)
     check_jobs(tables, log)
     check_rules(tables, horizon, log)

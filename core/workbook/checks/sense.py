@@ -66,7 +66,7 @@ def _check_settings(setup: RowEntry, horizon: Horizon, log: Log) -> None:
             f"The Discount rate is {settings.discount_rate:.0%} a year, which puts off every turnaround."
         )
         log.warn(setup.fault("discount_rate", problem, "Write 8% or 0.08 for eight per cent."))
-    if (settings.frozen_until or 0) >= horizon.weeks:
+    if (settings.frozen_until or 0) >= horizon.periods:
         problem = "The whole horizon is frozen, so no turnaround can be moved or added."
         log.warn(setup.fault("frozen_until", problem, "Enter the last week in which dates are firm."))
     if settings.month_quantities == "by days" and settings.weeks_per_month != "calendar":
@@ -76,7 +76,7 @@ def _check_settings(setup: RowEntry, horizon: Horizon, log: Log) -> None:
 
 def _check_weeks(tables: Tables, horizon: Horizon, log: Log) -> None:
     """On a real calendar, a due date some years past the horizon is ordinary."""
-    weeks = horizon.weeks
+    weeks = horizon.periods
     furthest = weeks + (TEN_YEARS if horizon.settings.start_date else max(2 * weeks, 52))
     remedy = "Check it. Weeks count from 1 at the start of the horizon, and dates need a Start date."
     for sheet in TABLES:
@@ -175,7 +175,7 @@ def _check_job(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
         remedy = "If the figure is in days, head the column “Duration (days)”."
         log.warn(entry.fault("duration", problem, remedy), "long job")
     for field in ("cycle", "longest_interval"):
-        if entry[field] and entry[field] < 2 * duration and horizon.weeks > entry[field]:
+        if entry[field] and entry[field] < 2 * duration and horizon.periods > entry[field]:
             problem = (
                 f"{name} recurs every {count(entry[field], 'week')}, so it is stopped more than it runs."
             )

@@ -105,10 +105,10 @@ def _check_times(sheet: Sheet, entries: list[RowEntry], horizon: Horizon, log: L
         extent = f"{horizon.months[0].label} to {horizon.months[-1].label}"
         _note_month_numbers(entries, horizon, log)
     else:
-        spans = ((entry, *span(entry, horizon.weeks)) for entry in entries if entry.dated)
+        spans = ((entry, *span(entry, horizon.periods)) for entry in entries if entry.dated)
         outside = [entry for entry, first, last in spans if first > last and entry["rule"] != "fixed"]
         name = "from_week"
-        extent = f"weeks 1 to {horizon.weeks}"
+        extent = f"weeks 1 to {horizon.periods}"
     if not outside:
         return entries
     others = f", as do {len(outside) - 1:,} more" if len(outside) > 1 else ""

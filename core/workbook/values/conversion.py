@@ -175,7 +175,7 @@ class Converter:
         if self.field == "weeks":
             horizon = self.times.dated_horizon()
             # A week belongs to the horizon if most of it does.
-            if (weeks := horizon.week_of_date(self.times.start_date(raw, heading) - timedelta(3))) < 1:
+            if (weeks := horizon.period_of(self.times.start_date(raw, heading) - timedelta(3))) < 1:
                 raise CellError("The horizon ends before it starts.", "Check this and the Start date.")
             return weeks
         first = self.times.day(self.entry.raw.get("approved_start"))

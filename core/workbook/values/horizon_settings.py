@@ -152,13 +152,13 @@ def _likely_weeks(setup: RowEntry, tables: Tables) -> int:
     months = [month for month in numbered if is_number(month) and 1 <= month < 1900]
     months += [horizon.month_of_date(day) for day, _, name in days if name == "month"]
     if months:
-        return max(1, round(max(months) * horizon.weeks_per_year / 12))
-    weeks = [horizon.week_of_date(day) for day in {day for day, _, _ in days}]
+        return max(1, round(max(months) * horizon.periods_per_year / 12))
+    weeks = [horizon.period_of(day) for day in {day for day, _, _ in days}]
     for entry in (entry for entries in tables.values() for entry in entries):
         cells = (entry.raw.get(name) for name in ("earliest_start", "latest_start", "approved_start"))
         weeks += [ceil(week) for week in cells if is_number(week) and 0 < week < limits.WEEKS]
-    years = ceil((max([0, *weeks]) + ROOM_AT_THE_END) / horizon.weeks_per_year)
-    return round(years * horizon.weeks_per_year)
+    years = ceil((max([0, *weeks]) + ROOM_AT_THE_END) / horizon.periods_per_year)
+    return round(years * horizon.periods_per_year)
 
 
 def _ask_calendar(setup: RowEntry, at: Fault, log: Log, only_answered: bool = False) -> None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from math import isfinite
 
-from ...domain.horizon import Horizon, Period
+from ...domain.horizon import CalendarMonth, Horizon
 from .. import limits
 from ..entries import RowEntry, Tables
 from ..faults import refusal
@@ -34,7 +34,7 @@ def to_monthly(tables: Tables, uses: list[UnitUse], horizon: Horizon) -> None:
         series: dict[tuple[str, ...], list[RowEntry]] = defaultdict(list)
         for entry in tables[sheet]:
             series[tuple(fold(entry[column.field] or "") for column in sheet.keys)].append(entry)
-        if len(series) * horizon.weeks > limits.MODEL_SIZE:
+        if len(series) * horizon.periods > limits.MODEL_SIZE:
             problem = (
                 f"The model is too large: {sheet.title} alone is over the limit of {limits.MODEL_SIZE:,}."
             )
@@ -51,7 +51,7 @@ def to_monthly(tables: Tables, uses: list[UnitUse], horizon: Horizon) -> None:
         tables[sheet] = [each for entry in tables[sheet] for each in replaced.get(entry, [entry])]
 
 
-def _covered(entry: RowEntry, horizon: Horizon) -> list[Period]:
+def _covered(entry: RowEntry, horizon: Horizon) -> list[CalendarMonth]:
     month = entry["month"]
     if isinstance(month, int):
         return [horizon.months[month - 1]] if 1 <= month <= len(horizon.months) else []

@@ -122,7 +122,7 @@ class TimeReader:
         if day < EARLIEST_DAY:
             raise CellError("This date is before 1950.", "Check the year, or format the cell as a number.")
         if day not in self._weeks:
-            self._weeks[day] = self.dated_horizon().week_of_date(min(day, LATEST_DAY))
+            self._weeks[day] = self.dated_horizon().period_of(min(day, LATEST_DAY))
         self.first_dated_week = self.first_dated_week or self._fault("")
         return self._weeks[day], self._weeks[day]
 
@@ -204,7 +204,7 @@ class TimeReader:
 
     def _in_year(self, spans: dict[int, WeekSpan], horizon: Horizon) -> WeekSpan:
         """A label without its year is clear only if it falls once in the horizon."""
-        inside = {year: span for year, span in spans.items() if span[1] >= 1 and span[0] <= horizon.weeks}
+        inside = {year: span for year, span in spans.items() if span[1] >= 1 and span[0] <= horizon.periods}
         remedy = "Add the year. For the same months of every year, use the Months column."
         if not inside or self.field == "last_turnaround":
             raise CellError("This has no year, and does not fall in the horizon.", "Add the year.")

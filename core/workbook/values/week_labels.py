@@ -57,7 +57,7 @@ def month_run(text: str) -> MonthRun | None:
 def week_of_iso(year: int, week: int, horizon: Horizon) -> int | None:
     """The week that holds its Thursday. None if that year has no such week."""
     try:
-        return horizon.week_of_date(date.fromisocalendar(year, week, 4))
+        return horizon.period_of(date.fromisocalendar(year, week, 4))
     except ValueError:
         return None
 
@@ -68,7 +68,7 @@ def weeks_of_months(year: int, month: int, length: int, horizon: Horizon) -> Wee
     def first_week(serial: int) -> int:
         weeks = horizon.settings.weeks_per_month
         if weeks == "calendar":
-            return horizon.week_of_date(date(serial // 12, serial % 12 + 1, 1) + timedelta(days=3))
+            return horizon.period_of(date(serial // 12, serial % 12 + 1, 1) + timedelta(days=3))
         opening = horizon.months[0]
         return (serial - opening.year * 12 - opening.month_of_year + 1) * weeks + 1
 

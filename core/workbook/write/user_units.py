@@ -111,9 +111,9 @@ def _in_unit(column: Column, unit: ShownUnit) -> Column:
 
 def _as_date(horizon: Horizon, column: Column, week: int) -> date | int:
     """Only calendar weeks are a fixed run of days, and a far week is likely a placeholder."""
-    if horizon.settings.weeks_per_month != "calendar" or abs(week) > horizon.weeks + 1500:
+    if horizon.settings.weeks_per_month != "calendar" or abs(week) > horizon.periods + 1500:
         return week
-    day = horizon.date_of_week(week)
+    day = horizon.date_of(week)
     return week if day is None else day + timedelta(days=6 * (column.field in LAST_DAY_FIELDS))
 
 

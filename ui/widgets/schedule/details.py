@@ -120,7 +120,7 @@ def _show_other_weeks(session: Session, result: Result, occurrence: Occurrence) 
         return
     name = occurrence.turnaround.name
     timing = occurrence.turnaround.timing
-    starts = result.schedule[name]
+    starts = result.start_periods[name]
     others = (week for week in range(1, timing.last_start + 1) if week not in starts)
     weeks = [week for week in others if timing.moved(starts, occurrence.number - 1, week)]
     if not weeks:

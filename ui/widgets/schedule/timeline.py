@@ -53,7 +53,8 @@ def choice_number() -> int:
 
 def pinned_starts(result: Result) -> set[tuple[str, int]]:
     directory = Directory.of(result.case)
-    return {(directory.only_turnaround(pin.plant), pin.week) for pin in result.scenario.pins}
+    period = result.case.horizon.first_period
+    return {(directory.only_turnaround(pin.plant), period(pin.week)) for pin in result.scenario.pins}
 
 
 def show_timeline(session: Session, result: Result, before: Starts | None, chosen: Occurrence | None) -> None:
@@ -68,7 +69,7 @@ def show_timeline(session: Session, result: Result, before: Starts | None, chose
         if names:
             figure = gantt(
                 case,
-                result.schedule,
+                result.start_periods,
                 before,
                 names,
                 window=window,
@@ -96,16 +97,16 @@ def _show_resources(_result: Result, plan: str, window: WeekRange) -> None:
     case = result.case
     pools = [pool for pool, load in schedule_of(result).crew_load.items() if load.any()]
     for pool in pools:
-        chart(crew_chart(case, result.schedule, pool, window), f"Crew {pool}")
+        chart(crew_chart(case, result.start_periods, pool, window), f"Crew {pool}")
     if case.budgets or (spending(result) and any(each.cost for each in case.turnarounds.values())):
         for applies_to in budget_lists(case):
-            chart(spending_chart(case, result.schedule, applies_to, window), "Spending")
+            chart(spending_chart(case, result.start_periods, applies_to, window), "Spending")
     if case.demands:
         chart(demand_chart(case, window), "Demand")
 
 
 def _zoom(case: Case) -> WeekRange:
-    whole = (1, case.weeks)
+    whole = (1, case.periods)
     windows = {year_label(case.horizon, year): weeks for year, weeks in years(case.horizon).items()}
     if len(windows) < 2:
         return whole

@@ -138,7 +138,7 @@ def _assumptions(pack: Pack) -> list[str]:
     ]
     return [
         sample_notice(pack.result.network),
-        f"{count(len(case.plants), 'plant')} over {count(case.weeks, 'week')}, {horizon_text(case)}.",
+        f"{count(len(case.plants), 'plant')} over {count(case.periods, 'week')}, {horizon_text(case)}.",
         f"Changed from the workbook: {listing(changed, 8)}." if changed else "The workbook's own settings.",
         f"Profit is {rate if settings.discount_rate else 'not discounted'}.",
         f"The plan passed an independent check of every limit{f', including {kept}' * bool(kept)}.",

@@ -151,7 +151,7 @@ class _GanttSlide:
 
     def _x(self, elapsed: float) -> float:
         """Where so many weeks have passed, or the horizon's nearer end."""
-        return _AREA.left + _AREA.width * min(max(elapsed / self.pack.case.weeks, 0), 1)
+        return _AREA.left + _AREA.width * min(max(elapsed / self.pack.case.periods, 0), 1)
 
     def _span(self, start: int, length: float, top: float, height: float) -> Box:
         left = self._x(start - 1)

@@ -31,7 +31,7 @@ def horizon_text(case: Case) -> str:
 
 def add_cover(deck: Deck, pack: Pack) -> None:
     settings = describe_scenario(pack.result.scenario)
-    span = f"{horizon_text(pack.case)} · {count(pack.case.weeks, 'week')}"
+    span = f"{horizon_text(pack.case)} · {count(pack.case.periods, 'week')}"
     deck.cover([span, f"With {listing(settings, 4)}" if settings else ""])
 
 
@@ -236,7 +236,7 @@ def add_crews(deck: Deck, pack: Pack) -> None:
     if not used:
         return
     busy = np.sum(list(load.values()), axis=0)
-    month = case.horizon.month_of_week(int(busy.argmax()) + 1).label
+    month = case.horizon.month_of(int(busy.argmax()) + 1).label
     title = f"Crews peak at {count(float(busy.max()), 'worker')}, first in {month}"
     if premiums := float(pack.schedule.spending["Premiums"].sum()):
         title += f"; extra hires add {money(premiums, case.currency)}"
@@ -262,11 +262,11 @@ def _draw_pool(slide: Slide, box: Box, pack: Pack, pool: Pool) -> None:
     months = pack.case.horizon.months
     load = pack.schedule.crew_load[pool.name]
     hired = pack.schedule.extra_hires[pool.name]
-    if by_month := pack.case.weeks > 30:
+    if by_month := pack.case.periods > 30:
         weeks = [max(month.positions, key=lambda at: (load[at], hired[at])) for month in months]
         labels = [month.label for month in months]
     else:
-        weeks = list(range(pack.case.weeks))
+        weeks = list(range(pack.case.periods))
         labels = [f"Week {position + 1}" for position in weeks]
     series = {"Own workers": (load - hired)[weeks], **({"Extra hires": hired[weeks]} if hired.any() else {})}
     limits = {"Size of the pool": pool.size[weeks]} if np.isfinite(pool.size).any() else None
