@@ -1,4 +1,4 @@
-"""The figures of docs/paper-findings.md: python -m benchmarks.paper_findings [FINDING ...]"""
+"""The figures of docs/reference/paper-findings.md: python -m benchmarks.paper_findings [FINDING ...]"""
 
 import argparse
 from collections.abc import Sequence

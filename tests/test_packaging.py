@@ -14,7 +14,7 @@ import turnaround
 from turnaround.core.cli.arguments import parser
 
 ROOT = Path(__file__).parents[1]
-MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs" / "reference" / "python.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", turnaround.__all__)
@@ -39,7 +39,7 @@ def test_the_manuals_examples_run(tmp_path):
 def test_every_option_is_in_the_manual(command, capsys):
     with pytest.raises(SystemExit):
         parser().parse_args([command, "--help"])
-    manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "command-line.md").read_text(encoding="utf-8")
     assert set(re.findall(r"--[a-z-]*[a-z]\b(?!-)", capsys.readouterr().out)) <= set(
         re.findall(r"--[a-z-]+", manual)
     )

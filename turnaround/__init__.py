@@ -1,4 +1,4 @@
-"""Turnaround Planner's Python API: the names in `__all__`, described in docs/python.md."""
+"""Turnaround Planner's Python API: the names in `__all__`, described in docs/reference/python.md."""
 
 from pathlib import Path
 

@@ -11,6 +11,8 @@ from datetime import date
 from functools import cached_property
 from typing import Any, Literal
 
+from .records import HistoryRow, RevisionRow
+
 Lifting = Literal["any week", "month end", "weekly"]
 RuleKind = Literal["apart", "together", "blackout", "fixed", "after", "during", "one of"]
 # A number is that one month of the horizon, from 1; a name ("January") is that month of every year.
@@ -308,6 +310,8 @@ class Network:
     risk: tuple[RiskRow, ...] = ()
     turnarounds: tuple[TurnaroundRow, ...] = ()
     budgets: tuple[BudgetRow, ...] = ()
+    revisions: tuple[RevisionRow, ...] = _added(())
+    history: tuple[HistoryRow, ...] = _added(())
 
     @cached_property
     def digest(self) -> str:

@@ -145,7 +145,7 @@ def schedule_of(result: Result) -> Schedule:
     return Schedule(result.case, result.start_periods)
 
 
-# Share of the turnaround loss by which seeds differ; docs/performance.md has the measurement.
+# Share of the turnaround loss by which seeds differ; docs/reference/performance.md has the measurement.
 SEARCH_NOISE = 0.01
 GAP_NOISE = 0.1  # Share of the gap: where it is wide, the search has been seen to end further from the best.
 WEAK_PROOF = 0.25  # A gap above this share of the loss says more about the proof than about the plan.

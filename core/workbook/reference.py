@@ -1,4 +1,4 @@
-"""Writes the reference tables from the schema: python -m core.workbook.reference docs/workbook.md"""
+"""Writes the schema's tables: python -m core.workbook.reference docs/reference/workbook.md"""
 
 import re
 import sys

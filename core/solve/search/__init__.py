@@ -1,1 +1,1 @@
-"""The search for a good schedule on networks too large to solve whole. docs/architecture.md outlines it."""
+"""The search for a good schedule on networks too large to solve whole."""
