@@ -50,7 +50,7 @@ class Settings:
     frozen_until: int | None = None
     month_quantities: Literal["whole", "by days"] = "whole"
     step: Literal["week", "day"] = _added("week")
-    after_horizon: Literal["ends", "goes on"] = _added("ends")
+    after_horizon: Literal["ends", "goes on"] | None = _added()  # None: not stated, which acts as "ends".
     move_limit: int | None = _added()
     due_buffer: int | None = _added()
     # The units that the workbook was typed in. They change how figures are shown, and no plan.

@@ -104,6 +104,10 @@ class Operations:
         planned = Schedule(self.case, schedule)
         return self._profit(planned.cost, *self.limits(planned.availability))
 
+    def operating_profit(self, available: Availability) -> float | None:
+        """The profit of operations alone, without the components that `Schedule.money` has."""
+        return self._profit(0.0, *self.limits(available))
+
     def profit_without_turnarounds(self) -> float | None:
         """Not even those that are under way in week 1."""
         margin = sum(float((plant.margin * self.case.horizon.discount).sum()) for plant in self.case.plants)
