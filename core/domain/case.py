@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from .frozen import DeeplyFrozen, read_only
 from .horizon import Horizon
 from .network import Lifting, RuleKind
+from .pricing import SeriesPrices
 from .turnaround import Turnaround
 
 ByPeriod = NDArray[np.float64]
@@ -224,6 +225,14 @@ class Case(DeeplyFrozen):
             for asset in turnaround.losses:
                 found[asset] = (*found.get(asset, ()), turnaround)
         return read_only(found)
+
+    @cached_property
+    def prices(self) -> Mapping[str, SeriesPrices]:
+        """By turnaround, what each of its possible series of starts costs."""
+        wages = {pool.name: pool.wage for pool in self.pools}
+        return read_only(
+            {name: SeriesPrices(self.horizon, each, wages) for name, each in self.turnarounds.items()}
+        )
 
     def deepest_loss(self, asset: str) -> float:
         """The largest share of an asset that turnarounds can take away in one week."""

@@ -45,7 +45,7 @@ class Occurrence:
     @property
     def moved(self) -> bool:
         """Whether it is a first one that does not start in its approved week."""
-        return self.number == 1 and self.turnaround.terms.approved not in (None, self.start)
+        return self.number == 1 and self.turnaround.moves([self.start]) > 0
 
     def positions(self, weeks: int) -> slice:
         """Its weeks inside a horizon of this length, as array positions."""
@@ -190,10 +190,8 @@ class Schedule(Mapping[str, Series]):
         for occurrence in self.occurrences:
             paid["Wages"] += occurrence.wages(case)
             paid["Turnaround costs"] += occurrence.fixed_cost(case.periods)
-            if occurrence.moved:
-                paid["Move costs"][min(max(occurrence.start, 1), case.periods) - 1] += (
-                    occurrence.turnaround.move_cost
-                )
+        for name, starts in self.items():
+            paid["Move costs"] -= case.prices[name].money(starts)["Move costs"]
         for pool in case.pools:
             paid["Premiums"] += self.extra_hires[pool.name] * pool.premium
         return read_only(paid)
@@ -225,21 +223,6 @@ class Schedule(Mapping[str, Series]):
     def cost(self) -> float:
         """All of `money`, as a cost: negative where margins exceed spending."""
         return -float(sum(weekly.sum() for weekly in self.money.values()))
-
-
-def start_costs(case: Case, turnaround: Turnaround) -> ByPeriod:
-    """By start week, one occurrence's wages and Cost, discounted."""
-    return start_spending(case, turnaround, case.horizon.discount)
-
-
-def start_spending(case: Case, turnaround: Turnaround, weights: ByPeriod) -> ByPeriod:
-    """By start week, one occurrence's wages and Cost, with the money of each week weighted."""
-    wages = np.zeros(case.periods)
-    for pool, crew in turnaround.paid_crews.items():
-        wage = np.pad(case.pool(pool).wage * weights, (0, turnaround.duration - 1), mode="edge")
-        # Not np.correlate, whose rounding depends on the processor and would change a seed's plan.
-        wages += (sliding_window_view(wage, turnaround.duration) * crew).sum(axis=1)
-    return wages + turnaround.cost * weights
 
 
 def by_start(weekly: ByPeriod, profile: Profile) -> ByPeriod:

@@ -1,11 +1,8 @@
 """One job on the planner's list: what it stops, whom it needs, what it costs and when it may start."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
-from numpy.typing import NDArray
 
 from .frozen import DeeplyFrozen, read_only
 from .timing import Timing, TimingTerms
@@ -46,11 +43,9 @@ class Turnaround(DeeplyFrozen):
         """By pool, the worker-weeks that are paid for: a part week takes its whole crew, but not its pay."""
         return read_only({pool: (*crew[:-1], crew[-1] * self.last_part) for pool, crew in self.crews.items()})
 
-    @property
-    def move_costs(self) -> NDArray[np.float64]:
-        """By the week in which the first starts."""
-        weeks = np.arange(1, self.terms.horizon + 1)
-        return self.move_cost * (weeks != self.terms.approved) * (self.terms.approved is not None)
+    def moves(self, starts: Sequence[int]) -> int:
+        """How many of its Approved starts these starts do not keep."""
+        return int(bool(starts) and self.terms.approved not in (None, starts[0]))
 
     @property
     def workers(self) -> Profile:

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from ..domain.case import Case
-from ..domain.schedule import Schedule, start_spending
+from ..domain.schedule import Schedule
 from .program import Index, Program, Term
 from .starts import Maintenance
 
@@ -40,7 +40,7 @@ def add_budgets(program: Program, case: Case, maintenance: Maintenance, hires: d
             if each.turnaround.name in budget.turnarounds
         ]
         for name in budget.turnarounds:
-            amounts = start_spending(case, case.turnarounds[name], in_year).tolist()
+            amounts = case.prices[name].spending(in_year).tolist()
             by_week = zip(maintenance.starts[name], amounts, strict=True)
             spent += [(variable, amount) for variables, amount in by_week for variable in variables]
         for pool in () if budget.applies_to else case.pools:

@@ -5,7 +5,6 @@ from itertools import pairwise
 import numpy as np
 
 from ..domain.case import Case
-from ..domain.schedule import start_costs
 from ..domain.timing import Timing
 from ..domain.turnaround import Turnaround
 from .program import ABSENT, Index, Program
@@ -14,8 +13,8 @@ from .starts import StartVariables
 
 def add_timing(program: Program, case: Case, turnaround: Turnaround) -> StartVariables:
     allowed = turnaround.timing
-    cost = start_costs(case, turnaround)
-    first_cost = cost + turnaround.move_costs
+    cost = case.prices[turnaround.name].each
+    first_cost = cost + case.prices[turnaround.name].first
     starts: StartVariables = [[] for _ in range(case.periods)]
     if (patterns := allowed.patterns()) is not None:
         costs = np.array(

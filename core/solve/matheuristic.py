@@ -12,7 +12,7 @@ import numpy as np
 from ..clock import Clock
 from ..domain.case import Table
 from ..domain.plan import Plan
-from ..domain.schedule import Schedule, Starts, by_start, start_costs
+from ..domain.schedule import Schedule, Starts, by_start
 from .bound.lagrangian import LagrangianBound
 from .exact import InfeasibleError
 from .incumbent import Incumbent
@@ -65,8 +65,7 @@ class Matheuristic:
         self._margins = sum(float((plant.margin * case.horizon.discount).sum()) for plant in case.plants)
         self._fewest = [turnaround.timing.fewest() or 0 for turnaround in case.turnarounds.values()]
         self.start_costs = (
-            np.array([start_costs(case, each) for each in case.turnarounds.values()])
-            / operations.matrix.money
+            np.array([prices.each for prices in case.prices.values()]) / operations.matrix.money
         )
         self.search: ParallelAnnealing | None = None
         self.warm = False  # Whether the search had most of an earlier schedule to start from.

@@ -40,7 +40,7 @@ class PartialSchedule:
         self.names = list(case.turnarounds)
         self.weeks = case.periods
         self.durations = [turnaround.duration for turnaround in turnarounds]
-        self.patterns = [Patterns(each.timing, each.move_costs / money) for each in turnarounds]
+        self.patterns = [Patterns(each.timing, case.prices[each.name].first / money) for each in turnarounds]
         self.resources = Resources(case)
         self.budgets = BudgetSpending(case)
         self.ordering = Ordering(case)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...domain.case import ByPeriod, Case, Rule
-from ...domain.schedule import Schedule, start_spending
+from ...domain.schedule import Schedule
 from ...model.program import Vector
 from .patterns import Pattern
 
@@ -98,7 +98,7 @@ class BudgetSpending:
             weights = (case.horizon.year_of_period == budget.year) / (budget.limit or 1.0)
             for number, turnaround in enumerate(case.turnarounds.values()):
                 if turnaround.name in budget.turnarounds:
-                    self.by_start[number, index] = start_spending(case, turnaround, weights)
+                    self.by_start[number, index] = case.prices[turnaround.name].spending(weights)
             covered = (each for each in before if each.turnaround.name in budget.turnarounds)
             self.limits[index] = bool(budget.limit) - sum(
                 (each.spending(case) * weights).sum() for each in covered
