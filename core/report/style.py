@@ -1,4 +1,4 @@
-"""Colours and axes that all charts share. Users' names go in the data, never in field names."""
+"""Colours and axes that all charts share. Users' names go in a chart's data, never in its field names."""
 
 import json
 import re
@@ -8,11 +8,12 @@ from itertools import cycle
 from typing import Any
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
-from ..domain.case import Case
+from ..domain.case import ByPeriod, Case
 from ..domain.horizon import Horizon
-from ..studies.naming import week_label, year_text
+from ..domain.time_wording import span_text
 from ..wording import money as money_text
 
 BLUE = "#1f5f99"
@@ -30,6 +31,14 @@ KIND_COLOURS = ("#17497a", "#e08a1e", "#3aa38a", "#9a5fb5", "#6fb1e0", "#8c6d4f"
 LABEL_WIDTH = 185
 KIND_WIDTH = 85
 LEGEND_LINE = 28  # Pixels.
+_MOST_DAY_TICKS = 42
+_MOST_WEEK_TICKS = 14
+_WORD_JOINER = "\u2060"  # It is invisible.
+# Vega draws nothing if one of these stands in a chart's specification, though its data may hold them.
+_JAVASCRIPT_PROPERTIES = {
+    "constructor", "hasOwnProperty", "isPrototypeOf", "propertyIsEnumerable", "toLocaleString", "toString",
+    "valueOf", "__proto__", "__defineGetter__", "__defineSetter__", "__lookupGetter__", "__lookupSetter__",
+}  # fmt: skip
 _THIN = "M0,-1M0,1M-1,-0.15H1V0.15H-1Z"  # A line in a legend, given the height of the squares beside it.
 # Vega's own short form would write a billion as "G".
 _SHORT_NUMBER = (
@@ -39,7 +48,7 @@ _SHORT_NUMBER = (
 )
 
 Chart = alt.Chart | alt.LayerChart | alt.FacetChart
-WeekRange = tuple[int, int]  # The first and last week that a chart shows.
+PeriodRange = tuple[int, int]  # The first and last period that a chart shows.
 
 
 def type_colours(case: Case) -> dict[str, str]:
@@ -75,87 +84,111 @@ def turnaround_colours(case: Case) -> dict[str, str]:
 
 def label_width(case: Case) -> int:
     """The margin left of the Gantt and of the charts under it, which is wider where it holds Kinds."""
-    return LABEL_WIDTH + (KIND_WIDTH + 25) * any(each.kind for each in case.turnarounds.values())
+    has_kinds = any(each.kind for each in case.turnarounds.values())
+    return LABEL_WIDTH + KIND_WIDTH + 25 if has_kinds else LABEL_WIDTH
 
 
-def years(horizon: Horizon) -> dict[int, WeekRange]:
-    """The weeks of each year."""
-    found: dict[int, WeekRange] = {}
-    for week, year in enumerate(horizon.year_of_period.tolist(), 1):
-        found[year] = (found.get(year, (week,))[0], week)
+def years(horizon: Horizon) -> dict[int, PeriodRange]:
+    """The first and last period of each year."""
+    found: dict[int, PeriodRange] = {}
+    for period, year in enumerate(horizon.year_of_period.tolist(), 1):
+        found[year] = (found.get(year, (period,))[0], period)
     return found
 
 
 def year_label(horizon: Horizon, year: int) -> str:
-    return year_text(horizon, year).capitalize()
+    """2027, or "Year 1" without a Start date."""
+    return str(year) if horizon.settings.start_date else f"Year {year}"
+
+
+def chart_name(name: str) -> str:
+    """A user's name as a chart may carry it. Use it on data whose values `key` or a scale also lists."""
+    return name + _WORD_JOINER if name in _JAVASCRIPT_PROPERTIES else name
 
 
 def plain(text: str) -> str:
-    """Text for a title. Vega-Lite pastes titles into expressions, where these characters would break out."""
-    return re.sub(r"\s+", " ", text).replace("\\", "⧵").replace('"', "”")
+    """A user's text as a title. Vega-Lite pastes titles into quoted strings, which these must not end."""
+    line = re.sub(r"\s+", " ", text)
+    return chart_name(line.replace("\\", f"\\{_WORD_JOINER}").replace('"', "”"))
 
 
 def value_axis(title: str | None, money: str | None = None, **options: Any) -> alt.Axis:
-    """Labels such as 12 M or, given a currency, $1.5 bn."""
+    """An axis with labels such as 12 M or, given a currency, $1.5 bn."""
     symbol = "" if money is None else money_text(0, money).removesuffix("0")
     label = f"(datum.value < 0 ? '−' : '') + {json.dumps(symbol)} + {_SHORT_NUMBER}"
     return alt.Axis(title=title and plain(title), labelExpr=label, **{"tickCount": 5, **options})
 
 
-def week_axis(horizon: Horizon, field: str, window: WeekRange | None = None, **options: Any) -> alt.X:
-    """The time axis, on which week w spans w - 0.5 to w + 0.5. With a `window`, months begin on the 1st."""
+def time_axis(horizon: Horizon, field: str, window: PeriodRange | None = None, **options: Any) -> alt.X:
+    """The time axis, on which period p spans p - 0.5 to p + 0.5. It names days, weeks or months, as fit."""
     first, last = window or (1, horizon.periods)
-    ticks = _ticks(horizon, window)
+    each_period = last - first < (_MOST_DAY_TICKS if horizon.by_day else _MOST_WEEK_TICKS)
+    ticks = _period_ticks(horizon, first, last) if each_period else _month_ticks(horizon, window)
     label = f"{json.dumps(list(ticks.values()))}[indexof({json.dumps(list(ticks))}, datum.value)]"
-    by_week = _few_weeks(horizon)
     axis = {
         "values": list(ticks),
         "labelExpr": label,
-        "labelAlign": "center" if by_week else "left",
+        "labelAlign": "center" if each_period and horizon.by_day else "left",
         "labelFlush": False,
-        "labelOverlap": "greedy",
-        "labelPadding": 18 if options.get("orient") == "top" and not by_week else 4,
-        "grid": not by_week,
+        "labelOverlap": False if each_period and horizon.by_day else "greedy",
+        "labelPadding": 18 if options.get("orient") == "top" else 4,
+        "grid": not (each_period and horizon.by_day),
         "title": None,
     }
     scale = alt.Scale(domain=[first - 0.5, last + 0.5], nice=False, zero=False)
     return alt.X(field=field, type="quantitative", scale=scale, axis=alt.Axis(**{**axis, **options}))
 
 
-def _few_weeks(horizon: Horizon) -> bool:
-    return len(horizon.months) < 4 and horizon.periods <= 14
+week_axis = time_axis
 
 
-def _ticks(horizon: Horizon, window: WeekRange | None) -> dict[float, list[str]]:
+def _period_ticks(horizon: Horizon, first: int, last: int) -> dict[float, list[str]]:
+    """A label of one or two lines for each period: a day's is at its middle, and a week's at its start."""
+    ticks: dict[float, list[str]] = {}
+    for period in range(first, last + 1):
+        day = horizon.date_of(period)
+        if day is None:
+            ticks[period - 0.5] = [f"Week {period}"]
+        elif horizon.by_day:
+            named = day.day == 1 or (period == first and day.day < 28)
+            ticks[period] = [str(day.day), f"{day:%b}"] if named else [str(day.day)]
+        else:
+            ticks[period - 0.5] = [f"{day.day} {day:%b}", *([str(day.year)] if period == first else [])]
+    return ticks
+
+
+def _month_ticks(horizon: Horizon, window: PeriodRange | None) -> dict[float, list[str]]:
+    """With a `window`, a month of calendar weeks is marked at its 1st, so that bars can be read as dates."""
     first, last = window or (1, horizon.periods)
-    if _few_weeks(horizon):
-        return {week: [f"Week {week}", *_day(horizon, week)] for week in range(first, last + 1)}
     shown = [month for month in horizon.months if first <= month.positions[0] + 1 <= last]
     step = next((step for step in (1, 3, 6) if len(shown) <= 20 * step), 12)
+    start = horizon.settings.start_date
     ticks = {}
     for index, month in enumerate(month for month in shown if (month.month_of_year - 1) % step == 0):
         edge = month.positions[0] + 0.5
-        start = horizon.settings.start_date
         if window and start and horizon.settings.weeks_per_month == "calendar":
-            edge = max((date(month.year, month.month_of_year, 1) - start).days / 7 + 0.5, first - 0.5)
+            elapsed = (date(month.year, month.month_of_year, 1) - start).days / horizon.days_per_period
+            edge = max(elapsed + 0.5, first - 0.5)
         ticks[edge] = month.label.split(" ", 1)[: 2 if month.month_of_year == 1 or index == 0 else 1]
     return ticks
 
 
-def _day(horizon: Horizon, week: int) -> list[str]:
-    return [f"{day.day} {day:%b}"] if (day := horizon.date_of(week)) else []
+def period_frame(horizon: Horizon, **series: ByPeriod) -> pd.DataFrame:
+    """A row for each run of periods in which no series changes, with its edges and its dates in words.
 
-
-def week_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
-    """A row for each week, with its edges on the time axis and its name for a tooltip."""
-    weeks = range(1, horizon.periods + 1)
-    when = [f"Week {week}, {week_label(horizon, week)}" for week in weeks]
-    frame = pd.DataFrame({"week": weeks, "when": when, **series})
-    return frame.assign(left=frame["week"] - 0.5, right=frame["week"] + 0.5)
+    A plan by the day has thousands of periods, and few of them differ from the one before.
+    """
+    values = np.nan_to_num(np.array(list(series.values()), dtype=float), nan=np.inf)
+    changes = ~np.isclose(values[:, 1:], values[:, :-1], rtol=1e-9, atol=1e-9).all(axis=0)
+    firsts = np.flatnonzero(np.append(True, changes)) + 1
+    lasts = np.append(firsts[1:] - 1, horizon.periods)
+    when = [span_text(horizon, *run) for run in zip(firsts.tolist(), lasts.tolist(), strict=True)]
+    edges = {"when": when, "left": firsts - 0.5, "right": lasts + 0.5}
+    return pd.DataFrame({**edges, **{name: each[firsts - 1] for name, each in series.items()}})
 
 
 def month_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
-    """As `week_frame`, with a row for each month."""
+    """As `period_frame`, with a row for each month."""
     months = horizon.months
     edges = {
         "left": [month.positions[0] + 0.5 for month in months],
@@ -164,7 +197,7 @@ def month_frame(horizon: Horizon, **series: Any) -> pd.DataFrame:
     return pd.DataFrame({"when": [month.label for month in months], **edges, **series})
 
 
-def within(frame: pd.DataFrame, window: WeekRange) -> pd.DataFrame:
+def within(frame: pd.DataFrame, window: PeriodRange) -> pd.DataFrame:
     """The rows whose span from `left` to `right` reaches into a window, cut off at its edges."""
     low = window[0] - 0.5
     high = window[1] + 0.5
@@ -179,7 +212,7 @@ def steps(frame: pd.DataFrame) -> pd.DataFrame:
 
 def key(colours: dict[str, str], field: str = "series", columns: int = 0) -> alt.Color:
     """Colours by series, with a legend above the chart: on one line, or in so many `columns`."""
-    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    scale = alt.Scale(domain=[chart_name(name) for name in colours], range=list(colours.values()))
     legend = alt.Legend(
         title=None, labelLimit=240, symbolType="square", symbolOpacity=1, orient="top", columns=columns
     )

@@ -98,10 +98,11 @@ def test_very_many_rows_fit_a_screen():
 
 
 def test_crew_load_parts_extra_hires_from_the_pool():
-    weeks = records(crew_chart(resolve(job_list()), PLAN, "Fitters"), "extra")
-    assert [(week["workers"], week["extra"], week["most"]) for week in weeks[6:8]] == [
-        (12, 2, 15),
-        (10, 0, 15),
+    runs = records(crew_chart(resolve(job_list()), PLAN, "Fitters"), "extra")
+    assert [(run["when"], run["busy"], run["extra"], run["most"]) for run in runs[:3]] == [
+        ("4 Jan 2027 to 14 Feb 2027", 0, 0, 15),
+        ("15 Feb 2027 to 21 Feb 2027", 12, 2, 15),
+        ("22 Feb 2027 to 28 Feb 2027", 10, 0, 15),
     ]
 
 
@@ -129,8 +130,8 @@ def test_a_stopped_route_has_a_row_and_its_chart_is_in_the_users_unit():
     result = evaluate(pipeline(shown_in=(ShownUnit("rate", "kb/d", 7000, "Oil"),)), None, {"Pigging": [2]})
     assert turnaround_groups(result.case) == {"Routes": ["Pigging"]}
     chart = operations_charts.flow_chart(result, 0)
-    limits = {row["week"]: row["value"] for row in records(chart, "value") if row["series"] == "Capacity"}
-    assert limits == pytest.approx({1: 2, 2: 1}) and '"kb/d"' in chart.to_json()
+    limits = {row["right"]: row["value"] for row in records(chart, "value") if row["series"] == "Capacity"}
+    assert limits == pytest.approx({1.5: 2, 2.5: 1}) and '"kb/d"' in chart.to_json()
 
 
 def test_profit_by_month_draws_every_part_of_a_programme():

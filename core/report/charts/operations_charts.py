@@ -24,10 +24,10 @@ from ..style import (
     aligned,
     margin_key,
     month_frame,
+    period_frame,
     steps,
+    time_axis,
     value_axis,
-    week_axis,
-    week_frame,
     within,
 )
 from .gantt import TURNAROUND_TOOLTIP, turnaround_frame
@@ -39,7 +39,7 @@ _SHADE = "#f3cf8e"
 
 
 def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
-    """Each plant's use of its capacity by week, or by month where weeks would be too many to see.
+    """Each plant's use of its capacity in each period, or each month where periods would be too many to see.
 
     A plant that only earns a Margin uses all that is available.
     """
@@ -49,7 +49,7 @@ def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
     for name in margin_plants(case):
         used[case.plant_index[name]] = available_share(result, name)
         full[case.plant_index[name]] = 1.0
-    periods = week_frame(case.horizon)
+    periods = period_frame(case.horizon, period=np.arange(float(case.periods)))
     if len(plants) * case.periods > _MOST_CELLS:
         used = by_month(case, used)
         full = by_month(case, full)
@@ -95,16 +95,18 @@ def utilisation_chart(result: Result, plants: Collection[str]) -> Chart:
 
 
 def margin_plants(case: Case) -> list[str]:
-    """Those that take no feed, so that a Margin is all they have to show."""
+    """The plants that take no feed, so that a Margin is all they have to show."""
     fed = {feed.plant for feed in case.feeds}
     return [plant.name for plant in case.plants if plant.name not in fed and plant.margin.any()]
 
 
 def available_share(result: Result, asset: str) -> ByPeriod:
+    """The share of a plant or asset that turnarounds leave in each period."""
     return schedule_of(result).availability.get(asset, np.ones(result.case.periods))
 
 
 def plant_chart(result: Result, plant: str) -> Chart:
+    """One plant's throughput against the capacity that it has left."""
     case = result.case
     index = result.case.plant_index[plant]
     series = {
@@ -116,20 +118,24 @@ def plant_chart(result: Result, plant: str) -> Chart:
 
 
 def margin_chart(result: Result, plant: str) -> Chart:
+    """The Margin that one plant earns, against what it would earn without turnarounds."""
     full = result.case.plant(plant).margin
     series = {"Margin earned": full * available_share(result, plant), "Without turnarounds": full}
     return _against_limits(result, series, margin_unit(result.case), plant)
 
 
 def output_chart(result: Result, plant: str, material: str) -> Chart:
+    """How much of one material a plant makes."""
     made = measures.outputs(result.case, plan_of(result))[plant, material]
     return _against_limits(result, {"Made": made}, rate_unit(result.case, material), plant)
 
 
 def stock_chart(result: Result, index: int) -> Chart:
+    """The stock in one of the case's tanks, against its limits."""
     tank = result.case.tanks[index]
     available = available_share(result, tank.asset)
-    series = {"Stock at the week's end": plan_of(result).stock[index], "Maximum": tank.maximum * available}
+    closing = f"Stock at the {result.case.horizon.settings.step}'s end"
+    series = {closing: plan_of(result).stock[index], "Maximum": tank.maximum * available}
     series |= {"Minimum": tank.minimum * available} if tank.minimum.any() else {}
     return _against_limits(result, series, amount_unit(result.case, tank.material), tank.node, tank.asset)
 
@@ -158,7 +164,7 @@ def _against_limits(result: Result, series: dict[str, ByPeriod], unit: ShownUnit
         dict(zip(finite, (_FILL, INK, RED), strict=False)) | ({"Turnaround": _SHADE} if len(down) else {}),
         thin=list(finite)[1:],
     )
-    x = week_axis(case.horizon, "left")
+    x = time_axis(case.horizon, "left")
     y = alt.Y("value:Q", axis=value_axis(unit.label))
     layers = [
         alt.Chart(down.assign(series="Turnaround"))
@@ -166,7 +172,7 @@ def _against_limits(result: Result, series: dict[str, ByPeriod], unit: ShownUnit
         .encode(x=x, x2=alt.X2("right:Q"), color=colour)
     ]
     for position, (name, values) in enumerate(finite.items()):
-        base = alt.Chart(steps(week_frame(case.horizon, series=name, value=values))).encode(
+        base = alt.Chart(steps(period_frame(case.horizon, value=values)).assign(series=name)).encode(
             x=x, y=y, color=colour
         )
         layers.append(
@@ -174,29 +180,30 @@ def _against_limits(result: Result, series: dict[str, ByPeriod], unit: ShownUnit
             if position
             else base.mark_area(interpolate="step-after", opacity=0.9)
         )
-    layers.append(_hover(case, week_frame(case.horizon), finite))
+    layers.append(_hover(case, period_frame(case.horizon, **finite), list(finite)))
     return aligned(alt.layer(*layers), 230, top=32, left=90)
 
 
-def _hover(case: Case, periods: pd.DataFrame, series: dict[str, ByPeriod]) -> alt.Chart:
-    """An unseen column over each period, whose tooltip gives every series."""
+def _hover(case: Case, periods: pd.DataFrame, series: Sequence[str]) -> alt.Chart:
+    """An invisible column over each row of `periods`, whose tooltip gives its value in every series."""
     tooltip = [alt.Tooltip("when:N", title="When")]
-    for position, (name, values) in enumerate(series.items()):
-        periods[f"text{position}"] = ["no limit" if np.isnan(value) else quantity(value) for value in values]
+    for position, name in enumerate(series):
+        texts = ["no limit" if np.isnan(value) else quantity(value) for value in periods.pop(name)]
+        periods[f"text{position}"] = texts
         tooltip.append(alt.Tooltip(f"text{position}:N", title=name))
     columns = alt.Chart(periods).mark_rect(opacity=0, aria=False)
-    return columns.encode(x=week_axis(case.horizon, "left"), x2=alt.X2("right:Q"), tooltip=tooltip)
+    return columns.encode(x=time_axis(case.horizon, "left"), x2=alt.X2("right:Q"), tooltip=tooltip)
 
 
 def sales_chart(case: Case, sales: pd.DataFrame) -> Chart:
-    """Rows of `tables.sales_by_month` for one material, added up over their markets."""
+    """Draws rows of `tables.sales_by_month` for one material, added up over their markets."""
     totals = sales.groupby("Month number")[["Served", "Short", "Excess"]].sum()
     series = {str(name): column.to_numpy() for name, column in totals.items()}
     return _monthly_bars(case, series, (_FILL, RED, AMBER), sales["Unit"].iloc[0])
 
 
 def quota_chart(case: Case, use: pd.DataFrame) -> Chart:
-    """Rows of `tables.quota_use` for one quota."""
+    """Draws rows of `tables.quota_use` for one quota."""
     return _monthly_bars(
         case,
         {"Delivered": use["Delivered"].to_numpy()},
@@ -216,7 +223,7 @@ def _monthly_bars(
     )
     colour = margin_key(dict(zip(series, colours, strict=True)) | ({} if limit is None else {"Limit": INK}))
     shared = {
-        "x": week_axis(case.horizon, "left"),
+        "x": time_axis(case.horizon, "left"),
         "y": alt.Y("value:Q", axis=value_axis(f"{unit} a month")),
         "color": colour,
     }
@@ -229,5 +236,5 @@ def _monthly_bars(
         series = {**series, "Limit": limit}
         line = alt.Chart(steps(month_frame(case.horizon, series="Limit", value=limit)))
         layers.append(line.mark_line(interpolate="step-after", strokeWidth=1.5).encode(**shared))
-    layers.append(_hover(case, month_frame(case.horizon), series))
+    layers.append(_hover(case, month_frame(case.horizon, **series), list(series)))
     return aligned(alt.layer(*layers), 230, top=32, left=90)

@@ -17,8 +17,8 @@ from ..style import (
     aligned,
     margin_key,
     month_frame,
+    time_axis,
     value_axis,
-    week_axis,
 )
 from ..tables import profit_by_month
 
@@ -107,7 +107,7 @@ def monthly_profit_chart(result: Result, costs_only: bool = False) -> Chart:
     }
     bars = alt.Chart(pd.concat(parts)).mark_rect(xOffset=1, x2Offset=-1)
     line = alt.Chart(totals.assign(middle=(totals["left"] + totals["right"]) / 2)).mark_line(point=True)
-    layers = [bars.encode(x=week_axis(horizon, "left"), x2="right:Q", y2="start:Q", **shared)]
+    layers = [bars.encode(x=time_axis(horizon, "left"), x2="right:Q", y2="start:Q", **shared)]
     if not costs_only:
-        layers.append(line.encode(x=week_axis(horizon, "middle"), **shared))
+        layers.append(line.encode(x=time_axis(horizon, "middle"), **shared))
     return aligned(alt.layer(*layers), 300, top=4 + LEGEND_LINE * max(lines, 1), left=90)

@@ -16,10 +16,10 @@ from ..style import (
     LABEL_WIDTH,
     PALE,
     Chart,
-    WeekRange,
+    PeriodRange,
     aligned,
+    time_axis,
     type_colours,
-    week_axis,
     within,
 )
 
@@ -58,7 +58,7 @@ class NamedRows:
     """Where each row lies, in pixels from the top. Very many rows are thin, and have no names."""
 
     case: Case
-    window: WeekRange
+    window: PeriodRange
     rows: pd.DataFrame
     headings: pd.DataFrame
     height: float
@@ -70,7 +70,7 @@ class NamedRows:
         case: Case,
         groups: Mapping[str, Sequence[str]],
         names: Collection[str],
-        window: WeekRange | None = None,
+        window: PeriodRange | None = None,
         headroom: float = 0,
         left: int = LABEL_WIDTH,
     ) -> "NamedRows":
@@ -105,7 +105,7 @@ class NamedRows:
         return len(self.rows) <= MOST_NAMED_ROWS
 
     def x(self, field: str) -> alt.X:
-        return week_axis(self.case.horizon, field, self.window, orient="top")
+        return time_axis(self.case.horizon, field, self.window, orient="top")
 
     def y(self, field: str) -> alt.Y:
         return alt.Y(

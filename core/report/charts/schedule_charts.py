@@ -16,16 +16,16 @@ from ..style import (
     RED,
     SERIES,
     Chart,
-    WeekRange,
+    PeriodRange,
     aligned,
     label_width,
     margin_key,
     month_frame,
+    period_frame,
     plain,
     steps,
+    time_axis,
     value_axis,
-    week_axis,
-    week_frame,
     within,
     year_label,
     years,
@@ -36,7 +36,7 @@ _SPENDING_COLOURS = {"Turnaround costs": "#4f7aa6", "Wages": "#a9c1da", "Premium
 _MOST_LINES = 5
 
 
-def demand_chart(case: Case, window: WeekRange | None = None) -> Chart:
+def demand_chart(case: Case, window: PeriodRange | None = None) -> Chart:
     """Each month's weekly rate of demand as a share of its average, so that units need not be added."""
     window = window or (1, case.periods)
     lengths = np.array([len(month.positions) for month in case.horizon.months])
@@ -59,7 +59,7 @@ def demand_chart(case: Case, window: WeekRange | None = None) -> Chart:
         alt.Chart(frame)
         .mark_line(interpolate="step-after", strokeWidth=2)
         .encode(
-            x=week_axis(case.horizon, "left", window),
+            x=time_axis(case.horizon, "left", window),
             y=alt.Y(
                 "level:Q",
                 scale=alt.Scale(domain=[low, high]),
@@ -94,33 +94,35 @@ def _demand_groups(case: Case) -> dict[str, Monthly]:
     return totals
 
 
-def crew_chart(case: Case, schedule: Starts, pool_name: str, window: WeekRange | None = None) -> Chart:
-    """One pool's workers by week, with those hired beyond its size."""
+def crew_chart(case: Case, schedule: Starts, pool_name: str, window: PeriodRange | None = None) -> Chart:
+    """How many of one pool are busy through time, with those hired beyond its size."""
     window = window or (1, case.periods)
     pool = case.pool(pool_name)
     planned = Schedule(case, schedule)
     load = planned.crew_load[pool.name]
     extra = planned.extra_hires[pool.name]
     size = np.where(np.isfinite(pool.size), pool.size, np.nan)
-    frame = week_frame(case.horizon, workers=load, own=load - extra, extra=extra, limit=size)
-    frame = within(frame.assign(most=np.where(np.isfinite(pool.extra), size + pool.extra, np.nan)), window)
+    most = np.where(np.isfinite(pool.extra), size + pool.extra, np.nan)
+    frame = period_frame(case.horizon, busy=load, own=load - extra, extra=extra, limit=size, most=most)
+    frame = within(frame, window)
     hiring = bool(pool.extra.any())
-    areas = [("Extra hires" if hiring else "Over the limit", "workers", AMBER)] * bool(extra.any())
-    areas.append(("Workers busy", "own", _BUSY))
+    areas = [("Extra hires" if hiring else "Over the limit", "busy", AMBER)] if extra.any() else []
+    areas.append(("Busy", "own", _BUSY))
     lines = [("Pool size", "limit", INK), ("Most with extra hires", "most", RED)] if hiring else []
     lines = [line for line in lines or [("Limit", "limit", RED)] if frame[line[1]].notna().any()]
     colour = margin_key(
         {name: shade for name, _, shade in (*reversed(areas), *lines)}, thin=[name for name, *_ in lines]
     )
-    x = week_axis(case.horizon, "left", window)
-    axis = _side_axis(case, [plain(pool.name), "(workers)"], tickMinStep=1)
+    x = time_axis(case.horizon, "left", window)
+    axis = _side_axis(case, [pool.name, f"({pool.unit})"], tickMinStep=1)
 
     def series(name: str, field: str) -> alt.Chart:
         data = steps(frame[["left", "right", field]]).assign(series=name)
         return alt.Chart(data).encode(x=x, y=alt.Y(f"{field}:Q", axis=axis, stack=None), color=colour)
 
-    details = [alt.Tooltip("when:N", title="Week"), alt.Tooltip("workers:Q", title="Workers busy")]
-    details += [alt.Tooltip("extra:Q", title="Of them, extra hires")] * hiring
+    details = [alt.Tooltip("when:N", title="When"), alt.Tooltip("busy:Q", title="Busy")]
+    if hiring:
+        details.append(alt.Tooltip("extra:Q", title="Of them, extra hires"))
     chart = alt.layer(
         *(series(name, field).mark_area(interpolate="step-after", opacity=1) for name, field, _ in areas),
         *(
@@ -140,9 +142,9 @@ def budget_lists(case: Case) -> list[tuple[str, ...]]:
 
 
 def spending_chart(
-    case: Case, schedule: Starts, applies_to: tuple[str, ...] = (), window: WeekRange | None = None
+    case: Case, schedule: Starts, applies_to: tuple[str, ...] = (), window: PeriodRange | None = None
 ) -> Chart:
-    """What counts against a budget in each year, undiscounted, under the budget's limit."""
+    """Each year's undiscounted spending, under its budget. `applies_to` picks one of `budget_lists`."""
     window = window or (1, case.periods)
     planned = Schedule(case, schedule)
     budgets = {budget.year: budget for budget in case.budgets if budget.applies_to == applies_to}
@@ -156,7 +158,8 @@ def spending_chart(
         period = (year_label(case.horizon, year), first - 0.5, last + 0.5)
         total = 0.0
         for name, amount in spent.items():
-            parts += [(*period, name, total, total + amount, money(amount, case.currency))] * (amount > 0)
+            if amount > 0:
+                parts.append((*period, name, total, total + amount, money(amount, case.currency)))
             total += amount
         limit = budgets[year].limit if year in budgets and np.isfinite(budgets[year].limit) else np.nan
         text = money(total, case.currency)
@@ -165,12 +168,12 @@ def spending_chart(
     edges = ["Year", "left", "right"]
     bars = within(pd.DataFrame(parts, columns=[*edges, "series", "base", "amount", "text"]), window)
     sums = within(pd.DataFrame(totals, columns=[*edges, "limit", "top", "Spent", "Budget"]), window)
-    title = ["Spending by year", *([plain(f"({listing(applies_to, 2)})")] if applies_to else [])]
+    title = ["Spending by year", *([f"({listing(applies_to, 2)})"] if applies_to else [])]
     return _spending_layers(case, window, bars, sums, title)
 
 
 def _spending_layers(
-    case: Case, window: WeekRange, bars: pd.DataFrame, sums: pd.DataFrame, title: list[str]
+    case: Case, window: PeriodRange, bars: pd.DataFrame, sums: pd.DataFrame, title: list[str]
 ) -> Chart:
     limited = sums["limit"].notna()
     share = (100 * bars.groupby("Year")["amount"].max().reindex(sums["Year"]).fillna(0)).to_numpy()
@@ -184,7 +187,7 @@ def _spending_layers(
     colour = margin_key(colours | ({"Budget": RED} if limited.any() else {}), thin=["Budget"])
     axis = _side_axis(case, title, labelExpr=value_axis(None, money=case.currency).labelExpr)
     scale = alt.Scale(domain=[0, 1.25 * float(sums["top"].max() if len(sums) else 0) or 1], nice=False)
-    span = {"x": week_axis(case.horizon, "left", window), "x2": alt.X2("right:Q"), "color": colour}
+    span = {"x": time_axis(case.horizon, "left", window), "x2": alt.X2("right:Q"), "color": colour}
 
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", axis=axis, scale=scale)
@@ -205,7 +208,7 @@ def _spending_layers(
         alt.Chart(sums)
         .mark_text(dy=-8, fontSize=11.5, color=INK)
         .encode(
-            x=week_axis(case.horizon, "middle", window), y=y("top"), text=alt.Text("label:N"), tooltip=whole
+            x=time_axis(case.horizon, "middle", window), y=y("top"), text=alt.Text("label:N"), tooltip=whole
         ),
     )
     return aligned(chart, 110, top=30, left=label_width(case))
@@ -221,5 +224,12 @@ def _side_axis(case: Case, title: list[str], **options: object) -> alt.Axis:
         "titleLimit": label_width(case) - 55,
     }
     return alt.Axis.from_dict(
-        {"title": title, "titleColor": INK, "titleFontSize": 12, "tickCount": 3, **placement, **options}
+        {
+            "title": [plain(line) for line in title],
+            "titleColor": INK,
+            "titleFontSize": 12,
+            "tickCount": 3,
+            **placement,
+            **options,
+        }
     )

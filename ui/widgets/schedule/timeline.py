@@ -16,7 +16,7 @@ from turnaround.core.report.charts.schedule_charts import (
     demand_chart,
     spending_chart,
 )
-from turnaround.core.report.style import WeekRange, kind_colours, year_label, years
+from turnaround.core.report.style import PeriodRange, kind_colours, year_label, years
 from turnaround.core.studies.changes.headline import spending
 from turnaround.core.studies.changes.moves import start_text
 
@@ -91,7 +91,7 @@ def _clicked(session: Session, key: str) -> None:
 
 # Building charts takes longer than all the rest of the page, and a click on the Gantt changes none of these.
 @st.cache_data(max_entries=8, show_spinner=False, scope="session")
-def _show_resources(_result: Result, plan: str, window: WeekRange) -> None:
+def _show_resources(_result: Result, plan: str, window: PeriodRange) -> None:
     """`plan` stands for the result in the cache's key."""
     result = _result
     case = result.case
@@ -105,7 +105,7 @@ def _show_resources(_result: Result, plan: str, window: WeekRange) -> None:
         chart(demand_chart(case, window), "Demand")
 
 
-def _zoom(case: Case) -> WeekRange:
+def _zoom(case: Case) -> PeriodRange:
     whole = (1, case.periods)
     windows = {year_label(case.horizon, year): weeks for year, weeks in years(case.horizon).items()}
     if len(windows) < 2:

@@ -5,17 +5,17 @@ import numpy as np
 from ....domain.descriptions import describe_scenario
 from ....studies.changes.moves import start_text
 from ....studies.integration import Integration
-from ....studies.risk.statistics import LABELS
 from ....studies.risk.stress import StressTest
 from ....studies.sweep import Sweep
 from ....studies.tornado import Tornado
-from ....wording import count, listing, money
+from ....wording import count, listing
 from ...figures import sample_notice
 from ...pack.contents import Pack
 from ...style import AMBER, BLUE
 from ..text import shortened
 from .charts import bar_chart, column_chart, money_scale
 from .plan import horizon_text
+from .risk import add_stress_test
 from .slides import BODY, MUTED, Deck
 
 MOST_CONTROLS = 8
@@ -31,7 +31,7 @@ def add_studies(deck: Deck, pack: Pack) -> None:
         elif isinstance(study, Sweep) and study.profits:
             _add_sweep(deck, study, pack.case.currency)
         elif isinstance(study, StressTest):
-            _add_stress_test(deck, study)
+            add_stress_test(deck, study)
         elif not isinstance(study, Integration):  # That one stands beside the decision.
             others.append(study.sentence)
     for first in range(0, len(others), MOST_FINDINGS):
@@ -81,30 +81,6 @@ def _add_sweep(deck: Deck, sweep: Sweep, currency: str) -> None:
     title = f"Change in profit from that at {sweep.reference.value if sweep.reference else 0:,g} ({unit})"
     column_chart(slide, chart, title, labels, {"Change in profit": table["Change in profit"] / size})
     slide.paragraphs(foot, [" ".join(notes)], 12, MUTED)
-
-
-def _add_stress_test(deck: Deck, test: StressTest) -> None:
-    currency = test.currency
-    slide = deck.slide(f"Risk: the schedule in {count(test.runs, 'future')}")
-    changes = test.futures["Profit"].to_numpy() - test.planned_profit
-    size, unit = money_scale(changes, currency)
-    futures, edges = np.histogram(changes / size, bins=min(max(test.runs // 5, 1), 8))
-    decimals = 0 if edges[1] - edges[0] >= 2 else 1 if edges[1] - edges[0] >= 0.2 else 2
-    labels = [f"{middle:+,.{decimals}f}".replace("-", "−") for middle in (edges[:-1] + edges[1:]) / 2]
-    upper, lower = BODY.split(225)
-    left, right = upper.columns(2)
-    column_chart(
-        slide, left, f"Futures, by profit against plan ({unit})", labels, {"Futures": futures}, gap=8
-    )
-    rows = [["Figure", "Profit"], ["As planned", money(test.planned_profit, currency)]]
-    slide.table(right, [*rows, *([LABELS[name], each.text(currency)] for name, each in test.figures.items())])
-    points = [test.sentence, test.turnaround_sentence, test.crew_sentence]
-    points += [test.breach_sentence] * bool(test.breached)
-    text, foot = lower.split(lower.height - 48, gap=4)
-    slide.paragraphs(text, points, 14, bullets=True)
-    slide.paragraphs(
-        foot, [" ".join(["± is the sampling error, at 95% confidence.", *test.notes])], 11, MUTED
-    )
 
 
 def add_assumptions(deck: Deck, pack: Pack) -> None:
