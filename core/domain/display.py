@@ -4,12 +4,27 @@ Divide a figure of a case or a plan by a unit's `size` to show it. Sizes here al
 callers need not know whether a period is a week or a day.
 """
 
+import re
 from dataclasses import replace
 from typing import Literal
 
 from .case import Case
 from .horizon import Horizon
 from .network import ShownUnit
+
+# A pool whose name ends in one of these counts equipment, unless its row says otherwise.
+EQUIPMENT = (
+    "crane", "rig", "barge", "flotel", "helicopter", "truck", "forklift", "extractor", "puller", "hoist",
+    "berth", "dock",
+)  # fmt: skip
+
+
+def pool_unit(pool: str) -> str:
+    """What a pool counts, judged by its name: "cranes" for Heavy cranes, "workers" for Crane operators."""
+    last = [
+        word.removesuffix("s") for word in re.findall(r"[a-z]{3,}", re.sub(r"\(.*", "", pool.casefold()))
+    ][-1:]
+    return f"{last[0]}s" if last and last[0] in EQUIPMENT else "workers"
 
 
 def time_unit(horizon: Horizon, kind: Literal["duration", "interval"]) -> ShownUnit:

@@ -11,8 +11,9 @@ Kind = Literal[
 # The set of names that a column draws on. A "stoppable" is a plant or an asset. A "group" is one of those,
 # or a turnaround, Type, Site or Kind.
 Names = Literal[
-    "node", "material", "type", "site", "kind", "asset", "turnaround", "pool", "quota", "stoppable", "group"
-]
+    "node", "material", "type", "site", "kind", "asset", "turnaround", "option", "pool", "quota",
+    "stoppable", "group",
+]  # fmt: skip
 Dimension = Literal[
     "time", "amount", "rate", "monthly", "price", "holding",
     "money", "money rate", "wage", "workers", "density"
@@ -44,7 +45,7 @@ class Column:
     choices: tuple[str, ...] = ()
     per: TimeUnit | None = None  # The period of a rate.
     dimension: Dimension | None = None  # What its figures measure, for converting units.
-    rounding: Literal["nearest", "down", "up"] = "nearest"  # Of a converted length of time, to whole weeks.
+    rounding: Literal["nearest", "down", "up"] = "nearest"  # Of a converted length of time, to whole periods.
     profile: bool = False  # Also takes one figure for each week of a turnaround, joined by plus signs.
 
     @cached_property
@@ -54,6 +55,11 @@ class Column:
     @property
     def numeric(self) -> bool:
         return self.kind in ("number", "share", "whole")
+
+    @property
+    def is_length(self) -> bool:
+        """Whether it holds a length of time that a network counts in periods. The horizon stays in weeks."""
+        return self.dimension == "time" and self.field != "weeks"
 
     @property
     def is_quantity(self) -> bool:
@@ -82,10 +88,12 @@ class Sheet:
     record: Any = None  # The class of its rows in a Network.
     aliases: str = ""
     across: str = ""  # The field that columns headed by months hold.
+    attribute: str = ""  # Of the Network, where that is not the title.
 
     @property
     def field(self) -> str:
-        return self.title.lower()
+        """The attribute of a Network that holds this sheet's rows."""
+        return self.attribute or self.title.lower()
 
     @cached_property
     def by_field(self) -> dict[str, Column]:

@@ -5,13 +5,18 @@ from typing import Any
 from ..domain.network import Network, Row, Settings, TurnaroundRow
 from .columns import Sheet
 from .entries import RowEntry, Tables
+from .record_sheets import RECORD_SHEETS
 from .schema import CREWS, POOL_FIELD, TABLES
 
 
 def build_network(settings: Settings, tables: Tables) -> Network:
+    """The network that checked tables describe."""
     pools = dict.fromkeys(entry["pool"] for entry in tables[CREWS])
     order = {pool: position for position, pool in enumerate(pools)}
-    records = {sheet.field: tuple(_record(sheet, each, order) for each in tables[sheet]) for sheet in TABLES}
+    records = {
+        sheet.field: tuple(_record(sheet, entry, order) for entry in tables[sheet])
+        for sheet in (*TABLES, *RECORD_SHEETS)
+    }
     return Network(settings=settings, **records)
 
 
@@ -21,7 +26,7 @@ def pool_fields(entry: RowEntry) -> dict[str, str]:
 
 
 def record_values(row: Row) -> dict[str, Any]:
-    """By the fields of its sheet's columns."""
+    """A record's values, by the fields of its sheet's columns."""
     if isinstance(row, TurnaroundRow):
         return vars(row) | {f"{POOL_FIELD}{pool}": workers for pool, workers in row.pools}
     return vars(row)

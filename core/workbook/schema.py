@@ -5,14 +5,16 @@ from functools import lru_cache, partial
 
 from ..domain import network as n
 from .columns import LARGEST_COUNT, LARGEST_NUMBER, Column, Sheet
+from .record_sheets import RECORD_SHEETS
 
 FORMAT_VERSION = 2
 GUIDE_TITLE = "How to fill this in"  # The template's first sheet.
 LIFTINGS = ("any week", "month end", "weekly")
-RULE_KINDS = ("apart", "together", "blackout", "fixed", "after", "during")
+RULE_KINDS = ("apart", "together", "blackout", "fixed", "after", "during", "one of")
 CONTROLS = (
     "Crew size", "Pool size", "Cycle length", "Storage %", "Price %", "Demand %",
     "Only type", "Pin", "Block", "Outage", "Feed price %", "Budget %", "Keep approved starts",
+    "Most moves", "Move limit", "Due date buffer", "Keep approved start of",
 )  # fmt: skip
 POOL_FIELD = "pool:"  # With a pool's name, the field of its column on Turnarounds.
 POOL_MARK = " (pool)"  # After a header, says that it is a pool's name.
@@ -26,6 +28,7 @@ Rate = partial(Column, per="week", dimension="rate")
 Wage = partial(Column, per="week", dimension="wage")
 Amount = partial(Column, dimension="amount")
 Money = partial(Column, dimension="money")
+MoneyRate = partial(Column, per="week", dimension="money rate")
 Time = partial(Column, dimension="time")
 Workers = partial(Column, dimension="workers")
 PER_UNIT = "money per unit"
@@ -108,6 +111,17 @@ SETTING_ROWS = Sheet("Settings", "", record=n.Settings, columns=(
            "and no other starts by then.", WEEK, "nothing is frozen"),
     Column("Month quantities", "choice", "With calendar weeks, “by days” scales a month's Quantity and Limit "
            "to the weeks that it has.", "", "whole", choices=("whole", "by days")),
+    Column("Step", "choice", "With “day”, jobs start on any day, and overlaps, crews and operations are "
+           "counted by the day. It needs a Start date, and implies calendar weeks.", "", "week",
+           "Time step; Plan by", choices=("week", "day")),
+    Column("After the horizon", "choice", "With “goes on”, profit counts the run length that the plan leaves "
+           "for later years. With “ends”, nothing counts after the last week.", "", "ends",
+           choices=("ends", "goes on"), attribute="after_horizon"),
+    Time("Move limit", "whole", "How far a job's first start may move from its Approved start, either way.",
+         "weeks", "no limit"),
+    Time("Due date buffer", "whole", "Jobs start at least this long before their Latest start or the end of "
+         "their Longest interval. An Approved start is always allowed.", "weeks", "0",
+         attribute="due_buffer"),
     Column("Shown in", "text", "Written by the planner: the units in which figures are shown."),
     Column("Format version", "whole", "Written by the planner; leave it as it is.", "", "1", low=1),
 ))
@@ -143,10 +157,10 @@ TURNAROUNDS = Sheet("Turnarounds", "The job list. A column headed by the name of
     replace(DURATION, required=True), CAPACITY_LOST, COST,
     replace(MARGIN, help="What its plant earns in a week of running, if Plants does not say."),
     EARLIEST, LATEST,
-    Column("Approved start", "week", "When the first is agreed to start.", WEEK,
+    Column("Approved start", "week", "When it is agreed to start. For a job that repeats, later starts may "
+           "follow, separated by semicolons.", WEEK,
            aliases="Approved start date; Approved start week; Planned start"),
-    Money("Move cost", "number", "Paid once if the first starts in any week but the approved one.", "money",
-          "0"),
+    Money("Move cost", "number", "Paid for each Approved start that the plan does not keep.", "money", "0"),
     LAST,
     Time("Longest interval", "whole", "Most time from one start to the next, in place of Cycle.", "weeks",
          "no limit", "Maximum interval", rounding="down", low=1),
@@ -155,6 +169,16 @@ TURNAROUNDS = Sheet("Turnarounds", "The job list. A column headed by the name of
     Column("Count", "whole", "How many in the horizon.", "", "1, or as many as a Cycle or Longest interval "
            "brings", "Number of turnarounds"),
     CYCLE, TOLERANCE, MINIMUM_GAP, CREW, CREW_POOL,
+    MoneyRate("Wear cost", "number", "What fouling, tired catalyst and failures cost a year after the job. "
+              "It grows evenly from 0. For a recurring job with a Last turnaround.", "money a week", "0"),
+    Money("Repeat cost", "number", "What one such stop costs in all, with wages and lost margin. It prices "
+          "run length when the business goes on after the horizon.", "money", "worked out by the planner"),
+    Money("Skip cost", "number", "Makes a job that happens once optional: it may be left out for this money.",
+          "money", "the job must be done"),
+    Column("Option", "name", "Jobs with the same Option are all done or all left out. Their Skip cost is 0 "
+           "unless given.", names="option"),
+    MoneyRate("Gain after", "number", "What a job that happens once, such as a revamp, adds from its end to "
+              "the end of the horizon.", "money a week", "0"),
 ), n.TurnaroundRow, "Jobs; Job list")
 
 CREWS = Sheet("Crews", "Pools of turnaround workers. Without any, there is no limit and no wages.", (
@@ -166,6 +190,8 @@ CREWS = Sheet("Crews", "Pools of turnaround workers. Without any, there is no li
     Workers("Extra", "number", "Workers who can be hired beyond Size in a week.", "workers", "0",
             "Extra workers; Extra hires"),
     Wage("Premium", "number", "What each extra worker costs on top of Wage.", "money per worker-week", "0"),
+    Column("Counts", "text", "What the pool counts, in the plural, such as cranes. Only pools of workers add "
+           "up to a workforce.", "", "workers, unless the pool is named after equipment", attribute="unit"),
     *DATES,
 ), n.CrewRow, "Crew pools; Workforce; Labour; Labor")
 
@@ -263,7 +289,7 @@ RULES = Sheet("Rules", "Limits on when turnarounds may fall.", (
     Column("Rule", "choice", "apart: at most Limit of these plants are in turnaround in any week. "
            "together: they start in the same weeks. blackout: none is in turnaround. fixed: each starts "
            "one in From week. after: each starts after the one listed before it has ended. during: the "
-           "others run only while the first does.",
+           "others run only while the first does. one of: exactly one of these jobs and Options is done.",
            required=True, choices=RULE_KINDS, aliases="Kind; Constraint"),
     Column("Plants", "names", LISTED, required=True, names="group", aliases="Plants or types"),
     *DATES,
@@ -338,7 +364,8 @@ TABLES = (
 )  # fmt: skip
 ASSET_LIMITS = {SUPPLY: "available", STORAGE: "maximum", ROUTES: "capacity"}  # What a turnaround scales.
 SHEETS = (SETTINGS, *TABLES)
-SAVED_SHEETS = (SAVED_SCENARIO, SAVED_SCHEDULE)
+# The planner writes these sheets, so they are recognised by their exact titles only.
+SAVED_SHEETS = (*RECORD_SHEETS, SAVED_SCENARIO, SAVED_SCHEDULE)
 MARKET_RISKS = ("demand_variation", "price_variation", "persistence", "market_correlation", "feed_price_link")
 
 

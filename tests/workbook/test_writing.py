@@ -220,7 +220,7 @@ def test_the_template_solves_and_explains_every_column():
             assert cell.comment.text.startswith(column.help)
         assert len(page.data_validations.dataValidation) == len(page[1])
     lists = {rule.promptTitle: rule.formula1 for rule in made["Rules"].data_validations.dataValidation}
-    assert lists["Rule"] == '"apart,together,blackout,fixed,after,during"'
+    assert lists["Rule"] == '"apart,together,blackout,fixed,after,during,one of"'
     assert lists["Plants"].startswith("Plants!")
 
 

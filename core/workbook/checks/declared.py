@@ -57,6 +57,11 @@ def group_names(tables: Tables) -> list[str]:
     ]
 
 
+def option_names(tables: Tables) -> list[str]:
+    """The Options of Turnarounds, which a “one of” rule may list."""
+    return _labels(tables[TURNAROUNDS], "option")
+
+
 def check_references(tables: Tables, log: Log) -> None:
     if PLANTS not in tables.incomplete:
         _check_plants(tables, log)
@@ -99,7 +104,8 @@ def _check_lists(tables: Tables, log: Log) -> None:
     subject = "plant or type" if plain else "plant, asset, turnaround, Type, Site or Kind"
     for sheet, field in GROUP_LISTS:
         for entry in tables[sheet]:
-            for name in (name for name in entry[field] or () if name not in known):
+            options = option_names(tables) if entry["rule"] == "one of" else ()
+            for name in (name for name in entry[field] or () if name not in known and name not in options):
                 remedy = f"{nearest(name)} Separate names with semicolons."
                 log.error(entry.fault(field, f"No {subject} is called “{name}”.", remedy.strip()))
 

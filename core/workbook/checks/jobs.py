@@ -1,5 +1,6 @@
 """Checks of each turnaround's own cells, on Turnarounds and in the shorthand on Plants."""
 
+from ...domain.horizon import Horizon
 from ...domain.resolve.turnarounds import occupied_weeks
 from ...wording import count
 from ..entries import RowEntry, Tables
@@ -11,13 +12,13 @@ from .declared import job_names
 SHORTEST_DURATION = 0.001  # Ten minutes, in weeks.
 
 
-def check_jobs(tables: Tables, log: Log) -> None:
+def check_jobs(tables: Tables, horizon: Horizon, log: Log) -> None:
     shorthand = {entry: entry["plant"] for entry in tables[PLANTS] if not entry.dated}
     for entry in shorthand:
-        _check_shorthand(entry, log)
+        _check_shorthand(entry, horizon, log)
     jobs = job_names(tables)
     for entry, name in jobs.items():
-        _check_duration(entry, name, log)
+        _check_duration(entry, name, horizon, log)
         _check_intervals(entry, name, log)
         _check_ignored(entry, log)
     for entry, name in (shorthand | jobs).items():
@@ -42,17 +43,17 @@ def _is_a_job(entry: RowEntry) -> bool:
     return bool(entry["duration"]) and (has_turnarounds(entry) or _under_way(entry))
 
 
-def _check_shorthand(entry: RowEntry, log: Log) -> None:
+def _check_shorthand(entry: RowEntry, horizon: Horizon, log: Log) -> None:
     plant = entry["plant"]
     if has_turnarounds(entry) or _under_way(entry):
-        _check_duration(entry, plant, log)
+        _check_duration(entry, plant, horizon, log)
     elif entry["duration"] and entry.blank("turnarounds") and entry.blank("cycle"):
         problem = f"{plant} has a Duration but neither Turnarounds nor Cycle, so it gets no turnaround."
         remedy = "Enter one of them, or Turnarounds 0 if none is meant."
         log.warn(entry.fault("duration", problem, remedy), "duration alone")
 
 
-def _check_duration(entry: RowEntry, name: str, log: Log) -> None:
+def _check_duration(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
     duration = entry["duration"]
     if entry.blank("duration") or (duration is not None and duration < SHORTEST_DURATION):
         problem = f"{name} has turnarounds, so it needs a Duration above 0."
@@ -63,7 +64,11 @@ def _check_duration(entry: RowEntry, name: str, log: Log) -> None:
         weeks = occupied_weeks(duration)
         length = count(weeks, "week") + ("" if weeks == duration else ", counting the part week at its end")
         for field in ("capacity_lost", "crew", *pool_fields(entry).values()):
-            if isinstance(figures := entry[field], tuple) and len(figures) not in (1, weeks):
+            if isinstance(figures := entry[field], tuple) and len(figures) not in (
+                1,
+                weeks,
+                horizon.week_of(weeks),
+            ):
                 header = entry.headings[field].column.header
                 problem = f"{header} has {len(figures)} figures, but a turnaround lasts {length}."
                 remedy = "Give one figure for each week, or a single figure for all."

@@ -9,7 +9,7 @@ from ..entries import RowEntry, Tables
 from ..faults import Log
 from ..schema import BUDGETS, CREWS, DEMAND, MATERIALS, PLANTS, QUOTAS, RISK, RULES, TABLES, TURNAROUNDS
 from ..spelling import clean, fold
-from .declared import asset_names, group_names, plant_names, plant_types
+from .declared import asset_names, group_names, option_names, plant_names, plant_types
 
 Spellings = dict[str, dict[str, str]]  # For each kind of name, the spelling of each folded name.
 # Other things being equal, the first of these sheets to have a name has it right.
@@ -49,7 +49,9 @@ def unify_names(tables: Tables, log: Log) -> None:
     spellings["stoppable"] = {fold(name): name for name in (*asset_names(tables), *plants.values())}
     # Rules may name a turnaround by its Plants, so those lists are settled first.
     for of_groups in (False, True):
-        spellings["group"] = {fold(name): name for name in reversed(group_names(tables))}
+        spellings["group"] = {
+            fold(name): name for name in reversed(group_names(tables) + option_names(tables))
+        }
         for entry, column in name_cells(tables, "names"):
             if (column.names == "group") == of_groups:
                 names = _listed(entry, column, spellings[column.names or ""], log)

@@ -33,7 +33,7 @@ def check_programme(case: Case, tables: Tables, log: Log) -> None:
         _check_horizon(entry, case.turnarounds[name], case.horizon, log)
         if entry["approved_start"] is not None:
             _check_approved(entry, case.turnarounds[name], log)
-    for entry in tables[RULES]:
+    for entry in (entry for entry in tables[RULES] if entry["rule"] != "one of"):
         _check_rule(entry, directory, case.horizon, log)
     for entry in tables[BUDGETS]:
         _check_idle(entry, "applies_to", directory, "this budget to limit", log)
@@ -155,7 +155,7 @@ def _check_ambiguous(tables: Tables, directory: Directory, log: Log) -> None:
             meanings[plant.site]["site"].add(name)
     for sheet, field in GROUP_LISTS[:-1]:
         for entry in tables[sheet]:
-            for name in entry[field] or ():
+            for name in (name for name in entry[field] or () if name in directory.names):
                 taken = directory.names[name]
                 others = {kind: jobs for kind, jobs in meanings[name].items() if kind != taken}
                 own = set(directory.stopping([name])) if others else set()

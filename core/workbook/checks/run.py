@@ -35,7 +35,7 @@ def check_tables(tables: Tables, horizon: Horizon | None, grids: Mapping[Sheet, 
     drop_unplaceable(tables, log)
     check_size(tables, horizon.periods if horizon else 1)
     check_rows(tables, horizon, log)
-    check_jobs(tables, log)
+    check_jobs(tables, horizon or Horizon(Settings(weeks=1)), log)
     check_rules(tables, horizon, log)
     check_layers(tables, horizon or Horizon(Settings(weeks=1)), log)
     check_dead_ends(tables, log)

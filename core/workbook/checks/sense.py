@@ -77,16 +77,21 @@ def _check_settings(setup: RowEntry, horizon: Horizon, log: Log) -> None:
 def _check_weeks(tables: Tables, horizon: Horizon, log: Log) -> None:
     """On a real calendar, a due date some years past the horizon is ordinary."""
     weeks = horizon.periods
-    furthest = weeks + (TEN_YEARS if horizon.settings.start_date else max(2 * weeks, 52))
+    ten_years = horizon.periods_in(TEN_YEARS)
+    furthest = weeks + (ten_years if horizon.settings.start_date else max(2 * weeks, 52))
     remedy = "Check it. Weeks count from 1 at the start of the horizon, and dates need a Start date."
     for sheet in TABLES:
         fields = [column.field for column in sheet.columns if column.kind == "week"]
         for entry in tables[sheet] if fields else ():
             for field in (field for field in fields if field in entry.values):
                 week = entry[field]
-                earliest = -3 * TEN_YEARS if field == "last_turnaround" else -TEN_YEARS
+                earliest = -3 * ten_years if field == "last_turnaround" else -ten_years
                 # A row that starts after the horizon has a warning of its own.
-                late = week > furthest and week not in OPEN_ENDED and (entry["from_week"] or 0) <= weeks
+                late = (
+                    week > furthest
+                    and horizon.week_of(week) not in OPEN_ENDED
+                    and (entry["from_week"] or 0) <= weeks
+                )
                 if late or week < earliest:
                     header = sheet.by_field[field].header
                     problem = f"{header} is week {week}, far outside the horizon of {count(weeks, 'week')}."
@@ -170,7 +175,7 @@ def _check_crews(entries: list[RowEntry], log: Log) -> None:
 
 def _check_job(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
     duration = entry["duration"]
-    if duration > LONGEST_DURATION:
+    if duration > horizon.periods_in(LONGEST_DURATION):
         problem = f"{name} lasts {count(round(duration, 1), 'week')}, which is over half a year."
         remedy = "If the figure is in days, head the column “Duration (days)”."
         log.warn(entry.fault("duration", problem, remedy), "long job")

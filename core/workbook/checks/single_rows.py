@@ -9,6 +9,7 @@ from .. import limits
 from ..columns import Sheet
 from ..entries import RowEntry, Tables, grouped
 from ..faults import Log, refusal
+from ..record_sheets import RECORD_SHEETS
 from ..records import pool_fields
 from ..schema import (
     BUDGETS,
@@ -32,7 +33,7 @@ NEGATIVE_EFFECTS = {"price": "each delivery costs money", "margin": "stopping th
 
 def drop_unplaceable(tables: Tables, log: Log) -> None:
     """Report rows whose key or weeks are unknown, and keep them out of the checks that group rows."""
-    for sheet in TABLES:
+    for sheet in (*TABLES, *RECORD_SHEETS):
         needed = [column for column in sheet.columns if column.required and not column.numeric]
         deciding = {*(column.field for column in needed), *PLACING}
         for entry in tables[sheet]:

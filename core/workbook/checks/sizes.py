@@ -106,7 +106,7 @@ def _inputs(tables: Tables) -> dict[str, frozenset[str]]:
 def _needs(
     tables: Tables, plants: dict[str, RowEntry], sales: list[Sales], horizon: Horizon
 ) -> Iterator[Need]:
-    weeks = [len(month.positions) for month in horizon.months]
+    weeks = [len(month.positions) / horizon.periods_per_week for month in horizon.months]
     for each in sales:
         monthly = each.figures("quantity")
         # An open market takes all that is made, so its Quantity is no measure of need.

@@ -20,9 +20,11 @@ from .dates import counted, months_of_year
 from .figures import FigureReader, whole_number
 from .locale_inference import cells_by_column, habits_of
 from .times import EVERY_MONTH, LATEST_DAY, NoStartDateError, TimeReader
+from .week_labels import listed_times
 
 NOT_APPLICABLE = {"n/a", "na", "n.a.", "n.a", "not applicable"}
 CHOICE_ALIASES = {"any": "anyweek", "anytime": "anyweek", "endmonth": "monthend", "everyweek": "weekly"}
+SETTING_ALIASES = {"daily": "day", "byday": "day", "weekly": "week", "byweek": "week", "continue": "goeon"}
 EXCEL_ERROR = re.compile(r"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!)")
 LAYERING = ("from_week", "to_week", "months")
 
@@ -44,7 +46,7 @@ class Converter:
         self._number = self.figures.number
         self._readers: dict[str, Callable[[Any, Heading], Any]] = {
             "name": self._name, "names": self._names, "text": self._text, "choice": self._choice,
-            "number": self._number, "share": self._share, "whole": self._whole, "week": self.times.week,
+            "number": self._number, "share": self._share, "whole": self._whole, "week": self._week,
             "month": self.times.month, "date": self.times.start_date, "crew": self._crew,
             "month length": self._month_length, "months": self._months, "year": self._year,
         }  # fmt: skip
@@ -57,6 +59,7 @@ class Converter:
     def horizon(self, horizon: Horizon) -> None:
         self.times.horizon = horizon
         self.figures.weeks_per_month = horizon.settings.weeks_per_month
+        self.figures.periods_per_week = horizon.periods_per_week
 
     def convert(self, entry: RowEntry, only: Container[str] | None = None) -> None:
         figures = self.figures
@@ -85,7 +88,7 @@ class Converter:
             entry.discard("month")
             self.log.error(entry.fault("year", "A Year needs a Month beside it.", "Give each month a row."))
         if entry["duration"]:
-            _settle_length(entry)
+            _settle_length(entry, 7 // figures.periods_per_week)
 
     def _report(self, error: CellError) -> None:
         self.entry.discard(self.field)
@@ -174,15 +177,26 @@ class Converter:
         """The horizon, or a Duration, from the day on which it ends."""
         if self.field == "weeks":
             horizon = self.times.dated_horizon()
-            # A week belongs to the horizon if most of it does.
-            if (weeks := horizon.period_of(self.times.start_date(raw, heading) - timedelta(3))) < 1:
+            # By weeks, a week belongs to the horizon if most of it does.
+            last = self.times.start_date(raw, heading) - timedelta(0 if horizon.by_day else 3)
+            if (weeks := horizon.week_of(horizon.period_of(last))) < 1:
                 raise CellError("The horizon ends before it starts.", "Check this and the Start date.")
             return weeks
         first = self.times.day(self.entry.raw.get("approved_start"))
         last = self.times.day(raw)
         if first is None or last is None or last < first:
             raise CellError("An end date needs an earlier start date on its row.", "Enter both as dates.")
-        return ((last - first).days + 1) / 7
+        return ((last - first).days + 1) * self.figures.periods_per_week / 7
+
+    def _week(self, raw: Any, heading: Heading) -> int:
+        """Approved start may list a series. Its later starts go to a field of their own."""
+        if self.field != "approved_start" or len(parts := listed_times(raw)) < 2:
+            return self.times.period(raw.strip("; ") if type(raw) is str else raw, heading)
+        first, *later = starts = sorted(self.times.period(part, heading) for part in parts)
+        if len(set(starts)) < len(starts):
+            raise CellError("Two of these starts fall at the same time.", "List each start once.")
+        self.entry.values["approved_repeats"] = tuple(later)
+        return first
 
     def _text(self, raw: Any, _: Heading) -> str:
         return clean(raw) if isinstance(raw, str) else shown(raw)
@@ -204,7 +218,7 @@ class Converter:
         column = heading.column
         key = header_key(shown(raw))
         for choice in column.choices:
-            if header_key(choice) == CHOICE_ALIASES.get(key, key):
+            if header_key(choice) in (key, CHOICE_ALIASES.get(key), SETTING_ALIASES.get(key)):
                 return choice
         nearest = offer(shown(raw), column.choices)
         remedy = f"{nearest if nearest.endswith('?') else ''} Use one of: {', '.join(column.choices)}."
@@ -267,10 +281,10 @@ def _plain(part: Any) -> Any:
     return float(part) if isinstance(part, str) and part.strip().isdecimal() else part
 
 
-def _settle_length(entry: RowEntry) -> None:
+def _settle_length(entry: RowEntry, days_per_period: int) -> None:
     # Whole days come out the same however many digits the workbook kept.
-    if abs((days := entry["duration"] * 7) - round(days)) < 1e-9 < days:
-        entry.values["duration"] = round(days) / 7
+    if abs((days := entry["duration"] * days_per_period) - round(days)) < 1e-9 < days:
+        entry.values["duration"] = round(days) / days_per_period
     if entry["latest_start"] is not None and entry.headings["latest_start"].role in (
         "finish",
         "whole window",

@@ -56,11 +56,26 @@ class FigureReader:
         self.units = units
         self.log = log
         self.weeks_per_month: int | Literal["calendar"] = 4
+        self.periods_per_week = 1
         self.uses: dict[tuple[Any, ...], UnitUse] = {}
 
     def number(self, raw: Any, heading: Heading) -> float:
-        """Measures such as barrels are left as they are, until the materials are known."""
+        """A figure in the model's units. Measures such as barrels wait until the materials are known."""
         column = heading.column
+        if not (column.is_length and self.periods_per_week > 1):
+            return self._by_the_week(raw, heading, rounded=True)
+        days = without_dust(self._by_the_week(raw, heading, rounded=False) * self.periods_per_week)
+        if abs(days - round(days)) < 1e-9:
+            days = round(days)
+        elif column.kind == "whole":
+            days = ROUNDINGS[column.rounding](days)
+        return in_range(days, replace(column, high=column.high * self.periods_per_week))
+
+    def _by_the_week(self, raw: Any, heading: Heading, rounded: bool) -> float:
+        """A length that is not `rounded` is on its way to days, and its limits are checked there."""
+        column = heading.column
+        if not rounded:
+            column = replace(column, low=0, kind="number")
         general = self.units[heading]
         if (
             type(raw) is float
@@ -93,7 +108,7 @@ class FigureReader:
             if "%" in label or "per" in label.lower() or self._in_hundreds(number, heading):
                 number = float(f"{number / 100:.15g}")
         elif use.factor != 1:
-            number = without_dust(number * use.factor)
+            number = without_dust(number * use.factor) if rounded else number * use.factor
             if column.kind == "whole" and isfinite(number):
                 number = ROUNDINGS[column.rounding](round(number, 9))
         return in_range(number, column)

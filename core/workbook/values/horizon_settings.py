@@ -13,6 +13,7 @@ from ...domain.network import Settings
 from .. import limits
 from ..entries import Heading, RowEntry, Tables
 from ..faults import Fault, Log
+from ..overrides import OVERRIDES
 from ..schema import DEMAND, SETTINGS
 from ..spelling import fold
 from ..xlsx.grid import is_number, shown
@@ -20,17 +21,21 @@ from .conversion import Converter
 from .dates import SERIALS, date_readings, year_and_month
 from .shown_units import parse_shown_in
 from .times import EARLIEST_DAY, LATEST_DAY, YEARS
-from .week_labels import iso_week, month_run, range_ends
+from .week_labels import iso_week, listed_times, month_run, range_ends
 
 ROOM_AT_THE_END = 13  # Weeks, for the job that starts last.
 LONG_MONTH = 1.12  # Halfway between equal months and the 5/4 of quantities that follow the weeks.
 CALENDAR = "calendar"
 TIMED = ("week", "month")
+IN_PERIODS = ("frozen_until", "move_limit", "due_buffer")  # Settings that are read once the Step is known.
 
 
 def read_settings(setup: RowEntry, tables: Tables, converter: Converter, log: Log) -> Settings:
     """With a stand-in for anything faulty, so that the other sheets can still be checked."""
-    converter.convert(setup, only=setup.raw.keys() - {"weeks", "frozen_until"})
+    converter.convert(setup, only=setup.raw.keys() - {"weeks", *IN_PERIODS})
+    _apply_overrides(setup, log)
+    if setup["step"] == "day":
+        _imply_calendar(setup, log)
     if CALENDAR in log.answers and setup["weeks_per_month"] != CALENDAR:
         _ask_calendar(setup, Fault(setup.title, "", "", ""), log, only_answered=True)
     if setup.blank("start_date") and (
@@ -39,6 +44,7 @@ def read_settings(setup: RowEntry, tables: Tables, converter: Converter, log: Lo
         _ask_start(setup, tables, log)
     if setup["weeks_per_month"] == CALENDAR and setup["start_date"] is None:
         setup.discard("weeks_per_month")
+        setup.discard("step")
     converter.start_is_faulty = "start_date" in setup.faulty
     converter.horizon = Horizon(_settings(setup))
     converter.convert(setup, only=["weeks"])
@@ -49,8 +55,23 @@ def read_settings(setup: RowEntry, tables: Tables, converter: Converter, log: Lo
         log.error(setup.fault("weeks", problem, "Plan a shorter horizon."))
         setup.discard("weeks")
     converter.horizon = Horizon(_settings(setup))
-    converter.convert(setup, only=["frozen_until"])
+    converter.convert(setup, only=IN_PERIODS)
     return _settings(setup)
+
+
+def _apply_overrides(setup: RowEntry, log: Log) -> None:
+    """An answer replaces Step or After the horizon, so that a user can switch without editing the file."""
+    for key, (field, question, choices) in OVERRIDES.items():
+        if isinstance(answer := log.answers.get(key), str) and answer in choices:
+            at = Fault(setup.title, "", "", "")
+            setup.values[field] = log.ask(key, at, question, choices, answer, answer)
+
+
+def _imply_calendar(setup: RowEntry, log: Log) -> None:
+    if setup["weeks_per_month"] not in (None, CALENDAR):
+        problem = "Planning by the day uses the real calendar, so weeks have 7 days and this has no effect."
+        log.warn(setup.fault("weeks_per_month", problem, "Check that Weeks and any week numbers still fit."))
+    setup.values["weeks_per_month"] = CALENDAR
 
 
 def _settings(setup: RowEntry) -> Settings:
@@ -88,7 +109,7 @@ def _days(tables: Tables, setup: RowEntry) -> Iterator[tuple[date, RowEntry, str
                 if raw is None or (type(raw) is float and raw < YEARS.start):
                     continue
                 ends = range_ends(raw) if heading.role and isinstance(raw, str) else []
-                for day in map(_day_in, ends[0] if ends else [raw]):
+                for day in map(_day_in, ends[0] if ends else listed_times(raw)):
                     if day and EARLIEST_DAY <= day < LATEST_DAY and not (name == "month" and raw in YEARS):
                         yield day, entry, name
 
@@ -97,7 +118,9 @@ def _ask_start(setup: RowEntry, tables: Tables, log: Log) -> None:
     days = list(_days(tables, setup))
     if not setup.headings:
         setup.values["weeks_per_month"] = CALENDAR  # Real dates, and nobody has asked for anything else.
-    if setup["weeks_per_month"] == CALENDAR and "weeks_per_month" in setup.raw:
+    if setup["step"] == "day":
+        fault = setup.fault("step", "Planning by the day needs a Start date.", "Add Start date to Settings.")
+    elif setup["weeks_per_month"] == CALENDAR and "weeks_per_month" in setup.raw:
         fault = setup.fault(
             "weeks_per_month", "Calendar months need a Start date.", "Add Start date to Settings."
         )
@@ -146,7 +169,7 @@ def _ask_weeks(setup: RowEntry, tables: Tables, log: Log) -> None:
 
 def _likely_weeks(setup: RowEntry, tables: Tables) -> int:
     """To the end of the demand, or else whole years that hold every job."""
-    horizon = Horizon(_settings(setup))
+    horizon = Horizon(replace(_settings(setup), step="week"))
     days = list(_days(tables, setup)) if setup["start_date"] else []
     numbered = [entry.raw.get("month") for entry in tables[DEMAND]]
     months = [month for month in numbered if is_number(month) and 1 <= month < 1900]
@@ -198,7 +221,7 @@ def month_quantities(
 ) -> Settings:
     """On real weeks, a whole month's quantity is spread thinner in a month of five weeks than of four."""
     settings = horizon.settings
-    if settings.weeks_per_month != CALENDAR or not setup.blank("month_quantities"):
+    if settings.weeks_per_month != CALENDAR or horizon.by_day or not setup.blank("month_quantities"):
         return settings
     series: dict[tuple[Any, Any], dict[Any, RowEntry]] = defaultdict(dict)
     for entry in tables[DEMAND]:

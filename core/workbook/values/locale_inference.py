@@ -11,6 +11,7 @@ from ..units.parsing import says_percent
 from ..xlsx.grid import Percent, is_number, shown
 from .dates import date_orders, order_by_months
 from .numbers import decimal_marks, mark_by_size, parse_figure
+from .week_labels import listed_times
 
 # 09/2027, 2027-09 or 202709: a week or a month, and its year.
 WEEK_AND_YEAR = re.compile(r"(\d\d?)[-/. ](20\d\d)|(20\d\d)[-/. ]?(\d\d)|(20\d\d)[-/. ](\d)")
@@ -44,7 +45,7 @@ def habits_of(columns: Mapping[Heading, list[Any]]) -> Locale:
         part for text in texts("number", "share", "whole", "crew") for part in text.split("+")
     )
     quantities = [value for each, values in columns.items() if each.column.is_quantity for value in values]
-    orders = date_orders(texts("week", "month", "date"))
+    orders = date_orders(part for text in texts("week", "month", "date") for part in listed_times(text))
     return Locale(
         _only(marks) if marks else mark_by_size(quantities),
         _only(orders) if orders else order_by_months(texts("month")),

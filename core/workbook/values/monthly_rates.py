@@ -27,7 +27,7 @@ def to_monthly(tables: Tables, uses: list[UnitUse], horizon: Horizon) -> None:
     }
     # Month quantities "by days" scales every total later, which must not count twice.
     weeks = [
-        len(each.positions) / float(scale)
+        len(each.positions) / horizon.periods_per_week / float(scale)
         for each, scale in zip(horizon.months, horizon.month_scale, strict=True)
     ]
     for sheet in (sheet for sheet in TABLES if sheet.across and periods):

@@ -63,18 +63,21 @@ def _convert_units(
     materials.convert()
     for use in uses:
         if use.unit.per_time == "job" or (use.unit.workers and use.unit.time):
-            _spread_over_duration(use, log)
+            _spread_over_duration(use, Horizon(settings).periods_per_week, log)
     to_monthly(tables, uses, Horizon(settings))
-    list_conversions(uses, materials, log)
+    list_conversions(uses, materials, Horizon(settings), log)
     currency = one_currency(setup, uses, log)
     if not settings.currency and currency not in ("$", "USD"):
         settings = replace(settings, currency=currency)
     kept = {(unit.kind, unit.material): unit for unit in settings.shown_in}
+    if settings.step == "day" and setup.raw.get("format_version"):
+        # The planner itself writes every length in days, which says nothing of the user's own unit.
+        uses = [use for use in uses if use.unit.time != "day"]
     kept |= {(unit.kind, unit.material): unit for unit in shown_units(uses, materials, settings)}
     return replace(settings, shown_in=tuple(kept.values()))
 
 
-def _spread_over_duration(use: UnitUse, log: Log) -> None:
+def _spread_over_duration(use: UnitUse, periods_per_week: int, log: Log) -> None:
     """From a total for the turnaround to a figure for each of its weeks. A part week has its whole crew."""
     name = use.column.field
     for entry in (entry for entry in use.entries if name in entry.values):
@@ -83,9 +86,9 @@ def _spread_over_duration(use: UnitUse, log: Log) -> None:
             problem = "A total for the turnaround needs a Duration on its row."
             log.error(entry.fault(name, problem, f"Add it, or enter {use.column.unit}."))
         elif not isinstance(value, tuple):
-            entry.values[name] = without_dust(value / entry["duration"])
+            entry.values[name] = without_dust(value * periods_per_week / entry["duration"])
         elif len(value) == 1:
-            entry.values[name] = (without_dust(value[0] / ceil(entry["duration"])),)
+            entry.values[name] = (without_dust(value[0] * periods_per_week / ceil(entry["duration"])),)
 
 
 def _add_pools(tables: Tables, log: Log) -> None:

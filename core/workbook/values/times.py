@@ -5,6 +5,8 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from ...domain.horizon import MONTH_NAMES, Horizon
+from ...domain.network import Settings
+from ...domain.time_wording import start_text
 from ..entries import Heading, RowEntry
 from ..faults import Fault, Log
 from ..spelling import fold, is_dash
@@ -14,7 +16,7 @@ from .cell_error import CellError
 from .dates import SERIALS, counted, date_readings, month_of_horizon, month_of_year, year_and_month
 from .figures import whole_number
 from .locale_inference import WEEK_AND_YEAR, Locale
-from .week_labels import WeekSpan, iso_week, month_run, names_week, range_ends, week_of_iso, weeks_of_months
+from .week_labels import WeekSpan, iso_week, iso_week_span, month_run, months_span, names_week, range_ends
 
 EVERY_MONTH = {"all", "every", "all months", "every month", "each month"}
 FURTHEST_WEEK = 9999
@@ -86,31 +88,40 @@ class TimeReader:
             return self.horizon
         raise NoStartDateError
 
-    def week(self, raw: Any, heading: Heading) -> int:
+    def period(self, raw: Any, heading: Heading) -> int:
+        """The period that a week number, a date or a label such as May 2027 stands for."""
+        horizon = self.horizon or Horizon(Settings(weeks=1))
         last = self.field in ENDS
         if heading.role in ("window", "whole window") and isinstance(raw, str):
             raw = next((ends[last] for ends in range_ends(raw) if all(map(names_week, ends))), raw)
-        if (span := self._period(raw, heading)) is None:
+        if (span := self._span(raw, heading)) is None:
             number = counted(raw, "week|wk|w") if isinstance(raw, str) else raw
             if not is_number(number) or isinstance(number, Percent):
                 remedy = "Enter a week number, a date, or a period such as 2027-W09, May 2027 or Q3 2027."
                 raise CellError(f"{heading.column.header} must be a week.", remedy)
-            return whole_number(number, heading.column, FURTHEST_WEEK)
-        week = max(-FURTHEST_WEEK, min(span[last], FURTHEST_WEEK))
-        self.log.notice(self._fault(f"Read as week {week}."), (self.entry.title, "week"))
-        return week
+            week = whole_number(number, heading.column, FURTHEST_WEEK)
+            return horizon.last_period(week) if last else horizon.first_period(week)
+        furthest = FURTHEST_WEEK * horizon.periods_per_week
+        period = max(-furthest, min(span[last], furthest))
+        if not horizon.by_day:
+            self.log.notice(self._fault(f"Read as week {period}."), (self.entry.title, "week"))
+        elif span[0] != span[1]:
+            self.log.notice(
+                self._fault(f"Read as {start_text(horizon, period)}."), (self.entry.title, "week")
+            )
+        return period
 
-    def _period(self, raw: Any, heading: Heading) -> WeekSpan | None:
+    def _span(self, raw: Any, heading: Heading) -> WeekSpan | None:
         """None for a week that is counted from the start of the horizon."""
         if isinstance(raw, MonthDate):
-            return weeks_of_months(raw.year, raw.month, 1, self.dated_horizon())
+            return months_span(raw.year, raw.month, 1, self.dated_horizon())
         text = fold(shown(raw))
         if not isinstance(raw, date):
             if named := iso_week(text) or self._coded_week(text, heading):
                 return self._iso(*named)
             if pair := WEEK_AND_YEAR.fullmatch(text):
                 month, year = sorted(map(int, filter(None, pair.groups())))
-                return weeks_of_months(year, month, 1, self.dated_horizon())
+                return months_span(year, month, 1, self.dated_horizon())
             if (number := counted(text, "week|wk|w|cw|kw")) is not None and abs(number) not in SERIALS:
                 return self._numbered(number, text, heading)
             if run := month_run(text):
@@ -127,10 +138,10 @@ class TimeReader:
         return self._weeks[day], self._weeks[day]
 
     def _iso(self, year: int, number: int) -> WeekSpan:
-        if (week := week_of_iso(year, number, self.dated_horizon())) is None:
+        if (span := iso_week_span(year, number, self.dated_horizon())) is None:
             raise CellError(f"{year} has no week {number}.", "Correct it, or enter a date.")
         self.first_dated_week = self.first_dated_week or self._fault("")
-        return week, week
+        return span
 
     def _coded_week(self, text: str, heading: Heading) -> tuple[int, int] | None:
         """The year and week in 09/2027, 202709 or 2709, once it is known that they are meant."""
@@ -162,7 +173,7 @@ class TimeReader:
 
     def _numbered(self, number: int, text: str, heading: Heading) -> WeekSpan | None:
         if number in YEARS:
-            return weeks_of_months(number, 1, 12, self.dated_horizon())
+            return months_span(number, 1, 12, self.dated_horizon())
         if not 1 <= number <= 53:
             return None
         if not CALENDAR_WEEK.search(f"{text} {fold(heading.place.text) if heading.place else ''}"):
@@ -180,16 +191,14 @@ class TimeReader:
                 return None
         horizon = self.dated_horizon()
         self.first_dated_week = self.first_dated_week or self._fault("")
-        weeks = {year: week_of_iso(year, number, horizon) for year in self._years(horizon)}
-        return self._in_year(
-            {year: (week, week) for year, week in weeks.items() if week is not None}, horizon
-        )
+        spans = {year: iso_week_span(year, number, horizon) for year in self._years(horizon)}
+        return self._in_year({year: span for year, span in spans.items() if span}, horizon)
 
     def _months(self, year: int | None, month: int, length: int) -> WeekSpan:
         if year is None:
             if (horizon := self.horizon) is None:
                 raise CellError
-            spans = {each: weeks_of_months(each, month, length, horizon) for each in self._years(horizon)}
+            spans = {each: months_span(each, month, length, horizon) for each in self._years(horizon)}
             return self._in_year(spans, horizon)
         horizon = self.dated_horizon()
         short = str(year) not in shown(self.entry.raw[self.field])
@@ -197,7 +206,7 @@ class TimeReader:
             raise CellError(
                 f"This could be a day of the month, or the year {year}.", "Give the year in full."
             )
-        return weeks_of_months(year, month, length, horizon)
+        return months_span(year, month, length, horizon)
 
     def _years(self, horizon: Horizon) -> range:
         return range(horizon.months[0].year - 1, horizon.months[-1].year + 1)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from math import isclose
 
+from ...domain.horizon import Horizon
 from ...domain.network import Settings, ShownUnit
 from ..entries import RowEntry
 from ..faults import Fault, Log
@@ -52,12 +53,16 @@ def _factors(uses: list[UnitUse], materials: MaterialUnits) -> list[tuple[UnitUs
     ]
 
 
-def list_conversions(uses: list[UnitUse], materials: MaterialUnits, log: Log) -> None:
+def list_conversions(uses: list[UnitUse], materials: MaterialUnits, horizon: Horizon, log: Log) -> None:
+    """Logs what was done to the figures of each column that is not in the model's own unit."""
     told = set()
     for use, names, factor in _factors(uses, materials):
         column = use.column
         unit = use.unit
         steps = []
+        in_days = horizon.by_day and column.is_length
+        if in_days:
+            factor *= horizon.periods_per_week
         if not isclose(factor, 1):
             steps.append(f"multiplied by {factor:,.7g}" if factor > 1 else f"divided by {1 / factor:,.7g}")
         if column.dimension == "monthly" and unit.per_time not in ("", "month"):
@@ -65,9 +70,11 @@ def list_conversions(uses: list[UnitUse], materials: MaterialUnits, log: Log) ->
         if unit.per_time == "job" or (unit.workers and unit.time):
             steps.append("spread over the turnaround's weeks")
         if steps and column.kind == "whole":
-            steps.append(f"rounded {column.rounding.replace('nearest', 'to the nearest week')}")
+            steps.append(
+                f"rounded {column.rounding.replace('nearest', f'to the nearest {horizon.settings.step}')}"
+            )
         labels = {materials.label(name) for name in names} - {"units"}
-        target = column.unit
+        target = "days" if in_days else column.unit
         if len(labels) == 1 and column.field != "ratio":
             target = target.replace("units", "unit").replace("unit", labels.pop())
         how = ", then ".join(steps)

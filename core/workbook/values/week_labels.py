@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from typing import Any
 
 from ...domain.horizon import Horizon
 from ..spelling import fold
@@ -54,37 +55,51 @@ def month_run(text: str) -> MonthRun | None:
     return None
 
 
-def week_of_iso(year: int, week: int, horizon: Horizon) -> int | None:
-    """The week that holds its Thursday. None if that year has no such week."""
+def iso_week_span(year: int, week: int, horizon: Horizon) -> WeekSpan | None:
+    """Its seven days or, by weeks, the week that holds its Thursday. None if the year has no such week."""
     try:
-        return horizon.period_of(date.fromisocalendar(year, week, 4))
+        thursday = horizon.period_of(date.fromisocalendar(year, week, 4))
     except ValueError:
         return None
+    either_side = horizon.periods_per_week // 2
+    return thursday - either_side, thursday + either_side
 
 
-def weeks_of_months(year: int, month: int, length: int, horizon: Horizon) -> WeekSpan:
-    """The weeks that the horizon counts to these months. Without a Start date, years count from 1."""
+def months_span(year: int, month: int, length: int, horizon: Horizon) -> WeekSpan:
+    """The periods that the horizon counts to these months. Without a Start date, years count from 1."""
 
-    def first_week(serial: int) -> int:
+    def first_period(serial: int) -> int:
         weeks = horizon.settings.weeks_per_month
-        if weeks == "calendar":
-            return horizon.period_of(date(serial // 12, serial % 12 + 1, 1) + timedelta(days=3))
+        if weeks == "calendar" or horizon.by_day:
+            first = date(serial // 12, serial % 12 + 1, 1)
+            return horizon.period_of(first + timedelta(days=horizon.days_per_period // 2))
         opening = horizon.months[0]
         return (serial - opening.year * 12 - opening.month_of_year + 1) * weeks + 1
 
     serial = year * 12 + month - 1
-    return first_week(serial), first_week(serial + length) - 1
+    return first_period(serial), first_period(serial + length) - 1
 
 
 def week_period(text: str, horizon: Horizon) -> WeekSpan | None:
-    """The weeks of a label that names its year. None for any other text, or without a Start date."""
+    """The periods of a label that names its year. None for any other text, or without a Start date."""
     if horizon.settings.start_date is None:
         return None
     if named := iso_week(text):
-        week = week_of_iso(*named, horizon)
-        return None if week is None else (week, week)
+        return iso_week_span(*named, horizon)
     year, month, length = month_run(text) or (None, 0, 0)
-    return None if year is None else weeks_of_months(year, month, length, horizon)
+    return None if year is None else months_span(year, month, length, horizon)
+
+
+def listed_times(cell: Any) -> list[Any]:
+    """The times in a cell that lists several. A comma separates them only if each part is a whole time."""
+    if not isinstance(cell, str) or names_week(cell):
+        return [cell]
+    by_commas = [part.strip() for part in re.split(r"[;\n]|, | and ", cell) if part.strip()]
+    if all(
+        names_week(part) and not re.fullmatch(r"[^\W\d]+\.? \d\d?|\d\d? [^\W\d]+", part) for part in by_commas
+    ):
+        return by_commas
+    return [part.strip() for part in re.split(r"[;\n]", cell) if part.strip()]
 
 
 def range_ends(text: str) -> list[tuple[str, str]]:
