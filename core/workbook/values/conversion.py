@@ -178,8 +178,8 @@ class Converter:
         if self.field == "weeks":
             horizon = self.times.dated_horizon()
             # By weeks, a week belongs to the horizon if most of it does.
-            last = self.times.start_date(raw, heading) - timedelta(0 if horizon.by_day else 3)
-            if (weeks := horizon.week_of(horizon.period_of(last))) < 1:
+            end = self.times.start_date(raw, heading) - timedelta(0 if horizon.by_day else 3)
+            if (weeks := horizon.week_of(horizon.period_of(end))) < 1:
                 raise CellError("The horizon ends before it starts.", "Check this and the Start date.")
             return weeks
         first = self.times.day(self.entry.raw.get("approved_start"))
