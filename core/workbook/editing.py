@@ -14,7 +14,7 @@ from .faults import Fault, Log, WorkbookError
 from .reading import read_grids
 from .schema import CREWS, POOL_FIELD, POOL_MARK, SETTINGS, SHEETS, TURNAROUNDS, pool_column
 from .spelling import clean, fold
-from .write.inputs import add_input_table, to_bytes
+from .write.inputs import add_input_table, add_records, to_bytes
 from .write.rows import SHOWN_IN, headed_pool, table_frame
 from .write.user_units import user_tables
 from .xlsx.grid import Grid, shown
@@ -58,6 +58,7 @@ class Draft:
     """Edits may pass through faulty states; `check` says whether the tables make a network now."""
 
     def __init__(self, network: Network) -> None:
+        self._original = network  # Its revisions and history are not edited, and pass through.
         self.tables: dict[str, SheetCells] = {}
         self._columns: dict[str, list[Column]] = {}
         for sheet, (columns, rows) in user_tables(network, every_column=True).items():
@@ -72,11 +73,11 @@ class Draft:
 
     @property
     def changes(self) -> list[CellChange]:
-        """Oldest first."""
+        """The edits so far, oldest first."""
         return [change for edit in self._edits for change in edit.changes]
 
     def columns(self, title: str) -> list[Column]:
-        """Turnarounds has one for each pool that Crews now lists, and keeps any other that it has had."""
+        """A table's columns. Turnarounds has one for each pool of Crews, and for any other still filled."""
         known = self._columns[title]
         if title == TURNAROUNDS.title:
             pools = (clean(shown(cells.get("Pool"))) for cells in self.tables[CREWS.title].values())
@@ -94,6 +95,7 @@ class Draft:
         return known
 
     def next_row(self, title: str) -> int:
+        """The number that a new row of this table gets."""
         return max(self.tables[title], default=1) + 1
 
     def set(self, title: str, row: int, header: str, value: Any) -> None:
@@ -101,9 +103,11 @@ class Draft:
         self.put(title, {**self.tables[title], row: {**self.tables[title][row], header: value}})
 
     def add(self, title: str, cells: RowCells) -> None:
+        """Add a row at the end of a table."""
         self.put(title, {**self.tables[title], self.next_row(title): cells})
 
     def delete(self, title: str, row: int) -> None:
+        """Delete a row. The others keep their numbers."""
         self.put(title, {number: cells for number, cells in self.tables[title].items() if number != row})
 
     def put(self, title: str, table: SheetCells) -> None:
@@ -123,20 +127,25 @@ class Draft:
             self._verdict = None
 
     def undo(self) -> None:
+        """Take back the last edit, if there is one."""
         if self._edits:
             edit = self._edits.pop()
             self.tables[edit.title] = edit.before
             self._verdict = None
 
     def undo_all(self) -> None:
+        """Take back every edit."""
         while self._edits:
             self.undo()
 
     def check(self) -> Verdict:
+        """Read the tables as an upload would be read."""
         if self._verdict is None:
             try:
                 reading = read_grids({sheet: self._grid(sheet) for sheet in SHEETS}, Log(), tidy=True)
-                self._verdict = Verdict(reading.network, (), tuple(map(self._placed, reading.warnings)))
+                past = self._original
+                network = replace(reading.network, revisions=past.revisions, history=past.history)
+                self._verdict = Verdict(network, (), tuple(map(self._placed, reading.warnings)))
             except WorkbookError as error:
                 self._verdict = Verdict(None, tuple(map(self._placed, error.faults)), ())
         return self._verdict
@@ -159,6 +168,7 @@ class Draft:
         for sheet in SHEETS:
             columns = self.columns(sheet.title)
             add_input_table(book, sheet, columns, _listed(columns, self.tables[sheet.title]))
+        add_records(book, self._original)
         return to_bytes(book)
 
     def _grid(self, sheet: Sheet) -> Grid:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..domain.network import Network, Row, Settings, TurnaroundRow
+from ..domain.records import HistoryRow, RevisionRow
 from .columns import Sheet
 from .entries import RowEntry, Tables
 from .record_sheets import RECORD_SHEETS
@@ -25,10 +26,15 @@ def pool_fields(entry: RowEntry) -> dict[str, str]:
     return {name.removeprefix(POOL_FIELD): name for name in entry.values if name.startswith(POOL_FIELD)}
 
 
-def record_values(row: Row) -> dict[str, Any]:
+def record_values(row: Row | RevisionRow | HistoryRow) -> dict[str, Any]:
     """A record's values, by the fields of its sheet's columns."""
     if isinstance(row, TurnaroundRow):
-        return vars(row) | {f"{POOL_FIELD}{pool}": workers for pool, workers in row.pools}
+        values = vars(row) | {f"{POOL_FIELD}{pool}": workers for pool, workers in row.pools}
+        if row.approved_repeats:
+            values["approved_start"] = (row.approved_start, *row.approved_repeats)
+        return values
+    if isinstance(row, HistoryRow):
+        return vars(row) | {"plants": row.plants or None}
     return vars(row)
 
 

@@ -1,10 +1,10 @@
 """Reads a manager's own schedule."""
 
 from pathlib import Path
+from typing import Any
 
 from ..domain.horizon import Horizon
 from ..domain.network import Network
-from ..domain.schedule import Starts
 from .faults import Log, refusal
 from .layout.header_rows import fill_merged, header_row, named_columns
 from .layout.headers import header_key, terms
@@ -17,8 +17,19 @@ from .xlsx.grid import Grid, shown
 from .xlsx.package import Package, file_bytes
 
 
-def read_schedule(source: bytes | str | Path, network: Network) -> Starts:
-    """From a sheet with Name or Plant, and Start week or Start date, one turnaround to a row."""
+def read_schedule(source: bytes | str | Path, network: Network) -> dict[str, tuple[Any, ...]]:
+    """Read a schedule from a sheet with Name or Plant, and Start week or Start date, one start to a row.
+
+    Args:
+        source: An .xlsx file, as its bytes or its path.
+        network: The network whose turnarounds it names.
+
+    Returns:
+        Each turnaround's starts, as week numbers or, for a network planned by the day, as dates.
+
+    Raises:
+        WorkbookError: No sheet holds a schedule, or its rows have faults.
+    """
     package = Package(file_bytes(source))
     log = Log()
     inputs = {header_key(sheet.title) for sheet in TABLES}

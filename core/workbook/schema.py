@@ -7,14 +7,15 @@ from ..domain import network as n
 from .columns import LARGEST_COUNT, LARGEST_NUMBER, Column, Sheet
 from .record_sheets import RECORD_SHEETS
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 GUIDE_TITLE = "How to fill this in"  # The template's first sheet.
 LIFTINGS = ("any week", "month end", "weekly")
 RULE_KINDS = ("apart", "together", "blackout", "fixed", "after", "during", "one of")
+LIMIT_CONTROLS = {"Most moves": "most_moves", "Move limit": "move_limit", "Due date buffer": "due_buffer"}
 CONTROLS = (
     "Crew size", "Pool size", "Cycle length", "Storage %", "Price %", "Demand %",
     "Only type", "Pin", "Block", "Outage", "Feed price %", "Budget %", "Keep approved starts",
-    "Most moves", "Move limit", "Due date buffer", "Keep approved start of",
+    *LIMIT_CONTROLS, "Keep approved start of",
 )  # fmt: skip
 POOL_FIELD = "pool:"  # With a pool's name, the field of its column on Turnarounds.
 POOL_MARK = " (pool)"  # After a header, says that it is a pool's name.
@@ -342,7 +343,7 @@ RISK = Sheet("Risk", "What can go wrong. It feeds the stress test and never chan
 SAVED_SCENARIO = Sheet("Saved scenario", "The what-if controls of a result workbook.", (
     Column("Control", "choice", "Which control.", required=True, choices=CONTROLS),
     Column("Applies to", "text", "A pool, plant or turnaround, or a Type, Site or Kind."),
-    Column("Value", "number", "Its setting."),
+    Column("Value", "number", "Its setting. Lengths of time are in weeks."),
     FROM_WEEK, TO_WEEK,
 ))
 

@@ -70,7 +70,7 @@ def test_a_job_is_edited_in_the_units_of_its_workbook():
     draft.set("Turnarounds", 2, "Latest start", str(network.settings.start_date + timedelta(weeks=29)))
     assert draft.changes[0] == CellChange("Turnarounds", 2, "Crude unit major", "Duration (days)", "35", "28")
     edited = draft.check().network
-    assert (edited.turnarounds[0].duration, edited.turnarounds[0].latest_start) == (4, 30)
+    assert (edited.turnarounds[0].duration, edited.turnarounds[0].latest_start) == (28, 204)
     assert read_workbook(draft.to_bytes()).network == edited
 
 

@@ -132,7 +132,7 @@ def test_the_tidied_workbook_is_in_the_users_terms():
 
 
 def test_a_figure_that_the_users_unit_would_round_stays_in_the_models():
-    network = read_workbook(template(job_list=True)).network
+    network = read_workbook(template(job_list=True), {"step": "week"}).network
     odd = replace(network.turnarounds[0], duration=math.pi)
     network = replace(network, turnarounds=(odd, *network.turnarounds[1:]))
     made = load_workbook(BytesIO(data := tidied_workbook(network)))

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import date
-from math import ceil, floor, inf, isfinite
+from math import ceil, floor, inf, isclose, isfinite
 from typing import Any, Literal
 
 from ..columns import Column
@@ -62,20 +62,6 @@ class FigureReader:
     def number(self, raw: Any, heading: Heading) -> float:
         """A figure in the model's units. Measures such as barrels wait until the materials are known."""
         column = heading.column
-        if not (column.is_length and self.periods_per_week > 1):
-            return self._by_the_week(raw, heading, rounded=True)
-        days = without_dust(self._by_the_week(raw, heading, rounded=False) * self.periods_per_week)
-        if abs(days - round(days)) < 1e-9:
-            days = round(days)
-        elif column.kind == "whole":
-            days = ROUNDINGS[column.rounding](days)
-        return in_range(days, replace(column, high=column.high * self.periods_per_week))
-
-    def _by_the_week(self, raw: Any, heading: Heading, rounded: bool) -> float:
-        """A length that is not `rounded` is on its way to days, and its limits are checked there."""
-        column = heading.column
-        if not rounded:
-            column = replace(column, low=0, kind="number")
         general = self.units[heading]
         if (
             type(raw) is float
@@ -83,7 +69,7 @@ class FigureReader:
             and not heading.row_units
             and column.dimension != "density"
         ):
-            return in_range(raw, column)
+            return self._converted(raw, column)
         if isinstance(raw, str) and fold(raw) in NO_LIMIT:
             if column.unlimited:
                 return inf
@@ -94,7 +80,9 @@ class FigureReader:
         number, label = self._figure(raw, column)
         beside = heading.row_units.get(self.entry.row, "")
         if not (label or beside or general != PLAIN or isinstance(raw, Labelled | Percent)):
-            return _density(number, PLAIN) if column.dimension == "density" else in_range(number, column)
+            return (
+                _density(number, PLAIN) if column.dimension == "density" else self._converted(number, column)
+            )
         use = self._use(raw, label, beside, heading)
         unit = use.unit
         if isinstance(raw, Percent) and column.kind != "share":
@@ -104,14 +92,22 @@ class FigureReader:
             return _density(number, unit)
         if not use.entries or use.entries[-1] is not self.entry:
             use.entries.append(self.entry)
-        if unit.percent and not isinstance(raw, Percent):
-            if "%" in label or "per" in label.lower() or self._in_hundreds(number, heading):
-                number = float(f"{number / 100:.15g}")
-        elif use.factor != 1:
-            number = without_dust(number * use.factor) if rounded else number * use.factor
-            if column.kind == "whole" and isfinite(number):
-                number = ROUNDINGS[column.rounding](round(number, 9))
+        if not unit.percent or isinstance(raw, Percent):
+            return self._converted(number, column, use.factor)
+        if "%" in label or "per" in label.lower() or self._in_hundreds(number, heading):
+            number = float(f"{number / 100:.15g}")
         return in_range(number, column)
+
+    def _converted(self, number: float, column: Column, factor: float = 1) -> float:
+        """A figure times its unit's factor. A length of time becomes periods, rounded only at the end."""
+        periods = self.periods_per_week if column.is_length else 1
+        if factor == periods == 1:
+            return in_range(number, column)
+        if not isclose(factor * periods, 1):
+            number = without_dust(number * factor * periods)
+        if column.kind == "whole" and isfinite(number):
+            number = ROUNDINGS[column.rounding](round(number, 9))
+        return in_range(number, replace(column, high=column.high * periods) if periods > 1 else column)
 
     def _fault(self, problem: str, remedy: str) -> Fault:
         return self.entry.fault(self.field, problem, remedy)

@@ -12,7 +12,14 @@ NAME = "Example: replace with your own"
 def _settings(weeks: int) -> n.Settings:
     new_year = date(date.today().year + 1, 1, 1)
     monday = new_year + timedelta(days=-new_year.weekday() % 7)
-    return n.Settings(weeks=weeks, weeks_per_month="calendar", start_date=monday, name=NAME, currency="USD")
+    return n.Settings(
+        weeks=weeks,
+        weeks_per_month="calendar",
+        start_date=monday,
+        name=NAME,
+        currency="USD",
+        after_horizon="goes on",
+    )
 
 
 def network_example() -> n.Network:
@@ -59,9 +66,9 @@ def network_example() -> n.Network:
 
 
 def job_list_example() -> n.Network:
-    """Three jobs on plants that earn more in some months."""
+    """Three jobs on plants that earn more in some months. Times and lengths count days."""
     return n.Network(
-        settings=_settings(52),
+        settings=replace(_settings(52), step="day", move_limit=91),
         plants=(
             n.PlantRow(plant="Crude unit", site="Coast", margin=400_000 * DAYS),
             n.PlantRow(plant="Crude unit", margin=550_000 * DAYS, months=(5, 6, 7, 8)),
@@ -71,17 +78,17 @@ def job_list_example() -> n.Network:
         ),
         turnarounds=(
             n.TurnaroundRow(
-                name="Crude unit major", plants=("Crude unit",), kind="Major", duration=5, cost=20_000_000,
-                earliest_start=9, latest_start=40, approved_start=16, move_cost=500_000,
+                name="Crude unit major", plants=("Crude unit",), kind="Major", duration=35, cost=20_000_000,
+                earliest_start=57, latest_start=274, approved_start=110, move_cost=500_000,
                 pools=(("Pipefitters", (300,)), ("Cranes", (2,))),
             ),
             n.TurnaroundRow(
-                name="Reformer regeneration", plants=("Reformer",), kind="Pit stop", duration=10 / DAYS,
-                cost=1_500_000, latest_start=26, approved_start=12, pools=(("Pipefitters", (60,)),),
+                name="Reformer regeneration", plants=("Reformer",), kind="Pit stop", duration=10,
+                cost=1_500_000, latest_start=176, approved_start=80, pools=(("Pipefitters", (60,)),),
             ),
             n.TurnaroundRow(
-                name="Hydrotreater catalyst", plants=("Hydrotreater",), kind="Catalyst", duration=18 / DAYS,
-                cost=4_000_000, earliest_start=14, pools=(("Pipefitters", (120,)), ("Cranes", (1,))),
+                name="Hydrotreater catalyst", plants=("Hydrotreater",), kind="Catalyst", duration=18,
+                cost=4_000_000, earliest_start=92, pools=(("Pipefitters", (120,)), ("Cranes", (1,))),
             ),
         ),
         crews=(

@@ -23,13 +23,13 @@ from ..schema import (
     SETTINGS,
     TURNAROUNDS,
 )
+from .cell_styles import DAYS
 from .examples import job_list_example, network_example
 from .inputs import BOLD, OPTIONAL_STYLE, add_input_table, to_bytes
 from .user_units import INTERVALS, TypedTable, restated
 
 LAST_ROW = 5000
 LISTED_ON = {"node": PLANTS, "stoppable": PLANTS, "group": PLANTS, "material": MATERIALS, "pool": CREWS}
-DAYS = ShownUnit("duration", "days", 1 / 7)
 MONTHS = ShownUnit("interval", "months", 365.25 / 12 / 7)
 PER_DAY = ShownUnit("rate", "per day", 7)
 HELP = "Dark headers are required, light ones optional. Point at a header or select a cell for its help."
@@ -54,11 +54,12 @@ JOB_LIST_GUIDE = (
 )
 # The sheets of the short template, with their settings or columns. Pools always have theirs.
 JOB_LIST_FIELDS = {
-    SETTINGS: "name weeks weeks_per_month start_date discount_rate currency frozen_until",
+    SETTINGS: "name weeks start_date discount_rate currency frozen_until step after_horizon "
+    "move_limit due_buffer",
     TURNAROUNDS: "name plants kind duration capacity_lost cost earliest_start latest_start approved_start "
-    "move_cost last_turnaround longest_interval shortest_interval",
+    "move_cost last_turnaround longest_interval shortest_interval skip_cost",
     PLANTS: "plant site margin months",
-    CREWS: "pool size wage extra premium",
+    CREWS: "pool size wage extra premium unit",
     RULES: "rule plants from_week to_week months limit gap",
     BUDGETS: "year limit applies_to",
 }
@@ -84,9 +85,9 @@ def template(job_list: bool = False) -> bytes:
 
 
 def _asked_unit(sheet: Sheet, column: Column) -> ShownUnit | None:
-    if column.field in INTERVALS:
+    if column.field in (*INTERVALS, "move_limit"):
         return MONTHS
-    if column.field in ("duration", "cycle_tolerance", "minimum_gap", "gap"):
+    if column.field in ("duration", "cycle_tolerance", "minimum_gap", "gap", "due_buffer"):
         return DAYS
     return PER_DAY if column.dimension in ("rate", "money rate") else None
 
@@ -155,7 +156,12 @@ def _rule(column: Column, sheet: Sheet) -> DataValidation:
         return DataValidation("list", f'"{",".join(MONTH_NAMES)}"')
     if (source := LISTED_ON.get(column.names or "", sheet)) is not sheet:
         return DataValidation("list", f"{source.title}!$A$2:$A${LAST_ROW}")
-    if not column.numeric or column.profile or column.dimension == "density":
+    if (
+        not column.numeric
+        or column.profile
+        or column.dimension == "density"
+        or (sheet is SETTINGS and column.is_length)
+    ):
         return DataValidation()
     rule = DataValidation("decimal", f"{column.low:.0f}", f"{column.high:.0f}", showErrorMessage=True)
     rule.type = "whole" if column.kind == "whole" else "decimal"

@@ -3,30 +3,26 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
 from functools import partial
-from math import ceil, floor
 from typing import Any, NamedTuple
 
 import pandas as pd
 from openpyxl import Workbook
 
-from ...domain.horizon import Horizon
 from ...domain.network import Network, ShownUnit
 from ..columns import Column, Sheet
 from ..faults import Log, WorkbookError
 from ..reading import read_grids
 from ..records import record_values
-from ..schema import FEEDS, PLANTS, ROUTES, SETTING_ROWS, SETTINGS, SHEETS, TABLES
-from ..xlsx.grid import Grid, is_number
-from .inputs import add_input_table, to_bytes
+from ..schema import FEEDS, PLANTS, ROUTES, SHEETS, TABLES
+from ..xlsx.grid import Grid
+from .cell_styles import CellStyle
+from .inputs import add_input_table, add_records, to_bytes
 from .rows import Rows, frames_by_title, sheet_rows
 
 UnitChoice = Callable[[Sheet, Column], ShownUnit | None]
 SheetColumn = tuple[Sheet, str]  # A sheet, and the field of one of its columns.
 INTERVALS = ("cycle", "longest_interval", "shortest_interval")
-ROUNDINGS: dict[str, Callable[[float], int]] = {"down": floor, "up": ceil, "nearest": round}
-LAST_DAY_FIELDS = ("to_week", "frozen_until")  # These include the whole of their week.
 
 
 class TypedTable(NamedTuple):
@@ -36,6 +32,7 @@ class TypedTable(NamedTuple):
     rows: Rows
 
     def grid(self, title: str) -> Grid:
+        """The table as the cells of a sheet."""
         lines = [[column.header for column in self.columns], *self.rows]
         cells = ({at: value for at, value in enumerate(line, 1) if value is not None} for line in lines)
         return Grid(title, dict(enumerate(cells, 1)))
@@ -46,6 +43,7 @@ def tidied_workbook(network: Network) -> bytes:
     book = Workbook(write_only=True)
     for sheet, table in user_tables(network).items():
         add_input_table(book, sheet, *table)
+    add_records(book, network)
     return to_bytes(book)
 
 
@@ -56,6 +54,7 @@ def typed_input_tables(network: Network) -> dict[str, pd.DataFrame]:
 
 def user_tables(network: Network, every_column: bool = False) -> dict[Sheet, TypedTable]:
     """A column that would not read back exactly stays in the model's units."""
+    network = replace(network, revisions=(), history=())
     if network.settings.shown_in or network.settings.weeks_per_month == "calendar":
         unit_of = partial(_remembered_unit, network)
         inexact: set[SheetColumn] = set()
@@ -75,58 +74,14 @@ def user_tables(network: Network, every_column: bool = False) -> dict[Sheet, Typ
 def restated(
     network: Network, unit_of: UnitChoice, every_column: bool, plain: Collection[SheetColumn] = ()
 ) -> dict[Sheet, TypedTable]:
-    horizon = Horizon(network.settings)
-    tables = {sheet: TypedTable(*sheet_rows(network, sheet, every_column)) for sheet in SHEETS}
-    for sheet in TABLES:
-        columns, rows = tables[sheet]
-        for position, column in enumerate(columns):
-            if (sheet, column.field) in plain:
-                continue
-            if column.kind == "week":
-                _change(rows, position, partial(_as_date, horizon, column))
-            elif (unit := unit_of(sheet, column)) is not None:
-                columns[position] = _in_unit(column, unit)
-                _change(rows, position, partial(_as_figure, column, unit))
-    frozen = SETTING_ROWS.by_field["frozen_until"]
-    _change(
-        [row for row in tables[SETTINGS].rows if row[0] == frozen.header],
-        1,
-        partial(_as_date, horizon, frozen),
-    )
-    return tables
+    """Every input table with dates and in the chosen units, apart from the `plain` columns."""
 
-
-def _change(rows: Rows, position: int, convert: Callable[[Any], Any]) -> None:
-    for row in rows:
-        if is_number(row[position]):
-            row[position] = convert(row[position])
-
-
-def _in_unit(column: Column, unit: ShownUnit) -> Column:
-    header = f"{column.header} ({unit.label})"
-    return replace(
-        column, header=header, attribute=column.field, unit=unit.label, kind="number", low=min(column.low, 0)
-    )
-
-
-def _as_date(horizon: Horizon, column: Column, week: int) -> date | int:
-    """Only calendar weeks are a fixed run of days, and a far week is likely a placeholder."""
-    if horizon.settings.weeks_per_month != "calendar" or abs(week) > horizon.periods + 1500:
-        return week
-    day = horizon.date_of(week)
-    return week if day is None else day + timedelta(days=6 * (column.field in LAST_DAY_FIELDS))
-
-
-def _as_figure(column: Column, unit: ShownUnit, value: float) -> float:
-    figure = value / unit.size
-    if column.kind == "whole":
-        # The roundest figure that makes these weeks: 60 months, not 59.8.
-        tries = (round(figure, digits) for digits in range(4))
-        figure = next(
-            (each for each in tries if ROUNDINGS[column.rounding](each * unit.size) == value), figure
+    def style(sheet: Sheet, column: Column) -> CellStyle:
+        return (
+            CellStyle() if (sheet, column.field) in plain else CellStyle(unit_of(sheet, column), dates=True)
         )
-    figure = float(f"{figure:.13g}")
-    return int(figure) if figure.is_integer() else figure
+
+    return {sheet: TypedTable(*sheet_rows(network, sheet, every_column, style)) for sheet in SHEETS}
 
 
 def _remembered_unit(network: Network, sheet: Sheet, column: Column) -> ShownUnit | None:
