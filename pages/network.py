@@ -17,6 +17,7 @@ from turnaround.ui.widgets.inputs import preview, questions
 
 
 def show_counts(case: Case) -> None:
+    """Shows how many plants, jobs, markets and so on the network has."""
     counts = {
         "Plants": len(case.plants),
         "Jobs": len(case.turnarounds),
@@ -24,7 +25,7 @@ def show_counts(case: Case) -> None:
         "Markets": len({demand.market for demand in case.demands}),
         "Routes": len(case.routes),
         "Tanks": len(case.tanks),
-        "Weeks": case.periods,
+        "Days" if case.horizon.by_day else "Weeks": case.periods,
     }
     with st.container(horizontal=True, gap="xsmall"):
         for label, number in counts.items():
@@ -33,6 +34,7 @@ def show_counts(case: Case) -> None:
 
 
 def show_diagram(case: Case) -> None:
+    """Draws the places and routes, with filters that narrow them."""
     if not (case.routes or case.demands):
         st.caption("This is a list of jobs: each plant earns its Margin, and no material moves between them.")
         return
@@ -46,11 +48,14 @@ def show_diagram(case: Case) -> None:
     crowded = len(graph.kinds) > MOST_PLACES
     grouped = right.toggle("Group places by type", value=crowded, disabled=crowded)
     chart(network_chart(case, graph.by_kind() if grouped else graph))
-    narrow = f" There are {len(graph.kinds):,} places: choose one, or a material, to see names." * crowded
-    st.caption(f"Material moves from left to right. Point at a place to pick out its routes.{narrow}")
+    hint = "An arrow shows where material arrives. Point at a place to pick out its routes."
+    if crowded:
+        hint += f" There are {len(graph.kinds):,} places: choose one, or a material, to see names."
+    st.caption(hint)
 
 
 def show_reading(session: Session) -> None:
+    """Lists the tables that were read, with the reader's warnings, conversions and notices."""
     if (reading := session.reading) is None:
         st.caption("This network comes from a saved scenario, not from an upload.")
         return

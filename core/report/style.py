@@ -231,7 +231,7 @@ def margin_key(colours: dict[str, str], lines: int = 1, thin: Sequence[str] = ()
         "padding": 0,
     }
     return key(colours).legend(
-        title=None, labelLimit=200, labelFontSize=12, symbolType=alt.ExprRef(shape), symbolOpacity=1, **place
+        title=None, labelLimit=280, labelFontSize=12, symbolType=alt.ExprRef(shape), symbolOpacity=1, **place
     )
 
 

@@ -1,12 +1,16 @@
 """The figures, tables and charts made from a plan."""
 
 import json
+import random
 from dataclasses import replace
+from itertools import groupby, pairwise
 
+import numpy as np
 import pytest
 
 from tests import builders as b
 from tests import odd_networks
+from tests.programme_kit import job_list
 from tests.ui.app_driver import small_network, solved
 from turnaround.core.domain import measures
 from turnaround.core.domain.descriptions import describe_scenario
@@ -17,9 +21,11 @@ from turnaround.core.planner import evaluate
 from turnaround.core.report import figures, tables
 from turnaround.core.report.charts import operations_charts
 from turnaround.core.report.charts.diagram import Graph, network_chart
+from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.report.charts.profit_charts import waterfall
-from turnaround.core.report.charts.schedule_charts import demand_chart
-from turnaround.core.report.style import type_colours
+from turnaround.core.report.charts.schedule_charts import crew_chart, stop_cost_chart
+from turnaround.core.report.stop_costs import largest_stop, season_sentence, stop_costs
+from turnaround.core.report.style import plain, type_colours
 
 
 def records(chart, field):
@@ -100,16 +106,6 @@ def test_types_get_the_papers_colours_in_its_order():
     assert len(set(colours.values())) == 5
 
 
-def test_demand_in_different_units_is_drawn_apart():
-    rows = [b.material("Oil", unit="bbl"), b.material("Gas", unit="scf"), b.demand("M", "Gas", 1e6)]
-    oil = [b.demand("M", "Oil", 10, month=1), b.demand("M", "Oil", 30, month=2)]
-    levels = {
-        (row["series"], row["level"])
-        for row in records(demand_chart(resolve(b.network(2, rows, oil))), "level")
-    }
-    assert levels == {("Oil (bbl)", 0.5), ("Oil (bbl)", 1.5), ("Gas (scf)", 1.0)}
-
-
 def test_each_step_of_a_waterfall_starts_where_the_last_ended():
     chart = waterfall({"Revenue": 10, "Supply": -3, "Wages": -9, "Profit": -2}, "", ("Revenue", "Profit"))
     assert [(row["start"], row["end"]) for row in records(chart, "step")] == [
@@ -137,3 +133,63 @@ def test_the_diagram_reads_left_to_right_and_survives_a_loop():
     assert columns == {"Field": 0, "A": 1, "B": 2, "Town": 3, "Port": 3}
     assert set(graph.by_kind().kinds) == {"Source (1)", "Depot (2)", "Market (2)"}
     assert set(graph.around("Port").kinds) == {"Field", "Port"}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_line_of_the_diagram_crosses_a_box(seed):
+    rng = random.Random(seed)
+    places = list("ABCDEFGHI")
+    links = {tuple(rng.sample(places, 2)) for _ in range(16)} | {(rng.choice(places), "Town")}
+    routes = [b.route(*link, "Oil") for link in sorted(links)]
+    case = resolve(b.network(1, b.supply("A", "Oil"), b.demand("Town", "Oil", 1), routes))
+    chart = network_chart(case, Graph.of(case))
+    boxes, points = records(chart, "place"), records(chart, "carries")
+    assert {frozenset((point["one"], point["other"])) for point in points} == set(map(frozenset, links))
+    for _, line in groupby(points, lambda point: point["link"]):
+        for one, other in pairwise(line):
+            assert one["x"] < other["x"]
+            for box in boxes:
+                if one["x"] < box["right"] - 1e-9 and box["left"] + 1e-9 < other["x"]:
+                    assert one["y"] == other["y"]
+                    assert abs(one["y"] - box["y"]) * (chart.height - 60) > 22
+
+
+def test_names_that_would_blank_a_chart_stay_out_of_its_specification():
+    rows = [
+        b.refinery("valueOf", type="toString"),
+        b.pool(5, "constructor"),
+        b.job("valueOf", duration=1, crew=1),
+    ]
+    result = solved(b.priced([1, 2], *rows))
+    case = result.case
+    costs = stop_costs(result.network, result.scenario, "valueOf")
+    for chart in (
+        network_chart(case, Graph.of(case)),
+        crew_chart(case, result.start_periods, "constructor"),
+        stop_cost_chart(case, costs, [1]),
+        gantt(case, result.start_periods),
+    ):
+        specification = json.dumps({**chart.to_dict(), "datasets": None})
+        assert not any(f'"{name}"' in specification for name in ("valueOf", "toString", "constructor"))
+
+
+def test_a_title_keeps_its_backslash_which_escapes_nothing():
+    assert plain('A\\ "B"\\') == "A\\\u2060 ”B”\\\u2060"
+
+
+def test_a_stop_loses_the_margin_of_the_weeks_that_it_covers():
+    network = job_list(discount_rate=0.5)
+    costs = stop_costs(network, Scenario(), "Major")
+    assert costs.lost_margin[:11].tolist() == [200] * 5 + [120, 40, 120] + [200] * 3
+    assert np.isnan(costs.lost_margin[11])
+    case = resolve(network)
+    assert largest_stop(case) == "Major"
+    assert "$120 of margin from a start in February, and $200 in January" in season_sentence(case, costs)
+    [dot] = records(stop_cost_chart(case, costs, [7]), "at")
+    assert (dot["when"], dot["lost"]) == ("15 Feb 2027", 40)
+
+
+def test_a_stop_in_a_network_loses_each_months_sales_undiscounted():
+    works = b.refinery("Works", turnarounds=1, duration=1, turnaround_cost=99)
+    costs = stop_costs(b.priced([3, 1, 2, 5, 4, 1], works, discount_rate=0.5), Scenario(price=200), "Works")
+    assert costs.lost_margin.tolist() == pytest.approx([60, 20, 40, 100, 80, 20])

@@ -1,26 +1,25 @@
-"""Demand, crew load and spending, drawn to stand under the Gantt on its time axis."""
+"""The cost of stopping, crew load and spending, drawn to stand under the Gantt on its time axis."""
 
-from collections import defaultdict
+from collections.abc import Sequence
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from ...domain.case import Case, Monthly
-from ...domain.display import amount_unit
+from ...domain.case import Case
 from ...domain.schedule import Schedule, Starts
+from ...domain.time_wording import start_text
 from ...wording import listing, money
+from ..stop_costs import StopCosts
 from ..style import (
     AMBER,
     INK,
     RED,
-    SERIES,
     Chart,
     PeriodRange,
     aligned,
     label_width,
     margin_key,
-    month_frame,
     period_frame,
     plain,
     steps,
@@ -33,65 +32,41 @@ from ..style import (
 
 _BUSY = "#7f9bb8"
 _SPENDING_COLOURS = {"Turnaround costs": "#4f7aa6", "Wages": "#a9c1da", "Premiums": AMBER}
-_MOST_LINES = 5
+_LOST = "Lost margin if it started then, undiscounted"
+_LOST_COLOUR = "#d9a184"
+_PLANNED = "Planned start"
 
 
-def demand_chart(case: Case, window: PeriodRange | None = None) -> Chart:
-    """Each month's weekly rate of demand as a share of its average, so that units need not be added."""
+def stop_cost_chart(
+    case: Case, costs: StopCosts, starts: Sequence[int], window: PeriodRange | None = None
+) -> Chart:
+    """The margin that one job would lose by its start, with a dot at each of its planned `starts`."""
     window = window or (1, case.periods)
-    lengths = np.array([len(month.positions) for month in case.horizon.months])
-    levels = {
-        name: amounts / lengths / (amounts.sum() / case.periods)
-        for name, amounts in _demand_groups(case).items()
-    }
-    if len(levels) > 1 and np.ptp(list(levels.values()), axis=0).max() < 0.01:
-        levels = {"All materials": next(iter(levels.values()))}
-    elif len(levels) > _MOST_LINES:
-        levels = {"Average of all materials": np.mean(list(levels.values()), axis=0)}
-    levels = levels or {"No demand": np.zeros(len(lengths))}
-    frame = pd.concat(
-        steps(within(month_frame(case.horizon, series=name, level=level), window))
-        for name, level in levels.items()
-    )
-    low = min(frame["level"].min(), 0.95)
-    high = max(frame["level"].max(), 1.05)
-    lines = (
-        alt.Chart(frame)
-        .mark_line(interpolate="step-after", strokeWidth=2)
-        .encode(
+    frame = period_frame(case.horizon, lost=costs.lost_margin).dropna()
+    frame = within(frame.assign(text=[money(lost, case.currency) for lost in frame["lost"]]), window)
+    planned = pd.DataFrame(
+        [(start, costs.lost_margin[start - 1], start_text(case.horizon, start)) for start in starts],
+        columns=["at", "lost", "when"],
+    ).dropna()
+    planned = planned[planned["at"].between(*window)]
+    colour = margin_key({_LOST: _LOST_COLOUR} | ({_PLANNED: INK} if len(planned) else {}))
+    labels = value_axis(None, money=case.currency).labelExpr
+    y = alt.Y("lost:Q", axis=_side_axis(case, ["Cost of stopping", costs.name], labelExpr=labels))
+    when = alt.Tooltip("when:N", title="Start")
+    bars = alt.Chart(frame.assign(series=_LOST)).mark_rect(aria=False, x2Offset=0.5)
+    dots = alt.Chart(planned.assign(series=_PLANNED)).mark_circle(size=60, opacity=1, aria=False)
+    chart = alt.layer(
+        bars.encode(
             x=time_axis(case.horizon, "left", window),
-            y=alt.Y(
-                "level:Q",
-                scale=alt.Scale(domain=[low, high]),
-                axis=_side_axis(case, ["Demand", "(% of its average)"], format=".0%"),
-            ),
-            color=margin_key(dict(zip(levels, SERIES, strict=False))),
-            tooltip=[
-                alt.Tooltip("series:N", title="Demand"),
-                alt.Tooltip("when:N", title="Month"),
-                alt.Tooltip("level:Q", title="Share of average", format=".0%"),
-            ],
-        )
+            x2=alt.X2("right:Q"),
+            y=y,
+            y2=alt.Y2Datum(0),
+            color=colour,
+            tooltip=[when, alt.Tooltip("text:N", title="Lost margin")],
+        ),
+        dots.encode(x=time_axis(case.horizon, "at", window), y=y, color=colour, tooltip=[when]),
     )
-    return aligned(alt.layer(lines), 80, top=30, left=label_width(case))
-
-
-def _demand_groups(case: Case) -> dict[str, Monthly]:
-    """Materials are added up only where the workbook gives them the same unit."""
-    groups = defaultdict(list)
-    for demand in case.demands:
-        unit = case.units.get(demand.material, "")
-        if demand.quantity.any():
-            groups[unit, "" if unit else demand.material].append(demand)
-    totals = {}
-    for (unit, _), demands in groups.items():
-        materials = sorted({demand.material for demand in demands})
-        name = listing(materials) if len(materials) <= 2 else f"{len(materials)} materials"
-        shown = amount_unit(case, *materials).label
-        totals[f"{name} ({shown})" if unit else name] = np.sum(
-            [demand.quantity for demand in demands], axis=0
-        )
-    return totals
+    return aligned(chart, 90, top=30, left=label_width(case))
 
 
 def crew_chart(case: Case, schedule: Starts, pool_name: str, window: PeriodRange | None = None) -> Chart:

@@ -1,6 +1,8 @@
 """The Gantt with its zoom, filters and chooser, and the charts that share its time axis."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -8,27 +10,38 @@ from turnaround.core.domain.case import Case
 from turnaround.core.domain.directory import Directory
 from turnaround.core.domain.plan import Result, schedule_of
 from turnaround.core.domain.schedule import Occurrence, Starts
+from turnaround.core.domain.time_wording import start_text
 from turnaround.core.report.charts.gantt import PICKED, gantt
 from turnaround.core.report.charts.rows import turnaround_groups
 from turnaround.core.report.charts.schedule_charts import (
     budget_lists,
     crew_chart,
-    demand_chart,
     spending_chart,
+    stop_cost_chart,
+)
+from turnaround.core.report.stop_costs import (
+    has_operations,
+    largest_stop,
+    priced_spans,
+    season_sentence,
+    stop_costs,
 )
 from turnaround.core.report.style import PeriodRange, kind_colours, year_label, years
-from turnaround.core.studies.changes.headline import spending
-from turnaround.core.studies.changes.moves import start_text
+from turnaround.core.studies.timings import pricing_seconds
 
 from ...state.fingerprint import fingerprint
 from ...state.session import Session
+from ...text import escape
+from ..analysis import run_analysis
 from ..charts import chart
 from ..plants import choose_plants
 
-_CHOSEN = "chosen turnaround"  # Its workbook's number, name and start week.
+_CHOSEN = "chosen turnaround"  # Its workbook's number, name and start period.
 _CLICKS = "gantt number"  # A new chart forgets its last click, so that the same bar can be clicked again.
 _ALL_YEARS = "All"
+_WHOLE_YEAR = "Whole year"
 _MOST_YEAR_BUTTONS = 7
+_MOST_UNASKED_SECONDS = 20
 
 
 def chosen_occurrence(session: Session, result: Result) -> Occurrence | None:
@@ -47,17 +60,19 @@ def choose(session: Session, turnaround: tuple[str, int] | None) -> None:
 
 
 def choice_number() -> int:
-    """Goes up with each choice that is not a click on the Gantt."""
+    """Counts the choices that were not clicks on the Gantt."""
     return int(st.session_state.get(_CLICKS, 0))
 
 
 def pinned_starts(result: Result) -> set[tuple[str, int]]:
+    """The name and period of each start that the scenario pins."""
     directory = Directory.of(result.case)
     period = result.case.horizon.first_period
     return {(directory.only_turnaround(pin.plant), period(pin.week)) for pin in result.scenario.pins}
 
 
 def show_timeline(session: Session, result: Result, before: Starts | None, chosen: Occurrence | None) -> None:
+    """Draws the Gantt, with the schedule `before` in outline, and the charts under it."""
     case = result.case
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="gantt_tools"):
         window = _zoom(case)
@@ -81,6 +96,8 @@ def show_timeline(session: Session, result: Result, before: Starts | None, chose
             chart(figure, "Schedule", key=key, on_select=lambda: _clicked(session, key))
         else:
             st.info("No turnaround fits these filters.")
+        with st.container(gap=None):
+            _show_stop_costs(result, chosen, window)
         _show_resources(result, fingerprint(result), window)
 
 
@@ -95,42 +112,79 @@ def _show_resources(_result: Result, plan: str, window: PeriodRange) -> None:
     """`plan` stands for the result in the cache's key."""
     result = _result
     case = result.case
-    pools = [pool for pool, load in schedule_of(result).crew_load.items() if load.any()]
+    schedule = schedule_of(result)
+    pools = [pool for pool, load in schedule.crew_load.items() if load.any()]
     for pool in pools:
         chart(crew_chart(case, result.start_periods, pool, window), f"Crew {pool}")
-    if case.budgets or (spending(result) and any(each.cost for each in case.turnarounds.values())):
+    if case.budgets or any(each.turnaround.cost and not each.under_way for each in schedule.occurrences):
         for applies_to in budget_lists(case):
             chart(spending_chart(case, result.start_periods, applies_to, window), "Spending")
-    if case.demands:
-        chart(demand_chart(case, window), "Demand")
+
+
+def _show_stop_costs(result: Result, chosen: Occurrence | None, window: PeriodRange) -> None:
+    """Shows what the chosen job would lose through the year or, until one is chosen, the largest."""
+    case = result.case
+    name = chosen.turnaround.name if chosen else largest_stop(case)
+    # Pins and blocks change no price, so pinning a job does not start this again.
+    asked = (result.network, replace(result.scenario, pins=(), blocks=()), name)
+    if not has_operations(case):
+        if not any(plant.margin.any() for plant in case.plants):
+            return
+        costs = stop_costs(*asked)
+    else:
+        seconds = pricing_seconds(case, len(priced_spans(case)))
+        button = "Show what a stop costs through the year" if seconds > _MOST_UNASKED_SECONDS else None
+        label = "Pricing a stop through the year"
+        run = run_analysis(label, stop_costs, *asked, button=button, seconds=seconds, quiet=not button)
+        if run.error and not button:
+            st.caption(escape(f"The cost of stopping was not worked out. {run.error}"))
+        if run.result is None:
+            return
+        costs = run.result
+    chart(stop_cost_chart(case, costs, result.start_periods[name], window), "Cost of stopping")
+    hint = "" if chosen else " Click a bar to see another job."
+    st.caption(escape(season_sentence(case, costs) + hint))
 
 
 def _zoom(case: Case) -> PeriodRange:
+    """Offers the years and, inside one year, its quarters and months."""
+    horizon = case.horizon
+    window = _zoom_to_year(case)
+    months = [month for month in horizon.months if window[0] <= month.positions[0] + 1 <= window[1]]
+    if len(months) < 2 or len({month.year for month in months}) > 1 or len(months) > case.periods / 2:
+        return window
+    parts: dict[str, PeriodRange] = {}
+    for name, month in [
+        *((f"Q{each.quarter}", each) for each in months),
+        *((each.name, each) for each in months),
+    ]:
+        parts[name] = (parts.get(name, (month.positions[0] + 1,))[0], month.positions[-1] + 1)
+    part = st.selectbox(
+        "Zoom to a month",
+        [_WHOLE_YEAR, *parts],
+        key=f"zoom {list(parts)}",
+        label_visibility="collapsed",
+        width=135,
+        persist_state="session",
+    )
+    return parts.get(part, window)
+
+
+def _zoom_to_year(case: Case) -> PeriodRange:
     whole = (1, case.periods)
-    windows = {year_label(case.horizon, year): weeks for year, weeks in years(case.horizon).items()}
+    windows = {year_label(case.horizon, year): periods for year, periods in years(case.horizon).items()}
     if len(windows) < 2:
         return whole
     options = [_ALL_YEARS, *windows]
-    key = f"zoom {options}"
+    shared: dict[str, Any] = {
+        "key": f"zoom {options}",
+        "label_visibility": "collapsed",
+        "persist_state": "session",
+    }
     if len(windows) > _MOST_YEAR_BUTTONS:
-        year = st.selectbox(
-            "Zoom to a year",
-            options,
-            key=key,
-            label_visibility="collapsed",
-            width=120,
-            persist_state="session",
-        )
+        year = st.selectbox("Zoom to a year", options, width=120, **shared)
     else:
-        year = st.segmented_control(
-            "Zoom to a year",
-            options,
-            default=_ALL_YEARS,
-            required=True,
-            key=key,
-            label_visibility="collapsed",
-            persist_state="session",
-        )
+        year = st.segmented_control("Zoom to a year", options, default=_ALL_YEARS, required=True, **shared)
     return windows.get(year or _ALL_YEARS, whole)
 
 
@@ -162,7 +216,7 @@ def _filter(label: str, choices: Iterable[str]) -> list[str]:
 
 
 def _chooser(session: Session, result: Result, names: list[str], chosen: Occurrence | None) -> None:
-    """For the keyboard, and for bars too thin to click."""
+    """Offers a list of the starts, for the keyboard and for bars too thin to click."""
     horizon = result.case.horizon
     shown = {*names, *([chosen.turnaround.name] if chosen else [])}
     starts = {
