@@ -10,7 +10,8 @@ from turnaround.core.errors import PlannerError
 from turnaround.core.report.figures import sample_notice
 
 from .state import server
-from .state.session import Session, current
+from .state.session import Session
+from .state.tabs import current
 from .text import escape
 from .widgets import charts, files, login, settings, status
 from .widgets.inputs import questions
@@ -31,40 +32,34 @@ MENU = {
         "compare_scenarios": "Compare scenarios",
         "risk": "What can go wrong?",
     },
+    "Keep it up to date": {"yearly_round": "Yearly round"},
     "Check the data": {"network": "Network", "edit_inputs": "Edit inputs"},
 }
 _TITLES = {name: title for pages in MENU.values() for name, title in pages.items()}
-_routed = ContextVar("routed", default=False)
+_framed: ContextVar[Session | None] = ContextVar("framed", default=None)
 
 
 def run() -> None:
-    """Runs the page that the address asks for."""
-    token = _routed.set(True)
+    """Draws the frame, and in it the page that the address asks for."""
     try:
-        _menu().run()
+        chosen = _menu()
+        _framed.set(_frame())
+        chosen.run()
     except PlannerError as error:
         st.error(escape(error))
     finally:
-        _routed.reset(token)
+        _framed.set(None)
         status.end_page()
 
 
 def page(title: str, lead: str = "") -> Session:
-    """The first call of every page."""
-    if not _routed.get():
+    """The first call of every page. It draws the title and the messages, and returns the visitor's work."""
+    session = _framed.get()
+    if session is None:
         # Until `st.navigation` has been called once, Streamlit runs a linked file of pages/ without app.py.
         _menu()
-    st.set_page_config(f"{title} · {NAME}", str(server.ROOT / "ui" / "icon.svg"), "wide", "auto")
-    st.html(server.ROOT / "ui" / "style.css")
-    login.require_login()
-    session = status.begin_page()
-    with st.sidebar:
-        st.markdown(f"### {NAME}")
-        files.show_upload(session)
-        settings.show_settings(session, title)
-        status.show_forget(session)
-        login.show_sign_out()
-        charts.enable_pictures()
+        session = _frame()
+    st.set_page_config(f"{title} · {NAME}")
     questions.show_questions(session)
     with st.container(horizontal=True, vertical_alignment="center", key="page_head"):
         st.title(title, anchor=False, width="content")
@@ -95,8 +90,27 @@ def require_plan() -> Result:
 
 
 def link(name: str, label: str) -> None:
+    """A link to the page with this file name."""
     if (server.ROOT / "pages" / f"{name}.py").exists():
         st.page_link(_page(name), label=label, icon=":material/arrow_forward:")
+
+
+def _frame() -> Session:
+    """Draws the sidebar. Widgets drawn outside any page are the same widgets on every page."""
+    st.set_page_config(None, str(server.ROOT / "ui" / "icon.svg"), "wide", "auto")
+    st.html(server.ROOT / "ui" / "style.css")
+    login.require_login()
+    session = current()
+    with st.sidebar:
+        st.markdown(f"### {NAME}")
+        files.show_upload(session)
+        settings.show_sliders(session)
+        status.begin_page()
+        settings.show_buttons(session)
+        status.show_forget(session)
+        login.show_sign_out()
+        charts.enable_pictures()
+    return session
 
 
 def _page(name: str) -> Any:
@@ -108,7 +122,7 @@ def _menu() -> Any:
         doing: [_page(name) for name in pages if (server.ROOT / "pages" / f"{name}.py").exists()]
         for doing, pages in MENU.items()
     }
-    return st.navigation(sections, position="top")
+    return st.navigation({doing: pages for doing, pages in sections.items() if pages}, position="top")
 
 
 def _about(session: Session) -> str:

@@ -65,7 +65,7 @@ class ManualJob:
     def plan(self, **changes):
         """The workbook's best schedule, priced under the settings that were asked for."""
         network = self.args[0]
-        result = evaluate(network, self.request.scenario, solved(network).schedule)
+        result = evaluate(network, self.request.scenario, solved(network).start_periods)
         return replace(result, **changes)
 
 

@@ -106,7 +106,7 @@ def test_everything_is_back_without_a_solve(browser, jobs, event):
     back = getattr(browser, event)(at)
     assert state(work(back)) == before and len(work(back).draft.changes) == 2
     work(back).use_network(work(back).reading.network)
-    work(back).use_settings(Scenario(price=90))
+    work(back).solve(Scenario(price=90))
     assert work(back).result.profit == work(back).baseline.profit and len(jobs) == count + 1
     assert tab(back).name == tab(at).name and not back.error and not back.warning
 

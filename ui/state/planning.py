@@ -12,6 +12,7 @@ from turnaround.core.domain.schedule import Starts
 from turnaround.core.solve.effort import Effort
 
 from . import server
+from .fitting import fitted_schedule
 from .solves import Solves, on_network
 from .tasks import PlanRequest
 
@@ -124,17 +125,17 @@ class Planning:
         """A search under the present settings, from the plan on screen."""
         baseline = self.baseline
         if baseline and self.baseline_is_own and self._is_for_settings(baseline):
-            baseline = None  # The workbook's own plan is held to nothing.
+            baseline = None  # This search is for the baseline itself, so it has no dates to keep.
         if start is None:
             known = self.solves.known(self.network, self.scenario)
             previous = known.result if known and known.result.plan and not self.by_hand else self.result
-            start = previous.start_periods if previous else None
+            start = fitted_schedule(previous, self.network)
         return PlanRequest(
             self.scenario,
             effort=self.effort,
-            start=self._present(start),
+            start=start or None,
             stay_near=stay_near,
-            baseline=self._present(baseline.start_periods if baseline else None),
+            baseline=fitted_schedule(baseline, self.network),
         )
 
     def _ask(self, request: PlanRequest, afresh: bool = False) -> None:
@@ -244,13 +245,18 @@ class Planning:
             asked = self.asked
             if name == "own" and self.baseline and asked and asked.free and asked.baseline is None:
                 # A slider was moved before there was a baseline to hold the plan to.
-                self._ask(self._search(self.baseline.start_periods))
+                self._ask(self._search(fitted_schedule(self.baseline, self.network)))
 
     def _drop_reference(self, name: Reference) -> None:
         self.references.pop(name, None)
         self.wanted.pop(name, None)
         if ticket := self.background.pop(name, None):
             ticket.release()
+
+    def _drop_baselines(self) -> None:
+        self._drop_reference("own")
+        self._drop_reference("chosen")
+        self.chosen_name = ""
 
     def _reference(self, name: Reference) -> Result | None:
         found = self.references.get(name)
@@ -269,11 +275,6 @@ class Planning:
         if result.plan:
             self.result = on_network(result, self.network)
             self.by_hand = by_hand
-
-    def _present(self, schedule: Starts | None) -> Starts | None:
-        """Without the turnarounds that an edit has removed."""
-        names = resolve(self.network).turnarounds
-        return {name: tuple(weeks) for name, weeks in (schedule or {}).items() if name in names} or None
 
     def _asked_for_own(self) -> bool:
         return "own" in self.wanted and self.wanted["own"][1] is self.asked

@@ -8,19 +8,21 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from turnaround.core.domain.horizon import Horizon
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.scenario import Scenario
+from turnaround.core.domain.schedule import in_periods
 from turnaround.core.solve.effort import Effort
 from turnaround.core.workbook import Fault, Reading, WorkbookError
 from turnaround.core.workbook.editing import Draft, SheetCells
 
 from . import server
+from .actions import Actions
 from .fingerprint import fingerprint
-from .fitting import fitted
-from .planning import OWN_PLAN, Reference
+from .fitting import fitted, fitted_schedule, same_calendar
+from .planning import OWN_PLAN
 from .solves import EFFORTS, MOST_RESULTS, Solves, remember
-from .steps import Steps
 from .tasks import PlanRequest
 
 __all__ = ["EFFORTS", "MOST_RESULTS", "Notice", "Rejected", "Session", "current", "remember"]
@@ -28,6 +30,9 @@ __all__ = ["EFFORTS", "MOST_RESULTS", "Notice", "Rejected", "Session", "current"
 AS_OPENED = "the plan as it was opened"
 MOST_ANSWERED_FILES = 20
 MOST_NOTICES = 5
+# The attributes that Undo must bring back after a step that replaces the baselines, or the file.
+_BASELINES = ("references", "wanted", "own_name", "chosen_name")
+_FILE = ("reading", "source", "sample", "answers", "draft_of", "stored_edits", "_draft")
 NoticeLevel = Literal["info", "warning", "error"]
 
 
@@ -49,7 +54,7 @@ class Notice:
 
 
 @dataclass(eq=False)
-class Session(Steps):
+class Session(Actions):
     """Everything that one tab is working on."""
 
     reading: Reading | None = None  # What the reader said of the file.
@@ -104,22 +109,36 @@ class Session(Steps):
 
     def use_network(self, network: Network, warnings: Sequence[Fault] = ()) -> None:
         """Solves edited inputs, starting from the plan on screen."""
-        start = self.result.start_periods if self.result else None
-        scenario, dropped = fitted(self.scenario, self.network, network)
-        self._mark("the edit of the inputs")
-        self._change_network(network)
+        # Plans on different calendars cannot be compared, so a new calendar gets a new baseline.
+        comparable = same_calendar(self.network, network)
+        self._mark("the edit of the inputs", () if comparable else _BASELINES)
+        self._solve_changed(network, warnings, new_baseline=not comparable)
+
+    def use_reading(self, reading: Reading, label: str) -> None:
+        """Carries on with the same file read in another way, such as by the day, and keeps the settings.
+
+        The editor starts afresh. `label` completes "Undo: ...".
+        """
+        self._mark(label, (*_BASELINES, *_FILE))
+        self._reset_editor()
+        self.reading = reading
+        self._solve_changed(reading.network, reading.warnings, new_baseline=True)
+
+    def use_revised(self, result: Result, label: str, warnings: Sequence[Fault] = ()) -> None:
+        """Carries on from an approved or a rolled plan, which becomes the baseline. Nothing is solved.
+
+        Its network replaces the file, and the editor starts afresh. `label` completes "Undo: ...".
+        """
+        self._mark(label, (*_BASELINES, *_FILE))
+        self._drop_baselines()
+        self._change_network(result.network)
+        self._reset_editor()
+        self.reading = self.source = self.sample = None
         self.warnings = tuple(warnings)
-        self.scenario = scenario
-        if dropped:
-            self.notify(
-                f"Dropped, because the edited inputs have no place for it: {'; '.join(dropped)}. "
-                "All other settings are kept.",
-                "warning",
-            )
-        if self.baseline and self._is_for_settings(self.baseline):
-            self._follow()
-        else:
-            self._ask(self._search(start))
+        self.scenario = result.scenario
+        self._show(result)
+        self.references["own"] = result
+        self.own_name = f"the plan after {label}"
 
     def use_result(self, result: Result) -> None:
         """Shows a plan made elsewhere, with its network and settings."""
@@ -192,11 +211,8 @@ class Session(Steps):
         self._findings = {}
 
     def _take_up(self, network: Network, file_name: str, reading: Reading | None, scenario: Scenario) -> None:
-        names: tuple[Reference, ...] = ("own", "chosen")
-        for name in names:
-            self._drop_reference(name)
+        self._drop_baselines()
         self._change_network(network)
-        self.chosen_name = ""
         self.file_name = file_name
         self.reading = reading
         self.warnings = reading.warnings if reading else ()
@@ -206,6 +222,29 @@ class Session(Steps):
         self.rejected = None
         self.upload_number += 1
         self.history = []
+        self._reset_editor()
+
+    def _solve_changed(self, network: Network, warnings: Sequence[Fault], new_baseline: bool) -> None:
+        """Changes the inputs, tells the visitor which settings no longer apply, and solves."""
+        start = fitted_schedule(self.result, network)
+        self.scenario, dropped = fitted(self.scenario, self.network, network)
+        self._change_network(network)
+        self.warnings = tuple(warnings)
+        if dropped:
+            self.notify(
+                f"Dropped, because the new inputs have no place for it: {'; '.join(dropped)}. "
+                "All other settings are kept.",
+                "warning",
+            )
+        if new_baseline:
+            name = OWN_PLAN if self.scenario == Scenario() else "the first plan for these inputs"
+            self._start_baseline(PlanRequest(self.scenario, effort=self.effort, start=start), name)
+        elif self.baseline and self._is_for_settings(self.baseline):
+            self._follow()
+        else:
+            self._ask(self._search(start))
+
+    def _reset_editor(self) -> None:
         self.draft_of = None
         self.stored_edits = {}
         self._draft = None
@@ -214,14 +253,20 @@ class Session(Steps):
         if reading.schedule is None:
             request = PlanRequest(reading.scenario, effort=effort or self.effort)
         else:
-            request = PlanRequest(reading.scenario, "stored", start=reading.schedule)
-        self.own_name = OWN_PLAN if request.free else AS_OPENED
+            starts = in_periods(Horizon(self.network.settings), reading.schedule)
+            request = PlanRequest(reading.scenario, "stored", start=starts)
+        self._start_baseline(request, OWN_PLAN if request.free else AS_OPENED)
+
+    def _start_baseline(self, request: PlanRequest, name: str) -> None:
+        """Asks for a plan that is both shown and kept as the baseline."""
+        self._drop_baselines()
+        self.own_name = name
         self.wanted["own"] = (self.network, request)
         self._ask(request)
 
 
 def current() -> Session:
     """This tab's session: where the visitor left off, or else the opening workbook."""
-    from .tabs import attach  # It stands on this module.
+    from .tabs import current
 
-    return attach()
+    return current()

@@ -60,6 +60,7 @@ class Snapshot:
         made.document = {
             **{name: getattr(session, name) for name in _PLAIN},
             "code": code_version(),
+            "revision": session.revision,
             "network": part(session.network),
             "scenario": session.scenario.to_dict(),
             "reading": reading and [part(reading.network), part(reading, _without_network)],

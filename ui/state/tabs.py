@@ -51,6 +51,8 @@ class BrowserTab:
     renewed: float = 0.0
     trouble: str | None = None  # Why the latest changes are not on disk.
     forgotten: bool = False
+    # A run that has been replaced may still be saving when the next run does.
+    _saving: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def connected(self) -> bool:
@@ -58,6 +60,10 @@ class BrowserTab:
 
     def save(self) -> None:
         """Writes only what has changed. Somebody who just looks at the opening workbook leaves nothing."""
+        with self._saving:
+            self._save()
+
+    def _save(self) -> None:
         self.seen = time.time()
         if self.forgotten or (self.stamp is None and _untouched(self.session)):
             return
@@ -109,15 +115,14 @@ class BrowserTab:
             return False
 
 
-def attach() -> Session:
+def current() -> Session:
+    """This tab's session: where the visitor left off, or else the opening workbook."""
     state = st.session_state
     tab = this_tab()
     if tab is None and "session" in state:
         return state["session"]  # Given by a test, and kept nowhere.
     if tab is None or tab.forgotten:
         tab = _arrive(visitor.owner())
-        # Sliders left on screen from before a restart must not pass for this session's.
-        tab.session.revision = time.time_ns()
         state["browser tab"] = tab
         state["session"] = tab.session
     with _lock:
@@ -196,11 +201,17 @@ def _arrive(owner: str) -> BrowserTab:
     session.open_sample(path)
     if trouble:
         session.notify(trouble, "error")
+    return _new_tab(owner, session, connection)
+
+
+def _new_tab(owner: str, session: Session, connection: str) -> BrowserTab:
+    # Any sliders that the browser still shows belong to other work, so they get new keys.
+    session.revision = time.time_ns()
     return BrowserTab(owner, secrets.token_hex(4), session, connection)
 
 
 def _carry_on(earlier: BrowserTab, connection: str) -> BrowserTab:
-    tab = BrowserTab(earlier.owner, secrets.token_hex(4), earlier.session.duplicate(), connection)
+    tab = _new_tab(earlier.owner, earlier.session.duplicate(), connection)
     if not earlier.connected:
         tab.name = earlier.name
         tab.saved = earlier.saved
@@ -218,10 +229,12 @@ def _from_disk(store: WorkStore, owner: str, name: str, connection: str, own: bo
     if session.result and not session.pending:
         server.prepare(session.result)
     if own:
+        # The sliders keep their keys, so a move made while the server was restarting still counts.
+        session.revision = document.get("revision") or time.time_ns()
         return BrowserTab(
             owner, name, session, connection, stamp=document.get("stamp"), file_name=session.file_name
         )
-    return BrowserTab(owner, secrets.token_hex(4), session, connection)
+    return _new_tab(owner, session, connection)
 
 
 def _drop_closed() -> None:

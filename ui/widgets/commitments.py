@@ -1,31 +1,26 @@
-"""Forms that add pins, blocked weeks and sudden outages and a list that removes them. Each re-plans."""
+"""Forms that add pins, blocks and sudden outages, and a list that removes them. Each change is solved."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.descriptions import describe_commitments
 from turnaround.core.domain.directory import Directory
+from turnaround.core.domain.horizon import Horizon
+from turnaround.core.domain.names import Moment
 from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
 from turnaround.core.domain.schedule import Starts
+from turnaround.core.domain.time_wording import at_text, span_text
 from turnaround.core.errors import ScenarioError
 from turnaround.core.studies.compare import Entry
-from turnaround.core.studies.naming import (
-    name_heading,
-    named_after_plants,
-    starts_text,
-    week_option,
-    week_text,
-)
-from turnaround.core.wording import listing, week_span
+from turnaround.core.studies.naming import name_heading, named_after_plants
+from turnaround.core.wording import listing
 
 from ..state.session import Session
 from ..text import escape
 
-_FIELDS = ("pins", "blocks", "outages")
+_FIELDS = ("pins", "blocks", "outages", "kept")
 FEWEST_MOVES = "fewest"  # The key of the box that holds the plan near the one before.
 _BEFORE = "replanned"
 
@@ -47,24 +42,25 @@ def plan_before(session: Session) -> Entry | None:
 
 
 def show_forms(session: Session, case: Case, schedule: Starts) -> None:
+    """Draws the forms for a pin, a block and an outage, side by side."""
     for column, form in zip(st.columns(3), (_pin, _block, _outage), strict=True):
         with column, st.container(border=True, height="stretch"):
             form(session, case, schedule)
 
 
 def show_list(session: Session, case: Case) -> None:
+    """Lists the pins, blocks, outages and refused moves, each with a button that removes it."""
     for field in _FIELDS:
         items = getattr(session.scenario, field)
         for index, item in enumerate(items):
-            (text,) = describe_commitments(Scenario(**{field: (item,)}))  # type: ignore[arg-type]
+            alone = Scenario(**{field: (item,)})  # type: ignore[arg-type]
+            (text,) = describe_commitments(alone, session.network)
             without = replace(session.scenario, **{field: items[:index] + items[index + 1 :]})
             with st.container(horizontal=True, vertical_alignment="center"):
-                text = text[0].upper() + text[1:] if field == "blocks" else text
-                st.markdown(escape(text + _dates(case, item)))
-                key = f"remove {field} {index}"
+                st.markdown(escape(text[0].upper() + text[1:] if field == "blocks" else text))
                 st.button(
                     "Remove",
-                    key,
+                    f"remove {field} {index}",
                     on_click=plan_again,
                     args=(session, without),
                     type="tertiary",
@@ -72,38 +68,43 @@ def show_list(session: Session, case: Case) -> None:
                 )
 
 
-def _dates(case: Case, item: Pin | Block | Outage) -> str:
-    moments = (item.week, item.week) if isinstance(item, Pin) else (item.from_week, item.to_week)
-    first, last = case.horizon.first_period(moments[0]), case.horizon.last_period(moments[1])
-    return starts_text(case.horizon, first, last).removeprefix(week_span(first, last))
-
-
 def _pin(session: Session, case: Case, schedule: Starts) -> None:
     st.markdown("**Pin a turnaround**")
     if not case.turnarounds:
         st.caption("This network has no turnarounds.")
         return
+    horizon = case.horizon
     name = st.selectbox(f"{name_heading(case)} to pin", list(case.turnarounds))
     starts = schedule.get(name, ())
-    now = listing([week_text(case.horizon, start) for start in starts])
-    week = _week(
-        case, "Start week", f"pin {name}", min(starts, default=1), now and f"It starts now in {now}."
-    )
+    usual = min(starts, default=case.turnarounds[name].terms.approved or 1)
+    moment = _moment(horizon, "Start", f"pin {name}", horizon.date_of(usual) or usual)
+    if starts:
+        st.caption(f"It now starts {listing([at_text(horizon, start) for start in starts])}.")
+    else:
+        st.caption("It is not in the plan now. A pin brings it in.")
     if st.button("Add the pin"):
-        _add(session, "pins", Pin(name, week))
+        start = horizon.first_period(moment)
+        # A job that happens once cannot keep an earlier pin too, and a pin overrides a refusal to move it.
+        once = case.turnarounds[name].terms.count == 1
+        others = replace(
+            session.scenario,
+            pins=tuple(pin for pin in session.scenario.pins if not (once and pin.plant == name)),
+            kept=tuple(kept for kept in session.scenario.kept if kept != name),
+        )
+        _add(session, others, "pins", Pin(name, horizon.moment(start)))
 
 
 def _block(session: Session, case: Case, schedule: Starts) -> None:
-    st.markdown("**Block weeks**")
+    st.markdown("**Block dates**" if case.horizon.settings.start_date else "**Block weeks**")
     directory = Directory.of(case)
     order = ("site", "type", "kind", "asset", "turnaround")
     stopped = (name for name in directory.names if directory.stopping([name]))
     names = sorted(stopped, key=lambda name: order.index(directory.names[name]))
     anywhere = "Any plant" if named_after_plants(case) else "Any site, plant or job"
     plants = st.multiselect("No turnarounds at", names, placeholder=anywhere)
-    first, last = _weeks(case, "block")
+    first, last = _stretch(case.horizon, "block")
     if st.button("Add the block"):
-        _add(session, "blocks", Block(first, last, tuple(plants)))
+        _add(session, session.scenario, "blocks", Block(first, last, tuple(plants)))
 
 
 def _outage(session: Session, case: Case, schedule: Starts) -> None:
@@ -112,38 +113,43 @@ def _outage(session: Session, case: Case, schedule: Starts) -> None:
         st.caption("This network has no plants.")
         return
     plant = st.selectbox("Plant that is down", list(case.plant_index))
-    first, last = _weeks(case, "outage")
+    first, last = _stretch(case.horizon, "outage")
     lost = st.slider("Capacity lost", 5, 100, 100, 5, "%d%%")
     if st.button("Add the outage"):
-        _add(session, "outages", Outage(plant, first, last, lost / 100))
+        _add(session, session.scenario, "outages", Outage(plant, first, last, lost / 100))
 
 
-def _weeks(case: Case, name: str) -> Sequence[int]:
-    labels = ("From week", "To week")
-    places = [st.container()] * 2 if case.horizon.settings.start_date else st.columns(2)
-    weeks: list[int] = []
-    for place, label in zip(places, labels, strict=True):
-        with place:  # The last week follows the first until it is set.
-            weeks.append(_week(case, label, f"{name} {label} {weeks}", max(weeks, default=1)))
-    return weeks
+def _stretch(horizon: Horizon, name: str) -> tuple[Moment, Moment]:
+    left, right = st.columns(2)
+    with left:
+        first = _moment(horizon, "From", f"{name} from", horizon.date_of(1) or 1)
+    with right:  # Its key holds the first, so it follows the first until it is set.
+        last = _moment(horizon, "To", f"{name} to {first}", first)
+    if horizon.settings.start_date and not horizon.by_day:
+        start, end = horizon.first_period(first), horizon.last_period(last)
+        if start <= end:
+            st.caption(f"This plan counts whole weeks: {span_text(horizon, start, end)}.")
+    return first, last
 
 
-def _week(case: Case, label: str, key: str, default: int, hint: str = "") -> int:
-    """With a Start date, a list that can be searched by date."""
-    horizon = case.horizon
-    key = f"{key} {case.periods} {horizon.settings.start_date}"
-    if horizon.settings.start_date is None:
-        return st.number_input(label, 1, case.periods, default, help=hint or None, key=key)
-    weeks = range(1, case.periods + 1)
-    return st.selectbox(label, weeks, default - 1, partial(week_option, horizon), key, hint or None)
+def _moment(horizon: Horizon, label: str, key: str, default: Moment) -> Moment:
+    """Asks for a date inside the horizon or, without a Start date, for a week number."""
+    key = f"{key} {horizon.periods} {horizon.settings.start_date}"
+    if isinstance(default, int):
+        inside = min(max(default, 1), horizon.periods)
+        return st.number_input(f"{label} week", 1, horizon.periods, inside, key=key)
+    first, last = horizon.first_day(1), horizon.last_day(horizon.periods)
+    return st.date_input(
+        f"{label} date", min(max(default, first), last), first, last, key, format="YYYY-MM-DD"
+    )
 
 
-def _add(session: Session, field: str, item: Pin | Block | Outage) -> None:
-    items = tuple(dict.fromkeys((*getattr(session.scenario, field), item)))
+def _add(session: Session, scenario: Scenario, field: str, item: Pin | Block | Outage) -> None:
+    items = tuple(dict.fromkeys((*getattr(scenario, field), item)))
     try:
-        scenario = replace(session.scenario, **{field: items})  # type: ignore[arg-type]
-    except ScenarioError as error:
-        st.error(escape(f"{error} The last week cannot come before the first."))
+        scenario = replace(scenario, **{field: items})  # type: ignore[arg-type]
+    except ScenarioError:
+        st.error("The end cannot come before the start.")
     else:
         plan_again(session, scenario)
         st.rerun()

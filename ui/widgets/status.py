@@ -16,7 +16,8 @@ from turnaround.core.store.work import KEPT_DAYS
 from turnaround.core.wording import count, listing, money
 
 from ..state import tabs, visitor
-from ..state.session import Session, current
+from ..state.session import Session
+from ..state.tabs import current
 from ..text import escape
 
 POLL_SECONDS = 1.0
@@ -133,7 +134,7 @@ def queue_place(job: Job) -> str:
 
 
 def settings_phrase(result: Result) -> str:
-    return listing(describe_scenario(result.scenario)) or "the workbook's own settings"
+    return listing(describe_scenario(result.scenario, result.network)) or "the workbook's own settings"
 
 
 def _name_the_tab(tab: tabs.BrowserTab) -> None:

@@ -1,9 +1,12 @@
 """What a visitor can do to the plan: move sliders, move and pin turnarounds, choose a baseline, and undo."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from turnaround.core.audit import audit, broken_rules
 from turnaround.core.domain.directory import Directory
+from turnaround.core.domain.horizon import Horizon
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.resolve import resolve
@@ -12,6 +15,7 @@ from turnaround.core.domain.schedule import Starts, as_meant
 from turnaround.core.solve.effort import Effort
 from turnaround.core.workbook import Fault
 
+from .fitting import fitted_schedule
 from .planning import Planning
 from .solves import EFFORTS, enough
 from .tasks import BY_HAND, PlanRequest
@@ -32,11 +36,13 @@ class UndoPoint:
     by_hand: bool
     refusal: Result | None
     unfinished: PlanRequest | None
+    # Other attributes of the session that the step replaced, such as the baselines.
+    replaced: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
-class Steps(Planning):
-    """Each step takes effect at once, and supersedes whatever was still being worked out."""
+class Actions(Planning):
+    """Each action takes effect at once and stops the solve before it. Times are the plan's periods."""
 
     warnings: tuple[Fault, ...] = ()  # The reader's, for the inputs in use.
     revision: int = 0  # Goes up when the settings change other than by a slider, to redraw the sliders.
@@ -45,22 +51,20 @@ class Steps(Planning):
 
     @property
     def can_undo(self) -> bool:
+        """Whether there is a step to undo."""
         return bool(self.history)
 
     @property
     def undo_label(self) -> str:
+        """The step that `undo` would take back, in words."""
         return self.history[-1].label if self.history else ""
 
     def adjust(self, scenario: Scenario) -> None:
-        """Follows a slider. Settings that were solved before get their plan back at once."""
+        """Solves for a slider that the visitor has moved. Anything but a slider must call `solve`."""
         if scenario != self.scenario:
             self._mark(SETTINGS)
             self.scenario = scenario
             self._follow()
-
-    def use_settings(self, scenario: Scenario) -> None:
-        """Moves the sliders, and solves."""
-        self.solve(scenario)
 
     def solve(
         self, scenario: Scenario | None = None, stay_near: Starts | None = None, start: Starts | None = None
@@ -80,6 +84,7 @@ class Steps(Planning):
             self._ask(self._search(start, stay_near))
 
     def set_effort(self, effort: Effort) -> None:
+        """Sets the effort of later solves. More effort searches again at once."""
         more = EFFORTS.index(effort) > EFFORTS.index(self.effort)
         self.effort = effort
         if (more and not self.by_hand) or (self.ticket and self.asked and self.asked.free):
@@ -90,7 +95,7 @@ class Steps(Planning):
         if self.solving:
             return
         known = None if self.by_hand else self.solves.known(self.network, self.scenario)
-        request = self._search(self.result.start_periods if self.result else None)
+        request = self._search(fitted_schedule(self.result, self.network))
         if known and known.effort and enough(known, self.effort):
             harder = EFFORTS[min(EFFORTS.index(known.effort) + 1, len(EFFORTS) - 1)]
             request = replace(request, effort=harder, seed=(self.asked.seed if self.asked else 1) + 1)
@@ -98,61 +103,93 @@ class Steps(Planning):
         self._ask(request, afresh=True)
 
     def set_baseline(self, result: Result | None, name: str = "your baseline") -> None:
-        """None: the workbook's own plan again."""
+        """Chooses the plan that later plans are compared with. None chooses the workbook's own."""
         self._drop_reference("chosen")
         self.chosen_name = name if result else ""
         if result:
             self.references["chosen"] = result
 
-    def move(self, name: str, from_week: int, to_week: int) -> None:
+    def move(self, name: str, from_period: int, to_period: int) -> None:
         """Moves one start, with its pin and with any others that its cycle takes along."""
         schedule = dict(self._standing())
         starts = tuple(schedule.get(name, ()))
-        if from_week not in starts or from_week == to_week:
+        if from_period not in starts or from_period == to_period:
             return
         timing = resolve(self.network, self.scenario).turnarounds[name].timing
-        alone = tuple(sorted(to_week if week == from_week else week for week in starts))
-        schedule[name] = timing.moved(starts, starts.index(from_week), to_week) or alone
-        held = self._pins_on(name, from_week)
-        pins = tuple(replace(pin, week=to_week) if pin in held else pin for pin in self.scenario.pins)
-        self._place(schedule, replace(self.scenario, pins=pins), f"the move of {name}")
+        alone = tuple(sorted(to_period if period == from_period else period for period in starts))
+        schedule[name] = timing.moved(starts, starts.index(from_period), to_period) or alone
+        held = self._pins_on(name, from_period)
+        moment = self._horizon.moment(to_period)
+        pins = [replace(pin, week=moment) if pin in held else pin for pin in self.scenario.pins]
+        self._place(schedule, self._with_pins(pins, freed=name), f"the move of {name}")
 
     def show_schedule(self, starts: Starts) -> None:
         """Prices and audits a schedule as it stands. If it breaks a rule, the plan stays as it is."""
         self._place(starts, self.scenario, "the move")
 
-    def pin(self, name: str, week: int) -> None:
-        """A turnaround that already starts then is held there, and nothing moves."""
-        if not self._pins_on(name, week):
-            scenario = replace(self.scenario, pins=(*self.scenario.pins, Pin(name, week)))
-            self._commit(scenario, f"the pin on {name}", keep_plan=week in self._standing().get(name, ()))
+    def pin(self, name: str, period: int) -> None:
+        """Makes a turnaround start then, even one that was left out. If it does already, nothing moves."""
+        if not self._pins_on(name, period):
+            in_place = period in self._standing().get(name, ())
+            pins = [*self.scenario.pins, Pin(name, self._horizon.moment(period))]
+            scenario = self._with_pins(pins, freed="" if in_place else name)
+            self._commit(scenario, f"the pin on {name}", keep_plan=in_place)
 
-    def unpin(self, name: str, week: int) -> None:
-        if held := self._pins_on(name, week):
+    def unpin(self, name: str, period: int) -> None:
+        """Removes the pin on one start."""
+        held = self._pins_on(name, period)
+        if held:
             pins = tuple(pin for pin in self.scenario.pins if pin not in held)
             self._commit(replace(self.scenario, pins=pins), f"freeing {name}", keep_plan=self.by_hand)
 
-    def replan_around(self, name: str, week: int) -> None:
+    def replan_around(self, name: str, period: int) -> None:
         """Pins a start, in place of any pin that it rules out, and searches the rest again."""
         timing = resolve(self.network, self.scenario).turnarounds[name].timing
         starts = tuple(self._standing().get(name, ()))
-        nearest = min(range(len(starts)), key=lambda index: abs(starts[index] - week), default=None)
-        moved = () if nearest is None else timing.moved(starts, nearest, week) or ()
+        nearest = min(range(len(starts)), key=lambda index: abs(starts[index] - period), default=None)
+        moved = () if nearest is None else timing.moved(starts, nearest, period) or ()
         left = [pin for start in starts if start not in moved for pin in self._pins_on(name, start)]
-        pins = [pin for pin in self.scenario.pins if pin not in left + self._pins_on(name, week)]
-        start = {**self._standing(), name: moved or starts}
+        pins = [pin for pin in self.scenario.pins if pin not in left + self._pins_on(name, period)]
+        start = {**self._standing(), name: moved or starts or (period,)}
         self._mark(f"the plan around {name}")
-        self.scenario = replace(self.scenario, pins=(*pins, Pin(name, week)))
+        self.scenario = self._with_pins([*pins, Pin(name, self._horizon.moment(period))], freed=name)
         self.revision += 1
         self._ask(self._search(start))
 
+    def decide_moves(self, accepted: Collection[str], refused: Collection[str]) -> None:
+        """Pins the accepted jobs where the plan moved them, keeps the refused as approved, and solves."""
+        case = resolve(self.network, self.scenario)
+        directory = Directory.of(case)
+        standing = self._standing()
+        pins = [pin for pin in self.scenario.pins if directory.only_turnaround(pin.plant) not in refused]
+        for name in accepted:
+            approved = [case.turnarounds[name].terms.approved]
+            moved = [start for start in standing.get(name, ())[: len(approved)] if start not in approved]
+            pins += [
+                Pin(name, case.horizon.moment(start)) for start in moved if not self._pins_on(name, start)
+            ]
+        kept = sorted({*self.scenario.kept, *refused}.difference(accepted))
+        scenario = replace(self.scenario, pins=tuple(pins), kept=tuple(kept))
+        if scenario != self.scenario:
+            self._commit(scenario, "the decision on the moves", keep_plan=not refused)
+
+    def allow_moves(self, names: Collection[str]) -> None:
+        """Lets jobs whose moves were refused move again, and solves."""
+        kept = tuple(name for name in self.scenario.kept if name not in names)
+        if kept != self.scenario.kept:
+            self._commit(replace(self.scenario, kept=kept), "allowing the moves", keep_plan=False)
+
     def undo(self) -> None:
+        """Takes back the latest step."""
         if not self.history:
             return
         point = self.history.pop()
         self._abandon()
         if point.network is not self.network:
             self._change_network(point.network)
+        if point.replaced:
+            self._drop_baselines()
+            vars(self).update({name: _own_copy(value) for name, value in point.replaced.items()})
         self.warnings = point.warnings
         self.scenario = point.scenario
         self.result = point.result
@@ -163,7 +200,17 @@ class Steps(Planning):
         if point.unfinished:
             self._ask(self._resumed(point.unfinished))
 
+    @property
+    def _horizon(self) -> Horizon:
+        return resolve(self.network).horizon
+
+    def _with_pins(self, pins: list[Pin], freed: str) -> Scenario:
+        """The settings with these pins. Moving `freed` by hand overrides a refusal to move it."""
+        kept = tuple(name for name in self.scenario.kept if name != freed)
+        return replace(self.scenario, pins=tuple(pins), kept=kept)
+
     def _follow(self) -> None:
+        """Shows the baseline if the settings are its own, and otherwise asks for a plan."""
         request = self._search()
         baseline = self.baseline
         if baseline and self._is_for_settings(baseline) and not self.solves.answer(self.network, request):
@@ -175,7 +222,8 @@ class Steps(Planning):
     def _place(self, starts: Starts, scenario: Scenario, label: str) -> None:
         case = resolve(self.network, scenario)
         schedule = as_meant(case, starts)
-        if broken := broken_rules(case, schedule):
+        broken = broken_rules(case, schedule)
+        if broken:
             self.objection = " ".join(broken[:3])
             return
         self._mark(label)
@@ -188,10 +236,10 @@ class Steps(Planning):
         super()._settle_by_hand(result)
 
     def _commit(self, scenario: Scenario, label: str, keep_plan: bool) -> None:
-        """Changes the pins."""
+        """Changes the pins or kept jobs. With `keep_plan`, the plan stays if it still passes the audit."""
         shown = self.result if self.result and self._is_for_settings(self.result) else None
         placing = self.asked if self.pending and self.asked and self.asked.kind == "by hand" else None
-        freer = len(scenario.pins) < len(self.scenario.pins)
+        freer = not ({*self.scenario.pins} <= {*scenario.pins} and {*self.scenario.kept} <= {*scenario.kept})
         settled = not self.pending
         self._mark(label)
         self.scenario = scenario
@@ -215,17 +263,19 @@ class Steps(Planning):
             return self.asked.start or {}
         return self.result.start_periods if self.result else {}
 
-    def _pins_on(self, name: str, week: int) -> list[Pin]:
+    def _pins_on(self, name: str, period: int) -> list[Pin]:
         directory = Directory.of(resolve(self.network))
         name = directory.only_turnaround(name)
-        pins = self.scenario.pins
-        return [pin for pin in pins if pin.week == week and directory.only_turnaround(pin.plant) == name]
+        then = (pin for pin in self.scenario.pins if self._horizon.first_period(pin.week) == period)
+        return [pin for pin in then if directory.only_turnaround(pin.plant) == name]
 
-    def _mark(self, label: str) -> None:
+    def _mark(self, label: str, replaced: Collection[str] = ()) -> None:
+        """Records an undo point. `replaced` names other attributes that the step is about to replace."""
         unfinished = self.asked if self.pending or self.error else None
         if self.result or self.refusal or unfinished:
             inputs = (self.network, self.warnings, self.scenario)
-            point = UndoPoint(label, *inputs, self.result, self.by_hand, self.refusal, unfinished)
+            others = {name: _own_copy(getattr(self, name)) for name in replaced}
+            point = UndoPoint(label, *inputs, self.result, self.by_hand, self.refusal, unfinished, others)
             self.history = [*self.history, point][-MOST_STEPS:]
 
     def _change_network(self, network: Network) -> None:
@@ -241,3 +291,8 @@ class Steps(Planning):
         self.refusal = None
         self.error = None
         self.revision += 1
+
+
+def _own_copy(value: Any) -> Any:
+    """The session changes its dictionaries in place, so an undo point must not share them."""
+    return dict(value) if isinstance(value, dict) else value
