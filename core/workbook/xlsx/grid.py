@@ -1,7 +1,9 @@
-"""One sheet's cells, as the file holds them."""
+"""A file's sheets and their cells, whatever the type of file."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, time
 from typing import Any, Literal, TypeGuard
 
 from openpyxl.utils import get_column_letter
@@ -9,6 +11,9 @@ from openpyxl.utils import get_column_letter
 Cells = dict[int, Any]  # One row's filled cells, by column number from 1.
 LAST_COLUMN = 16_384
 LAST_ROW = 1_048_576
+EPOCH = datetime(1899, 12, 30)  # Day 0 of the numbers in which spreadsheets store dates.
+EPOCH_1904 = datetime(1904, 1, 1)
+FileKind = Literal["xlsx", "xlsb", "xls", "ods", "csv", "xer", "project"]
 
 
 class Percent(float):
@@ -62,18 +67,41 @@ class Grid:
     struck: dict[int, set[int]] = field(default_factory=dict)  # By row, the columns that are struck through.
     outline: dict[int, int] = field(default_factory=dict)  # The level of each grouped row.
     summing_rows: set[int] = field(default_factory=set)  # A formula in them adds up its own column.
+    fills: dict[int, dict[int, str]] = field(default_factory=dict)  # Colours but white, by row and column.
+    # The value of a cell is only its day. This is the exact moment, or a time of day that stands alone.
+    times: dict[tuple[int, int], datetime | time] = field(default_factory=dict)
+
+
+class Book(ABC):
+    """An opened file. Its sheets are asked for by title."""
+
+    kind: FileKind
+    paths: Collection[str]  # The titles of the sheets, in order.
+    hidden: frozenset[str] = frozenset()
+    epoch: datetime = EPOCH
+    notes: tuple[str, ...] = ()  # What the file holds that no sheet shows.
+
+    @abstractmethod
+    def grids(self, titles: Iterable[str]) -> list[Grid]:
+        """Read these sheets. The caller may change the grids."""
+
+    @abstractmethod
+    def peek(self, title: str) -> Grid:
+        """Read only the top of a sheet, to tell what it is."""
 
 
 def address(row: int, column: int) -> str:
+    """Name a cell as a spreadsheet does, such as C7."""
     return f"{get_column_letter(column)}{row}"
 
 
 def is_number(value: Any) -> TypeGuard[float]:
+    """Tell a figure from text, a date or a yes/no value."""
     return isinstance(value, (float, int)) and not isinstance(value, bool)
 
 
 def shown(value: Any) -> str:
-    """A cell's value on one short line."""
+    """Write a cell's value on one short line."""
     if value is None:
         return ""
     if isinstance(value, Unusable):

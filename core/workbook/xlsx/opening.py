@@ -11,6 +11,7 @@ IN_USE = (32, 33)  # Windows's ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION.
 
 
 def read_file(path: str | Path, most_bytes: int) -> bytes:
+    """Read the first bytes of a file, or say in plain words why it cannot be opened."""
     try:
         with open(path, "rb", opener=_open_shared) as file:
             return file.read(most_bytes)
@@ -29,11 +30,12 @@ def read_file(path: str | Path, most_bytes: int) -> bytes:
 
 
 def in_use(error: OSError) -> bool:
+    """Tell whether Windows refused because another program holds the file."""
     return getattr(error, "winerror", None) in IN_USE
 
 
 def reason(error: OSError) -> str:
-    """Windows ends its reasons with a full stop, and other systems do not."""
+    """Give the system's reason for an error, without the full stop that Windows adds."""
     return str(error.strerror or error).strip().rstrip(".")
 
 

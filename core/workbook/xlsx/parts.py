@@ -20,6 +20,7 @@ OFF = ("0", "false")
 
 @lru_cache(maxsize=512)
 def local_name(name: str) -> str:
+    """Drop the namespace from an element's or attribute's name."""
     return name.rpartition("}")[2]
 
 
@@ -31,6 +32,7 @@ class Reader:
         self.pieces: list[str] = []
 
     def read(self, chunks: Iterable[bytes], whole: bool = True) -> None:
+        """Parse a part, or only its beginning if it is not `whole`."""
         parser = DefusedXMLParser(forbid_dtd=True).parser
         parser.ordered_attributes = False
         parser.DefaultHandlerExpand = parser.CommentHandler = parser.ProcessingInstructionHandler = None
@@ -45,19 +47,22 @@ class Reader:
             parser.Parse(b"", True)
 
     def start(self, name: str, attributes: Attributes) -> None:
+        """Handle an opening tag."""
         self.path.append(local_name(name))
         self.pieces.clear()
 
     def end(self, name: str) -> None:
+        """Handle a closing tag."""
         self.path.pop()
 
 
 def unescaped(text: str) -> str:
+    """Restore the characters that Excel writes as _x000D_ and the like."""
     return ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
 
 
 class Elements(Reader):
-    """The attributes of the elements at the wanted places, each written parent/tag."""
+    """Collects the attributes of the wanted elements, each of which is named as parent/tag."""
 
     def __init__(self, *wanted: str) -> None:
         super().__init__()
@@ -89,6 +94,7 @@ class TextReader(Reader):
         self._raised = False
 
     def note_font(self, tag: str, attributes: Attributes) -> None:
+        """Remember whether the coming text is struck through or raised."""
         if tag == "rPr":
             self._struck = False
         elif tag == "strike":
@@ -97,13 +103,14 @@ class TextReader(Reader):
             self._raised = attributes.get("val") == "superscript"
 
     def end_run(self) -> None:
-        """At the end of a <t> element, which may be only a pronunciation guide."""
+        """Keep the text of a <t> element, unless it is only a pronunciation guide."""
         if self.path[-1:] != ["rPh"]:
             self.runs.append(TextRun(unescaped("".join(self.pieces)), self._struck, self._raised))
         self._struck = None
         self._raised = False
 
     def take_text(self) -> str | tuple[TextRun, ...]:
+        """Hand over the text read so far: a string if it is all in the cell's font, or else its runs."""
         runs = tuple(self.runs)
         self.runs.clear()
         return runs[0].text if len(runs) == 1 and runs[0].struck is None else runs

@@ -1,15 +1,18 @@
 """The parts of a cell's style that change what its value means."""
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from openpyxl.styles.colors import COLOR_INDEX
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 
 from .parts import OFF, Attributes, Elements
 
 ASIAN_DATE_FORMATS = {*range(27, 37), *range(50, 59)}
 LOCAL_CURRENCY_FORMATS = {5, 6, 7, 8, 42, 44}  # Each computer shows its own symbol.
+PALETTE_SIZE = 64
 FORMAT_PIECE = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|general|e[-+]|(.)', re.I)
 
 
@@ -20,39 +23,78 @@ class CellStyle(NamedTuple):
     label: str = ""  # Literal text in the number format.
     divisor: float = 1
     struck: bool = False
+    fill: str = ""
+
+
+PLAIN = CellStyle()
 
 
 class StyleReader(Elements):
     """Reads the style sheet."""
 
     def __init__(self) -> None:
-        super().__init__("numFmts/numFmt", "cellXfs/xf", "fonts/font")
+        super().__init__("numFmts/numFmt", "cellXfs/xf", "fonts/font", "fills/fill")
 
     def start(self, name: str, attributes: Attributes) -> None:
         super().start(name, attributes)
         if self.path[-3:] == ["fonts", "font", "strike"] and attributes.get("val") not in OFF:
             self.found["fonts/font"][-1]["strike"] = "1"
+        elif self.path[1:3] == ["fills", "fill"] and self.path[-1] in ("patternFill", "fgColor"):
+            self.found["fills/fill"][-1].update(attributes)
 
     def styles(self) -> dict[str, CellStyle]:
-        """By style number, those that are not plain."""
-        formats, styles, fonts = self.found.values()
-        codes = {
-            number: code for number, code in BUILTIN_FORMATS.items() if number not in LOCAL_CURRENCY_FORMATS
-        } | {int(each["numFmtId"]): each.get("formatCode", "")[:255] for each in formats}
+        """List the styles that are not plain, by their number."""
+        formats, styles, fonts, fills = self.found.values()
+        codes = {int(each["numFmtId"]): each.get("formatCode", "") for each in formats}
         struck = {str(position) for position, font in enumerate(fonts) if "strike" in font}
+        colours = {str(position): _fill_colour(fill) for position, fill in enumerate(fills)}
         found = {}
         for position, attributes in enumerate(styles):
-            number = int(attributes.get("numFmtId", 0))
-            code = codes.get(number, "yyyy-mm-dd" if number in ASIAN_DATE_FORMATS else "")
-            style = _number_style(code)._replace(struck=attributes.get("fontId") in struck)
-            if style != CellStyle():
+            style = format_style(int(attributes.get("numFmtId", 0)), codes)._replace(
+                struck=attributes.get("fontId") in struck, fill=colours.get(attributes.get("fillId", ""), "")
+            )
+            if style != PLAIN:
                 found[str(position)] = style
         return found
 
 
+def _fill_colour(fill: Attributes) -> str:
+    if fill.get("patternType", "none") == "none":
+        return ""
+    if "theme" in fill:
+        return theme_colour(int(fill["theme"]), float(fill.get("tint", 0)))
+    if "indexed" in fill:
+        return indexed_colour(int(fill["indexed"]))
+    return rgb_colour(fill.get("rgb", ""))
+
+
+def rgb_colour(code: str) -> str:
+    """Name a fill by the last six hexadecimal digits of its colour. White is no fill."""
+    return "" if code.upper().endswith("FFFFFF") else code[-6:].upper()
+
+
+def indexed_colour(index: int) -> str:
+    """Name a fill from Excel's standard palette. Numbers past its end stand for the window's own colour."""
+    return rgb_colour(COLOR_INDEX[index]) if 0 <= index < PALETTE_SIZE else ""
+
+
+def theme_colour(theme: int, tint: float) -> str:
+    """Name a fill from the workbook's theme, whose first colour is the background."""
+    return "" if theme == 0 and tint >= 0 else f"theme {theme} {tint:+.2f}"
+
+
+def format_style(number: int, codes: Mapping[int, str]) -> CellStyle:
+    """Interpret one of Excel's number formats: either one of the file's own `codes`, or a built-in one."""
+    if number in codes:
+        return number_style(codes[number][:255])
+    if number in ASIAN_DATE_FORMATS:
+        return CellStyle("date")
+    return PLAIN if number in LOCAL_CURRENCY_FORMATS else number_style(BUILTIN_FORMATS.get(number, ""))
+
+
 @lru_cache(maxsize=1024)
-def _number_style(code: str) -> CellStyle:
-    """From the format's first section, which is that of positive numbers."""
+def number_style(code: str) -> CellStyle:
+    """Interpret a number format by its first section, which is that of positive numbers."""
     if is_date_format(code):
         letters = re.sub(r'"[^"]*"|\[[^\]]*\]|\\.', "", code).lower()
         return CellStyle("month" if "m" in letters and "y" in letters and "d" not in letters else "date")
