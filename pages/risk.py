@@ -7,7 +7,7 @@ from turnaround.ui import shell
 from turnaround.ui.text import escape
 from turnaround.ui.widgets import risk_views
 from turnaround.ui.widgets.cluster import choose_scheduler
-from turnaround.ui.widgets.risk_assumptions import current_assumptions, show_controls
+from turnaround.ui.widgets.risk_assumptions import current_assumptions, offer_past_overruns, show_controls
 
 LONGEST_FIRST_WAIT = 60  # Seconds. Beyond it, the page begins with fewer futures.
 
@@ -18,6 +18,8 @@ assumptions = current_assumptions(session, result.network)
 with st.container(key="risk caveat"):
     if assumptions.caveat:
         st.warning(f"{escape(assumptions.caveat)} Set your own below.", icon=":material/science:")
+with st.container(key="risk offer"):
+    offer_past_overruns(session, result.network)
 with st.expander("Assumptions"):
     show_controls(session, result.network, assumptions)
 with st.container(horizontal=True):

@@ -11,13 +11,16 @@ from scipy import stats
 from tests import builders as b
 from turnaround.core.audit import audit
 from turnaround.core.domain.network import RiskRow
-from turnaround.core.errors import PlannerError, ScenarioError
+from turnaround.core.domain.resolve import resolve
+from turnaround.core.errors import ScenarioError
 from turnaround.core.jobs import Executor, messages
 from turnaround.core.planner import evaluate, solve
 from turnaround.core.studies.risk import Assumptions, cycle_curve, stress_test, sturdier_plan
+from turnaround.core.studies.risk.futures import Future as Drawn
 from turnaround.core.studies.risk.futures import Stream
 from turnaround.core.studies.risk.statistics import Estimate
 from turnaround.core.studies.risk.study import Study
+from turnaround.core.studies.risk.terms import MarketRisk
 
 
 class Inline(Executor):
@@ -177,10 +180,12 @@ def test_senseless_options_are_refused(options):
         stress_test(solve(b.priced([1], b.refinery("A"))), **options)
 
 
-def test_prices_that_make_profit_unlimited_are_explained():
+def test_a_price_spike_is_not_traded_on_even_where_trade_has_no_limit():
     network = b.network(1, b.supply("M", "Fuel", cost=9), b.demand("M", "Fuel", 5, 10, excess_penalty=2))
-    with pytest.raises(PlannerError, match="no upper limit"):
-        stressed(network, 20, price_variation=0.5)
+    futures = stressed(network, 20, price_variation=0.5).futures
+    case = resolve(network)
+    prices = [Drawn(1, Stream.JUDGING, n).swings(case, MarketRisk(0, 0.5, 0.8, 0.7)).price for n in range(20)]
+    assert futures["Profit"].tolist() == pytest.approx([5 * (10 * price.item() - 9) for price in prices])
 
 
 @pytest.fixture(scope="module")

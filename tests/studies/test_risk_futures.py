@@ -10,7 +10,7 @@ from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.schedule import Schedule
 from turnaround.core.errors import ScenarioError
 from turnaround.core.studies.risk import Assumptions
-from turnaround.core.studies.risk.futures import Future, Stream, overrun, overrun_length, shutdown_chances
+from turnaround.core.studies.risk.futures import Future, Stream, Trouble, overrun_length, shutdown_chances
 from turnaround.core.studies.risk.statistics import MEASURES, chance_margin, estimate, mean, worst_tenth
 from turnaround.core.studies.risk.terms import MarketRisk, OverrunRisk, PlantRisk
 
@@ -64,8 +64,8 @@ def test_senseless_assumptions_are_refused(row, words):
 def test_markets_have_the_stated_mean_variation_persistence_and_correlation():
     case = resolve(b.network(6, b.demand("East", "Fuel", 1), b.demand("West", "Fuel", 1)))
     risk = MarketRisk(demand_variation=0.1, price_variation=0.3, persistence=0.7, market_correlation=0.4)
-    draws = np.array([Future(1, Stream.JUDGING, n).factors(case, risk) for n in range(0, 8000, 2)])
-    demand, price = draws[:, 0], draws[:, 1]
+    draws = [Future(1, Stream.JUDGING, n).swings(case, risk) for n in range(0, 8000, 2)]
+    demand, price = np.array([each.demand for each in draws]), np.array([each.price for each in draws])
     for factor, variation in ((demand, 0.1), (price, 0.3)):
         assert factor.mean() == pytest.approx(1, abs=0.012)
         assert factor.std(axis=0) == pytest.approx(np.full((2, 6), variation), rel=0.07)
@@ -89,10 +89,11 @@ def test_overruns_have_the_stated_chance_and_mean_length():
 def test_an_overrun_keeps_the_last_weeks_workers_and_ends_at_the_next_turnaround():
     plant = b.refinery("A", turnarounds=2, duration=2, crew=(8, 3), capacity_lost=0.5)
     case = resolve(b.priced([1] * 8, plant, b.pool(9, wage=10)))
-    trouble = overrun(case, {"A": (2, 6)}, {"A": [9, 9]}, {"A": OverrunRisk(1, 1)})
+    planned = Schedule(case, {"A": (2, 6)})
+    trouble = Trouble.of(case, planned.running_late({"A": [9, 9]}), {"A": OverrunRisk(1, 1)})
     assert trouble.availability["A"].tolist() == [1, *[0.5] * 7]
-    assert trouble.crew["Crew"].tolist() == [0, 8, 3, 3, 3, 8, 3, 3]
-    assert trouble.cost == 3 * 3 * 10
+    assert trouble.late.crew_load["Crew"].tolist() == [0, 8, 3, 3, 3, 8, 3, 3]
+    assert trouble.cost - planned.cost == 3 * 3 * 10
 
 
 @pytest.mark.parametrize(
@@ -112,7 +113,8 @@ def test_two_schedules_meet_the_same_luck_and_other_futures_do_not():
     risks = {"A": PlantRisk(shutdown_rate=4, renewed_by=("A",))}
 
     def middle(future, start):
-        return future.trouble(case, {"A": (start,)}, risks, {}).availability["A"][1:-1].tolist()
+        on_time = future.overruns(case, {"A": (start,)}, {})
+        return future.with_shutdowns(case, on_time, risks).availability["A"][1:-1].tolist()
 
     assert middle(Future(1, Stream.JUDGING, 0), 1) == middle(Future(1, Stream.JUDGING, 0), 60)
     others = [(1, Stream.JUDGING, 0), (2, Stream.JUDGING, 0), (1, Stream.CHOOSING, 0), (1, Stream.JUDGING, 1)]

@@ -1,9 +1,13 @@
 """The page "What can go wrong?"."""
 
+from dataclasses import replace
+from datetime import date
+
 from tests import builders as b
 from tests.programme_kit import job_list
 from tests.ui.app_driver import checked, open_app, page_text, press, settle
 from turnaround.core.domain.network import RiskRow
+from turnaround.core.domain.records import HistoryRow
 
 PAGE = "pages/risk.py"
 CALM = {"shutdown_rate": 0, "shutdown_growth": 0, "demand_variation": 0, "price_variation": 0}
@@ -29,7 +33,7 @@ def test_the_stress_test_follows_the_controls_and_joins_the_export():
     assert "All risk assumptions are illustrative" in page_text(at)
     text = page_text(settle(press(at, "Run the stress test")))
     assert "Over 50 futures" in text
-    assert "optimistic" in text
+    assert text.index("overruns and sudden shutdowns cost") < text.index("Market risk comes on top")
     assert "most risk is *A* $x$ in week 2" in text
     assert len(exported(at)["Futures"]) == 50
     for term in ("overrun_chance", *CALM):
@@ -76,7 +80,7 @@ def test_a_job_list_has_overruns_by_kind_and_no_markets():
     assert at.number_input(key="risk overrun_share").value is None
     text = page_text(settle(press(at, "Run the stress test")))
     assert "Pit stop,30,,3" in text
-    assert "most risk is Major in week 7 (15 Feb 2027)" in text
+    assert "most risk is Major on 15 Feb 2027" in text
     assert "Which markets go short?" not in text
     assert "None of these turnarounds recurs" in text
     session = at.session_state["session"]
@@ -90,3 +94,23 @@ def test_a_visitor_can_pick_only_a_cluster_that_the_server_offers(monkeypatch):
     box = open_app(PAGE, peak()).selectbox(key="scheduler")
     assert box.options == ["This machine", "The cluster at tcp://127.0.0.1:1"]
     assert not box.value
+
+
+def test_past_overruns_are_offered_and_lengths_are_typed_in_days():
+    job = b.job("Major", "A", duration=10, approved_start=3)
+    rows = [b.plant("A", margin=7), b.plant("A", margin=1, from_week=20, to_week=40), job]
+    network = b.network(8, rows, start_date=date(2027, 1, 4), step="day")
+    past = [HistoryRow(name="Old", planned_days=10, actual_days=days) for days in (10, 10, 10, 13, 15)]
+    at = opened(replace(network, history=tuple(past)))
+    assert "Of your 5 finished jobs, 2 ran late, by 40%" in page_text(at)
+    assert "These are now the assumptions" in page_text(press(at, "Use these overruns"))
+    assert [at.number_input(key=f"risk overrun_{term}").value for term in ("chance", "share")] == [40, 40]
+    repair = at.number_input(key="risk repair_weeks")
+    assert (repair.label, repair.value) == ("Repair time (days)", 14)
+    checked(repair.set_value(3.0).run())
+    assert "This plan beats the approved plan in" in page_text(
+        settle(press(settle(at), "Run the stress test"))
+    )
+    session = at.session_state["session"]
+    assumptions = session.findings_for(session.result)["risk"].assumptions
+    assert (assumptions.plants()["A"].repair_weeks, assumptions.overruns["Major"].periods) == (3, 4)

@@ -1,7 +1,7 @@
-"""The controls for what can go wrong. Changes lie over the Risk sheet until the next upload."""
+"""The controls for what can go wrong. Changes override the Risk sheet until the next upload."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -9,16 +9,24 @@ import streamlit as st
 
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.directory import Directory
+from turnaround.core.domain.display import duration_unit
 from turnaround.core.domain.network import Network, RiskRow
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.studies.risk.assumptions import Assumptions, RiskSetting, job_groups, plant_groups
-from turnaround.core.studies.risk.terms import MARKET_TERMS, OVERRUN_TERMS, SHUTDOWN_TERMS, TERMS
+from turnaround.core.studies.risk.history import past_overruns
+from turnaround.core.studies.risk.terms import (
+    LENGTH_TERMS,
+    MARKET_TERMS,
+    OVERRUN_TERMS,
+    SHUTDOWN_TERMS,
+    TERMS,
+)
 from turnaround.core.wording import listing
 
 from ..state.session import Session
 from ..text import escape
 
-# By a name as in Rules (None: everything, and the markets), then by term. The latest comes last.
+# The key is a name as in Rules (None for everything and the markets) and a term. Lengths are in weeks.
 RiskChanges = dict[tuple[str | None, str], Any]
 
 OVERRUN_LENGTHS = ("overrun_weeks", "overrun_share")  # Setting one clears the other.
@@ -31,12 +39,14 @@ class RiskControl:
     label: str
     step: float
     help: str
-    scale: float = 1
+    scale: float = 1  # What a setting is multiplied by to show it.
 
 
 CONTROLS = {
     "overrun_chance": RiskControl("Overrun chance (%)", 5, "The share of turnarounds that run late.", 100),
-    "overrun_weeks": RiskControl("Mean overrun (weeks)", 0.5, "How late those that overrun are, on average."),
+    "overrun_weeks": RiskControl(
+        "Mean overrun ({unit})", 0.5, "How late those that overrun are, on average."
+    ),
     "overrun_share": RiskControl(
         "Or as a share of duration (%)",
         5,
@@ -44,7 +54,7 @@ CONTROLS = {
         100,
     ),
     "overrun_cost": RiskControl(
-        "Cost of a late week (%)", 10, "Of the job's Cost for each planned week, beside wages.", 100
+        "Cost of a late {step} (%)", 10, "Of the job's Cost for each planned {step}, beside wages.", 100
     ),
     "shutdown_rate": RiskControl(
         "Shutdowns a year", 0.05, "Sudden shutdowns of a plant fresh from a turnaround."
@@ -52,7 +62,7 @@ CONTROLS = {
     "shutdown_growth": RiskControl(
         "Added by each year of wear", 0.05, "How that rate grows until the next one."
     ),
-    "repair_weeks": RiskControl("Repair time (weeks)", 1, "How long a sudden shutdown stops the plant."),
+    "repair_weeks": RiskControl("Repair time ({unit})", 1, "How long a sudden shutdown stops the plant."),
     "repair_cost": RiskControl(
         "Repair cost", 100_000, "Money for each shutdown, beside the lost production."
     ),
@@ -69,12 +79,37 @@ CONTROLS = {
 
 
 def current_assumptions(session: Session, network: Network) -> Assumptions:
+    """The assumptions with this visitor's changes."""
     known = {None, *_groups(resolve(network))}
     rows = [_row(group, term, value) for (group, term), value in _changes(session).items() if group in known]
     return Assumptions.of(network, *rows)
 
 
+def offer_past_overruns(session: Session, network: Network) -> None:
+    """Offer the overruns of finished jobs as the assumptions, once there are enough of them."""
+    past = past_overruns(network)
+    if past is None:
+        return
+    changes = _changes(session)
+    offered = {
+        (kind, term): value for kind, figures in past.figures.items() for term, value in figures.items()
+    }
+
+    def accept() -> None:
+        for key in [key for key in changes if key[1] in OVERRUN_TERMS]:
+            del changes[key]
+        changes.update(offered)
+
+    if offered.items() <= changes.items():
+        st.success(f"{escape(past.sentence)} These are now the assumptions.", icon=":material/history:")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(escape(past.sentence), icon=":material/history:")
+        st.button("Use these overruns", on_click=accept)
+
+
 def show_controls(session: Session, network: Network, assumptions: Assumptions) -> None:
+    """Draw an input for each assumption, and tables of the figures in force."""
     changes = _changes(session)
     case = resolve(network)
     if groups := _groups(case):
@@ -84,13 +119,13 @@ def show_controls(session: Session, network: Network, assumptions: Assumptions) 
         covered = [each for each in assumptions.settings if _applies(case, each, group)]
         for terms in (OVERRUN_TERMS, SHUTDOWN_TERMS):
             if any(each.term in terms for each in covered):
-                _inputs(changes, covered, group, terms)
+                _inputs(changes, case, covered, group, terms)
         _choose_renewals(changes, case, group, covered)
         for table in _overviews(case, assumptions):
             st.table(table.map(escape), border="horizontal", hide_index=True)
     if case.demands:
         st.markdown("**Markets**")
-        _inputs(changes, assumptions.settings, None, MARKET_TERMS)
+        _inputs(changes, case, assumptions.settings, None, MARKET_TERMS)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Undo my changes", on_click=changes.clear, disabled=not changes)
         st.caption("To keep your own figures, enter them in the workbook's Risk sheet.")
@@ -108,7 +143,7 @@ def _row(group: str | None, term: str, value: Any) -> RiskRow:
 
 
 def _groups(case: Case) -> list[str]:
-    """The widest first. Assets that no turnaround stops have no risk of their own."""
+    """The names that a change can apply to, the widest first. An asset counts if a turnaround stops it."""
     names = Directory.of(case).names
     order = ("site", "type", "kind", "asset", "turnaround")
     used = (name for name in names if names[name] != "asset" or name in {**case.plant_index, **case.stoppers})
@@ -121,29 +156,50 @@ def _applies(case: Case, setting: RiskSetting, group: str | None) -> bool:
     return bool(setting.plant and group in (None, *plant_groups(case.plant(setting.plant))))
 
 
+def _control(case: Case, term: str) -> RiskControl:
+    """A term's control in this workbook's terms: lengths are shown in the unit of its Duration column."""
+    control = CONTROLS[term]
+    unit = duration_unit(case)
+    words = {"unit": unit.label, "step": case.horizon.settings.step}
+    control = replace(control, label=control.label.format(**words), help=control.help.format(**words))
+    if term not in LENGTH_TERMS:
+        return control
+    step = 1 if case.horizon.by_day else control.step
+    return replace(control, step=step / unit.size, scale=1 / unit.size)
+
+
 def _inputs(
-    changes: RiskChanges, covered: Sequence[RiskSetting], group: str | None, terms: tuple[str, ...]
+    changes: RiskChanges,
+    case: Case,
+    covered: Sequence[RiskSetting],
+    group: str | None,
+    terms: tuple[str, ...],
 ) -> None:
+    def periods_per_week(term: str) -> int:
+        return case.horizon.periods_per_week if term in LENGTH_TERMS else 1
+
     def change(term: str) -> None:
         for replaced in OVERRUN_LENGTHS if term in OVERRUN_LENGTHS else [term]:
             changes.pop((group, replaced), None)
-        if (typed := st.session_state[f"risk {term}"]) is not None:
-            changes[group, term] = typed / CONTROLS[term].scale
+        typed = st.session_state[f"risk {term}"]
+        if typed is not None:
+            value = round(typed / _control(case, term).scale, 0 if term == "repair_weeks" else 6)
+            changes[group, term] = value / periods_per_week(term)
 
     for cell, term in zip(st.columns(len(terms), vertical_alignment="bottom"), terms, strict=True):
-        control = CONTROLS[term]
-        limits = TERMS[term]
-        kind: Any = int if term == "repair_weeks" else float
+        control = _control(case, term)
         values = {each.value for each in covered if each.term == term}
-        shown = changes.get((group, term), min(values) if len(values) == 1 else None)
-        st.session_state[f"risk {term}"] = None if shown is None else kind(round(shown * control.scale, 9))
+        shown = min(values) if len(values) == 1 else None
+        if (group, term) in changes:
+            shown = changes[group, term] * periods_per_week(term)
+        st.session_state[f"risk {term}"] = None if shown is None else round(float(shown * control.scale), 9)
         cell.number_input(
             control.label,
-            kind(limits.least * control.scale),
-            kind(limits.most * control.scale),
+            round(float(TERMS[term].least * control.scale), 9),
+            round(float(TERMS[term].most * periods_per_week(term) * control.scale), 9),
             value=None,
-            step=kind(control.step),
-            format="%d" if kind is int else "%.0f" if term == "repair_cost" else "%g",
+            step=float(control.step),
+            format="%.0f" if term == "repair_cost" else "%g",
             key=f"risk {term}",
             help=control.help,
             placeholder="Differs" if values else "Not used",
@@ -175,9 +231,9 @@ def _choose_renewals(
 
 
 def _overviews(case: Case, assumptions: Assumptions) -> Iterator[pd.DataFrame]:
-    """One for the jobs and one for the plants, each with a row for every set that shares its figures."""
-    jobs = _cells((each.job, each) for each in assumptions.settings if each.job)
-    plants = _cells((each.plant, each) for each in assumptions.settings if each.plant)
+    """A table for the jobs and one for the plants. Those that have the same figures share a row."""
+    jobs = _cells(case, ((each.job, each) for each in assumptions.settings if each.job))
+    plants = _cells(case, ((each.plant, each) for each in assumptions.settings if each.plant))
     if jobs:
         yield _overview("Turnarounds", jobs, {name: case.turnarounds[name].kind for name in jobs})
         for name, cells in plants.items():
@@ -187,19 +243,19 @@ def _overviews(case: Case, assumptions: Assumptions) -> Iterator[pd.DataFrame]:
         yield _overview("Plants", plants, {name: case.plant(name).type for name in plants})
 
 
-def _cells(settings: Iterable[tuple[str, RiskSetting]]) -> dict[str, dict[str, str]]:
+def _cells(case: Case, settings: Iterable[tuple[str, RiskSetting]]) -> dict[str, dict[str, str]]:
     cells: dict[str, dict[str, str]] = {}
     sources: dict[str, set[str]] = {}
     for name, setting in settings:
-        control = CONTROLS[setting.term]
+        control = _control(case, setting.term)
         label = "Mean overrun (% of duration)" if setting.term == "overrun_share" else control.label
-        cells.setdefault(name, {})[label] = f"{setting.value * control.scale:,.12g}"
+        cells.setdefault(name, {})[label] = f"{round(setting.value * control.scale, 4):,.12g}"
         sources.setdefault(name, set()).add(setting.source)
     return {name: {**own, "Source": "; ".join(sorted(sources[name]))} for name, own in cells.items()}
 
 
 def _overview(heading: str, cells: dict[str, dict[str, str]], groups: dict[str, str]) -> pd.DataFrame:
-    """`groups` has each one's Type or Kind, which stands for its members where all of them agree."""
+    """`groups` gives each name's Type or Kind, which labels a row if all its members are in that row."""
     alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for name, own in cells.items():
         alike.setdefault(tuple(own.items()), []).append(name)

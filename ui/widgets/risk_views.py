@@ -6,12 +6,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from turnaround.core.domain.display import time_unit
 from turnaround.core.domain.measures import turnaround_count
 from turnaround.core.domain.plan import Result
+from turnaround.core.domain.schedule import as_moments
+from turnaround.core.domain.time_wording import day_text
 from turnaround.core.report.charts import risk_charts
 from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.studies.controls import cycle_kinds, cycled, shown_unit, shown_value
-from turnaround.core.studies.naming import day_text
 from turnaround.core.studies.risk import (
     CycleCurve,
     StressTest,
@@ -21,6 +23,8 @@ from turnaround.core.studies.risk import (
     sturdier_plan,
 )
 from turnaround.core.studies.risk.cycle_plans import MOST_CYCLES, cycle_scenario, suggested_cycles
+from turnaround.core.studies.risk.statistics import Estimate
+from turnaround.core.studies.risk.stress_findings import GAIN, TROUBLE
 from turnaround.core.studies.timings import futures_seconds, pricing_seconds, solving_seconds
 from turnaround.core.wording import count, listing, money
 
@@ -29,15 +33,10 @@ from ..text import escape
 from .analysis import run_analysis
 from .charts import chart
 from .figures_table import without_plants
+from .schedule.changes import approved_gain
 
-HEADLINES = {
-    "mean": ("Expected profit", "The mean of all futures."),
-    "worst tenth": ("Worst tenth", "The mean of the tenth of futures that earn least."),
-    "p10": ("Bad case (P10)", "One future in ten earns less."),
-    "p50": ("Middle (P50)", "Half the futures earn less."),
-    "p90": ("Good case (P90)", "One future in ten earns more."),
-}
 GOALS = {"mean": "Expected profit", "worst tenth": "Profit in the worst tenth of futures"}
+# A column holds money if its heading has one of these words.
 MONEY_WORDS = (
     "profit",
     "cost",
@@ -53,44 +52,68 @@ MONEY_WORDS = (
 
 
 def show_stress_test(session: Session, result: Result, options: dict[str, Any]) -> None:
+    """Offer the stress test, and draw its findings once it has run."""
     case = result.case
-    exposures = ["which turnarounds must not run late"] * bool(case.turnarounds)
-    exposures += ["which markets go short"] * bool(case.demands)
-    exposures += ["when crews or budgets are exceeded"] * bool(case.turnarounds)
+    # The approved plan is the one behind the Schedule page's headline, so both pages quote the same gain.
+    gain = approved_gain(session, result)
+    if gain and gain.running:
+        st.info("The stress test can start once the approved plan is priced, since it runs both plans.")
+        return
+    approved = as_moments(case.horizon, gain.result.schedule_before) if gain and gain.result else None
+    shown = {
+        "what overruns and shutdowns cost": True,
+        "how often this plan beats the approved one": gain is not None,
+        "which turnarounds must not run late": bool(case.turnarounds),
+        "what swings in the markets add": bool(case.demands),
+    }
     test: StressTest | None = run_analysis(
         "Stress test",
         stress_test,
         result,
         button="Run the stress test",
         shows=f"Holds the schedule through {count(options['runs'], 'future')}, and shows "
-        f"{listing(['the range of profit', *exposures])}.",
+        f"{listing([topic for topic, applies in shown.items() if applies])}.",
         seconds=futures_seconds(case, options["runs"])
         + pricing_seconds(case, 3 * turnaround_count(result.start_periods)),
+        approved=approved,
         **options,
     ).result
     if test is None:
         return
     session.add_tables(result, test.tables())
     session.add_finding(result, "risk", test)
-    st.markdown(f"**{escape(test.sentence)}** {escape(test.windfall_sentence)}")
-    for column, (name, (label, meaning)) in zip(st.columns(len(HEADLINES)), HEADLINES.items(), strict=True):
-        figure = test.figures[name]
-        with column.container(border=True, gap=None):
-            st.metric(label, escape(money(figure.value, test.currency)), help=meaning)
-            st.caption(
-                "error unknown"
-                if figure.margin is None
-                else escape(f"± {money(figure.margin, test.currency)}")
-            )
+    _show_costs(test)
+    if test.approved:
+        st.subheader("Does this plan still beat the approved one?", anchor=False)
+        st.markdown(escape(test.approved_sentence))
+        if test.futures[GAIN].round(2).nunique() > 1:
+            chart(risk_charts.gain_distribution(test), "Gain over the approved plan")
+        st.caption("Both plans meet the same overruns, shutdowns, demand and prices.")
+    if test.market_sentence:
+        st.subheader("How much do the markets add?", anchor=False)
+        st.markdown(escape(test.market_sentence))
+        _figures_beside(test, test.spread(), risk_charts.profit_distribution(test), "Profit")
+    _show_exposure(test, result)
+
+
+def _show_costs(test: StressTest) -> None:
+    st.markdown(f"**{escape(test.sentence)}**")
+    varies = test.futures[TROUBLE].round(2).nunique() > 1
+    _figures_beside(test, test.bridge(), risk_charts.trouble_distribution(test) if varies else None, TROUBLE)
     if test.breached:
         st.error(escape(test.breach_sentence))
         _table(test.minimums, test.currency)
-    if test.futures["Profit"].nunique() > 1:
-        chart(risk_charts.profit_distribution(test))
-    notes = (note for note in test.notes if note != test.windfall_sentence)
-    reassurance = [] if test.breached or not case.demands else [test.breach_sentence]
-    _notes(["± is the sampling error, at 95% confidence.", *reassurance, *notes])
-    _show_exposure(test, result)
+    reassurance = [test.breach_sentence] if not (test.breached or test.markets.empty) else []
+    _notes(["± is the sampling error, at 95% confidence.", *reassurance, *test.notes])
+
+
+def _figures_beside(test: StressTest, rows: list[tuple[str, Estimate]], figure: Any, name: str) -> None:
+    left, right = st.columns([2, 3], vertical_alignment="center")
+    amounts = {label: escape(each.text(test.currency)) for label, each in rows}
+    left.table(amounts, border="horizontal")
+    if figure is not None:
+        with right:
+            chart(figure, name)
 
 
 def _show_exposure(test: StressTest, result: Result) -> None:
@@ -101,14 +124,14 @@ def _show_exposure(test: StressTest, result: Result) -> None:
         chart(risk_charts.overrun_chart(test))
         st.caption("The expected cost weighs short and long overruns by their chances.")
         with st.expander("Every turnaround, made late alone with all else as planned"):
-            _table(test.turnarounds, test.currency)
+            _table(_in_own_units(test), test.currency)
     if case.demands:
-        _show_markets(test, len(case.horizon.months))
+        _show_markets(test)
     if any(any(turnaround.workers) for turnaround in case.turnarounds.values()):
         st.subheader("When do overruns exceed the crew?", anchor=False)
         st.markdown(escape(test.crew_sentence))
     if not test.crew.empty:
-        chart(risk_charts.crew_chart(test, case.horizon))
+        chart(risk_charts.crew_chart(test))
         pay = "its pool's wage and premium" if test.hires else "the usual wage"
         st.caption(f"The profits assume that each missing worker is found at {pay}, so no turnaround waits.")
     if case.budgets:
@@ -118,17 +141,27 @@ def _show_exposure(test: StressTest, result: Result) -> None:
         _table(test.budgets, test.currency)
 
 
-def _show_markets(test: StressTest, months: int) -> None:
+def _in_own_units(test: StressTest) -> pd.DataFrame:
+    """The table of overruns, with dates in place of weeks and lengths in the unit of the Duration column."""
+    horizon = test.horizon
+    unit = time_unit(horizon, "duration")
+    table = test.turnarounds.drop(columns="Long overrun (days)", errors="ignore")
+    table["Long overrun (weeks)"] = table["Long overrun (weeks)"] * horizon.periods_per_week / unit.size
+    table = table.rename(columns={"Long overrun (weeks)": f"Long overrun ({unit.label})"})
+    return table.drop(columns=["Start week", "Month"]) if "Start date" in table else table
+
+
+def _show_markets(test: StressTest) -> None:
     st.subheader("Which markets go short?", anchor=False)
     if not test.markets["Chance of a shortage"].any():
         st.markdown("No market went short in any future.")
         return
-    if (test.markets["Months short, planned"] == months).all():
+    if (test.markets["Months short, planned"] == len(test.horizon.months)).all():
         st.markdown(
             "The plan itself leaves some demand unmet in every market and month, so compare lost sales."
         )
     else:
-        chart(risk_charts.shortage_chart(test, months))
+        chart(risk_charts.shortage_chart(test))
     _table(test.markets, test.currency)
     st.caption(
         "A market is short in a month when more than 0.1% of any one product is not delivered. "
@@ -138,6 +171,7 @@ def _show_markets(test: StressTest, months: int) -> None:
 
 
 def show_sturdier_plan(session: Session, result: Result, options: dict[str, Any]) -> None:
+    """Offer the search for a sturdier plan, and let the user adopt what it finds."""
     goal = st.radio(
         "Choose it for",
         list(GOALS),
@@ -166,6 +200,7 @@ def show_sturdier_plan(session: Session, result: Result, options: dict[str, Any]
     (st.success if plan.better else st.info)(escape(plan.sentence))
     if plan.moved:
         _table(plan.table(), result.case.currency)
+        st.markdown("\n".join(f"- {escape(move)}" for move in plan.moves()))
         st.caption("The turnarounds that move. Dashed outlines show where they are now.")
         chart(gantt(result.case, plan.result.start_periods, before=result.start_periods, plants=plan.moved))
         label = "Use the sturdier plan" if plan.better else "Use it anyway"
@@ -182,6 +217,7 @@ def _adopt(session: Session, plan: SturdierPlan) -> None:
 
 
 def show_cycles(session: Session, result: Result, options: dict[str, Any]) -> None:
+    """Offer the comparison of cycles, and draw its curve once it has run."""
     scenario = result.scenario
     kinds = [] if scenario.only or scenario.cycle else cycle_kinds(result.network)
     kind = st.selectbox("Kind of job", kinds, width=200) if len(kinds) > 1 else None
@@ -189,7 +225,7 @@ def show_cycles(session: Session, result: Result, options: dict[str, Any]) -> No
         st.info("None of these turnarounds recurs, so there is no cycle to choose.")
         return
     unit = shown_unit(result.case, "cycle")
-    choices = range(1, result.case.periods + 1)
+    choices = range(1, result.case.weeks + 1)
     suggested = suggested_cycles(result, kind)
     cycles = st.multiselect(
         escape(f"Cycle lengths ({unit.label if unit else 'weeks'})"),
@@ -225,7 +261,8 @@ def show_cycles(session: Session, result: Result, options: dict[str, Any]) -> No
     st.markdown(f"**{escape(curve.sentence)}**")
     if curve.best:
         chart(risk_charts.cycle_chart(curve))
-        table = curve.table().dropna(subset="Planned profit").drop(columns=["Note", "Sampling error (95%)"])
+        hidden = ["Note", "Sampling error (95%)", *(["Cycle (weeks)"] if curve.unit else [])]
+        table = curve.table().dropna(subset="Planned profit").drop(columns=hidden)
         _table(table.loc[:, table.any()], curve.currency)
     for point in curve.points:
         if point.expected is None:
@@ -238,7 +275,7 @@ def _notes(notes: Sequence[str]) -> None:
 
 
 def _table(table: pd.DataFrame, currency: str) -> None:
-    """Figures are put in words but still sort as numbers."""
+    """Show a table whose figures are formatted as text but still sort as numbers."""
 
     def wording(column: str) -> Any:
         if "chance" in column.lower():
@@ -250,7 +287,6 @@ def _table(table: pd.DataFrame, currency: str) -> None:
     table = without_plants(table)
     formats = {column: wording(str(column)) for column in table.select_dtypes("number")}
     if "Start date" in table:
-        table = table.drop(columns="Month")
         formats["Start date"] = day_text
     st.dataframe(
         table.style.format(formats, na_rep=""),

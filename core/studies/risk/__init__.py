@@ -2,7 +2,8 @@
 
 from .assumptions import Assumptions
 from .cycles import CycleCurve, cycle_curve
-from .stress import StressTest, stress_test
+from .stress import stress_test
+from .stress_findings import StressTest
 from .sturdier import SturdierPlan, sturdier_plan
 
 __all__ = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import median_high
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,9 @@ MOST_CYCLES = 25
 
 @dataclass(frozen=True, kw_only=True)
 class CyclePoint:
-    """The figures are None where the cycle has no plan; `message` says why."""
+    """One cycle on the curve. The figures are None where it has no plan, and `message` says why."""
 
-    cycle: int
+    cycle: int  # In weeks, whatever the step.
     message: str
     schedule: Starts | None = None
     planned_profit: float | None = None
@@ -37,6 +38,7 @@ class CyclePoint:
     in_best_range: bool = False
 
     def row(self) -> dict[str, Any]:
+        """Its row of the curve's table."""
         planned = self.planned_profit
         expected = self.expected
         against = self.against_best
@@ -57,7 +59,7 @@ class CyclePoint:
 
 
 def cycle_scenario(result: Result, kind: str | None) -> Scenario:
-    """The plan's scenario, confined to one Kind where majors and pit stops would otherwise share a cycle."""
+    """The plan's scenario, confined to one Kind so that majors and pit stops do not get the same cycle."""
     scenario = result.scenario
     if scenario.only and kind in (None, *scenario.only):
         return scenario
@@ -72,27 +74,27 @@ def cycle_scenario(result: Result, kind: str | None) -> Scenario:
 
 
 def suggested_cycles(result: Result, kind: str | None = None) -> list[int]:
-    """Lengths around the present one, in whole months where the horizon allows, and none beyond it."""
+    """Cycles in weeks around the present one, up to the horizon's length."""
     case = result.case
+    per_week = case.horizon.periods_per_week
     listed = bool(result.network.turnarounds)
-    turnarounds = (
-        cycled(result.network, cycle_scenario(result, kind)) if listed else case.turnarounds.values()
-    )
-    lengths = [turnaround.terms.usual_interval for turnaround in turnarounds]
-    if not lengths:
+    jobs = cycled(result.network, cycle_scenario(result, kind)) if listed else list(case.turnarounds.values())
+    if not jobs:
         return []
-    present = min(sorted(lengths)[len(lengths) // 2], case.periods)
-    month = max(round(case.horizon.periods_per_year / 12), 1) if present >= 24 and not listed else 1
+    present = min(max(median_high(job.terms.usual_interval for job in jobs) // per_week, 1), case.weeks)
+    # Without a job list the range is wide, so its cycles are rounded to whole months.
+    month = 1 if listed or present < 24 else max(round(case.horizon.periods_per_year / per_week / 12), 1)
     cycles = {
         present if multiple == 1 else round(present * multiple / month) * month
         for multiple in (INTERVAL_MULTIPLES if listed else MULTIPLES)
     }
-    longest = max(turnaround.duration for turnaround in turnarounds)
-    return sorted(cycle for cycle in cycles if longest < cycle <= case.periods or cycle == present)
+    longest = max(job.duration for job in jobs) / per_week
+    return sorted(cycle for cycle in cycles if longest < cycle <= case.weeks or cycle == present)
 
 
 def checked_cycles(result: Result, scenario: Scenario, cycles: Sequence[int]) -> list[int]:
-    weeks = result.case.periods
+    """The cycles in order and without repeats. Raises ScenarioError if they cannot be compared."""
+    weeks = result.case.weeks
     if not result.case.turnarounds:
         raise ScenarioError("This network has no turnarounds, so there is no cycle to choose.")
     if not cycled(result.network, scenario):
@@ -131,6 +133,7 @@ def _deferred_cost(base: StudiedPlan, result: Result, cycle: int) -> float:
     """Each turnaround's share of the loss, scaled from the starts that it has to those that it owes."""
     schedule = result.start_periods
     case = result.case
+    cycle = case.horizon.periods_in(cycle)
     # A scenario may confine the cycle to some of them.
     owed = {
         name: case.periods / cycle / len(starts) - 1
@@ -141,7 +144,7 @@ def _deferred_cost(base: StudiedPlan, result: Result, cycle: int) -> float:
     if not any(owed.values()) or result.profit is None:
         return 0.0
     [answers] = run_trials([[Trial({**schedule, name: ()}, {}) for name in schedule]], base, {})
-    costs = np.maximum([profit - result.profit for profit, _ in answers], 0.0)
+    costs = np.maximum([each.profit - result.profit for each in answers], 0.0)
     if result.turnaround_loss is not None and costs.any():
         # Plants that stop together share one loss, so their costs taken singly do not add up to it.
         costs *= max(result.turnaround_loss, 0.0) / costs.sum()

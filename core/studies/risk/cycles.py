@@ -11,7 +11,7 @@ from ...domain.measures import turnaround_count
 from ...domain.network import ShownUnit
 from ...domain.plan import Result
 from ...wording import count, listing
-from ..controls import shown_unit, shown_value
+from ..controls import setting, shown_unit, shown_value
 from ..progress import OnProgress, ShouldStop
 from .assumptions import Assumptions
 from .cycle_plans import (
@@ -22,9 +22,9 @@ from .cycle_plans import (
     plan_cycles,
     suggested_cycles,
 )
-from .replanning import FutureOutcome, ScheduleOption
+from .replanning import FutureOutcome, StudiedPlan
 from .statistics import Sample, estimate, mean
-from .study import breaches, model_notes, open_study, profits, stop_note
+from .study import breaches, model_notes, open_study, stop_note, without_rounding
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,10 +41,12 @@ class CycleCurve:
     limits: tuple[str, ...] = ()  # What the model of the futures leaves out.
 
     def length(self, cycle: int) -> str:
-        return f"{shown_value(cycle, self.unit):g} {self.unit.label}" if self.unit else count(cycle, "week")
+        """A cycle in the user's unit: "48 months"."""
+        return setting("cycle", cycle, self.unit)
 
     @property
     def best(self) -> CyclePoint | None:
+        """The cycle with the highest expected profit. None if no cycle has a plan."""
         planned = [point for point in self.points if point.expected]
         return max(planned, key=lambda point: point.expected.value if point.expected else 0, default=None)
 
@@ -55,13 +57,14 @@ class CycleCurve:
 
     @property
     def sentence(self) -> str:
+        """Which cycle earns most, and how sure that is."""
         best = self.best
         if best is None or best.expected is None:
             return "No plan was found for any of these cycles."
         planned = [point.cycle for point in self.points if point.expected]
         if len(planned) == 1:
             return f"Only the cycle of {self.length(best.cycle)} has a plan, so there is nothing to compare."
-        subject = f" for {listing(self.only)}" * bool(self.only)
+        subject = f" for {listing(self.only)}" if self.only else ""
         text = (
             f"With failures counted, a cycle of {self.length(best.cycle)}{subject} earns most: "
             f"{best.expected.text(self.currency)}."
@@ -77,6 +80,7 @@ class CycleCurve:
 
     @property
     def notes(self) -> list[str]:
+        """What a reader must know before trusting the figures."""
         notes = [
             stop_note(self.runs, self.asked) if self.runs else "",
             "Every cycle meets the same luck with overruns and shutdowns. Demand and prices stay as planned.",
@@ -94,6 +98,7 @@ class CycleCurve:
         return list(filter(None, notes))
 
     def table(self) -> pd.DataFrame:
+        """A row for each cycle."""
         table = pd.DataFrame([point.row() for point in self.points])
         if self.unit:
             lengths = [shown_value(point.cycle, self.unit) for point in self.points]
@@ -101,20 +106,23 @@ class CycleCurve:
         return table
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The findings as sheets for the result workbook, by title."""
         notes = pd.DataFrame({"Note": [self.sentence, *self.notes]})
         return {"Which cycle": self.table(), "Which cycle notes": notes}
 
     def summary(self) -> list[str]:
+        """The lines that `turnaround risk --cycles` prints."""
         lines = [
-            f"  {point.cycle:>4} weeks: {point.expected.text(self.currency)}, "
+            f"  {self.length(point.cycle):>12}: {point.expected.text(self.currency)}, "
             f"{count(turnaround_count(point.schedule), 'turnaround')}"
             if point.expected and point.schedule is not None
-            else f"  {point.cycle:>4} weeks: {point.message}"
+            else f"  {self.length(point.cycle):>12}: {point.message}"
             for point in self.points
         ]
         return [self.sentence, *lines, *self.notes]
 
     def to_dict(self) -> dict[str, Any]:
+        """The object that `turnaround risk --json` prints under `cycles`."""
         return {
             "runs": self.runs,
             "best": self.best.cycle if self.best else None,
@@ -136,9 +144,21 @@ def cycle_curve(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> CycleCurve:
-    """Plans for each cycle, then runs all those plans through the same `runs` futures of plant trouble.
+    """Plan for each cycle, then run all those plans through the same futures of overruns and shutdowns.
 
-    In a job list one `kind` of job is varied: by default that of the longest job that recurs.
+    Args:
+        result: The present plan, whose other settings are kept.
+        cycles: The lengths to compare, in whole weeks. By default, about seven around the present one.
+        kind: The Kind of job whose cycle is varied. By default, that of the longest job that recurs.
+        runs: The number of futures for each cycle.
+        seed, assumptions, scheduler, on_progress, should_stop: As for `stress_test`.
+
+    Returns:
+        The expected profit of each cycle, and the range of cycles that cannot be told from the best.
+
+    Raises:
+        ScenarioError: No turnaround recurs, or an argument is out of range.
+        PlannerError: The result has no plan, or the study was stopped before its first future.
     """
     scenario = cycle_scenario(result, kind)
     lengths = checked_cycles(result, scenario, suggested_cycles(result, kind) if cycles is None else cycles)
@@ -146,9 +166,12 @@ def cycle_curve(
         shared = study.base, scenario, seed
         points = study.spread_all(plan_cycles, lengths, shared, "Planning cycles", (0, 0.35))
         planned = [point for point in points if point.schedule is not None]
-        options = [ScheduleOption(point.schedule, replace(scenario, cycle=point.cycle)) for point in planned]
+        plans = [
+            StudiedPlan(result.network, replace(scenario, cycle=point.cycle), point.schedule or {})
+            for point in planned
+        ]
         calm = replace(study, assumptions=study.assumptions.with_steady_markets())
-        outcomes = calm.futures(options, runs, "Counting failures in futures", (0.35, 1)) if options else []
+        outcomes = calm.futures(plans, runs, "Counting failures in futures", (0.35, 1)) if plans else []
     judged = {point.cycle: point for point in _judged(planned, outcomes)}
     return CycleCurve(
         points=tuple(judged.get(point.cycle, point) for point in points),
@@ -166,7 +189,7 @@ def _judged(points: Sequence[CyclePoint], outcomes: Sequence[list[FutureOutcome]
     if not points:
         return []
     samples: list[Sample] = [
-        profits(each, point.planned_profit or 0.0) - point.deferred
+        without_rounding([outcome.profit for outcome in each], point.planned_profit or 0.0) - point.deferred
         for point, each in zip(points, outcomes, strict=True)
     ]
     best = int(np.argmax([mean(sample) for sample in samples]))

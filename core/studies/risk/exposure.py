@@ -1,4 +1,4 @@
-"""Where a plan is exposed: markets that go short, weeks that lack workers, turnarounds that must not slip."""
+"""Where a plan is exposed: markets that go short, crews and budgets that break, jobs that must not slip."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,24 +7,20 @@ import numpy as np
 import pandas as pd
 
 from ...domain.case import Case
+from ...domain.horizon import Horizon
 from ...domain.plan import Result, plan_of, schedule_of
 from ...domain.schedule import Occurrence, Starts
 from ...wording import listing
-from ..figures import ROUNDING
 from ..naming import date_cells, name_cells, year_text
 from .futures import overrun_length
-from .replanning import FutureOutcome, Trial, markets, run_trials, shortage
+from .replanning import StressOutcome, Trial, markets, run_trials, shortage
 from .statistics import chance_margin
-from .study import Span, Study
+from .study import Span, Study, without_rounding
 from .terms import OverrunRisk
 
-OVERRUN_COLUMNS = (
-    "Overrun chance", "Cost if a week late", "Long overrun (weeks)",
-    "Cost of a long overrun", "Expected overrun cost", "May break a minimum",
-)  # fmt: skip
 
-
-def market_table(result: Result, outcomes: Sequence[FutureOutcome]) -> pd.DataFrame:
+def market_table(result: Result, outcomes: Sequence[StressOutcome]) -> pd.DataFrame:
+    """How often each market goes short, beside the plan's own shortages."""
     case = result.case
     planned = shortage(case, plan_of(result))
     months = np.array([outcome.shortage.months for outcome in outcomes])
@@ -42,21 +38,28 @@ def market_table(result: Result, outcomes: Sequence[FutureOutcome]) -> pd.DataFr
     return _ranked(pd.DataFrame(table), "Chance of a shortage", "Months short, expected")
 
 
-def crew_table(case: Case, outcomes: Sequence[FutureOutcome]) -> pd.DataFrame:
-    """The weeks in which overruns called for more workers than a pool has or can hire."""
+def crew_table(case: Case, outcomes: Sequence[StressOutcome]) -> pd.DataFrame:
+    """The periods in which overruns called for more than a pool has or can hire."""
+    horizon = case.horizon
     rows = []
     for pool in case.pools:
-        lacking = [
-            outcome.crew_lacking[pool.name] for outcome in outcomes if pool.name in outcome.crew_lacking
-        ]
-        for week, workers in enumerate(np.reshape(lacking, (-1, case.periods)).T, 1):
-            if times := np.count_nonzero(workers > 1e-6):
-                month = case.horizon.month_of(week).label
-                rows.append((pool.name, week, month, times / len(outcomes), workers.max()))
-    return pd.DataFrame(rows, columns=["Crew pool", "Week", "Month", "Chance", "Most workers lacking"])
+        short = [outcome.crew_lacking[pool.name] for outcome in outcomes if pool.name in outcome.crew_lacking]
+        lacking = np.reshape(short, (-1, case.periods))
+        for position in np.flatnonzero(lacking.any(axis=0)).tolist():
+            when = _when(horizon, position + 1, "Week", "Date").values()
+            chance = np.count_nonzero(lacking[:, position]) / len(outcomes)
+            rows.append((pool.name, *when, chance, lacking[:, position].max(), pool.unit))
+    columns = ["Crew pool", *_when(horizon, 1, "Week", "Date"), "Chance", "Most workers lacking", "Unit"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-def budget_table(result: Result, outcomes: Sequence[FutureOutcome]) -> pd.DataFrame:
+def weeks_short_of_workers(case: Case, outcome: StressOutcome) -> int:
+    """The number of weeks in which any pool falls short, if only for a day."""
+    lacking = sum(outcome.crew_lacking.values(), np.zeros(case.periods))
+    return int(lacking.reshape(case.weeks, -1).any(axis=1).sum())
+
+
+def budget_table(result: Result, outcomes: Sequence[StressOutcome]) -> pd.DataFrame:
     """The budgets that overruns broke in some future, the likeliest first."""
     case = result.case
     schedule = schedule_of(result)
@@ -77,70 +80,91 @@ def budget_table(result: Result, outcomes: Sequence[FutureOutcome]) -> pd.DataFr
     return _ranked(pd.DataFrame(rows, columns=columns), "Chance")
 
 
-def minimum_table(outcomes: Sequence[FutureOutcome]) -> pd.DataFrame:
-    counts = Counter(label for outcome in outcomes for label in outcome.broken)
+def minimum_table(outcomes: Sequence[StressOutcome]) -> pd.DataFrame:
+    """The hard minimums that could not be met in some future, the likeliest first."""
+    counts = Counter(label for outcome in outcomes for label in outcome.final.broken)
     rows = [(label, times, times / len(outcomes)) for label, times in counts.most_common()]
     return pd.DataFrame(rows, columns=["Minimum not met", "Futures", "Chance"])
 
 
 def turnaround_table(study: Study, span: Span) -> pd.DataFrame:
-    """Each turnaround is made late alone, with all else as planned, so the ranking has no sampling error."""
+    """Price each turnaround late alone, with all else as planned, so the ranking has no sampling error."""
     result = study.result
     case = result.case
+    horizon = case.horizon
     risks = study.assumptions.overruns
     planned = plan_of(result).profit
-    late = [
-        (each, _trial_lengths(risk))
-        for each in schedule_of(result).occurrences
-        if (risk := risks[each.turnaround.name]).chance
+    late = [each for each in schedule_of(result).occurrences if risks[each.turnaround.name].chance]
+    lengths = [_trial_lengths(horizon, risks[each.turnaround.name]) for each in late]
+    trials = [
+        [_trial(result.start_periods, each, length) for length in own]
+        for each, own in zip(late, lengths, strict=True)
     ]
-    trials = [[_trial(result.start_periods, each, length) for length in lengths] for each, lengths in late]
-    rows = []
     answers = study.spread_all(run_trials, trials, (study.base, risks), "Pricing late turnarounds", span)
-    for (each, lengths), answer in zip(late, answers, strict=True):
-        costs = [
-            planned - profit if abs(planned - profit) > ROUNDING * abs(planned) else 0.0
-            for profit, _ in answer
-        ]
+    rows = []
+    for each, own, outcomes in zip(late, lengths, answers, strict=True):
+        lost = planned - without_rounding([outcome.profit for outcome in outcomes], planned)
+        costs = dict(zip(own, lost.tolist(), strict=True))
         risk = risks[each.turnaround.name]
-        expected = _expected_cost(risk, lengths, costs, case.periods - each.end)
-        figures = risk.chance, costs[0], lengths[-1], costs[-1], expected, any(broken for _, broken in answer)
-        rows.append((*_place(case, each.turnaround.name, each.start).values(), *figures))
-    table = pd.DataFrame(rows, columns=[*_place(case, "", 1), *OVERRUN_COLUMNS])
+        long = _long_overrun(risk)
+        rows.append(
+            {
+                **name_cells(case, each.turnaround.name),
+                **_when(horizon, each.start, "Start week", "Start date"),
+                "Overrun chance": risk.chance,
+                "Cost if a day late": costs[1],
+                "Cost if a week late": costs[horizon.periods_per_week],
+                "Long overrun (days)": long,
+                "Long overrun (weeks)": long / 7 if horizon.by_day else long,
+                "Cost of a long overrun": costs[long],
+                "Expected overrun cost": _expected_cost(risk, costs, case.periods - each.end),
+                "May break a minimum": any(outcome.broken for outcome in outcomes),
+            }
+        )
+    columns = [
+        *name_cells(case, ""), *_when(horizon, 1, "Start week", "Start date"), "Overrun chance",
+        "Cost if a day late", "Cost if a week late", "Long overrun (days)", "Long overrun (weeks)",
+        "Cost of a long overrun", "Expected overrun cost", "May break a minimum",
+    ]  # fmt: skip
+    table = pd.DataFrame(rows, columns=[name for name in columns if horizon.by_day or "day" not in name])
     return _ranked(table, "May break a minimum", "Expected overrun cost")
 
 
-def _place(case: Case, name: str, start: int) -> dict[str, object]:
+def _when(horizon: Horizon, period: int, week_heading: str, date_heading: str) -> dict[str, object]:
     return {
-        **name_cells(case, name),
-        "Start week": start,
-        **date_cells(case.horizon, "Start date", start),
-        "Month": case.horizon.month_of(start).label if start >= 1 else "Under way",
+        week_heading: horizon.week_of(period),
+        **date_cells(horizon, date_heading, period),
+        "Month": horizon.month_of(period).label if period >= 1 else "Under way",
     }
 
 
-def _trial(schedule: Starts, occurrence: Occurrence, weeks: int) -> Trial:
+def _trial(schedule: Starts, occurrence: Occurrence, periods: int) -> Trial:
     name = occurrence.turnaround.name
     if occurrence.under_way:
-        return Trial(schedule, {}, {name: weeks})
-    return Trial(schedule, {name: [0] * (occurrence.number - 1) + [weeks]})
+        return Trial(schedule, {}, {name: periods})
+    return Trial(schedule, {name: [0] * (occurrence.number - 1) + [periods]})
 
 
-def _trial_lengths(risk: OverrunRisk) -> list[int]:
-    """One week, and the lengths that a fifth and a fiftieth of overruns exceed."""
-    return sorted({overrun_length(risk, risk.chance * share) for share in (0.999999, 0.2, 0.02)})
+def _long_overrun(risk: OverrunRisk) -> int:
+    """The length that one overrun in fifty exceeds."""
+    return overrun_length(risk, risk.chance / 50)
 
 
-def _expected_cost(risk: OverrunRisk, lengths: list[int], costs: list[float], room: int) -> float:
-    """Costs are joined by straight lines, and run on at the last slope for the `room` left in the horizon."""
-    known = [0, *lengths]
-    values = [0.0, *costs]
+def _trial_lengths(horizon: Horizon, risk: OverrunRisk) -> list[int]:
+    """One period, one week, the length that one overrun in five exceeds, and a long overrun."""
+    return sorted({1, horizon.periods_per_week, overrun_length(risk, risk.chance / 5), _long_overrun(risk)})
+
+
+def _expected_cost(risk: OverrunRisk, costs: dict[int, float], room: int) -> float:
+    """Weigh every length by its chance. `costs` are interpolated, and extrapolated up to `room` periods."""
+    known = [0, *costs]
+    values = [0.0, *costs.values()]
     if room > known[-1]:
         slope = (values[-1] - values[-2]) / (known[-1] - known[-2])
         known, values = [*known, room], [*values, values[-1] + slope * (room - known[-1])]
-    weeks = np.arange(known[-1] + 1)
-    at_least = risk.chance * (1 - 1 / risk.weeks) ** weeks[:-1]
-    return float(np.diff(np.interp(weeks, known, values)) @ at_least)
+    lengths = np.arange(known[-1] + 1)
+    chance_of_longer = risk.chance * (1 - 1 / risk.periods) ** lengths[:-1]
+    return float(np.diff(np.interp(lengths, known, values)) @ chance_of_longer)
 
 
 def _ranked(table: pd.DataFrame, *columns: str) -> pd.DataFrame:

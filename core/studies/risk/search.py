@@ -13,9 +13,8 @@ from ..naming import name_heading
 from . import candidates
 from .exposure import turnaround_table
 from .futures import Stream
-from .replanning import ScheduleOption
-from .statistics import Estimate, Statistic, estimate
-from .study import Span, StoppedError, Study, breaches, profits
+from .statistics import Estimate, Statistic
+from .study import Span, StoppedError, Study, breaches, gain
 
 # Above this many plant-weeks, a future takes long enough that fewer schedules are tried, on fewer futures.
 SMALL_NETWORK = 1000
@@ -23,19 +22,20 @@ SHORTLIST = 5
 
 
 class SturdySearch:
-    """Whole schedules made for cautious outlooks first, then moves of one turnaround at a time."""
+    """Tries whole schedules that were planned with caution, and then moves of one turnaround at a time."""
 
     def __init__(self, study: Study, measure: Statistic, runs: int) -> None:
         self.study = study
         self.measure = measure
         self.case = study.result.case
-        small = len(self.case.plants) * self.case.periods <= SMALL_NETWORK
+        small = len(self.case.plants) * self.case.weeks <= SMALL_NETWORK
         self.runs = runs if small else min(runs, max(runs // 5, 30))
         self.rounds, self.width = (2, 40) if small else (1, 16)
         self.best = study.result
         self.seen = {_key(self.best.start_periods)}
 
     def run(self) -> Result:
+        """The audited plan that did best. It is the present plan if no other clearly gained."""
         study = self.study
         outlooks = candidates.cautious_outlooks(study.base, study.assumptions)
         shared = (self.best.start_periods, study.seed)
@@ -56,7 +56,7 @@ class SturdySearch:
         return self.best
 
     def _gainers(self, schedules: Sequence[Starts], span: Span) -> list[Starts]:
-        """Those that beat the best so far by more than about one standard error, best first."""
+        """The schedules that beat the best so far by more than about one standard error, best first."""
         unseen = {_key(schedule): schedule for schedule in schedules if _key(schedule) not in self.seen}
         allowed = [schedule for schedule in unseen.values() if not broken_rules(self.case, schedule)]
         if not allowed:
@@ -65,28 +65,27 @@ class SturdySearch:
         if len(allowed) > SHORTLIST:
             middle = (span[0] + span[1]) / 2
             screened = self._ranked(allowed, min(self.runs, max(self.runs // 6, 10)), (span[0], middle))
-            allowed = [schedule for gain, schedule in screened[:SHORTLIST] if gain.value > 0]
+            allowed = [schedule for found, schedule in screened[:SHORTLIST] if found.value > 0]
             span = (middle, span[1])
         ranked = self._ranked(allowed, self.runs, span) if allowed else []
-        return [schedule for gain, schedule in ranked if gain.value > (gain.margin or 0) / 2]
+        return [schedule for found, schedule in ranked if found.value > (found.margin or 0) / 2]
 
     def _ranked(self, schedules: Sequence[Starts], runs: int, span: Span) -> list[tuple[Estimate, Starts]]:
         """Each one's gain over the best so far, leaving out those that break a minimum more often."""
-        options = [ScheduleOption(schedule) for schedule in (self.best.start_periods, *schedules)]
+        plans = [self.study.with_schedule(schedule) for schedule in (self.best.start_periods, *schedules)]
         doing = f"Trying {count(len(schedules), 'schedule')} in futures"
-        best, *others = self.study.futures(options, runs, doing, span, Stream.CHOOSING)
+        best, *others = self.study.futures(plans, runs, doing, span, Stream.CHOOSING)
         if len(best) < runs:
             raise StoppedError
-        baseline = np.array([outcome.profit for outcome in best])
         gains = [
-            (estimate(self.measure, profits(outcomes, baseline), baseline), schedule)
+            (gain(self.measure, outcomes, best), schedule)
             for schedule, outcomes in zip(schedules, others, strict=True)
             if breaches(outcomes) <= breaches(best)
         ]
         return sorted(gains, key=lambda pair: -pair[0].value)
 
     def _combined(self, before: Starts, gainers: Sequence[Starts]) -> list[Starts]:
-        """The best move with the next best of another turnaround, then with a third, and so on."""
+        """Add the moves that gained to the best one, one turnaround at a time."""
         schedules: list[Starts] = [self.best.start_periods]
         for gainer in gainers:
             name = next(name for name in before if gainer[name] != before[name])

@@ -24,19 +24,22 @@ class Estimate:
 
     @property
     def clearly_positive(self) -> bool:
+        """Whether it is above zero by more than the sampling error."""
         return self.margin is not None and self.value > self.margin
 
     @property
     def clearly_negative(self) -> bool:
+        """Whether it is below zero by more than the sampling error."""
         return self.margin is not None and self.value < -self.margin
 
     def text(self, currency: str, signed: bool = False) -> str:
-        margin = "" if self.margin is None else f" ± {money(self.margin, currency)}"
+        """The figure as money, with its sampling error if it has any: "$236 M ± $12 M"."""
+        margin = f" ± {money(self.margin, currency)}" if self.margin else ""
         return money(self.value, currency, signed) + margin
 
 
 def mean(sample: Sample) -> float:
-    # Measured from one of its values, so that equal values give back exactly that value.
+    """The mean, measured from the first value so that equal values give back exactly that value."""
     return float(sample[0] + np.mean(sample - sample[0]))
 
 
@@ -48,6 +51,7 @@ def worst_tenth(sample: Sample) -> float:
 
 
 def percentile(level: float) -> Statistic:
+    """The statistic below which this percentage of a sample lies."""
     return lambda sample: float(np.percentile(sample, level))
 
 

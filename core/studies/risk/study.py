@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 from numbers import Integral
 from typing import Any
@@ -10,23 +10,24 @@ from typing import Any
 import numpy as np
 
 from ...domain.plan import Result, plan_of
+from ...domain.schedule import Starts
 from ...errors import PlannerError, ScenarioError
 from ...jobs import Executor, open_executor
 from ..figures import ROUNDING
 from ..progress import OnProgress, Progress, ShouldStop
-from .assumptions import Assumptions
+from .assumptions import IN_WEAR_COST, Assumptions
 from .futures import Future, Stream
-from .replanning import FutureOutcome, ScheduleOption, StudiedPlan, run_futures
-from .statistics import Sample
+from .replanning import FutureOutcome, StudiedPlan, run_futures
+from .statistics import Estimate, Sample, Statistic, estimate, mean
 
 MOST_RUNS = 100_000
 BATCHES_PER_WORKER = 25
 LARGEST_BATCH = 50
-BATCH_PLANT_WEEKS = 12_000
+BATCH_PLANT_PERIODS = 12_000
 TASKS_AHEAD = 3
 FORESIGHT = (
-    "Operations are re-planned with each future known in advance, which is optimistic: "
-    "real shutdowns and price moves come without warning."
+    "Operations are planned with each future's overruns, shutdowns and demand known in advance. That is "
+    "optimistic, since tanks can be filled before a shutdown that would really come without warning."
 )
 FEED_SHARE = 0.25  # Of revenue. Above it, holding feed prices still is worth a warning.
 # The part of the whole analysis that a stage covers, for the progress bar.
@@ -53,22 +54,40 @@ class Study:
 
     @property
     def base(self) -> StudiedPlan:
+        """The plan under study."""
         return StudiedPlan(self.result.network, self.result.scenario, self.result.start_periods)
+
+    def with_schedule(self, schedule: Starts) -> StudiedPlan:
+        """The plan under study, with another schedule."""
+        return replace(self.base, schedule=schedule)
 
     def futures(
         self,
-        options: Sequence[ScheduleOption],
+        plans: Sequence[StudiedPlan],
         runs: int,
         doing: str,
         span: Span,
         stream: Stream = Stream.JUDGING,
     ) -> list[list[FutureOutcome]]:
-        """For each option, its outcome in each future. After a stop there are fewer futures."""
+        """For each plan, its outcome in each future. After a stop there are fewer futures."""
+        rows = self.in_futures(run_futures, plans, runs, doing, span, stream)
+        return [list(column) for column in zip(*rows, strict=True)]
+
+    def in_futures(
+        self,
+        task: Callable[..., list[Any]],
+        others: object,
+        runs: int,
+        doing: str,
+        span: Span,
+        stream: Stream = Stream.JUDGING,
+    ) -> list[Any]:
+        """Run `task(futures, base, assumptions, others)` on the workers, for at least one future."""
         futures = [Future(self.seed, stream, number) for number in range(runs)]
-        rows = self.spread(run_futures, futures, (self.base, self.assumptions, options), doing, span)
+        rows = self.spread(task, futures, (self.base, self.assumptions, others), doing, span)
         if not rows:
             raise StoppedError
-        return [list(column) for column in zip(*rows, strict=True)]
+        return rows
 
     def spread(
         self,
@@ -93,7 +112,7 @@ class Study:
                 break
             batches[running.pop(ended)] = ended.result()
             done += len(ended.result())
-        # Quick futures are not typical ones, so none is kept from beyond the first gap.
+        # Futures that finish early are not typical, so keeping those after a missing one would bias them.
         unbroken = takewhile(batches.__contains__, range(0, len(items), size))
         return [answer for first in unbroken for answer in batches[first]]
 
@@ -105,18 +124,18 @@ class Study:
         doing: str,
         span: Span,
     ) -> list[Any]:
-        """As `spread`, for work that is of no use in part."""
+        """As `spread`, but a stop raises `StoppedError`, since a part of the answers is of no use."""
         answers = self.spread(task, items, shared, doing, span)
         if len(answers) < len(items):
             raise StoppedError
         return answers
 
     def _batch_size(self, items: int) -> int:
-        """Small enough to share out evenly, and for progress to show every few seconds."""
+        """A size small enough to share out evenly, and for progress to show every few seconds."""
         case = self.result.case
-        plant_weeks = max(len(case.plants), 1) * case.periods
+        plant_periods = max(len(case.plants), 1) * case.periods
         even = items // (self.executor.workers * BATCHES_PER_WORKER)
-        return max(min(even, BATCH_PLANT_WEEKS // plant_weeks, LARGEST_BATCH), 1)
+        return max(min(even, BATCH_PLANT_PERIODS // plant_periods, LARGEST_BATCH), 1)
 
     def _report(self, doing: str, span: Span, done: int, total: int) -> None:
         if self.on_progress and total:
@@ -134,41 +153,59 @@ def open_study(
     on_progress: OnProgress,
     should_stop: ShouldStop,
 ) -> Iterator[Study]:
+    """Check the settings of an analysis, and keep an executor open while it runs."""
     plan_of(result)
     check_runs(runs, seed)
     assumptions = assumptions or Assumptions.of(result.network)
     case = result.case
-    if set(assumptions.plants()) != set(case.plant_index) or set(assumptions.overruns) != set(
-        case.turnarounds
-    ):
+    made_for = set(assumptions.plants()), set(assumptions.overruns), assumptions.step
+    if made_for != (set(case.plant_index), set(case.turnarounds), case.horizon.settings.step):
         raise ScenarioError(
-            "These risk assumptions were made for a network with other plants or turnarounds."
+            "These risk assumptions were made for other plants or turnarounds, or for another Step."
         )
     with open_executor(scheduler) as executor:
         yield Study(result, assumptions, int(seed), executor, on_progress, should_stop)
 
 
 def check_runs(runs: int, seed: int) -> None:
+    """Refuse a number of futures or a seed that cannot be used."""
     if not isinstance(runs, Integral) or not 1 <= runs <= MOST_RUNS:
         raise ScenarioError(f"The number of futures must be a whole number from 1 to {MOST_RUNS:,}.")
     if not isinstance(seed, Integral) or seed < 0:
         raise ScenarioError("The seed must be a whole number, 0 or more.")
 
 
-def profits(outcomes: Sequence[FutureOutcome], reference: Sample | float) -> Sample:
-    """Their profits, with the solver's rounding taken off those that equal the reference."""
-    values = np.array([outcome.profit for outcome in outcomes])
+def without_rounding(values: Sequence[float] | Sample, reference: Sample | float) -> Sample:
+    """The values, with those that differ from the reference only by the solver's rounding set equal to it."""
     return np.where(np.isclose(values, reference, rtol=ROUNDING, atol=ROUNDING), reference, values)
 
 
+def profits(outcomes: Sequence[FutureOutcome], measure: Statistic) -> Sample:
+    """The profits from which to estimate a measure.
+
+    Operations do not depend on a future's prices, so those add exactly nothing on average. The mean leaves
+    them out, which removes most of its sampling error.
+    """
+    return np.array([each.at_planned_prices if measure is mean else each.profit for each in outcomes])
+
+
+def gain(
+    measure: Statistic, outcomes: Sequence[FutureOutcome], baseline: Sequence[FutureOutcome]
+) -> Estimate:
+    """By how much a measure of profit exceeds that of another schedule in the same futures."""
+    before = profits(baseline, measure)
+    return estimate(measure, without_rounding(profits(outcomes, measure), before), before)
+
+
 def breaches(outcomes: Sequence[FutureOutcome]) -> int:
+    """The number of futures in which a hard minimum could not be met."""
     return sum(bool(outcome.broken) for outcome in outcomes)
 
 
 def model_notes(result: Result, assumptions: Assumptions) -> tuple[str, ...]:
     """What the futures leave out, where that matters for this network."""
     case = result.case
-    notes = [FORESIGHT] * bool(case.demands)
+    notes = [FORESIGHT] if case.demands and case.tanks else []
     market = assumptions.markets()
     revenue, feed = (abs(float(plan_of(result).money[name].sum())) for name in ("Revenue", "Supply"))
     stated = any(setting.term == "feed_price_link" for setting in assumptions.settings)
@@ -179,8 +216,11 @@ def model_notes(result: Result, assumptions: Assumptions) -> tuple[str, ...]:
         )
     if any(plant.margin.any() for plant in case.plants):
         notes.append("A plant's Margin is lost while it is down, but does not swing with prices.")
+    if any(setting.source == IN_WEAR_COST for setting in assumptions.settings):
+        notes.append("Where a Wear cost already covers the failures that come with age, none are added.")
     return tuple(notes)
 
 
 def stop_note(done: int, asked: int) -> str:
+    """A sentence on a study that was stopped early. Empty if it ran to the end."""
     return f"Stopped after {done:,} of {asked:,} futures." if done < asked else ""

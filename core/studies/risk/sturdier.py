@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from ...domain.plan import Result, plan_of
+from ...domain.time_wording import start_text
 from ...errors import ScenarioError
-from ...wording import count, money
+from ...wording import count, listing, money
 from ..naming import date_cells, name_cells, name_heading
 from ..progress import OnProgress, ShouldStop
 from .assumptions import Assumptions
-from .replanning import FutureOutcome, ScheduleOption
+from .replanning import FutureOutcome
 from .search import SturdySearch
 from .statistics import LABELS, MEASURES, Estimate, estimate
-from .study import breaches, model_notes, open_study, profits, stop_note
+from .study import breaches, gain, model_notes, open_study, profits, stop_note
 
 Goal = Literal["mean", "worst tenth"]
 GOALS = {"mean": "expected profit", "worst tenth": "profit in the worst tenth of futures"}
@@ -38,25 +38,25 @@ class SturdierPlan:
 
     @property
     def moved(self) -> list[str]:
-        return [
-            plant
-            for plant, starts in self.result.start_periods.items()
-            if starts != self.plain.start_periods[plant]
-        ]
+        """The turnarounds whose starts differ from the present plan's, those left out or added included."""
+        before = self.plain.start_periods
+        return [name for name, starts in self.result.start_periods.items() if starts != before[name]]
 
     @property
     def gain(self) -> Estimate | None:
+        """The gain in the goal on fresh futures. None if no other schedule was chosen."""
         return self.figures[self.goal][2] if self.figures else None
 
     @property
     def better(self) -> bool:
-        """Beyond both the sampling error and the search's noise, and with no more broken minimums."""
+        """Whether the gain exceeds sampling error and search noise, and no more minimums break."""
         gain = self.gain
         clear = gain is not None and gain.clearly_positive and gain.value > self.plain.noise
         return clear and self.breached[1] <= self.breached[0]
 
     @property
     def sentence(self) -> str:
+        """The advice, with its evidence."""
         goal = GOALS[self.goal]
         currency = self.plain.case.currency
         gain = self.gain
@@ -68,8 +68,10 @@ class SturdierPlan:
                 f"{count(self.choosing_runs, 'future')}, none clearly raised {goal}. Keep the present plan."
             )
         moved = count(len(self.moved), name_heading(self.plain.case).lower())
+        plans = (self.plain.start_periods, self.result.start_periods)
+        verb = "Moving" if all(plan[name] for plan in plans for name in self.moved) else "Replanning"
         facts = (
-            f"Moving {moved} changes {goal} by {gain.text(currency, signed=True)} "
+            f"{verb} {moved} changes {goal} by {gain.text(currency, signed=True)} "
             f"on {count(self.runs, 'fresh future')} that the choice did not see"
         )
         if self.better:
@@ -88,6 +90,7 @@ class SturdierPlan:
 
     @property
     def notes(self) -> list[str]:
+        """What a reader must know before trusting the figures."""
         notes = [stop_note(self.runs, self.asked) if self.runs else "", self.assumptions.caveat]
         notes += model_notes(self.plain, self.assumptions)
         if any(self.breached):
@@ -98,6 +101,7 @@ class SturdierPlan:
         return list(filter(None, notes))
 
     def table(self) -> pd.DataFrame:
+        """Each measure of profit for both schedules, with the difference."""
         plain = plan_of(self.plain).profit
         sturdier = plan_of(self.result).profit
         table = [
@@ -111,6 +115,7 @@ class SturdierPlan:
         return pd.DataFrame(table, columns=columns)
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The findings as sheets for the result workbook, by title."""
         tables = {"Sturdier plan notes": pd.DataFrame({"Note": [self.sentence, *self.notes]})}
         if not self.moved:
             return tables
@@ -118,7 +123,7 @@ class SturdierPlan:
         schedule = pd.DataFrame(
             {
                 **name_cells(case, name),
-                "Start week": start,
+                "Start week": case.horizon.week_of(start),
                 **date_cells(case.horizon, "Start date", start),
                 "Moved": start not in self.plain.start_periods[name],
             }
@@ -127,14 +132,27 @@ class SturdierPlan:
         )
         return {"Sturdier plan": self.table(), "Sturdier schedule": schedule, **tables}
 
+    def moves(self) -> list[str]:
+        """A line for each turnaround that changes: "Major: from 1 Mar 2027 to 8 Mar 2027"."""
+        horizon = self.plain.case.horizon
+        lines = []
+        for name in self.moved:
+            before, after = (set(each.start_periods[name]) for each in (self.plain, self.result))
+            old, new = (
+                listing([start_text(horizon, start) for start in sorted(starts)])
+                for starts in (before - after, after - before)
+            )
+            change = f"from {old} to {new}" if old and new else f"added, {new}" if new else f"left out, {old}"
+            lines.append(f"{name}: {change}")
+        return lines
+
     def summary(self) -> list[str]:
-        moves = [
-            f"  {plant}: weeks {list(self.plain.schedule[plant])} to {list(self.result.schedule[plant])}"
-            for plant in self.moved
-        ]
-        return [self.sentence, *moves, *self.notes]
+        """The lines that `turnaround risk --sturdier` prints."""
+        return [self.sentence, *(f"  {move}" for move in self.moves()), *self.notes]
 
     def to_dict(self) -> dict[str, Any]:
+        """The object that `turnaround risk --json` prints under `sturdier`."""
+        plan = self.result.to_dict()
         return {
             "goal": self.goal,
             "better": self.better,
@@ -142,7 +160,8 @@ class SturdierPlan:
             "gain": self.gain.value if self.gain else None,
             "sampling_error": self.gain.margin if self.gain else None,
             "planned_profit": self.result.profit,
-            "schedule": {plant: list(starts) for plant, starts in self.result.start_periods.items()},
+            "schedule": plan["schedule"],
+            "starts": plan["starts"],
             "message": " ".join([self.sentence, *self.notes]),
         }
 
@@ -158,7 +177,21 @@ def sturdier_plan(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> SturdierPlan:
-    """Looks for a schedule that does better under risk, then compares the two on `runs` fresh futures."""
+    """Look for a schedule that does better under risk, then compare it with the plan on fresh futures.
+
+    Args:
+        result: The present plan. The other schedule obeys all its settings, Most moves included.
+        goal: What to raise: "mean" profit, or profit in the "worst tenth" of futures.
+        runs: The number of fresh futures for the comparison.
+        seed, assumptions, scheduler, on_progress, should_stop: As for `stress_test`.
+
+    Returns:
+        The audited schedule that did best, and whether it is really `better`.
+
+    Raises:
+        ScenarioError: An argument is out of range, or belongs to another network.
+        PlannerError: The result has no plan, or the search was stopped before it had chosen.
+    """
     if goal not in GOALS:
         raise ScenarioError(f"The goal must be “mean” or “worst tenth”, not “{goal}”.")
     with open_study(result, runs, seed, assumptions, scheduler, on_progress, should_stop) as study:
@@ -167,8 +200,8 @@ def sturdier_plan(
         plain: list[FutureOutcome] = []
         sturdier: list[FutureOutcome] = []
         if chosen is not result:
-            options = [ScheduleOption(result.start_periods), ScheduleOption(chosen.start_periods)]
-            plain, sturdier = study.futures(options, runs, "Comparing on fresh futures", (0.55, 1))
+            plans = [study.base, study.with_schedule(chosen.start_periods)]
+            plain, sturdier = study.futures(plans, runs, "Comparing on fresh futures", (0.55, 1))
     return SturdierPlan(
         goal=goal,
         assumptions=study.assumptions,
@@ -186,9 +219,11 @@ def sturdier_plan(
 def _compare(
     plain: list[FutureOutcome], other: list[FutureOutcome]
 ) -> dict[str, tuple[Estimate, Estimate, Estimate]]:
-    before = np.array([outcome.profit for outcome in plain])
-    after = profits(other, before)
     return {
-        name: (estimate(measure, before), estimate(measure, after), estimate(measure, after, before))
+        name: (
+            estimate(measure, profits(plain, measure)),
+            estimate(measure, profits(other, measure)),
+            gain(measure, other, plain),
+        )
         for name, measure in MEASURES.items()
     }

@@ -8,7 +8,7 @@ class RiskTerm:
     """One kind of assumption, with its default and its range."""
 
     label: str
-    default: float | None  # None: it plays no part unless it is stated.
+    default: float | None  # None: it is used only where it is stated.
     least: float
     most: float
 
@@ -28,8 +28,10 @@ TERMS = {
     "market_correlation": RiskTerm("Market correlation", 0.7, 0, 1),
     "feed_price_link": RiskTerm("Feed price link", None, 0, 2),
 }
-# For the rows of a Turnarounds sheet, and the markets of a workbook that has one.
+# These replace the defaults for the rows of a Turnarounds sheet, and for the markets of a workbook with one.
 JOB_LIST_DEFAULTS = {"overrun_share": 0.25, "feed_price_link": 0.9}
+# Lengths of time. Their default and their most are in weeks, and their least is one period.
+LENGTH_TERMS = ("overrun_weeks", "repair_weeks")
 OVERRUN_TERMS = ("overrun_chance", "overrun_weeks", "overrun_share", "overrun_cost")
 SHUTDOWN_TERMS = ("shutdown_rate", "shutdown_growth", "repair_weeks", "repair_cost")
 MARKET_TERMS = ("demand_variation", "price_variation", "persistence", "market_correlation", "feed_price_link")
@@ -37,7 +39,10 @@ MARKET_TERMS = ("demand_variation", "price_variation", "persistence", "market_co
 
 @dataclass(frozen=True)
 class PlantRisk:
-    """What can go wrong at one plant. Its overruns are those of the turnaround on its row of Plants."""
+    """What can go wrong at one plant. As in the network's rows, lengths are in periods despite their names.
+
+    Its overrun figures are those of the turnaround on its row of Plants.
+    """
 
     overrun_chance: float = 0.0
     overrun_weeks: float = 1.0
@@ -52,23 +57,23 @@ class PlantRisk:
 
 @dataclass(frozen=True)
 class OverrunRisk:
-    """How one turnaround runs late, in whole weeks."""
+    """How one turnaround runs late, in whole periods."""
 
     chance: float
-    weeks: float  # The mean of those that are late: 1 or more.
-    cost: float = 0.0  # What each late week adds, as a share of Cost ÷ Duration.
+    periods: float  # The mean overrun of those that are late: 1 or more.
+    cost: float = 0.0  # What each late period adds, as a share of Cost ÷ Duration.
 
     @classmethod
     def of(cls, figures: dict[str, float], length: float) -> "OverrunRisk":
-        """A mean below one week becomes a smaller chance of a whole one, which loses as much time."""
-        weeks = figures["overrun_share"] * length if "overrun_share" in figures else figures["overrun_weeks"]
-        chance = figures["overrun_chance"] * min(weeks, 1.0)
-        return cls(chance, max(weeks, 1.0), figures.get("overrun_cost", 0.0))
+        """Read a job's settings. A mean below one period becomes a smaller chance of a whole period."""
+        mean = figures["overrun_share"] * length if "overrun_share" in figures else figures["overrun_weeks"]
+        chance = figures["overrun_chance"] * min(mean, 1.0)
+        return cls(chance, max(mean, 1.0), figures.get("overrun_cost", 0.0))
 
 
 @dataclass(frozen=True)
 class MarketRisk:
-    """How demand and prices vary."""
+    """How demand and prices vary from month to month, whatever the plan's step."""
 
     demand_variation: float = 0.0
     price_variation: float = 0.0
