@@ -29,7 +29,7 @@ class _Items:
 
     labels: Sequence[str]
     sizes: Sequence[float]
-    period: str = "week"
+    period: str  # What a column is: "week", "day" or "month".
 
     def at_most(self, values: Table, limit: Table | float, fault: str) -> Iterator[str]:
         yield from self._report(values - limit, values, fault)
@@ -57,7 +57,11 @@ def audit(case: Case, plan: Plan) -> list[str]:
         return malformed
     sizes = _usual_sizes(case, plan, rows)
     items = {
-        table: _Items([label for label, _ in named], [sizes[material] for _, material in named])
+        table: _Items(
+            [label for label, _ in named],
+            [sizes[material] for _, material in named],
+            case.horizon.settings.step,
+        )
         for table, named in rows.items()
     }
     left = share_left(case, whole_starts(case, plan.schedule))
@@ -150,7 +154,7 @@ def _capacities(case: Case, plan: Plan, sizes: Sizes, left: SharesLeft) -> Itera
         size[row] = max(size[row], sizes[feed.material] * float(feed.capacity_use.max()))
     available = _reduced(case, left, [(plant.name, plant.capacity) for plant in case.plants])
     share = stacked([plant.minimum_load for plant in case.plants], case.periods)
-    items = _Items([plant.name for plant in case.plants], size)
+    items = _Items([plant.name for plant in case.plants], size, case.horizon.settings.step)
     yield from items.at_most(load, available, "load is above the capacity available")
     yield from items.at_least(load, share * np.where(share > 0, available, 0.0), "load is below its minimum")
 
@@ -172,6 +176,7 @@ def _routes(case: Case, plan: Plan, sizes: Sizes, left: SharesLeft) -> Iterator[
     items = _Items(
         [f"{route.origin} to {route.destination}" for route in case.routes],
         [max(sizes[material] for material in route.materials) for route in case.routes],
+        case.horizon.settings.step,
     )
     capacity = _reduced(case, left, [(route.asset, route.capacity) for route in case.routes])
     yield from items.at_most(
@@ -212,7 +217,9 @@ def _balances(case: Case, plan: Plan, sizes: Sizes) -> Iterator[str]:
         spent[demand.market, demand.material] += delivered
     places = sorted({*gained, *spent})
     items = _Items(
-        [f"{material} at {node}" for node, material in places], [sizes[material] for _, material in places]
+        [f"{material} at {node}" for node, material in places],
+        [sizes[material] for _, material in places],
+        case.horizon.settings.step,
     )
     sides = [stacked([side[place] for place in places], case.periods) for side in (gained, spent)]
     yield from items.equal(sides[0], sides[1], "the balance is out")

@@ -7,25 +7,29 @@ import numpy as np
 from ..domain.case import Case, Table
 from ..domain.plan import COMPONENTS, Plan
 from .calendar import premiums, share_left, spread, wages, whole_starts, with_under_way
+from .lifecycle import carried_forward, gains_after, moves, wear
 
 TOLERANCE = 1e-7  # Of the money that changes hands.
+NOT_DISCOUNTED_HERE = ("Move costs", "Skip costs", "Carried forward")
 
 
 def profit_faults(case: Case, plan: Plan) -> Iterator[str]:
+    """Where the plan's stated money differs from what its own tables give."""
     amounts = {
-        name: table if name == "Move costs" else table * case.horizon.discount
+        name: table if name in NOT_DISCOUNTED_HERE else table * case.horizon.discount
         for name, table in _amounts(case, plan).items()
     }
     turnover = sum(float(np.abs(table).sum()) for table in amounts.values())
     allowed = TOLERANCE * turnover + 1e-9
+    step = case.horizon.settings.step
     for name in COMPONENTS:
         due = amounts[name].sum(axis=0)
         stated = np.asarray(plan.money.get(name, ()), dtype=float)
         if stated.shape != due.shape:
-            yield f"The plan does not state {name.lower()} for every week."
+            yield f"The plan does not state {name.lower()} for every {step}."
         elif not np.abs(stated - due).sum() <= allowed:
             week = int(np.argmax(np.abs(stated - due)))
-            yield f"{name} in week {week + 1}: the plan states {stated[week]:,.9g}, not {due[week]:,.9g}."
+            yield f"{name} in {step} {week + 1}: the plan states {stated[week]:,.9g}, not {due[week]:,.9g}."
     for name in sorted(plan.money.keys() - set(COMPONENTS)):
         yield f"“{name}” is not a part of profit."
     profit = sum(float(table.sum()) for table in amounts.values())
@@ -39,7 +43,7 @@ def stacked(rows: Sequence[np.ndarray], columns: int) -> Table:
 
 
 def _amounts(case: Case, plan: Plan) -> dict[str, Table]:
-    """Undiscounted money by item and week; costs are negative."""
+    """Money by item and period; costs are negative."""
     weeks = case.periods
     months = len(case.horizon.months)
 
@@ -72,15 +76,18 @@ def _from_the_schedule(case: Case, plan: Plan) -> dict[str, Table]:
     every = with_under_way(case, starts)
     left = share_left(case, starts)
     jobs = case.turnarounds.values()
-    moved = (
-        job for job in jobs if starts[job.name] and job.terms.approved not in (None, starts[job.name][0])
-    )
+    skipped = sum(job.skip_cost for job in jobs if job.terms.optional and not starts[job.name])
+    carried = sum(carried_forward(case, job, starts[job.name]) for job in jobs)
     return {
         "Wages": -stacked([wages(case, job, every[job.name]) for job in jobs], weeks),
         "Turnaround costs": -stacked([spread(starts[job.name], [job.cost], weeks) for job in jobs], weeks),
         "Margin": stacked([plant.margin * left.get(plant.name, 1.0) for plant in case.plants], weeks),
         "Premiums": -stacked([premiums(case, starts)], weeks),
         "Move costs": -stacked(
-            [spread(starts[job.name][:1], [job.move_cost], weeks) for job in moved], weeks
+            [spread(moves(case, job, starts[job.name]), [job.move_cost], weeks) for job in jobs], weeks
         ),
+        "Wear": -stacked([wear(case, job, starts[job.name]) for job in jobs], weeks),
+        "Skip costs": -stacked([spread([1], [skipped], weeks)], weeks),
+        "Gains after": stacked([gains_after(case, job, starts[job.name]) for job in jobs], weeks),
+        "Carried forward": stacked([spread([weeks], [carried], weeks)], weeks),
     }

@@ -204,7 +204,9 @@ class _Diagnosis:
     def _without_pins_or_blocks(self) -> Iterator[list[Remedy]]:
         # A case lists the workbook's rules, then the pins, then the blocks.
         scenario = self.scenario
-        own = zip(self.case.rules[len(self.network.rules) :], (*scenario.pins, *scenario.blocks), strict=True)
+        own = zip(
+            self.case.rules[len(self.network.rules) :], (*scenario.pins, *scenario.blocks), strict=False
+        )
         singly = [
             Remedy(
                 f"Remove {rule.source}",

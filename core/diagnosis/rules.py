@@ -62,6 +62,7 @@ def _describe(rule: Rule) -> str:
         "blackout": f"no turnaround at {listed} in {weeks}",
         "fixed": f"a start in week {rule.from_week} for {listed}",
         "after": f"{listed} follow one another{gap}",
+        "one of": f"exactly one of {listed} is done",
         "during": f"{listing(names[1:], most=3)} only during {listing(names[:1])}",
     }
     return f"{rule.source} ({meaning[rule.kind]})"

@@ -6,9 +6,11 @@ Lists are sorted by name, so the order of rows changes nothing.
 A case is shared between callers, so nothing in it can be changed.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -148,9 +150,9 @@ class Member:
 
 @dataclass(frozen=True, eq=False)
 class Rule(DeeplyFrozen):
-    """A row of the Rules sheet, a pin or a block."""
+    """A row of the Rules sheet, a pin, a block, a kept Approved start, or an Option."""
 
-    kind: RuleKind
+    kind: RuleKind | Literal["option"]
     members: tuple[Member, ...]  # In the order listed, where that matters.
     from_week: int
     to_week: int
@@ -194,6 +196,8 @@ class Case(DeeplyFrozen):
     budgets: tuple[Budget, ...]
     units: Mapping[str, str]  # By material, where the workbook gives one.
     most_moves: int | None = None  # The limit on moves from Approved starts.
+    # By turnaround, what one such stop costs in all, wherever profit can depend on that.
+    repeat_costs: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def periods(self) -> int:
@@ -229,10 +233,33 @@ class Case(DeeplyFrozen):
     @cached_property
     def prices(self) -> Mapping[str, SeriesPrices]:
         """By turnaround, what each of its possible series of starts costs."""
-        wages = {pool.name: pool.wage for pool in self.pools}
         return read_only(
-            {name: SeriesPrices(self.horizon, each, wages) for name, each in self.turnarounds.items()}
+            {
+                name: SeriesPrices(self.horizon, each, self.wages, self.repeat_costs.get(name, 0.0))
+                for name, each in self.turnarounds.items()
+            }
         )
+
+    @cached_property
+    def wages(self) -> Mapping[str, ByPeriod]:
+        """By pool, the pay of one worker in each period."""
+        return read_only({pool.name: pool.wage for pool in self.pools})
+
+    def may_be_left_out(self, member: Member) -> bool:
+        """Whether all of a rule's member is optional."""
+        return bool(member.turnarounds) and all(
+            self.turnarounds[name].optional for name in member.turnarounds
+        )
+
+    def in_sequence(self, rule: Rule) -> Iterator[tuple[str, str]]:
+        """The earlier and later turnarounds that an `after` rule binds, across optional members too."""
+        for index, before in enumerate(rule.members):
+            for after in rule.members[index + 1 :]:
+                yield from (
+                    pair for pair in product(before.turnarounds, after.turnarounds) if pair[0] != pair[1]
+                )
+                if not self.may_be_left_out(after):
+                    break
 
     def deepest_loss(self, asset: str) -> float:
         """The largest share of an asset that turnarounds can take away in one week."""

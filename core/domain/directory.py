@@ -1,4 +1,4 @@
-"""What a name in a list stands for: a plant, asset, turnaround, Type, Site or Kind, in that order."""
+"""What a name in a list stands for: a plant, asset, turnaround, Type, Site, Kind or Option, in that order."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Literal
@@ -9,7 +9,7 @@ from .case import Case, Member, Plant
 from .names import known_name, matching_name
 from .turnaround import Turnaround
 
-NameKind = Literal["asset", "turnaround", "type", "site", "kind"]  # A plant is an asset too.
+NameKind = Literal["asset", "turnaround", "type", "site", "kind", "option"]  # A plant is an asset too.
 
 
 class Directory:
@@ -24,12 +24,18 @@ class Directory:
         for name, turnaround in turnarounds.items():
             for asset in turnaround.losses:
                 self._stoppers[asset] = (*self._stoppers.get(asset, ()), name)
+        self.options: dict[str, tuple[str, ...]] = {}  # Each with its turnarounds.
+        for name, turnaround in turnarounds.items():
+            if turnaround.option:
+                option = matching_name(turnaround.option, self.options) or turnaround.option
+                self.options[option] = (*self.options.get(option, ()), name)
         in_order: list[tuple[NameKind, Iterable[str]]] = [
             ("asset", [*(plant.name for plant in plants), *sorted(assets)]),
             ("turnaround", turnarounds),
             ("type", (plant.type for plant in plants)),
             ("site", (plant.site for plant in plants)),
             ("kind", (turnaround.kind for turnaround in turnarounds.values())),
+            ("option", self.options),
         ]
         self.names: dict[str, NameKind] = {}
         for kind, names in in_order:
@@ -76,6 +82,16 @@ class Directory:
             members |= {Member(each, (each,)) for each in own}
         return tuple(sorted(members, key=lambda member: member.name))
 
+    def alternatives(self, names: Sequence[str]) -> tuple[Member, ...]:
+        """As `one of` counts them: each Option once, and each job that is in none."""
+        options = {name: Member(option, jobs) for option, jobs in self.options.items() for name in jobs}
+        members = []
+        for name in names:
+            option = matching_name(name, self.options)
+            listed = [Member(option, self.options[option])] if option else self.singly([name])
+            members += [options.get(member.turnarounds[0], member) for member in listed if member.turnarounds]
+        return tuple(dict.fromkeys(members))
+
     def only_turnaround(self, name: str) -> str:
         """The turnaround of this Name, or the only one of this plant. A plant without any is given back."""
         if match := matching_name(name, self.turnarounds):
@@ -96,6 +112,8 @@ class Directory:
                 return [Member(name, self._stoppers.get(name, ()))]
             case "turnaround":
                 return [Member(name, (name,))]
+            case "option":
+                return [Member(each, (each,)) for each in self.options[name]]
             case "kind":
                 return [
                     Member(each.name, (each.name,)) for each in self.turnarounds.values() if each.kind == name

@@ -1,14 +1,18 @@
 """What a solve returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any, Literal
+
+import numpy as np
 
 from ..errors import PlannerError
 from .case import ByPeriod, Case, Table
 from .horizon import Horizon
 from .network import Network
+from .pricing import SERIES_COMPONENTS
 from .resolve import resolve
 from .scenario import Scenario
 from .schedule import Schedule
@@ -17,7 +21,8 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 COMPONENTS = (
     "Revenue", "Supply", "Processing", "Transport", "Holding", "Disposal",
-    "Shortage penalties", "Excess penalties", "Wages", "Turnaround costs", "Margin", "Premiums", "Move costs",
+    "Shortage penalties", "Excess penalties", "Wages", "Turnaround costs", "Margin", "Premiums",
+    *SERIES_COMPONENTS,
 )  # fmt: skip
 
 
@@ -36,6 +41,11 @@ class Plan:
     excess: Table  # demands; likewise
     money: dict[str, ByPeriod]  # By component, discounted; costs are negative, so all add up to the profit.
     profit: float
+
+    def __post_init__(self) -> None:
+        # A plan that an earlier release stored lacks the later components, which are nothing in its workbook.
+        for name in SERIES_COMPONENTS if "Move costs" in self.money else ():
+            self.money.setdefault(name, np.zeros_like(self.money["Move costs"]))
 
 
 @dataclass(frozen=True)
@@ -61,10 +71,12 @@ class Result:
     seconds: float = 0.0
     interrupted: bool = False  # By a stop or a time limit, so the same settings may give a better plan.
     late_gain: float = 0.0  # What the second half of the search still found.
+    # By turnaround, the cost of one such stop that Carried forward rests on: stated, or else worked out.
+    repeat_costs: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def case(self) -> Case:
-        return resolve(self.network, self.scenario)
+        return resolve(self.network, self.scenario, self.repeat_costs)
 
     def __getstate__(self) -> dict[str, Any]:
         """The case stays behind: the other process has it in its cache, with its warm LP."""
@@ -130,6 +142,7 @@ class Result:
             "turnaround_loss": self.turnaround_loss,
             "schedule": {plant: list(starts) for plant, starts in self.schedule.items()},
             "starts": self.starts and {name: list(map(str, days)) for name, days in self.starts.items()},
+            "repeat_costs": dict(self.repeat_costs),
             "message": self.message,
             "seconds": round(self.seconds, 2),
         }

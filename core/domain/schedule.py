@@ -14,6 +14,7 @@ from .case import Budget, ByPeriod, Case, Table
 from .frozen import read_only
 from .horizon import Horizon
 from .names import Moment, is_whole, matching_name, whole_week
+from .pricing import SERIES_COMPONENTS
 from .timing import Series
 from .turnaround import Profile, Turnaround
 
@@ -44,8 +45,8 @@ class Occurrence:
 
     @property
     def moved(self) -> bool:
-        """Whether it is a first one that does not start in its approved week."""
-        return self.number == 1 and self.turnaround.moves([self.start]) > 0
+        """Whether it is a first one that is not at its Approved start."""
+        return self.number == 1 and self.turnaround.terms.approved not in (None, self.start)
 
     def positions(self, weeks: int) -> slice:
         """Its weeks inside a horizon of this length, as array positions."""
@@ -190,11 +191,23 @@ class Schedule(Mapping[str, Series]):
         for occurrence in self.occurrences:
             paid["Wages"] += occurrence.wages(case)
             paid["Turnaround costs"] += occurrence.fixed_cost(case.periods)
-        for name, starts in self.items():
-            paid["Move costs"] -= case.prices[name].money(starts)["Move costs"]
+        paid["Move costs"] -= self._series_money["Move costs"]
         for pool in case.pools:
             paid["Premiums"] += self.extra_hires[pool.name] * pool.premium
         return read_only(paid)
+
+    @cached_property
+    def _series_money(self) -> Mapping[str, ByPeriod]:
+        money = {name: np.zeros(self._case.periods) for name in SERIES_COMPONENTS}
+        for name, starts in self.items():
+            for component, amounts in self._case.prices[name].money(starts).items():
+                money[component] += amounts
+        return money
+
+    @cached_property
+    def moves(self) -> int:
+        """How many Approved starts it does not keep."""
+        return sum(self._case.turnarounds[name].moves(starts) for name, starts in self.items())
 
     def spent(self, budget: Budget) -> float:
         """What counts against a budget in its year."""
@@ -214,10 +227,8 @@ class Schedule(Mapping[str, Series]):
     def money(self) -> Mapping[str, ByPeriod]:
         """The components of profit that the schedule alone settles, as in `Plan.money`."""
         discount = self._case.horizon.discount
-        money = {
-            name: -(paid if name == "Move costs" else paid * discount) for name, paid in self.spending.items()
-        }
-        return read_only({**money, "Margin": self.margin * discount})
+        money = {name: -paid * discount for name, paid in self.spending.items()}
+        return read_only({**money, **self._series_money, "Margin": self.margin * discount})
 
     @cached_property
     def cost(self) -> float:

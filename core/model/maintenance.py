@@ -4,7 +4,7 @@ from ..domain.case import Case
 from ..domain.schedule import Schedule
 from .availability import add_margins
 from .program import Program
-from .resources import add_budgets, add_crews
+from .resources import add_budgets, add_crews, add_most_moves
 from .rules import add_rule
 from .starts import Maintenance
 from .timing import add_timing
@@ -13,10 +13,11 @@ from .timing import add_timing
 def add_maintenance(program: Program, case: Case) -> Maintenance:
     """Each turnaround's own variables and rows come first, and all that they share after."""
     maintenance = Maintenance()
-    for name, turnaround in case.turnarounds.items():
+    for name in case.turnarounds:
         first_row = len(program.constraints)
         first_column = len(program.variables)
-        maintenance.starts[name] = add_timing(program, case, turnaround)
+        job = add_timing(program, case.prices[name])
+        maintenance.starts[name], maintenance.firsts[name] = job.starts, job.firsts
         maintenance.timing_columns[name] = range(first_column, len(program.variables))
         maintenance.timing_rows[name] = range(first_row, len(program.constraints))
     if under_way := Schedule(case, {}).occurrences:
@@ -24,6 +25,7 @@ def add_maintenance(program: Program, case: Case) -> Maintenance:
         maintenance.one = program.add_variable(lower=1.0, cost=wages)
     hires = add_crews(program, case, maintenance)
     add_budgets(program, case, maintenance, hires)
+    add_most_moves(program, case, maintenance)
     add_margins(program, case, maintenance)
     for rule in case.rules:
         first_row = len(program.constraints)

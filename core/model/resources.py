@@ -1,4 +1,4 @@
-"""Crews, extra hires and budgets."""
+"""Crews, extra hires, budgets and the number of moves."""
 
 from math import inf
 
@@ -49,3 +49,22 @@ def add_budgets(program: Program, case: Case, maintenance: Maintenance, hires: d
         unit = budget.limit / 1000 or 1.0
         row = program.at_most([(variable, amount / unit) for variable, amount in spent], budget.limit / unit)
         maintenance.budget_rows.append(row)
+
+
+def add_most_moves(program: Program, case: Case, maintenance: Maintenance) -> None:
+    """Counts every Approved start as moved, and takes off those that are kept."""
+    if case.most_moves is None:
+        return
+    at_stake = 0
+    moves: list[Term] = []
+    for name, turnaround in case.turnarounds.items():
+        terms = turnaround.terms
+        if terms.approved_inside:
+            at_stake += 1
+            moves += [(variable, -1.0) for variable in maintenance.firsts[name][(terms.approved or 0) - 1]]
+        elif terms.approved is not None:
+            moves += maintenance.done(name)
+        for start in turnaround.approved_repeats:
+            at_stake += 1
+            moves += maintenance.starting(name, range(start - 1, start), -1.0)
+    maintenance.move_rows.append(program.at_most(moves, case.most_moves - at_stake))

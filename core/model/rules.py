@@ -1,6 +1,6 @@
 """The rules on when turnarounds may fall."""
 
-from itertools import pairwise, product
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -64,11 +64,20 @@ def _starting(maintenance: Maintenance, member: Member, position: int, sign: flo
 
 
 def _together(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
-    for one, other in pairwise(rule.members):
+    """An optional job is bound to the others only if it is done."""
+    optional = [member for member in rule.members if case.may_be_left_out(member)]
+    certain = [member for member in rule.members if member not in optional]
+    for one, other in pairwise(certain):
         for position in _positions(rule):
             program.add_constraint(
                 _starting(maintenance, one, position) + _starting(maintenance, other, position, -1)
             )
+    for one, other in permutations([*certain[:1], *optional], 2):
+        is_optional = other in optional
+        done = maintenance.done(other.turnarounds[0]) if is_optional else []
+        for position in _positions(rule):
+            if starting := _starting(maintenance, one, position):
+                program.at_most(starting + _starting(maintenance, other, position, -1) + done, is_optional)
 
 
 def _fixed(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
@@ -77,18 +86,25 @@ def _fixed(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -
 
 
 def _after(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
-    """A start by some week calls for one of its predecessor early enough before it."""
-    for before, after in pairwise(rule.members):
-        for earlier, later in product(before.turnarounds, after.turnarounds):
-            first = case.turnarounds[earlier]
-            lag = first.duration + rule.gap
-            if first.timing.count == 0 and first.terms.under_way:
-                program.at_most(maintenance.starting(later, range((first.terms.last or 0) + lag - 1)), 0)
-            for week in (
-                case.turnarounds[later].timing.first if first.timing.count and earlier != later else ()
-            ):
-                started = maintenance.starting(later, range(week))
-                program.at_most(started + maintenance.starting(earlier, range(week - lag), -1), 0)
+    """A start by some period rules out those of its predecessor that would not have ended by then."""
+    for earlier, later in case.in_sequence(rule):
+        first = case.turnarounds[earlier]
+        lag = first.duration + rule.gap
+        if first.terms.under_way:
+            program.at_most(maintenance.starting(later, range((first.terms.last or 0) + lag - 1)), 0)
+        for period in case.turnarounds[later].timing.first:
+            if too_late := maintenance.starting(earlier, range(period - lag, case.periods)):
+                program.at_most(maintenance.starting(later, range(period)) + too_late, 1)
+
+
+def _one_of(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
+    done = [term for member in rule.members for term in maintenance.done(member.turnarounds[0])]
+    program.add_constraint(done, limit=1)
+
+
+def _option(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
+    for one, other in pairwise(rule.turnarounds):
+        program.add_constraint(maintenance.done(one) + maintenance.done(other, -1.0))
 
 
 def _during(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
@@ -109,4 +125,6 @@ RULES = {
     "fixed": _fixed,
     "after": _after,
     "during": _during,
+    "one of": _one_of,
+    "option": _option,
 }

@@ -10,11 +10,26 @@ from .program import ABSENT, Term, Vector
 StartVariables = list[list[int]]
 
 
+@dataclass(frozen=True, eq=False)
+class JobVariables:
+    """The variables of one turnaround's starts."""
+
+    starts: StartVariables
+    firsts: StartVariables  # Those of `starts` that stand for a first one.
+
+    def add(self, variable: int, position: int, is_first: bool) -> None:
+        """Records that a variable stands for a start in this period."""
+        self.starts[position].append(variable)
+        if is_first:
+            self.firsts[position].append(variable)
+
+
 @dataclass(eq=False)
 class Maintenance:
     """Where the turnarounds' variables and constraints lie in a program."""
 
     starts: dict[str, StartVariables] = field(default_factory=dict)
+    firsts: dict[str, StartVariables] = field(default_factory=dict)
     one: int = ABSENT  # A variable fixed at 1, which stands for the start of all that is under way.
     losses: dict[str, list[list[Term]]] = field(default_factory=dict)  # See `availability.lost_share`.
     # Rows by what they stand for, so that a conflict can be traced to its cause.
@@ -23,6 +38,7 @@ class Maintenance:
     crew_rows: dict[str, dict[int, int]] = field(default_factory=dict)  # Pool, then week position.
     budget_rows: list[int] = field(default_factory=list)
     rule_rows: list[range] = field(default_factory=list)
+    move_rows: list[int] = field(default_factory=list)  # That of Most moves, if there is one.
 
     def running(
         self, turnaround: Turnaround, position: int, profile: Profile = (), under_way: bool = True
@@ -43,6 +59,10 @@ class Maintenance:
     def starting(self, name: str, positions: range, sign: float = 1.0) -> list[Term]:
         starts = self.starts[name]
         return [(variable, sign) for at in positions if 0 <= at < len(starts) for variable in starts[at]]
+
+    def done(self, name: str, sign: float = 1.0) -> list[Term]:
+        """Terms that sum to 1 if the turnaround has any start."""
+        return [(variable, sign) for variables in self.firsts[name] for variable in variables]
 
     def schedule(self, solution: Vector) -> dict[str, tuple[int, ...]]:
         return {

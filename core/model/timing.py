@@ -1,67 +1,123 @@
-"""Count, cycle, intervals and windows, with what each start costs."""
+"""Count, cycle, intervals and windows, with what each series of starts costs."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from ..domain.case import Case
+from ..domain.pricing import SeriesPrices
 from ..domain.timing import Timing
-from ..domain.turnaround import Turnaround
-from .program import ABSENT, Index, Program
-from .starts import StartVariables
+from .program import ABSENT, Index, Program, Term
+from .starts import JobVariables
+
+WEAR_PIECES = 8  # The fewest straight pieces under the wear of a longest run.
 
 
-def add_timing(program: Program, case: Case, turnaround: Turnaround) -> StartVariables:
-    allowed = turnaround.timing
-    cost = case.prices[turnaround.name].each
-    first_cost = cost + case.prices[turnaround.name].first
-    starts: StartVariables = [[] for _ in range(case.periods)]
-    if (patterns := allowed.patterns()) is not None:
-        costs = np.array(
-            [
-                sum((cost if done else first_cost)[week - 1] for done, week in enumerate(pattern))
-                for pattern in patterns
-            ]
-        )
-        chosen = program.add_variables(np.ones(len(patterns), dtype=bool), upper=1, cost=costs, integer=True)
-        program.add_constraint([(variable, 1.0) for variable in chosen], limit=1)
-        for pattern, variable in zip(patterns, chosen.tolist(), strict=True):
-            for week in pattern:
-                starts[week - 1].append(variable)
-        return starts
-    weeks = np.arange(1, case.periods + 1)
+def add_timing(program: Program, prices: SeriesPrices) -> JobVariables:
+    """Adds one turnaround's own variables and rows."""
+    timing = prices.turnaround.timing
+    job = JobVariables([[] for _ in prices.each], [[] for _ in prices.each])
+    patterns = timing.patterns()
+    if patterns is None:
+        stages = _counted(program, prices) if timing.count else _recurring(program, prices)
+        for number, stage in enumerate(stages):
+            for position in np.flatnonzero(stage != ABSENT).tolist():
+                job.add(int(stage[position]), position, is_first=number == 0)
+        return job
+    costs = np.array([prices.cost(pattern) for pattern in patterns])
+    chosen = program.add_variables(np.ones(len(patterns), dtype=bool), upper=1, cost=costs, integer=True)
+    program.add_constraint([(variable, 1.0) for variable in chosen], limit=1)
+    for pattern, variable in zip(patterns, chosen.tolist(), strict=True):
+        for number, start in enumerate(pattern):
+            job.add(variable, start - 1, is_first=number == 0)
+    return job
+
+
+def _counted(program: Program, prices: SeriesPrices) -> list[Index]:
+    """A set of variables for each of a fixed number of starts."""
+    timing = prices.turnaround.timing
     stages = [
-        program.add_variables(np.isin(weeks, stage), upper=1, cost=cost if done else first_cost, integer=True)
-        for done, stage in enumerate(allowed.stages)
+        program.add_variables(
+            timing.mask(periods), upper=1, cost=prices.each + (0 if done else prices.first), integer=True
+        )
+        for done, periods in enumerate([*timing.stages, ()][: timing.count])
     ]
-    _sequence(program, allowed, stages, case.periods)
-    for stage in stages:
-        for position in np.flatnonzero(stage != ABSENT):
-            starts[position].append(int(stage[position]))
-    return starts
-
-
-def _sequence(program: Program, allowed: Timing, stages: list[Index], weeks: int) -> None:
-    """Spaces successive starts through running totals: the rows stay short and the relaxation tight."""
-    totals = [_running_total(program, stage) for stage in stages]
-    nothing = np.full(weeks + 1, ABSENT)
-    program.add_constraint([((totals[0] if totals else nothing)[weeks], 1.0)], limit=1)
-    if len(stages) != allowed.count:
-        totals.append(nothing)  # The last stage that fits must not call for another.
-    due_until = weeks if allowed.count else max(allowed.due_until, 0)
+    totals = [_running_total(program, stage, 1) for stage in stages]
+    program.add_constraint([(totals[0][-1], 1.0)], limit=1)
     for before, after in pairwise(totals):
-        program.add_constraint([(after[weeks], 1.0), (before[due_until], -1.0)])
-        for week in range(1, weeks + 1):
-            if after[week] != after[week - 1]:
-                program.at_most([(after[week], 1.0), (before[max(week - allowed.shortest, 0)], -1.0)], 0)
-            if before[week] != before[week - 1] and week <= min(due_until, weeks - allowed.longest):
-                program.at_least([(after[week + allowed.longest], 1.0), (before[week], -1.0)], 0)
+        _space(program, timing, before, after)
+    return stages
 
 
-def _running_total(program: Program, stage: Index) -> Index:
-    """Indexed by week from 0: a variable that is 1 once this turnaround has started."""
-    started = program.add_variables(stage != ABSENT, upper=1)
-    total = np.append(ABSENT, np.maximum.accumulate(started))
-    for position in np.flatnonzero(stage != ABSENT):
-        program.add_constraint([(started[position], 1.0), (total[position], -1.0), (stage[position], -1.0)])
-    return total
+def _recurring(program: Program, prices: SeriesPrices) -> list[Index]:
+    """A path through time: a first start, any number of later ones, and an end."""
+    timing = prices.turnaround.timing
+    first = timing.mask(timing.first)
+    later = timing.mask(timing.later)
+    later[: min(timing.first, default=len(later)) - 1 + timing.shortest] = False
+    due = timing.needing_another(1)
+    firsts = program.add_variables(first, upper=1, cost=prices.each + prices.first, integer=True)
+    laters = program.add_variables(later, upper=1, cost=prices.each, integer=True)
+    ends = program.add_variables((first | later) & ~due, upper=1, cost=prices.last)
+    goes_on = program.add_variables((first | later) & (due | bool(timing.undue)), upper=1)
+    empty = program.add_variable(cost=prices.empty) if timing.may_be_empty else ABSENT
+    program.add_constraint([(variable, 1.0) for variable in (*firsts, empty)], limit=1)
+    for at in np.flatnonzero(first | later).tolist():
+        program.add_constraint([(firsts[at], 1.0), (laters[at], 1.0), (ends[at], -1.0), (goes_on[at], -1.0)])
+    most = len(due) // timing.shortest + 1
+    before, after = (_running_total(program, stage, most) for stage in (goes_on, laters))
+    _space(program, timing, before, after)
+    # A start that may only come when it is due cannot follow one that needs no other.
+    for at in np.flatnonzero(later & ~timing.mask(timing.undue) & ~due).tolist() if timing.undue else ():
+        undue = [(before[at], 1.0), (before[max(timing.due_until, 0)], -1.0)]
+        program.at_most([*undue, (laters[at], len(timing.undue))], len(timing.undue))
+    if prices.turnaround.wear_cost:
+        _wear(program, prices, before, after, most)
+    return [firsts, laters]
+
+
+def _space(program: Program, timing: Timing, before: Index, after: Index) -> None:
+    """Gives each start that `before` counts a next one in `after`, at an allowed interval.
+
+    Running totals keep the rows short, and the relaxation as tight as it can be.
+    """
+    periods = len(before) - 1
+    program.add_constraint([(after[periods], 1.0), (before[periods], -1.0)])
+    for period in range(1, periods + 1):
+        if after[period] != after[period - 1]:
+            program.at_most([(after[period], 1.0), (before[max(period - timing.shortest, 0)], -1.0)], 0)
+        if before[period] != before[period - 1] and period <= periods - timing.longest:
+            program.at_least([(after[period + timing.longest], 1.0), (before[period], -1.0)], 0)
+
+
+def _wear(program: Program, prices: SeriesPrices, before: Index, after: Index, most: int) -> None:
+    """Charges the wear between starts. `SeriesPrices.first` and `last` have the rest.
+
+    In a period t, before[t - j] - after[t] is 1 if the present run began at least j periods ago, and 0 for
+    the length of the run before it. So its sum over j from the duration to J is the time run so far, for any
+    J that reaches that far back, and less for others. Trying a J for each shortest interval is enough.
+    """
+    turnaround = prices.turnaround
+    timing = turnaround.timing
+    horizon = prices.horizon
+    duration = turnaround.duration
+    sums = _running_total(program, before[1:], most * horizon.periods)
+    rates = turnaround.wear_cost / horizon.periods_per_year * horizon.discount
+    time_run = program.add_variables(sums[1:] != ABSENT, upper=timing.longest, cost=rates)
+    step = max(min(timing.shortest, timing.longest // WEAR_PIECES), 1)
+    for period in range(duration + 1, horizon.periods + 1):
+        if sums[period - duration] == ABSENT:
+            continue
+        furthest = min(timing.longest, period - 1)
+        for reach in range(furthest, duration - 1, -step):
+            began: list[Term] = [(sums[period - duration], 1.0), (sums[period - reach - 1], -1.0)]
+            ended = (after[period], duration - reach - 1.0)
+            program.at_most([*began, ended, (time_run[period - 1], -1.0)], 0)
+
+
+def _running_total(program: Program, variables: Index, most: float) -> Index:
+    """Indexed by period from 0: a variable that is the sum of these up to that period."""
+    totals = program.add_variables(variables != ABSENT, upper=most)
+    carried = np.append(ABSENT, np.maximum.accumulate(totals))
+    for at in np.flatnonzero(variables != ABSENT).tolist():
+        program.add_constraint([(totals[at], 1.0), (carried[at], -1.0), (variables[at], -1.0)])
+    return carried

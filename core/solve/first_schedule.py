@@ -32,8 +32,10 @@ def first_schedule(
         return kept
     if any(each.timing.fewest() is None for each in case.turnarounds.values()) or crew_overloaded(case):
         raise InfeasibleError
-    approved = {name: [each.terms.approved or 0] for name, each in case.turnarounds.items()}
+    approved = {name: each.terms.approved_starts for name, each in case.turnarounds.items()}
     costs = _busy_weeks(case) + 0.1 - scheduler.marks(approved)
+    if case.most_moves is not None:
+        costs -= scheduler.marks(approved) * 2  # Otherwise the first to be packed would use up the moves.
     packer = Packer(PartialSchedule(case), costs, settings.narrow_window)
     for number, seconds in enumerate(settings.first_schedule_seconds):
         near = incumbent.stay_near and not number

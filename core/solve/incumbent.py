@@ -9,11 +9,11 @@ from ..audit import audit
 from ..clock import Clock
 from ..domain.network import Network
 from ..domain.plan import WEAK_PROOF, Plan, Result
-from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
 from ..domain.schedule import Starts
 from ..errors import AuditError
 from ..wording import money
+from .repeat_cost import priced_case
 
 # A plan is called optimal when no plan can earn this share of its profit more, …
 PROFIT_GAP = 1e-6
@@ -42,7 +42,7 @@ class Incumbent:
         self.network = network
         self.scenario = scenario
         self.clock = clock
-        self.case = resolve(network, scenario)
+        self.case = priced_case(network, scenario, clock)
         self.plan: Plan | None = None
         self._bounds: list[float] = []
         self.refuted_bounds: list[float] = []
@@ -178,4 +178,5 @@ class Incumbent:
             seconds=self.clock.elapsed(),
             interrupted=interrupted,
             late_gain=self.late_gain,
+            repeat_costs=dict(self.case.repeat_costs),
         )

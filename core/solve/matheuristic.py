@@ -98,6 +98,10 @@ class Matheuristic:
             if self.incumbent.stay_near:
                 kept = self.partial.filled(fallback)
             self.warm = kept.starts.count(None) <= self.settings.most_missing * len(kept.starts)
+            if self.incumbent.case.most_moves is not None:
+                kept = self.partial.filled(
+                    fallback
+                )  # Greedy insertion would spend the moves on the first few.
             self.problem = replace(self.problem, start_costs=self.start_costs - self._rewards_for_staying())
             search = self.search = ParallelAnnealing(
                 self.problem, self.base, seed, self.workers, self._report, self._complete
@@ -153,7 +157,14 @@ class Matheuristic:
         if self._bound is None:
             costs = self.scheduler.matrix.cost * (self.scheduler.matrix.money / self.operations.matrix.money)
             self._bound = LagrangianBound(
-                self._relaxed, self.partial, self.scheduler, costs, self.workers, self._tighten, self.settings
+                self._relaxed,
+                self.partial,
+                self.scheduler,
+                costs,
+                self.start_costs,
+                self.workers,
+                self._tighten,
+                self.settings,
             )
             self._bound.relax_each(clock)
             if jointly:
@@ -224,7 +235,8 @@ class Matheuristic:
                 floor = floor + by_start(
                     np.where(counts | (prices[asset] < 0), prices[asset], 0.0), tuple(profile)
                 )
-            cost += patterns.cost(patterns.cheapest(self.partial.under_rules(turnaround, floor)) or (), floor)
+            cheapest = patterns.cheapest(self.partial.under_rules(turnaround, floor))
+            cost += patterns.cost(cheapest or (), floor)
         self._tighten(cost)
 
     def _rewards_for_staying(self) -> Table:
@@ -236,7 +248,7 @@ class Matheuristic:
             )
         at_stake = sum(abs(solution.objective) for solution in self.base.solutions)
         at_stake += np.abs(self.start_costs).max() * 2 + 1 + np.abs(self.joint_costs.margins).sum()
-        at_stake += sum(each.first_costs.max() for each in self.partial.patterns)
+        at_stake += sum(each.largest_path_cost for each in self.partial.patterns)
         return self.scheduler.marks(incumbent.stay_near) * at_stake
 
     def _complete(self, partial: PartialSchedule, estimates: Table) -> Starts | None:
@@ -260,9 +272,10 @@ class Matheuristic:
         least = [0.0]
         bound = LagrangianBound(
             subproblems,
-            self.partial,
+            PartialSchedule(self.incumbent.case, money=inf),
             self.scheduler,
             np.zeros_like(self.scheduler.matrix.cost),
+            np.zeros_like(self.start_costs),
             self.workers,
             least.append,
             self.settings,

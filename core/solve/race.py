@@ -73,7 +73,10 @@ class WholeModelRace:
 
     def _listen(self) -> None:
         ending = "failed"
-        call = messages.Call(_solve_whole, (self._incumbent.network, self._incumbent.scenario), {})
+        incumbent = self._incumbent
+        call = messages.Call(
+            _solve_whole, (incumbent.network, incumbent.scenario, dict(incumbent.case.repeat_costs)), {}
+        )
         with suppress(PlannerError):  # The search goes on alone.
             self._process.send(worker.JOB, messages.encode(call))
             ending = self._process.outcome(self._news.put).unwrap()
@@ -82,10 +85,14 @@ class WholeModelRace:
 
 
 def _solve_whole(
-    network: Network, scenario: Scenario, on_progress: Callable[[News], None], should_stop: Callable[[], bool]
+    network: Network,
+    scenario: Scenario,
+    repeat_costs: dict[str, float],
+    on_progress: Callable[[News], None],
+    should_stop: Callable[[], bool],
 ) -> str:
     with collection_paused():
-        model = formulate(resolve(network, scenario))
+        model = formulate(resolve(network, scenario, repeat_costs))
         matrix = model.program.matrix()
     clock = Clock(should_stop=should_stop)
     reported = [-inf, -inf]  # The last bound, and when.

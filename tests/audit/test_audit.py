@@ -206,10 +206,12 @@ def test_the_audit_shares_no_code_with_the_formulation():
     sources = list((Path(__file__).parents[2] / "core" / "audit").glob("*.py"))
     nodes = [node for source in sources for node in ast.walk(ast.parse(source.read_text(encoding="utf-8")))]
     imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.level == 2]
-    borrowed = {alias.name for node in imports if node.module != "wording" for alias in node.names}
+    borrowed = {alias.name for node in imports if not node.module.endswith("wording") for alias in node.names}
     assert borrowed == {
         "COMPONENTS",
         "Case",
+        "Horizon",
+        "Member",
         "Plan",
         "Rule",
         "Starts",

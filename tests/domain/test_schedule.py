@@ -4,7 +4,7 @@ import pytest
 
 from tests.builders import pool, priced, refinery
 from turnaround.core.domain.resolve import resolve
-from turnaround.core.domain.schedule import Schedule, start_costs
+from turnaround.core.domain.schedule import Schedule
 
 WORKS = refinery("Works", turnarounds=2, duration=2, crew=(4, 2), capacity_lost=0.75, turnaround_cost=50)
 CASE = resolve(priced([1] * 8, WORKS, refinery("Other"), pool(9, wage=10), discount_rate=0.2))
@@ -18,7 +18,7 @@ def test_what_follows_from_the_starts():
     assert SCHEDULE.spending["Wages"].tolist() == [0, 40, 20, 0, 40, 20, 0, 0]
     assert SCHEDULE.spending["Turnaround costs"].tolist() == [0, 50, 0, 0, 50, 0, 0, 0]
     assert SCHEDULE.down_weeks == {"Works": {2, 3, 5, 6}}
-    assert SCHEDULE.cost == pytest.approx(start_costs(CASE, CASE.turnarounds["Works"])[[1, 4]].sum())
+    assert SCHEDULE.cost == pytest.approx(CASE.prices["Works"].cost([2, 5]))
 
 
 def test_an_overrun_keeps_the_last_weeks_crew_until_the_next_start_or_the_end():

@@ -1,6 +1,6 @@
 """The rules and budgets of a case, with their lists spelt out as turnarounds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
@@ -19,7 +19,7 @@ from ..turnaround import Turnaround
 def resolve_rules(
     network: Network, scenario: Scenario, horizon: Horizon, directory: Directory
 ) -> tuple[Rule, ...]:
-    """The workbook's rules, then the pins, then the blocks."""
+    """The workbook's rules, then the pins, the blocks, the Options, and the later Approved starts to keep."""
     rules = [
         resolve_rule(row, horizon, directory, f"Rules row {row.row or number}")
         for number, row in enumerate(network.rules, 2)
@@ -37,7 +37,24 @@ def resolve_rules(
         source = f"the block on {span_text(horizon, first, last)}"
         holds = horizon.covered(first, last)
         rules.append(Rule("blackout", members, first, min(last, horizon.periods), holds, source))
-    return tuple(rules)
+    return (*rules, *_options(horizon, directory), *_kept_repeats(horizon, directory))
+
+
+def _options(horizon: Horizon, directory: Directory) -> Iterator[Rule]:
+    for option, names in directory.options.items():
+        if len(names) > 1:
+            members = tuple(Member(name, (name,)) for name in names)
+            source = f"the Option “{option}”, whose jobs are all done or all left out"
+            yield Rule("option", members, 1, horizon.periods, horizon.covered(None, None), source)
+
+
+def _kept_repeats(horizon: Horizon, directory: Directory) -> Iterator[Rule]:
+    for name, job in directory.turnarounds.items():
+        for start in job.approved_repeats:
+            if job.terms.keep_approved or start <= job.terms.frozen_until:
+                source = f"the approved start of {name} {at_text(horizon, start)}"
+                members = (Member(name, (name,)),)
+                yield Rule("fixed", members, start, horizon.periods, horizon.covered(start, None), source)
 
 
 def resolve_rule(row: RuleRow, horizon: Horizon, directory: Directory, source: str) -> Rule:
@@ -47,6 +64,8 @@ def resolve_rule(row: RuleRow, horizon: Horizon, directory: Directory, source: s
             members = directory.counted(row.plants)
         case "together" | "fixed":
             members = directory.singly(row.plants)
+        case "one of":
+            members = directory.alternatives(row.plants)
         case _:
             members = tuple(map(directory.as_one, row.plants))
     rule = Rule(
@@ -59,24 +78,26 @@ def resolve_rule(row: RuleRow, horizon: Horizon, directory: Directory, source: s
         given(row.limit, 1),
         whole_week(row.gap or 0),
     )
-    if row.rule == "after":
+    if row.rule in ("after", "one of"):
         for name in rule.turnarounds:
             if directory.turnarounds[name].terms.count not in (0, 1):
                 raise ScenarioError(
-                    f"“after” is for turnarounds that happen once, and {name} does not ({source})."
+                    f"“{row.rule}” is for turnarounds that happen once, and {name} does not ({source})."
                 )
     return rule
 
 
-def with_commitments(turnarounds: Mapping[str, Turnaround], rules: Sequence[Rule]) -> dict[str, Turnaround]:
-    """A pinned or fixed start may run past the horizon's end, so a turnaround's timing must know of it."""
+def under_rules(turnarounds: Mapping[str, Turnaround], rules: Sequence[Rule]) -> dict[str, Turnaround]:
+    """Tells each job's timing of its pinned and fixed starts, and that `one of` makes it optional."""
     found = dict(turnarounds)
-    for rule in (rule for rule in rules if rule.kind == "fixed"):
+    for rule in (rule for rule in rules if rule.kind in ("fixed", "one of")):
         for name in rule.turnarounds:
             terms = found[name].terms
-            found[name] = replace(
-                found[name], terms=replace(terms, committed=terms.committed | {rule.from_week})
-            )
+            if rule.kind == "fixed":
+                terms = replace(terms, committed=terms.committed | {rule.from_week})
+            else:
+                terms = replace(terms, optional=terms.count == 1)
+            found[name] = replace(found[name], terms=terms)
     return found
 
 

@@ -48,12 +48,15 @@ def resolve_turnarounds(
     for sheet, row in rows:
         terms = _terms(row, horizon, scenario)
         if sheet == "Turnarounds" and (terms.earliest or 0) > terms.horizon:
-            terms = replace(terms, count=0)
+            terms = replace(terms, count=0, optional=False)
         if scenario.cycle and (not only or row.kind in only or chosen & set(row.plants)):
             terms = _with_cycle(terms, horizon.periods_in(scenario.cycle), shorthand=sheet == "Plants")
         turnaround = _turnaround(row, terms, horizon, pools, f"{sheet} row {row.row}" if row.row else "")
         if found.setdefault(turnaround.name, turnaround) is not turnaround:
             raise ScenarioError(f"Two turnarounds are called “{turnaround.name}”. Give each its own Name.")
+    for given_name in scenario.kept:
+        kept = found[known_name(given_name, found, "turnaround")]
+        found[kept.name] = replace(kept, terms=replace(kept.terms, keep_approved=True))
     return dict(sorted(found.items()))
 
 
@@ -91,10 +94,12 @@ def _as_job(row: PlantRow) -> TurnaroundRow | None:
 
 def _terms(row: TurnaroundRow, horizon: Horizon, scenario: Scenario) -> TimingTerms:
     recurring = row.cycle or row.longest_interval
+    count = _whole(given(row.count, None if recurring else 1))
+    settings = horizon.settings
     return TimingTerms(
         horizon=horizon.periods,
         duration=occupied_weeks(row.duration or 0),
-        count=_whole(given(row.count, None if recurring else 1)),
+        count=count,
         cycle=None if row.longest_interval else _whole(row.cycle),
         tolerance=_whole(row.cycle_tolerance) or 0,
         longest=_whole(row.longest_interval),
@@ -105,8 +110,17 @@ def _terms(row: TurnaroundRow, horizon: Horizon, scenario: Scenario) -> TimingTe
         latest=_whole(row.latest_start),
         approved=_whole(row.approved_start),
         keep_approved=scenario.keep_approved,
-        frozen_until=max(_whole(horizon.settings.frozen_until) or 0, 0),
+        approved_repeats=tuple(sorted(set(map(whole_week, row.approved_repeats)))),
+        frozen_until=max(_whole(settings.frozen_until) or 0, 0),
+        optional=count == 1 and (row.skip_cost is not None or bool(row.option)),
+        goes_on=settings.after_horizon == "goes on",
+        move_limit=_controlled(scenario.move_limit, settings.move_limit, horizon),
+        buffer=_controlled(scenario.due_buffer, settings.due_buffer, horizon) or 0,
     )
+
+
+def _controlled(weeks: float | None, stated: int | None, horizon: Horizon) -> int | None:
+    return _whole(stated) if weeks is None else horizon.periods_in(weeks)
 
 
 def _with_cycle(terms: TimingTerms, cycle: int, shorthand: bool) -> TimingTerms:
@@ -136,6 +150,8 @@ def _turnaround(
         pool = known_name(given_pool, (pool.name for pool in pools), "crew pool")
         crew = _profile(figures, terms.duration, horizon, f"The crew of {name}")
         crews[pool] = tuple(map(sum, zip(crews[pool], crew, strict=True))) if pool in crews else crew
+    once = terms.count == 1
+    wears = terms.recurring and terms.last is not None
     return Turnaround(
         name=name,
         kind=row.kind or "",
@@ -145,6 +161,11 @@ def _turnaround(
         crews=crews,
         cost=row.cost or 0.0,
         move_cost=row.move_cost or 0.0,
+        wear_cost=(row.wear_cost or 0.0) / horizon.periods_per_week if wears else 0.0,
+        repeat_cost=row.repeat_cost,
+        skip_cost=row.skip_cost or 0.0,
+        option=(row.option or "") if once else "",
+        gain_after=(row.gain_after or 0.0) / horizon.periods_per_week if once else 0.0,
         source=source,
     )
 

@@ -12,21 +12,36 @@ from ...errors import ScenarioError
 from .. import case as c
 from .. import network as n
 from ..directory import Directory
+from ..display import pool_unit
 from ..horizon import Horizon
 from ..names import known_name
 from ..overrides import by_period, covered, given, grouped, label, monthly, rate_by_period, undated
+from ..pricing import last_year_of_starts, own_repeat_cost
 from ..scenario import Scenario
 from ..turnaround import Turnaround
-from .rules import resolve_budgets, resolve_rules, with_commitments
+from .rules import resolve_budgets, resolve_rules, under_rules
 from .turnarounds import resolve_turnarounds
 
 DEFAULT_POOL = "Crew"
 DEFAULT_TYPE = "Plant"
 
 
-def resolve(network: n.Network, scenario: Scenario | None = None) -> c.Case:
-    """The case for a checked network."""
-    return _resolve(network, scenario or Scenario(), network.placed_digest)
+def resolve(
+    network: n.Network, scenario: Scenario | None = None, repeat_costs: Mapping[str, float] | None = None
+) -> c.Case:
+    """The case for a checked network.
+
+    A blank Repeat cost counts only the plants' Margins as lost, unless `repeat_costs` gives the whole figure.
+    To price a plan on a network, use `Result.case` or `solve.repeat_cost.priced_case`.
+    """
+    case = _resolve(network, scenario or Scenario(), network.placed_digest)
+    known = {name: (repeat_costs or {}).get(name, cost) for name, cost in case.repeat_costs.items()}
+    return case if known == case.repeat_costs else _with_repeat_costs(case, tuple(known.items()))
+
+
+@lru_cache(maxsize=16)
+def _with_repeat_costs(case: c.Case, costs: tuple[tuple[str, float], ...]) -> c.Case:
+    return replace(case, repeat_costs=dict(costs))
 
 
 @lru_cache(maxsize=16)
@@ -45,6 +60,7 @@ def _resolve(network: n.Network, scenario: Scenario, placed_digest: str) -> c.Ca
     assets = _assets(turnarounds, plants, supplies, tanks, routes)
     directory = Directory(plants, assets, turnarounds)
     rules = resolve_rules(network, scenario, horizon, directory)
+    turnarounds = under_rules(turnarounds, rules)
     feeds = _feeds(network, horizon)
     demands = _demands(network, scenario, horizon)
     disposal_costs = {row.material: row.disposal_cost for row in network.materials}
@@ -52,7 +68,7 @@ def _resolve(network: n.Network, scenario: Scenario, placed_digest: str) -> c.Ca
     return c.Case(
         horizon=horizon,
         plants=plants,
-        turnarounds=with_commitments(turnarounds, rules),
+        turnarounds=turnarounds,
         pools=pools,
         supplies=supplies,
         feeds=feeds,
@@ -69,7 +85,33 @@ def _resolve(network: n.Network, scenario: Scenario, placed_digest: str) -> c.Ca
         budgets=resolve_budgets(network, scenario, horizon, directory),
         units={row.material: row.unit for row in network.materials if row.unit},
         most_moves=scenario.most_moves,
+        repeat_costs=_repeat_costs(horizon, turnarounds, plants, pools),
     )
+
+
+def _repeat_costs(
+    horizon: Horizon,
+    turnarounds: Mapping[str, Turnaround],
+    plants: Sequence[c.Plant],
+    pools: Sequence[c.Pool],
+) -> dict[str, float]:
+    """For the jobs that recur, or that can run past the end, if the business goes on."""
+    wages = {pool.name: pool.wage for pool in pools}
+    margins = {plant.name: plant.margin for plant in plants}
+    costs = {}
+    for name, job in turnarounds.items():
+        if job.terms.goes_on and (job.terms.recurring or _can_run_past_the_end(job)):
+            own = own_repeat_cost(horizon, job, wages, margins)[last_year_of_starts(horizon, job)]
+            costs[name] = given(job.repeat_cost, float(own.min()))
+    return costs
+
+
+def _can_run_past_the_end(job: Turnaround) -> bool:
+    timing = job.timing
+    starts = [*timing.first, *(timing.later if timing.count not in (0, 1) else ())]
+    if job.terms.last is not None:
+        starts.append(job.terms.last)
+    return bool(starts) and max(starts) + job.duration - 1 > job.terms.horizon
 
 
 def _chosen_groups(network: n.Network, scenario: Scenario, plants: Sequence[c.Plant]) -> set[str]:
@@ -97,7 +139,7 @@ def _pools(network: n.Network, scenario: Scenario, horizon: Horizon) -> tuple[c.
             wage=rate_by_period(group, "wage", horizon),
             extra=by_period(group, "extra", horizon),
             premium=rate_by_period(group, "premium", horizon),
-            unit=label(group, "unit") or "workers",
+            unit=label(group, "unit") or pool_unit(name),
         )
         pools.append(pool)
     return tuple(pools)

@@ -108,23 +108,14 @@ class BranchAndBound:
             prices = self._start_prices[turnaround]
             charges = np.where(partial.ordering.forbidden[turnaround], inf, self._priced.outage[turnaround])
             if patterns.listed is not None:
-                choices = [Choice(pattern, True) for pattern in patterns.listed]
-                totals = prices + patterns.totals(charges)
-            else:
-                timing = patterns.timing
-                done = len(before.starts)
-                weeks = timing.following(before.starts[-1] + 1) if done else timing.first
-                choices = [
-                    Choice((*before.starts, week - 1), not timing.needs_another(done + 1, week))
-                    for week in weeks
+                totals = (prices + patterns.totals(charges)).tolist()
+                ways = [
+                    (pattern, True, total) for pattern, total in zip(patterns.listed, totals, strict=True)
                 ]
-                costs = prices + charges
-                totals = (
-                    costs[list(before.starts)].sum()
-                    + patterns.onward_costs(costs)[done][np.array(weeks, dtype=np.intp) - 1]
-                )
+            else:
+                ways = list(patterns.continuations(before.starts, prices + charges))
             self._options[turnaround, before] = {
-                c: float(total) for c, total in zip(choices, totals, strict=True) if total < inf
+                Choice(starts, whole): total for starts, whole, total in ways if total < inf
             }
         return self._options[turnaround, before]
 

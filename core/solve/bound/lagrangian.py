@@ -9,6 +9,7 @@ from math import inf
 import numpy as np
 
 from ...clock import Clock, OutOfTimeError
+from ...domain.case import Table
 from ...model.program import Vector
 from ..lp.subproblem import Subproblem
 from ..scheduling.partial_schedule import PartialSchedule
@@ -30,12 +31,14 @@ class LagrangianBound:
         partial: PartialSchedule,
         scheduler: Scheduler,
         costs: Vector,
+        start_costs: Table,
         workers: WorkerPool,
         report: Callable[[float], None],
         settings: SearchSettings,
     ) -> None:
+        """`costs` has `start_costs` and the path costs of `partial`, by column of the maintenance model."""
         self._settings = settings
-        """`costs` are by column of the maintenance model."""
+        self._start_costs = start_costs
         self._parts = _parts(subproblems, partial, scheduler)
         self._partial = partial
         self._scheduler = scheduler
@@ -87,7 +90,9 @@ class LagrangianBound:
         name = self._partial.names[turnaround]
         if self._partial.patterns[turnaround].listed is not None:
             return prices[maintenance.timing_columns[name]]
-        return np.array([prices[variables].min(initial=inf) for variables in maintenance.starts[name]])
+        charges = prices - self._costs
+        least = [charges[variables].min(initial=inf) for variables in maintenance.starts[name]]
+        return self._start_costs[turnaround] + least
 
     def _announce(self) -> None:
         if len(self._trees) == len(self._parts):

@@ -1,4 +1,4 @@
-"""The costs of a schedule that are no sum over its starts: lost margins, premiums and move costs."""
+"""The costs of a schedule that are no sum over its starts: lost margins, premiums and path costs."""
 
 import numpy as np
 
@@ -17,15 +17,13 @@ class JointCosts:
         # By asset and week, what being wholly down loses.
         self.margins: Table = margins.reshape(-1, case.periods) * empty.losses.depth[:, None] * self._discount
         self._earning = self.margins.any(axis=1)
-        self._moving = [
-            number for number, patterns in enumerate(empty.patterns) if patterns.first_costs.any()
-        ]
+        paths = any(patterns.has_path_costs for patterns in empty.patterns)
         # For each duration, by start and week of the turnaround: that week, or one past the last.
         self._weeks = {
             duration: np.minimum(np.arange(case.periods)[:, None] + np.arange(duration), case.periods)
             for duration in set(empty.durations)
         }
-        self.present = bool(self._earning.any() or self._moving or empty.hiring)
+        self.present = bool(self._earning.any() or paths or empty.hiring)
 
     def total(self, partial: PartialSchedule) -> float:
         if not self.present:
@@ -33,13 +31,10 @@ class JointCosts:
         cost = float((self.margins * partial.down).sum()) if self._earning.any() else 0.0
         if partial.hiring:
             cost += float((partial.premiums() * self._discount).sum())
-        for turnaround in self._moving:
-            if starts := partial.starts[turnaround]:
-                cost += partial.patterns[turnaround].first_costs[starts[0]]
-        return cost
+        return cost + float(partial.path_costs.sum())
 
     def by_start(self, partial: PartialSchedule, turnaround: int) -> ByPeriod | float:
-        """What one occurrence adds, for a turnaround that is not placed. `Patterns` has its move cost."""
+        """What one occurrence adds, for a turnaround that is not placed. `Patterns` has its path cost."""
         costs: ByPeriod | float = 0.0
         if not self.present:
             return costs

@@ -1,7 +1,6 @@
 """The rules that tie a turnaround's weeks to those of others: `together`, `after` and `during`."""
 
 from dataclasses import dataclass
-from itertools import pairwise, product
 from math import inf
 
 import numpy as np
@@ -29,9 +28,9 @@ class Ordering:
     def __init__(self, case: Case) -> None:
         numbers = {name: number for number, name in enumerate(case.turnarounds)}
         self._durations = [turnaround.duration for turnaround in case.turnarounds.values()]
-        weeks = np.arange(1, case.periods + 1)
+        self.optional = [turnaround.optional for turnaround in case.turnarounds.values()]
         timings = (turnaround.timing for turnaround in case.turnarounds.values())
-        barred = [~np.isin(weeks, [*timing.first, *timing.later]) for timing in timings]
+        barred = [~(timing.mask(timing.first) | timing.mask(timing.later)) for timing in timings]
         self.forbidden = np.array(barred, dtype=bool).reshape(-1, case.periods)  # Whatever others do.
         self.fixed: list[set[int]] = [set() for _ in numbers]
         self.ties: list[list[tuple[int, NDArray[np.bool_]]]] = [
@@ -43,6 +42,12 @@ class Ordering:
         self.hostings: list[Hosting] = []
         for rule in case.rules:
             self._read(case, rule, numbers)
+        self._optional_ties = [
+            (one, other, holds)
+            for one, ties in enumerate(self.ties)
+            if self.optional[one]
+            for other, holds in ties
+        ]
         self.related = {number for earlier, later, _ in self.lags for number in (earlier, later)}
         self.related |= {number for each in self.hostings for number in (*each.hosts, *each.guests)}
 
@@ -57,14 +62,13 @@ class Ordering:
                 self.ties[turnaround] += [(other, rule.holds) for other in listed if other != turnaround]
                 self.forbidden[turnaround] |= rule.holds & (len(listed) < len(rule.members))
         if rule.kind == "after":
-            for before, after in pairwise(rule.members):
-                for earlier, later in product(before.turnarounds, after.turnarounds):
-                    first = case.turnarounds[earlier]
-                    lag = first.duration + rule.gap
-                    if first.timing.count == 0 and first.terms.under_way:
-                        self.forbidden[numbers[later], : (first.terms.last or 0) + lag - 1] = True
-                    elif earlier != later:
-                        self.lags.append((numbers[earlier], numbers[later], lag))
+            for earlier, later in case.in_sequence(rule):
+                first = case.turnarounds[earlier]
+                lag = first.duration + rule.gap
+                if first.terms.under_way:
+                    self.forbidden[numbers[later], : (first.terms.last or 0) + lag - 1] = True
+                if first.timing.count != 0:
+                    self.lags.append((numbers[earlier], numbers[later], lag))
         elif rule.kind == "during":
             hosts = rule.members[0].turnarounds
             holds = rule.holds.copy()
@@ -82,11 +86,15 @@ class Ordering:
         """The costs with forbidden starts made infinite and demanded ones irresistible."""
         costs = np.where(self.forbidden[turnaround], inf, costs)
         for other, holds in self.ties[turnaround]:
-            if (theirs := starts[other]) is not None:
+            if (theirs := starts[other]) is not None and (theirs or not self.optional[other]):
                 kept = costs[list(theirs)]
                 costs[holds] = inf
                 costs[list(theirs)] = kept
-        costs[[week for week in self.demanded(turnaround, starts) if week < len(costs)]] -= REQUIRED
+        for start in self.demanded(turnaround, starts):
+            if self.optional[turnaround]:  # It happens once, and may prefer to be left out.
+                costs[np.arange(len(costs)) != start] = inf
+            elif start < len(costs):
+                costs[start] -= REQUIRED
         for earlier, later, lag in self.lags:
             if later == turnaround and (theirs := starts[earlier]):
                 costs[: theirs[0] + lag] = inf
@@ -113,7 +121,12 @@ class Ordering:
         return {*self.fixed[turnaround], *tied}
 
     def broken(self, starts: ChosenStarts, running: NDArray[np.bool_]) -> bool:
-        """Whether those that are placed break an `after` or `during` rule."""
+        """Whether those that are placed break `after`, `during`, or an optional job's `together`."""
+        for one, other, holds in self._optional_ties:
+            ours, theirs = starts[one], starts[other]
+            bound = theirs is not None and (theirs or not self.optional[other])
+            if ours and bound and any(holds[start] for start in {*ours} ^ {*(theirs or ())}):
+                return True
         for earlier, later, lag in self.lags:
             if (first := starts[earlier]) and (second := starts[later]) and second[0] < first[0] + lag:
                 return True

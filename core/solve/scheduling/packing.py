@@ -53,9 +53,8 @@ class Packer:
         """Gives those that did not fit."""
         left_out = []
         for number in (number for number in self._order if partial.starts[number] is None):
-            group = {each: 0 for each in partial.ordering.tied_to(number) if partial.starts[each] is None}
-            allowed = partial.under_rules(number, costs[number]) + partial.blocked(group)
-            pattern = partial.patterns[number].cheapest(allowed)
+            allowed = partial.under_rules(number, costs[number]) + partial.blocked(partial.body_of(number))
+            pattern = partial.cheapest(number, partial.approved_if_possible(number, allowed))
             if pattern is not None and partial.accepts(number, pattern):
                 partial.insert(number, pattern)
                 if partial.feasible:

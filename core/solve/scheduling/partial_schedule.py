@@ -3,7 +3,7 @@
 Turnarounds are numbered in the order of `Case.turnarounds`, and weeks are array positions.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from enum import IntEnum
 from math import inf
@@ -16,11 +16,13 @@ from ...domain.case import ByPeriod, Case
 from ...domain.schedule import Starts
 from ...model.program import Vector
 from ..lp.losses import AssetLosses, Down
+from .choices import Choices
 from .ordering import Ordering
 from .patterns import Pattern, Patterns
 from .resources import BudgetSpending, Resources
 
 SLACK = 1e-9
+KEPT = 1e9  # Outweighs any cost, but not a rule.
 
 
 class Freedom(IntEnum):
@@ -40,10 +42,12 @@ class PartialSchedule:
         self.names = list(case.turnarounds)
         self.weeks = case.periods
         self.durations = [turnaround.duration for turnaround in turnarounds]
-        self.patterns = [Patterns(each.timing, case.prices[each.name].first / money) for each in turnarounds]
+        self.patterns = [Patterns(prices, money) for prices in case.prices.values()]
         self.resources = Resources(case)
         self.budgets = BudgetSpending(case)
         self.ordering = Ordering(case)
+        self.choices = Choices(case)
+        self.most_moves = inf if case.most_moves is None else case.most_moves
         self.losses = AssetLosses(case)
         self._forbidden_costs = np.where(self.ordering.forbidden, inf, 0.0)
         # The pools that can hire, with their extra workers and premiums.
@@ -55,6 +59,8 @@ class PartialSchedule:
         self.starts: list[Pattern | None] = [None] * len(turnarounds)
         self.spare = self.resources.limits.copy()  # By resource and week, extra hires included.
         self.unspent = self.budgets.limits.copy()  # By budget, before premiums.
+        self.path_costs = np.zeros(len(turnarounds))  # Of those that are placed.
+        self.moves = np.zeros(len(turnarounds), dtype=np.intp)  # Likewise, where there is a limit on them.
         self.running = np.zeros((len(turnarounds), case.periods), dtype=bool)
         self._down = None if self.losses.one_to_one else np.minimum(self.losses.under_way, 1.0)
 
@@ -64,11 +70,19 @@ class PartialSchedule:
 
     def state(self) -> tuple[Any, ...]:
         """All in which its copies differ."""
-        return self.starts, self.spare, self.unspent, self.running, self._down
+        return self.starts, self.spare, self.unspent, self.path_costs, self.moves, self.running, self._down
 
     def with_state(self, state: tuple[Any, ...]) -> "PartialSchedule":
         other = copy(self)
-        other.starts, other.spare, other.unspent, other.running, other._down = state
+        (
+            other.starts,
+            other.spare,
+            other.unspent,
+            other.path_costs,
+            other.moves,
+            other.running,
+            other._down,
+        ) = state
         return other
 
     def copy(self) -> "PartialSchedule":
@@ -94,13 +108,43 @@ class PartialSchedule:
             partial.insert(turnaround, pattern)
         return partial
 
+    def without(self, turnarounds: Iterable[int]) -> "PartialSchedule":
+        """A copy in which these are not placed."""
+        partial = self.copy()
+        for turnaround in turnarounds:
+            partial.remove(turnaround)
+        return partial
+
+    def cheapest(self, turnaround: int, costs: ByPeriod, done: bool | None = None) -> Pattern | None:
+        """The best pattern for a turnaround that is not placed, done or left out as its Option demands."""
+        decided = self.choices.decided(turnaround, self.starts)
+        if None not in (done, decided) and done != decided:
+            return None
+        return self.patterns[turnaround].cheapest(costs, decided if done is None else done)
+
+    def approved_if_possible(self, turnaround: int, costs: ByPeriod) -> ByPeriod:
+        """The costs, changed so that its Approved starts win once no move is left to spend."""
+        if self.moves.sum() < self.most_moves:
+            return costs
+        terms = self.patterns[turnaround].timing.terms
+        if terms.approved is not None and not terms.approved_inside:
+            return costs + KEPT
+        costs = costs.copy()
+        costs[[start - 1 for start in terms.approved_starts if 1 <= start <= self.weeks]] -= KEPT
+        return costs
+
     def insert(self, turnaround: int, pattern: Pattern) -> None:
         self.starts[turnaround] = pattern
+        patterns = self.patterns[turnaround]
+        self.path_costs[turnaround] = patterns.path_cost(pattern)
+        if self.most_moves < inf:
+            self.moves[turnaround] = patterns.turnaround.moves([start + 1 for start in pattern])
         self._occupy(turnaround, pattern, True)
 
     def remove(self, turnaround: int) -> None:
         pattern = self.starts[turnaround] or ()
         self.starts[turnaround] = None
+        self.path_costs[turnaround] = self.moves[turnaround] = 0
         self._occupy(turnaround, pattern, False)
 
     def _occupy(self, turnaround: int, pattern: Pattern, taken: bool) -> None:
@@ -128,10 +172,20 @@ class PartialSchedule:
 
     @property
     def feasible(self) -> bool:
-        """Whether those that are placed keep to the resources, budgets, and `after` and `during` rules."""
+        """Whether those that are placed keep to the resources, the budgets, Most moves and the rules."""
         return not (
-            self.overfull or self.overspent() is not None or self.ordering.broken(self.starts, self.running)
+            self.overfull or self.overspent() is not None or self.too_many_moves or self.breaks_a_rule
         )
+
+    @property
+    def too_many_moves(self) -> bool:
+        """Whether those that are placed make more moves than Most moves allows."""
+        return self.most_moves < inf and bool(self.moves.sum() > self.most_moves)
+
+    @property
+    def breaks_a_rule(self) -> bool:
+        """Whether those that are placed break a rule that is not a resource."""
+        return self.ordering.broken(self.starts, self.running) or self.choices.broken(self.starts)
 
     def premiums(self) -> ByPeriod:
         """Undiscounted, in the workbook's money."""
@@ -169,6 +223,11 @@ class PartialSchedule:
         for (resource, week), amount in wanted.items():
             yield resource, week, self.spare[resource] < amount - SLACK
 
+    def body_of(self, turnaround: int) -> dict[int, int]:
+        """The turnaround and those not yet placed that are sure to start with it, each at an offset of 0."""
+        tied = (each for each in self.ordering.tied_to(turnaround) if self.starts[each] is None)
+        return {each: 0 for each in tied if each == turnaround or not self.ordering.optional[each]}
+
     def blocked(self, group: dict[int, int]) -> ByPeriod:
         """By start week, infinity where these turnarounds would exceed a resource or a budget."""
         costs = np.zeros(self.weeks)
@@ -189,9 +248,10 @@ class PartialSchedule:
 
     def accepts(self, turnaround: int, pattern: Pattern) -> bool:
         """Whether these starts obey the turnaround's own timing, and its rules given those placed."""
+        skipped = not pattern and self.ordering.optional[turnaround]
         return (
             self.patterns[turnaround].timing.allows([start + 1 for start in pattern])
-            and self.ordering.demanded(turnaround, self.starts) <= set(pattern)
+            and (skipped or self.ordering.demanded(turnaround, self.starts) <= set(pattern))
             and bool((self.rule_costs(turnaround)[list(pattern)] < inf).all())
         )
 

@@ -25,7 +25,7 @@ class Scheduler:
         self.clock = clock or Clock()
         # With a set count the cheapest week is paid anyway; leaving it out makes a relative gap meaningful.
         self._counted = np.array(
-            [each.terms.count is not None for each in case.turnarounds.values()]
+            [each.terms.count is not None and not each.optional for each in case.turnarounds.values()]
         ).reshape(-1, 1)
 
     @cached_property

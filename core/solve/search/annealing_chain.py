@@ -95,13 +95,11 @@ class AnnealingChain:
         """Puts a turnaround where it costs least among those already placed. None if it fits nowhere."""
         self.evaluator.adopt(state)
         partial = state.partial
-        group = {each: 0 for each in partial.ordering.tied_to(turnaround) if partial.starts[each] is None}
-        blocked = partial.blocked(group)
+        blocked = partial.blocked(partial.body_of(turnaround))
         tried: dict[Pattern, float] = {}
         while len(tried) < self.problem.settings.insertion_candidates:
-            pattern = partial.patterns[turnaround].cheapest(
-                partial.under_rules(turnaround, self.estimate(turnaround)) + blocked
-            )
+            costs = partial.under_rules(turnaround, self.estimate(turnaround)) + blocked
+            pattern = partial.cheapest(turnaround, partial.approved_if_possible(turnaround, costs))
             if pattern is None or pattern in tried or not partial.accepts(turnaround, pattern):
                 break
             if not partial.changed({turnaround: pattern}).feasible:

@@ -11,6 +11,8 @@ import numpy as np
 from .evaluator import Evaluator
 from .repair import EjectionHistory, Repair, RepairedMove
 
+TOGGLE_SHARE = 0.3  # Of the moves that an optional job leads while it is done, those that leave it out.
+
 
 class DestroyOperators:
     """Draws an operator by roulette wheel, and has what it removes repaired."""
@@ -40,6 +42,10 @@ class DestroyOperators:
         noise = self._settings.repair_noise * temperature
         repair = Repair(self.evaluator, self.history, self.random, noise, allowance)
         name = "relocate"
+        timing = repair.before.patterns[lead].timing
+        optional = timing.may_be_empty and timing.first
+        if optional and (not repair.before.starts[lead] or self.random.random() < TOGGLE_SHARE):
+            return "toggle", repair.toggle(lead)
         if starts := repair.before.starts[lead]:
             if self._flexible and self.random.random() < self._settings.focus_share:
                 repair.focus = starts[self.random.integers(len(starts))]

@@ -75,17 +75,26 @@ class Repair:
         """
         for turnaround in [*offsets, *others]:
             self._remove(turnaround)
-        if not self._insert(offsets, leading=True, near=near, reach=reach):
-            return None
+        return self._settle(others) if self._insert(offsets, leading=True, near=near, reach=reach) else None
+
+    def toggle(self, lead: int) -> RepairedMove | None:
+        """Leaves out an optional job that is done, or does one that is left out. Linked jobs follow."""
+        linked = self.partial.choices.linked_to(lead)
+        for turnaround in [lead, *self.random.permutation(linked).tolist()]:
+            self._remove(turnaround)
+        return self._settle(linked) if self._insert({lead: 0}, done=not self.before.starts[lead]) else None
+
+    def _settle(self, invited: list[int]) -> RepairedMove | None:
+        """Inserts all that are waiting, and gives the move if it seems to cost under the allowance."""
         while self._waiting:
-            if self._hopeless(others) or not self._insert({self._waiting[0]: 0}):
+            if self._hopeless(invited) or not self._insert({self._waiting[0]: 0}):
                 return None
         self.move.changes = {
             turnaround: pattern
             for turnaround, pattern in self.move.changes.items()
             if pattern != self.before.starts[turnaround]
         }
-        if not self.move.changes or self.partial.ordering.broken(self.partial.starts, self.partial.running):
+        if not self.move.changes or self.partial.breaks_a_rule:
             return None
         joint = self._joint_costs.total(self.partial) - self.evaluator.state.joint_cost
         return self.move if self.move.blind or self.estimate.cost + joint < self.allowance else None
@@ -99,7 +108,7 @@ class Repair:
             without.add(turnaround, self.before.starts[turnaround] or (), -1)
         cost = self.estimate.cost - without.cost
         if self._joint_costs.present:
-            rest = self.before.changed(dict.fromkeys(self._waiting, ()))
+            rest = self.before.without(self._waiting)
             cost += self._joint_costs.total(self.partial) - self._joint_costs.total(rest)
         return cost > self.allowance + self.noise
 
@@ -118,13 +127,19 @@ class Repair:
         group = dict(offsets)
         for turnaround, offset in offsets.items():
             for other, holds in self.partial.ordering.ties[turnaround]:
-                if other in self._waiting and holds.all():
+                optional = self.partial.ordering.optional
+                if other in self._waiting and holds.all() and not (optional[turnaround] or optional[other]):
                     group.setdefault(other, offset)
         self._waiting = [turnaround for turnaround in self._waiting if turnaround not in group]
         return group
 
     def _insert(
-        self, offsets: dict[int, int], leading: bool = False, near: Pattern | None = None, reach: int = 0
+        self,
+        offsets: dict[int, int],
+        leading: bool = False,
+        near: Pattern | None = None,
+        reach: int = 0,
+        done: bool | None = None,
     ) -> bool:
         partial = self.partial
         lead = next(iter(offsets))
@@ -150,7 +165,11 @@ class Repair:
             ]
         ):
             costs[self.focus if self.focus in loose else loose[self.random.integers(len(loose))]] = inf
-        if (chosen := partial.patterns[lead].cheapest(costs)) is None:
+        if not leading and done is None:
+            costs = partial.approved_if_possible(lead, costs)
+        elif near or len(offsets) > 1:
+            done = True
+        if (chosen := partial.cheapest(lead, costs, done)) is None:
             return False
         for turnaround, offset in offsets.items():
             pattern = tuple(start + offset for start in chosen)
@@ -230,6 +249,9 @@ class Repair:
                 spending = self._spending(budget)
                 movable = self._movable(spending > 0)
                 relief = np.minimum(spending[movable], -partial.budgets_left()[budget])
+            elif partial.too_many_moves:
+                movable = self._movable(partial.moves > 0)
+                relief = partial.moves[movable]
             else:
                 return True
             if not relief.any():
