@@ -255,7 +255,7 @@ def test_wear_makes_a_middling_cycle_best():
 def test_a_cycle_gains_nothing_by_pushing_a_turnaround_past_the_horizon():
     result = wearing()
     curve = cycle_curve(result, [12, 16, 24], runs=4, assumptions=only(result))
-    assert [point.planned_profit for point in curve.points] == pytest.approx([220, 230, 230])
+    assert [point.planned_profit - point.deferred for point in curve.points] == pytest.approx([220, 225, 230])
     assert [point.expected.value for point in curve.points] == pytest.approx([220, 225, 230])
     assert "longest tried" in curve.sentence
 

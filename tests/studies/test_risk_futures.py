@@ -90,7 +90,7 @@ def test_an_overrun_keeps_the_last_weeks_workers_and_ends_at_the_next_turnaround
     plant = b.refinery("A", turnarounds=2, duration=2, crew=(8, 3), capacity_lost=0.5)
     case = resolve(b.priced([1] * 8, plant, b.pool(9, wage=10)))
     planned = Schedule(case, {"A": (2, 6)})
-    trouble = Trouble.of(case, planned.running_late({"A": [9, 9]}), {"A": OverrunRisk(1, 1)})
+    trouble = Trouble.of(case, planned, {"A": [0, 9, 9]}, {"A": OverrunRisk(1, 1)})
     assert trouble.availability["A"].tolist() == [1, *[0.5] * 7]
     assert trouble.late.crew_load["Crew"].tolist() == [0, 8, 3, 3, 3, 8, 3, 3]
     assert trouble.cost - planned.cost == 3 * 3 * 10

@@ -64,7 +64,7 @@ def show_stress_test(session: Session, result: Result, options: dict[str, Any]) 
         "what overruns and shutdowns cost": True,
         "how often this plan beats the approved one": gain is not None,
         "which turnarounds must not run late": bool(case.turnarounds),
-        "what swings in the markets add": bool(case.demands),
+        "how large the market risk is": bool(case.demands),
     }
     test: StressTest | None = run_analysis(
         "Stress test",
@@ -90,7 +90,7 @@ def show_stress_test(session: Session, result: Result, options: dict[str, Any]) 
             chart(risk_charts.gain_distribution(test), "Gain over the approved plan")
         st.caption("Both plans meet the same overruns, shutdowns, demand and prices.")
     if test.market_sentence:
-        st.subheader("How much do the markets add?", anchor=False)
+        st.subheader("How large is the market risk?", anchor=False)
         st.markdown(escape(test.market_sentence))
         _figures_beside(test, test.spread(), risk_charts.profit_distribution(test), "Profit")
     _show_exposure(test, result)

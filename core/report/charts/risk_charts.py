@@ -88,7 +88,9 @@ def _histogram(
 ) -> Chart:
     """Count the futures by a column of money. `names` label the others and those that are drawn in `red`."""
     values = test.futures[column].to_numpy()
-    edges = np.histogram_bin_edges(values, bins=int(np.clip(np.sqrt(test.runs) * 2, 5, 40)))
+    # Edges are multiples of the width, so that no bar holds both gains and losses.
+    width = np.ptp(values) / np.clip(np.sqrt(test.runs) * 2, 5, 40) or 1.0
+    edges = width * np.arange(np.floor(values.min() / width), np.floor(values.max() / width) + 2)
     lower, upper = (np.histogram(values[chosen], edges)[0] for chosen in (red, ~red))
     words = [money(edge, test.currency) for edge in edges]
     bins = pd.DataFrame({"left": edges[:-1], "right": edges[1:], "from": words[:-1], "to": words[1:]})

@@ -73,9 +73,7 @@ class Assumptions:
         """
         case = resolve(network)
         sources = _RiskSources(case, changes, network.risk)
-        names = turnaround_names(network)
-        jobs = case.turnarounds.keys() & set(names)
-        wearing = {name for name, row in zip(names, network.turnarounds, strict=True) if row.wear_cost}
+        jobs = case.turnarounds.keys() & set(turnaround_names(network))
         renewals = {plant.name: _renewing_jobs(case, plant, jobs, sources) for plant in case.plants}
         buys_feed = any(supply.cost.any() for supply in case.supplies)
         defaults = JOB_LIST_DEFAULTS if jobs and buys_feed else {}
@@ -88,7 +86,7 @@ class Assumptions:
             if shorthand:
                 overruns[plant.name] = OverrunRisk.of(_figures(own), case.turnarounds[plant.name].length)
             own += sources.settings([(term,) for term in SHUTDOWN_TERMS], groups, {})
-            if wearing.intersection(renewals[plant.name]):
+            if any(case.turnarounds[name].wear_cost for name in renewals[plant.name]):
                 own = list(map(_without_default_growth, own))
             settings += [replace(each, plant=plant.name) for each in own]
         for name in sorted(jobs):
@@ -224,16 +222,18 @@ def _without_default_growth(setting: RiskSetting) -> RiskSetting:
 def _renewing_jobs(case: Case, plant: Plant, jobs: set[str], sources: _RiskSources) -> tuple[str, ...]:
     """The turnarounds that reset a plant's wear: the one on its row of Plants, and those of Renewed by.
 
-    Where that is blank, they are the jobs of the same Kind as the plant's longest.
+    Where that is blank, they are the jobs of the same Kind as the longest that the plant must have, and any
+    optional job that is at least as long.
     """
     stoppers = case.stoppers.get(plant.name, ())
     listed = next((names for *_, names in sources.stated(["renewed_by"], plant_groups(plant))), None)
-    longest = max(stoppers, key=lambda turnaround: turnaround.length, default=None)
+    longest = max((job for job in stoppers if not job.optional), key=lambda job: job.length, default=None)
 
     def renews(job: Turnaround) -> bool:
         if listed is not None:
             return not listed or job.kind in listed or job.name in listed
-        assert longest
+        if longest is None or (job.optional and job.length >= longest.length):
+            return True
         return job.kind == longest.kind if longest.kind else job.length == longest.length
 
     return tuple(each.name for each in stoppers if each.name not in jobs or renews(each))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from ...audit import broken_rules
@@ -58,18 +58,31 @@ def solve_outlooks(outlooks: Sequence[CautiousCase], start: Starts, seed: int) -
 
 
 def moves(case: Case, schedule: Starts, names: Sequence[str], most: int) -> list[NewStarts]:
-    """Up to `most` changes to one turnaround that obey every rule. Short ones and early names come first."""
+    """Up to `most` changes to one turnaround that obey every rule.
+
+    Leaving out an optional job comes first, and then short moves of the jobs that are named early.
+    """
     ranked = sorted(
         (step * (rank + 1), name, shift)
         for rank, name in enumerate(names)
         for step, distance in enumerate(_distances(case.horizon), 1)
         for shift in (-distance, distance)
     )
+    left_out: list[NewStarts] = [
+        (name, ()) for name in names if schedule[name] and case.turnarounds[name].optional
+    ]
     shifted = (
         (name, new) for _, name, shift in ranked for new in _shifted(case, name, schedule[name], shift)
     )
-    tried = islice(shifted, most * AUDITS_PER_MOVE)
-    allowed = ((name, new) for name, new in tried if not broken_rules(case, {**schedule, name: new}))
+    spare = math.inf if case.most_moves is None else case.most_moves - Schedule(case, schedule).moves
+
+    def within_most_moves(name: str, new: Series) -> bool:
+        job = case.turnarounds[name]
+        return job.moves(new) - job.moves(schedule[name]) <= spare
+
+    tried = (change for change in chain(left_out[: most // 4], shifted) if within_most_moves(*change))
+    audited = islice(tried, most * AUDITS_PER_MOVE)
+    allowed = ((name, new) for name, new in audited if not broken_rules(case, {**schedule, name: new}))
     return list(islice(allowed, most))
 
 

@@ -1,11 +1,9 @@
-"""The cycles to compare, and a plan for each, charged for the turnarounds that it only puts off."""
+"""The cycles to compare, and a plan for each."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import median_high
 from typing import Any
-
-import numpy as np
 
 from ...domain.measures import turnaround_count
 from ...domain.plan import Result
@@ -14,7 +12,7 @@ from ...domain.schedule import Starts
 from ...errors import ScenarioError
 from ...planner import solve
 from ..controls import INTERVAL_MULTIPLES, cycle_kinds, cycled
-from .replanning import StudiedPlan, Trial, run_trials
+from .replanning import StudiedPlan
 from .statistics import Estimate
 
 MULTIPLES = (1 / 3, 1 / 2, 3 / 4, 1, 5 / 4, 3 / 2, 2)
@@ -27,10 +25,10 @@ class CyclePoint:
 
     cycle: int  # In weeks, whatever the step.
     message: str
-    schedule: Starts | None = None
+    schedule: Starts | None = None  # In week numbers, as `Result.schedule`.
     planned_profit: float | None = None
     noise: float = 0.0
-    deferred: float = 0.0  # The cost of turnarounds that this cycle only pushes past the horizon's end.
+    deferred: float = 0.0  # Carried forward, as a cost, where the workbook's own profit leaves it out.
     expected: Estimate | None = None  # With overruns and shutdowns, less `deferred`.
     against_best: Estimate | None = None
     shutdowns: float | None = None
@@ -109,43 +107,34 @@ def checked_cycles(result: Result, scenario: Scenario, cycles: Sequence[int]) ->
     return sorted(set(map(int, cycles)))
 
 
-def plan_cycles(cycles: Sequence[int], base: StudiedPlan, confined: Scenario, seed: int) -> list[CyclePoint]:
-    points = []
+def plan_cycles(
+    cycles: Sequence[int], base: StudiedPlan, confined: Scenario, seed: int
+) -> list[tuple[CyclePoint, StudiedPlan | None]]:
+    """A quick plan for each cycle.
+
+    A cycle is a choice for the long run, so each is planned as if the business goes on. Otherwise the best
+    would be whichever pushed a turnaround past the horizon's end.
+    """
+    settings = base.network.settings
+    network = replace(base.network, settings=replace(settings, after_horizon="goes on"))
+    found: list[tuple[CyclePoint, StudiedPlan | None]] = []
     for cycle in cycles:
         scenario = replace(confined, cycle=cycle)
         result = solve(
-            base.network, scenario, effort="quick", seed=seed, start=base.schedule, threads=1, prove=False
+            network, scenario, effort="quick", seed=seed, start=base.schedule, threads=1, prove=False
         )
-        point = CyclePoint(cycle=cycle, message=result.message)
-        if result.plan:
-            point = replace(
-                point,
-                schedule=result.start_periods,
-                planned_profit=result.profit,
-                noise=result.noise,
-                deferred=_deferred_cost(base, result, cycle),
-            )
-        points.append(point)
-    return points
-
-
-def _deferred_cost(base: StudiedPlan, result: Result, cycle: int) -> float:
-    """Each turnaround's share of the loss, scaled from the starts that it has to those that it owes."""
-    schedule = result.start_periods
-    case = result.case
-    cycle = case.horizon.periods_in(cycle)
-    # A scenario may confine the cycle to some of them.
-    owed = {
-        name: case.periods / cycle / len(starts) - 1
-        if starts and case.turnarounds[name].terms.recurs_every(cycle)
-        else 0.0
-        for name, starts in schedule.items()
-    }
-    if not any(owed.values()) or result.profit is None:
-        return 0.0
-    [answers] = run_trials([[Trial({**schedule, name: ()}, {}) for name in schedule]], base, {})
-    costs = np.maximum([each.profit - result.profit for each in answers], 0.0)
-    if result.turnaround_loss is not None and costs.any():
-        # Plants that stop together share one loss, so their costs taken singly do not add up to it.
-        costs *= max(result.turnaround_loss, 0.0) / costs.sum()
-    return float(costs @ list(owed.values()))
+        if result.plan is None:
+            found.append((CyclePoint(cycle=cycle, message=result.message), None))
+            continue
+        carried = float(result.plan.money["Carried forward"].sum())
+        deferred = 0.0 if settings.after_horizon == "goes on" else 0.0 - carried
+        point = CyclePoint(
+            cycle=cycle,
+            message=result.message,
+            schedule=result.schedule,
+            planned_profit=result.plan.profit + deferred,
+            noise=result.noise,
+            deferred=deferred,
+        )
+        found.append((point, StudiedPlan.of(result)))
+    return found

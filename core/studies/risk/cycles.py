@@ -22,8 +22,8 @@ from .cycle_plans import (
     plan_cycles,
     suggested_cycles,
 )
-from .replanning import FutureOutcome, StudiedPlan
-from .statistics import Sample, estimate, mean
+from .replanning import FutureOutcome
+from .statistics import estimate, mean
 from .study import breaches, model_notes, open_study, stop_note, without_rounding
 
 
@@ -89,9 +89,8 @@ class CycleCurve:
         ]
         if any(point.deferred for point in self.points):
             notes.append(
-                "Where a cycle does not divide the horizon, the plan holds fewer or more turnarounds than "
-                "that cycle needs in the long run. The difference is charged or credited, so that cycles "
-                "compare fairly."
+                "Cycles are compared as if the business goes on. The deferred turnaround cost is the share "
+                "of the next turnarounds that a plan uses up, less the share that was used up before it."
             )
         if any(point.breached for point in self.points):
             notes.append("Futures that break a hard minimum are counted, with no penalty for breaking it.")
@@ -164,17 +163,13 @@ def cycle_curve(
     lengths = checked_cycles(result, scenario, suggested_cycles(result, kind) if cycles is None else cycles)
     with open_study(result, runs, seed, assumptions, scheduler, on_progress, should_stop) as study:
         shared = study.base, scenario, seed
-        points = study.spread_all(plan_cycles, lengths, shared, "Planning cycles", (0, 0.35))
-        planned = [point for point in points if point.schedule is not None]
-        plans = [
-            StudiedPlan(result.network, replace(scenario, cycle=point.cycle), point.schedule or {})
-            for point in planned
-        ]
+        found = study.spread_all(plan_cycles, lengths, shared, "Planning cycles", (0, 0.35))
+        plans = [plan for _, plan in found if plan]
         calm = replace(study, assumptions=study.assumptions.with_steady_markets())
         outcomes = calm.futures(plans, runs, "Counting failures in futures", (0.35, 1)) if plans else []
-    judged = {point.cycle: point for point in _judged(planned, outcomes)}
+    judged = {point.cycle: point for point in _judged([point for point, plan in found if plan], outcomes)}
     return CycleCurve(
-        points=tuple(judged.get(point.cycle, point) for point in points),
+        points=tuple(judged.get(point.cycle, point) for point, _ in found),
         assumptions=calm.assumptions,
         currency=result.case.currency,
         runs=len(outcomes[0]) if outcomes else 0,
@@ -186,10 +181,11 @@ def cycle_curve(
 
 
 def _judged(points: Sequence[CyclePoint], outcomes: Sequence[list[FutureOutcome]]) -> list[CyclePoint]:
+    """Add to each point its expected profit, and whether it can be told from the best."""
     if not points:
         return []
-    samples: list[Sample] = [
-        without_rounding([outcome.profit for outcome in each], point.planned_profit or 0.0) - point.deferred
+    samples = [
+        without_rounding([outcome.profit for outcome in each], (point.planned_profit or 0.0) - point.deferred)
         for point, each in zip(points, outcomes, strict=True)
     ]
     best = int(np.argmax([mean(sample) for sample in samples]))

@@ -9,7 +9,6 @@ import pandas as pd
 from ...domain.case import Case
 from ...domain.horizon import Horizon
 from ...domain.plan import Result, plan_of, schedule_of
-from ...domain.schedule import Occurrence, Starts
 from ...wording import listing
 from ..naming import date_cells, name_cells, year_text
 from .futures import overrun_length
@@ -96,8 +95,9 @@ def turnaround_table(study: Study, span: Span) -> pd.DataFrame:
     planned = plan_of(result).profit
     late = [each for each in schedule_of(result).occurrences if risks[each.turnaround.name].chance]
     lengths = [_trial_lengths(horizon, risks[each.turnaround.name]) for each in late]
+    schedule = result.start_periods
     trials = [
-        [_trial(result.start_periods, each, length) for length in own]
+        [Trial(schedule, {each.turnaround.name: [0] * each.number + [length]}) for length in own]
         for each, own in zip(late, lengths, strict=True)
     ]
     answers = study.spread_all(run_trials, trials, (study.base, risks), "Pricing late turnarounds", span)
@@ -107,6 +107,8 @@ def turnaround_table(study: Study, span: Span) -> pd.DataFrame:
         costs = dict(zip(own, lost.tolist(), strict=True))
         risk = risks[each.turnaround.name]
         long = _long_overrun(risk)
+        # Where the business ends with the horizon, so does the cost of an overrun.
+        room = 3 * long if each.turnaround.terms.goes_on else case.periods - each.end
         rows.append(
             {
                 **name_cells(case, each.turnaround.name),
@@ -117,7 +119,7 @@ def turnaround_table(study: Study, span: Span) -> pd.DataFrame:
                 "Long overrun (days)": long,
                 "Long overrun (weeks)": long / 7 if horizon.by_day else long,
                 "Cost of a long overrun": costs[long],
-                "Expected overrun cost": _expected_cost(risk, costs, case.periods - each.end),
+                "Expected overrun cost": _expected_cost(risk, costs, room),
                 "May break a minimum": any(outcome.broken for outcome in outcomes),
             }
         )
@@ -136,13 +138,6 @@ def _when(horizon: Horizon, period: int, week_heading: str, date_heading: str) -
         **date_cells(horizon, date_heading, period),
         "Month": horizon.month_of(period).label if period >= 1 else "Under way",
     }
-
-
-def _trial(schedule: Starts, occurrence: Occurrence, periods: int) -> Trial:
-    name = occurrence.turnaround.name
-    if occurrence.under_way:
-        return Trial(schedule, {}, {name: periods})
-    return Trial(schedule, {name: [0] * (occurrence.number - 1) + [periods]})
 
 
 def _long_overrun(risk: OverrunRisk) -> int:

@@ -15,9 +15,13 @@ from numpy.typing import NDArray
 
 from ...domain.case import ByPeriod, Case, Table
 from ...domain.plan import Plan
+from ...domain.pricing import last_year_of_starts, own_repeat_cost
 from ...domain.schedule import Occurrence, Schedule, Starts
 from ...domain.turnaround import Turnaround
 from .terms import MarketRisk, OverrunRisk, PlantRisk
+
+# By turnaround, the extra periods of each occurrence. The first figure is for one that is already under way.
+NumberedOverruns = Mapping[str, Sequence[int]]
 
 
 class Stream(IntEnum):
@@ -33,14 +37,29 @@ class Trouble:
 
     late: Schedule
     availability: Mapping[str, ByPeriod]  # By plant or asset, as in `Schedule`.
-    cost: float  # As `Schedule.cost`, with Overrun cost, repairs and the Margin that shutdowns lose.
+    cost: (
+        float  # `Schedule.cost`, plus all that overruns and shutdowns cost outside the network's operations.
+    )
     shutdowns: int = 0
 
     @classmethod
-    def of(cls, case: Case, late: Schedule, risks: Mapping[str, OverrunRisk]) -> "Trouble":
-        """The trouble of a schedule that runs late, before any shutdown."""
-        growth = sum(float(paid @ case.horizon.discount) for _, paid in cost_growth(case, late, risks))
-        return cls(late, late.availability, late.cost + growth)
+    def of(
+        cls, case: Case, schedule: Starts, overruns: NumberedOverruns, risks: Mapping[str, OverrunRisk]
+    ) -> "Trouble":
+        """The trouble of a schedule whose jobs run late by so much, before any shutdown."""
+        planned = {name: periods[1:] for name, periods in overruns.items()}
+        under_way = {name: periods[0] for name, periods in overruns.items()}
+        late = Schedule(case, schedule).running_late(planned, under_way)
+        cost = late.cost + sum(
+            float(paid @ case.horizon.discount) for _, paid in cost_growth(case, late, risks)
+        )
+        for each in late.occurrences:
+            name = each.turnaround.name
+            drawn = overruns.get(name, ())[each.number : each.number + 1]
+            if any(drawn):
+                cost += _later_restart(case, each, late[name])
+                cost += _past_the_end(case, each, drawn[0] - each.overrun, risks[name])
+        return cls(late, late.availability, cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +102,11 @@ class Future:
         """Draw how late each turnaround runs."""
         generator = self._generator(self.number, 2)
         luck = {name: generator.random(case.periods) for name in {**case.plant_index, **case.turnarounds}}
-        overruns = {
-            name: [overrun_length(risk, share) for share in luck[name][: len(schedule.get(name, ()))]]
-            for name, risk in risks.items()
-        }
-        under_way = {name: overrun_length(risk, luck[name][-1]) for name, risk in risks.items()}
-        return Trouble.of(case, Schedule(case, schedule).running_late(overruns, under_way), risks)
+        overruns = {}
+        for name, risk in risks.items():
+            shares = [luck[name][-1], *luck[name][: len(schedule.get(name, ()))]]
+            overruns[name] = [overrun_length(risk, share) for share in shares]
+        return Trouble.of(case, schedule, overruns, risks)
 
     def with_shutdowns(self, case: Case, trouble: Trouble, risks: Mapping[str, PlantRisk]) -> Trouble:
         """Draw the sudden shutdowns of each plant, and add them to the overruns."""
@@ -152,9 +170,41 @@ def shutdown_chances(case: Case, name: str, schedule: Schedule, risk: PlantRisk)
     return np.where((age > 0) & exists & (schedule.availability.get(name, 1.0) > 0), rate, 0.0)
 
 
+def _later_restart(case: Case, late: Occurrence, starts: Sequence[int]) -> float:
+    """The Gain after that an overrun loses, less the wear that the later restart saves."""
+    job = late.turnaround
+    if not (job.gain_after or job.wear_cost):
+        return 0.0
+    following = starts[late.number] if late.number < len(starts) else case.periods + 1
+    discount = case.horizon.discount[late.end - late.overrun : following - 1]
+    younger = np.minimum(np.arange(1, len(discount) + 1), late.overrun) / case.horizon.periods_per_year
+    lost_gain = 0.0 if late.under_way else job.gain_after * discount[: late.overrun].sum()
+    return float(lost_gain - job.wear_cost * younger @ discount)
+
+
+def _past_the_end(case: Case, late: Occurrence, periods: int, risk: OverrunRisk) -> float:
+    """The cost of the `periods` of an overrun that fall after the horizon, if the business goes on.
+
+    Each costs what a planned period of the job does, by its Repeat cost. Were they free, the end of the
+    horizon would look like the safest place for a job.
+    """
+    job = late.turnaround
+    if not (periods and job.terms.goes_on and late.end >= case.periods):
+        return 0.0
+    whole = case.repeat_costs.get(job.name)
+    if whole is None:
+        margins = {plant.name: plant.margin for plant in case.plants}
+        whole = own_repeat_cost(case.horizon, job, case.wages, margins)[
+            last_year_of_starts(case.horizon, job)
+        ][-1]
+    each = (max(whole - job.cost, 0.0) + risk.cost * job.cost) / job.length
+    return float(periods * each * case.horizon.discount[-1])
+
+
 def _opening_age(turnaround: Turnaround, starts: Sequence[int]) -> int | None:
     """The periods from the end of a job's previous stop to the start of the plan. None if it is unknown."""
-    previous = turnaround.terms.previous_start(starts)
+    # Doing an optional job must not make the plant older, as it would if the past repeated that job.
+    previous = turnaround.terms.previous_start(() if turnaround.optional else starts)
     return None if previous is None else max(1 - previous - turnaround.duration, 0)
 
 

@@ -14,14 +14,14 @@ import numpy as np
 from ...domain.case import ByPeriod, Case, Table
 from ...domain.measures import by_month
 from ...domain.network import Network
-from ...domain.plan import Plan
+from ...domain.plan import Plan, Result
 from ...domain.resolve import resolve
 from ...domain.scenario import Scenario
-from ...domain.schedule import Overruns, Schedule, Starts
+from ...domain.schedule import Schedule, Starts
 from ...errors import PlannerError
 from ...solve.lp.operations import Availability, Operations
 from .assumptions import Assumptions
-from .futures import Future, MarketSwings, Trouble, cost_growth
+from .futures import Future, MarketSwings, NumberedOverruns, Trouble, cost_growth
 from .statistics import Sample
 from .terms import OverrunRisk
 
@@ -44,11 +44,17 @@ class StudiedPlan:
     network: Network
     scenario: Scenario
     schedule: Starts
+    repeat_costs: Mapping[str, float]
+
+    @classmethod
+    def of(cls, result: Result) -> "StudiedPlan":
+        """The plan of a result."""
+        return cls(result.network, result.scenario, result.start_periods, result.repeat_costs)
 
     @property
     def case(self) -> Case:
         """The network under the scenario."""
-        return resolve(self.network, self.scenario)
+        return resolve(self.network, self.scenario, self.repeat_costs)
 
 
 @dataclass(frozen=True)
@@ -56,8 +62,7 @@ class Trial:
     """A schedule with chosen turnarounds late, and all else as planned."""
 
     schedule: Starts
-    overruns: Overruns
-    under_way: Mapping[str, int] | None = None
+    overruns: NumberedOverruns
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,8 +219,8 @@ def run_trials(
     outcomes = []
     for series in trials:
         planner.restart()
-        late = (Schedule(case, each.schedule).running_late(each.overruns, each.under_way) for each in series)
-        outcomes.append([planner.outcome(Trouble.of(case, schedule, risks)) for schedule in late])
+        troubles = (Trouble.of(case, trial.schedule, trial.overruns, risks) for trial in series)
+        outcomes.append([planner.outcome(trouble) for trouble in troubles])
     return outcomes
 
 

@@ -13,6 +13,7 @@ from ...domain.plan import Result, plan_of
 from ...domain.schedule import Starts
 from ...errors import PlannerError, ScenarioError
 from ...jobs import Executor, open_executor
+from ...wording import percent
 from ..figures import ROUNDING
 from ..progress import OnProgress, Progress, ShouldStop
 from .assumptions import IN_WEAR_COST, Assumptions
@@ -26,8 +27,8 @@ LARGEST_BATCH = 50
 BATCH_PLANT_PERIODS = 12_000
 TASKS_AHEAD = 3
 FORESIGHT = (
-    "Operations are planned with each future's overruns, shutdowns and demand known in advance. That is "
-    "optimistic, since tanks can be filled before a shutdown that would really come without warning."
+    "Operations know each future's stops and demand in advance. That is optimistic, since tanks can be "
+    "filled before a sudden shutdown."
 )
 FEED_SHARE = 0.25  # Of revenue. Above it, holding feed prices still is worth a warning.
 # The part of the whole analysis that a stage covers, for the progress bar.
@@ -55,7 +56,7 @@ class Study:
     @property
     def base(self) -> StudiedPlan:
         """The plan under study."""
-        return StudiedPlan(self.result.network, self.result.scenario, self.result.start_periods)
+        return StudiedPlan.of(self.result)
 
     def with_schedule(self, schedule: Starts) -> StudiedPlan:
         """The plan under study, with another schedule."""
@@ -206,6 +207,8 @@ def model_notes(result: Result, assumptions: Assumptions) -> tuple[str, ...]:
     """What the futures leave out, where that matters for this network."""
     case = result.case
     notes = [FORESIGHT] if case.demands and case.tanks else []
+    if rate := case.horizon.settings.discount_rate:
+        notes.insert(0, f"Profits and costs are discounted at {percent(rate)} a year.")
     market = assumptions.markets()
     revenue, feed = (abs(float(plan_of(result).money[name].sum())) for name in ("Revenue", "Supply"))
     stated = any(setting.term == "feed_price_link" for setting in assumptions.settings)
