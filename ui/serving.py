@@ -3,8 +3,10 @@
 import logging
 import re
 import threading
-from collections.abc import AsyncIterator
+import webbrowser
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
+from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -13,16 +15,16 @@ from starlette.middleware import Middleware
 from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-from streamlit.cli_util import open_browser
 
+from turnaround.core.store.folder import COOKIE_DAYS
 from turnaround.core.store.work import tidy, work_folder
 
 from .state import server, visitor
 from .state.solves import remember
 
-COOKIE_SECONDS = 400 * 86_400  # The longest that browsers allow.
+COOKIE_SECONDS = COOKIE_DAYS * 86_400
 MOST_DOWNLOADS = 20_000
-_SENT_ADDRESS = re.compile(rb"/media/([0-9a-f]{16,})")
+_SENT_ADDRESS = re.compile(r"/media/([0-9a-f]{16,})")
 _ASKED_ADDRESS = re.compile(r"/media/+([^/.]*)")
 
 
@@ -56,11 +58,33 @@ class Gate:
 
     def _noting_downloads(self, send: Send, token: str | None) -> Send:
         async def noting(message: Message) -> None:
-            for name in _SENT_ADDRESS.findall(message.get("bytes") or b""):
-                remember(self._offered, (token, name.decode()), None, MOST_DOWNLOADS)
+            for name in _downloads_in(message.get("bytes") or b""):
+                remember(self._offered, (token, name), None, MOST_DOWNLOADS)
             await send(message)
 
         return noting
+
+
+def _downloads_in(data: bytes) -> list[str]:
+    """The names of the files that one of Streamlit's messages offers. A visitor's own text offers none."""
+    if b"/media/" not in data:
+        return []
+    try:
+        from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+    except ImportError:  # It is not Streamlit's public API. Without it, downloads must still work.
+        return _SENT_ADDRESS.findall(data.decode("latin-1"))
+    return [name for url in _urls(ForwardMsg.FromString(data)) for name in _SENT_ADDRESS.findall(url)]
+
+
+def _urls(message: Any) -> Iterator[str]:
+    """The values of all fields called "url" in a protobuf message, at any depth."""
+    for field, value in message.ListFields():
+        if field.name == "url":
+            yield value
+        elif field.message_type is not None:
+            for part in [value] if hasattr(value, "ListFields") else value:
+                if hasattr(part, "ListFields"):
+                    yield from _urls(part)
 
 
 def _with_cookie(send: Send, connection: HTTPConnection, token: str | None) -> Send:
@@ -72,7 +96,9 @@ def _with_cookie(send: Send, connection: HTTPConnection, token: str | None) -> S
             if page or connection.scope["path"].endswith("/_stcore/host-config"):
                 secure = "https" in (connection.scope["scheme"], connection.headers.get("x-forwarded-proto"))
                 cookie = f"{visitor.COOKIE}={token or visitor.new_token()}; Max-Age={COOKIE_SECONDS}; Path=/"
-                headers.append("set-cookie", f"{cookie}; HttpOnly; SameSite=Lax{'; Secure' * secure}")
+                headers.append(
+                    "set-cookie", f"{cookie}; HttpOnly; SameSite=Lax" + ("; Secure" if secure else "")
+                )
                 headers["cache-control"] = "private, no-cache"
         await send(message)
 
@@ -95,12 +121,13 @@ def _foreign(headers: Headers) -> bool:
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
+    """Starts the workers with the server, and ends them with it."""
     # A poll that crosses a redraw is harmless, but Streamlit would report each in the terminal.
     logging.getLogger("streamlit.runtime.app_session").addFilter(
         lambda record: "does not exist anymore" not in str(record.msg)
     )
     server.start()
-    # Here, the first page neither waits for these imports nor races another thread for them.
+    # Import the pages' code now, so that the first page neither waits for it nor races another thread.
     from . import shell  # noqa: F401
 
     threading.Thread(target=_get_ready, daemon=True).start()
@@ -114,7 +141,7 @@ def _get_ready() -> None:
         host = "localhost" if host in (None, "", "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
         scheme = "https" if st.get_option("server.sslCertFile") else "http"
         address = f"{scheme}://{host}:{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}"
-        threading.Thread(target=open_browser, args=(address,), daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     server.prepare_opening()
     tidy(work_folder())
 

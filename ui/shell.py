@@ -8,8 +8,10 @@ import streamlit as st
 from turnaround.core.domain.plan import Result
 from turnaround.core.errors import PlannerError
 from turnaround.core.report.figures import sample_notice
+from turnaround.core.store.folder import StoreError
+from turnaround.core.store.scenarios import DamagedStoreError, ScenarioStore
 
-from .state import server
+from .state import server, visitor
 from .state.session import Session
 from .state.tabs import current
 from .text import escape
@@ -45,6 +47,12 @@ def run() -> None:
         chosen = _menu()
         _framed.set(_frame())
         chosen.run()
+    except DamagedStoreError as error:
+        st.error(escape(error))
+        st.caption(
+            "A new file gets every scenario that can still be read. The damaged one is kept beside it."
+        )
+        st.button("Start a new file", type="primary", on_click=_replace_scenario_file)
     except PlannerError as error:
         st.error(escape(error))
     finally:
@@ -111,6 +119,16 @@ def _frame() -> Session:
         login.show_sign_out()
         charts.enable_pictures()
     return session
+
+
+def _replace_scenario_file() -> None:
+    try:
+        aside = ScenarioStore(visitor.owner()).start_afresh()
+    except StoreError as error:
+        current().notify(str(error), "error")
+    else:
+        if aside:
+            current().notify(f"A new file of scenarios was started. The damaged one is now {aside.name}.")
 
 
 def _page(name: str) -> Any:

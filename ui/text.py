@@ -1,6 +1,7 @@
 """Keeps users' text as text wherever Streamlit reads Markdown."""
 
 import re
+import unicodedata
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~|#&]|^[-+=]")
 _LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
@@ -16,4 +17,11 @@ def escape(text: object) -> str:
 
 def file_stem(name: str) -> str:
     """An uploaded file's name without its ending, fit for naming a download."""
-    return re.sub(r"[^\w\- ]+", "_", name.rsplit(".", 1)[0]).strip()[:80] or "network"
+    stem = unicodedata.normalize("NFC", name.rsplit(".", 1)[0])
+    kept = "".join(letter if _fits_a_file_name(letter) else "\0" for letter in stem)
+    return re.sub("\0+", "_", kept).strip()[:80] or "network"
+
+
+def _fits_a_file_name(letter: str) -> bool:
+    """Letters and digits, with the combining marks and joiners that many scripts need."""
+    return unicodedata.category(letter)[0] in "LMN" or letter in "-_ \u200c\u200d"

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from . import messages
-from .executor import ATTEMPTS, Executor
+from .base_executor import ATTEMPTS, Executor
 from .messages import WorkerError
 
 CONNECT_SECONDS = 5.0
@@ -100,6 +100,7 @@ class ClusterExecutor(Executor):
         )
 
     def close(self) -> None:
+        """Disconnects from the scheduler, which then drops this client's tasks."""
         with suppress(Exception):
             self._client.close(timeout=CONNECT_SECONDS)
 

@@ -1,61 +1,18 @@
 """One way to run many independent tasks: on this machine's cores, or on a Dask cluster."""
 
 import os
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from queue import Empty, LifoQueue
 from threading import Lock
-from typing import Any, Self, TypeVar
+from typing import Any
 
-from . import messages, worker
-from .messages import Call
+from . import worker
+from .base_executor import ATTEMPTS, Executor
+from .cluster import ClusterExecutor
 from .process import WorkerLostError, WorkerProcess, cores
 
-Value = TypeVar("Value")
 SCHEDULER_VARIABLE = "TURNAROUND_SCHEDULER"
 MOST_LOCAL_WORKERS = 8  # Each holds a model of its own in memory.
-ATTEMPTS = 3
-
-
-class Executor(ABC):
-    """Tasks are module-level functions. One whose worker dies is run again, so it must have no side effects.
-
-    A future's `result()` raises only PlannerError. Leaving the `with` block abandons what is unfinished.
-    """
-
-    workers: int
-    lone_threads = 1  # How many a task may use while no other runs.
-
-    def submit(self, function: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Future[Value]:
-        return self._submit(messages.encode(Call(function, args, kwargs)))
-
-    def as_completed(
-        self, futures: Iterable[Future[Value]], should_stop: Callable[[], bool] | None = None
-    ) -> Iterator[Future[Value]]:
-        """Each future as it finishes, ending early once `should_stop` says so."""
-        pending = list(futures)
-        while pending and not (should_stop and should_stop()):
-            done, _ = wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
-            yield from (future for future in pending if future in done)
-            pending = [future for future in pending if future not in done]
-            if not done:
-                self._check()
-
-    def _check(self) -> None:  # noqa: B027
-        """Raises if waiting longer is pointless."""
-
-    @abstractmethod
-    def _submit(self, request: bytes) -> Future[Any]: ...
-
-    @abstractmethod
-    def close(self) -> None: ...
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self.close()
 
 
 class LocalExecutor(Executor):
@@ -96,6 +53,7 @@ class LocalExecutor(Executor):
                 return self._started[-1]
 
     def close(self) -> None:
+        """Ends the worker processes and drops the tasks that are waiting."""
         with self._lock:
             self._closed = True
         for process in self._started:
@@ -106,12 +64,8 @@ class LocalExecutor(Executor):
 
 
 def open_executor(scheduler: str | None = None, *, workers: int | None = None) -> Executor:
-    """Local processes (`workers` of them, or one a core), or the Dask cluster whose scheduler is there."""
-    if not scheduler:
-        return LocalExecutor(workers)
-    from .cluster import ClusterExecutor
-
-    return ClusterExecutor(scheduler)
+    """Opens the Dask cluster at `scheduler`, or else local processes: `workers` of them, or one a core."""
+    return ClusterExecutor(scheduler) if scheduler else LocalExecutor(workers)
 
 
 def offered_schedulers() -> tuple[str, ...]:

@@ -9,6 +9,8 @@ from platformdirs import user_data_path
 from ..errors import PlannerError
 
 FOLDER_VARIABLE = "TURNAROUND_DATA"
+BROWSER_OWNER = "browser "  # Begins the name of an owner who is known only by a cookie.
+COOKIE_DAYS = 400  # How long that cookie lasts after a visit. Browsers allow no longer.
 
 
 class StoreError(PlannerError):
@@ -16,10 +18,11 @@ class StoreError(PlannerError):
 
 
 def data_folder() -> Path:
+    """The folder that holds stored work and saved scenarios."""
     chosen = os.environ.get(FOLDER_VARIABLE)
     return Path(chosen).expanduser() if chosen else user_data_path("turnaround-planner", appauthor=False)
 
 
 def owner_key(owner: str) -> str:
-    """An owner may be a browser's secret, so the disk holds only its hash."""
+    """The hash that stands for an owner on disk, since an owner's name may be a browser's secret."""
     return hashlib.sha256(owner.encode()).hexdigest()

@@ -3,8 +3,9 @@
 import hashlib
 import json
 import sqlite3
+import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -13,17 +14,20 @@ from pathlib import Path
 from ..domain.network import Network
 from ..domain.plan import Result, plan_of
 from ..domain.scenario import Scenario
+from ..errors import PlannerError
 from ..planner import evaluate
 from ..studies.compare import Entry
 from ..studies.figures import Change, Figures
 from ..studies.progress import OnProgress, ShouldStop
 from ..workbook import read_workbook, write_workbook
-from .folder import FOLDER_VARIABLE, StoreError, data_folder, owner_key
+from .folder import BROWSER_OWNER, COOKIE_DAYS, FOLDER_VARIABLE, StoreError, data_folder, owner_key
 
-# Format 2 has the tables of format 1. Its workbooks may be programmes, and its scenarios have more controls.
-FORMAT_VERSION = 2
+# Every format has the tables `networks` and `scenarios`. A row of format N holds a workbook of format N or
+# earlier, and a scenario with the controls of that time. Format 3 adds the table `expiry`.
+FORMAT_VERSION = 3
 LONGEST_NAME = 80
 MOST_SCENARIOS = 200  # For each owner, so that one visitor cannot fill a shared disk.
+MOST_BYTES = 2_000_000_000  # For all owners together.
 
 _TABLES = (
     """CREATE TABLE networks (
@@ -32,6 +36,13 @@ _TABLES = (
         owner TEXT NOT NULL, name TEXT NOT NULL, saved TEXT NOT NULL, network TEXT NOT NULL,
         scenario TEXT NOT NULL, schedule TEXT NOT NULL, figures TEXT NOT NULL, PRIMARY KEY (owner, name))""",
 )
+_EXPIRY_TABLE = "CREATE TABLE IF NOT EXISTS expiry (owner TEXT PRIMARY KEY, expires REAL NOT NULL)"
+_SCENARIO_COLUMNS = "owner, name, saved, network, scenario, schedule, figures"
+_UNREADABLE_ROW = (ValueError, TypeError, KeyError)
+
+
+class DamagedStoreError(StoreError):
+    """The file of saved scenarios is damaged. `ScenarioStore.start_afresh` replaces it."""
 
 
 @dataclass(frozen=True)
@@ -50,9 +61,10 @@ class ScenarioStore:
     def __init__(self, owner: str = "local", path: str | Path | None = None) -> None:
         self.path = Path(path or data_folder() / "scenarios.sqlite")
         self._owner = owner_key(owner)
+        self._expires = owner.startswith(BROWSER_OWNER)
 
     def saved(self) -> list[Saved]:
-        """Oldest first."""
+        """The owner's scenarios, oldest first."""
         query = (
             "SELECT name, saved, scenario, schedule, figures FROM scenarios WHERE owner = ? ORDER BY rowid"
         )
@@ -60,7 +72,7 @@ class ScenarioStore:
             return [_saved(*row) for row in database.execute(query, (self._owner,))]
 
     def save(self, name: str, result: Result, *, overwrite: bool = False) -> str:
-        """Returns the name as it was stored."""
+        """Saves a plan with its inputs and settings, and returns the name as it was stored."""
         name = _tidy(name)
         figures = Figures.of(result).to_dict()
         texts = [json.dumps(part) for part in (result.scenario.to_dict(), figures.pop("schedule"), figures)]
@@ -76,9 +88,16 @@ class ScenarioStore:
                 "INSERT OR IGNORE INTO networks VALUES (?, ?, ?)", (self._owner, digest, workbook)
             )
             self._drop_unused_networks(database)
+            self._renew(database)
+            if _bytes_used(database) > MOST_BYTES:
+                raise StoreError(
+                    "This server has no room for more saved scenarios. Delete some of yours, or ask "
+                    "whoever runs it. Export to Excel keeps a plan too."
+                )
         return name
 
     def load(self, name: str) -> Entry:
+        """A scenario with its network. `reopen` works out its whole plan."""
         query = "SELECT workbook FROM networks WHERE owner = ? AND digest = ?"
         with self._transaction() as database:
             when, digest, *texts = self._row(database, name)
@@ -87,7 +106,9 @@ class ScenarioStore:
         return Entry(name, _network(workbook), saved.scenario, saved.figures)
 
     def rename(self, name: str, new_name: str) -> str:
-        if (new_name := _tidy(new_name)) != name:
+        """Renames a scenario, and returns the new name as it was stored."""
+        new_name = _tidy(new_name)
+        if new_name != name:
             with self._transaction(write=True) as database:
                 self._row(database, name)
                 self._refuse_taken(database, new_name)
@@ -96,26 +117,70 @@ class ScenarioStore:
         return new_name
 
     def duplicate(self, name: str, new_name: str | None = None) -> str:
+        """Copies a scenario, and returns the copy's name."""
         with self._transaction(write=True) as database:
             taken = self._names(database)
-            copies = (
-                f"{name[: LONGEST_NAME - 10]} copy{f' {n}' * (n > 1)}" for n in range(1, len(taken) + 2)
-            )
+            stem = f"{name[: LONGEST_NAME - 10]} copy"
+            copies = [stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2))]
             new_name = _tidy(new_name or next(copy for copy in map(_tidy, copies) if copy not in taken))
             self._insert(database, new_name, *self._row(database, name)[1:])
         return new_name
 
     def delete(self, name: str) -> None:
+        """Deletes one scenario."""
         with self._transaction(write=True) as database:
             self._row(database, name)
             database.execute("DELETE FROM scenarios WHERE owner = ? AND name = ?", (self._owner, name))
             self._drop_unused_networks(database)
 
     def delete_all(self) -> None:
+        """Deletes all of this owner's scenarios."""
         if self.path.exists():
             with self._transaction(write=True) as database:
                 database.execute("DELETE FROM scenarios WHERE owner = ?", (self._owner,))
                 self._drop_unused_networks(database)
+                self._renew(database)
+
+    def note_visit(self) -> None:
+        """Keeps this owner's scenarios until their renewed cookie expires, and deletes expired ones."""
+        if self.path.exists():
+            # An earlier release ignores the table `expiry`, so this leaves the format as it is.
+            with self._transaction(write=True, upgrade=False) as database:
+                self._renew(database)
+
+    def start_afresh(self) -> Path | None:
+        """Moves a damaged file aside, and starts a new one with every owner's rows that can still be read.
+
+        Returns where the damaged file went, or None if the file is not damaged.
+        """
+        try:
+            with self._transaction() as database:
+                rows = database.execute("SELECT name, saved, scenario, schedule, figures FROM scenarios")
+                for row in rows.fetchall():
+                    _saved(*row)
+                if database.execute("PRAGMA quick_check").fetchone() == ("ok",):
+                    return None
+        except DamagedStoreError:
+            pass
+        aside = self.path.with_suffix(f".damaged-{datetime.now(UTC):%Y%m%d-%H%M%S}.sqlite")
+        try:
+            self.path.rename(aside)
+        except OSError as error:
+            raise StoreError(f"{self.path.name} could not be moved aside ({error.strerror}).") from error
+        with self._transaction(write=True) as database:
+            _salvage(aside, database)
+        return aside
+
+    def _renew(self, database: sqlite3.Connection) -> None:
+        """Once a browser's cookie has expired, nobody can reach its scenarios, so they are deleted."""
+        database.execute(_EXPIRY_TABLE)
+        database.execute("DELETE FROM expiry WHERE owner = ?", (self._owner,))
+        now = time.time()
+        if self._expires and self._names(database):
+            database.execute("INSERT INTO expiry VALUES (?, ?)", (self._owner, now + COOKIE_DAYS * 86_400))
+        for table in ("scenarios", "networks", "expiry"):
+            query = f"DELETE FROM {table} WHERE owner IN (SELECT owner FROM expiry WHERE expires < ?)"
+            database.execute(query, (now,))
 
     def _names(self, database: sqlite3.Connection) -> set[str]:
         return {
@@ -126,7 +191,8 @@ class ScenarioStore:
         query = (
             "SELECT saved, network, scenario, schedule, figures FROM scenarios WHERE owner = ? AND name = ?"
         )
-        if (row := database.execute(query, (self._owner, name)).fetchone()) is None:
+        row = database.execute(query, (self._owner, name)).fetchone()
+        if row is None:
             raise StoreError(f"There is no saved scenario called “{name}”.")
         return row
 
@@ -153,7 +219,7 @@ class ScenarioStore:
         )
 
     @contextmanager
-    def _transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
+    def _transaction(self, write: bool = False, upgrade: bool = True) -> Iterator[sqlite3.Connection]:
         try:
             if not self.path.exists():
                 self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -162,13 +228,19 @@ class ScenarioStore:
             with closing(sqlite3.connect(self.path, timeout=20, isolation_level=None)) as database:
                 database.execute("PRAGMA secure_delete = ON")
                 database.execute("BEGIN IMMEDIATE" if write or not _version(database) else "BEGIN")
-                _prepare(database, write)
+                _prepare(database, upgrade=write and upgrade)
                 yield database
                 database.execute("COMMIT")
-        except (OSError, sqlite3.Error, ValueError, TypeError, KeyError) as error:
+        except (OSError, sqlite3.Error, *_UNREADABLE_ROW) as error:
+            verb = "changed" if write else "read"
+            code = getattr(error, "sqlite_errorname", "")
+            if isinstance(error, _UNREADABLE_ROW) or code.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+                raise DamagedStoreError(
+                    f"The saved scenarios could not be {verb}, because {self.path.name} is damaged."
+                ) from error
             cause = error.strerror if isinstance(error, OSError) else error
             raise StoreError(
-                f"The saved scenarios could not be {'changed' if write else 'read'} ({cause}). "
+                f"The saved scenarios could not be {verb} ({cause}). "
                 f"Nothing was altered. Check {self.path.name} in the data folder, "
                 f"or set {FOLDER_VARIABLE} to another folder."
             ) from error
@@ -195,8 +267,30 @@ def _version(database: sqlite3.Connection) -> int:
     return database.execute("PRAGMA user_version").fetchone()[0]
 
 
-def _prepare(database: sqlite3.Connection, write: bool) -> None:
-    if (version := _version(database)) > FORMAT_VERSION:
+def _bytes_used(database: sqlite3.Connection) -> int:
+    pages, free, size = (
+        database.execute(f"PRAGMA {name}").fetchone()[0]
+        for name in ("page_count", "freelist_count", "page_size")
+    )
+    return (pages - free) * size
+
+
+def _salvage(damaged: Path, database: sqlite3.Connection) -> None:
+    """Copies each scenario whose row and network can still be read."""
+    with suppress(sqlite3.Error), closing(sqlite3.connect(damaged)) as old:
+        for row in old.execute(f"SELECT {_SCENARIO_COLUMNS} FROM scenarios"):
+            owner, name, when, digest, *texts = row
+            with suppress(sqlite3.Error, PlannerError, *_UNREADABLE_ROW):
+                _saved(name, when, *texts)
+                query = "SELECT * FROM networks WHERE owner = ? AND digest = ?"
+                (network,) = old.execute(query, (owner, digest))
+                database.execute("INSERT OR IGNORE INTO networks VALUES (?, ?, ?)", network)
+                database.execute("INSERT INTO scenarios VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+
+
+def _prepare(database: sqlite3.Connection, upgrade: bool) -> None:
+    version = _version(database)
+    if version > FORMAT_VERSION:
         raise StoreError(
             f"The saved scenarios are in format {version}, from a newer release. Upgrade to open them."
         )
@@ -204,7 +298,7 @@ def _prepare(database: sqlite3.Connection, write: bool) -> None:
         for statement in _TABLES:
             database.execute(statement)
     # Older rows are read as they stand. Until the first write, the older release can still open the file.
-    if not version or (write and version < FORMAT_VERSION):
+    if not version or (upgrade and version < FORMAT_VERSION):
         database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
@@ -227,7 +321,7 @@ def _saved(name: str, when: str, scenario: str, schedule: str, figures: str) -> 
 
 @lru_cache(maxsize=4)
 def _workbook(network: Network, digest: str) -> bytes:
-    """Read back at once, so that nothing is saved that cannot be opened."""
+    """Writes the network and reads it back, so that nothing is saved that cannot be opened."""
     workbook = write_workbook(network)
     _network(workbook)
     return workbook

@@ -25,7 +25,8 @@ from . import codec
 from .folder import FOLDER_VARIABLE, StoreError, data_folder, owner_key
 from .plans import Solved, audited_result, code_version, result_record
 
-WORK_FORMAT = 1
+# Format 2 may hold networks and scenarios of workbook format 3, and schedules that count days.
+WORK_FORMAT = 2
 KEPT_DAYS = 90
 MOST_TABS = 12
 MOST_SOLVES = 100
@@ -46,10 +47,11 @@ class WorkStore:
         self.folder = (root or work_folder()) / owner_key(owner)[:32]
 
     def tabs(self) -> dict[str, float]:
-        """When each was last used, the latest first."""
+        """The name of each stored tab, with the time of its last use. The latest comes first."""
         return {path.stem: status.st_mtime for path, status in _listed(self.folder, "*.tab")}
 
     def read_tab(self, tab: str) -> dict[str, Any]:
+        """A tab's document. Raises StoreError if it is missing, damaged or from a newer release."""
         with _explained("read"):
             document: dict[str, Any] = json.loads(_read(self._tab_path(tab)))
             if document["format"] > WORK_FORMAT:
@@ -57,27 +59,38 @@ class WorkStore:
             return document
 
     def read_part(self, name: str) -> bytes:
+        """One of the large parts that a tab's document names."""
+        return self.read_file(f"{name}.part")
+
+    def read_file(self, name: str) -> bytes:
+        """A file in the owner's folder. Raises StoreError if it is missing or damaged."""
         with _explained("read"):
-            return _read(self.folder / f"{name}.part")
+            return _read(self.folder / name)
+
+    def write_file(self, name: str, data: bytes) -> None:
+        """Replaces a small file in the owner's folder. It is kept for as long as any of their tabs."""
+        with _explained("written"):
+            self._write(self.folder / name, data)
 
     def write_tab(
         self, tab: str, document: Mapping[str, Any], parts: Mapping[str, Callable[[], bytes]]
     ) -> None:
-        """`parts` are named by their content, and made only if they are not stored yet."""
+        """Stores a tab's document. A part is named by its content, so it is made only if it is new."""
         with _explained("written"):
             for name, make in parts.items():
-                if not _renew(path := self.folder / f"{name}.part"):
+                path = self.folder / f"{name}.part"
+                if not _renew(path):
                     self._write(path, make())
             whole = {**document, "format": WORK_FORMAT, "parts": list(parts)}
             self._write(self._tab_path(tab), json.dumps(whole).encode())
             self._trim()
 
     def renew_tab(self, tab: str) -> bool:
-        """Counts as using it. False if it is no longer stored."""
+        """Marks a tab as used now. Returns False if it is no longer stored."""
         return _renew(self._tab_path(tab))
 
     def solve(self, network: Network, scenario: Scenario) -> Solved | None:
-        """What this very program found for these very inputs, audited again."""
+        """The cached solve for these inputs and this version of the code, after a fresh audit."""
         path = self._solve_path(network, scenario)
         try:
             record = json.loads(_read(path))
@@ -89,7 +102,7 @@ class WorkStore:
         return solved if result.scenario == scenario else None
 
     def keep_solve(self, solved: Solved) -> None:
-        """A full disk is no fault here: the solve can be done again."""
+        """Caches a solve. A failure to write is ignored, since the solve can be done again."""
         result = solved.result
         with suppress(OSError):
             record = {"effort": solved.effort, "held to": solved.held_to, "result": result_record(result)}
@@ -97,6 +110,7 @@ class WorkStore:
             self._trim()
 
     def forget(self) -> None:
+        """Deletes all of the owner's files."""
         with _explained("deleted"), _lock, suppress(FileNotFoundError, NotADirectoryError):
             shutil.rmtree(self.folder)
 
@@ -129,7 +143,7 @@ class WorkStore:
                 draft.unlink()
 
     def _trim(self) -> None:
-        """Solves give way first, then the tabs that were used longest ago."""
+        """Keeps the owner within their limits, by deleting cached solves first and then the oldest tabs."""
         with _lock:
             room = OWNER_BYTES
             parts = dict(_listed(self.folder, "*.part"))
@@ -161,15 +175,21 @@ class WorkStore:
 
 
 def work_folder() -> Path:
+    """The folder that holds a folder for each owner."""
     return data_folder() / "work"
 
 
 def part_name(content: bytes) -> str:
+    """The name under which this content is stored."""
     return hashlib.sha256(content).hexdigest()[:32]
 
 
 def tidy(root: Path) -> None:
-    """Deletes what has expired. From a folder that is too large go solves, then the longest absent owners."""
+    """Deletes the files that have expired.
+
+    If the folder is still over its limit, it deletes cached solves first, and then the work of the visitors
+    who have been away longest.
+    """
     _tidied[root] = time.monotonic()
     with _lock, suppress(OSError):
         expired = time.time() - KEPT_DAYS * 86_400
@@ -177,10 +197,11 @@ def tidy(root: Path) -> None:
         tabs_in_use = {
             path.parent for path, status in files if path.suffix == ".tab" and status.st_mtime > expired
         }
-        owners: dict[Path, int] = {}  # Their bytes, the latest visitor first.
+        owners: dict[Path, int] = {}  # The bytes in each owner's folder, the latest visitor first.
         solves = []
         for path, status in files:
-            if status.st_mtime <= expired and not (path.suffix == ".part" and path.parent in tabs_in_use):
+            lasts_with_tabs = path.suffix not in (".tab", ".solve") and path.parent in tabs_in_use
+            if status.st_mtime <= expired and not lasts_with_tabs:
                 _remove(path)
             elif path.suffix == ".solve":
                 solves.append((path, status.st_size))
@@ -203,7 +224,7 @@ def tidy(root: Path) -> None:
 
 
 def _listed(folder: Path, pattern: str) -> list[tuple[Path, os.stat_result]]:
-    """The latest first."""
+    """The matching files with their status, the most recently changed first."""
     found = []
     with suppress(OSError):
         for path in folder.glob(pattern):
@@ -218,7 +239,7 @@ def _read(path: Path) -> bytes:
     try:
         return zlib.decompress(packed)
     except zlib.error:
-        _remove(path)  # Or a damaged part would pass for stored, and never be written again.
+        _remove(path)  # Otherwise a damaged part would count as stored, and never be written again.
         raise
 
 

@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -14,7 +15,8 @@ from tests.programme_kit import job_list
 from tests.studies.test_sweep import two_plants
 from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
 from turnaround.core.planner import solve
-from turnaround.core.store.scenarios import ScenarioStore, StoreError, reopen
+from turnaround.core.store import scenarios
+from turnaround.core.store.scenarios import DamagedStoreError, ScenarioStore, StoreError, reopen
 from turnaround.core.studies.compare import Move, compare, moves
 from turnaround.core.studies.own_plan import price_schedule, reoptimise
 
@@ -182,6 +184,44 @@ def test_a_newer_or_damaged_file_is_refused_and_left_alone(store, result):
         assert store.path.read_bytes() == content
 
 
+def test_a_damaged_file_is_set_aside_and_its_sound_rows_are_kept(store, result):
+    other = ScenarioStore("you", store.path)
+    for owner, name in ((store, "Spoilt"), (store, "Sound"), (other, "Yours")):
+        owner.save(name, result)
+    assert store.start_afresh() is None
+    with closing(sqlite3.connect(store.path)) as database, database:
+        database.execute("UPDATE scenarios SET figures = '{' WHERE name = 'Spoilt'")
+    with pytest.raises(DamagedStoreError):
+        store.saved()
+    damaged = store.path.read_bytes()
+    assert store.start_afresh().read_bytes() == damaged
+    assert [each.name for each in (*store.saved(), *other.saved())] == ["Sound", "Yours"]
+    assert other.load("Yours").network == result.network
+
+
+def test_a_browsers_scenarios_expire_with_its_cookie_and_a_persons_never(store, result, monkeypatch):
+    gone, regular = (ScenarioStore(f"browser {name}", store.path) for name in ("gone", "regular"))
+    for owner in (store, gone, regular):
+        owner.save("Base", result)
+    now = time.time()
+    for days, kept in ((399, [1, 1, 1]), (401, [1, 0, 1])):
+        monkeypatch.setattr(time, "time", lambda days=days: now + days * 86_400)
+        regular.note_visit()
+        assert [len(owner.saved()) for owner in (store, gone, regular)] == kept
+    with closing(sqlite3.connect(store.path)) as database:
+        assert database.execute("SELECT count(*) FROM networks").fetchone() == (2,)
+
+
+def test_a_full_store_refuses_a_new_scenario_until_one_is_deleted(store, result, monkeypatch):
+    store.save("Base", result)
+    monkeypatch.setattr(scenarios, "MOST_BYTES", store.path.stat().st_size)
+    other = ScenarioStore("you", store.path)
+    with pytest.raises(StoreError, match="no room"):
+        other.save("Yours", result)
+    store.delete("Base")
+    assert other.save("Yours", result) == "Yours"
+
+
 def test_format_1_still_opens(tmp_path, monkeypatch):
     """The fixture is frozen: never write it again."""
     shutil.copy(Path(__file__).parents[1] / "stores" / "format_1.sqlite", tmp_path / "scenarios.sqlite")
@@ -204,12 +244,13 @@ def version(store):
 PROGRAMME_SETTINGS = Scenario(feed_price=90, budget=150, keep_approved=True, pins=(Pin("Decoke", 5),))
 
 
-def test_format_1_becomes_format_2_at_the_first_write_and_keeps_its_scenarios(tmp_path):
+def test_format_1_becomes_the_present_format_at_the_first_write_and_keeps_its_scenarios(tmp_path):
     store = frozen_store("format_1.sqlite", tmp_path)
     before = store.load("Pinned")
+    store.note_visit()
     assert version(store) == 1
     store.save("Programme", solve(job_list(), PROGRAMME_SETTINGS))
-    assert version(store) == 2 and store.load("Pinned") == before
+    assert version(store) == scenarios.FORMAT_VERSION and store.load("Pinned") == before
     assert store.load("Programme").scenario == PROGRAMME_SETTINGS
 
 

@@ -11,14 +11,16 @@ from streamlit.testing.v1 import AppTest
 
 from tests.ui.app_driver import MESSY, checked, page_text, press
 from tests.ui.manual_jobs import run
-from turnaround.core.domain.scenario import Scenario
+from turnaround.core.domain.scenario import Pin, Scenario
 from turnaround.core.store.scenarios import ScenarioStore
 from turnaround.core.store.work import WorkStore
 from turnaround.core.workbook import WorkbookError, read_workbook
 from turnaround.ui.state import server, snapshot, tabs, visitor
 from turnaround.ui.state.session import Rejected
+from turnaround.ui.state.tasks import RESTORED
 
 UPLOAD = MESSY / "notes_and_total.xlsx"
+STORES = Path(__file__).parents[1] / "stores"
 
 
 def page():
@@ -252,7 +254,7 @@ def test_a_new_version_of_the_program_prices_the_stored_schedules_again(browser,
 
 def test_work_format_1_still_opens(browser, jobs):
     """The fixture is frozen: never write it again."""
-    shutil.copytree(Path(__file__).parents[1] / "stores" / "work_1", WorkStore(browser.owner).folder)
+    shutil.copytree(STORES / "work_1", WorkStore(browser.owner).folder)
     session = work(browser.open())
     result = run(session, jobs)
     assert not session.notices and session.source == UPLOAD.read_bytes()
@@ -260,6 +262,19 @@ def test_work_format_1_still_opens(browser, jobs):
     (pin,) = session.scenario.pins
     assert replace(session.scenario, pins=()) == Scenario(price=80) and pin.week in result.schedule[pin.plant]
     assert session.baseline.scenario == Scenario(price=90)
+
+
+def test_work_on_an_earlier_sample_opens_on_that_sample(browser, jobs):
+    """The fixture is frozen: release 04f5239 wrote it, with its own refiner and a refused upload."""
+    shutil.copytree(STORES / "work_1_sample", WorkStore(browser.owner).folder)
+    session = work(browser.open())
+    session.ticket.job.run()
+    session.poll()
+    assert not session.notices and session.network.digest.startswith("12cafc85b1e1c65d")
+    assert session.scenario == Scenario(feed_price=95, pins=[Pin("Cat cracker major", 99)])
+    assert session.result.profit == pytest.approx(7_542_041_369.68) and session.result.message == RESTORED
+    assert session.wanted["own"][1].start == session.result.schedule
+    assert session.rejected.error.questions[0].id == "not calculated:Supply:Cost"
 
 
 def test_the_sample_opens_on_its_saved_plan(browser, jobs, monkeypatch):

@@ -1,5 +1,8 @@
 """The shell and the Schedule, Operations, Profit and Network pages, through AppTest."""
 
+import runpy
+from types import SimpleNamespace
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -17,7 +20,8 @@ from tests.ui.app_driver import (
 )
 from turnaround.core.domain.scenario import Pin, Scenario
 from turnaround.core.wording import money
-from turnaround.ui.text import escape
+from turnaround.ui import shell
+from turnaround.ui.text import escape, file_stem
 
 TABS = ("Plants", "Stocks", "Flows", "Demand", "Quotas")
 
@@ -164,6 +168,25 @@ def test_choices_from_one_network_do_not_break_the_next():
 )
 def test_escape(text, escaped):
     assert escape(text) == escaped
+
+
+def test_a_damaged_file_of_scenarios_can_be_replaced(monkeypatch, tmp_path):
+    monkeypatch.setenv("TURNAROUND_DATA", str(tmp_path))
+    (tmp_path / "scenarios.sqlite").write_bytes(b"not a database" * 99)
+    # AppTest would run the page without app.py, which is where errors are caught.
+    page = SimpleNamespace(run=lambda: runpy.run_path(ROOT / "pages" / "compare_scenarios.py"))
+    monkeypatch.setattr(shell, "_menu", lambda: page)
+    at = open_app()
+    assert "scenarios.sqlite is damaged" in page_text(at)
+    assert "Nothing is saved yet" in page_text(press(at, "Start a new file")) and not at.error
+    assert len(list(tmp_path.glob("scenarios.damaged-*.sqlite"))) == 1
+
+
+def test_a_download_is_named_in_any_script():
+    for name in ("योजना २०२७", "แผนซ่อมบำรุง", "Révision-2"):
+        assert file_stem(f"{name}.xlsx") == name
+    assert file_stem("Re\u0301vision.xlsx") == "Révision"
+    assert file_stem('../a:"b"\u202e.csv') == "_a_b_"
 
 
 @pytest.mark.parametrize("page", ["app.py", "pages/network.py"])

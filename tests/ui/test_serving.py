@@ -1,8 +1,12 @@
 """The gate in front of Streamlit, driven in this process: no socket is opened."""
 
+import re
+from pathlib import Path
+
 import pytest
 from starlette.responses import HTMLResponse
 from streamlit import net_util
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.web.server.starlette.starlette_websocket import _is_origin_allowed
 
 from turnaround.ui.serving import Gate
@@ -11,18 +15,26 @@ MINE, THEIRS = "a" * 64, "b" * 64
 EXPORT = "/media/0123456789abcdef0123456789abcdef.xlsx"
 
 
+def message(typed):
+    """A download button or, if the visitor typed something, a button with that as its label."""
+    sent = ForwardMsg()
+    button = sent.delta.new_element.download_button
+    button.label, button.url = (typed, "") if typed else ("Export", EXPORT)
+    return sent.SerializeToString()
+
+
 async def streamlit(scope, receive, send):
     """Answers every request, and offers a download on each WebSocket that Streamlit's own check lets in."""
     headers = {name.decode(): value.decode() for name, value in scope["headers"]}
     if scope["type"] == "http":
         await HTMLResponse("page")(scope, receive, send)
     elif _is_origin_allowed(headers.get("origin"), headers["host"]):
-        await send({"type": "websocket.send", "bytes": b"\x12\x2c" + EXPORT.encode()})
+        await send({"type": "websocket.send", "bytes": message(headers.get("typed"))})
 
 
 def ask(gate, path="/", token=None, kind="http", method="GET", **headers):
     """The first message of the answer."""
-    headers = {"host": "localhost:8501", "cookie": f"turnaround_visitor={token}" * bool(token), **headers}
+    headers = {"host": "localhost:8501", "cookie": f"turnaround_visitor={token}" if token else "", **headers}
     listed = [(name.replace("_", "-").encode(), value.encode()) for name, value in headers.items()]
     sent = []
 
@@ -57,6 +69,19 @@ def test_a_download_is_served_only_to_the_browser_that_it_was_offered_to():
     ask(gate, token=MINE, kind="websocket")
     assert [ask(gate, EXPORT, token)["status"] for token in (MINE, THEIRS, None)] == [200, 404, 404]
     assert ask(gate, "/static/media/icons.woff2")["status"] == 200
+
+
+def test_typing_the_address_of_a_download_does_not_grant_it():
+    gate = Gate(streamlit)
+    assert EXPORT.encode() in ask(gate, token=THEIRS, kind="websocket", typed=EXPORT)["bytes"]
+    assert ask(gate, EXPORT, THEIRS)["status"] == 404
+
+
+def test_the_guides_proxy_sends_the_header_that_makes_the_cookie_secure():
+    guide = (Path(__file__).parents[2] / "docs" / "guides" / "serving.md").read_text(encoding="utf-8")
+    headers = dict(re.findall(r"proxy_set_header (X-\S+) (\S+);", guide))
+    sent = {name.lower(): value.replace("$scheme", "https") for name, value in headers.items()}
+    assert cookie(ask(Gate(streamlit), **sent)).endswith("; Secure")
 
 
 def test_another_site_is_turned_away_before_streamlit_looks_up_this_machines_address(monkeypatch):

@@ -163,7 +163,7 @@ class Actions(Planning):
         standing = self._standing()
         pins = [pin for pin in self.scenario.pins if directory.only_turnaround(pin.plant) not in refused]
         for name in accepted:
-            approved = [case.turnarounds[name].terms.approved]
+            approved = case.turnarounds[name].terms.approved_starts
             moved = [start for start in standing.get(name, ())[: len(approved)] if start not in approved]
             pins += [
                 Pin(name, case.horizon.moment(start)) for start in moved if not self._pins_on(name, start)

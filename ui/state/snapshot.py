@@ -202,4 +202,6 @@ def _again(record: dict[str, Any], by_hand: bool = False) -> PlanRequest:
     scenario = Scenario.from_dict(record["scenario"])
     if not record["schedule"]:
         return PlanRequest(scenario)
-    return PlanRequest(scenario, "by hand" if by_hand else "stored", start=codec.revived(record["schedule"]))
+    return PlanRequest(
+        scenario, "by hand" if by_hand else "restored", start=codec.revived(record["schedule"])
+    )

@@ -8,12 +8,11 @@ import logging
 import secrets
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from weakref import WeakSet
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from turnaround.core.errors import PlannerError
 from turnaround.core.store.folder import StoreError
@@ -37,13 +36,30 @@ _every_tab: "WeakSet[BrowserTab]" = WeakSet()  # Also those that are offline and
 
 
 @dataclass(eq=False)
+class BrowserConnection:
+    """One tab's connection to the server."""
+
+    open: bool = True
+
+    def close(self) -> None:
+        """Notes that the browser has gone."""
+        self.open = False
+
+
+@st.cache_resource(scope="session", on_release=BrowserConnection.close, show_spinner=False)
+def _connection() -> BrowserConnection:
+    """Streamlit releases a session's cached resources when its browser disconnects."""
+    return BrowserConnection()
+
+
+@dataclass(eq=False)
 class BrowserTab:
     """A session, and where it is kept."""
 
     owner: str
     name: str
     session: Session
-    connection: str  # Streamlit's name for the browser's connection.
+    connection: BrowserConnection | None = None
     seen: float = field(default_factory=time.time)
     saved: Snapshot = field(default_factory=Snapshot)
     stamp: str | None = None  # Of the document that this tab last read or wrote.
@@ -56,10 +72,11 @@ class BrowserTab:
 
     @property
     def connected(self) -> bool:
-        return runtime.exists() and bool(runtime.get_instance().is_active_session(self.connection))
+        """Whether a browser is showing this work now."""
+        return self.connection is not None and self.connection.open
 
     def save(self) -> None:
-        """Writes only what has changed. Somebody who just looks at the opening workbook leaves nothing."""
+        """Writes what has changed, unless the visitor has only looked at the opening workbook."""
         with self._saving:
             self._save()
 
@@ -72,7 +89,7 @@ class BrowserTab:
             snapshot = Snapshot.of(self.session, self.saved)
             if snapshot.document == self.saved.document and self._still_stored(store):
                 return
-            # The work on the workbook before stays under the old name, to be gone back to.
+            # Work on the previous workbook stays under the old name, so that the visitor can go back to it.
             other_workbook = self.file_name not in (None, self.session.file_name)
             if other_workbook or self._taken_on_disk(store):
                 self.rename()
@@ -89,10 +106,11 @@ class BrowserTab:
         self.stamp = stamp
         self.file_name = self.session.file_name
         self.trouble = None
-        if self.forgotten:  # By another tab, while this one was writing.
+        if self.forgotten:  # Another tab deleted everything while this one was writing.
             store.forget()
 
     def rename(self) -> None:
+        """Takes a new name, and leaves what is stored under the old one as it is."""
         with _lock:
             if _tabs.get((self.owner, self.name)) is self:
                 del _tabs[self.owner, self.name]
@@ -125,6 +143,7 @@ def current() -> Session:
         tab = _arrive(visitor.owner())
         state["browser tab"] = tab
         state["session"] = tab.session
+    tab.connection = _connection()  # A browser that reconnects has a new one.
     with _lock:
         _every_tab.add(tab)
         if _tabs.setdefault((tab.owner, tab.name), tab) is not tab:
@@ -133,6 +152,7 @@ def current() -> Session:
 
 
 def this_tab() -> BrowserTab | None:
+    """The tab of this run. None before `current` has been called, and for a session given by a test."""
     tab: BrowserTab | None = st.session_state.get("browser tab")
     return tab
 
@@ -152,10 +172,11 @@ def other_work(tab: BrowserTab) -> list[tuple[str, str, float]]:
 
 
 def switch_to(name: str) -> None:
-    """The work on screen stays stored under its own name."""
-    if tab := this_tab():
+    """Opens other stored work in this tab. The work on screen stays stored under its own name."""
+    tab = this_tab()
+    if tab:
         tab.save()
-        tab.connection = ""
+        tab.connection = None
         del st.session_state["browser tab"]
         del st.session_state["session"]
         st.session_state["wanted tab"] = name
@@ -177,8 +198,10 @@ def forget(scenarios: bool = True) -> None:
 
 
 def _arrive(owner: str) -> BrowserTab:
-    context = get_script_run_ctx()
-    connection = context.session_id if context else ""
+    """The work for a tab that has just opened: from memory, from disk, or else the opening workbook."""
+    connection = _connection()
+    with suppress(StoreError):  # The page of saved scenarios reports any trouble with them.
+        ScenarioStore(owner).note_visit()
     store = WorkStore(owner)
     with _lock:
         _drop_closed()
@@ -204,13 +227,13 @@ def _arrive(owner: str) -> BrowserTab:
     return _new_tab(owner, session, connection)
 
 
-def _new_tab(owner: str, session: Session, connection: str) -> BrowserTab:
+def _new_tab(owner: str, session: Session, connection: BrowserConnection) -> BrowserTab:
     # Any sliders that the browser still shows belong to other work, so they get new keys.
     session.revision = time.time_ns()
     return BrowserTab(owner, secrets.token_hex(4), session, connection)
 
 
-def _carry_on(earlier: BrowserTab, connection: str) -> BrowserTab:
+def _carry_on(earlier: BrowserTab, connection: BrowserConnection) -> BrowserTab:
     tab = _new_tab(earlier.owner, earlier.session.duplicate(), connection)
     if not earlier.connected:
         tab.name = earlier.name
@@ -222,7 +245,9 @@ def _carry_on(earlier: BrowserTab, connection: str) -> BrowserTab:
     return tab
 
 
-def _from_disk(store: WorkStore, owner: str, name: str, connection: str, own: bool) -> BrowserTab:
+def _from_disk(
+    store: WorkStore, owner: str, name: str, connection: BrowserConnection, own: bool
+) -> BrowserTab:
     """A tab whose own work was never stored takes a copy, since the other tab may be on its way back."""
     document = store.read_tab(name)
     session = restored(store, document)

@@ -15,14 +15,19 @@ from turnaround.core.solve.lp.warm import warm_operations
 from turnaround.core.studies.reopen import reopen
 
 BY_HAND = "This schedule was moved by hand. Operations are the best possible around it."
+RESTORED = "This is the schedule that you left, priced again. Search further looks for a better one."
 
 
 @dataclass(frozen=True)
 class PlanRequest:
-    """What a job is to find. All but a search price `start` as it stands."""
+    """What a job is to find.
+
+    A search begins at `start`. The other kinds price `start` as it stands: it was moved by hand, stored in a
+    result workbook, or restored from stored work.
+    """
 
     scenario: Scenario
-    kind: Literal["search", "by hand", "stored"] = "search"
+    kind: Literal["search", "by hand", "stored", "restored"] = "search"
     effort: Effort = "standard"
     start: Starts | None = None
     stay_near: Starts | None = None
@@ -31,7 +36,7 @@ class PlanRequest:
 
     @property
     def free(self) -> bool:
-        """Whether its result is the best that was found for its settings."""
+        """Whether it searches for the best plan, so that its result can be reused for the same settings."""
         return self.kind == "search" and self.stay_near is None
 
 
@@ -42,9 +47,12 @@ def find_plan(
     on_progress: Callable[[Result], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
+    """Carries out a request, in a worker."""
     hooks: dict[str, Any] = {"on_progress": on_progress, "should_stop": should_stop}
-    if request.kind == "stored":
-        return reopen(network, request.scenario, request.start or {}, **hooks)
+    if request.kind in ("stored", "restored"):
+        result = reopen(network, request.scenario, request.start or {}, **hooks)
+        unchanged = request.kind == "restored" and result.start_periods == request.start
+        return replace(result, message=RESTORED) if unchanged else result
     if request.kind == "by hand":
         result = evaluate(network, request.scenario, request.start or {})
         return replace(result, message=BY_HAND) if result.plan else result

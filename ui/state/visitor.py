@@ -10,12 +10,15 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from turnaround.core.store.folder import BROWSER_OWNER
+
 COOKIE = "turnaround_visitor"
 _TOKEN = re.compile(r"[0-9a-f]{64}")
 
 
 def owner() -> str:
-    return signed_in(st.user.to_dict()) or f"browser {_browser_token()}"
+    """The name under which this visitor's work is stored."""
+    return signed_in(st.user.to_dict()) or BROWSER_OWNER + _browser_token()
 
 
 def recognised() -> bool:
@@ -31,11 +34,13 @@ def signed_in(user: Mapping[str, object]) -> str | None:
 
 
 def token_in(cookies: Mapping[str, str]) -> str | None:
+    """The visitor's token, if the cookies hold a well-formed one."""
     token = cookies.get(COOKIE)
     return token if isinstance(token, str) and _TOKEN.fullmatch(token) else None
 
 
 def new_token() -> str:
+    """A random token for a new browser."""
     return secrets.token_hex(32)
 
 
