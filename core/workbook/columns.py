@@ -1,4 +1,4 @@
-"""What the schema is made of."""
+"""The types that describe a sheet and its columns."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,13 +47,18 @@ class Column:
     dimension: Dimension | None = None  # What its figures measure, for converting units.
     rounding: Literal["nearest", "down", "up"] = "nearest"  # Of a converted length of time, to whole periods.
     profile: bool = False  # Also takes one figure for each week of a turnaround, joined by plus signs.
+    input_only: bool = (
+        False  # Another way to state something. It is read into other fields, and never written.
+    )
 
     @cached_property
     def field(self) -> str:
+        """The attribute of the row record that holds its value."""
         return self.attribute or self.header.lower().replace(" ", "_")
 
     @property
     def numeric(self) -> bool:
+        """Whether its cells hold one figure."""
         return self.kind in ("number", "share", "whole")
 
     @property
@@ -63,7 +68,7 @@ class Column:
 
     @property
     def is_quantity(self) -> bool:
-        """An amount of material."""
+        """Whether it holds an amount of material."""
         return self.kind == "number" and self.unit.startswith("units")
 
     @property
@@ -96,9 +101,16 @@ class Sheet:
         return self.attribute or self.title.lower()
 
     @cached_property
+    def written_columns(self) -> tuple[Column, ...]:
+        """The columns that the template, the editor and written workbooks have."""
+        return tuple(column for column in self.columns if not column.input_only)
+
+    @cached_property
     def by_field(self) -> dict[str, Column]:
+        """The columns by their fields."""
         return {column.field: column for column in self.columns}
 
     @cached_property
     def keys(self) -> tuple[Column, ...]:
+        """The columns that together say what a row is about."""
         return tuple(column for column in self.columns if column.key)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from operator import itemgetter
 from typing import Any, Literal, NamedTuple
 
@@ -46,6 +47,7 @@ class Heading:
     foreign: bool = False  # It was not written for the planner, so weeks cannot be assumed.
     role: Role = ""
     elsewhere: dict[int, tuple[str, int]] = field(default_factory=dict)  # By row, another sheet and its row.
+    times: dict[int, Any] = field(default_factory=dict)  # By row, the datetime of a date with a time of day.
 
     @property
     def percent(self) -> bool:
@@ -63,15 +65,18 @@ class RowEntry:
     raw: dict[str, Any]
     values: dict[str, Any] = field(default_factory=dict)  # By field; blank and faulty cells are absent.
     faulty: tuple[str, ...] = ()
+    days: dict[str, date] = field(default_factory=dict)  # By field, the date that a period was read from.
 
     def __getitem__(self, name: str) -> Any:
         return self.values.get(name)
 
     @property
     def dated(self) -> bool:
+        """Whether the row holds at some times only."""
         return "from_week" in self.values or "to_week" in self.values or "months" in self.values
 
     def blank(self, name: str) -> bool:
+        """Whether a cell is empty. A faulty one is not."""
         return name not in self.values and name not in self.faulty
 
     def cell(self, name: str) -> str:
@@ -82,6 +87,7 @@ class RowEntry:
         return address(heading.row or row, heading.position)
 
     def fault(self, name: str, problem: str, remedy: str = "") -> Fault:
+        """A fault in the cell of this field."""
         elsewhere = self.headings[name].elsewhere if name in self.headings else {}
         title, _ = elsewhere.get(self.row, (self.title, 0))
         return Fault(title, self.cell(name), shown(self.raw.get(name)), problem, remedy)

@@ -13,11 +13,11 @@ from .saved import read_starts
 from .schema import SAVED_SCHEDULE, TABLES
 from .spelling import fold
 from .values.conversion import Converter
-from .xlsx.grid import Grid, shown
+from .xlsx.grid import Book, Grid, shown
 from .xlsx.package import Package, file_bytes
 
 
-def read_schedule(source: bytes | str | Path, network: Network) -> dict[str, tuple[Any, ...]]:
+def read_schedule(source: bytes | str | Path | Book, network: Network) -> dict[str, tuple[Any, ...]]:
     """Read a schedule from a sheet with Name or Plant, and Start week or Start date, one start to a row.
 
     Args:
@@ -30,7 +30,7 @@ def read_schedule(source: bytes | str | Path, network: Network) -> dict[str, tup
     Raises:
         WorkbookError: No sheet holds a schedule, or its rows have faults.
     """
-    package = Package(file_bytes(source))
+    package = source if isinstance(source, Book) else Package(file_bytes(source))
     log = Log()
     inputs = {header_key(sheet.title) for sheet in TABLES}
     titles = [title for title in package.paths if header_key(title) not in inputs]

@@ -136,7 +136,8 @@ PLANTS = Sheet("Plants", "Each plant, with its capacity or its margin. A plant's
                "may stand here too.", (
     PLANT,
     Column("Type", "name", "Groups and colours plants.", "", "Plant", "Category; Kind", names="type"),
-    Column("Site", "name", "Where it stands. Usable wherever a Type is.", names="site"),
+    Column("Site", "name", "Where it stands. Usable wherever a Type is. Plants of one name at two sites are "
+           "two plants, such as North FCC and South FCC.", names="site"),
     Rate("Capacity", "number", "Most input it takes in a week. Needed for a plant with Yields.", PER_WEEK,
          aliases="Maximum capacity; Throughput; Nameplate capacity"),
     Signed("Processing cost", "number", "Cost of each unit of input.", PER_UNIT, "0",
@@ -180,6 +181,11 @@ TURNAROUNDS = Sheet("Turnarounds", "The job list. A column headed by the name of
            "unless given.", names="option"),
     MoneyRate("Gain after", "number", "What a job that happens once, such as a revamp, adds from its end to "
               "the end of the horizon.", "money a week", "0"),
+    Column("Site", "name", "Where its plants stand. Plants of one name at two sites are two plants.",
+           names="site", input_only=True),
+    Column("Capacity available", "share", "Share of capacity that is left during the job, in place of "
+           "Capacity lost.", "share (0.5 or 50%)", "0", "Capacity left; Capacity remaining",
+           high=1, profile=True, input_only=True),
 ), n.TurnaroundRow, "Jobs; Job list")
 
 CREWS = Sheet("Crews", "Pools of turnaround workers. Without any, there is no limit and no wages.", (

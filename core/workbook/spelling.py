@@ -11,6 +11,7 @@ from ..wording import listing
 INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ufffe\uffff]")
 PUNCTUATION = str.maketrans("‘’ʼ“”‐‑–—−", "'''\"\"-----")
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+ACRONYM = re.compile("(?<![A-Za-z])[A-Z]{2,5}(?![A-Za-z])")
 ROMAN = re.compile("[ivx]+")
 # Real words that lie a letter or two apart.
 DISTINCT_WORDS = frozenset(
@@ -68,6 +69,7 @@ def _within(first: str, second: str, slips: int) -> bool:
 
 
 def is_slip(first: str, second: str) -> bool:
+    """Whether two words differ only by a typing slip or, if they are long, two."""
     longest = max(len(first), len(second))
     return _within(first, second, 2 if longest >= 8 else 1 if longest >= 4 else 0)
 
@@ -88,10 +90,13 @@ def resembles(name: str, other: str) -> bool:
         return False
     if len(mine) != len(theirs):
         return not all(map(_is_label, set(mine) ^ set(theirs)))
+    # CDU and VDU are two units, though FCC and FCCU are one.
+    acronyms = {word.casefold() for word in ACRONYM.findall(f"{name} {other}")}
     return all(
         _within(a, b, 2 if max(len(a), len(b)) >= 7 else 1)
         and not (_is_label(a) and _is_label(b))
         and not {a, b} <= DISTINCT_WORDS
+        and not ({a, b} <= acronyms and a.removesuffix("u") != b.removesuffix("u"))
         for a, b in zip(mine, theirs, strict=True)
         if a != b
     )

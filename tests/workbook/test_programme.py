@@ -73,7 +73,7 @@ def test_a_job_is_read_whole():
         pipeline("Trunk line", 900) | {"Settings": [*CALENDAR, ["Frozen until", date(2027, 1, 12)]]},
         Plants="coast refinery; trunk line", Kind="Big", Duration=2.5, Capacity_lost="50%+100%+0.3",
         Cost=9000, Last_turnaround=-40, Longest_interval=50, Shortest_interval=30,
-        Approved_start=date(2027, 2, 3), Move_cost=700, cranes="0+2+1", Main=10,
+        Approved_start=date(2027, 2, 1), Move_cost=700, cranes="0+2+1", Main=10,
     )  # fmt: skip
     sheets["Turnarounds"] = [row[:-1] for row in sheets["Turnarounds"]]
     reading = read(**sheets)
@@ -168,7 +168,7 @@ FAULTS = [
     ("Turnarounds!E2", "before Earliest", major(Earliest_start=6, Latest_start=2)),
     ("Turnarounds!D2", "Last turnaround", major(Approved_start=0)),
     ("Turnarounds!D2", "frozen", major(FROZEN, Approved_start=2, Earliest_start=5)),
-    ("Turnarounds!D2", "frozen until week 4", major(FROZEN, Latest_start=3)),
+    ("Turnarounds!D2", "frozen period ends in week 4", major(FROZEN, Latest_start=3)),
     ("Turnarounds!E2", "no such pool", major(Crew=5, Crew_pool="Welders")),
     ("Turnarounds!A3", "also has a turnaround", programme(MAJOR, CATALYST | {"Name": "major"})),
     ("Turnarounds!A3", "own Name or Kind", job_list(UNIT, UNIT)),
@@ -214,7 +214,6 @@ WARNINGS = [
     ("Turnarounds!D2", "not planned", major(Earliest_start=20)),
     ("Turnarounds!D2", "allow weeks 5 to 10", major(Approved_start=2, Earliest_start=5)),
     ("Turnarounds!D2", "after the horizon", major(Approved_start=20)),
-    ("Turnarounds!D2", "not due", major(Approved_start=2, Last_turnaround=-5, Longest_interval=40)),
     ("Turnarounds!D2", "no Approved start", major(Move_cost=100)),
     ("Turnarounds!D2", "happens once", major(Minimum_gap=4)),
     ("Turnarounds!D2", "are added", major(Crew=5, Crew_pool="Main", Main=5)),

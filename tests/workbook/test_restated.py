@@ -167,7 +167,7 @@ def test_the_same_network_or_a_question():
     for seed in seeds:
         expected = read_workbook(workbook(seed, restated=False)).network
         try:
-            reading = read_workbook(workbook(seed, restated=True))
+            reading = read_workbook(workbook(seed, restated=True), {"step": "week"})
         except WorkbookError:
             continue
         if not reading.questions:

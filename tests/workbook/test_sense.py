@@ -48,7 +48,7 @@ SLIPS = [
     ("Plants!C4", "never runs", {}, twin(0)),
     ("Plants!G2", "far outside", column("Latest start", 500), {}),
     ("Plants!G2", "far outside", column("Last turnaround", -2025), {}),
-    ("Plants!E2", "over half a year", {"Plants!E2": 42}, {}),
+    ("Plants!E2", "unusually long", {"Plants!E2": 42}, {}),
     ("Plants!G2", "stopped more than it runs", column("Cycle", 5), {}),
     ("Plants!G2", "only 1.00%", column("Capacity lost", 0.01), {}),
     ("Crews!D2", "no Extra", {"Crews!D1": "Premium", "Crews!D2": 50}, {}),

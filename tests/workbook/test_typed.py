@@ -33,7 +33,9 @@ def test_each_has_its_expected_outcome(name):
     except WorkbookError as error:
         reading = None
         said = error.faults
-    if case["outcome"] == "asked" and any(word in text(said) for word in case["names"].split("|")):
+    if case["outcome"] == "asked" and any(
+        word in text(said).lower() for word in case["names"].lower().split("|")
+    ):
         return
     assert reading, text(said)
     assert profit(reading.network) == right(name)

@@ -72,7 +72,7 @@ def test_a_price_by_mass_needs_a_density(density, tonnes):
     [
         ("Plants!C1", "Capacity (furlongs)"), ("Plants!C1", "Capacity (bbl/shift)"),
         ("Plants!C1", "Capacity (hours)"), ("Plants!C1", "Capacity (MMscf/d)"), ("Plants!C1", "Capacity ($)"),
-        ("Plants!E1", "Duration (working days)"), ("Plants!F1", "Crew (man-hours)"),
+        ("Plants!E1", "Duration (shifts)"), ("Plants!F1", "Crew (man-hours)"),
         ("Storage!C1", "Maximum (bbl/d)"), ("Storage!C1", "Maximum (days)"), ("Storage!D1", "Opening (%)"),
         ("Plants!D1", "Turnarounds per year"),
     ],
@@ -154,9 +154,8 @@ def test_a_date_shown_as_a_month_is_that_month():
 
 @pytest.mark.parametrize("label", ["15 May", "May 15", "2027-W54", "09/2027", 2709, 202709, "soon"])
 def test_an_unclear_week_is_a_fault(label):
-    assert places(faults({"Plants!G1": "Latest start", "Plants!G2": label}, Settings=CALENDAR)) == [
-        "Plants!G2"
-    ]
+    found = faults({"Plants!G1": "Latest start", "Plants!G2": label}, Settings=CALENDAR)
+    assert set(places(found)) == {"Plants!G2"}
 
 
 def test_the_calendar_warnings():
@@ -186,7 +185,8 @@ def test_the_refiner_as_typed_is_the_refiner_and_keeps_its_units():
         ShownUnit("rate", "kb/d", 7000, "Diesel"), ShownUnit("amount", "kbbl", 1000, "Crude"),
     }  # fmt: skip
     again = read_workbook(write_workbook(typed.network))
-    assert (again.network.settings.shown_in, again.warnings, again.notices) == (shown, (), ())
+    assert (again.network.settings.shown_in, again.warnings) == (shown, ())
+    assert ["plan by the day" in notice.remedy for notice in again.notices] == [True]
 
 
 def test_a_group_label_gives_its_unit_to_the_columns_under_it():

@@ -215,7 +215,7 @@ def test_the_template_solves_and_explains_every_column():
     made = load_workbook(BytesIO(template()))
     for sheet in TABLES:
         page = made[sheet.title]
-        for cell, column in zip(page[1][: len(sheet.columns)], sheet.columns, strict=True):
+        for cell, column in zip(page[1][: len(sheet.written_columns)], sheet.written_columns, strict=True):
             assert cell.value.startswith(column.header)
             assert cell.comment.text.startswith(column.help)
         assert len(page.data_validations.dataValidation) == len(page[1])

@@ -9,17 +9,18 @@ import numpy as np
 
 from ...domain.horizon import Horizon
 from ...domain.network import DatedRow
-from ...wording import week_span
+from ...domain.time_wording import span_text
 from ..columns import Column, Sheet
 from ..entries import RowEntry, Tables, grouped
 from ..faults import Fault, Log
 from ..schema import DEMAND, PLANTS, STORAGE, SUPPLY, TABLES, TURNAROUNDS, YIELDS
 
 Layers = list[RowEntry]  # The rows in force at one time, the most specific first.
-Stretch = tuple[int, int, Layers]  # First and last week.
+Stretch = tuple[int, int, Layers]  # First and last period.
 
 
 def check_layers(tables: Tables, horizon: Horizon, log: Log) -> None:
+    """Checks that at each time every key has one row of each level, and all its required values."""
     need_capacity = set() if PLANTS in tables.incomplete else _need_capacity(tables)
     for sheet in TABLES:
         if not sheet.keys:
@@ -31,8 +32,8 @@ def check_layers(tables: Tables, horizon: Horizon, log: Log) -> None:
                 periods = _months(entries, subject, horizon, log)
             else:
                 stretches = _stretches(entries, subject, horizon, log)
-                periods = [(week_span(first, last), layers) for first, last, layers in stretches]
-                _check_amounts(sheet, stretches, horizon.periods, log)
+                periods = [(span_text(horizon, first, last), layers) for first, last, layers in stretches]
+                _check_amounts(sheet, stretches, horizon, log)
             for column in required if sheet not in tables.incomplete else ():
                 _check_required(column, periods, len(entries) > 1, log)
             if sheet is PLANTS and key[0] in need_capacity:
@@ -75,7 +76,7 @@ def _months(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) -
 
 
 def span(entry: RowEntry, weeks: int) -> tuple[int, int]:
-    """A row's first and last week inside the horizon; the first is the greater if there are none."""
+    """A row's first and last period inside the horizon; the first is the greater if there are none."""
     return max(entry.values.get("from_week", 1), 1), min(entry.values.get("to_week", weeks), weeks)
 
 
@@ -100,7 +101,7 @@ def _level(entry: RowEntry) -> int:
 
 
 def spans(entry: RowEntry, horizon: Horizon) -> list[tuple[int, int]]:
-    """The first and last week of each period in which a row holds."""
+    """The first and last period of each stretch of time in which a row holds."""
     first, last = span(entry, horizon.periods)
     if not entry["months"]:
         return [(first, last)] if first <= last else []
@@ -110,7 +111,7 @@ def spans(entry: RowEntry, horizon: Horizon) -> list[tuple[int, int]]:
 
 
 def _apart(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) -> list[Stretch]:
-    """The periods of the rows of one level, in order. No two may share a week."""
+    """The stretches of time of the rows of one level, in order. Rows that overlap are faults."""
     periods = [(*each, entry) for entry in entries for each in spans(entry, horizon)]
     stretches: list[Stretch] = []
     reported = set()
@@ -121,7 +122,7 @@ def _apart(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) ->
             if entry["months"]:
                 name, shared, what = "months", horizon.month_of(first).name, "Months"
             else:
-                name, shared, what = "from_week", week_span(first, min(last, reached)), "weeks"
+                name, shared, what = "from_week", span_text(horizon, first, min(last, reached)), "weeks"
             problem = f"Rows {other.row} and {entry.row} both cover {subject} in {shared}."
             log.error(entry.fault(name, problem, f"Change the {what} so that they do not overlap."))
         if last > reached:
@@ -160,7 +161,7 @@ def _need_capacity(tables: Tables) -> set[str]:
     return {entry["plant"] for entry in tables[YIELDS]} | (listed - spared)
 
 
-def _check_amounts(sheet: Sheet, stretches: list[Stretch], weeks: int, log: Log) -> None:
+def _check_amounts(sheet: Sheet, stretches: list[Stretch], horizon: Horizon, log: Log) -> None:
     if sheet not in (SUPPLY, STORAGE):
         return
     upper = sheet.by_field["available" if sheet is SUPPLY else "maximum"]
@@ -170,7 +171,7 @@ def _check_amounts(sheet: Sheet, stretches: list[Stretch], weeks: int, log: Log)
         high = _source(layers, upper.field)
         if low and high and _exceeds(low["minimum"], high[upper.field]) and (low, high) not in reported:
             reported.add((low, high))
-            when = "" if last - first + 1 == weeks else f" in {week_span(first, last)}"
+            when = "" if last - first + 1 == horizon.periods else f" in {span_text(horizon, first, last)}"
             problem = f"Minimum is above {_cited(high, upper.field)}{when}."
             log.error(low.fault("minimum", problem, f"Lower the Minimum or raise the {upper.header}{when}."))
     if sheet is STORAGE and not reported:
@@ -199,7 +200,7 @@ def _check_stocks(stretches: list[Stretch], log: Log) -> None:
         )
         base.discard("opening")
     elif _exceeds(base["minimum"], base["opening"]):
-        problem = f"Opening is below {_cited(base, 'minimum')}, so the tank must be filled to that in week 1."
+        problem = f"Opening is below {_cited(base, 'minimum')}, so the tank must be filled to that at once."
         log.warn(base.fault("opening", problem))
     name = "opening" if base.blank("closing") else "closing"
     if (size := _source(closing, "maximum")) and _exceeds(base[name], size["maximum"]):

@@ -2,7 +2,7 @@
 
 from ...domain.horizon import Horizon
 from ...domain.resolve.turnarounds import occupied_weeks
-from ...wording import count
+from ...domain.time_wording import duration_text, interval_text, periods_text, start_text
 from ..entries import RowEntry, Tables
 from ..faults import Log
 from ..records import pool_fields
@@ -13,17 +13,18 @@ SHORTEST_DURATION = 0.001  # Ten minutes, in weeks.
 
 
 def check_jobs(tables: Tables, horizon: Horizon, log: Log) -> None:
+    """Checks lengths, intervals, windows and names."""
     shorthand = {entry: entry["plant"] for entry in tables[PLANTS] if not entry.dated}
     for entry in shorthand:
         _check_shorthand(entry, horizon, log)
     jobs = job_names(tables)
     for entry, name in jobs.items():
         _check_duration(entry, name, horizon, log)
-        _check_intervals(entry, name, log)
+        _check_intervals(entry, name, horizon, log)
         _check_ignored(entry, log)
     for entry, name in (shorthand | jobs).items():
-        _check_window(entry, log)
-        _check_last(entry, name, log)
+        _check_window(entry, horizon, log)
+        _check_last(entry, name, horizon, log)
     _check_names({entry: name for entry, name in shorthand.items() if _is_a_job(entry)} | jobs, log)
 
 
@@ -55,27 +56,31 @@ def _check_shorthand(entry: RowEntry, horizon: Horizon, log: Log) -> None:
 
 def _check_duration(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
     duration = entry["duration"]
-    if entry.blank("duration") or (duration is not None and duration < SHORTEST_DURATION):
+    if entry.blank("duration") or (
+        duration is not None and duration < SHORTEST_DURATION * horizon.periods_per_week
+    ):
         problem = f"{name} has turnarounds, so it needs a Duration above 0."
         if "plants" in entry.values:
             problem = f"{name} needs a Duration above 0."
-        log.error(entry.fault("duration", problem, "Enter the weeks that each lasts."))
+        log.error(entry.fault("duration", problem, "Enter how long each lasts."))
     elif duration:
-        weeks = occupied_weeks(duration)
-        length = count(weeks, "week") + ("" if weeks == duration else ", counting the part week at its end")
+        periods = occupied_weeks(duration)
+        step = horizon.settings.step
+        length = periods_text(horizon, periods)
+        if periods != duration:
+            length += f", counting the part {step} at its end"
         for field in ("capacity_lost", "crew", *pool_fields(entry).values()):
-            if isinstance(figures := entry[field], tuple) and len(figures) not in (
-                1,
-                weeks,
-                horizon.week_of(weeks),
-            ):
+            figures = entry[field]
+            if isinstance(figures, tuple) and len(figures) not in (1, periods, horizon.week_of(periods)):
                 header = entry.headings[field].column.header
                 problem = f"{header} has {len(figures)} figures, but a turnaround lasts {length}."
-                remedy = "Give one figure for each week, or a single figure for all."
+                remedy = (
+                    f"Give one figure for each {'week or day' if horizon.by_day else 'week'}, or one for all."
+                )
                 log.error(entry.fault(field, problem, remedy))
 
 
-def _check_intervals(entry: RowEntry, name: str, log: Log) -> None:
+def _check_intervals(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
     longest = entry["longest_interval"]
     shortest = entry["shortest_interval"]
     if entry["cycle"] and (longest or shortest):
@@ -84,12 +89,12 @@ def _check_intervals(entry: RowEntry, name: str, log: Log) -> None:
         remedy = "Keep Cycle for a fixed rhythm, or the intervals for a due date that may be met early."
         log.error(entry.fault(field, problem, remedy))
     elif longest and shortest and shortest > longest:
-        problem = f"Shortest interval is above the Longest interval of {count(longest, 'week')}."
+        problem = f"Shortest interval is above the Longest interval of {interval_text(horizon, longest)}."
         log.error(entry.fault("shortest_interval", problem, "Swap or correct the two."))
     elif longest and entry["duration"] and entry["count"] not in (0, 1):
         least = occupied_weeks(entry["duration"]) + (entry["minimum_gap"] or 0)
         if least > longest:
-            problem = f"{name} takes {count(least, 'week')} with any Minimum gap, which is longer than this."
+            problem = f"{name} takes {duration_text(horizon, least)} with any Minimum gap, longer than this."
             log.error(entry.fault("longest_interval", problem, "Check the units of both."))
 
 
@@ -110,14 +115,14 @@ def _check_ignored(entry: RowEntry, log: Log) -> None:
         log.warn(entry.fault("crew", problem, "If they are the same workers, clear one."), "crew twice")
 
 
-def _check_window(entry: RowEntry, log: Log) -> None:
+def _check_window(entry: RowEntry, horizon: Horizon, log: Log) -> None:
     earliest = entry["earliest_start"]
     latest = entry["latest_start"]
     if earliest is not None and latest is not None and earliest > latest:
-        problem = f"Latest start is before Earliest start (week {earliest})."
+        problem = f"Latest start is before Earliest start ({start_text(horizon, earliest)})."
         log.error(entry.fault("latest_start", problem, "Swap or correct the two."))
     elif latest is not None and latest < 1 and "plants" in entry.values and has_turnarounds(entry):
-        problem = f"Latest start is week {latest}, before the horizon begins."
+        problem = f"Latest start is {start_text(horizon, latest)}, before the horizon begins."
         remedy = "Enter the date to which the job is deferred, or delete the row if it is done."
         log.error(entry.fault("latest_start", problem, remedy))
     if entry["cycle"] == 0 and entry["turnarounds"] != 0 and entry["count"] != 0:
@@ -127,20 +132,23 @@ def _check_window(entry: RowEntry, log: Log) -> None:
         log.warn(entry.fault("cycle_tolerance", problem, "Enter a Cycle, or clear this cell."), problem)
 
 
-def _check_last(entry: RowEntry, name: str, log: Log) -> None:
+def _check_last(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
     if (last := entry["last_turnaround"]) is None:
         return
     if last > 0:
-        problem = f"Last turnaround is week {last}, but it must be before the horizon."
+        problem = f"Last turnaround is {start_text(horizon, last)}, but it must be before the horizon."
         remedy = "Enter 0 or less (-10 is 11 weeks before week 1), or a date."
+        if horizon.settings.start_date:
+            remedy = f"Enter a date before {start_text(horizon, 1)}, or move this one to Approved start."
         log.error(entry.fault("last_turnaround", problem, remedy))
         return
     step = entry["longest_interval"] or (entry["cycle"] and entry["cycle"] + (entry["cycle_tolerance"] or 0))
     if not step or last + step >= 1 or not has_turnarounds(entry):
         return
-    problem = (
-        f"{name} is overdue: its turnaround was due {count(1 - last - step, 'week')} before the horizon."
-    )
+    due = f"{interval_text(horizon, 1 - last - step)} before the horizon"
+    if horizon.settings.start_date:
+        due = f"on {start_text(horizon, last + step)}, before the horizon begins"
+    problem = f"{name} is overdue: its turnaround was due {due}."
     if not entry["longest_interval"]:
         problem += " It starts as its window allows."
         log.warn(entry.fault("last_turnaround", problem, "Set Latest start to bring it forward."), "overdue")

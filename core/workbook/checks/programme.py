@@ -2,19 +2,22 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 from ...domain.case import Case, Rule
 from ...domain.directory import Directory
 from ...domain.horizon import Horizon
 from ...domain.network import RuleRow
 from ...domain.resolve.rules import resolve_rule
+from ...domain.time_wording import at_text, day_text, interval_text, span_text, start_text
 from ...domain.timing import Timing
 from ...domain.turnaround import Turnaround
 from ...errors import ScenarioError
-from ...wording import listing, week_span
+from ...wording import listing
 from ..entries import RowEntry, Tables
 from ..faults import Log
 from ..schema import BUDGETS, RISK, RULES
+from .choices import optional_jobs
 from .declared import GROUP_LISTS, job_names
 
 MEANINGS = {
@@ -27,12 +30,15 @@ MEANINGS = {
 
 
 def check_programme(case: Case, tables: Tables, log: Log) -> None:
-    """The case need hold only the plants, assets and turnarounds."""
+    """Checks jobs against the horizon, and lists against their names. The case needs no flows or rules."""
     directory = Directory.of(case)
+    optional = optional_jobs(tables)
     for entry, name in job_names(tables).items():
         _check_horizon(entry, case.turnarounds[name], case.horizon, log)
+        if entry not in optional:
+            _check_frozen(entry, case.turnarounds[name], case.horizon, log)
         if entry["approved_start"] is not None:
-            _check_approved(entry, case.turnarounds[name], log)
+            _check_approved(entry, case.turnarounds[name], case.horizon, log)
     for entry in (entry for entry in tables[RULES] if entry["rule"] != "one of"):
         _check_rule(entry, directory, case.horizon, log)
     for entry in tables[BUDGETS]:
@@ -41,14 +47,21 @@ def check_programme(case: Case, tables: Tables, log: Log) -> None:
     _check_renewals(tables[RISK], directory, log)
 
 
+def _end_text(horizon: Horizon, period: int) -> str:
+    return f"on {day_text(horizon.last_day(period))}" if horizon.settings.start_date else f"in week {period}"
+
+
 def _check_horizon(entry: RowEntry, turnaround: Turnaround, horizon: Horizon, log: Log) -> None:
     if (entry["earliest_start"] or 0) > horizon.periods and entry["count"] != 0:
         problem = (
-            f"{turnaround.name} cannot start until week {entry['earliest_start']}, after the horizon ends in "
-            f"week {horizon.periods}, so it is not planned."
+            f"{turnaround.name} cannot start until {start_text(horizon, entry['earliest_start'])}, after the "
+            f"horizon ends {_end_text(horizon, horizon.periods)}, so it is not planned."
         )
         remedy = "Lengthen Weeks in Settings to plan it."
         log.warn(entry.fault("earliest_start", problem, remedy), "after the horizon")
+
+
+def _check_frozen(entry: RowEntry, turnaround: Turnaround, horizon: Horizon, log: Log) -> None:
     terms = turnaround.terms
     if (
         not terms.held
@@ -57,45 +70,75 @@ def _check_horizon(entry: RowEntry, turnaround: Turnaround, horizon: Horizon, lo
         and due <= terms.frozen_until
     ):
         problem = (
-            f"{turnaround.name} is due by week {due}, but the plan is frozen until week {terms.frozen_until}."
+            f"{turnaround.name} is due by {start_text(horizon, due)}, but the frozen period ends "
+            f"{_end_text(horizon, terms.frozen_until)}."
         )
         remedy = "Give it an Approved start inside the frozen period, or shorten Frozen until."
         field = "latest_start" if due == terms.latest else "longest_interval" if terms.longest else "cycle"
         log.error(entry.fault(field, problem, remedy))
 
 
-def _check_approved(entry: RowEntry, turnaround: Turnaround, log: Log) -> None:
+def _check_approved(entry: RowEntry, turnaround: Turnaround, horizon: Horizon, log: Log) -> None:
     terms = turnaround.terms
     week = entry["approved_start"]
     moved = ", and pays its Move cost" if turnaround.move_cost else ""
-    if turnaround.timing.count == 0:
-        if week <= terms.horizon:
-            problem = f"{turnaround.name} is not due inside the horizon, so its Approved start has no effect."
-            remedy = "To plan it all the same, enter a Count of 1."
-            log.warn(entry.fault("approved_start", problem, remedy), "approved, not due")
+    if turnaround.terms.count == 0:
+        if entry["count"] == 0 and 1 <= week <= terms.horizon:
+            problem = f"{turnaround.name} has a Count of 0, so its Approved start has no effect."
+            remedy = "To plan it, clear the Count."
+            log.warn(entry.fault("approved_start", problem, remedy), "approved, not planned")
     elif week < 1:
-        problem = f"The Approved start is week {week}, before the horizon begins."
+        problem = f"The Approved start is {start_text(horizon, week)}, before the horizon begins."
         remedy = (
             "If the job has begun or is done, move the date to Last turnaround. Otherwise give its new date."
         )
         log.error(entry.fault("approved_start", problem, remedy))
+    elif week > terms.horizon and turnaround.timing.may_be_empty:
+        return
     elif week > terms.horizon:
         problem = (
-            f"The Approved start is after the horizon ends in week {terms.horizon}, but {turnaround.name} is "
-            f"planned inside it{moved}."
+            f"The Approved start is after the horizon ends {_end_text(horizon, terms.horizon)}, but "
+            f"{turnaround.name} is planned inside it{moved}."
         )
         remedy = "Lengthen Weeks in Settings, or enter a Count of 0 to leave the job out."
         log.warn(entry.fault("approved_start", problem, remedy), "approved too late")
     elif week not in turnaround.timing.first:
-        _report_broken_window(entry, turnaround, moved, log)
+        _report_broken_window(entry, turnaround, moved, horizon, log)
+    else:
+        _check_series(entry, turnaround, horizon, log)
+    if turnaround.timing.move_limit_gave_way:
+        problem = (
+            f"{turnaround.name} has no allowed start within the Move limit of its Approved start, so the "
+            "limit gives way and it may start at any allowed time."
+        )
+        remedy = "Check its Approved start against its window and intervals, or raise the Move limit."
+        log.warn(entry.fault("approved_start", problem, remedy), "move limit gives way")
 
 
-def _report_broken_window(entry: RowEntry, turnaround: Turnaround, moved: str, log: Log) -> None:
+def _check_series(entry: RowEntry, turnaround: Turnaround, horizon: Horizon, log: Log) -> None:
+    """Each later Approved start must be able to follow the one before it."""
     terms = turnaround.terms
-    allowed = Timing.of(replace(terms, approved=None, frozen_until=0)).first
-    window = f"allow {week_span(allowed[0], allowed[-1])}" if allowed else "allow no start at all"
+    timing = Timing.of(replace(terms, buffer=0))
+    for before, after in pairwise(start for start in terms.approved_starts if start <= terms.horizon):
+        if not timing.shortest <= after - before <= timing.longest:
+            problem = (
+                f"The starts {at_text(horizon, before)} and {at_text(horizon, after)} are "
+                f"{interval_text(horizon, after - before)} apart, which the intervals of {turnaround.name} "
+                "do not allow. Every plan moves one of them."
+            )
+            log.warn(entry.fault("approved_start", problem, "Check both."), "approved series")
+            return
+
+
+def _report_broken_window(
+    entry: RowEntry, turnaround: Turnaround, moved: str, horizon: Horizon, log: Log
+) -> None:
+    terms = turnaround.terms
+    allowed = Timing.of(replace(terms, approved=None, frozen_until=0, buffer=0)).first
+    window = f"allow {span_text(horizon, allowed[0], allowed[-1])}" if allowed else "allow no start at all"
     problem = (
-        f"{turnaround.name} is approved for week {terms.approved}, but its dates and intervals {window}."
+        f"{turnaround.name} is approved for {start_text(horizon, entry['approved_start'])}, but its dates "
+        f"and intervals {window}."
     )
     if terms.held:
         problem += " It is frozen, so it cannot move."
@@ -116,7 +159,7 @@ def _check_rule(entry: RowEntry, directory: Directory, horizon: Horizon, log: Lo
         problem = f"This rule has no effect: {reason}."
         log.warn(entry.fault("plants", problem, "Complete the row, or delete it."), "idle rule")
     if rule.kind == "blackout" and rule.holds.all() and rule.turnarounds:
-        problem = "This blackout covers the whole horizon, so it leaves no week for a turnaround."
+        problem = "This blackout covers the whole horizon, so it leaves no time for a turnaround."
         log.warn(entry.fault("rule", problem, "Give it From week and To week, or Months."), problem)
     if rule.kind in ("after", "during"):
         listed = Counter(name for member in rule.members for name in member.turnarounds)

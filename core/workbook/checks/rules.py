@@ -1,6 +1,7 @@
 """Checks of the cells of Rules and Budgets."""
 
 from ...domain.horizon import Horizon
+from ...domain.time_wording import at_text, span_text
 from ...wording import listing
 from ..entries import RowEntry, Tables
 from ..faults import Log
@@ -8,6 +9,7 @@ from ..schema import BUDGETS, RULES
 
 # The optional columns that each kind of rule reads.
 READ_BY = {
+    "from_week": ("apart", "together", "blackout", "fixed", "after", "during"),
     "limit": ("apart",),
     "gap": ("apart", "after"),
     "to_week": ("apart", "together", "blackout", "after", "during"),
@@ -16,6 +18,7 @@ READ_BY = {
 
 
 def check_rules(tables: Tables, horizon: Horizon | None, log: Log) -> None:
+    """Checks each row of Rules and Budgets. The horizon is None if Settings is too faulty to give one."""
     for entry in tables[RULES]:
         _check_start(entry, horizon, log)
         _check_ignored(entry, log)
@@ -30,13 +33,19 @@ def _check_start(entry: RowEntry, horizon: Horizon | None, log: Log) -> None:
     elif first is None:
         log.error(entry.fault("from_week", "A fixed rule needs a From week.", "Enter the week of the start."))
     elif horizon and not 1 <= first <= horizon.periods:
-        problem = f"A turnaround cannot be fixed in week {first}, outside the horizon."
-        log.error(entry.fault("from_week", problem, f"Enter a week from 1 to {horizon.periods}."))
+        problem = f"A turnaround cannot be fixed {at_text(horizon, first)}, outside the horizon."
+        log.error(
+            entry.fault("from_week", problem, f"Keep it within {span_text(horizon, 1, horizon.periods)}.")
+        )
 
 
 def _check_ignored(entry: RowEntry, log: Log) -> None:
     for field, readers in READ_BY.items():
-        repeats_start = field == "to_week" and entry[field] == entry["from_week"]
+        repeats_start = (
+            field == "to_week"
+            and entry["rule"] == "fixed"
+            and entry.raw.get(field) == entry.raw.get("from_week")
+        )
         if entry[field] is None or entry["rule"] in readers or repeats_start:
             continue
         header = RULES.by_field[field].header

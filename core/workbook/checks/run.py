@@ -11,6 +11,7 @@ from ..faults import Fault, Log
 from ..layout.unknown_columns import column_list
 from ..schema import ASSET_LIMITS, DEMAND, PLANTS, ROUTES, SETTINGS, STORAGE, SUPPLY, TURNAROUNDS, YIELDS
 from ..xlsx.grid import Grid
+from .choices import check_choices
 from .dated_overrides import check_layers
 from .dead_ends import check_dead_ends
 from .declared import check_references
@@ -20,41 +21,47 @@ from .names import unify_names
 from .programme import check_programme
 from .rules import check_rules
 from .sense import check_sense
-from .single_rows import check_rows, check_size, drop_unplaceable
+from .single_rows import check_rows, drop_unplaceable
+from .sites import separate_sites
 from .sizes import check_sizes
+from .step import check_size, offer_days
 from .stoppages import check_stoppages
 
 
 def check_tables(tables: Tables, horizon: Horizon | None, grids: Mapping[Sheet, Grid], log: Log) -> None:
-    """The horizon is None if Settings is too faulty to give one."""
+    """Checks the rows as read. The horizon is None if Settings is too faulty to give one."""
     _require_sheets(tables, grids, log)
+    separate_sites(tables, log)
     unify_names(tables, log)
     if any(entry["plant"] is None for entry in tables[PLANTS]):
         tables.incomplete.add(PLANTS)
     check_references(tables, log)
     drop_unplaceable(tables, log)
-    check_size(tables, horizon.periods if horizon else 1)
+    stand_in = horizon or Horizon(Settings(weeks=1))
+    check_size(tables, stand_in)
     check_rows(tables, horizon, log)
-    check_jobs(tables, horizon or Horizon(Settings(weeks=1)), log)
+    check_jobs(tables, stand_in, log)
+    check_choices(tables, stand_in, log)
     check_rules(tables, horizon, log)
-    check_layers(tables, horizon or Horizon(Settings(weeks=1)), log)
+    check_layers(tables, stand_in, log)
     check_dead_ends(tables, log)
     check_stoppages(tables, log)
 
 
 def check_network(network: Network, tables: Tables, setup: RowEntry, log: Log) -> None:
-    """For tables that passed `check_tables`. `setup` holds the settings."""
+    """Checks the network that tables make once they have passed `check_tables`. `setup` is Settings."""
     horizon = Horizon(network.settings)
     sales = monthly_sales(tables, horizon)
     check_demand(tables, sales, horizon, log)
     check_sizes(tables, sales, horizon, log)
     check_sense(tables, setup, horizon, log)
+    offer_days(tables, horizon, log)
     if network.turnarounds or network.rules or network.budgets or network.risk:
         check_programme(resolve(_outline(network)), tables, log)
 
 
 def _outline(network: Network) -> Network:
-    """The plants, assets and turnarounds alone: quick to resolve, and free of rules that may not."""
+    """The plants, assets and turnarounds alone. This resolves quickly, and even if a rule is faulty."""
     named = {sheet.field: getattr(network, sheet.field) for sheet in ASSET_LIMITS}
     return Network(
         settings=network.settings,

@@ -6,6 +6,7 @@ from math import inf
 from statistics import median
 
 from ...domain.horizon import MONTH_NAMES, Horizon
+from ...domain.time_wording import duration_text, interval_text, span_text, start_text
 from ...wording import count, listing, quantity
 from ..entries import RowEntry, Tables, grouped
 from ..faults import Log
@@ -17,6 +18,7 @@ from .jobs import has_turnarounds
 
 CHECK_UNIT = "Check the figure and its unit."
 LONGEST_DURATION = 26  # Weeks. Past this, days were probably typed as weeks.
+LONGEST_STATED_DURATION = 104  # Weeks, where the header states its unit.
 TEN_YEARS = 522
 OPEN_ENDED = (999, 9999)  # Typed for "until the end".
 # How many times larger or smaller than its fellows a figure must be to stand out.
@@ -25,6 +27,7 @@ APART_IN_MONEY = 500
 
 
 def check_sense(tables: Tables, setup: RowEntry, horizon: Horizon, log: Log) -> None:
+    """Warns of each figure that stands out from its fellows, or from what the trade knows."""
     _check_settings(setup, horizon, log)
     _check_weeks(tables, horizon, log)
     _check_yields(tables, log)
@@ -68,7 +71,7 @@ def _check_settings(setup: RowEntry, horizon: Horizon, log: Log) -> None:
         log.warn(setup.fault("discount_rate", problem, "Write 8% or 0.08 for eight per cent."))
     if (settings.frozen_until or 0) >= horizon.periods:
         problem = "The whole horizon is frozen, so no turnaround can be moved or added."
-        log.warn(setup.fault("frozen_until", problem, "Enter the last week in which dates are firm."))
+        log.warn(setup.fault("frozen_until", problem, "Enter the time up to which dates are firm."))
     if settings.month_quantities == "by days" and settings.weeks_per_month != "calendar":
         problem = "“by days” is for calendar weeks, so it has no effect."
         log.warn(setup.fault("month_quantities", problem, "Set Weeks per month to “calendar”."))
@@ -79,6 +82,7 @@ def _check_weeks(tables: Tables, horizon: Horizon, log: Log) -> None:
     weeks = horizon.periods
     ten_years = horizon.periods_in(TEN_YEARS)
     furthest = weeks + (ten_years if horizon.settings.start_date else max(2 * weeks, 52))
+    extent = span_text(horizon, 1, weeks) if horizon.settings.start_date else count(weeks, "week")
     remedy = "Check it. Weeks count from 1 at the start of the horizon, and dates need a Start date."
     for sheet in TABLES:
         fields = [column.field for column in sheet.columns if column.kind == "week"]
@@ -94,7 +98,7 @@ def _check_weeks(tables: Tables, horizon: Horizon, log: Log) -> None:
                 )
                 if late or week < earliest:
                     header = sheet.by_field[field].header
-                    problem = f"{header} is week {week}, far outside the horizon of {count(weeks, 'week')}."
+                    problem = f"{header} is {start_text(horizon, week)}, far outside the horizon of {extent}."
                     log.warn(entry.fault(field, problem, remedy), "far week")
 
 
@@ -156,7 +160,8 @@ def _check_seasons(tables: Tables, log: Log) -> None:
 def _check_lookalikes(tables: Tables, log: Log) -> None:
     """A slip in a name that needs no declaring makes a second thing, and the first is then not stopped."""
     stopped = {name: entry for entry in tables[TURNAROUNDS] for name in entry["plants"]}
-    plants = [] if tables[PLANTS] else plant_names(tables)
+    declared = any(entry.title not in {job.title for job in stopped.values()} for entry in tables[PLANTS][:1])
+    plants = [] if declared else plant_names(tables)
     names = [*asset_names(tables), *plants]
     pairs = ((name, other) for position, name in enumerate(names) for other in names[:position])
     for name, other in islice(pairs, MOST_COMPARISONS // 10):
@@ -175,15 +180,16 @@ def _check_crews(entries: list[RowEntry], log: Log) -> None:
 
 def _check_job(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
     duration = entry["duration"]
-    if duration > horizon.periods_in(LONGEST_DURATION):
-        problem = f"{name} lasts {count(round(duration, 1), 'week')}, which is over half a year."
+    heading = entry.headings["duration"]
+    longest = LONGEST_STATED_DURATION if heading.units or heading.role else LONGEST_DURATION
+    if duration > horizon.periods_in(longest):
+        problem = f"{name} lasts {duration_text(horizon, duration)}, which is unusually long."
         remedy = "If the figure is in days, head the column “Duration (days)”."
         log.warn(entry.fault("duration", problem, remedy), "long job")
     for field in ("cycle", "longest_interval"):
         if entry[field] and entry[field] < 2 * duration and horizon.periods > entry[field]:
-            problem = (
-                f"{name} recurs every {count(entry[field], 'week')}, so it is stopped more than it runs."
-            )
+            interval = interval_text(horizon, entry[field])
+            problem = f"{name} recurs every {interval}, so it is stopped more than it runs."
             remedy = "If the figure is in months or years, say so in the header."
             log.warn(entry.fault(field, problem, remedy), "short cycle")
     lost = entry["capacity_lost"]

@@ -1,18 +1,17 @@
-"""Checks of single rows. What merely leaves no plan is for the solver to explain."""
+"""Checks of single rows. Rows that are sound but leave no plan are explained later, by the diagnosis."""
 
 from collections import defaultdict
 from typing import Any
 
 from ...domain.horizon import Horizon
+from ...domain.time_wording import span_text
 from ...wording import count
-from .. import limits
 from ..columns import Sheet
 from ..entries import RowEntry, Tables, grouped
-from ..faults import Log, refusal
+from ..faults import Log
 from ..record_sheets import RECORD_SHEETS
-from ..records import pool_fields
 from ..schema import (
-    BUDGETS,
+    CREWS,
     DEMAND,
     MARKET_RISKS,
     PLANTS,
@@ -23,8 +22,8 @@ from ..schema import (
     STORAGE,
     SUPPLY,
     TABLES,
-    TURNAROUNDS,
 )
+from ..xlsx.grid import shown
 from .dated_overrides import span
 
 PLACING = ("from_week", "to_week", "month", "months")
@@ -43,7 +42,7 @@ def drop_unplaceable(tables: Tables, log: Log) -> None:
                     log.error(entry.fault(column.field, f"{column.header} is missing.", remedy))
                     entry.discard(column.field)
             if entry.dated and entry.values.get("from_week", -1e9) > entry.values.get("to_week", 1e9):
-                problem = f"To week is before From week ({entry['from_week']})."
+                problem = f"To week is before From week ({shown(entry.raw.get('from_week'))})."
                 log.error(entry.fault("to_week", problem, "Swap or correct the two."))
                 entry.discard("to_week")
         placed = [entry for entry in tables[sheet] if deciding.isdisjoint(entry.faulty)]
@@ -52,22 +51,8 @@ def drop_unplaceable(tables: Tables, log: Log) -> None:
             tables.incomplete.add(sheet)
 
 
-def check_size(tables: Tables, weeks: int) -> None:
-    things = len(tables[RULES]) + len(tables[BUDGETS])
-    things += sum(len(entry["plants"]) + len(pool_fields(entry)) for entry in tables[TURNAROUNDS])
-    for sheet in (sheet for sheet in TABLES if sheet.keys):
-        groups = grouped(tables[sheet], sheet.keys)
-        things += sum(len(key[2]) for key in groups) if sheet is ROUTES else len(groups)
-    if things * weeks > limits.MODEL_SIZE:
-        raise refusal(
-            f"The model is too large: {things:,} plants, jobs, yields, tanks, routes and the like over "
-            f"{weeks:,} weeks make {things * weeks:,}, and the limit is {limits.MODEL_SIZE:,}.",
-            "Plan fewer weeks, or split the network.",
-        )
-
-
 def check_rows(tables: Tables, horizon: Horizon | None, log: Log) -> None:
-    """The horizon is None if Settings is too faulty to give one."""
+    """Checks each row's columns and times. The horizon is None if Settings is too faulty to give one."""
     for sheet in TABLES:
         _check_columns(sheet, tables[sheet], log)
         if horizon:
@@ -78,6 +63,8 @@ def check_rows(tables: Tables, horizon: Horizon | None, log: Log) -> None:
     for sheet, owner in ((SUPPLY, "A supply"), (STORAGE, "A tank"), (ROUTES, "A route")):
         for entries in grouped(tables[sheet], sheet.keys).values():
             _check_label(entries, "asset", owner, log)
+    for entries in grouped(tables[CREWS], CREWS.keys).values():
+        _check_label(entries, "unit", "A pool", log)
     _check_routes(tables[ROUTES], log)
     _check_risk(tables[RISK], log)
 
@@ -109,7 +96,7 @@ def _check_times(sheet: Sheet, entries: list[RowEntry], horizon: Horizon, log: L
         spans = ((entry, *span(entry, horizon.periods)) for entry in entries if entry.dated)
         outside = [entry for entry, first, last in spans if first > last and entry["rule"] != "fixed"]
         name = "from_week"
-        extent = f"weeks 1 to {horizon.periods}"
+        extent = span_text(horizon, 1, horizon.periods)
     if not outside:
         return entries
     others = f", as do {len(outside) - 1:,} more" if len(outside) > 1 else ""

@@ -69,7 +69,7 @@ def suited(unit: StatedUnit, column: Column) -> StatedUnit | None:
         allowed.add("per_time")
     if column.kind == "crew" and unit.workers and unit.time in ("hour", "day", "week"):
         allowed.add("time")
-    if unit.per_time == "job" and column.field != "margin":
+    if unit.per_time == "working day" or (unit.per_time == "job" and column.field != "margin"):
         return None
     return unit if stated <= allowed else None
 

@@ -26,6 +26,8 @@ REWRITES = [
         (r"(?i)\bb(?:arrels?|bls?) of oil\b", "bbl"),
         (r"(?i)\bus dollars?\b|\$ ?us\b|\bus \$", "usd "),
         (r"(?i)\bus (?=gal|cent)", ""),
+        (r"(?i)\b(?:work(?:ing)?|business|week) ?days?\b", "workday"),
+        (r"(?i)\btcm\b", "k m3"),  # The gas trade's thousand cubic metres. Nothing flows in trillions.
         (r"(?i)\bcpg\b", "cents/gal"),
         (r"(?i)(?<![a-z$])[cp] ?/", "cents/"),
         (r"(?i)\b(man|person)(hour|day|week|month)", r"\1 \2"),

@@ -1,6 +1,7 @@
 """How large one unit is in another. Pint is loaded only when two measures differ."""
 
 from functools import cache
+from math import ceil
 from typing import Any, Literal
 
 from .parsing import Measure
@@ -20,12 +21,19 @@ def weeks_in(period: str, weeks_per_month: int | Literal["calendar"]) -> float:
     weeks = {
         "hour": 1 / 168,
         "day": 1 / 7,
+        "working day": 1 / 5,  # Roughly: the reader asks how many days are worked.
         "week": 1,
         "month": month,
         "quarter": 3 * month,
         "year": 12 * month,
     }
     return weeks[period]
+
+
+def calendar_days(working_days: float, days_a_week: int) -> float:
+    """How long work lasts that starts on a week's first working day, with the days off that it spans."""
+    breaks = max(ceil(working_days / days_a_week) - 1, 0)
+    return working_days + breaks * (7 - days_a_week)
 
 
 def kind_of(measure: Measure) -> MeasureKind:

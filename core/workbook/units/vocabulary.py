@@ -13,6 +13,7 @@ def _by_spelling(listed: dict[str, str]) -> dict[str, str]:
 PERIODS = _by_spelling({
     "hour": "h hr hrs hour hours",
     "day": "d day days dys sd cd",
+    "working day": "workday wd",
     "week": "w wk wks week weeks",
     "month": "mo mos mon mth mths month months",
     "quarter": "qtr quarter quarters",

@@ -44,7 +44,7 @@ class ColumnUnits:
         self, heading: Heading, fault: Fault, stated: str, likely: str, blocking: bool = True
     ) -> StatedUnit:
         column = heading.column
-        key = f"unit:{fault.sheet}:{column.header}:{stated}"
+        key = _unit_key(heading, stated, fault.sheet)
         text = f"In which unit are the figures of {column.header} on {fault.sheet}?"
         choices = offered_units(column)
         if likely not in choices:
@@ -58,7 +58,10 @@ class ColumnUnits:
             if heading.column.dimension == "density" and API.fullmatch(text):
                 continue
             stated = parse_unit(text, self.own) or parse_unit(without_qualifiers(text), self.own)
-            if stated is None:
+            # Earlier releases asked what working days are, and an answer that was stored then still holds.
+            if stated is None or (
+                stated.time == "working day" and _unit_key(heading, text) in self.log.answers
+            ):
                 return self._unknown(heading, text)
             if stated.contradicts(unit):
                 problem = f"This column has two units, {unit.text} and {stated.text}."
@@ -212,6 +215,10 @@ class ColumnUnits:
                 found[parse_unit(value.label) or PLAIN].append(abs(value))
         changing = (unit for unit in found if _changes(unit, heading.column))
         return [(unit, list(filter(None, found[unit])), heading.column.header) for unit in changing]
+
+
+def _unit_key(heading: Heading, stated: str, sheet: str = "") -> str:
+    return f"unit:{sheet or _place(heading).sheet}:{heading.column.header}:{stated}"
 
 
 def _takes_unit(column: Column) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Container, Iterable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from math import ceil
 from typing import Any
 
@@ -182,11 +182,10 @@ class Converter:
             if (weeks := horizon.week_of(horizon.period_of(end))) < 1:
                 raise CellError("The horizon ends before it starts.", "Check this and the Start date.")
             return weeks
-        first = self.times.day(self.entry.raw.get("approved_start"))
-        last = self.times.day(raw)
-        if first is None or last is None or last < first:
+        days = _days_between(self.times.moment("approved_start"), self.times.moment(self.field))
+        if days <= 0:
             raise CellError("An end date needs an earlier start date on its row.", "Enter both as dates.")
-        return ((last - first).days + 1) * self.figures.periods_per_week / 7
+        return days * self.figures.periods_per_week / 7
 
     def _week(self, raw: Any, heading: Heading) -> int:
         """Approved start may list a series. Its later starts go to a field of their own."""
@@ -275,6 +274,23 @@ class Converter:
         except CellError:
             pass
         raise CellError("This is not a month's length.", "Enter a whole number of weeks, or “calendar”.")
+
+
+def _days_between(start: date | None, end: date | None) -> float:
+    """Two dates include both their days. With a time of day, it is the time between them. 0 without both."""
+    if start is None or end is None:
+        return 0
+    if not isinstance(start, datetime) and not isinstance(end, datetime):
+        return (end - start).days + 1
+    # Beside a time of day, a bare date is midnight, which a spreadsheet does not show.
+    first, last = (
+        each if isinstance(each, datetime) else datetime.combine(each, time()) for each in (start, end)
+    )
+    if first.tzinfo is None or last.tzinfo is None:
+        first, last = first.replace(tzinfo=None), last.replace(tzinfo=None)
+    days = (last - first) / timedelta(days=1)
+    # An hour either way is a change of the clocks, or an end at 23:59.
+    return round(days) if days > 0.5 and abs(days - round(days)) < 1.01 / 24 else days
 
 
 def _plain(part: Any) -> Any:

@@ -3,18 +3,48 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, time, timedelta, timezone
 from functools import lru_cache
 
 from ...domain.horizon import MONTH_NAMES
 from ..spelling import fold
 
 MONTHS = {name.lower()[:length]: number for number, name in enumerate(MONTH_NAMES, 1) for length in (3, 4, 9)}
-TIME = re.compile(r"[ t]\d\d?:\d\d(:\d\d(\.\d+)?)? ?(am|pm|z)?$")
+TIME = re.compile(
+    r"[ t](?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)? ?(?P<half>am|pm)? ?"
+    r"(?P<zone>z|utc|(?P<sign>[-+])(?P<zone_hours>[01]\d):?(?P<zone_minutes>[0-5]\d))?$"
+)
+NEARLY_MIDNIGHT = time(23, 55)
 SERIALS = range(20_000, 110_000)  # Bare day counts that fall between 1954 and 2200.
 
 
+def time_of_day(text: str) -> time | None:
+    """The time that ends a text such as "2027-03-12 06:00+01:00", with its offset. 24:00 is read as 23:59."""
+    if not (match := TIME.search(fold(text))):
+        return None
+    hour, minute = int(match["hour"]), int(match["minute"])
+    if match["half"]:
+        hour = hour % 12 + (12 if match["half"] == "pm" else 0)
+    if (hour, minute) == (24, 0):
+        hour, minute = 23, 59
+    offset = timedelta(hours=int(match["zone_hours"] or 0), minutes=int(match["zone_minutes"] or 0))
+    zone = timezone(-offset if match["sign"] == "-" else offset) if match["zone"] else None
+    return time(hour, minute, tzinfo=zone) if hour < 24 and minute < 60 else None
+
+
+def month_and_day(text: str) -> tuple[int, int] | None:
+    """The month and the day that "March 30" or "28th Mar" could be."""
+    parts = re.fullmatch(
+        r"([a-z]+)\.?[-/ ]?(\d\d?)(?:st|nd|rd|th)?|(\d\d?)(?:st|nd|rd|th)?\W*([a-z]+)\.?", fold(text)
+    )
+    if not parts:
+        return None
+    month, day = MONTHS.get(parts[1] or parts[4]), int(parts[2] or parts[3])
+    return (month, day) if month and 1 <= day <= 31 else None
+
+
 def month_of_year(text: str) -> int | None:
+    """The number of the month that a text names, in full or in short."""
     return MONTHS.get(fold(text).rstrip("."))
 
 
@@ -58,7 +88,8 @@ def year_and_month(text: str) -> tuple[int, int] | None:
 @lru_cache(maxsize=4096)
 def date_readings(text: str) -> dict[str, date]:
     """The days that the text could mean, under "day first", "month first" or "any" order."""
-    nearly_midnight = bool(re.search(r"[ t](?:23:5[5-9]|11:5[5-9][:.\d]* ?pm)", fold(text)))
+    clock = time_of_day(text)
+    nearly_midnight = clock is not None and clock.replace(tzinfo=None) >= NEARLY_MIDNIGHT
     text = TIME.sub("", fold(text))
     if len(text) > 40 or re.search(r"[^\w ,./'-]", text):
         return {}

@@ -12,7 +12,7 @@ from ..faults import Fault, Log
 from ..spelling import fold
 from ..units.dimensions import AS_TYPED, MONEY, PRICES, plain_factor, suited
 from ..units.parsing import PLAIN, Measure, StatedUnit, parse_unit, without_qualifiers
-from ..units.sizes import kind_of, size_in, without_dust
+from ..units.sizes import calendar_days, kind_of, size_in, without_dust
 from ..xlsx.grid import Labelled, Percent, is_number, shown
 from .cell_error import CellError
 from .column_units import API, ColumnUnits
@@ -34,6 +34,7 @@ class UnitUse:
     factor: float  # What has been applied so far.
     entries: list[RowEntry]
     only_formatted: bool  # Nothing but a number format states its currency.
+    working_week: int = 7  # For a length in working days, how many a week has.
 
     @property
     def is_measured(self) -> bool:
@@ -92,6 +93,8 @@ class FigureReader:
             return _density(number, unit)
         if not use.entries or use.entries[-1] is not self.entry:
             use.entries.append(self.entry)
+        if use.working_week < 7 and isfinite(number):
+            number = calendar_days(number, use.working_week)
         if not unit.percent or isinstance(raw, Percent):
             return self._converted(number, column, use.factor)
         if "%" in label or "per" in label.lower() or self._in_hundreds(number, heading):
@@ -202,9 +205,19 @@ class FigureReader:
             taken = suited(answer, column) or PLAIN
         if divisor > 1:
             taken = _undisplayed(taken, divisor)
+        working_week = 7
+        if taken.time == "working day":
+            working_week = self._working_week(place)
+            taken = replace(taken, time="day")
         factor = plain_factor(taken, column, self.weeks_per_month) * self._working_time(taken, column, place)
         formatted = isinstance(raw, Labelled) and taken.currency != typed.currency
-        return UnitUse(place, column, taken, factor, [], formatted)
+        return UnitUse(place, column, taken, factor, [], formatted, working_week)
+
+    def _working_week(self, place: CellPlace) -> int:
+        problem = "Working days were read as five a week, with the plant stopped over the weekends between."
+        fault = Fault(*place, problem, "If work goes on at weekends, give calendar days.")
+        choices = {"5": "Five", "6": "Six", "7": "Seven"}
+        return int(self.log.ask("working days", fault, "How many days a week are worked?", choices, "5", "5"))
 
     def _working_time(self, unit: StatedUnit, column: Column, place: CellPlace) -> float:
         """Plants run all week, but people do not."""

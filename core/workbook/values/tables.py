@@ -1,4 +1,4 @@
-"""Reads every cell of the tables, in the order in which their meanings depend on one another."""
+"""Reads every cell of the tables: first the settings, then the other cells, then their units."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -12,17 +12,20 @@ from ..faults import Fault, Log
 from ..schema import CREWS, MATERIALS, PLANTS, TURNAROUNDS
 from ..spelling import fold
 from ..units.parsing import parse_unit
-from ..units.sizes import without_dust
 from .conversion import Converter
 from .figures import UnitUse
 from .horizon_settings import check_calendar, month_quantities, read_settings
+from .job_figures import settle_job_figures
 from .materials import MaterialUnits, own_labels
 from .monthly_rates import is_rate, to_monthly
 from .unit_summary import list_conversions, one_currency, shown_units
 
 
 def read_values(setup: RowEntry, tables: Tables, epoch: datetime, log: Log, tidy: bool) -> Settings:
-    """Tidy tables hold the model's own figures, so there is nothing to doubt about their units."""
+    """Reads every cell into its entry's values, and returns the settings.
+
+    Tidy tables were made by the planner, so no question is asked about their units.
+    """
     converter = Converter(chain([setup], *tables.values()), epoch, log, own_labels(tables))
     if not tidy:
         converter.units.apply_notes([*tables.notes, *_labels_as_notes(setup, tables)])
@@ -39,6 +42,7 @@ def read_values(setup: RowEntry, tables: Tables, epoch: datetime, log: Log, tidy
         settings = replace(settings, currency=money.currency)  # Figures are shown whole, whatever was typed.
     if uses:
         settings = _convert_units(setup, tables, uses, settings, log)
+    settle_job_figures(tables, uses, Horizon(settings), log)
     _add_pools(tables, log)
     return settings
 
@@ -61,9 +65,6 @@ def _convert_units(
 ) -> Settings:
     materials = MaterialUnits(tables, uses, log)
     materials.convert()
-    for use in uses:
-        if use.unit.per_time == "job" or (use.unit.workers and use.unit.time):
-            _spread_over_duration(use, Horizon(settings).periods_per_week, log)
     to_monthly(tables, uses, Horizon(settings))
     list_conversions(uses, materials, Horizon(settings), log)
     currency = one_currency(setup, uses, log)
@@ -75,20 +76,6 @@ def _convert_units(
         uses = [use for use in uses if use.unit.time != "day"]
     kept |= {(unit.kind, unit.material): unit for unit in shown_units(uses, materials, settings)}
     return replace(settings, shown_in=tuple(kept.values()))
-
-
-def _spread_over_duration(use: UnitUse, periods_per_week: int, log: Log) -> None:
-    """From a total for the turnaround to a figure for each of its weeks. A part week has its whole crew."""
-    name = use.column.field
-    for entry in (entry for entry in use.entries if name in entry.values):
-        value = entry[name]
-        if not entry["duration"]:
-            problem = "A total for the turnaround needs a Duration on its row."
-            log.error(entry.fault(name, problem, f"Add it, or enter {use.column.unit}."))
-        elif not isinstance(value, tuple):
-            entry.values[name] = without_dust(value * periods_per_week / entry["duration"])
-        elif len(value) == 1:
-            entry.values[name] = (without_dust(value[0] * periods_per_week / ceil(entry["duration"])),)
 
 
 def _add_pools(tables: Tables, log: Log) -> None:

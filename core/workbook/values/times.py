@@ -1,6 +1,7 @@
 """Cells that hold a date, a week or a month."""
 
 import re
+from calendar import monthrange
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -10,13 +11,32 @@ from ...domain.time_wording import start_text
 from ..entries import Heading, RowEntry
 from ..faults import Fault, Log
 from ..spelling import fold, is_dash
+from ..xlsx.cells import day_of
 from ..xlsx.grid import MonthDate, Percent, is_number, shown
-from ..xlsx.worksheet import day_of
 from .cell_error import CellError
-from .dates import SERIALS, counted, date_readings, month_of_horizon, month_of_year, year_and_month
+from .dates import (
+    NEARLY_MIDNIGHT,
+    SERIALS,
+    counted,
+    date_readings,
+    month_and_day,
+    month_of_horizon,
+    month_of_year,
+    time_of_day,
+    year_and_month,
+)
 from .figures import whole_number
 from .locale_inference import WEEK_AND_YEAR, Locale
-from .week_labels import WeekSpan, iso_week, iso_week_span, month_run, months_span, names_week, range_ends
+from .week_labels import (
+    MonthRun,
+    WeekSpan,
+    iso_week,
+    iso_week_span,
+    month_run,
+    months_span,
+    names_week,
+    range_ends,
+)
 
 EVERY_MONTH = {"all", "every", "all months", "every month", "each month"}
 FURTHEST_WEEK = 9999
@@ -52,13 +72,15 @@ class TimeReader:
         return f"{topic}:{self.entry.title}:{self.entry.headings[self.field].column.header}"
 
     def day(self, raw: Any) -> date | None:
-        """None if the cell is no date at all."""
+        """The date in a cell, or None if it holds none."""
         if isinstance(raw, date):
             return date(raw.year, raw.month, raw.day)
         if isinstance(raw, str) and (serial := counted(raw, "")) is not None:
             raw = serial
         if is_number(raw) and SERIALS.start <= raw < SERIALS.stop:
             day = day_of(self.epoch + timedelta(days=raw))
+        elif isinstance(raw, str) and self.field != "month" and month_and_day(raw) and " " in raw.strip():
+            raise CellError("This date has no year.", "Add it, as in 15 May 2027.")
         elif isinstance(raw, str) and (readings := date_readings(raw)):
             day = self._in_order(readings)
         else:
@@ -78,12 +100,28 @@ class TimeReader:
             )
         return readings.get(order or "", days[0])
 
+    def moment(self, field: str) -> datetime | date | None:
+        """The date in a cell of this row: as a datetime if it has a time of day."""
+        raw = self.entry.raw.get(field)
+        if (day := self.day(raw)) is None:
+            return None
+        if is_number(raw) and raw % 1:
+            return self.epoch + timedelta(minutes=round(raw * 24 * 60))
+        if isinstance(raw, str) and (clock := time_of_day(raw)) is not None:
+            # Text that ends just short of midnight was read as the next day.
+            day_before = timedelta(days=clock.replace(tzinfo=None) >= NEARLY_MIDNIGHT)
+            return datetime.combine(day - day_before, clock)
+        stored = self.entry.headings[field].times.get(self.entry.row)
+        return stored if isinstance(stored, datetime) else day
+
     def start_date(self, raw: Any, _: Heading) -> date:
+        """A cell that must hold a date."""
         if (day := self.day(raw)) is None or not EARLIEST_DAY <= day < LATEST_DAY:
             raise CellError("This is not a date from 1950 to 2199.", "Enter a date such as 2027-01-04.")
         return day
 
     def dated_horizon(self) -> Horizon:
+        """The horizon, which must have a Start date."""
         if self.horizon and self.horizon.settings.start_date:
             return self.horizon
         raise NoStartDateError
@@ -124,10 +162,11 @@ class TimeReader:
                 return months_span(year, month, 1, self.dated_horizon())
             if (number := counted(text, "week|wk|w|cw|kw")) is not None and abs(number) not in SERIALS:
                 return self._numbered(number, text, heading)
-            if run := month_run(text):
+            run = month_run(text)
+            if (named := month_and_day(text)) and not (run and self._means_year(text, run, *named)):
+                return self._day_without_year(*named)
+            if run:
                 return self._months(*run)
-            if re.fullmatch(r"\d\d?(?:st|nd|rd|th)?\W*[a-z]+\.?", text) and date_readings(text):
-                raise CellError("This date has no year.", "Add it, as in 15 May 2027.")
         if (day := self.day(raw)) is None:
             return None
         if day < EARLIEST_DAY:
@@ -135,7 +174,29 @@ class TimeReader:
         if day not in self._weeks:
             self._weeks[day] = self.dated_horizon().period_of(min(day, LATEST_DAY))
         self.first_dated_week = self.first_dated_week or self._fault("")
+        self.entry.days[self.field] = min(day, self.entry.days.get(self.field, day))
         return self._weeks[day], self._weeks[day]
+
+    def _means_year(self, text: str, run: MonthRun, month: int, number: int) -> bool:
+        """Whether "March 30" is March 2030. Mar-30 is, since that is how spreadsheets show a month."""
+        horizon = self.dated_horizon()
+        if " " not in text:
+            return True
+        name = MONTH_NAMES[month - 1]
+        fault = self._fault(f"This could be {number} {name}, or {name} {run[0]}.", "Give the year in full.")
+        choices = {"day": f"A day: {number} {name}", "year": f"A month: {name} {run[0]}"}
+        abbreviated = len(text.split()[0]) <= 4
+        likely = "year" if abbreviated and run[0] in self._years(horizon) else "day"
+        return (
+            self.log.ask(self._key("day or year"), fault, f"What is {fault.found}?", choices, likely)
+            == "year"
+        )
+
+    def _day_without_year(self, month: int, day: int) -> WeekSpan:
+        horizon = self.dated_horizon()
+        years = (year for year in self._years(horizon) if day <= monthrange(year, month)[1])
+        periods = {year: horizon.period_of(date(year, month, day)) for year in years}
+        return self._in_year({year: (period, period) for year, period in periods.items()}, horizon)
 
     def _iso(self, year: int, number: int) -> WeekSpan:
         if (span := iso_week_span(year, number, self.dated_horizon())) is None:
@@ -226,6 +287,7 @@ class TimeReader:
         return inside[int(self.log.ask(key, fault, question, choices, str(min(inside))))]
 
     def month(self, raw: Any, _: Heading) -> int | str | None:
+        """A month's number in the horizon, its name if it stands for every year, or None for every month."""
         if type(raw) is float and 1 <= raw < 1900 and not raw % 1 and "year" not in self.entry.raw:
             return int(raw)
         if isinstance(raw, str) and fold(raw) in EVERY_MONTH:

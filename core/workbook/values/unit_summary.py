@@ -60,6 +60,8 @@ def list_conversions(uses: list[UnitUse], materials: MaterialUnits, horizon: Hor
         column = use.column
         unit = use.unit
         steps = []
+        if use.working_week < 7:
+            steps.append(f"lengthened by {7 - use.working_week} for each weekend inside it")
         in_days = horizon.by_day and column.is_length
         if in_days:
             factor *= horizon.periods_per_week

@@ -13,7 +13,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 
 from .. import limits
 from ..faults import Fault, WorkbookError
-from ..xlsx.grid import Grid, Percent, Unusable, address
+from ..xlsx.grid import Book, Grid, Percent, Unusable, address
 from ..xlsx.package import Package
 from .inputs import BOLD, to_bytes
 from .saving import NOT_IN_XML, put_text
@@ -25,10 +25,11 @@ MOST_BYTES_KEPT = 40 * limits.MEGABYTE
 MOST_MERGED_CELLS = 200_000
 
 
-def mark_faults(data: bytes, faults: Iterable[Fault]) -> bytes:
+def mark_faults(data: bytes | Book, faults: Iterable[Fault]) -> bytes:
     """A copy with faulty cells in red, each with a note, and a first sheet that lists them all.
 
-    If the file is no readable workbook, the copy holds the list alone.
+    Of a file of another type, opened as a Book, only the values are copied. If the file is no readable
+    workbook, the copy holds the list alone.
     """
     faults = tuple(faults)
     book = _editable_copy(data)
@@ -52,8 +53,10 @@ def mark_faults(data: bytes, faults: Iterable[Fault]) -> bytes:
     return to_bytes(book)
 
 
-def _editable_copy(data: bytes) -> Workbook:
+def _editable_copy(data: bytes | Book) -> Workbook:
     try:
+        if isinstance(data, Book):
+            return _values_copy(data.grids(data.paths))
         package = Package(data)
         grids = package.grids(package.paths)
     except WorkbookError:

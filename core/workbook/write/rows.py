@@ -49,7 +49,7 @@ def sheet_rows(
         return list(sheet.columns), _setting_rows(horizon, every_column, style)
     records = [record_values(row) for row in getattr(network, sheet.field)]
     used = {name for values in records for name, value in values.items() if value is not None}
-    offered = [*sheet.columns, *(pool_columns(network) if sheet is TURNAROUNDS else ())]
+    offered = [*sheet.written_columns, *(pool_columns(network) if sheet is TURNAROUNDS else ())]
     styles = {each: style(each) for each in offered if every_column or each.required or each.field in used}
     rows = [
         [_column_value(values.get(column.field), column, each, horizon) for column, each in styles.items()]
