@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from turnaround.core.domain.descriptions import describe_scenario
+from turnaround.core.domain.plan import Result
 from turnaround.core.errors import PlannerError
 from turnaround.core.store.scenarios import LONGEST_NAME, Saved, ScenarioStore, reopen
 from turnaround.core.studies.compare import Comparison, Entry, compare
@@ -16,6 +17,7 @@ from turnaround.ui.text import escape
 from turnaround.ui.widgets.analysis import run_analysis
 from turnaround.ui.widgets.comparison import show_bridge, show_figures, show_moves
 from turnaround.ui.widgets.figures_table import show_amounts
+from turnaround.ui.widgets.schedule.changes import approved_gain
 
 ON_SCREEN = "The plan on screen"
 APPROVED = "The approved plan"
@@ -32,14 +34,17 @@ def attempt(action: Callable[..., object], *args: object) -> None:
 
 
 def offer_save(session: Session, store: ScenarioStore, saved: list[Saved]) -> None:
-    if (result := session.result) is None:
+    """The form that saves the plan on screen."""
+    result = session.result
+    if result is None:
         return
     described = (
-        ", ".join(describe_scenario(result.scenario))[: LONGEST_NAME - 4].strip() or "as in the workbook"
+        ", ".join(describe_scenario(result.scenario, result.network))[: LONGEST_NAME - 4].strip()
+        or "as in the workbook"
     )
     stem = described[0].upper() + described[1:]
     taken = {item.name for item in saved}
-    names = (stem + f" {number}" * (number > 1) for number in range(1, len(taken) + 2))
+    names = [stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2))]
     suggestion = next(name for name in names if name not in taken)
     with (
         st.form("save", clear_on_submit=True, border=False),
@@ -57,6 +62,7 @@ def offer_save(session: Session, store: ScenarioStore, saved: list[Saved]) -> No
 
 
 def show_saved(store: ScenarioStore, item: Saved) -> None:
+    """One saved scenario, with its buttons."""
     figures = item.figures
     name = item.name
     key = f"{name} {state.get('store revision', 0)}"
@@ -79,15 +85,26 @@ def show_saved(store: ScenarioStore, item: Saved) -> None:
 
 
 def open_saved(session: Session, store: ScenarioStore, name: str) -> None:
+    """Make a saved scenario the plan on screen."""
     entry = store.load(name)
-    if (result := run_analysis(f"Opening “{name}”", reopen, entry).result) is not None:
+    result = run_analysis(f"Opening “{name}”", reopen, entry).result
+    if result is not None:
         del state["opening"]
         session.use_result(result)
         st.toast(escape(f"“{name}” is now the plan on screen."))
         st.rerun()
 
 
+def approved_on_screen(session: Session) -> Result | None:
+    """The approved plan that the Schedule page measures from, so that both pages give one gain."""
+    run = approved_gain(session, session.result) if session.result else None
+    if run is None:
+        return session.approved
+    return run.result.before if run.result else None
+
+
 def choose(session: Session, store: ScenarioStore, saved: list[Saved]) -> Comparison | None:
+    """The comparison that the visitor chooses, if there are two scenarios to compare."""
     names = [item.name for item in saved]
     entries = {}
     if session.result and not session.solving and ON_SCREEN not in names:
@@ -97,7 +114,7 @@ def choose(session: Session, store: ScenarioStore, saved: list[Saved]) -> Compar
             for item in saved
         ):
             entries[ON_SCREEN] = current
-    approved = session.approved
+    approved = approved_on_screen(session)
     if approved and approved.plan and APPROVED not in names:
         entries = {APPROVED: Entry.of(APPROVED, approved), **entries}
     options = sorted([*names, *entries], key=lambda name: name != APPROVED)
@@ -113,6 +130,7 @@ def choose(session: Session, store: ScenarioStore, saved: list[Saved]) -> Compar
 
 
 def show_comparison(comparison: Comparison) -> None:
+    """The figures of all, and the details of one against the first."""
     show_figures(comparison)
     others = {entry.name: index for index, entry in enumerate(comparison.entries) if index}
     name = next(iter(others))

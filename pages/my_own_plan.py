@@ -1,7 +1,6 @@
-"""My own plan: price a schedule made by hand, or plan again around pins, blocked weeks and outages."""
+"""My own plan: price a schedule made by hand, or plan again around pins, blocks and outages."""
 
 from collections import defaultdict
-from functools import partial
 from io import BytesIO
 from typing import Any
 
@@ -12,11 +11,13 @@ from openpyxl import Workbook
 from turnaround.core.audit import broken_rules
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.plan import Result
-from turnaround.core.domain.schedule import Starts
+from turnaround.core.domain.schedule import Starts, in_periods
 from turnaround.core.report.charts.gantt import gantt
-from turnaround.core.studies.compare import Comparison, Entry, moves
-from turnaround.core.studies.naming import name_heading, week_option
-from turnaround.core.studies.own_plan import OwnPlan, price_schedule
+from turnaround.core.studies.changes.approved import at_approved_starts
+from turnaround.core.studies.changes.moves import moved_turnarounds
+from turnaround.core.studies.compare import Comparison, Entry
+from turnaround.core.studies.naming import name_heading
+from turnaround.core.studies.own_plan import OwnPlan, price_starts
 from turnaround.core.studies.timings import pricing_seconds
 from turnaround.core.workbook import WorkbookError, put_text, read_schedule
 from turnaround.ui import shell
@@ -32,24 +33,33 @@ MOST_RULES_SHOWN = 12
 state = st.session_state
 
 
+def start_heading(case: Case) -> str:
+    """The column of starts holds dates wherever there is a Start date."""
+    return "Start date" if case.horizon.settings.start_date else "Start week"
+
+
 def as_table(case: Case, schedule: Starts) -> pd.DataFrame:
-    rows = [(name, week) for name, starts in schedule.items() for week in starts]
-    return pd.DataFrame(rows, columns=[name_heading(case), "Start week"])
+    """A row for each start. An optional job that is left out has a row with no start."""
+    rows: list[tuple[str, Any]] = []
+    for name, job in case.turnarounds.items():
+        rows += [(name, case.horizon.date_of(start) or start) for start in schedule.get(name, ())]
+        if job.optional and not schedule.get(name):
+            rows.append((name, None))
+    return pd.DataFrame(rows, columns=[name_heading(case), start_heading(case)])
 
 
 def schedule_workbook(case: Case, schedule: Starts) -> bytes:
-    """On the real calendar it holds dates, and otherwise weeks: with both, an edit of one would conflict."""
-    dated = case.horizon.settings.weeks_per_month == "calendar"
+    """The starts as a sheet to edit and upload."""
     book = Workbook()
     data = BytesIO()
     page = book.worksheets[0]
     page.title = "Schedule"
     page.column_dimensions["A"].width = 36
     page.column_dimensions["B"].width = 14
-    page.append([name_heading(case), "Start date" if dated else "Start week"])
-    for row, (name, week) in enumerate(as_table(case, schedule).itertuples(index=False), 2):
+    page.append([name_heading(case), start_heading(case)])
+    for row, (name, start) in enumerate(as_table(case, schedule).dropna().itertuples(index=False), 2):
         put_text(page.cell(row, 1), name)
-        page.cell(row, 2, case.horizon.date_of(week) if dated else week)
+        page.cell(row, 2, start)
     book.save(data)
     return data.getvalue()
 
@@ -61,19 +71,21 @@ def begin_with(schedule: Starts | None) -> None:
 
 
 def take_upload(result: Result, key: str) -> None:
+    """Put an uploaded schedule in the editor, or keep its faults to show."""
     if state.get(key) is not None:
         try:
-            begin_with(read_schedule(state[key].getvalue(), result.network))
+            begin_with(in_periods(result.case.horizon, read_schedule(state[key].getvalue(), result.network)))
         except WorkbookError as error:
             state["own faults"] = error.faults
 
 
 def start_column(case: Case) -> Any:
-    if case.horizon.settings.start_date is None:
-        return st.column_config.NumberColumn(min_value=1, max_value=case.periods, step=1, required=True)
-    weeks = list(range(1, case.periods + 1))
-    return st.column_config.SelectboxColumn(
-        options=weeks, format_func=partial(week_option, case.horizon), required=True
+    """The editor's column of starts, confined to the horizon."""
+    horizon = case.horizon
+    if horizon.settings.start_date is None:
+        return st.column_config.NumberColumn(min_value=1, max_value=case.periods, step=1)
+    return st.column_config.DateColumn(
+        min_value=horizon.first_day(1), max_value=horizon.last_day(case.periods), format="D MMM YYYY"
     )
 
 
@@ -91,16 +103,16 @@ def edit_schedule(session: Session, result: Result) -> Starts:
     table = as_table(case, state["own rows"])
     columns = {
         name_heading(case): st.column_config.SelectboxColumn(options=list(case.turnarounds), required=True),
-        "Start week": start_column(case),
+        start_heading(case): start_column(case),
     }
     edited = st.data_editor(table, column_config=columns, num_rows="dynamic", hide_index=True, key=key)
     starts = defaultdict(list)
-    for name, week in edited.dropna().itertuples(index=False):
-        starts[name].append(int(week))
-    schedule = {name: tuple(sorted(weeks)) for name, weeks in starts.items()}
-    state["own draft"] = (
-        schedule if moves(result.start_periods, schedule) or broken_rules(result.case, schedule) else None
-    )
+    dated = case.horizon.settings.start_date is not None
+    for name, start in edited.dropna().itertuples(index=False):
+        starts[name].append(case.horizon.period_of(pd.Timestamp(start).date()) if dated else int(start))
+    schedule = {name: tuple(sorted(series)) for name, series in starts.items()}
+    changed = moved_turnarounds(result.start_periods, schedule) or broken_rules(case, schedule)
+    state["own draft"] = schedule if changed else None
     return schedule
 
 
@@ -113,27 +125,28 @@ def optimised_plan(session: Session, result: Result) -> Result:
     return known.result if known and known.result.plan else result
 
 
-def at_approved_starts(result: Result) -> Starts:
-    """Each first start in its approved week, with later ones moved only as far as their intervals demand."""
-    schedule = result.start_periods
-    for name, turnaround in result.case.turnarounds.items():
-        if (week := turnaround.terms.approved) and 1 <= week <= result.case.periods and schedule[name]:
-            starts = schedule[name]
-            schedule[name] = turnaround.timing.moved(starts, 0, week) or tuple(sorted((week, *starts[1:])))
-    return schedule
+def editing_hint(case: Case) -> str:
+    """How to use the editor, for this kind of workbook."""
+    hints = [
+        f"Double-click a start to change it, or upload a sheet with {name_heading(case)} and "
+        f"{start_heading(case)} columns. Where a cycle is fixed, move all its turnarounds."
+    ]
+    if case.horizon.settings.start_date and not case.horizon.by_day:
+        hints.append("A date stands for the week that holds it.")
+    if any(job.optional for job in case.turnarounds.values()):
+        hints.append("Clear an optional job's start to leave it out.")
+    return " ".join(hints)
 
 
 def own_schedule(session: Session, result: Result) -> None:
+    """The tab that prices a schedule made by hand."""
     if not result.case.turnarounds:
         st.info("This network has no turnarounds to schedule.")
         return
     optimised = optimised_plan(session, result)
     left, right = st.columns(2, gap="medium")
     with left:
-        st.caption(
-            f"Double-click a start to change it, or upload a sheet with {name_heading(result.case)} and "
-            "Start week or Start date columns. Where a cycle is fixed, move all its turnarounds."
-        )
+        st.caption(editing_hint(result.case))
         schedule = edit_schedule(session, optimised)
         with st.container(horizontal=True):
             files.download(
@@ -144,7 +157,8 @@ def own_schedule(session: Session, result: Result) -> None:
             )
             if optimised.start_periods != result.start_periods:
                 st.button("Start from the plan on screen", on_click=begin_with, args=(result.start_periods,))
-            if (approved := at_approved_starts(optimised)) != optimised.start_periods:
+            approved = at_approved_starts(optimised)
+            if approved != optimised.start_periods:
                 st.button("Start from the approved dates", on_click=begin_with, args=(approved,))
         key = f"own file {state['own revision']}"
         st.file_uploader("Upload a schedule (.xlsx)", key=key, on_change=take_upload, args=(result, key))
@@ -167,10 +181,12 @@ def own_schedule(session: Session, result: Result) -> None:
 
 
 def price_own(session: Session, result: Result, optimised: Result, schedule: Starts) -> OwnPlan | None:
+    """Price the edited schedule, and offer it as the plan on screen."""
     show_broken(broken_rules(result.case, schedule))
     seconds = pricing_seconds(result.case, 20)
-    run = run_analysis("Pricing your schedule", price_schedule, optimised, schedule, seconds=seconds)
-    if (own := run.result) is None:
+    run = run_analysis("Pricing your schedule", price_starts, optimised, schedule, seconds=seconds)
+    own = run.result
+    if own is None:
         return None
     st.info(escape(own.sentence))
     session.add_tables(result, own.tables())
@@ -186,13 +202,17 @@ def price_own(session: Session, result: Result, optimised: Result, schedule: Sta
 
 
 def show_broken(broken: list[str]) -> None:
+    """List the rules that a schedule breaks."""
     if broken:
         lines = [f"- {escape(fault)}" for fault in broken[:MOST_RULES_SHOWN]]
         more = len(broken) - MOST_RULES_SHOWN
-        st.error("\n".join([*lines, *[f"- And {more} more, listed in the export."] * (more > 0)]))
+        if more > 0:
+            lines.append(f"- And {more} more, listed in the export.")
+        st.error("\n".join(lines))
 
 
 def around_commitments(session: Session, result: Result) -> None:
+    """The tab that plans again around pins, blocks and outages."""
     if not (result.case.plants or result.case.turnarounds):
         st.info("This network has no plants.")
         return

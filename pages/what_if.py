@@ -12,13 +12,14 @@ from turnaround.core.errors import ScenarioError
 from turnaround.core.report.charts.sweep_charts import sweep_chart, tornado_chart
 from turnaround.core.studies import controls
 from turnaround.core.studies.controls import Control, control_name, heading, shown_value
-from turnaround.core.studies.sweep import Sweep, sweep
+from turnaround.core.studies.sweep import HORIZON_NOTE, Sweep, sweep
 from turnaround.core.studies.timings import solving_seconds
 from turnaround.core.studies.tornado import tornado, tornado_values
 from turnaround.core.wording import count, listing
 from turnaround.ui import shell
 from turnaround.ui.state.session import Session
 from turnaround.ui.text import escape
+from turnaround.ui.widgets.advice.horizon_end import show_horizon_notice
 from turnaround.ui.widgets.analysis import run_analysis
 from turnaround.ui.widgets.charts import chart
 from turnaround.ui.widgets.cluster import choose_scheduler
@@ -28,10 +29,11 @@ MOST_VALUES = 25
 
 
 def read_values(text: str, result: Result, control: Control, unit: ShownUnit | None) -> list[float]:
+    """The values that the visitor typed, in the control's own unit."""
     values = set()
     for word in re.findall(r"[^\s,;%]+", text):
         try:
-            values.add(controls.in_whole_weeks(float(word), unit) if unit else float(word))
+            values.add(controls.own_value(control, float(word), unit))
         except (ValueError, OverflowError):
             raise ScenarioError(f"“{word}” is not a number. Type values such as 80, 100, 120.") from None
     if not 1 <= len(values) <= MOST_VALUES:
@@ -42,7 +44,7 @@ def read_values(text: str, result: Result, control: Control, unit: ShownUnit | N
 
 
 def choose_kind(result: Result) -> Scenario:
-    """Majors and pit stops have no cycle in common, so a job list's is varied for one Kind."""
+    """Ask which Kind's cycle to vary, since majors and pit stops have none in common."""
     scenario = result.scenario
     kinds = controls.cycle_kinds(result.network)
     if len(kinds) < 2 or scenario.only or scenario.cycle:
@@ -51,6 +53,7 @@ def choose_kind(result: Result) -> Scenario:
 
 
 def one_control(session: Session, result: Result, offered: list[Control]) -> None:
+    """The tab that sweeps one control."""
     control = st.radio(
         "Vary",
         offered,
@@ -91,25 +94,29 @@ def one_control(session: Session, result: Result, offered: list[Control]) -> Non
     found = run.latest
     if found is None or not found.points:
         return
-    show_sweep(found, result, finished=not run.running)
+    show_sweep(session, found, result, finished=not run.running)
     if not run.running:
         session.add_tables(result, found.tables())
         session.add_finding(result, "sweep", found)
         offer_point(session, found)
 
 
-def show_sweep(found: Sweep, result: Result, finished: bool) -> None:
+def show_sweep(session: Session, found: Sweep, result: Result, finished: bool) -> None:
+    """A sweep's sentence, charts and table."""
     currency = result.case.currency
-    measures = ["Turnaround loss", *["Demand served"] * bool(result.case.demands)]
+    measures = ["Turnaround loss", "Demand served"] if result.case.demands else ["Turnaround loss"]
     if finished:
-        st.info(escape(" ".join([found.sentence, *found.notes])))
+        st.info(escape(" ".join([found.sentence, *(note for note in found.notes if note != HORIZON_NOTE)])))
+        if found.leans_on_horizon:
+            show_horizon_notice(session, HORIZON_NOTE, "sweep")
     st.subheader("Profit", anchor=False)
     chart(sweep_chart(found, "Profit", currency))
     for column, measure in zip(st.columns(len(measures), gap="large"), measures, strict=True):
         with column:
             st.subheader(measure, anchor=False)
             chart(sweep_chart(found, measure, currency))
-    if reference := found.reference:
+    reference = found.reference
+    if reference:
         st.caption(
             f"Changes are measured from {escape(found.setting(reference.value))}. "
             "Turnaround loss is the profit given up against running with no turnarounds at all."
@@ -118,6 +125,7 @@ def show_sweep(found: Sweep, result: Result, finished: bool) -> None:
 
 
 def offer_point(session: Session, found: Sweep) -> None:
+    """A button that takes up the plan of one point."""
     points = {point.value: point for point in found.points if point.value in found.profits}
     if points:
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -135,6 +143,7 @@ def offer_point(session: Session, found: Sweep) -> None:
 
 
 def all_controls(session: Session, result: Result) -> None:
+    """The tab with the tornado."""
     hint = None if result.network.turnarounds else "Crew size moves by one whole crew instead."
     spread = st.slider(
         "Move each control down and up by",
@@ -175,9 +184,12 @@ def all_controls(session: Session, result: Result) -> None:
         session.add_finding(result, "tornado", found)
 
 
-session = shell.page("What if?", "How profit answers to prices, demand, storage, crews, cycles and budgets.")
+session = shell.page(
+    "What if?", "How profit answers to prices, demand, storage, crews, cycles, budgets and moves."
+)
 result = shell.require_plan()
-if not (offered := controls.available_controls(result.network, result.scenario)):
+offered = controls.available_controls(result.network, result.scenario)
+if not offered:
     st.info("This workbook has no prices, tanks, crews, cycles or budgets to vary.")
     st.stop()
 first, second = st.tabs(["Vary one thing", "What matters most?"], key="what if", on_change="rerun")

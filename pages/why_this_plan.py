@@ -1,4 +1,4 @@
-"""Why this plan: the cost of other weeks, the value of integration, coupling and bottlenecks."""
+"""Why this plan: the cost of other starts, the value of integration, coupling and bottlenecks."""
 
 from functools import partial
 from typing import Any
@@ -6,13 +6,14 @@ from typing import Any
 import streamlit as st
 
 from turnaround.core.domain.plan import Result
+from turnaround.core.domain.time_wording import start_text
 from turnaround.core.report.charts import explain_charts
 from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.studies.bottlenecks import bottlenecks, limited_pools, one_more_crew
 from turnaround.core.studies.budgets import budget_table, budget_use, more_budget, tight_sentence
 from turnaround.core.studies.coupling import coupling, coupling_change
 from turnaround.core.studies.integration import integration_value
-from turnaround.core.studies.naming import name_heading, week_option
+from turnaround.core.studies.naming import name_heading, without_week_numbers
 from turnaround.core.studies.timings import pricing_seconds, solving_seconds
 from turnaround.core.studies.why_week import why_this_week
 from turnaround.ui import shell
@@ -24,46 +25,53 @@ from turnaround.ui.widgets.figures_table import show_amounts
 
 
 def keep(session: Session, result: Result, name: str, study: Any) -> None:
-    """For the export and the meeting pack."""
+    """Keep a study for the export and the meeting pack."""
     session.add_tables(result, study.tables())
     session.add_finding(result, name, study)
 
 
 def why_week(session: Session, result: Result) -> None:
+    """The tab that prices one turnaround's other starts."""
     case = result.case
     names = sorted((name for name, starts in result.start_periods.items() if starts), key=str.casefold)
     left, right = st.columns(2)
     name = left.selectbox(name_heading(case), names, key="why plant", persist_state="session")
     start = right.selectbox(
-        "Start", result.start_periods[name], format_func=partial(week_option, case.horizon)
+        "Start", result.start_periods[name], format_func=partial(start_text, case.horizon)
     )
     run = run_analysis(
         "Moving the turnaround",
         why_this_week,
         result,
         name,
-        start,
-        shows="What each other start would cost, and what rules it out. The nearest weeks come first.",
-        seconds=pricing_seconds(case, len(case.turnarounds[name].timing.first)),
+        case.horizon.moment(start),
+        shows="What each other start would cost, and what rules it out. The nearest come first.",
+        seconds=pricing_seconds(
+            case, len(case.turnarounds[name].timing.first) // case.horizon.periods_per_week
+        ),
     )
-    if (why := run.latest) is None:
+    why = run.latest
+    if why is None:
         return
     st.info(escape(why.sentence))
     if len(why.options) > 1:
         chart(explain_charts.move_cost_chart(why, case.horizon))
-    along = " Its cycle takes its other starts along, and their cost is included." * why.moves_others
+    along = " Its cycle takes its other starts along, and their cost is included." if why.moves_others else ""
     st.caption(
-        "Each bar moves this turnaround to that week and plans operations again, with the others held. "
-        f"A bar below zero would gain. Weeks outside its own cycle, interval or window have no bar.{along}"
+        "Each bar moves this turnaround to that start and plans operations again, with the others held. "
+        f"A bar below zero would gain. Starts outside its own cycle, interval or window have no bar.{along}"
     )
     if not run.running:
-        with st.expander("Every week, with the reason where it is ruled out"):
-            repeated = ["Turnaround", "Plant", *["Month"] * bool(case.horizon.settings.start_date)]
-            show_amounts(why.table().drop(columns=repeated, errors="ignore"), case.currency)
+        with st.expander("Every start, with the reason where it is ruled out"):
+            repeated = ["Turnaround", "Plant", *(["Month"] if case.horizon.settings.start_date else [])]
+            show_amounts(
+                without_week_numbers(why.table()).drop(columns=repeated, errors="ignore"), case.currency
+            )
         session.add_tables(result, why.tables())
 
 
 def integration(session: Session, result: Result) -> None:
+    """The tab that compares the plan with maintenance-only schedules."""
     run = run_analysis(
         "Pricing maintenance-only plans",
         integration_value,
@@ -71,11 +79,12 @@ def integration(session: Session, result: Result) -> None:
         shows="What this plan earns over seven schedules that obey the rules but ignore operations.",
         seconds=pricing_seconds(result.case, 120),
     )
-    if (found := run.result) is None:
+    found = run.result
+    if found is None:
         return
     st.info(escape(found.sentence))
     st.caption(
-        "A maintenance-only plan obeys the same crews, budgets, cycles and rules, but picks its weeks at "
+        "A maintenance-only plan obeys the same crews, budgets, cycles and rules, but picks its dates at "
         "random, blind to margins, demand and stocks. Operations are then planned around it."
     )
     keep(session, result, "integration", found)
@@ -91,10 +100,11 @@ def integration(session: Session, result: Result) -> None:
     show_amounts(found.table(), result.case.currency)
     st.subheader("A typical maintenance-only schedule", anchor=False)
     st.caption("Dashed outlines are this plan's turnarounds.")
-    chart(gantt(result.case, found.typical.figures.start_periods, result.start_periods))
+    chart(gantt(result.case, found.typical.figures.schedule, result.start_periods))
 
 
 def stopping_together(session: Session, result: Result) -> None:
+    """The tab on connected plants that stop at the same time."""
     case = result.case
     now = coupling(result)
     st.info(escape(now.sentence))
@@ -139,12 +149,14 @@ def stopping_together(session: Session, result: Result) -> None:
 
 
 def limits(session: Session, result: Result) -> None:
+    """The tab on what holds profit back."""
     case = result.case
     if case.demands:
         network_limits(session, result)
     if case.budgets:
         budgets(session, result)
-    if pools := limited_pools(case):
+    pools = limited_pools(case)
+    if pools:
         st.subheader("One more crew", anchor=False)
         run = run_analysis(
             "Adding a crew",
@@ -163,6 +175,7 @@ def limits(session: Session, result: Result) -> None:
 
 
 def network_limits(session: Session, result: Result) -> None:
+    """What larger plants, tanks, routes and quotas would earn."""
     run = run_analysis(
         "Finding bottlenecks",
         bottlenecks,
@@ -170,7 +183,8 @@ def network_limits(session: Session, result: Result) -> None:
         shows="The plants, tanks, routes and quotas that would earn most if they were larger.",
         seconds=pricing_seconds(result.case, 80),
     )
-    if not (found := run.result):
+    found = run.result
+    if not found:
         return
     st.info(escape(found.limits_sentence))
     keep(session, result, "bottlenecks", found)
@@ -186,6 +200,7 @@ def network_limits(session: Session, result: Result) -> None:
 
 
 def budgets(session: Session, result: Result) -> None:
+    """The use of each budget, and what more would earn."""
     currency = result.case.currency
     uses = budget_use(result)
     st.subheader("Budgets", anchor=False)
@@ -208,7 +223,7 @@ def budgets(session: Session, result: Result) -> None:
 session = shell.page("Why this plan?", "What holds each turnaround in place, and what holds profit back.")
 result = shell.require_plan()
 sections = {
-    "Why this week?": why_week,
+    "Why this date?" if result.network.settings.start_date else "Why this week?": why_week,
     "What is joint planning worth?": integration,
     "Which plants stop together?": stopping_together,
     "Where are the bottlenecks?": limits,

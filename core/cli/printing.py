@@ -7,32 +7,42 @@ from ..domain.case import Case
 from ..domain.display import duration_unit
 from ..domain.plan import Result, schedule_of
 from ..domain.schedule import Occurrence, Schedule
+from ..domain.time_wording import periods_text, start_text
 from ..report.tables import due_week, in_order, occurrence_days, occurrence_note
-from ..studies.changes.baseline import PlanChange
-from ..studies.changes.moves import start_text
-from ..wording import count, listing, money, quantity
-from .comparing import Comparisons
+from ..studies.figures import CARRIED_FORWARD_MEANING
+from ..wording import listing, money, quantity
+from .comparing import Advice
 from .terminal import print_records, print_table, say
 
 
-def print_plan(result: Result, comparisons: Comparisons) -> None:
+def print_plan(result: Result, advice: Advice | None) -> None:
+    """Print the figures, the advice, the schedule, and the use of budgets and extra hires."""
     case = result.case
     schedule = schedule_of(result)
     say(f"{result.message}\n")
     rows = [(name, money(value, case.currency), f"{value:,.2f}") for name, value in figures(result).items()]
+    carried = float(schedule.money["Carried forward"].sum())
+    if carried:
+        rows.insert(1, ("  of which carried forward", money(carried, case.currency), f"{carried:,.2f}"))
     print_table(rows, right=[1, 2])
-    for change in comparisons.values():
-        _print_change(case, change)
+    if carried:
+        say(CARRIED_FORWARD_MEANING)
+    rate = case.horizon.settings.discount_rate
+    if rate:
+        say(f"Profit, losses and gains are discounted at {rate * 100:g}% a year. Costs and budgets are not.")
+    if advice:
+        advice.print()
     if _is_programme(case, schedule):
         jobs = [_job(case, schedule, each) for each in in_order(schedule)]
         print_records(jobs, right=["Week", _duration_header(case), "Cost with wages"])
     else:
         _print_starts(case, schedule)
     _print_budgets(result)
-    _print_extra_hires(schedule)
+    _print_extra_hires(case, schedule)
 
 
 def figures(result: Result) -> dict[str, float]:
+    """The amounts at the top of the output, by their labels."""
     named = {
         "Profit": result.profit,
         "Turnaround loss": result.turnaround_loss if result.start_periods else None,
@@ -42,6 +52,7 @@ def figures(result: Result) -> dict[str, float]:
 
 
 def budget_use(result: Result) -> list[dict[str, Any]]:
+    """The `budgets` key of the JSON output."""
     if result.plan is None:
         return []
     schedule = schedule_of(result)
@@ -82,7 +93,7 @@ def _job(case: Case, schedule: Schedule, occurrence: Occurrence) -> dict[str, st
     spent = float(occurrence.spending(case).sum())
     return {
         "Turnaround": turnaround.name,
-        "Week": "" if occurrence.under_way else str(occurrence.start),
+        "Week": "" if occurrence.under_way or first else str(occurrence.start),
         "First day": _day(first),
         "Last day": _day(last),
         _duration_header(case): quantity(turnaround.length / duration_unit(case).size),
@@ -100,26 +111,6 @@ def _day(day: date | None) -> str:
     return f"{day.day:2} {day:%b %Y}" if day else ""
 
 
-def _print_change(case: Case, change: PlanChange) -> None:
-    say(f"\n{change.sentence}")
-    for rule in change.broken:
-        say(f"  - {rule}")
-    moves = [
-        {
-            "Moved": move.name,
-            "From": "" if move.before is None else start_text(case.horizon, move.before),
-            "To": "" if move.after is None else start_text(case.horizon, move.after),
-            "By": move.shift,
-            "Worth": "" if move.worth is None else money(move.worth, case.currency, signed=True),
-            "Note": move.remark,
-        }
-        for move in change.moves
-    ]
-    print_records(moves, right=["Worth"])
-    if change.priced:
-        say("A move's worth is the profit lost by undoing it alone, so the worths need not add up.")
-
-
 def _print_budgets(result: Result) -> None:
     currency = result.case.currency
     rows = [
@@ -135,9 +126,13 @@ def _print_budgets(result: Result) -> None:
     print_records(rows, right=["Spent", "Limit", "Left"])
 
 
-def _print_extra_hires(schedule: Schedule) -> None:
+def _print_extra_hires(case: Case, schedule: Schedule) -> None:
     rows = [
-        {"Extra hires": pool, "At most": quantity(hired.max()), "In": count(int((hired > 0).sum()), "week")}
+        {
+            "Extra hires": pool,
+            "At most": quantity(hired.max()),
+            "In": periods_text(case.horizon, int((hired > 0).sum())),
+        }
         for pool, hired in schedule.extra_hires.items()
         if hired.any()
     ]

@@ -7,12 +7,14 @@ from time import monotonic
 from typing import Any
 
 from .. import planner
+from ..domain.horizon import Horizon
 from ..domain.plan import Result
 from ..domain.resolve import resolve
+from ..domain.schedule import Starts, in_periods
 from ..errors import ScenarioError
 from ..wording import count, money
 from ..workbook import Reading
-from .comparing import Comparisons, as_json, compare, comparisons_due
+from .comparing import Advice, advise, comparisons_due
 from .exporting import Exports
 from .printing import budget_use, figures, print_plan
 from .scenario import read_stored, with_options
@@ -21,38 +23,47 @@ from .waiting import Waiter
 
 # What is kept back from a time limit, as a share of what is left of it.
 MOST_FOR_FILES = 0.5
-MOST_FOR_COMPARING = 0.2
-COMPARING_SECONDS = 30.0
+MOST_FOR_COMPARING = 0.3
+COMPARING_SECONDS = 120.0
 
 
 def solve(options: Namespace) -> int:
+    """Run the command, and give its exit status."""
     exports = Exports(options)
     stored = read_stored(options)
     reading = with_options(stored, options)
     if options.fewest_moves and reading.schedule is None:
         raise ScenarioError("--fewest-moves needs a result workbook, which holds the plan to stay near.")
     case = resolve(reading.network, reading.scenario)
-    comparing = bool(exports.paths or not options.json) if options.compare is None else options.compare
-    due = comparisons_due(case, stored, reading.scenario.keep_approved) if comparing else []
+    # Where JSON is the only output, nobody reads the advice that takes further searches.
+    for_people = bool(exports.paths or not options.json) if options.compare is None else options.compare
+    due = comparisons_due(case, stored, options, reading.scenario.keep_approved, for_people)
 
     waiter = Waiter(options)
     with waiter.keeping_back(exports.seconds(case), MOST_FOR_FILES):
         with waiter.keeping_back(COMPARING_SECONDS if due else 0, MOST_FOR_COMPARING):
-            stay_near = reading.schedule if options.fewest_moves else None
+            stay_near = stored_starts(reading) if options.fewest_moves else None
             result = best_plan(
                 reading, options, waiter, method=options.method, stay_near=stay_near, workers=options.workers
             )
         if result.plan is None:
             return report(result, reading, options.json)
-        result, comparisons = compare(result, stored, due, options, waiter)
-    status = exports.write(result, waiter, reading.warnings, list(comparisons.values()))
-    report(result, reading, options.json, comparisons)
+        result, advice = advise(result, stored, due, options, waiter, search=for_people)
+    status = exports.write(result, waiter, reading.warnings, advice.studies)
+    report(result, reading, options.json, advice)
     return status
 
 
+def stored_starts(reading: Reading) -> Starts | None:
+    """The schedule that a result workbook holds, in periods."""
+    horizon = Horizon(reading.network.settings)
+    return None if reading.schedule is None else in_periods(horizon, reading.schedule)
+
+
 def best_plan(reading: Reading, options: Namespace, waiter: Waiter, **choices: Any) -> Result:
+    """Search under the time limit. A search that has to be abandoned gives its best plan so far."""
     began = monotonic()
-    held = reading.schedule
+    held = stored_starts(reading)
     search = partial(planner.solve, reading.network, reading.scenario, start=held, baseline=held, **choices)
     result = waiter.run(search, _progress, effort=options.effort, seed=options.seed, time_limit=waiter.left())
     if result is not None:
@@ -65,28 +76,29 @@ def best_plan(reading: Reading, options: Namespace, waiter: Waiter, **choices: A
     return replace(best, message=why + found, interrupted=True, seconds=monotonic() - began)
 
 
-def report(result: Result, reading: Reading, in_json: bool, comparisons: Comparisons | None = None) -> int:
-    comparisons = comparisons or {}
+def report(result: Result, reading: Reading, in_json: bool, advice: Advice | None = None) -> int:
+    """Print a result, and give the exit status."""
     if in_json:
         remedies = [{"label": each.label, "scenario": each.scenario.to_dict()} for each in result.remedies]
         details = {"scenario": result.scenario.to_dict(), "remedies": remedies, "budgets": budget_use(result)}
-        changes = {key: as_json(change) for key, change in comparisons.items()}
+        changes = advice.to_dict() if advice else {}
         print_json(result.to_dict() | warnings_entry(reading) | details | changes)
     if result.plan is None:
         (tell if in_json else say_and_tell)(result.message)
         return NO_PLAN
     if not in_json:
-        print_plan(result, comparisons)
+        print_plan(result, advice)
         remind_of_warnings(reading)
     return SUCCESS
 
 
 def warnings_entry(reading: Reading) -> dict[str, list[str]]:
+    """The `warnings` key of the JSON output."""
     return {"warnings": list(map(str, reading.warnings))}
 
 
 def remind_of_warnings(reading: Reading) -> None:
-    """By now they have scrolled away, and they are not in a file that the results were sent to."""
+    """Mention the reader's warnings again, since they went to standard error before the search began."""
     if reading.warnings:
         warnings = count(len(reading.warnings), "warning")
         say(

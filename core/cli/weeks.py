@@ -1,40 +1,44 @@
-"""Weeks and periods in an option, typed as they may be in a cell."""
+"""Reads the times in an option, which may be typed in any way that a cell allows."""
 
 import re
 
 from ..domain.horizon import Horizon
+from ..domain.names import Moment
 from ..errors import ScenarioError
 from ..workbook.values.dates import counted, date_readings
 from ..workbook.values.week_labels import WeekSpan, iso_week, month_run, range_ends, week_period
 
 
-def first_week(horizon: Horizon, text: str) -> int:
-    if span := _span(horizon, text):
-        return span[0]
-    raise _not_understood(horizon, text, "a week's number, or a date such as 2027-03-08")
+def first_week(horizon: Horizon, text: str) -> Moment:
+    """The start of a week, day, month, quarter or year, as a Pin takes it."""
+    span = _span(horizon, text)
+    if span is None:
+        raise _not_understood(horizon, text, "a week's number, or a date such as 2027-03-08")
+    return horizon.moment(span[0])
 
 
-def period(horizon: Horizon, text: str) -> WeekSpan:
-    """One week, day, month, quarter or year, or from one such to another."""
-    if span := _span(horizon, text):
-        return span
-    for opening, closing in range_ends(text):
-        if (first := _span(horizon, opening)) and (last := _span(horizon, closing)):
-            return first[0], last[1]
+def period(horizon: Horizon, text: str) -> tuple[Moment, Moment]:
+    """The ends of one week, day, month, quarter or year, or of a range of them, as a Block takes them."""
+    for opening, closing in [(text, text), *range_ends(text)]:
+        first, last = _span(horizon, opening), _span(horizon, closing)
+        if first and last:
+            return horizon.moment(first[0]), horizon.moment(last[1])
     raise _not_understood(horizon, text, "a period such as 12-14 or 2027-06-01..2027-08-31")
 
 
 def _span(horizon: Horizon, text: str) -> WeekSpan | None:
+    """The first and last period that a text names."""
     week = counted(text, "week|wk|w")
-    if week is not None and (week <= horizon.periods or not week_period(text, horizon)):
-        return week, week
-    if span := week_period(text, horizon):
-        return span
+    labelled = week_period(text, horizon)
+    if week is not None and (week <= horizon.weeks or not labelled):
+        return horizon.first_period(week), horizon.last_period(week)
+    if labelled:
+        return labelled
     days = set(date_readings(text).values())
-    # Three small numbers could as well be a slip in a period's.
+    # Three small numbers, as in 3-5-7, are more likely a mistyped range than a date.
     if len(days) == 1 and horizon.settings.start_date and re.search(r"\d{4}|[a-zA-Z]", text):
-        week = horizon.period_of(days.pop())
-        return week, week
+        only = horizon.period_of(days.pop())
+        return only, only
     return None
 
 

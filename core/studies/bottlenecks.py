@@ -34,9 +34,9 @@ class Bottleneck:
     name: str
     unit: str  # The user's own.
     limit: float  # Its mean over the horizon.
-    per_unit: float  # Profit over the horizon from one more unit in every week (quota: month).
+    per_unit: float  # Profit over the horizon from one more unit in every period (quota: month).
     one_per_cent: float  # Profit from 1% more, with operations planned again.
-    binding: float  # The share of weeks (quota: months) in which it holds profit back.
+    binding: float  # The share of periods (quota: months) in which it holds profit back.
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,12 @@ class Bottlenecks:
 
     @property
     def sentence(self) -> str:
+        """The tightest limit and the tightest budget."""
         return f"{self.limits_sentence} {tight_sentence(self.budgets, self.currency)}".strip()
 
     @property
     def limits_sentence(self) -> str:
+        """The tightest limit."""
         if not self.items:
             return (
                 "Stopped before any limit was priced."
@@ -67,6 +69,7 @@ class Bottlenecks:
         )
 
     def table(self) -> pd.DataFrame:
+        """A row for each limit."""
         columns = [
             "Kind",
             "Name",
@@ -91,6 +94,7 @@ class Bottlenecks:
         return pd.DataFrame(rows, columns=columns)
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables, by the title of their sheet."""
         return {"Bottlenecks": self.table()} | (
             {"Budget use": budget_table(self.budgets)} if self.budgets else {}
         )
@@ -105,18 +109,28 @@ class _Limit:
     name: str
     unit: ShownUnit
     size: ByPeriod
-    usable: (
-        ByPeriod  # How much of an extra unit can be used: none where the thing does not exist or is stopped.
-    )
+    usable: ByPeriod  # The share of an extra unit that can be used: none while the thing is stopped.
 
 
 def bottlenecks(
     result: Result, most: int = 20, *, on_progress: OnProgress = None, should_stop: ShouldStop = None
 ) -> Bottlenecks:
-    """The `most` valuable limits, with the schedule held.
+    """Find the plants, tanks, routes and quotas that would earn most if they were larger.
 
-    A dual overstates where another limit binds at the same point, so each is confirmed by solving again.
-    It never understates, so the search ends once no dual can beat the list.
+    Shadow prices pick the candidates. One overstates where another limit binds at the same point, so each
+    is confirmed by solving again. None understates, so the search ends once no price can beat the list.
+
+    Args:
+        result: A result with a plan, whose schedule is held.
+        most: How many limits to give.
+        on_progress: Called with what is being done.
+        should_stop: Ends the work when it returns True.
+
+    Returns:
+        The limits by what 1% more would earn, and the use of each budget.
+
+    Raises:
+        PlannerError: The result has no plan.
     """
     case = result.case
     schedule = plan_of(result).schedule
@@ -139,7 +153,8 @@ def bottlenecks(
     for limit in steps(limits, "Pricing limits", on_progress, should_stop):
         if len(found) >= most and promise(limit) <= found[most - 1].one_per_cent:
             break
-        if (one_per_cent := gain(limit, STEP * limit.size)) <= least:
+        one_per_cent = gain(limit, STEP * limit.size)
+        if one_per_cent <= least:
             continue
         prices = duals[limit.kind][limit.index] * limit.usable
         mean = float(limit.size[limit.size > 0].mean())
@@ -181,6 +196,7 @@ class ExtraCrew:
     pool: str
     workers: float
     figures: Figures
+    unit: str = "workers"
 
 
 @dataclass(frozen=True)
@@ -194,22 +210,28 @@ class CrewValue:
 
     @property
     def sentence(self) -> str:
+        """What each larger pool would earn."""
         parts = []
         for extra in self.pools:
-            if change := Change.between(self.base, extra.figures):
+            change = Change.between(self.base, extra.figures)
+            if change:
                 worth = f"{money(change.amount, self.base.currency)} more" if change.amount else "no more"
-                crew = f"One more crew ({count(extra.workers, 'worker')}) in “{extra.pool}”"
+                crew = (
+                    f"One more crew ({count(extra.workers, extra.unit.removesuffix('s'))}) in “{extra.pool}”"
+                )
                 parts.append(f"{crew} would earn {worth}.{noise_warning(change)}")
         nothing = "Stopped before a crew was priced." if self.interrupted else "The crew is not a limit here."
         return " ".join(parts) + self.note if parts else nothing
 
     def table(self) -> pd.DataFrame:
+        """A row for each pool."""
         return pd.DataFrame(
             {"Pool": extra.pool, "More workers": extra.workers, **change_row(self.base, extra.figures)}
             for extra in self.pools
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The table, by the title of its sheet."""
         return {"One more crew": self.table()} if self.pools else {}
 
 
@@ -221,7 +243,21 @@ def one_more_crew(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> CrewValue:
-    """Solves again for each pool, with enough more workers for its largest turnaround in every week."""
+    """Solve again for each pool, with enough more workers for its largest turnaround at all times.
+
+    Args:
+        result: A result with a plan.
+        effort: As for `solve`.
+        seed: As for `solve`.
+        on_progress: Called with what is being done.
+        should_stop: Ends the work when it returns True.
+
+    Returns:
+        What each larger pool would earn.
+
+    Raises:
+        PlannerError: The result has no plan.
+    """
     case = result.case
     found: list[ExtraCrew] = []
     limited = limited_pools(case)
@@ -242,11 +278,14 @@ def one_more_crew(
         if not larger.interrupted:
             # The present plan is still open to a larger crew.
             better = larger.plan is not None and larger.plan.profit > plan_of(base).profit
-            found.append(ExtraCrew(pool, workers, Figures.of(larger if better else base)))
+            found.append(
+                ExtraCrew(pool, workers, Figures.of(larger if better else base), case.pool(pool).unit)
+            )
     return CrewValue(Figures.of(base), tuple(found), rebased(base, result), len(found) < len(limited))
 
 
 def limited_pools(case: Case) -> list[str]:
+    """The pools that have a size and that some turnaround needs."""
     return [pool.name for pool in case.pools if np.isfinite(pool.size).any() and one_crew(case, pool.name)]
 
 
@@ -259,7 +298,8 @@ def _with_workers(result: Result, name: str, workers: float) -> tuple[Network, S
         for row in result.network.crews
     )
     pools = tuple(
-        (pool, size + workers * (pool.casefold() == name.casefold())) for pool, size in scenario.pools
+        (pool, size + workers if pool.casefold() == name.casefold() else size)
+        for pool, size in scenario.pools
     )
-    crew = None if scenario.crew is None else scenario.crew + workers * (name == first)
+    crew = scenario.crew + workers if scenario.crew is not None and name == first else scenario.crew
     return replace(result.network, crews=rows), replace(scenario, crew=crew, pools=pools)

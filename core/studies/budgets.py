@@ -11,7 +11,7 @@ from ..errors import ScenarioError
 from ..planner import solve
 from ..solve.effort import Effort
 from ..wording import listing, money
-from .figures import Change, Figures, change_row, noise_warning
+from .figures import Change, Figures, change_row, choices_sentence, noise_warning
 from .naming import year_text
 from .points import fair_base, rebased
 from .progress import OnProgress, ShouldStop, relay
@@ -28,6 +28,7 @@ class BudgetUse:
 
     @property
     def share(self) -> float:
+        """The share of the budget that is spent."""
         return self.spent / self.limit if self.limit else 1.0
 
 
@@ -42,17 +43,21 @@ class BudgetValue:
 
     @property
     def interrupted(self) -> bool:
+        """Whether it was stopped before the end."""
         return self.figures is None
 
     @property
     def sentence(self) -> str:
+        """What the larger budgets would earn, and the jobs that they would bring in."""
         change = self.figures and Change.between(self.base, self.figures)
         if not change:
             return "Stopped before the larger budgets were priced."
         worth = f"{money(change.amount, self.base.currency)} more" if change.amount else "no more"
-        return f"{self.more:g}% more in every budget would earn {worth}.{noise_warning(change)}{self.note}"
+        text = f"{self.more:g}% more in every budget would earn {worth}.{noise_warning(change)}"
+        return f"{text} {choices_sentence(self.base, self.figures or self.base)}".strip() + self.note
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The table, by the title of its sheet."""
         if self.figures is None:
             return {}
         row = {"More budget (%)": self.more, **change_row(self.base, self.figures)}
@@ -60,6 +65,7 @@ class BudgetValue:
 
 
 def budget_use(result: Result) -> tuple[BudgetUse, ...]:
+    """A plan's spending against each budget."""
     schedule = schedule_of(result)
     return tuple(
         BudgetUse(
@@ -73,16 +79,17 @@ def budget_use(result: Result) -> tuple[BudgetUse, ...]:
 
 
 def budget_table(uses: Sequence[BudgetUse]) -> pd.DataFrame:
+    """A row for each budget and year."""
     rows = [(use.year, use.applies_to or "Everything", use.limit, use.spent, use.share) for use in uses]
     return pd.DataFrame(rows, columns=["Year", "Applies to", "Budget", "Spending", "Share used"])
 
 
 def tight_sentence(uses: Sequence[BudgetUse], currency: str) -> str:
-    """Empty where there is no budget."""
+    """The budget with the least to spare. Empty where there is no budget."""
     if not uses:
         return ""
     top = max(uses, key=lambda use: (use.share, use.spent))
-    subject = f" for {top.applies_to}" * bool(top.applies_to)
+    subject = f" for {top.applies_to}" if top.applies_to else ""
     return (
         f"The tightest budget is that of {top.year}{subject}: {money(top.spent, currency)} of "
         f"{money(top.limit, currency)} is spent."
@@ -98,9 +105,21 @@ def more_budget(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> BudgetValue:
-    """Solves again with every budget `more` per cent larger.
+    """Solve again with larger budgets. One with room to spare can still bar a large job from its best year.
 
-    A budget with room to spare can still bar a large job from its best year, so only a search can tell.
+    Args:
+        result: A result with a plan.
+        more: The increase in every budget, in per cent.
+        effort: As for `solve`.
+        seed: As for `solve`.
+        on_progress: Called with what is being done.
+        should_stop: Ends the work when it returns True.
+
+    Returns:
+        What the larger budgets would earn.
+
+    Raises:
+        PlannerError: The result has no plan, there are no Budgets, or `more` is not above 0.
     """
     if not result.case.budgets or not more > 0:
         raise ScenarioError("This needs a network with Budgets, and an increase above 0 per cent.")

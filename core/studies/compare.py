@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import zip_longest
 
-import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
+from ..domain.horizon import Horizon
 from ..domain.network import Network
-from ..domain.plan import COMPONENTS, Result
+from ..domain.plan import Result
 from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
-from ..domain.schedule import Starts
+from ..domain.timing import Series
 from ..errors import ScenarioError
 from ..wording import count, money
-from .differences import differences
-from .figures import ROUNDING, Change, Figures, noise_warning
+from .changes.differences import differences
+from .changes.moves import MovedTurnaround, moved_turnarounds, on_calendar
+from .figures import Change, Figures, approved_scenario, choices_sentence, gain_causes, gain_phrase
 from .naming import date_cells, name_cells, name_heading
 
 
@@ -31,78 +30,82 @@ class Entry:
 
     @classmethod
     def of(cls, name: str, result: Result) -> "Entry":
+        """The entry for a result."""
         return cls(name, result.network, result.scenario, Figures.of(result))
 
-
-@dataclass(frozen=True)
-class Move:
-    """One start that differs between two schedules."""
-
-    plant: str  # The turnaround's name.
-    before: int | None  # None: the turnaround is new.
-    after: int | None  # None: it is dropped.
+    @property
+    def horizon(self) -> Horizon:
+        """The calendar in whose periods its schedule is given."""
+        return Horizon(self.network.settings)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each entry is measured from the first. `other` is an entry's position."""
+    """Scenarios that are each measured from the first. In the methods, `other` is an entry's position."""
 
     entries: tuple[Entry, ...]
     searched: bool = True  # False where given schedules are priced, so that search noise does not enter.
 
     def change(self, other: int = 1) -> Change | None:
-        """None where either has no plan, or their currencies differ."""
+        """The change in profit. None where either has no plan, or their currencies differ."""
         base = self.entries[0].figures
         figures = self.entries[other].figures
         change = (
             Change.between(base, figures) if money(0, base.currency) == money(0, figures.currency) else None
         )
-        return change if self.searched or change is None else replace(change, noise=0.0)
+        if change is None:
+            return None
+        first, second = self.entries[0], self.entries[other]
+        if not self.searched or (first.network, first.scenario) == (second.network, second.scenario):
+            return replace(change, noise=0.0)
+        if first.network == second.network and first.scenario == approved_scenario(second.scenario):
+            return replace(change, noise=base.noise)  # As on the Schedule page.
+        return change
 
     def bridge(self, other: int = 1) -> dict[str, float]:
         """The components that differ. They add up to the change in profit."""
         if self.change(other) is None:
             return {}
-        base = self.entries[0].figures
-        figures = self.entries[other].figures
-        parts = {
-            name: figures.components.get(name, 0.0) - base.components.get(name, 0.0) for name in COMPONENTS
-        }
-        least = ROUNDING * 1e-3 * max(map(abs, base.components.values()), default=0.0)
-        return {name: amount for name, amount in parts.items() if abs(amount) > least}
+        return gain_causes(self.entries[0].figures, self.entries[other].figures)
 
-    def moves(self, other: int = 1) -> list[Move]:
-        base = self.entries[0].figures
+    def schedule_before(self, other: int = 1) -> dict[str, Series]:
+        """The first entry's schedule, in the other's periods."""
+        base = self.entries[0]
+        return on_calendar(base.figures.schedule, base.horizon, self.entries[other].horizon)
+
+    def moves(self, other: int = 1) -> tuple[MovedTurnaround, ...]:
+        """The starts that differ, in the other's periods."""
         figures = self.entries[other].figures
-        return [] if None in (base.profit, figures.profit) else moves(base.schedule, figures.schedule)
+        if None in (self.entries[0].figures.profit, figures.profit):
+            return ()
+        return moved_turnarounds(self.schedule_before(other), figures.schedule)
 
     def verdict(self, other: int = 1) -> str:
+        """How much more or less one entry earns than the first, and why."""
         base = self.entries[0]
         entry = self.entries[other]
         change = self.change(other)
-        if unplanned := [one.name for one in (base, entry) if one.figures.profit is None]:
+        unplanned = [one.name for one in (base, entry) if one.figures.profit is None]
+        if unplanned:
             return f"“{unplanned[0]}” has no plan, so there is no profit to compare."
         if change is None:
             return f"“{entry.name}” and “{base.name}” are in different currencies, so cannot be compared."
-        currency = base.figures.currency
-        gap = f"{money(abs(change.amount), currency)} {'more' if change.amount > 0 else 'less'} than"
-        text = f"“{entry.name}” earns {gap if change.amount else 'the same as'} “{base.name}”."
-        text += noise_warning(change)
-        if change.amount and not change.within_noise and (parts := self.bridge(other)):
-            name = max(parts, key=lambda name: parts[name] * np.sign(change.amount))
-            text += f" The largest cause is {name.lower()} ({money(parts[name], currency, signed=True)})."
+        parts = [f"“{entry.name}” {gain_phrase(base.figures, entry.figures, change, f'“{base.name}”')}."]
+        parts.append(choices_sentence(base.figures, entry.figures))
         counts = entry.figures.turnarounds or 0, base.figures.turnarounds
         if counts[0] != counts[1]:
-            text += f" It has {count(counts[0], 'turnaround')} against {counts[1]}."
-        if (weeks := entry.network.settings.weeks) != base.network.settings.weeks:
-            text += f" It covers {count(weeks, 'week')} against {base.network.settings.weeks}."
-        return text
+            parts.append(f"It has {count(counts[0], 'turnaround')} against {counts[1]}.")
+        if entry.horizon.weeks != base.horizon.weeks:
+            parts.append(f"It covers {count(entry.horizon.weeks, 'week')} against {base.horizon.weeks}.")
+        return " ".join(filter(None, parts))
 
     @property
     def sentence(self) -> str:
+        """The verdict on each entry after the first."""
         return " ".join(self.verdict(other) for other in range(1, len(self.entries)))
 
     def table(self) -> pd.DataFrame:
+        """A row of figures for each entry."""
         changes = [None, *(self.change(other) for other in range(1, len(self.entries)))]
         return pd.DataFrame(
             {
@@ -115,6 +118,7 @@ class Comparison:
         )
 
     def inputs_table(self) -> pd.DataFrame:
+        """A row for each input that differs from the first entry's."""
         base = self.entries[0]
         rows = [
             (entry.name, *difference)
@@ -124,6 +128,7 @@ class Comparison:
         return pd.DataFrame(rows, columns=["Scenario", "Where", "What", "Before", "After"])
 
     def bridge_table(self) -> pd.DataFrame:
+        """A row for each cause of each change in profit."""
         rows = [
             (self.entries[other].name, *part)
             for other in range(1, len(self.entries))
@@ -132,28 +137,32 @@ class Comparison:
         return pd.DataFrame(rows, columns=["Scenario", "Component", "Change in profit"])
 
     def moves_table(self) -> pd.DataFrame:
+        """A row for each start that differs from the first entry's."""
         cases = [resolve(entry.network, entry.scenario) for entry in self.entries]
-        # One job list among the networks gives every row a Turnaround beside its Plant.
+        # If any of the networks is a job list, every row has a Turnaround beside its Plant.
         listed = any(name_heading(case) == "Turnaround" for case in cases)
-        rows = [
-            {
-                "Scenario": self.entries[other].name,
-                "Turnaround": move.plant,
-                **name_cells(cases[other if move.after else 0], move.plant),
-                "Week before": move.before,
-                "Week after": move.after,
-                **date_cells(cases[0].horizon, "Date before", move.before),
-                **date_cells(cases[other].horizon, "Date after", move.after),
-            }
-            for other in range(1, len(self.entries))
-            for move in self.moves(other)
-        ]
-        dated = any(case.horizon.settings.start_date for case in cases)
-        columns = ["Scenario", *["Turnaround"] * listed, "Plant", "Week before", "Week after"]
-        table = pd.DataFrame(rows, columns=[*columns, *["Date before", "Date after"] * dated])
-        return table.astype({"Week before": "Int64", "Week after": "Int64"})
+        rows = []
+        for other in range(1, len(self.entries)):
+            horizon = cases[other].horizon
+            rows += [
+                {
+                    "Scenario": self.entries[other].name,
+                    "Turnaround": move.name,
+                    **name_cells(cases[other if move.after else 0], move.name),
+                    "Week before": move.before and horizon.week_of(move.before),
+                    "Week after": move.after and horizon.week_of(move.after),
+                    **date_cells(horizon, "Date before", move.before),
+                    **date_cells(horizon, "Date after", move.after),
+                }
+                for move in sorted(self.moves(other), key=lambda move: move.name)
+            ]
+        columns = ["Scenario", *(["Turnaround"] if listed else []), "Plant", "Week before", "Week after"]
+        if any(case.horizon.settings.start_date for case in cases):
+            columns += ["Date before", "Date after"]
+        return pd.DataFrame(rows, columns=columns).astype({"Week before": "Int64", "Week after": "Int64"})
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables, by the title of their sheet."""
         return {
             "Comparison": self.table(),
             "Compared inputs": self.inputs_table(),
@@ -163,7 +172,17 @@ class Comparison:
 
 
 def compare(scenarios: Mapping[str, Result | Entry]) -> Comparison:
-    """Results or saved scenarios by name. The first is the one that the others are measured from."""
+    """Set results or saved scenarios side by side.
+
+    Args:
+        scenarios: Results, or entries from `ScenarioStore.load`, by name. The first is the base.
+
+    Returns:
+        Their figures, the inputs that differ, the causes of each change in profit, and the moves.
+
+    Raises:
+        ScenarioError: There are fewer than two.
+    """
     if len(scenarios) < 2:
         raise ScenarioError("A comparison needs two scenarios or more.")
     return Comparison(
@@ -172,19 +191,3 @@ def compare(scenarios: Mapping[str, Result | Entry]) -> Comparison:
             for name, item in scenarios.items()
         )
     )
-
-
-def moves(before: Starts, after: Starts) -> list[Move]:
-    """The turnarounds that differ, each old start matched with the nearest new one."""
-    found = []
-    for plant in sorted({*before, *after}):
-        old = sorted({*before.get(plant, ())} - {*after.get(plant, ())})
-        new = sorted({*after.get(plant, ())} - {*before.get(plant, ())})
-        rows, columns = linear_sum_assignment(np.subtract.outer(old, new) ** 2)
-        pairs = [(old[row], new[column]) for row, column in zip(rows, columns, strict=True)]
-        unmatched = zip_longest(
-            [week for index, week in enumerate(old) if index not in rows],
-            [week for index, week in enumerate(new) if index not in columns],
-        )
-        found += [Move(plant, *weeks) for weeks in (*pairs, *unmatched)]
-    return found

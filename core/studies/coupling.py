@@ -27,9 +27,9 @@ class Pair:
 
     supplier: str
     receiver: str
-    weeks: int  # Both in turnaround.
+    weeks: float  # Both in turnaround.
     by_chance: float  # The same, on average, if each plant's weeks fell anywhere.
-    in_one_job: int = 0  # Those of its weeks in which a single job stops both.
+    in_one_job: float = 0  # Those of its weeks in which a single job stops both.
 
 
 @dataclass(frozen=True)
@@ -40,31 +40,39 @@ class Coupling:
 
     @property
     def together(self) -> tuple[Pair, ...]:
+        """The pairs that overlap."""
         return tuple(pair for pair in self.pairs if pair.weeks)
 
     @property
-    def weeks(self) -> int:
-        return sum(pair.weeks for pair in self.pairs)
+    def weeks(self) -> float:
+        """The weeks that all pairs overlap, added up."""
+        return round(sum(pair.weeks for pair in self.pairs), 1)
 
     @property
     def sentence(self) -> str:
+        """How many pairs overlap, and for how long against chance."""
         if not self.pairs:
             return "No plant with turnarounds feeds another, so there is nothing to couple."
         chance = sum(pair.by_chance for pair in self.pairs)
         number = len(self.together)
-        some = f"{number} stop{'s' * (number == 1)} together, for {count(self.weeks, 'week')} in all"
-        if forced := sum(pair.in_one_job for pair in self.pairs):
-            some += f" ({forced:,} of them because one job stops both)"
+        some = (
+            f"{number} {'stops' if number == 1 else 'stop'} together, for {count(self.weeks, 'week')} in all"
+        )
+        forced = round(sum(pair.in_one_job for pair in self.pairs), 1)
+        if forced:
+            some += f" ({forced:,g} of them because one job stops both)"
         return (
             f"Of {count(len(self.pairs), 'pair')} of connected plants, {some if number else 'none overlap'}. "
             f"Timing left to chance would give about {count(round(chance), 'week')}."
         )
 
     def table(self) -> pd.DataFrame:
+        """A row for each pair."""
         rows = [(pair.supplier, pair.receiver, pair.weeks) for pair in self.pairs]
         return pd.DataFrame(rows, columns=["Supplier", "Receiver", "Weeks together"])
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The table, by the title of its sheet."""
         return {"Coupling": self.table()}
 
 
@@ -83,6 +91,7 @@ class CouplingChange:
 
     @property
     def sentence(self) -> str:
+        """How the overlaps and the profit change."""
         lead = f"With {self.storage:g}% of the storage at {listing(self.types) or 'every site'}"
         change = Change.between(self.figures_before, self.figures_after)
         if self.after is None or change is None:
@@ -93,11 +102,12 @@ class CouplingChange:
             return f"{lead}, the same plants stop together, for as long. {ending}"
         return (
             f"{lead}, the pairs that stop together go from {len(self.before.together)} to "
-            f"{len(self.after.together)}, and their shared weeks from {self.before.weeks} to "
-            f"{self.after.weeks}. {ending}"
+            f"{len(self.after.together)}, and their shared weeks from {self.before.weeks:,g} to "
+            f"{self.after.weeks:,g}. {ending}"
         )
 
     def table(self) -> pd.DataFrame:
+        """A row for each pair, with its weeks under both plans."""
         table = self.before.table()
         if self.after:
             weeks = {(pair.supplier, pair.receiver): pair.weeks for pair in self.after.pairs}
@@ -106,10 +116,22 @@ class CouplingChange:
         return table
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The table, by the title of its sheet."""
         return {"Coupling": self.table()}
 
 
 def coupling(result: Result) -> Coupling:
+    """Count the weeks in which a plant and one that it feeds are both in turnaround.
+
+    Args:
+        result: A result with a plan.
+
+    Returns:
+        Every connected pair, with its weeks together and the number that chance would give.
+
+    Raises:
+        PlannerError: The result has no plan.
+    """
     case = result.case
     schedule = Schedule(case, plan_of(result).schedule)
     down = schedule.down_weeks
@@ -118,8 +140,11 @@ def coupling(result: Result) -> Coupling:
     for one, other in _connections(case):
         both = down[one] & down[other]
         jobs = [each for each in wide if {one, other} <= each.turnaround.losses.keys()]
-        forced = sum(any(each.start <= week <= each.end for each in jobs) for week in both)
-        pairs.append(Pair(one, other, len(both), len(down[one]) * len(down[other]) / case.periods, forced))
+        forced = sum(any(each.start <= period <= each.end for each in jobs) for period in both)
+        periods = len(both), len(down[one]) * len(down[other]) / case.periods, forced
+        pairs.append(
+            Pair(one, other, *(round(each / 7, 1) if case.horizon.by_day else each for each in periods))
+        )
     return Coupling(tuple(sorted(pairs, key=lambda pair: -pair.weeks)))
 
 
@@ -133,7 +158,23 @@ def coupling_change(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> CouplingChange:
-    """Re-solves with `storage` per cent of the tanks at these Types or Sites (none named: everywhere)."""
+    """Solve again with smaller tanks, to see which plants then stop together.
+
+    Args:
+        result: A result with a plan.
+        types: The Types or Sites whose tanks shrink. By default all do.
+        storage: The tanks' new size, in per cent of their present one.
+        effort: As for `solve`.
+        seed: As for `solve`.
+        on_progress: Called with what is being done.
+        should_stop: Ends the work when it returns True.
+
+    Returns:
+        The coupling and the profit of both plans.
+
+    Raises:
+        PlannerError: The result has no plan, or a name is unknown.
+    """
     smaller = Scenario(storage=storage, only=tuple([types] if isinstance(types, str) else types))
     network = _with_tanks(result.network, resolve(result.network, smaller))
     base = fair_base(result, effort, seed, should_stop)
@@ -175,10 +216,11 @@ def _connections(case: Case) -> list[tuple[str, str]]:
 
 def _with_tanks(network: Network, case: Case) -> Network:
     """The smaller tanks go into the network, as the scenario's own storage and types may be in use."""
-    return replace(network, storage=tuple(row for tank in case.tanks for row in _tank_rows(tank)))
+    rows = (row for tank in case.tanks for row in _tank_rows(tank, case.horizon.periods_per_week))
+    return replace(network, storage=tuple(rows))
 
 
-def _tank_rows(tank: Tank) -> Iterator[StorageRow]:
+def _tank_rows(tank: Tank, periods_per_week: int) -> Iterator[StorageRow]:
     place = StorageRow(node=tank.node, material=tank.material)
     yield replace(
         place,
@@ -187,11 +229,12 @@ def _tank_rows(tank: Tank) -> Iterator[StorageRow]:
         closing=tank.closing,
         asset=tank.asset or None,
     )
-    terms = zip(tank.minimum.tolist(), tank.maximum.tolist(), tank.holding_cost.tolist(), strict=True)
-    week = 1
+    weekly_cost = tank.holding_cost * periods_per_week
+    terms = zip(tank.minimum.tolist(), tank.maximum.tolist(), weekly_cost.tolist(), strict=True)
+    first = 1
     for (minimum, maximum, cost), run in groupby(terms):
-        last = week + len(list(run)) - 1
+        last = first + len(list(run)) - 1
         yield replace(
-            place, from_week=week, to_week=last, minimum=minimum, maximum=maximum, holding_cost=cost
+            place, from_week=first, to_week=last, minimum=minimum, maximum=maximum, holding_cost=cost
         )
-        week = last + 1
+        first = last + 1

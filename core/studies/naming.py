@@ -1,10 +1,13 @@
-"""How the studies name turnarounds and weeks: by the planner's own names, and by date where there is one."""
+"""How the studies' tables name turnarounds, years and starts."""
 
 from datetime import date
 from typing import Any
 
+import pandas as pd
+
 from ..domain.case import Case
 from ..domain.horizon import Horizon
+from ..domain.schedule import Starts
 from ..wording import week_span
 
 
@@ -36,6 +39,7 @@ def starts_text(horizon: Horizon, first: int, last: int) -> str:
 
 
 def year_text(horizon: Horizon, year: int) -> str:
+    """2027, or "year 1" without a Start date."""
     return str(year) if horizon.settings.start_date else f"year {year}"
 
 
@@ -60,8 +64,33 @@ def name_cells(case: Case, name: str) -> dict[str, str]:
     return {"Turnaround": name, "Plant": "; ".join(turnaround.losses) if turnaround else ""}
 
 
-def date_cells(horizon: Horizon, heading: str, week: int | None) -> dict[str, Any]:
-    """A table's cell for the first day of a week; no cell without a Start date."""
+def date_cells(horizon: Horizon, heading: str, period: int | None) -> dict[str, Any]:
+    """A table's cell for the first day of a period. There is none without a Start date."""
     if horizon.settings.start_date is None:
         return {}
-    return {heading: None if week is None else horizon.date_of(week)}
+    return {heading: None if period is None else horizon.date_of(period)}
+
+
+def public_schedule(horizon: Horizon, schedule: Starts) -> dict[str, Any]:
+    """A schedule as JSON gives it: `schedule` in week numbers, and `starts` in dates if there are any."""
+    weeks = {name: [horizon.week_of(start) for start in starts] for name, starts in schedule.items()}
+    if horizon.settings.start_date is None:
+        return {"schedule": weeks, "starts": None}
+    dates = {name: [str(horizon.first_day(start)) for start in starts] for name, starts in schedule.items()}
+    return {"schedule": weeks, "starts": dates}
+
+
+def time_cells(horizon: Horizon, week_heading: str, period: int | None) -> dict[str, Any]:
+    """A table's cells for one start: its week, unless the plan is by the day, and its date if it has one."""
+    weeks = {} if horizon.by_day else {week_heading: period}
+    return weeks | date_cells(horizon, _date_heading(week_heading), period)
+
+
+def without_week_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """A table for a page, where a week's number adds nothing to its date. Exports keep both."""
+    dated = [str(name) for name in table if _date_heading(str(name)) in {*table} - {name}]
+    return table.drop(columns=dated)
+
+
+def _date_heading(week_heading: str) -> str:
+    return week_heading.replace("week", "date").replace("Week", "Date")

@@ -10,7 +10,7 @@ from ..audit import audit, broken_rules
 from ..domain.names import is_whole
 from ..domain.plan import Result, plan_of
 from ..domain.scenario import Block, Outage, Pin
-from ..domain.schedule import Occurrence, Schedule, Starts, as_meant
+from ..domain.schedule import GivenStarts, Occurrence, Schedule, Starts, as_meant, in_periods
 from ..errors import AuditError
 from ..planner import evaluate, solve
 from ..solve.effort import Effort
@@ -28,24 +28,25 @@ OPTIMISED = "Optimised plan"
 class OwnPlan:
     """A given schedule, the rules that it breaks, and its profit against the optimised plan's."""
 
-    schedule: dict[str, tuple[int, ...]]
+    schedule: dict[str, tuple[int, ...]]  # In periods.
     broken: tuple[str, ...]
     comparison: Comparison  # The optimised plan, then this one: priced even if it breaks a rule.
     result: Result | None  # Only for a schedule that obeys every rule and can be operated.
 
     @property
     def figures(self) -> Figures:
+        """The given schedule's."""
         return self.comparison.entries[1].figures
 
     @property
     def change(self) -> Change | None:
-        """Both profits are exact for their schedules, so the search's noise does not enter."""
-        change = Change.between(self.comparison.entries[0].figures, self.figures)
-        return change and replace(change, noise=0.0)
+        """Its profit less the optimised plan's. Both are exact, so the search's noise does not enter."""
+        return self.comparison.change()
 
     @property
     def sentence(self) -> str:
-        lead = f"Your schedule breaks {count(len(self.broken), 'rule')}. " * bool(self.broken)
+        """Whether the schedule is allowed, and what it earns against the optimised plan."""
+        lead = f"Your schedule breaks {count(len(self.broken), 'rule')}. " if self.broken else ""
         if self.change is None:
             return f"{lead}{self.figures.message}"
         amount = self.change.amount
@@ -58,6 +59,7 @@ class OwnPlan:
         return f"{lead}{subject} {gap if amount else 'the same as'} the optimised plan."
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables, by the title of their sheet."""
         tables = {"Own plan": self.comparison.table(), "Own plan moves": self.comparison.moves_table()}
         return tables | (
             {"Own plan broken rules": pd.DataFrame({"Rule": self.broken})} if self.broken else {}
@@ -65,11 +67,30 @@ class OwnPlan:
 
 
 def price_schedule(
-    result: Result, schedule: Starts, *, on_progress: OnProgress = None, should_stop: ShouldStop = None
+    result: Result, schedule: GivenStarts, *, on_progress: OnProgress = None, should_stop: ShouldStop = None
 ) -> OwnPlan:
-    """The best operations under `schedule`, beside `result`. One solve: it neither reports nor stops."""
+    """Price a schedule of one's own under a result's inputs and settings.
+
+    Args:
+        result: The optimised plan to compare with.
+        schedule: Maps each turnaround's Name, or its plant, to its starts as week numbers or dates.
+            An optional job with no starts is left out.
+        on_progress: Not called, because this is a single step.
+        should_stop: Not called either.
+
+    Returns:
+        The rules that the schedule breaks, and what it would earn even so.
+
+    Raises:
+        PlannerError: The result has no plan.
+    """
+    return price_starts(result, in_periods(result.case.horizon, schedule))
+
+
+def price_starts(result: Result, schedule: Starts, **_hooks: object) -> OwnPlan:
+    """As `price_schedule`, with the starts in periods."""
     plan_of(result)
-    starts = {name: weeks for name, weeks in as_meant(result.case, schedule).items() if weeks}
+    starts = {name: series for name, series in as_meant(result.case, schedule).items() if series}
     broken = tuple(broken_rules(result.case, starts))
     priced = (
         _despite_rules(result, starts, broken)
@@ -90,7 +111,7 @@ def _despite_rules(result: Result, schedule: Starts, broken: tuple[str, ...]) ->
     case = result.case
     nothing = replace(result, plan=None, bound=None, status="infeasible")
     if not all(name in case.turnarounds and all(map(is_whole, weeks)) for name, weeks in schedule.items()):
-        return replace(nothing, message="It cannot be priced until every name and week in it is valid.")
+        return replace(nothing, message="It cannot be priced until every name and start in it is valid.")
     occurrences = Schedule(case, schedule).occurrences
     overlap = any(
         one.turnaround is other.turnaround and other.start <= one.end for one, other in pairwise(occurrences)
@@ -107,12 +128,12 @@ def _despite_rules(result: Result, schedule: Starts, broken: tuple[str, ...]) ->
     return replace(nothing, plan=plan, message="This schedule breaks a rule.")
 
 
-def _leaves_horizon(occurrence: Occurrence, weeks: int) -> bool:
-    """Other than as one under way does, or one whose terms let it run past the end."""
+def _leaves_horizon(occurrence: Occurrence, periods: int) -> bool:
+    """Whether a start lies outside the horizon, or runs past its end without being allowed to."""
     timing = occurrence.turnaround.timing
     if occurrence.under_way or occurrence.start in (*timing.first, *timing.later):
         return False
-    return occurrence.start < 1 or occurrence.end > weeks
+    return occurrence.start < 1 or occurrence.end > periods
 
 
 def reoptimise(
@@ -127,7 +148,25 @@ def reoptimise(
     on_progress: Callable[[Result], None] | None = None,
     should_stop: ShouldStop = None,
 ) -> Result:
-    """Adds these commitments to the result's own and plans again, with the fewest moves if asked."""
+    """Plan again around more commitments, starting from a result's plan.
+
+    Args:
+        result: A result with a plan. Its own commitments stay.
+        pins: Starts to hold.
+        blocks: Stretches of time to keep free.
+        outages: Sudden losses of capacity.
+        fewest_moves: Move as few turnarounds as the commitments allow, whatever that costs.
+        effort: As for `solve`.
+        seed: As for `solve`.
+        on_progress: As for `solve`.
+        should_stop: As for `solve`.
+
+    Returns:
+        The new result, which has no plan if the commitments cannot all be kept.
+
+    Raises:
+        PlannerError: The result has no plan, or a commitment names something unknown.
+    """
     old = result.scenario
     schedule = plan_of(result).schedule
     scenario = replace(

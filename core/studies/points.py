@@ -17,7 +17,7 @@ from .progress import ShouldStop
 
 @dataclass(frozen=True)
 class Runner:
-    """Each call yields (key, figures) as the points finish, and ends early on a stop."""
+    """Submits points to an executor. Its methods yield (key, figures) as points finish, until a stop."""
 
     executor: Any
     network: Network
@@ -60,6 +60,7 @@ class Runner:
 
     @property
     def stopped(self) -> bool:
+        """Whether a stop has been asked for."""
         return bool(self.should_stop and self.should_stop())
 
 

@@ -18,7 +18,7 @@ def reopen(
     on_progress: Callable[[Result], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """The stored schedule as it stands or, if the inputs no longer allow it, a new plan started from it."""
+    """Price a stored schedule, given in periods. If the inputs no longer allow it, search from it."""
     kept = evaluate(network, scenario, schedule)
     if kept.plan is not None:
         return replace(

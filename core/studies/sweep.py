@@ -1,12 +1,13 @@
 """Profit against one control."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
+from ..domain.horizon import Horizon
 from ..domain.network import Network, ShownUnit
 from ..domain.plan import Result
 from ..domain.resolve import resolve
@@ -16,14 +17,22 @@ from ..jobs.executor import open_executor
 from ..solve.effort import Effort
 from ..wording import listing, money
 from . import controls
+from .changes.approved import at_approved_starts
+from .changes.curve import CurvePoint, MovesCurve
 from .controls import Control, checked_control, current_value, heading, shown_value, with_value
-from .figures import ROUNDING, Change, Figures, change_row, noise_warning
+from .figures import ROUNDING, Change, Figures, change_row, choices_sentence, noise_warning
+from .naming import public_schedule
 from .points import Runner
 from .progress import ShouldStop
 
 MOST_POINTS = 200
-# More of these only loosens limits, as of any pool, so a plan made with less is a candidate with more.
-LOOSENING = ("crew", "storage", "budget")
+HORIZON_NOTE = (
+    "These figures lean on the horizon's end: a longer cycle puts stops off beyond it, and the workbook does "
+    "not say whether the business goes on."
+)
+# Controls that only loosen a limit as they rise (1) or fall (-1), as the size of any pool does. A plan that
+# was made under the tighter limit is then a candidate under the looser one.
+LOOSENING = {"crew": 1, "storage": 1, "budget": 1, "moves": 1, "move-limit": 1, "due-buffer": -1}
 
 
 @dataclass(frozen=True)
@@ -51,27 +60,34 @@ class Sweep:
     vary: Control
     values: tuple[float, ...]  # As asked for.
     current: float | None  # Where the control stands outside the sweep.
+    horizon: Horizon = field(repr=False)
     points: tuple[Point, ...] = ()  # Those finished, by rising value.
     interrupted: bool = False
     unit: ShownUnit | None = None  # The user's unit for the values, where it is not the control's own.
+    wears: bool = False  # Whether any turnaround has a Wear cost.
 
     def setting(self, value: float) -> str:
+        """A value of the control, with its unit."""
         return controls.setting(self.vary, value, self.unit)
 
     @property
     def total(self) -> int:
+        """The number of points asked for."""
         return len(set(self.values))
 
     @property
     def fraction(self) -> float:
+        """The share of the points that is solved."""
         return len(self.points) / self.total
 
     @property
     def message(self) -> str:
+        """The progress in words."""
         return f"{len(self.points)} of {self.total} points solved"
 
     @property
     def profits(self) -> dict[float, float]:
+        """By value, the profit of each point that has a plan."""
         return {
             point.value: point.figures.profit for point in self.points if point.figures.profit is not None
         }
@@ -84,6 +100,7 @@ class Sweep:
 
     @property
     def break_evens(self) -> tuple[BreakEven, ...]:
+        """The places where profit changes sign."""
         profits = self.profits
         return tuple(
             BreakEven(low + (high - low) * profits[low] / (profits[low] - profits[high]), low, high)
@@ -93,6 +110,7 @@ class Sweep:
 
     @property
     def sentence(self) -> str:
+        """How profit changes from the first point to the last."""
         planned = [point for point in self.points if point.figures.profit is not None]
         if not planned:
             return "None of these settings gave a plan." if self.points else "No point has been solved."
@@ -121,24 +139,42 @@ class Sweep:
             for even in self.break_evens
         ]
         for status, lead in (("infeasible", "No plan exists at"), ("unknown", "No plan was found at")):
-            if values := [self.setting(p.value) for p in self.points if p.figures.status == status]:
+            values = [self.setting(point.value) for point in self.points if point.figures.status == status]
+            if values:
                 notes.append(f"{lead} {listing(values)}.")
-        if self.vary == "storage" and (dips := _dips(self.points)):
+        dips = _dips(self.points)
+        if self.vary == "storage" and dips:
             notes.append(
                 f"Less storage does better than {listing([self.setting(value) for value in dips])}. "
                 "Smaller tanks also cut down the minimum and closing stocks that must be held, "
                 "so the plans made for them earn less, or break those limits, with the larger tanks."
             )
-        if self.vary == "cycle" and len({point.figures.turnarounds for point in self.points} - {None}) > 1:
-            notes.append(
-                "The number of turnarounds differs between points. Fewer of them earn more here because "
-                "wear between turnarounds is not priced."
+        notes += self._cycle_notes() + self._choice_notes()
+        if self.vary == "moves" and 0 in self.profits:
+            curve = MovesCurve((), self.points[0].figures.currency).with_points(
+                self.gains_by_moves(self.profits[0])
             )
+            notes += filter(None, [curve.sentence])
         if self.interrupted:
             notes.append(f"Stopped with {self.message}.")
         return tuple(notes)
 
+    @property
+    def leans_on_horizon(self) -> bool:
+        """Whether cycles are compared in a workbook that does not say what follows the horizon."""
+        return self.vary == "cycle" and self.horizon.settings.after_horizon is None and len(self.profits) > 1
+
+    def gains_by_moves(self, approved_profit: float) -> list[CurvePoint]:
+        """Each plan's number of moves, and its gain over the approved plan."""
+        plans = (point.figures for point in self.points)
+        return [
+            CurvePoint(plan.moves or 0, plan.profit - approved_profit, plan.schedule)
+            for plan in plans
+            if plan.profit is not None
+        ]
+
     def table(self) -> pd.DataFrame:
+        """A row for each point."""
         reference = self.reference
         unit = self.unit
         return pd.DataFrame(
@@ -154,6 +190,7 @@ class Sweep:
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The table, by the title of its sheet."""
         subject = (
             self.vary.replace("-", " ")
             if self.vary in controls.CONTROLS
@@ -168,12 +205,32 @@ class Sweep:
             {
                 "value": int(value) if value.is_integer() else value,
                 **figures[value].to_dict(),
-                "schedule": {plant: list(starts) for plant, starts in figures[value].schedule.items()},
+                **public_schedule(self.horizon, figures[value].schedule),
                 "turnarounds": figures[value].turnarounds,
             }
             for value in self.values
             if value in figures
         ]
+
+    def _cycle_notes(self) -> list[str]:
+        notes = []
+        if self.leans_on_horizon:
+            notes.append(HORIZON_NOTE)
+        if self.vary == "cycle" and len(self.profits) > 1 and not self.wears:
+            notes.append("No turnaround has a Wear cost, so nothing here counts against a longer cycle.")
+        return notes
+
+    def _choice_notes(self) -> list[str]:
+        """Which optional jobs drop out or come in at each point, and what the point costs."""
+        reference = self.reference
+        notes = []
+        for point in self.points:
+            change = reference and Change.between(reference.figures, point.figures)
+            choices = choices_sentence(reference.figures, point.figures) if reference and change else ""
+            if change and choices:
+                amount = money(change.amount, point.figures.currency, signed=True)
+                notes.append(f"At {self.setting(point.value)}, profit changes by {amount}. {choices}")
+        return notes
 
     def _profit_at(self, point: Point) -> str:
         figures = point.figures
@@ -194,39 +251,66 @@ def sweep(
     on_progress: Callable[[Sweep], None] | None = None,
     should_stop: ShouldStop = None,
 ) -> Sweep:
-    """Solves at each value of one control, the others as in `scenario`.
+    """Solve at each of several values of one control.
 
-    `start`, a result already in hand, seeds the search. If proven best, it stands for its own point.
+    Args:
+        network: The inputs.
+        vary: "price", "feed-price", "demand", "storage", "crew", "pool:NAME", "cycle", "budget", "moves",
+            "move-limit" or "due-buffer".
+        values: In per cent, workers, moves or weeks, as the control has them.
+        scenario: The other settings. By default they are those of `start`.
+        start: A result in hand, which seeds the search. If it is proven best, it serves as its own point.
+        effort: As for `solve`.
+        seed: As for `solve`.
+        scheduler: The address of a Dask cluster. By default the points are solved in worker processes.
+        on_progress: Called with the sweep so far.
+        should_stop: Ends the work when it returns True, and keeps the points that are solved.
+
+    Returns:
+        The figures at each value. A value at which no plan exists is a point too.
+
+    Raises:
+        ScenarioError: The control is unknown, or a value is out of range.
     """
     scenario = scenario or (start.scenario if start else Scenario())
     vary = checked_control(network, vary)
-    loosening = vary in LOOSENING or controls.sizes_a_pool(vary)
+    loosening = 1 if controls.sizes_a_pool(vary) else LOOSENING.get(vary, 0)
     asked = tuple(map(float, values))
     if not 1 <= len(set(asked)) <= MOST_POINTS:
         raise ScenarioError(f"A sweep needs from 1 to {MOST_POINTS} values.")
     scenarios = {value: with_value(network, scenario, vary, value) for value in sorted(set(asked))}
     case = resolve(network, scenario)  # An unknown name is refused here rather than in every worker.
-    empty = Sweep(vary, asked, current_value(network, scenario, vary), unit=controls.shown_unit(case, vary))
+    empty = Sweep(
+        vary,
+        asked,
+        current_value(network, scenario, vary),
+        case.horizon,
+        unit=controls.shown_unit(case, vary),
+        wears=any(each.wear_cost for each in case.turnarounds.values()),
+    )
     figures = _in_hand(network, vary, scenarios, start)
 
     def so_far(settled: bool) -> Sweep:
         points = [Point(value, scenarios[value], figures[value]) for value in sorted(figures)]
         # A point below one with tighter limits is not shown until it has tried that one's plan.
-        waiting = {} if settled or not loosening else _dips(points)
+        waiting = {} if settled or not loosening else _dips(points[::loosening])
         return replace(empty, points=tuple(point for point in points if point.value not in waiting))
 
     with open_executor(scheduler) as executor:
         runner = Runner(executor, network, effort, seed, should_stop)
         wanted = {value: scenarios[value] for value in scenarios if value not in figures}
         parents = _parents(list(scenarios), empty.current if start and empty.current in scenarios else None)
-        for value, found in runner.solve(
-            wanted, parents, start.start_periods if start and start.plan else None
-        ):
+        first = start.start_periods if start and start.plan else None
+        if vary == "moves":
+            # The fewest moves matter most, and each plan is a valid start for those with more.
+            parents = {higher: lower for lower, higher in pairwise(scenarios)}
+            first = at_approved_starts(start) if start and start.plan else None
+        for value, found in runner.solve(wanted, parents, first):
             figures[value] = found
             if on_progress:
                 on_progress(so_far(settled=False))
         if loosening:
-            figures.update(_shared(runner, so_far(settled=True).points))
+            figures.update(_shared(runner, so_far(settled=True).points[::loosening]))
         return replace(so_far(settled=not runner.stopped), interrupted=runner.stopped)
 
 
@@ -259,7 +343,7 @@ def _parents(values: Sequence[float], root: float | None = None) -> dict[float, 
 
 
 def _dips(points: Sequence[Point]) -> dict[float, Point]:
-    """The values at which a lower point does better, each with the best such point."""
+    """The values at which an earlier point does better, each with the best such point."""
     dips: dict[float, Point] = {}
     best = None
     most = -float("inf")

@@ -3,7 +3,7 @@
 from ..domain.case import Case
 from ..solve.effort import Effort
 
-# The 31-plant sample has about this many weekly decisions, and takes so long for each step.
+# The 31-plant sample has about this many decisions, and takes so long for each step.
 _SAMPLE_SIZE = 108_000
 _SAMPLE_LP_SECONDS = 0.06
 _SAMPLE_FUTURE_SECONDS = 0.6
@@ -18,6 +18,7 @@ def pricing_seconds(case: Case, schedules: int) -> float:
 
 
 def futures_seconds(case: Case, futures: float) -> float:
+    """For running so many futures of a stress test."""
     return 2 * _START_SECONDS + futures * (0.005 + _SAMPLE_FUTURE_SECONDS * _size(case))
 
 

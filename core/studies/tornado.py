@@ -31,6 +31,7 @@ class Arm:
 
     @property
     def setting(self) -> str:
+        """The value, with its unit."""
         return controls.setting(self.control, self.value, self.unit)
 
 
@@ -46,27 +47,32 @@ class Tornado:
 
     @property
     def fraction(self) -> float:
+        """The share of the settings that is solved."""
         return len(self.arms) / self.total if self.total else 1.0
 
     @property
     def message(self) -> str:
+        """The progress in words."""
         return f"{len(self.arms)} of {self.total} settings solved"
 
     @property
     def sentence(self) -> str:
+        """The control with the largest effect."""
         changes = [(arm, change) for arm in self.arms if (change := Change.between(self.base, arm.figures))]
         if not changes:
             return "No other setting has given a plan." if self.total else "No control acts on this network."
         arm, change = max(changes, key=lambda pair: abs(pair[1].amount))
         if not change.amount:
             return "None of the settings tried changes the profit."
+        so_far = "" if len(self.arms) == self.total else " so far"
         return (
-            f"{control_name(arm.control)} matters most{' so far' * (len(self.arms) < self.total)}: at "
+            f"{control_name(arm.control)} matters most{so_far}: at "
             f"{arm.setting} it changes profit by "
             f"{money(change.amount, self.base.currency, signed=True)}.{noise_warning(change)}{self.note}"
         )
 
     def table(self) -> pd.DataFrame:
+        """A row for each setting tried."""
         return pd.DataFrame(
             {
                 "Control": control_name(arm.control),
@@ -81,6 +87,7 @@ class Tornado:
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The table, by the title of its sheet."""
         return {"Tornado": self.table()}
 
 
@@ -94,9 +101,22 @@ def tornado(
     on_progress: Callable[[Tornado], None] | None = None,
     should_stop: ShouldStop = None,
 ) -> Tornado:
-    """Re-solves with each control `spread` per cent lower and higher.
+    """Solve again with each control lower and higher in turn, to rank them by their effect on profit.
 
-    A pool moves by one whole crew instead, unless the turnarounds come from a job list.
+    Args:
+        result: A result with a plan.
+        spread: In per cent. A pool moves by one whole crew instead, unless the turnarounds are a job list.
+        effort: As for `solve`.
+        seed: As for `solve`.
+        scheduler: The address of a Dask cluster. By default the settings are solved in worker processes.
+        on_progress: Called with the answer so far.
+        should_stop: Ends the work when it returns True, and keeps the settings that are solved.
+
+    Returns:
+        The change in profit at each setting, the control with the largest effect first.
+
+    Raises:
+        PlannerError: The result has no plan, or the spread is not above 0 and at most 100.
     """
     if not 0 < spread <= 100:
         raise ScenarioError("The spread must be above 0 and at most 100 per cent.")
@@ -122,7 +142,7 @@ def tornado_values(result: Result, share: float) -> dict[tuple[Control, str], fl
     values = {}
     for control in controls.available_controls(result.network, result.scenario):
         now = current_value(result.network, result.scenario, control)
-        if not now:
+        if not now or control in controls.ADVICE_LIMITS:
             continue
         step = now * share
         least = 0.0

@@ -11,9 +11,8 @@ from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.scenario import Block, Pin, Scenario
 from turnaround.core.planner import evaluate
 from turnaround.core.studies.changes.approved import approved_faults, gain_over_approved, has_approved_starts
-from turnaround.core.studies.changes.baseline import what_changed
+from turnaround.core.studies.changes.baseline import baseline_steps, what_changed
 from turnaround.core.studies.changes.headline import headline_figures
-from turnaround.core.studies.changes.moves import price_moves
 
 APPROVED = {"Major": [3], "Catalyst": [3], "Decoke": [5]}
 
@@ -25,18 +24,26 @@ def by_label(figures):
 def test_the_gain_over_the_approved_plan_is_shared_among_its_moves():
     gain = gain_over_approved(solved(job_list()))
     assert gain.change.amount == pytest.approx(145 + 36) and not gain.change.within_noise
-    assert [(move.name, move.before, move.worth) for move in gain.moves] == [
-        ("Major", 3, pytest.approx(145)),
-        ("Catalyst", 3, None),
-        ("Decoke", 5, pytest.approx(36)),
+    assert [(step.names, step.gain, step.move_count) for step in gain.steps] == [
+        (("Major", "Catalyst"), pytest.approx(145), 2),
+        (("Decoke",), pytest.approx(36), 1),
     ]
-    assert gain.moves[1].remark == "Priced with Major."
-    assert gain.rest == pytest.approx(0) and not gain.broken
+    assert gain.steps[1].reason == "Season: it loses less margin in Mar 2027 than in Feb 2027."
+    assert gain.steps[1].causes == pytest.approx({"Season": 40, "Move costs": -4})
+    assert gain.notes == (
+        "2 moves give 80% of the gain: $145, against $181 from 3.",
+        "No plan gains more under these settings: that is proven.",
+    )
     assert gain.sentence == (
         "This plan earns $181 more than the approved plan, mainly from $200 more margin. "
         "It moves 3 of 3 approved starts."
     )
-    assert gain.moves_table().iloc[0, :4].tolist() == ["Major", "18 Jan 2027", "15 Feb 2027", "4 weeks later"]
+    assert gain.steps_table().iloc[0, 1:5].tolist() == [
+        "Major",
+        "18 Jan 2027",
+        "15 Feb 2027",
+        "4 weeks later",
+    ]
 
 
 def test_a_pin_does_not_count_against_the_approved_plan():
@@ -104,8 +111,10 @@ def test_a_move_by_hand_is_priced_exactly_however_noisy_the_search():
     moved = evaluate(job_list(), None, {**best.schedule, "Decoke": [10]})
     change = what_changed(baseline, moved)
     assert change.change.amount == pytest.approx(-40) and not change.change.within_noise
-    assert [move.shift for move in change.moves] == ["1 week earlier"]
-    assert price_moves(moved, baseline.schedule)[0].worth == pytest.approx(-40)
+    assert change.moves_table()["Move"].tolist() == ["1 week earlier"]
+    assert [(step.gain, step.reason) for step in baseline_steps(baseline, moved).steps] == [
+        (pytest.approx(-40), "It loses money.")
+    ]
 
 
 def test_plans_in_different_currencies_are_not_compared():

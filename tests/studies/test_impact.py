@@ -29,8 +29,8 @@ def test_a_job_inside_a_longer_one_loses_nothing_more_and_pays_its_part_of_the_p
         "Catalyst": pytest.approx((1, 2 * 2 / 12, 5, 0)),
         "Decoke": (4, 0, 0, 50),
     }
-    assert found["Major"].dates == "15 Feb 2027 to 28 Feb 2027, weeks 7 to 8"
-    assert found["Catalyst"].dates == "15 Feb 2027 to 18 Feb 2027, week 7"
+    assert found["Major"].dates == "15 Feb 2027 to 28 Feb 2027"
+    assert found["Catalyst"].dates == "15 Feb 2027 to 18 Feb 2027"
     assert "it is done during Major" in found["Catalyst"].sentence
 
 
@@ -50,7 +50,7 @@ def test_slack_runs_to_the_due_date_and_one_under_way_pays_only_its_wages():
     assert (under_way.spending, under_way.lost_margin, under_way.due) == (2, 10, None)
     assert (planned.spending, planned.lost_margin, planned.due, planned.slack) == (76, 30, 7, 2)
     assert facts(result, "A").start == 5
-    with pytest.raises(ScenarioError, match="not 4"):
+    with pytest.raises(ScenarioError, match="and week 5, not week 4"):
         facts(result, "Major", 4)
 
 
@@ -79,7 +79,7 @@ def test_sales_given_up_to_fill_a_tank_are_told_beside_the_cover():
         [1, 9], b.refinery("A", turnarounds=1, duration=1), b.tank("A", "Fuel", 10), quantity=10
     )
     _, found = priced(network, A=[2])
-    assert found["A"].cover_sentence.endswith("100% from stock; in other weeks, sales fall by 10 units.")
+    assert found["A"].cover_sentence.endswith("100% from stock; at other times, sales fall by 10 units.")
 
 
 def test_a_stopped_pipeline_shows_its_markets_loss_though_the_product_is_sold_elsewhere():

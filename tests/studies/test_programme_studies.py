@@ -15,9 +15,9 @@ from turnaround.core.planner import evaluate, solve
 from turnaround.core.studies import controls
 from turnaround.core.studies.bottlenecks import bottlenecks
 from turnaround.core.studies.budgets import more_budget
+from turnaround.core.studies.changes.differences import differences
 from turnaround.core.studies.compare import compare
 from turnaround.core.studies.coupling import coupling, coupling_change
-from turnaround.core.studies.differences import differences
 from turnaround.core.studies.integration import integration_value
 from turnaround.core.studies.own_plan import price_schedule
 from turnaround.core.studies.sweep import sweep
@@ -60,7 +60,7 @@ def test_weeks_are_ruled_out_by_the_frozen_period_and_the_budget_and_still_price
 def test_the_nearest_weeks_are_reported_first_and_kept_after_a_stop():
     result, seen = evaluate(two_years(), None, {"Major": [5]}), []
     found = why_this_week(result, "Major", on_progress=seen.append, should_stop=lambda: bool(seen))
-    assert {option.week for option in found.options} <= {3, 4, 5, 6, 7}
+    assert {option.period for option in found.options} <= {3, 4, 5, 6, 7}
     assert found.options == seen[0].options
     assert found.interrupted
     assert seen[0].sentence.startswith("So far")
@@ -108,14 +108,19 @@ def trades():
 
 def test_each_pool_and_each_recurring_kind_is_a_control():
     network = trades()
-    assert controls.available_controls(network, Scenario()) == ["pool:Fitters", "pool:Cranes", "cycle"]
+    assert controls.available_controls(network, Scenario()) == [
+        "pool:Fitters",
+        "pool:Cranes",
+        "cycle",
+        "due-buffer",
+    ]
     assert controls.suggested_values(network, Scenario(), "pool:Fitters") == list(range(630, 1171, 90))
     assert controls.cycle_kinds(network) == ["Major", "Pit stop"]
     assert controls.current_value(network, Scenario(), "cycle") is None
     assert controls.current_value(network, Scenario(only=("pit stop",)), "cycle") == 10
     found = sweep(network, "cranes", [1, 2, 4])
     assert found.profits[4] - found.profits[2] == pytest.approx(2 * 2 * 7)
-    assert found.notes == ("No plan exists at 1 worker.",)
+    assert found.notes == ("No plan exists at 1 crane.",)
     assert list(found.tables()) == ["Sweep of Cranes"]
     with pytest.raises(ScenarioError, match="no crew pool called “Welders”"):
         sweep(network, "pool:Welders", [1])
@@ -163,7 +168,7 @@ def test_differences_name_the_job_the_trade_and_the_budget_in_the_users_units():
         ("Feed price", "100%", "90%"),
         ("Approved starts", "may move", "kept"),
         ("Major: Duration", "14 days", "21 days"),
-        ("Major: Approved start", "3 (18 Jan 2027)", "4 (25 Jan 2027)"),
+        ("Major: Approved start", "18 Jan 2027", "25 Jan 2027"),
         ("Major: Fitters", "blank", "1"),
         ("all: Limit", "100", "120"),
         ("year 2027", "no such row", "Limit 5"),

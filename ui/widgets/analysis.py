@@ -12,7 +12,9 @@ from turnaround.core.wording import count
 
 from ..state import server
 from ..state.fingerprint import fingerprint
-from ..state.session import Session, current, remember
+from ..state.session import Session
+from ..state.solves import remember
+from ..state.tabs import current
 from ..text import escape
 from .status import poll, poll_pace, queue_place
 
@@ -32,7 +34,7 @@ class Run:
 
     @property
     def latest(self) -> Any:
-        """The result, or else the partial answer so far. A mere count of steps is none."""
+        """The result, or else the partial answer so far. A count of steps done is not an answer."""
         return self.result if self.result is not None else _partial(self.progress)
 
 
@@ -55,10 +57,11 @@ def run_analysis(
     """
     session = current()
     key = fingerprint(function.__module__, function.__qualname__, args, sorted(options.items()))
+    about = f"{escape(shows)} {_duration(seconds)}".strip()
     ticket = session.analyses[key][1] if key in session.analyses else None
     if ticket is None or ticket.job.abandoned or label in session.requested:
         if button and ticket is None and label not in session.requested:
-            if about := f"{escape(shows)} {_duration(seconds)}".strip():
+            if about:
                 st.caption(about)
             st.button(
                 button, type="primary", key=f"start {label}", on_click=session.requested.add, args=(label,)
@@ -77,7 +80,6 @@ def run_analysis(
     running = ticket.running
     progress = job.progress
     if running:
-        about = f"{escape(shows)} {_duration(seconds)}".strip()
         _watch(session, label, ticket, progress, None if quiet else about)
         return Run(progress=progress, running=True)
     cut_short = job.stopped or job.state != "done"
@@ -115,7 +117,7 @@ def _offer_retry(session: Session, label: str, ticket: server.Ticket) -> None:
 
 
 def _watch(session: Session, label: str, ticket: server.Ticket, drawn: object, about: str | None) -> None:
-    """The page is redrawn for a partial answer and at the end, not for each step. No `about`, no bar."""
+    """Redraw the page for each partial answer and at the end. Without `about`, no progress bar is drawn."""
     job = ticket.job
     drawn_at = time.monotonic()
     blank = _partial(drawn) is None

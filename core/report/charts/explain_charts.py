@@ -1,18 +1,19 @@
-"""Charts that explain a plan: the cost of other weeks, the value of integration, and bottlenecks."""
+"""Charts that explain a plan: the cost of other starts, the value of integration, and bottlenecks."""
 
 from statistics import median
 from typing import Any
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
 from ...domain.horizon import Horizon
+from ...domain.time_wording import start_text
 from ...studies.bottlenecks import Bottlenecks
 from ...studies.integration import QUARTERS, Integration
-from ...studies.naming import week_label, week_text
 from ...studies.why_week import WhyThisWeek
 from ...wording import money
-from ..style import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, key, value_axis, week_axis
+from ..style import AMBER, BLUE, GREEN, GREY, INK, RED, Chart, key, time_axis, value_axis
 
 _VERDICTS = {
     "Nearly free": GREEN,
@@ -27,43 +28,50 @@ _KINDS = {"Plant": BLUE, "Tank": GREEN, "Route": AMBER, "Quota": GREY}
 
 
 def move_cost_chart(why: WhyThisWeek, horizon: Horizon, legend_columns: int = 0) -> Chart:
-    """A bar for each start week. The dot on each shows its verdict even where it costs nothing."""
-    table = why.table()
-    cost = table["Cost of moving"].astype(float)
-    frame = table.drop(columns="Start date", errors="ignore").assign(
-        series=table["Verdict"],
-        week=table["Start week"],
-        left=table["Start week"] - 0.42,
-        right=table["Start week"] + 0.42,
-        cost=cost.fillna(0.0),
-        when=[week_label(horizon, week) for week in table["Start week"]],
-        text=["no plan" if pd.isna(amount) else money(amount, why.currency) for amount in cost],
+    """A bar for each start. The dot on each shows its verdict even where it costs nothing."""
+    free = {*why.nearly_free}
+    periods = np.array([option.period for option in why.options])
+    # Where only one day a week is tried, a bar stands for the days around it.
+    apart = np.minimum(np.diff(periods, prepend=periods[0] - 1, append=periods[-1] + 1), why.stride)
+    half_width = 0.5 if horizon.by_day else 0.42
+    frame = pd.DataFrame(
+        {
+            "series": ["Nearly free" if each.period in free else each.verdict for each in why.options],
+            "period": periods,
+            "left": periods - half_width * apart[:-1],
+            "right": periods + half_width * apart[1:],
+            "cost": [each.cost or 0.0 for each in why.options],
+            "when": [start_text(horizon, each.period) for each in why.options],
+            "text": [
+                "no plan" if each.cost is None else money(each.cost, why.currency) for each in why.options
+            ],
+            "Reason": [each.reason for each in why.options],
+        }
     )
-    window = why.options[0].week, why.options[-1].week
-    left, middle = (week_axis(horizon, field, window) for field in ("left", "week"))
-    # Room above the bars for the labels of the planned and due weeks.
+    window = why.options[0].period, why.options[-1].period
+    left, middle = (time_axis(horizon, field, window) for field in ("left", "period"))
+    # Room above the bars for the labels of the planned and due starts.
     low = min(frame["cost"].min(), 0.0)
     high = max(frame["cost"].max(), 0.0)
     headroom = alt.Scale(domain=[low, high + 0.18 * (high - low) or 1.0])
     verdicts = {name: colour for name, colour in _VERDICTS.items() if name in {*frame["series"]}}
-    others = alt.Chart(frame[frame["week"] != why.start]).encode(
+    others = alt.Chart(frame[frame["period"] != why.start]).encode(
         y=alt.Y("cost:Q", axis=value_axis("Profit given up by moving", money=why.currency), scale=headroom),
         color=key(verdicts, columns=legend_columns),
         tooltip=[
-            "Start week:Q",
             alt.Tooltip("when:N", title="Starts"),
             alt.Tooltip("text:N", title="Cost"),
-            "Verdict:N",
+            alt.Tooltip("series:N", title="Verdict"),
             "Reason:N",
         ],
     )
-    marks = [(why.start, f"Planned: {week_text(horizon, why.start)}", INK, 6)]
+    marks = [(why.start, f"Planned: {start_text(horizon, why.start)}", INK, 6)]
     if why.due is not None and window[0] <= why.due <= window[1]:
-        marks.append((why.due, f"Due: {week_text(horizon, why.due)}", RED, 22))
+        marks.append((why.due, f"Due: {start_text(horizon, why.due)}", RED, 22))
     layers = []
-    for week, text, colour, top in marks:
-        mark = alt.Chart(pd.DataFrame({"week": [week], "label": [text]})).encode(x=middle)
-        late = week > frame["week"].mean()
+    for period, text, colour, top in marks:
+        mark = alt.Chart(pd.DataFrame({"period": [period], "label": [text]})).encode(x=middle)
+        late = period > frame["period"].mean()
         label = mark.mark_text(
             align="right" if late else "left", dx=-5 if late else 5, color=colour, fontWeight="bold"
         )
@@ -73,7 +81,7 @@ def move_cost_chart(why: WhyThisWeek, horizon: Horizon, legend_columns: int = 0)
         ]
     return alt.layer(
         others.mark_rect().encode(x=left, x2="right:Q", y2=alt.datum(0)),
-        others.mark_circle(size=36, opacity=1).encode(x=middle),
+        others.mark_circle(size=36 if len(frame) < 250 else 10, opacity=1).encode(x=middle),
         *layers,
     ).properties(height=320)
 
@@ -109,6 +117,7 @@ def quarters_chart(integration: Integration) -> Chart:
 
 
 def bottlenecks_chart(found: Bottlenecks, most: int = 10) -> Chart:
+    """A bar for each of the most valuable limits."""
     items = found.items[:most]
     frame = pd.DataFrame(
         {

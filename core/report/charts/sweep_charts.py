@@ -5,6 +5,7 @@ import json
 import altair as alt
 import pandas as pd
 
+from ...studies.changes.curve import MovesCurve
 from ...studies.controls import heading, shown_value
 from ...studies.sweep import Sweep
 from ...studies.tornado import Tornado
@@ -44,10 +45,10 @@ def sweep_chart(sweep: Sweep, measure: str, currency: str) -> Chart:
     marks = [
         (point.value, point.figures.outcome, RED) for point in sweep.points if point.figures.profit is None
     ]
-    if sweep.current in sweep.profits or (
-        sweep.current and min(sweep.values) < sweep.current < max(sweep.values)
-    ):
-        marks += [(sweep.current, "Now", GREY)] * all(value != sweep.current for value, *_ in marks)
+    now = sweep.current
+    inside = now is not None and min(sweep.values) <= now <= max(sweep.values)
+    if now is not None and inside and all(value != now for value, *_ in marks):
+        marks.append((now, "Now", GREY))
     if measure == "Profit":
         marks += [(even.value, "Break-even", GREEN) for even in sweep.break_evens]
     layers = [
@@ -91,6 +92,44 @@ def _markers(sweep: Sweep, marks: list[tuple[float, str, str]]) -> list[alt.Char
     return [base.mark_rule(strokeDash=[4, 3]), label.encode(y=alt.value(2), text="label:N")]
 
 
+def moves_curve_chart(curve: MovesCurve) -> Chart:
+    """The gain against the number of moves, as a stepped line with each point's share of the whole."""
+    frame = pd.DataFrame(
+        {
+            "moves": [point.moves for point in curve.points],
+            "gain": [point.gain for point in curve.points],
+            "amount": [money(point.gain, curve.currency, signed=True) for point in curve.points],
+            "share": [f"{curve.share(point):.0%}" for point in curve.points],
+        }
+    )
+    most = curve.points[-1]
+    moves_scale = alt.Scale(domain=[0, most.moves * 1.04 + 0.2], nice=False)
+    moves_axis = alt.Axis(
+        title="Moves from approved starts",
+        tickMinStep=1,
+        tickCount=min(most.moves, 10),
+        format="d",
+        grid=False,
+    )
+    gain_axis = value_axis("Gain over the approved plan", money=curve.currency)
+    base = alt.Chart(frame).encode(
+        x=alt.X("moves:Q", scale=moves_scale, axis=moves_axis),
+        y=alt.Y("gain:Q", scale=alt.Scale(domain=[0, most.gain * 1.12 or 1]), axis=gain_axis),
+        tooltip=[
+            alt.Tooltip("moves:Q", title="Moves"),
+            alt.Tooltip("amount:N", title="Gain"),
+            alt.Tooltip("share:N", title="Share of the whole"),
+        ],
+    )
+    labelled = json.dumps(frame["moves"].tolist()[: 0 : -max(len(frame) // 10, 1)])
+    labels = base.transform_filter(f"indexof({labelled}, datum.moves) >= 0")
+    return alt.layer(
+        base.mark_line(color=BLUE, interpolate="step-after"),
+        base.mark_circle(size=70, color=BLUE, opacity=1),
+        labels.mark_text(dy=-12, color=INK, fontSize=12).encode(text="share:N"),
+    ).properties(height=280)
+
+
 def tornado_chart(tornado: Tornado) -> Chart:
     """A bar for each setting tried, the control with the largest effect on top."""
     table = tornado.table()
@@ -99,7 +138,7 @@ def tornado_chart(tornado: Tornado) -> Chart:
     amounts = [
         outcome.lower()
         if pd.isna(amount)
-        else money(amount, currency, signed=True) + ", within noise" * close
+        else money(amount, currency, signed=True) + (", within noise" if close else "")
         for amount, outcome, close in zip(change, table["Outcome"], table["Within search noise"], strict=True)
     ]
     counts = [

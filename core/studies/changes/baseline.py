@@ -1,30 +1,21 @@
 """A plan against a baseline: what the change is worth, why, and which turnarounds moved."""
 
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 
 import pandas as pd
 
 from ...domain.descriptions import describe_scenario
 from ...domain.horizon import Horizon
-from ...domain.plan import COMPONENTS, Result
-from ...wording import count, listing, money
-from ..figures import Change, Figures
+from ...domain.plan import Result
+from ...domain.timing import Series
+from ...wording import listing
+from ..figures import ROUNDING, Change, Figures, choices_sentence, gain_phrase
+from ..progress import OnProgress, ShouldStop
+from .curve import MovesCurve
 from .headline import HeadlineFigure, comparable, headline_figures
-from .moves import MovedTurnaround, moved_turnarounds, start_text
-
-LEAST_CAUSE = 0.1  # Share of the largest cause below which another is not worth naming.
-# Components of profit as they stand in a sentence. All but the earnings are costs.
-_NET = "Net of operations"
-_EARNINGS = {"Revenue": "revenue", "Margin": "margin", _NET: "margin on sales"}
-_COSTS = {
-    "Supply": "feed costs",
-    "Processing": "processing costs",
-    "Transport": "transport costs",
-    "Holding": "holding costs",
-    "Disposal": "disposal costs",
-}
-_MOVE_COLUMNS = ["Turnaround", "Was", "Now", "Move"]
+from .horizon_end import horizon_notice
+from .moves import MovedTurnaround, moved_turnarounds, moves_sentence, on_calendar
+from .steps import MoveStep, steps_between, steps_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,143 +26,142 @@ class PlanChange:
     sentence: str
     change: Change | None  # In profit. None where the two cannot be compared.
     figures: tuple[HeadlineFigure, ...]
-    moves: tuple[MovedTurnaround, ...]
-    schedule_before: dict[str, tuple[int, ...]]
+    moves: tuple[MovedTurnaround, ...]  # Every start that differs, the repeats that only follow included.
+    move_count: int  # The Approved starts that are not kept or, from a baseline, the jobs that differ.
+    steps: tuple[MoveStep, ...] = ()
+    curve: MovesCurve | None = None
+    proof: str = ""  # How much more could be gained.
+    horizon_notice: str = ""  # A warning that the gain leans on the horizon's end.
+    schedule_before: dict[str, Series]  # In this plan's periods.
     horizon: Horizon = field(repr=False)
     broken: tuple[str, ...] = ()  # The rules that the other plan breaks.
     before: Result | None = field(default=None, repr=False)  # The other plan, if it obeys every rule.
 
-    @property
-    def priced(self) -> bool:
-        return any(move.worth is not None for move in self.moves)
+    priced = False  # TEMPORARY
 
     @property
-    def rest(self) -> float | None:
-        """What the moves' worths leave of the change: from their acting together, and from any settings."""
-        if self.change is None or not self.priced:
-            return None
-        return self.change.amount - sum(move.worth or 0.0 for move in self.moves)
+    def settings_gain(self) -> float:
+        """What other settings or inputs add with the dates unchanged. With the steps it makes the change."""
+        if self.change is None or not self.steps:
+            return 0.0
+        rest = self.change.amount - sum(step.gain for step in self.steps)
+        profit = self.before.profit if self.before else None
+        return rest if abs(rest) > 10 * ROUNDING * abs(profit or self.change.amount) else 0.0
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The sentences that belong beside the gain."""
+        return tuple(
+            filter(None, [self.horizon_notice, self.curve.sentence if self.curve else "", self.proof])
+        )
 
     def moves_table(self) -> pd.DataFrame:
-        """A row for each move or, once they are priced, for each job: its starts are priced together."""
-        if not self.priced:
-            return pd.DataFrame(map(self._cells, self.moves), columns=_MOVE_COLUMNS)
-        rows = []
-        for _, (first, *later) in groupby(self.moves, lambda move: move.name):
-            along = f"With {count(len(later), 'later start')}. " * bool(later)
-            rows.append((*self._cells(first), first.worth, f"{along}{first.remark}".strip()))
-        return pd.DataFrame(rows, columns=[*_MOVE_COLUMNS, "Worth", "Remark"]).astype({"Worth": float})
+        """A row for each start that differs."""
+        rows = (move.cells(self.horizon) for move in self.moves)
+        return pd.DataFrame(rows, columns=["Turnaround", "Was", "Now", "Move"])
+
+    def steps_table(self) -> pd.DataFrame:
+        """A row for each job, with each step's number, gain and reason in its first row."""
+        return steps_table(self.steps, self.horizon)
 
     def figures_table(self) -> pd.DataFrame:
+        """The headline figures, with their differences."""
         rows = [
             (each.label, each.text, each.difference or "none", each.within_noise) for each in self.figures
         ]
         return pd.DataFrame(rows, columns=["Figure", "This plan", "Difference", "Within search noise"])
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables, by the title of their sheet."""
         tables = {"What changed": self.figures_table(), "Moves": self.moves_table()}
-        return tables | ({"Rules broken": pd.DataFrame({"Rule": self.broken})} if self.broken else {})
-
-    def _cells(self, move: MovedTurnaround) -> tuple[str, ...]:
-        return move.name, self._when(move.before), self._when(move.after), move.shift
-
-    def _when(self, week: int | None) -> str:
-        return "–" if week is None else start_text(self.horizon, week).replace("week", "Week")
+        if self.steps:
+            tables["Steps"] = self.steps_table()
+        if self.broken:
+            tables["Rules broken"] = pd.DataFrame({"Rule": self.broken})
+        return tables
 
 
 def what_changed(
     baseline: Result, result: Result, name: str = "the baseline", by_hand: bool = False
 ) -> PlanChange:
-    """Reads the two plans and solves nothing. `price_moves` says what each move is worth.
+    """Compare two plans without solving anything.
 
-    `by_hand` says that the result's schedule was placed by its user, so that pins had no part in finding it.
+    Args:
+        baseline: The earlier result.
+        result: The later one.
+        name: What the sentence calls the baseline.
+        by_hand: Whether the user placed the result's schedule, so that pins had no part in finding it.
+
+    Returns:
+        The change in profit, its causes, and the starts that differ. If either result has no plan, or their
+        currencies differ, its `sentence` says so.
     """
     old = Figures.of(baseline)
     new = Figures.of(result)
     change = Change.between(old, new) if comparable(baseline, result) else None
-    causes = _causes(baseline, result)
+    causes = _changed_settings(baseline, result)
     unpinned = replace(result, scenario=replace(result.scenario, pins=baseline.scenario.pins))
-    if change and not _causes(baseline, unpinned if by_hand else result):
-        change = Change(change.amount, 0.0)  # One problem, two audited schedules: the difference is exact.
+    if change and not _changed_settings(baseline, unpinned if by_hand else result):
+        change = Change(change.amount, 0.0)  # Two audited schedules of one problem differ exactly.
     elif change and change.amount > 0 and result.interrupted:
         change = Change(change.amount, old.noise)  # More search could only add to this gain.
-    moves = (
-        moved_turnarounds(baseline.start_periods, result.start_periods)
-        if baseline.plan and result.plan
-        else ()
-    )
+    before = on_calendar(baseline.start_periods, baseline.case.horizon, result.case.horizon)
+    moves = moved_turnarounds(before, result.start_periods) if baseline.plan and result.plan else ()
     if change is None:
         why = "they are in different currencies" if baseline.plan and result.plan else "one has no plan"
         sentence = f"This plan cannot be compared with {name}: {why}."
     else:
         subject = f"With {listing(causes, 4)}, the plan" if causes else "This plan"
-        sentence = f"{subject} {worth_phrase(old, new, change, name)}. {moves_sentence(moves)}"
+        parts = [f"{subject} {gain_phrase(old, new, change, name)}.", choices_sentence(old, new)]
+        chosen = {*old.left_out, *new.left_out}
+        others = [move for move in moves if move.name not in chosen]
+        parts.append(moves_sentence(others) if others or not moves else "")
+        sentence = " ".join(filter(None, parts))
     return PlanChange(
         name=name,
         sentence=sentence,
         change=change,
         figures=headline_figures(result, baseline, change.noise if change else None) if result.plan else (),
         moves=moves,
-        schedule_before=baseline.start_periods,
+        move_count=len({move.name for move in moves}),
+        schedule_before=before,
         horizon=result.case.horizon,
         before=baseline,
     )
 
 
-def worth_phrase(old: Figures, new: Figures, change: Change, name: str) -> str:
-    """What a sentence says of the plan: that it earns so much more or less than the other, and why."""
-    if not change.amount:
-        return f"earns the same as {name}"
-    amount = money(abs(change.amount), new.currency)
-    text = f"earns {amount} {'more' if change.amount > 0 else 'less'} than {name}"
-    if change.within_noise:
-        noise = money(change.noise, new.currency)
-        if new.interrupted and change.amount < 0:
-            return f"{text}, but its search has not run to the end and may still make that up"
-        return f"{text}, which is within the search's noise ({noise}), so treat it as no difference"
-    parts = {part: new.components.get(part, 0.0) - old.components.get(part, 0.0) for part in COMPONENTS}
-    operating = [parts[part] for part in ("Revenue", *_COSTS)]
-    if abs(sum(operating)) < max(map(abs, operating)) / 2:
-        # Selling more means buying more, and two large sums that cancel would hide the cause.
-        parts = {part: gain for part, gain in parts.items() if part != "Revenue" and part not in _COSTS}
-        parts[_NET] = sum(operating)
-    sign = 1 if change.amount > 0 else -1
-    ranked = sorted(parts, key=lambda part: -sign * parts[part])
-    least = LEAST_CAUSE * abs(parts[ranked[0]])
-    causes = [_cause(part, parts[part], new.currency) for part in ranked[:2] if sign * parts[part] >= least]
-    text += f", mainly from {listing(causes)}"
-    if -sign * parts[ranked[-1]] >= least:
-        text += f", against {_cause(ranked[-1], parts[ranked[-1]], new.currency)}"
-    return text
+def baseline_steps(
+    baseline: Result,
+    result: Result,
+    name: str = "the baseline",
+    by_hand: bool = False,
+    *,
+    on_progress: OnProgress = None,
+    should_stop: ShouldStop = None,
+) -> PlanChange:
+    """As `what_changed`, with the moves priced as steps and any warning about the horizon's end."""
+    change = what_changed(baseline, result, name, by_hand)
+    if change.change is None:
+        return change
+    steps = steps_between(result, change.schedule_before, on_progress=on_progress, should_stop=should_stop)
+    return replace(change, steps=steps, horizon_notice=baseline_horizon_notice(baseline, result))
 
 
-def moves_sentence(moves: tuple[MovedTurnaround, ...]) -> str:
-    added = sum(move.before is None for move in moves)
-    dropped = sum(move.after is None for move in moves)
-    tally = {"moved": len(moves) - added - dropped, "added": added, "dropped": dropped}
-    done = [(number, verb) for verb, number in tally.items() if number]
-    if not done:
-        return "No turnaround has moved."
-    phrases = [
-        f"{number if index else count(number, 'turnaround')} {verb}"
-        for index, (number, verb) in enumerate(done)
-    ]
-    return f"{listing(phrases)}."
+def baseline_horizon_notice(baseline: Result, result: Result, **_hooks: object) -> str:
+    """A warning if a plan's gain over a baseline leans on the horizon's end, and otherwise nothing."""
+    gain = (result.profit or 0.0) - (baseline.profit or 0.0)
+    return horizon_notice(result, gain, baseline.start_periods, baseline)
 
 
-def _cause(component: str, gain: float, currency: str) -> str:
-    amount = money(abs(gain), currency)
-    if component in _EARNINGS:
-        return f"{amount} {'more' if gain > 0 else 'less'} {_EARNINGS[component]}"
-    return f"{amount} {'less' if gain > 0 else 'more'} in {_COSTS.get(component, component.lower())}"
-
-
-def _causes(baseline: Result, result: Result) -> list[str]:
-    """What differs between the two problems. Nothing: the plans differ in their schedules alone."""
-    old = describe_scenario(baseline.scenario)
-    new = describe_scenario(result.scenario)
+def _changed_settings(baseline: Result, result: Result) -> list[str]:
+    """What differs between the two problems. It is empty if the plans differ only in their schedules."""
+    old = describe_scenario(baseline.scenario, baseline.network)
+    new = describe_scenario(result.scenario, result.network)
     causes = [setting for setting in new if setting not in old]
-    if not causes and (undone := [setting for setting in old if setting not in new]):
+    undone = [setting for setting in old if setting not in new]
+    if undone and not causes:
         whose = "these" if new else "the workbook's"
         causes = [f"{whose} settings in place of {listing(undone, 3)}"]
-    return causes + ["the changed inputs"] * (baseline.network != result.network)
+    if baseline.network != result.network:
+        causes.append("the changed inputs")
+    return causes

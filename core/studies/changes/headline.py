@@ -8,11 +8,12 @@ import numpy as np
 from ...domain import measures
 from ...domain.horizon import Horizon
 from ...domain.plan import Result, schedule_of
-from ...wording import count, money, percent
-from ..figures import ROUNDING, Figures
+from ...wording import count, listing, money, percent
+from ..figures import ROUNDING, spending
 
 SERVED_MEANING = (
-    "The share of demand delivered, weighted by price (a plain average if some demand has no price)."
+    "The share of demand delivered, weighted by price. Where some demand has a Shortage penalty, only that "
+    "counts: the rest, such as exports, is sold only if it pays."
 )
 
 
@@ -39,7 +40,7 @@ class _Measure:
     text: Callable[[float], str]
     difference: Callable[[float], str]
     direction: int  # 1 where more is better, -1 where less is, else 0.
-    in_money: Callable[[Result], float | None] | None = None  # What is held against the search's noise.
+    searched: bool = False  # Whether the search's noise applies. Other figures are exact for their plans.
 
 
 def comparable(baseline: Result, result: Result) -> bool:
@@ -51,7 +52,7 @@ def comparable(baseline: Result, result: Result) -> bool:
 def headline_figures(
     result: Result, baseline: Result | None = None, noise: float | None = None
 ) -> tuple[HeadlineFigure, ...]:
-    """Those that the network has something to say on. `noise` is by default the larger of the two plans'."""
+    """The figures that apply to this workbook. `noise` is by default the larger of the two plans'."""
     if baseline is not None and not comparable(baseline, result):
         baseline = None
     if noise is None:
@@ -59,13 +60,8 @@ def headline_figures(
     return tuple(_figure(measure, note, result, baseline, noise) for measure, note in _measures(result))
 
 
-def spending(result: Result) -> float:
-    """All that turnarounds cost in wages, fixed costs, premiums and moves, undiscounted."""
-    return float(sum(weekly.sum() for weekly in schedule_of(result).spending.values()))
-
-
 def availability(result: Result) -> float:
-    """The share of capacity that turnarounds leave, as a plain mean over plants and weeks."""
+    """The share of capacity that turnarounds leave, as a plain mean over plants and time."""
     left = schedule_of(result).availability
     shares = [left[plant.name].mean() if plant.name in left else 1.0 for plant in result.case.plants]
     return float(np.mean(shares or [1.0]))
@@ -79,7 +75,6 @@ def _figure(
     old = measure.read(baseline) if baseline else None
     if baseline is None or value is None or old is None or _same(measure, value - old, old, baseline):
         return HeadlineFigure(measure.label, text, note, measure.meaning)
-    worth = (measure.in_money(result) or 0.0) - (measure.in_money(baseline) or 0.0) if measure.in_money else 0
     return HeadlineFigure(
         measure.label,
         text,
@@ -87,7 +82,7 @@ def _figure(
         measure.meaning,
         difference=measure.difference(value - old),
         better=(value - old) * measure.direction > 0 if measure.direction else None,
-        within_noise=0 < abs(worth) <= noise,
+        within_noise=measure.searched and abs(value - old) <= noise,
     )
 
 
@@ -106,33 +101,35 @@ def _measures(result: Result) -> list[tuple[_Measure, str]]:
     def signed(value: float) -> str:
         return money(value, case.currency, signed=True) if abs(value) >= 0.005 else ""
 
-    discounted = ", discounted" * bool(case.horizon.settings.discount_rate)
+    discounted = ", discounted" if case.horizon.settings.discount_rate else ""
     meaning = "Revenue and margins, less every cost and penalty."
-    profit = _Measure("Profit", meaning, _profit, amount, signed, 1, _profit)
+    profit = _Measure("Profit", meaning, _profit, amount, signed, 1, searched=True)
     found = [(profit, f"over {_horizon_length(case.horizon)}{discounted}")]
     costed = bool(case.budgets) or any(each.cost for each in case.turnarounds.values())
     if case.turnarounds:
         meaning = "Profit with no turnarounds at all, less this plan's. The schedule keeps this low."
-        loss = _Measure("Turnaround loss", meaning, _loss, amount, signed, -1, _loss)
-        found.append((loss, f"from {count(measures.turnaround_count(result.start_periods), 'turnaround')}"))
+        loss = _Measure("Turnaround loss", meaning, _loss, amount, signed, -1, searched=True)
+        stops = count(measures.turnaround_count(result.start_periods), "turnaround")
+        found.append((loss, f"from {stops}{discounted}"))
     if costed:
-        meaning = "The turnarounds' own costs, wages, premiums for extra hires and move costs, undiscounted."
+        meaning = (
+            "The turnarounds' costs, wages and premiums for extra hires, undiscounted. Budgets limit this."
+        )
         found.append(
             (
-                _Measure("Spending", meaning, spending, amount, signed, -1, spending),
+                _Measure("Spending", meaning, spending, amount, signed, -1),
                 "undiscounted" if discounted else "on turnarounds",
             )
         )
     if case.turnarounds and not (costed and case.demands):
-        meaning = "The share of capacity that turnarounds leave, averaged over plants and weeks."
+        meaning = "The share of capacity that turnarounds leave, averaged over plants and time."
         found.append((_Measure("Availability", meaning, availability, percent, _points, 1), "of all plants"))
     if case.demands:
-        served = _Measure(
-            "Demand served", SERVED_MEANING, measures.served_share, percent, _points, 1, _lost_sales
-        )
-        found.append((served, "across all markets"))
-    if any(any(each.workers) for each in case.turnarounds.values()):
-        meaning = "The most workers on turnarounds in any one week, over all pools."
+        served = _Measure("Demand served", SERVED_MEANING, measures.served_share, percent, _points, 1)
+        everything = np.array_equal(measures.committed_demand(case), [each.quantity for each in case.demands])
+        found.append((served, "across all markets" if everything else "of committed demand"))
+    if _peak_crew(result):
+        meaning = "The most workers on turnarounds at one time, over all pools of workers."
         crew = _Measure("Peak crew", meaning, _peak_crew, "{:,g}".format, _workers, 0)
         found.append((crew, _crew_note(result)))
     return found
@@ -141,7 +138,7 @@ def _measures(result: Result) -> list[tuple[_Measure, str]]:
 def _horizon_length(horizon: Horizon) -> str:
     years = round(horizon.periods / horizon.periods_per_year)
     whole = years and abs(years * horizon.periods_per_year - horizon.periods) < 1
-    return count(years, "year") if whole else count(horizon.periods, "week")
+    return count(years, "year") if whole else count(horizon.weeks, "week")
 
 
 def _profit(result: Result) -> float | None:
@@ -152,16 +149,17 @@ def _loss(result: Result) -> float | None:
     return result.turnaround_loss
 
 
-def _lost_sales(result: Result) -> float | None:
-    return Figures.of(result).lost_sales
-
-
 def _peak_crew(result: Result) -> float:
     return measures.peak_crew(result)[0]
 
 
 def _crew_note(result: Result) -> str:
-    if hired := np.sum(list(schedule_of(result).extra_hires.values()), axis=0).max():
+    pools = result.case.pools
+    others = {pool.unit: measures.peak_crew(result, pool.unit)[0] for pool in pools if pool.unit != "workers"}
+    if any(others.values()):
+        return f"workers, and {listing([f'{peak:,g} {unit}' for unit, peak in others.items() if peak], 2)}"
+    hired = np.sum(list(schedule_of(result).extra_hires.values()), axis=0).max()
+    if hired:
         return f"with up to {count(float(hired), 'extra hire')}"
     size = measures.peak_crew(result)[1]
     return "workers, with no limit" if size is None else f"of {count(size, 'worker')}"

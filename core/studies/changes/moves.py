@@ -1,110 +1,85 @@
-"""The turnarounds that start in other weeks than before, and what each move is worth."""
+"""The starts that differ between two schedules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import zip_longest
 
-from ...audit import broken_rules
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
 from ...domain.case import Case
 from ...domain.horizon import Horizon
-from ...domain.plan import Result, plan_of
-from ...domain.schedule import Occurrence, Schedule, Starts
-from ...solve.lp.operations import Operations
+from ...domain.schedule import Occurrence, Starts
+from ...domain.time_wording import duration_text, start_text
+from ...domain.timing import Series
 from ...wording import count
-from ..compare import moves
-from ..figures import ROUNDING
-from ..naming import day_text
-from ..progress import OnProgress, ShouldStop, steps
 
 
 @dataclass(frozen=True)
 class MovedTurnaround:
-    """One start that differs from an earlier schedule's.
-
-    Moves that only make sense together are priced together, and the first of them carries their worth.
-    """
+    """One start that differs from an earlier schedule's, in periods."""
 
     name: str
     before: int | None  # None: it is new.
     after: int | None  # None: it is dropped.
-    worth: float | None = None  # Profit lost by undoing it alone. None: not priced, or priced with another.
-    remark: str = ""
 
-    @property
-    def shift(self) -> str:
+    # TEMPORARY
+    worth = None
+    remark = ""
+    shift = ""
+
+    def shift_text(self, horizon: Horizon) -> str:
+        """ "3 weeks later", "added" or "dropped"."""
         if self.before is None or self.after is None:
             return "added" if self.before is None else "dropped"
         direction = "later" if self.after > self.before else "earlier"
-        return f"{count(abs(self.after - self.before), 'week')} {direction}"
+        return f"{duration_text(horizon, abs(self.after - self.before))} {direction}"
 
-
-def start_text(horizon: Horizon, week: int) -> str:
-    """8 Mar 2027 or, without a Start date, week 10."""
-    day = horizon.date_of(week)
-    return day_text(day) if day else f"week {week}"
+    def cells(self, horizon: Horizon) -> dict[str, str]:
+        """Its row in a table of moves."""
+        was, now = (
+            "–" if start is None else start_text(horizon, start).replace("week", "Week")
+            for start in (self.before, self.after)
+        )
+        return {"Turnaround": self.name, "Was": was, "Now": now, "Move": self.shift_text(horizon)}
 
 
 def moved_turnarounds(before: Starts, after: Starts) -> tuple[MovedTurnaround, ...]:
-    """In order of time."""
-    found = (MovedTurnaround(move.plant, move.before, move.after) for move in moves(before, after))
+    """The starts that differ, in order of time. Each old one is matched with the nearest new one."""
+    found = []
+    for name in {*before, *after}:
+        old = sorted({*before.get(name, ())} - {*after.get(name, ())})
+        new = sorted({*after.get(name, ())} - {*before.get(name, ())})
+        rows, columns = linear_sum_assignment(np.subtract.outer(old, new) ** 2)
+        pairs = [(old[row], new[column]) for row, column in zip(rows, columns, strict=True)]
+        unmatched = zip_longest(
+            [start for index, start in enumerate(old) if index not in rows],
+            [start for index, start in enumerate(new) if index not in columns],
+        )
+        found += [MovedTurnaround(name, *starts) for starts in (*pairs, *unmatched)]
     return tuple(sorted(found, key=lambda move: (move.after or move.before or 0, move.name)))
 
 
-def price_moves(
-    result: Result, before: Starts, *, on_progress: OnProgress = None, should_stop: ShouldStop = None
-) -> tuple[MovedTurnaround, ...]:
-    """Puts each moved turnaround back in turn and plans operations again. The most valuable comes first."""
-    case = result.case
-    plan = plan_of(result)
-    moved = moved_turnarounds(before, plan.schedule)
-    groups = _linked(case, before, plan.schedule, moved)
-    if not groups:
-        return moved
-    operations = Operations(case)
-    priced = []
-    for names in steps(groups, "Pricing the moves", on_progress, should_stop):
-        undone = {**plan.schedule, **{name: tuple(before.get(name, ())) for name in names}}
-        profit = operations.profit(undone)
-        if profit is None:
-            worth = None
-            remark = "Without it a minimum load, supply or stock cannot be met."
-        else:
-            worth = plan.profit - profit if abs(plan.profit - profit) > ROUNDING * abs(plan.profit) else 0.0
-            remark = _obstacle(case, undone, names)
-        first, *others = (move for name in names for move in moved if move.name == name)
-        priced.append(
-            [
-                replace(first, worth=worth, remark=remark),
-                *(replace(move, remark=f"Priced with {first.name}.") for move in others),
-            ]
-        )
-    priced.sort(key=lambda group: -(group[0].worth or 0.0))
-    done = [move for group in priced for move in group]
-    names_done = {move.name for move in done}
-    return (*done, *(move for move in moved if move.name not in names_done))
+def moves_sentence(moves: Sequence[MovedTurnaround]) -> str:
+    """How many jobs have other dates. A job counts once, however many of its starts differ."""
+    jobs = len({move.name for move in moves})
+    if not jobs:
+        return "No turnaround has moved."
+    text = f"{count(jobs, 'turnaround')} moved"
+    if len(moves) > jobs:
+        text += f" ({len(moves):,} starts with their repeats)"
+    more = sum(move.before is None for move in moves) - sum(move.after is None for move in moves)
+    if more:
+        text += f", making {abs(more):,} {'more' if more > 0 else 'fewer'} in the horizon"
+    return f"{text}."
 
 
-def _obstacle(case: Case, undone: Starts, names: Sequence[str]) -> str:
-    if not all(case.turnarounds[name].timing.allows(undone[name]) for name in names):
-        return "Its own cycle or window rules out the old dates."
-    return next((f"Cannot be undone alone: {fault}" for fault in broken_rules(case, undone)), "")
-
-
-def _linked(case: Case, before: Starts, after: Starts, moved: Sequence[MovedTurnaround]) -> list[list[str]]:
-    """A job that stays inside another's stop, or is tied to it by a rule, moves with it. Longest first."""
-    names = sorted({move.name for move in moved} & {*case.turnarounds})
-    ties = [{*rule.turnarounds} for rule in case.rules if rule.kind in ("together", "during")]
-    ties += [{*pair} for pair in _sharing_a_stop(case, before) & _sharing_a_stop(case, after)]
-    groups = [{name} for name in names]
-    for tie in ties:
-        if joined := [group for group in groups if group & tie]:
-            groups = [group for group in groups if not group & tie] + [set[str]().union(*joined)]
-    return [sorted(group, key=lambda name: (-case.turnarounds[name].length, name)) for group in groups]
-
-
-def _sharing_a_stop(case: Case, starts: Starts) -> set[tuple[str, str]]:
+def on_calendar(starts: Starts, source: Horizon, target: Horizon) -> dict[str, Series]:
+    """The same dates in another horizon's periods, where its Step or its Start date differs."""
+    dated = source.settings.start_date and target.settings.start_date
     return {
-        (inner.turnaround.name, outer.turnaround.name)
-        for inner, outer in nested_pairs(case, Schedule(case, starts).occurrences)
+        name: tuple(target.period_of(source.first_day(start)) for start in series) if dated else tuple(series)
+        for name, series in starts.items()
     }
 
 

@@ -1,15 +1,18 @@
 """Shares a plan's lost margin among its turnarounds, by adding them one at a time to a network without any.
 
-What stops lose together is not the sum of what each would lose alone. Steps along one path do add up, and
-with the longest jobs first they also match how planners speak: a short job is done inside a long one.
+Stops that overlap do not lose together the sum of what each would lose alone. Adding them in a fixed order
+gives shares that do add up. With the longest first, a short job inside a long one loses nothing more.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from ...domain.case import Case
+import numpy as np
+
+from ...domain.names import Moment
 from ...domain.plan import Plan, Result, plan_of
+from ...domain.pricing import SERIES_COMPONENTS
 from ...domain.schedule import Occurrence, Schedule
 from ...solve.lp.operations import Operations
 from ...solve.lp.warm import warm_operations
@@ -17,6 +20,7 @@ from ..figures import ROUNDING
 from ..progress import OnProgress, ShouldStop, steps
 from .cover import OperationsChange, covers
 from .impacts import Impact, Impacts, facts_of, find_occurrence
+from .repricing import has_operations
 
 Occurrences = Sequence[Occurrence]
 
@@ -28,26 +32,42 @@ def turnaround_impacts(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> Impacts:
-    """Every turnaround's figures, for about one small LP each. `operations` saves building that LP."""
+    """Work out what each stop of a plan costs, what margin it loses, and how its markets are supplied.
+
+    Args:
+        result: A result with a plan.
+        operations: The network's linear program, if it is already built. It is not part of the public API.
+        on_progress: Called with what is being done.
+        should_stop: Ends the work when it returns True. Lost margins not yet priced are then None.
+
+    Returns:
+        The stops in order of time. Their losses, with those in `other`, add up to the turnaround loss.
+
+    Raises:
+        PlannerError: The result has no plan.
+    """
     path = _Path(result, operations)
-    found = {_key(each): facts_of(path.case, path.schedule, each) for each in path.schedule.occurrences}
+    found = dict(path.facts)
     done = 0
     for position in steps(range(len(path.groups)), "Pricing turnarounds", on_progress, should_stop):
         found |= {(impact.name, impact.start): impact for impact in path.priced(position)}
         done += 1
     items = sorted(found.values(), key=lambda impact: (impact.start, impact.name))
-    return Impacts(tuple(items), path.case.currency, interrupted=done < len(path.groups))
+    other = {name: -float(path.schedule.money[name].sum()) for name in SERIES_COMPONENTS}
+    other["Move costs"] -= sum(item.move_cost for item in items)  # What is left is that of jobs left out.
+    other = {name: amount for name, amount in other.items() if abs(amount) > path.rounding}
+    return Impacts(tuple(items), path.case.currency, done < len(path.groups), other)
 
 
 def turnaround_impact(
     result: Result,
     name: str,
-    start: int | None = None,
+    start: Moment | None = None,
     *,
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> Impact:
-    """One line of `turnaround_impacts`, for the start in that week (None: the first). It does not stop."""
+    """One line of `turnaround_impacts`, for the start at that date or week (None: the first)."""
     wanted = _key(find_occurrence(result, name, start))
     path = _Path(result, None)
     position = next(at for at, group in enumerate(path.groups) if wanted in map(_key, group))
@@ -64,15 +84,22 @@ class _Path:
         self.schedule = Schedule(self.case, plan.schedule)
         ranked = sorted(self.schedule.occurrences, key=_rank)
         self.groups = [list(group) for _, group in groupby(ranked, _rank)]
-        self._rounding = ROUNDING * abs(plan.profit)
+        self.rounding = ROUNDING * abs(plan.profit)
+        self.facts = dict(zip(map(_key, ranked), facts_of(self.case, self.schedule, ranked), strict=True))
         self._plans: dict[int, Plan | None] = {}
+        # The stops of the last plan that was made, and what they take, which the next plan changes a little.
+        self._stops: dict[tuple[str, int], Occurrence] = {}
+        self._lost = {asset: np.zeros(self.case.periods) for asset in self.case.stoppers}
+        self._margin_lost: dict[str, float] = {}
+        self._idle = None if has_operations(self.case) else self.operations.replan({})
 
     def priced(self, position: int) -> Iterator[Impact]:
+        """The stops of one group, with their lost margins."""
         group = self.groups[position]
         for occurrence, change in zip(group, self._changes(position), strict=True):
-            impact = facts_of(self.case, self.schedule, occurrence)
+            impact = self.facts[_key(occurrence)]
             if change is not None:
-                lost = -change.profit if abs(change.profit) > self._rounding else 0.0
+                lost = -change.profit if abs(change.profit) > self.rounding else 0.0
                 impact = replace(impact, lost_margin=lost, cover=covers(self.case, occurrence, change))
             yield impact
 
@@ -119,33 +146,25 @@ class _Path:
         return self._plans[position]
 
     def _plan(self, occurrences: Occurrences) -> Plan | None:
-        """The best operations with only these stops. Its profit has Margins, but no spending."""
-        schedule = _schedule_of(self.case, occurrences)
-        plan = self.operations.replan(schedule.availability)
-        return plan and replace(
-            plan, profit=plan.profit + float(schedule.margin @ self.case.horizon.discount)
+        """The best operations with only these stops. Its profit allows for lost Margins, but no spending."""
+        case = self.case
+        stops = {_key(each): each for each in occurrences}
+        for key in sorted(stops.keys() ^ self._stops.keys()):
+            sign, occurrence = (1, stops[key]) if key in stops else (-1, self._stops[key])
+            for asset in occurrence.turnaround.losses:
+                self._lost[asset] += sign * occurrence.loss(asset, case.periods)
+                if asset in case.plant_index:
+                    lost = case.plant(asset).margin * np.minimum(self._lost[asset], 1)
+                    self._margin_lost[asset] = float(lost @ case.horizon.discount)
+        self._stops = stops
+        plan = self._idle or self.operations.replan(
+            {asset: 1 - np.clip(lost, 0, 1) for asset, lost in self._lost.items()}
         )
-
-
-def _schedule_of(case: Case, occurrences: Occurrences) -> Schedule:
-    """A schedule always has what is under way, so the case must forget any that is not yet counted."""
-    starts: dict[str, list[int]] = {}
-    for occurrence in occurrences:
-        if not occurrence.under_way:
-            starts.setdefault(occurrence.turnaround.name, []).append(occurrence.start)
-    counted = {occurrence.turnaround.name for occurrence in occurrences if occurrence.under_way}
-    forgotten = {
-        name: replace(turnaround, terms=replace(turnaround.terms, last=None))
-        for name, turnaround in case.turnarounds.items()
-        if turnaround.terms.under_way and name not in counted
-    }
-    return Schedule(
-        replace(case, turnarounds={**case.turnarounds, **forgotten}) if forgotten else case, starts
-    )
+        return plan and replace(plan, profit=plan.profit - sum(self._margin_lost.values()))
 
 
 def _rank(occurrence: Occurrence) -> tuple[bool, float, int]:
-    """What is under way is no choice of the plan's, so it comes first."""
+    """A stop that is under way was not chosen by the plan, so it is counted first."""
     return not occurrence.under_way, -occurrence.turnaround.length, occurrence.start
 
 

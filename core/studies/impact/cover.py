@@ -26,7 +26,7 @@ WAYS = {
 
 @dataclass(frozen=True)
 class Cover:
-    """How the gap in one material is filled, over a turnaround's weeks. Amounts are in `unit`."""
+    """How the gap in one material is filled, while a turnaround runs. Amounts are in `unit`."""
 
     material: str
     unit: str
@@ -39,6 +39,7 @@ class Cover:
 
     @property
     def missing(self) -> float:
+        """The whole gap."""
         return sum(getattr(self, way) for way in WAYS)
 
 
@@ -66,6 +67,8 @@ class OperationsChange:
 
 def covers(case: Case, occurrence: Occurrence, change: OperationsChange) -> tuple[Cover, ...]:
     """For each material that markets buy and this stop makes scarce, the most valuable first."""
+    if not case.demands:
+        return ()
     window = _window(case, occurrence)
     stopped = occurrence.turnaround.losses
     terms: dict[tuple[str, str], list[float]] = defaultdict(list)
@@ -93,11 +96,11 @@ def covers(case: Case, occurrence: Occurrence, change: OperationsChange) -> tupl
 
 
 def _window(case: Case, occurrence: Occurrence) -> NDArray[np.bool_]:
-    """Its weeks, or their whole months where a market may wait for its deliveries."""
-    weeks = case.horizon.covered(occurrence.start, occurrence.end)
+    """Its periods, or their whole months where a market may wait for its deliveries."""
+    periods = case.horizon.covered(occurrence.start, occurrence.end)
     if all(lifting == "weekly" for demand in case.demands for lifting in demand.lifting):
-        return weeks
-    return np.isin(case.horizon.month_index, case.horizon.month_index[weeks])
+        return periods
+    return np.isin(case.horizon.month_index, case.horizon.month_index[periods])
 
 
 def _terms(
@@ -129,7 +132,7 @@ def _terms(
 
 
 def _markets(case: Case, window: NDArray[np.bool_]) -> dict[str, tuple[float, float]]:
-    """By material, about how much markets want in these weeks, and its highest price then."""
+    """By material, about how much markets want in these periods, and its highest price then."""
     months = case.horizon.month_index
     share = np.bincount(months, window) / np.bincount(months)
     found: dict[str, tuple[float, float]] = {}

@@ -1,4 +1,4 @@
-"""What a plan's turnarounds take away, week by week, against running with none at all."""
+"""What a plan's turnarounds take away, period by period, against running with none at all."""
 
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
@@ -16,9 +16,9 @@ from .impacts import Impacts
 
 @dataclass(frozen=True, eq=False)
 class Losses:
-    """The weekly figures are None where the network cannot be operated without turnarounds.
+    """The figures by period are None where the network cannot be operated without turnarounds.
 
-    A volume is negative in a week in which stock is built ahead of a stop, or made up after it.
+    A volume is negative in a period in which stock is built ahead of a stop, or made up after it.
     """
 
     margin: ByPeriod | None  # Profit before spending on turnarounds, undiscounted.
@@ -41,14 +41,14 @@ def turnaround_losses(
     case = result.case
     if not schedule_of(result).occurrences:
         nothing = np.zeros(case.periods), np.zeros_like(plan.feed), np.zeros_like(plan.delivery)
-        return Losses(*nothing, Impacts((), case.currency))
+        return Losses(*nothing, turnaround_impacts(result))
     operations = warm_operations(case)
     unstopped = operations.replan({})
     impacts = turnaround_impacts(result, operations, on_progress=on_progress, should_stop=should_stop)
     if unstopped is None:
         losses = Losses(None, None, None, impacts)
     else:
-        margin = _margin_by_stop(result, impacts) if case.tanks else _margin_by_week(result, unstopped)
+        margin = _margin_by_stop(result, impacts) if case.tanks else _margin_by_period(result, unstopped)
         feed = _less(unstopped.feed, plan.feed)
         losses = Losses(margin, feed, _less(unstopped.delivery, plan.delivery), impacts)
     if not impacts.interrupted:
@@ -57,12 +57,12 @@ def turnaround_losses(
 
 
 def _margin_by_stop(result: Result, impacts: Impacts) -> ByPeriod | None:
-    """Each turnaround's lost margin, laid on its own weeks so that it has the same discounted worth.
+    """Each turnaround's lost margin, laid on its own periods so that it has the same discounted worth.
 
-    With tanks, the difference between two plans' weekly profits would mostly show when each buys its stock.
+    With tanks, two plans' profits would differ by period mostly in when each buys its stock.
     """
     case = result.case
-    weekly = np.zeros(case.periods)
+    margin = np.zeros(case.periods)
     priced = {(impact.name, impact.start): impact.lost_margin for impact in impacts.items}
     for occurrence in schedule_of(result).occurrences:
         if (lost := priced[occurrence.turnaround.name, occurrence.start]) is None:
@@ -71,16 +71,16 @@ def _margin_by_stop(result: Result, impacts: Impacts) -> ByPeriod | None:
             [occurrence.loss(asset, case.periods) for asset in occurrence.turnaround.losses], axis=0
         )
         shares = shares if shares.any() else occurrence.spread((1.0,), case.periods)
-        weekly += lost * shares / (shares @ case.horizon.discount)
-    return weekly
+        margin += lost * shares / (shares @ case.horizon.discount)
+    return margin
 
 
-def _margin_by_week(result: Result, unstopped: Plan) -> ByPeriod:
+def _margin_by_period(result: Result, unstopped: Plan) -> ByPeriod:
     case = result.case
     schedule = schedule_of(result)
 
     def operating(plan: Plan) -> ByPeriod:
-        parts = [weekly for name, weekly in plan.money.items() if name not in schedule.money]
+        parts = [amounts for name, amounts in plan.money.items() if name not in schedule.money]
         return np.asarray(np.sum(parts, axis=0) / case.horizon.discount)
 
     full_margins = sum((plant.margin for plant in case.plants), np.zeros(case.periods))

@@ -1,27 +1,30 @@
-"""What the plan changes from the baseline and from the approved plan: a sentence that opens on its moves."""
+"""What the plan changes from the baseline and from the approved plan: a sentence that opens on its steps."""
 
-from dataclasses import replace
-
-import pandas as pd
 import streamlit as st
 
 from turnaround.core.domain.plan import Result
 from turnaround.core.studies.changes.approved import gain_over_approved, has_approved_starts
-from turnaround.core.studies.changes.baseline import PlanChange, what_changed
-from turnaround.core.studies.changes.moves import price_moves
-from turnaround.core.wording import money
+from turnaround.core.studies.changes.baseline import (
+    PlanChange,
+    baseline_horizon_notice,
+    baseline_steps,
+    what_changed,
+)
+from turnaround.core.studies.changes.horizon_end import may_lean
 
 from ...state.fingerprint import fingerprint
 from ...state.session import Session
 from ...text import escape
+from ..advice.horizon_end import show_horizon_notice
+from ..advice.moves_curve import show_moves_curve
+from ..advice.steps import show_decisions, show_refused, show_steps_table
 from ..analysis import Run, run_analysis
 
 _APPROVED = "Comparing with the approved plan"
-_MOST_WRAPPED_ROWS = 40
 
 
 def baseline_change(session: Session, result: Result) -> PlanChange | None:
-    """None while the plan on screen is the baseline itself."""
+    """The plan against its baseline. None while the plan on screen is the baseline itself."""
     baseline = session.baseline
     if baseline is None or baseline.plan is None or fingerprint(baseline) == fingerprint(result):
         return None
@@ -29,7 +32,7 @@ def baseline_change(session: Session, result: Result) -> PlanChange | None:
 
 
 def approved_gain(session: Session, result: Result) -> Run | None:
-    """None where there is nothing approved to gain over."""
+    """The job that compares the plan with the approved one. None where nothing is approved."""
     if not has_approved_starts(result.case) or result.scenario.keep_approved:
         return None
     if session.solving:  # Planning round the approved starts now would take a core from the search.
@@ -40,36 +43,44 @@ def approved_gain(session: Session, result: Result) -> Run | None:
         st.rerun()  # So that the status strip, which is already drawn, waits for it.
     if "approved" in session.wanted:
         return Run(running=True)
-    run = run_analysis(_APPROVED, gain_over_approved, result, approved, quiet=True)
+    run = run_analysis(_APPROVED, gain_over_approved, result, approved, effort=session.effort, quiet=True)
     if run.result and not run.stopped:
         session.add_finding(result, "approved", run.result)
     return run
 
 
 def show_baseline_change(session: Session, result: Result, change: PlanChange) -> None:
-    sentence = f"{'**So far:** ' * session.solving}{escape(change.sentence)}"
+    """The sentence on the change from the baseline. Its steps are priced only if it is opened."""
+    sentence = f"{'**So far:** ' if session.solving else ''}{escape(change.sentence)}"
     if not change.moves:
         with st.container(border=True, key="no_moves"):
             st.markdown(f":material/compare_arrows: {sentence}")
-        return
-    # A label is part of an expander's identity unless it has a key, and this one changes during a search.
-    box = st.expander(f"{sentence} :blue[See the moves]", key="baseline moves", on_change="rerun")
-    if not box.open:
-        return
-    with box:
-        run = run_analysis("Pricing the moves", price_moves, result, change.schedule_before)
+    else:
+        # A label is part of an expander's identity unless it has a key, and this one changes during a search.
+        box = st.expander(f"{sentence} :blue[See the moves]", key="baseline moves", on_change="rerun")
+        if box.open:
+            with box:
+                _show_baseline_steps(session, result, change)
+    before = change.before
+    gained = change.change is not None and change.change.amount > 0
+    if before and gained and may_lean(before.case, before.start_periods, result.case, result.start_periods):
+        run = run_analysis("Checking the horizon's end", baseline_horizon_notice, before, result, quiet=True)
         if run.result:
-            change = replace(change, moves=run.result)
-            session.add_finding(result, "changes", change)
-        same_settings = change.before is not None and (change.before.network, change.before.scenario) == (
-            result.network,
-            result.scenario,
-        )
-        rest = "The moves acting together" if same_settings else "The change itself, and the moves together"
-        _show_moves(change, result.case.currency, rest)
+            show_horizon_notice(session, run.result, "baseline")
+
+
+def _show_baseline_steps(session: Session, result: Result, change: PlanChange) -> None:
+    before = change.before
+    if before is None:
+        return
+    run = run_analysis("Pricing the moves", baseline_steps, before, result, change.name, session.by_hand)
+    if run.result and not run.stopped:
+        session.add_finding(result, "changes", run.result)
+    show_steps_table(run.result or change)
 
 
 def show_approved_gain(session: Session, result: Result, run: Run) -> None:
+    """The sentence on the gain over the approved plan, with its steps to accept or refuse."""
     gain: PlanChange | None = run.result
     if gain is None:
         if not run.running:
@@ -77,40 +88,31 @@ def show_approved_gain(session: Session, result: Result, run: Run) -> None:
                 st.warning(f"The gain over the approved plan was not worked out. {escape(run.error or '')}")
                 st.button("Work it out again", on_click=session.requested.add, args=(_APPROVED,))
         return
+    if gain.horizon_notice:
+        show_horizon_notice(session, gain.horizon_notice, "approved")
     if gain.broken:
         rules = "\n".join(f"- {escape(rule)}" for rule in gain.broken)
         st.warning(f"**The approved dates cannot all be kept.**\n{rules}", icon=":material/rule:")
-    more = " :blue[See the moves]" * bool(gain.moves)
-    with st.expander(f"{escape(gain.sentence)}{more}"):
-        if gain.moves:
-            _show_moves(gain, result.case.currency, "The moves acting together")
+    text = escape(" ".join(filter(None, [gain.sentence, gain.curve.sentence if gain.curve else ""])))
+    more = " :blue[See the steps]" if gain.moves or result.scenario.kept else ""
+    box = st.expander(text + more, key="approved steps", on_change="rerun")
+    if not box.open:
+        return
+    with box:
+        if gain.steps:
+            show_decisions(session, result, gain)
+        elif gain.moves:
+            show_steps_table(gain)
+        show_refused(session, result)
+        if gain.curve and len(gain.curve.points) > 1 and gain.move_count > 1:
+            show_moves_curve(session, result, gain)
+        st.caption(escape(gain.proof))
         if gain.before:
             st.button("Show the approved plan", on_click=session.use_result, args=(gain.before,))
 
 
-def _show_moves(change: PlanChange, currency: str, rest: str) -> None:
-    table = change.moves_table()
-    if change.change and change.rest is not None:
-        sums = {"Turnaround": [rest, "In all"], "Worth": [change.rest, change.change.amount]}
-        table = pd.concat([table, pd.DataFrame(sums)], ignore_index=True)
-    if "Worth" in table:
-        table["Worth"] = [
-            "" if pd.isna(each) else money(each, currency, signed=True) for each in table["Worth"]
-        ]
-    table = table.fillna("")
-    table = table.loc[:, (table != "").any()]
-    if len(table) > _MOST_WRAPPED_ROWS:
-        st.dataframe(table, hide_index=True)
-    else:
-        st.table(table.map(escape), hide_index=True, border="horizontal")
-    if change.priced:
-        st.caption(
-            "A move is worth the profit lost if it alone is put back and operations are planned again. "
-            "A move that loses money by itself makes room for another, or keeps a rule."
-        )
-
-
 def show_baseline_choice(session: Session, changed: bool) -> None:
+    """The buttons that change what the plan is measured from."""
     if changed:
         st.button(
             "Make this the baseline",

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from turnaround.core.domain.plan import Result
-from turnaround.core.studies.changes.approved import approved_starts_moved
 from turnaround.core.studies.changes.baseline import PlanChange
 from turnaround.core.studies.changes.headline import HeadlineFigure, headline_figures
 from turnaround.core.wording import count, money
@@ -50,7 +49,9 @@ def _gain(result: Result, approved: Run) -> HeadlineFigure:
     if gain is None:
         text, note = ("…", "being worked out") if approved.running else ("–", "not worked out")
         return HeadlineFigure(_GAIN, text, note, _GAIN_HELP)
-    note = f"by moving {count(approved_starts_moved(result)[0], 'start')}"
+    note = f"from {count(gain.move_count, 'move')}"
+    if result.case.horizon.settings.discount_rate:
+        note += ", discounted"
     if gain.broken:
         note = f"which breaks {count(len(gain.broken), 'rule')}"
     if gain.change is None:

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..domain import display
-from ..domain.case import Case
-from ..domain.descriptions import describe_commitments
-from ..domain.horizon import Horizon
-from ..domain.network import Network, ShownUnit
-from ..domain.resolve import resolve
-from ..domain.resolve.turnarounds import turnaround_names
-from ..domain.scenario import Scenario
-from ..wording import listing
-from ..workbook.columns import Column, Sheet
-from ..workbook.schema import SETTING_ROWS, TABLES
-from ..workbook.write.rows import cell_value, sheet_rows
-from .controls import CONTROLS, current_value, setting, shown_unit, shown_value
-from .naming import day_text
+from ...domain import display
+from ...domain.case import Case
+from ...domain.descriptions import describe_commitments
+from ...domain.horizon import Horizon
+from ...domain.network import Network, ShownUnit
+from ...domain.resolve import resolve
+from ...domain.resolve.turnarounds import turnaround_names
+from ...domain.scenario import Scenario
+from ...domain.time_wording import start_text
+from ...wording import listing
+from ...workbook.columns import Column, Sheet
+from ...workbook.schema import SETTING_ROWS, TABLES
+from ...workbook.write.rows import cell_value, sheet_rows
+from ..controls import CONTROLS, current_value, setting, shown_unit, shown_value
 
 # Beside a sheet's key, the columns that tell its rows apart.
 _NAMING = ("month", "months", "from_week", "to_week")
@@ -38,6 +38,7 @@ class Difference(NamedTuple):
 def differences(
     network: Network, scenario: Scenario, other: Network, other_scenario: Scenario
 ) -> list[Difference]:
+    """Each control, setting and cell that differs."""
     before = _controls(network, scenario)
     after = _controls(other, other_scenario)
     found = [
@@ -68,7 +69,7 @@ def _controls(network: Network, scenario: Scenario) -> dict[str, str]:
     texts["Cycle and storage apply to"] = listing(sorted(scenario.only), 99) or "all plants"
     texts["Approved starts"] = "kept" if scenario.keep_approved else "may move"
     texts |= {f"Size of {pool}": setting("crew", size) for pool, size in scenario.pools}
-    return texts | dict.fromkeys(describe_commitments(scenario), "yes")
+    return texts | dict.fromkeys(describe_commitments(scenario, network), "yes")
 
 
 def _settings(network: Network) -> RowTexts:
@@ -134,6 +135,8 @@ def _unit(case: Case, column: Column, record: Any) -> ShownUnit | None:
             unit = display.duration_unit(case)
         case "time" if column.field in ("cycle", "longest_interval", "shortest_interval"):
             unit = display.interval_unit(case)
+        case "time" if case.horizon.by_day:
+            unit = ShownUnit("duration", "days", 1.0)
         case "money":
             unit = display.cost_unit(case)
         case "money rate":
@@ -144,7 +147,7 @@ def _unit(case: Case, column: Column, record: Any) -> ShownUnit | None:
             unit = display.amount_unit(case, *_materials(case, record))
         case _:
             return None
-    return None if unit.size == 1 else unit
+    return None if unit.size == 1 and not (case.horizon.by_day and column.dimension == "time") else unit
 
 
 def _materials(case: Case, record: Any) -> tuple[str, ...]:
@@ -160,6 +163,6 @@ def _text(network: Network, column: Column, value: Any, unit: ShownUnit | None) 
     if unit:
         shown = shown_value(value, unit) if column.kind == "whole" else value / unit.size
         return f"{shown:,.9g} {unit.label}"
-    if column.kind == "week" and (day := Horizon(network.settings).date_of(int(value))):
-        return f"{value} ({day_text(day)})"
+    if column.kind == "week" and network.settings.start_date:
+        return start_text(Horizon(network.settings), int(value))
     return str(value) if column.kind == "year" else f"{value:,}"
