@@ -5,22 +5,65 @@ import shlex
 import textwrap
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from typing import Any
 
 from ..errors import PlannerError
+from ..importer import likely_answers, open_list, read_workbook
+from ..importer.job_records import job_records
 from ..wording import count
-from ..workbook import Fault, Question, Reading, WorkbookError, likely_answers, read_workbook
+from ..workbook import Fault, Question, Reading, WorkbookError
 from ..workbook.questions import AnswerChoice
-from .terminal import tell
+from .terminal import FAULTY_INPUT, SUCCESS, print_json, tell
 
 HOW_TO_ANSWER = "Settle each in the workbook, or with --answer. --likely-answers takes those shown here."
 LINE_WIDTH = 100
 
 
 def read(options: Namespace, lists_conversions: bool = False) -> Reading:
-    """Tells the notes and warnings. An answer that was guessed for the user is a warning."""
+    """Read the command's file, and print its notes and warnings."""
+    reading = _read(options, _answers(options))
+    if not options.quiet:
+        _tell_notes(reading, lists_conversions)
+    for warning in reading.warnings:
+        tell(f"Warning: {warning}")
+    return reading
+
+
+def check_as_json(options: Namespace) -> int:
+    """Print a file's faults, warnings, open questions and jobs as one JSON object, even if it is faulty."""
+    reading = imported = None
+    faults: Sequence[Fault] = ()
+    questions: Sequence[Question] = ()
+    try:
+        answers = _answers(options)
+        imported = open_list(options.workbook, answers)
+        reading = _read(options, answers)
+        questions = reading.questions
+    except WorkbookError as error:
+        faults, questions = error.faults, error.questions
+    # A list with open questions is shown as it reads with their likely answers.
+    reading = reading or (imported.reading if imported else None)
+    stand_ins = imported.illustrative if imported else frozenset()
+    print_json(
+        {
+            "faults": list(map(str, faults)),
+            "warnings": list(map(str, reading.warnings if reading else ())),
+            "questions": list(map(asdict, questions)),
+            "jobs": job_records(reading.network, stand_ins) if reading else [],
+        }
+    )
+    return FAULTY_INPUT if faults else SUCCESS
+
+
+def _answers(options: Namespace) -> dict[str, Any]:
     given = dict(options.answer)
-    answers = likely_answers(options.workbook, given) if options.likely_answers else given
+    return likely_answers(options.workbook, given) if options.likely_answers else given
+
+
+def _read(options: Namespace, answers: dict[str, Any]) -> Reading:
+    """An answer that fits no question is an error, and one that was guessed for the user is a warning."""
+    given = dict(options.answer)
     try:
         reading = read_workbook(options.workbook, answers=answers)
     except WorkbookError as error:
@@ -31,16 +74,14 @@ def read(options: Namespace, lists_conversions: bool = False) -> Reading:
     for name, value in given.items():
         if name not in answered or answered[name].accepted(value) is None:
             raise PlannerError(_no_answer(name, value))
-    guesses = [_guess(question) for name, question in answered.items() if name not in given]
-    reading = replace(reading, warnings=(*guesses, *reading.warnings))
-    if not options.quiet:
-        _tell_notes(reading, lists_conversions)
-    for warning in reading.warnings:
-        tell(f"Warning: {warning}")
-    return reading
+    guessed = (
+        question for name, question in answered.items() if name not in given and question.kind != "text"
+    )
+    return replace(reading, warnings=(*map(_guess, guessed), *reading.warnings))
 
 
 def list_questions(questions: Sequence[Question], write: Callable[[str], None]) -> None:
+    """Write each open question, with the flag that gives its likely answer."""
     if questions:
         write(f"\nOpen questions. {HOW_TO_ANSWER}")
     for question in questions:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
-Answers = Mapping[str, Any]  # By question id: a choice's value, an ISO date or a number.
-AnswerKind = Literal["choice", "date", "number"]
+Answers = Mapping[str, Any]  # By question id: a choice's value, an ISO date, a number or text.
+AnswerKind = Literal["choice", "date", "number", "text"]
 IGNORE = "ignore"  # The answer that leaves a sheet or column out.
 
 
@@ -20,21 +20,26 @@ class AnswerChoice:
 
 @dataclass(frozen=True)
 class Question:
-    """Its id is made of titles and headers, not positions, so an answer still holds when rows are added."""
+    """Something that the user can settle.
+
+    Its id is made of titles and headers, not positions, so an answer still holds when rows are added.
+    """
 
     id: str
     sheet: str
     cell: str
     text: str
-    choices: tuple[AnswerChoice, ...]  # None for a date or a number.
+    choices: tuple[AnswerChoice, ...]  # Empty unless its kind is "choice".
     likely: str
     kind: AnswerKind = "choice"
     blocking: bool = True  # There is no plan until it is answered.
     answer: str | None = None
 
     def accepted(self, answer: Any) -> str | None:
-        """The answer as text; None if it is no answer to this question."""
+        """Return the answer as text, or None if it does not answer this question."""
         text = str(answer)
+        if self.kind == "text":
+            return "" if answer is None else text
         try:
             if self.kind == "date":
                 return date.fromisoformat(text[:10]).isoformat()

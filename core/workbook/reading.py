@@ -23,8 +23,8 @@ from .records import build_network
 from .saved import read_scenario, read_starts
 from .schema import SAVED_SCENARIO, SAVED_SCHEDULE, SETTINGS, TABLES
 from .values.tables import read_values
-from .xlsx.grid import Grid
-from .xlsx.package import EPOCH, Package, file_bytes
+from .xlsx.grid import EPOCH, Book, Grid
+from .xlsx.package import Package, file_bytes
 
 MOST_ROUNDS = 8
 
@@ -45,22 +45,31 @@ class Reading:
 
 
 def read_workbook(source: bytes | str | Path, answers: Answers | None = None) -> Reading:
-    """Read and check a workbook. A WorkbookError lists every fault.
+    """Read an .xlsx workbook in the planner's own format. For any other file, use `core.importer`."""
+    return read_book(Package(file_bytes(source)), answers)
+
+
+def read_book(book: Book, answers: Answers | None = None) -> Reading:
+    """Read and check an opened workbook. A WorkbookError lists every fault.
 
     `answers` are to the questions of an earlier reading or error, by their ids.
     """
-    package = Package(file_bytes(source))
     log = Log(answers=answers or {})
-    return _read(choose_sheets(package, log), log, package.epoch, tidy=False)
+    return _read(choose_sheets(book, log), log, book.epoch, tidy=False)
 
 
 def likely_answers(source: bytes | str | Path, answers: Answers | None = None) -> dict[str, Any]:
-    """These answers, and the likely one to every other question, including those that answers raise."""
+    """Return these answers, and the likely one to every other question about an .xlsx workbook."""
     data = file_bytes(source)
+    return answer_all(lambda given: read_workbook(data, given), answers)
+
+
+def answer_all(read: Callable[[Answers], Reading], answers: Answers | None) -> dict[str, Any]:
+    """Add likely answers until `read` asks nothing more, since an answer can raise further questions."""
     given = dict(answers or {})
     for _ in range(MOST_ROUNDS):
         try:
-            questions = read_workbook(data, given).questions
+            questions = read(given).questions
         except WorkbookError as error:
             questions = error.questions
         if not questions:
@@ -70,7 +79,7 @@ def likely_answers(source: bytes | str | Path, answers: Answers | None = None) -
 
 
 def read_grids(grids: Mapping[Sheet, Grid], log: Log, epoch: datetime = EPOCH, tidy: bool = False) -> Reading:
-    """In tidy grids every row under the header is an entry, never a note or a total."""
+    """Read tables that are already in grids. In tidy grids every row under the header is an entry."""
     return _read(Sources(dict(grids)), log, epoch, tidy)
 
 
@@ -122,7 +131,7 @@ def _sheet_order(titles: list[str]) -> Callable[[Fault], tuple[int, int, int, st
 
 
 def _saved_schedule(entries: list[RowEntry], network: Network, log: Log) -> Starts | None:
-    """Someone may have edited the inputs since; the network is still worth having."""
+    """Read the saved plan. If later edits have broken it, warn and keep the network."""
     attempt = Log()
     schedule = read_starts(entries, network, attempt)
     if not attempt.errors:

@@ -15,7 +15,7 @@ from ..units.parsing import is_unit, says_unit
 from ..values.dates import names_month
 from ..values.numbers import parse_figure
 from ..xlsx.grid import Cells, Grid, address, is_number, shown
-from ..xlsx.package import too_many_cells
+from ..xlsx.refusals import too_many_cells
 from .headers import is_remark, match_header
 
 ROWS_SEARCHED = 100

@@ -9,7 +9,7 @@ from ..entries import Heading, RowEntry
 from ..faults import Log
 from ..spelling import fold
 from ..xlsx.grid import shown
-from ..xlsx.package import too_many_cells
+from ..xlsx.refusals import too_many_cells
 from .table_layout import Layout
 
 PLACING = ("month", "year", "from_week", "to_week", "months")

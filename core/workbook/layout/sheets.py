@@ -7,18 +7,32 @@ from ..columns import Sheet
 from ..entries import CellPlace, UnitNote
 from ..faults import Fault, Log
 from ..questions import IGNORE
-from ..schema import DEMAND, GUIDE_TITLE, SAVED_SCENARIO, SAVED_SHEETS, SETTINGS, SHEETS, TURNAROUNDS
+from ..schema import (
+    BUDGETS,
+    DEMAND,
+    GUIDE_TITLE,
+    MATERIALS,
+    PLANTS,
+    RISK,
+    SAVED_SCENARIO,
+    SAVED_SHEETS,
+    SETTING_ROWS,
+    SETTINGS,
+    SHEETS,
+    TURNAROUNDS,
+)
 from ..spelling import fold, is_slip
 from ..units.parsing import says_unit
-from ..xlsx.grid import Grid, address, shown
-from ..xlsx.package import Package
+from ..xlsx.grid import Book, Cells, Grid, address, is_number, shown
 from .contents import KnownNames, content_of
-from .header_rows import fill_merged, header_row
-from .headers import alias_list, header_key, terms
+from .header_rows import fill_merged, header_row, named_columns
+from .headers import alias_list, header_key, match_header, terms
 from .other_sheets import PERIOD_LISTS, SheetGuess, guess_sheet, sheet_fit
-from .regions import split_off
+from .regions import CLOSE_FIT, split_off
 
 SHEET_BY_TITLE = {sheet.title: sheet for sheet in SHEETS}
+# Columns of Turnarounds that only the planner's own format has.
+OWN_FIELDS = frozenset(["move_cost", "cycle_tolerance", "minimum_gap", "crew_pool", "wear_cost", "skip_cost"])
 FAULT_LIST_TITLE = "Faults to mend"  # The first sheet of a marked workbook.
 # In a sheet's title, these say that it is not to be read.
 SET_ASIDE = {"old", "backup", "archive", "unused", "previou", "example", "ignore", "obsolete"}
@@ -52,40 +66,67 @@ class Sources:
             self.further.append((sheet, grid))
 
 
-def choose_sheets(package: Package, log: Log) -> Sources:
+def choose_sheets(book: Book, log: Log) -> Sources:
     """Every sheet that is not read is accounted for in the log."""
-    chosen = _by_title(package, log)
-    others = [
-        title for title in package.paths if title not in (*chosen.values(), GUIDE_TITLE, FAULT_LIST_TITLE)
-    ]
-    reports = _reports(list(package.paths), chosen)
+    chosen = _by_title(book, log)
+    others = [title for title in book.paths if title not in (*chosen.values(), GUIDE_TITLE, FAULT_LIST_TITLE)]
+    reports = _reports(list(book.paths), chosen)
     for title in others:
         named = _named_like(
             title, [sheet for sheet in SHEETS if sheet not in chosen], loosely=title not in reports
         )
         spare = "report" in terms(title) or not SET_ASIDE.isdisjoint(terms(title))
-        if named and not spare and not _is_slip(title, named) and sheet_fit(package.peek(title), named):
+        if named and not spare and not _is_slip(title, named) and sheet_fit(book.peek(title), named):
             chosen[named] = title
             log.notice(Fault(title, "", "", f"Read as the {named.title} sheet."))
-    sources = Sources(dict(zip(chosen, package.grids(chosen.values()), strict=True)))
+    sources = Sources(dict(zip(chosen, book.grids(chosen.values()), strict=True)))
     for sheet, grid in list(sources.grids.items()):
         _split(sheet, grid, sources, log)
     names = KnownNames(sources.grids.copy())
     for title in others:
         if title not in chosen.values() and title not in reports:
-            _place(title, package, names, sources, log)
-    for title in sorted(package.hidden.intersection(grid.title for grid in sources.grids.values())):
+            _place(title, book, names, sources, log)
+    for title in sorted(book.hidden.intersection(grid.title for grid in sources.grids.values())):
         log.notice(Fault(title, "", "", "This sheet is hidden, and was read like the others."))
     if sources.grids.keys().isdisjoint([SETTINGS, DEMAND]):
         sources.foreign.update(grid.title for grid in sources.grids.values())
     return sources
 
 
-def _by_title(package: Package, log: Log) -> dict[Sheet, str]:
+def is_own_format(book: Book) -> bool:
+    """Whether the file is a workbook in the planner's format, rather than somebody's own list."""
+    if GUIDE_TITLE in book.paths:
+        return True
+    for title in sorted(book.paths, key=lambda title: fold(title) != fold(SETTINGS.title)):
+        top = book.peek(title)
+        if any(_gives_weeks(cells) for cells in top.rows.values()):
+            return True
+        sheet = _named_like(title, list(SHEETS), loosely=True)
+        row = header_row(top, sheet) if sheet else None
+        if sheet is None or row is None or sheet in (BUDGETS, MATERIALS, RISK):
+            continue
+        columns = set(named_columns(top.rows[row], sheet).values())
+        is_whole = all(column in columns for column in sheet.columns if column.required)
+        if sheet is TURNAROUNDS:  # Any list may have this title and most of its headers.
+            is_whole = is_whole and not OWN_FIELDS.isdisjoint(column.field for column in columns)
+        elif sheet is PLANTS:
+            is_whole = is_whole and any(column.field in ("cycle", "turnarounds") for column in columns)
+        if is_whole and sheet_fit(top, sheet) >= CLOSE_FIT:
+            return True
+    return False
+
+
+def _gives_weeks(cells: Cells) -> bool:
+    label, *values = cells.values()
+    match = match_header(label, SETTING_ROWS) if isinstance(label, str) and 0 < len(values) < 4 else None
+    return bool(match and match.column.field == "weeks" and any(map(is_number, values)))
+
+
+def _by_title(book: Book, log: Log) -> dict[Sheet, str]:
     chosen: dict[Sheet, str] = {}
     for sheet in (*SHEETS, *SAVED_SHEETS):
-        titles = [title for title in package.paths if fold(title) == fold(sheet.title)]
-        titles = titles or [title for title in package.paths if header_key(title) == header_key(sheet.title)]
+        titles = [title for title in book.paths if fold(title) == fold(sheet.title)]
+        titles = titles or [title for title in book.paths if header_key(title) == header_key(sheet.title)]
         if titles:
             chosen[sheet] = titles[0]
         for title in titles[1:]:
@@ -138,8 +179,8 @@ def _split(own: Sheet, grid: Grid, sources: Sources, log: Log) -> None:
             sources.add(sheet, part)
 
 
-def _place(title: str, package: Package, names: KnownNames, sources: Sources, log: Log) -> None:
-    top = package.peek(title)
+def _place(title: str, book: Book, names: KnownNames, sources: Sources, log: Log) -> None:
+    top = book.peek(title)
     fill_merged(top, Log())
     words = set(terms(title))
     if not words.isdisjoint(SET_ASIDE):
@@ -153,7 +194,7 @@ def _place(title: str, package: Package, names: KnownNames, sources: Sources, lo
         log.notice(Fault(title, "", "", "Left out: this is not one of the planner's sheets."))
         sources.notes += _notes(top)
     elif (answer := _ask(title, guess, sources, log)) != IGNORE:
-        [grid] = package.grids([title])
+        [grid] = book.grids([title])
         sheet = PERIOD_LISTS[answer].complete(grid) if answer in PERIOD_LISTS else SHEET_BY_TITLE[answer]
         if not sheet_fit(top, sheet) and sheet not in sources.grids:
             sources.foreign.add(title)

@@ -91,7 +91,9 @@ class Layout:
             self._check_week_unit(position, units, column)
         if match.rank > 1:  # Its own name with a unit needs no remark.
             self.log.notice(self.header.fault(position, f"Read as the column “{column.header}”."))
-        return Heading(column, position, units, place=self.header.place(position), foreign=self.foreign)
+        times = {row: moment for (row, at), moment in self.grid.times.items() if at == position}
+        place = self.header.place(position)
+        return Heading(column, position, units, place=place, foreign=self.foreign, times=times)
 
     def _check_week_unit(self, position: int, units: tuple[str, ...], column: Column) -> None:
         """Month 3 or day 40 is not week 3 or 40; a date or a year is clear whatever the header says."""

@@ -10,7 +10,7 @@ from ..faults import Fault, Log
 from ..schema import CREWS, RISK, ROUTES, SETTINGS, TURNAROUNDS
 from ..units.parsing import says_unit
 from ..xlsx.grid import Grid, address, shown
-from ..xlsx.package import too_many_cells
+from ..xlsx.refusals import too_many_cells
 from .contents import KnownNames
 from .header_rows import Header, header_row, heads_figures, named_columns, widest_header_row
 from .headers import is_remark

@@ -1,0 +1,144 @@
+"""Settles what each sheet and column of a list is: from guesses, and from the user's answers."""
+
+import hashlib
+import re
+from dataclasses import replace
+
+from ..workbook.faults import Fault, Log
+from ..workbook.questions import IGNORE
+from ..workbook.xlsx.grid import Book, shown
+from .asking import is_open, settle
+from .notation import Notation, find_notation
+from .role_guessing import RoleGuess, guess_roles
+from .roles import REPEATABLE, ROLES, SHEET_USES, units_of
+from .tables import ListColumn, ListTable, find_table
+from .timeline import find_calendar
+from .unit_guessing import guess_unit
+from .vocabulary import mentions, spaced, topics
+
+MOST_COLUMNS_ASKED = 30
+
+
+def map_tables(book: Book, log: Log) -> tuple[list[ListTable], dict[ListTable, Notation]]:
+    """Every sheet's table with its use, roles and units set, and the notation of each that is used."""
+    tables = [table for grid in book.grids(book.paths) if (table := find_table(grid, log))]
+    guesses = {}
+    for table in tables:
+        table.calendar = find_calendar(table)
+        guesses[table] = guess_roles(table)
+        for column, guess in guesses[table].items():
+            answer = log.answers.get(column.role_id)
+            column.role = answer if isinstance(answer, str) and answer in ROLES else guess.role
+        table.use = _likely_use(table)
+    doubts = _set_aside_spare_sheets(tables, book)
+    notations = {}
+    for table in tables:
+        _settle_use(table, table in doubts, log)
+        if table.use != IGNORE:
+            _settle_roles(table, guesses[table], log)
+            notations[table] = find_notation(table, log)
+            for column in table.columns:
+                _settle_unit(column, notations[table], log)
+    return tables, notations
+
+
+def signature(tables: list[ListTable]) -> str:
+    """Names a list by its headers, so that a later export of it has the same name."""
+    columns = (each for table in tables for each in table.columns if each.position not in table.calendar)
+    headers = sorted({spaced(column.header) for column in columns if column.label})
+    return hashlib.sha256("\n".join(headers).encode()).hexdigest()[:24]
+
+
+def _likely_use(table: ListTable) -> str:
+    named = table.column("unit", "event", "site", "group", "reference")
+    timed = table.column("start", "length", "due", "due end", "earliest", "last", "actual start", "year")
+    headers = " ".join([table.title, *(column.header for column in table.columns)])
+    by_year = (table.column("year") and table.column("cost")) or (table.calendar and len(table.body) < 3)
+    if by_year and "cost" in topics(headers) and not table.column("unit", "event", "start", "length"):
+        return "budget" if mentions(headers, "budget") else IGNORE
+    if named and (table.column("length", "calendar") or (timed and table.column("end", "actual end"))):
+        return "jobs"
+    if table.column("unit") and table.column("margin", "capacity", "unit margin") and not timed:
+        return "units"
+    return "jobs" if named and table.column("start", "status") and len(table.columns) > 1 else IGNORE
+
+
+def _set_aside_spare_sheets(tables: list[ListTable], book: Book) -> set[ListTable]:
+    """Leave out old copies, and other views of the same jobs. Return the sheets whose use is in doubt."""
+    listed = [table for table in tables if table.use == "jobs"]
+    doubts = set()
+    full = [table for table in listed if table.column("length", "end")]
+    for table in listed:
+        spare = table.title in book.hidden or mentions(table.title, "spare title")
+        weaker = full and table not in full and not _has_dated_ranges(table)
+        if (spare or weaker) and any(other.use == "jobs" and other is not table for other in listed):
+            table.use = IGNORE
+            doubts |= set() if mentions(table.title, "spare title") else {table}
+    listed = [table for table in listed if table.use == "jobs"]
+    revisions = [
+        table for table in listed if re.search(r"(?i)\b(rev|v|version)\.? ?(\d+|[a-z])\b", table.title)
+    ]
+    for table in sorted(revisions, key=lambda table: (len(table.title), table.title))[:-1]:
+        table.use = IGNORE
+        doubts.add(table)
+    seen: set[tuple[str, str]] = set()
+    for table in sorted(listed, key=lambda table: (-len(table.body), -len(table.having(*ROLES)))):
+        name, start = table.column("unit", "event"), table.column("start")
+        own = {(shown(table.value(row, name)), shown(table.value(row, start))) for row in table.body}
+        if table.use == "jobs" and start and len(own & seen) > 0.6 * len(own):
+            table.use = IGNORE
+            doubts.add(table)
+        elif table.use == "jobs":
+            seen |= own
+    return doubts
+
+
+def _has_dated_ranges(table: ListTable) -> bool:
+    start = table.column("start")
+    return bool(
+        start and any(re.search(r"\d ?(?:–|to|-) ?.*\d{4}", text) for text in start.texts if " " in text)
+    )
+
+
+def _settle_use(table: ListTable, in_doubt: bool, log: Log) -> None:
+    holds_data = sum(column.holds in ("date", "figure") for column in table.columns) > 1
+    sure = not in_doubt and (table.use != IGNORE or not holds_data or mentions(table.title, "spare title"))
+    place = Fault(table.title, "", "", f"What does the sheet “{table.title}” hold?")
+    table.use = settle(log, table.use_id, place, SHEET_USES, table.use, sure, blocking=False)
+    if table.use == IGNORE and sure:
+        log.notice(Fault(table.title, "", "", "Left out: this sheet holds no jobs."))
+
+
+def _place(table: ListTable, column: ListColumn, question: str) -> Fault:
+    return table.fault(table.header_row, column, question)
+
+
+def _settle_roles(table: ListTable, guesses: dict[ListColumn, RoleGuess], log: Log) -> None:
+    chosen = {column.role for column in table.columns if column.role_id in log.answers}
+    taken: set[str] = set()
+    asked = 0
+    for column, guess in guesses.items():
+        if guess.role in chosen and guess.role not in REPEATABLE[:-2] and column.role_id not in log.answers:
+            guess = guess if guess.role == "cost" and not guess.strength else RoleGuess(IGNORE)
+        asked += not guess.sure
+        sure = guess.sure or table.use != "jobs" or asked > MOST_COLUMNS_ASKED
+        place = _place(table, column, f"What is the column “{column.header}”?")
+        column.role = settle(log, column.role_id, place, ROLES, guess.role, sure, guess.role != IGNORE)
+        column.sure = not is_open(log, column.role_id)
+        if column.role in taken and column.role not in REPEATABLE:
+            problem = f"An earlier column is also “{ROLES[column.role]}”, so this one was left out."
+            log.warn(replace(place, problem=problem, remedy="Give that role to one column only."))
+            column.role = IGNORE
+        elif column.role == IGNORE and sure and column.sample and column.position not in table.calendar:
+            log.notice(replace(place, problem="Left out: this column has no effect on the plan."))
+        taken.add(column.role)
+
+
+def _settle_unit(column: ListColumn, notation: Notation, log: Log) -> None:
+    if not (units := units_of(column.role)):
+        return
+    likely, sure = guess_unit(column, notation)
+    place = _place(notation.table, column, f"In what unit is the column “{column.header}”?")
+    column.unit = settle(log, column.unit_id, place, units, likely, sure)
+    column.sure = column.sure and not is_open(log, column.unit_id)
+    log.converted(replace(place, problem=f"Read as {ROLES[column.role].lower()}, in {units[column.unit]}."))

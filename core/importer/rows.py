@@ -1,0 +1,160 @@
+"""Tells a list's jobs from its totals, summaries, headings and notes."""
+
+import re
+from dataclasses import dataclass, field
+from math import isclose
+
+from ..workbook.faults import Log
+from ..workbook.layout.struck import fill_dittos
+from ..workbook.xlsx.grid import shown
+from .notation import Notation
+from .roles import DATE_ROLES
+from .tables import ListTable, kind_of
+from .vocabulary import is_unknown, mentions, says
+
+NAME_ROLES = ("site", "unit", "event", "kind", "group", "reference")
+DATA_ROLES = (*DATE_ROLES, "length", "actual length", "cost", "actual cost", "status", "progress", "calendar")
+
+
+@dataclass
+class JobRow:
+    """A row that holds a job, and the headings that it stands under."""
+
+    number: int
+    headings: list[str] = field(default_factory=list)  # The nearest comes last.
+    parent: int | None = None  # The summary row that it is part of.
+
+
+def job_rows(notation: Notation, log: Log) -> list[JobRow]:
+    """The rows that hold jobs. Each of the others gets a note."""
+    table = notation.table
+    fill_dittos(table.grid, table.body, log)
+    found = []
+    open_headings: list[tuple[float, str, int | None]] = []  # Level, text and summary row.
+    depths = [_depth(table, row) for row in table.body]
+    for index, row in enumerate(table.body):
+        reason = _reason_to_leave(notation, index, depths)
+        while (
+            open_headings and open_headings[-1][0] >= depths[index] and (reason or open_headings[-1][0] >= 0)
+        ):
+            open_headings.pop()
+        if reason in ("a heading", "a summary of the rows below"):
+            has_levels = index + 1 < len(depths) and depths[index + 1] > depths[index]
+            if not has_levels and open_headings and open_headings[-1][0] < 0:
+                open_headings.pop()
+            summary = row if reason != "a heading" else None
+            open_headings.append((depths[index] if has_levels else -1, _label(table, row), summary))
+        if reason:
+            log.notice(table.fault(row, None, f"Left out: this row is {reason}."), (table.title, reason))
+        else:
+            parent = open_headings[-1][2] if open_headings else None
+            found.append(JobRow(row, [text for _, text, _ in open_headings], parent))
+    return found
+
+
+def _label(table: ListTable, row: int) -> str:
+    texts = (table.value(row, table.column(role)) for role in ("event", "unit", "site", "group"))
+    cells = table.grid.rows[row]
+    return shown(next((text for text in texts if not is_unknown(text)), cells[min(cells)]))
+
+
+def _depth(table: ListTable, row: int) -> float:
+    """The row's level in an outline: by a column of levels, WBS numbers, Excel's grouping or indentation."""
+    level = table.value(row, table.column("level"))
+    if shown(level).isdecimal():
+        return int(shown(level))
+    code = shown(table.value(row, table.column("group")))
+    if re.fullmatch(r"\d+(\.\d+)*", code):
+        return code.count(".")
+    texts = (table.value(row, column) for column in table.having("event", "unit", "reference"))
+    indent = max((len(text) - len(text.lstrip()) for text in texts if isinstance(text, str)), default=0)
+    return table.grid.outline.get(row, 0) or indent // 2
+
+
+def _reason_to_leave(notation: Notation, index: int, depths: list[float]) -> str:
+    table = notation.table
+    row = table.body[index]
+    cells = table.grid.rows[row]
+    names = [table.value(row, column) for column in table.having(*NAME_ROLES)]
+    data = [table.value(row, column) for column in table.having(*DATA_ROLES)]
+    texts = [value for value in cells.values() if isinstance(value, str)]
+    if cells == table.grid.rows.get(table.header_row):
+        return "the header again"
+    is_coloured = bool(table.column("calendar") and table.grid.fills.get(row))
+    if len(set(cells.values())) == 1 and not (is_coloured and len(cells) == 1 and any(names)):
+        is_last = index + 1 == len(table.body)
+        return "a note" if is_last or len(shown(cells[min(cells)])) > 60 or not texts else "a heading"
+    if texts and re.fullmatch(r"(?i)\s*(key|legend|legende|notes?|source)\s*:?\s*", texts[0]):
+        return "a note"
+    start = notation.when(row, table.column("start"))
+    totalled = any(mentions(text, "total") and len(text) < 60 for text in texts[:3])
+    if totalled and (
+        not start or any(says(text, "total") for text in texts[:3]) or _sums_others(notation, index)
+    ):
+        return "a total"
+    if not any(names) and not start and all(kind_of(value) != "text" for value in data):
+        return "a total" if any(data) else "a note"
+    if not any(data) and not is_coloured and not table.column("calendar"):
+        has_figures = any(kind_of(value) == "figure" for value in cells.values())
+        return "" if has_figures or sum(map(bool, names)) > 1 else "a note"
+    flagged = says(shown(table.value(row, table.column("summary"))), "yes")
+    is_parent = (
+        index + 1 < len(depths) and depths[index + 1] > depths[index] and not _groups_end_in_totals(table)
+    )
+    if flagged or is_parent or _covers_rows_below(notation, index):
+        return "a summary of the rows below"
+    return "a total" if row in table.grid.summing_rows and not start else ""
+
+
+def _groups_end_in_totals(table: ListTable) -> bool:
+    """Whether Excel's groups have their summary row below them, so that the row above is no parent."""
+    outline = table.grid.outline
+    return bool(outline) and outline.get(table.body[0], 0) > 0 and not table.column("level")
+
+
+def _sums_others(notation: Notation, index: int) -> bool:
+    table = notation.table
+    costs = [
+        notation.number(row, table.column("cost")) or 0 for row in table.body[max(index - 200, 0) : index + 1]
+    ]
+    total = costs.pop()
+    return any(total and isclose(sum(costs[at:]), total, rel_tol=1e-3) for at in range(len(costs) - 1))
+
+
+def _covers_rows_below(notation: Notation, index: int) -> bool:
+    """Whether the row starts with the first of the next rows, and has their last end or their total cost."""
+    table = notation.table
+    row = table.body[index]
+    start, end, cost = (table.column(role) for role in ("start", "end", "cost"))
+    own_start, own_end, own_cost = (
+        notation.when(row, start),
+        notation.when(row, end),
+        notation.number(row, cost),
+    )
+    names = table.having("unit", "event")
+    is_named = all(not is_unknown(table.value(row, column)) for column in names)
+    if not own_start:
+        return False
+    first = last = None
+    total = 0.0
+    for count, other in enumerate(table.body[index + 1 : index + 200], 1):
+        opening, closing = notation.when(other, start), notation.when(other, end)
+        if (
+            not opening
+            or opening.first < own_start.first
+            or (own_end and closing and closing.last > own_end.last)
+        ):
+            return False
+        is_summary = not is_named and all(is_unknown(table.value(other, column)) for column in names)
+        first = min(first or opening.first, opening.first)
+        last = max(last or closing.last, closing.last) if closing else last
+        total += 0 if is_summary else notation.number(other, cost) or 0
+        adds_up = bool(own_cost) and isclose(total, own_cost or 0, rel_tol=1e-3)
+        spans = own_end is not None and last == own_end.last
+        if first == own_start.first and (not is_named and (spans or adds_up)):
+            return True
+        if first == own_start.first and count > 1 and adds_up and (spans or own_end is None):
+            return True
+        if is_named and total > (own_cost or -1):
+            return False
+    return False
