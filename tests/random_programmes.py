@@ -2,15 +2,18 @@
 
 import random
 from dataclasses import replace
+from datetime import date
 from functools import cache
 from itertools import combinations, product
 
 from tests.builders import budget, demand, job, makes, network, plant, pool, route, rule, supply, tank
 from turnaround.core.audit import broken_rules
-from turnaround.core.domain.resolve import resolve
+from turnaround.core.domain.scenario import Scenario
 from turnaround.core.solve.lp.operations import Operations
+from turnaround.core.solve.repeat_cost import priced_case
 
 WEEKS = 14
+KINDS = ("weeks", "lifecycle", "days")
 STOPPABLE = ("Field", "Works", "Line", "Tanks", "Imports", "Power")
 
 
@@ -115,10 +118,53 @@ def own_starts(case, name, most=3):
     return [starts for starts in every if not broken_rules(alone, {name: starts})]
 
 
+def random_problem(seed, kind):
+    """A network and a scenario. The later kinds add run length, wear, optional jobs and limits on moves."""
+    base = random_programme(seed)
+    if kind == "weeks":
+        return base, Scenario()
+    rng = random.Random(f"{seed} {kind}")
+
+    def maybe(chance, value):
+        return value if rng.random() < chance else None
+
+    jobs = []
+    for row in base.turnarounds:
+        if row.cycle or row.longest_interval:
+            shortest = row.longest_interval and (row.shortest_interval or 5)
+            repeats = (row.approved_start + 8,) if row.approved_start and maybe(0.5, 1) else ()
+            row = replace(row, shortest_interval=shortest, approved_repeats=repeats, wear_cost=maybe(0.6, 20))
+        elif not row.count:
+            choice = {"skip_cost": maybe(0.6, rng.randint(0, 250)), "option": maybe(0.3, "Revamp")}
+            row = replace(row, **choice, gain_after=maybe(0.5, rng.randint(1, 20)))
+        jobs.append(row)
+    once = [row.name for row in jobs if not (row.count or row.cycle or row.longest_interval)]
+    rules = (*base.rules, *([rule("one of", *once)] if len(once) > 1 and maybe(0.4, 1) else []))
+    settings = replace(
+        base.settings, after_horizon=maybe(0.7, "goes on"), move_limit=maybe(0.3, 3), due_buffer=maybe(0.3, 2)
+    )
+    changed = replace(base, settings=settings, turnarounds=tuple(jobs), rules=rules)
+    return _by_the_day(changed) if kind == "days" else changed, Scenario(
+        most_moves=maybe(0.4, rng.randint(0, 2))
+    )
+
+
+def _by_the_day(weekly):
+    """Its fourteen periods become days, across the end of a year."""
+    settings = replace(weekly.settings, weeks=2, step="day", start_date=date(2027, 12, 24))
+    return replace(
+        weekly,
+        settings=settings,
+        demand=tuple(replace(row, quantity=5 * row.quantity) for row in weekly.demand[:2]),
+        budgets=tuple(replace(row, year=row.year and 2027) for row in weekly.budgets),
+        plants=tuple(replace(row, margin=row.margin and 7 * row.margin) for row in weekly.plants),
+    )
+
+
 @cache
-def brute_force(seed):
+def brute_force(seed, kind="weeks"):
     """The most that any schedule allowed by the audit earns; None if none can be operated."""
-    case = resolve(random_programme(seed))
+    case = priced_case(*random_problem(seed, kind))
     operations = Operations(case)
     names = list(case.turnarounds)
     schedules = (

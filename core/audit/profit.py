@@ -6,19 +6,17 @@ import numpy as np
 
 from ..domain.case import Case, Table
 from ..domain.plan import COMPONENTS, Plan
+from ..domain.schedule import Starts
 from .calendar import premiums, share_left, spread, wages, whole_starts, with_under_way
 from .lifecycle import carried_forward, gains_after, moves, wear
 
 TOLERANCE = 1e-7  # Of the money that changes hands.
-NOT_DISCOUNTED_HERE = ("Move costs", "Skip costs", "Carried forward")
 
 
 def profit_faults(case: Case, plan: Plan) -> Iterator[str]:
     """Where the plan's stated money differs from what its own tables give."""
-    amounts = {
-        name: table if name in NOT_DISCOUNTED_HERE else table * case.horizon.discount
-        for name, table in _amounts(case, plan).items()
-    }
+    amounts = {name: table * case.horizon.discount for name, table in _amounts(case, plan).items()}
+    amounts |= schedule_money(case, plan.schedule)
     turnover = sum(float(np.abs(table).sum()) for table in amounts.values())
     allowed = TOLERANCE * turnover + 1e-9
     step = case.horizon.settings.step
@@ -43,23 +41,22 @@ def stacked(rows: Sequence[np.ndarray], columns: int) -> Table:
 
 
 def _amounts(case: Case, plan: Plan) -> dict[str, Table]:
-    """Money by item and period; costs are negative."""
-    weeks = case.periods
+    """The undiscounted money of operations, by item and period; costs are negative."""
+    periods = case.periods
     months = len(case.horizon.months)
 
-    def by_week(column: str) -> Table:
+    def by_period(column: str) -> Table:
         return stacked([getattr(item, column) for item in case.demands], months)[:, case.horizon.month_index]
 
     return {
-        "Revenue": plan.delivery * by_week("price"),
-        "Supply": -plan.supply * stacked([supply.cost for supply in case.supplies], weeks),
-        "Processing": -plan.feed * stacked([feed.cost for feed in case.feeds], weeks),
-        "Transport": -plan.flow * stacked([leg.route.cost for leg in case.legs], weeks),
-        "Holding": -plan.stock * stacked([tank.holding_cost for tank in case.tanks], weeks),
+        "Revenue": plan.delivery * by_period("price"),
+        "Supply": -plan.supply * stacked([supply.cost for supply in case.supplies], periods),
+        "Processing": -plan.feed * stacked([feed.cost for feed in case.feeds], periods),
+        "Transport": -plan.flow * stacked([leg.route.cost for leg in case.legs], periods),
+        "Holding": -plan.stock * stacked([tank.holding_cost for tank in case.tanks], periods),
         "Disposal": -plan.disposal * np.array([disposal.cost for disposal in case.disposals])[:, None],
-        "Shortage penalties": -_at_month_end(case, plan.shortage * by_week("shortage_penalty")),
-        "Excess penalties": -_at_month_end(case, plan.excess * by_week("excess_penalty")),
-        **_from_the_schedule(case, plan),
+        "Shortage penalties": -_at_month_end(case, plan.shortage * by_period("shortage_penalty")),
+        "Excess penalties": -_at_month_end(case, plan.excess * by_period("excess_penalty")),
     }
 
 
@@ -70,24 +67,27 @@ def _at_month_end(case: Case, table: Table) -> Table:
     return moved
 
 
-def _from_the_schedule(case: Case, plan: Plan) -> dict[str, Table]:
-    weeks = case.periods
-    starts = whole_starts(case, plan.schedule)
+def schedule_money(case: Case, schedule: Starts) -> dict[str, Table]:
+    """The components of profit that the schedule alone settles, by item and period."""
+    periods = case.periods
+    starts = whole_starts(case, schedule)
     every = with_under_way(case, starts)
     left = share_left(case, starts)
     jobs = case.turnarounds.values()
     skipped = sum(job.skip_cost for job in jobs if job.terms.optional and not starts[job.name])
     carried = sum(carried_forward(case, job, starts[job.name]) for job in jobs)
-    return {
-        "Wages": -stacked([wages(case, job, every[job.name]) for job in jobs], weeks),
-        "Turnaround costs": -stacked([spread(starts[job.name], [job.cost], weeks) for job in jobs], weeks),
-        "Margin": stacked([plant.margin * left.get(plant.name, 1.0) for plant in case.plants], weeks),
-        "Premiums": -stacked([premiums(case, starts)], weeks),
-        "Move costs": -stacked(
-            [spread(moves(case, job, starts[job.name]), [job.move_cost], weeks) for job in jobs], weeks
-        ),
-        "Wear": -stacked([wear(case, job, starts[job.name]) for job in jobs], weeks),
-        "Skip costs": -stacked([spread([1], [skipped], weeks)], weeks),
-        "Gains after": stacked([gains_after(case, job, starts[job.name]) for job in jobs], weeks),
-        "Carried forward": stacked([spread([weeks], [carried], weeks)], weeks),
+    undiscounted = {
+        "Wages": [-wages(case, job, every[job.name]) for job in jobs],
+        "Turnaround costs": [-spread(starts[job.name], [job.cost], periods) for job in jobs],
+        "Margin": [plant.margin * left.get(plant.name, 1.0) for plant in case.plants],
+        "Premiums": [-premiums(case, starts)],
+        "Wear": [-wear(case, job, starts[job.name]) for job in jobs],
+        "Gains after": [gains_after(case, job, starts[job.name]) for job in jobs],
     }
+    final = {
+        "Move costs": [-spread(moves(case, job, starts[job.name]), [job.move_cost], periods) for job in jobs],
+        "Skip costs": [-spread([1], [skipped], periods)],
+        "Carried forward": [spread([periods], [carried], periods)],
+    }
+    money = {name: stacked(rows, periods) * case.horizon.discount for name, rows in undiscounted.items()}
+    return money | {name: stacked(rows, periods) for name, rows in final.items()}

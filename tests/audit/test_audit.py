@@ -38,6 +38,10 @@ NETWORK = network(
     4,
     plant("A", 10, processing_cost=1, margin=7),
     job("A", duration=1, earliest_start=4, crew=2, cost=5, approved_start=3, move_cost=4),
+    plant("B", margin=1),
+    job("Decoke", "B", duration=1, longest_interval=30, last_turnaround=-3, wear_cost=2, cost=50),
+    job("Revamp", "B", duration=1, gain_after=3),
+    job("Paint", "B", duration=1, cost=9, skip_cost=2),
     pool(1, wage=3, extra=1, premium=2),
     supply("A", "Crude", cost=1),
     makes("A", "Crude", "Fuel"),
@@ -49,6 +53,7 @@ NETWORK = network(
     demand("Market", "Fuel", 40, month=2),
     weeks_per_month=2,
     discount_rate=0.1,
+    after_horizon="goes on",
 )
 ALL_WEEKS = {"from_week": 1, "to_week": 4}
 
@@ -85,7 +90,8 @@ def test_a_table_of_the_wrong_shape_is_caught(plan):
 def test_a_wrong_missing_or_misplaced_part_of_profit_is_caught(plan, name):
     assert name in faults(plan, money=plan.money | {name: plan.money[name] * 1.001})
     assert name in faults(plan, money=plan.money | {name: np.roll(plan.money[name], 1)})
-    assert name.lower() in faults(plan, money={key: row for key, row in plan.money.items() if key != name})
+    missing = {key: row for key, row in plan.money.items() if key != name}
+    assert name.lower() in faults(plan, money=missing).lower()
 
 
 @pytest.mark.parametrize("change", [0.01, np.nan])
@@ -186,7 +192,7 @@ def test_each_broken_crew_limit_and_rule_is_named(row, fault):
 
 def test_unknown_plants_and_part_weeks_are_named():
     found = " ".join(broken_rules(resolve(NETWORK), {"A": [3.5], "Z": [1]}))
-    assert "no plant called “Z”" in found
+    assert "no turnaround called “Z”" in found
     assert "not a whole week" in found
 
 
@@ -229,5 +235,10 @@ def test_the_audit_shares_no_code_with_the_formulation():
         "paid_crews",
         "under_way",
         "held",
+        "prices",
+        "moves",
+        "spacing",
+        "approved_inside",
+        "in_sequence",
     }
     assert not worked_out & {node.attr for node in nodes if isinstance(node, ast.Attribute)}

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.random_programmes import brute_force, own_starts, random_programme
+from tests.random_programmes import KINDS, brute_force, own_starts, random_problem, random_programme
 from tests.solve.search_kit import forced
 from turnaround import solve
 from turnaround.core.domain.resolve import resolve
@@ -12,10 +12,10 @@ from turnaround.core.domain.resolve import resolve
 SEEDS = int(os.environ.get("TURNAROUND_SEEDS", "24"))  # More are worth a run after a change to the model.
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
-def test_the_milp_finds_the_best_schedule_that_the_audit_allows(seed):
-    result = solve(random_programme(seed), method="milp", threads=1)
-    if (best := brute_force(seed)) is None:
+@pytest.mark.parametrize(("seed", "kind"), [(seed, kind) for kind in KINDS for seed in range(SEEDS // 2)])
+def test_the_milp_finds_the_best_schedule_that_the_audit_allows(seed, kind):
+    result = solve(*random_problem(seed, kind), method="milp", threads=1)
+    if (best := brute_force(seed, kind)) is None:
         assert result.status == "infeasible"
         assert "could not be traced" not in result.message
         assert all(solve(result.network, remedy.scenario, threads=1).plan for remedy in result.remedies)
@@ -26,11 +26,12 @@ def test_the_milp_finds_the_best_schedule_that_the_audit_allows(seed):
 def test_the_search_nearly_always_reaches_it_and_no_bound_is_below_it(monkeypatch):
     monkeypatch.setattr("turnaround.core.solve.incumbent.REFUTED", 1e9)
     reached = []
-    for seed in [*range(SEEDS // 2), 43]:  # In the last, the cuts alone would bar the best move.
+    problems = [(seed, kind) for kind in KINDS for seed in range(SEEDS // 4)]
+    for seed, kind in [*problems, (43, "weeks")]:  # In the last, the cuts alone would bar the best move.
         seen = []
         options = {"effort": "thorough", "threads": 1, "on_progress": seen.append}
-        result = solve(random_programme(seed), settings=forced(work=2e4), **options)
-        if (best := brute_force(seed)) is None:
+        result = solve(*random_problem(seed, kind), settings=forced(work=2e4), **options)
+        if (best := brute_force(seed, kind)) is None:
             assert result.plan is None
             continue
         assert min(each.bound for each in seen if each.bound is not None) >= best - 1e-4, seed
@@ -47,5 +48,5 @@ def test_the_timing_allows_just_the_starts_that_the_audit_does(seed):
         timing = turnaround.timing
         assert all(map(timing.allows, allowed))
         assert timing.fewest() == min(map(len, allowed), default=None)
-        stages = [{starts[done] for starts in allowed if len(starts) > done} for done in range(3)]
-        assert [set(weeks) for weeks in timing.workable_stages()[:3]] == [weeks for weeks in stages if weeks]
+        stages = [{starts[done] for starts in allowed} for done in range(timing.fewest() or 0)]
+        assert [set(weeks) for weeks in timing.workable_stages()[: len(stages)]] == stages

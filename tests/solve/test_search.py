@@ -1,11 +1,8 @@
 """The search and the bound for large networks, forced onto networks small enough to solve exactly."""
 
 import logging
-import random
 from functools import cache
-from itertools import combinations
 
-import numpy as np
 import pytest
 
 from tests.builders import (
@@ -18,16 +15,13 @@ from tests.builders import (
     route,
     supply,
 )
-from tests.model.test_random import random_timing
 from tests.solve.search_kit import basin, chain, forced, search
 from turnaround.core.clock import Clock
-from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.scenario import Block, Scenario
 from turnaround.core.errors import ScenarioError
 from turnaround.core.planner import evaluate, solve
 from turnaround.core.solve import effort
 from turnaround.core.solve.incumbent import Incumbent
-from turnaround.core.solve.scheduling.patterns import Patterns
 from turnaround.core.solve.search.annealing import ParallelAnnealing
 from turnaround.core.solve.settings import OPERATOR_WEIGHTS
 
@@ -165,18 +159,6 @@ def test_an_overdue_plant_may_use_all_of_its_window():
 def test_no_time_at_all_is_unknown_not_infeasible():
     result = solve(chain(1), time_limit=0)
     assert (result.status, result.plan, result.bound) == ("unknown", None, None)
-
-
-def test_the_cheapest_pattern_is_the_cheapest_of_all_that_are_allowed():
-    rng = random.Random(1)
-    every = [starts for number in range(10) for starts in combinations(range(1, 10), number)]
-    for _ in range(150):
-        allowed = resolve(priced([1] * 9, plant("A", 1, **random_timing(rng)))).turnarounds["A"].timing
-        costs = np.array([rng.choice([-1, 1]) * 2.0**power for power in rng.sample(range(9), 9)])
-        patterns = [tuple(week - 1 for week in starts) for starts in every if allowed.allows(starts)]
-        assert Patterns(allowed).cheapest(costs) == min(
-            patterns, key=lambda p: costs[list(p)].sum(), default=None
-        )
 
 
 @pytest.mark.parametrize("seed", [2, 8])
