@@ -32,7 +32,7 @@ def with_under_way(case: Case, starts: WholeStarts) -> WholeStarts:
     """Adds each last turnaround that has not ended by week 1."""
     every = {}
     for name, turnaround in case.turnarounds.items():
-        last = turnaround.terms.last
+        last = None if turnaround.terms.last_apart else turnaround.terms.last
         reaches = last is not None and last + turnaround.terms.duration - 1 >= 1
         every[name] = [*([last] if last is not None and reaches else []), *starts[name]]
     return every

@@ -214,12 +214,14 @@ class _TimingCheck:
         overdue = last is not None and allowed is not None and last + allowed < 1
         if last is not None:
             deferred = overdue and (terms.longest is None or terms.latest is not None)
-            excused = deferred or (self._not_due and terms.cycle is not None)
+            excused = deferred or terms.deferred is not None or (self._not_due and terms.cycle is not None)
             yield from self._interval_faults(
                 last, first, "its last one before the plan", terms.longest, excused
             )
         due = None
-        if last is None:
+        if terms.deferred is not None:
+            due = terms.deferred
+        elif last is None:
             due = terms.longest or (terms.cycle if terms.count is None else None)
         elif overdue and terms.cycle and terms.count is None and terms.latest is None:
             due = terms.cycle + max(terms.earliest or 1, 1) - 1
@@ -230,7 +232,9 @@ class _TimingCheck:
     def _buffered_due(self) -> int:
         terms = self.terms
         dates = [] if terms.latest is None else [terms.latest]
-        if terms.longest and (terms.last or 0) + terms.longest >= 1:
+        if terms.deferred is not None:
+            dates.append(terms.deferred)
+        elif terms.longest and (terms.last or 0) + terms.longest >= 1:
             dates.append((terms.last or 0) + terms.longest)
         return min(dates) - self.buffer if dates and self.buffer else self._end
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-CONTROLS = ("crew", "cycle", "storage", "price", "demand", "feed-price", "budget")
+CONTROLS = ("crew", "cycle", "storage", "price", "demand", "feed-price", "budget", "moves", "move-limit", "due-buffer")
 EXIT_STATUS = (
     "Exit status: 0 with a plan or a clean check; 2 for a faulty workbook or arguments; "
     "3 when no plan exists or none was found in time."
@@ -47,6 +47,7 @@ def parser() -> ArgumentParser:
     _solve(command("solve", "solving", "find the most profitable plan"))
     _sweep(command("sweep", "studies", "solve for several values of one control"))
     _risk(command("risk", "studies", "test the plan against overruns, shutdowns and uncertain markets"))
+    _roll(command("roll", "rolling", "carry a result workbook's plan forward to a date"))
     return top
 
 
@@ -71,7 +72,7 @@ def _solve(command: ArgumentParser) -> None:
     _exports(command)
     command.add_argument(
         "--compare", action=BooleanOptionalAction,
-        help="price the gain over the approved plan, or a stored one (default: unless a bare --json)",
+        help="price the gain over the approved plan, or a stored one (the default with Approved starts)",
     )  # fmt: skip
     command.add_argument(
         "--method", choices=("search", "milp"), default="search", help="milp hands HiGHS the whole model"
@@ -80,6 +81,20 @@ def _solve(command: ArgumentParser) -> None:
     command.add_argument(
         "--fewest-moves", action="store_true", help="move the fewest turnarounds from the workbook's plan"
     )
+
+
+def _roll(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("workbook", type=Path, metavar="RESULT.xlsx")
+    add("--to", required=True, metavar="DATE", help="the new Start date, such as 2028-01-03")
+    add("--out", type=Path, required=True, metavar="NEXT.xlsx", help="the workbook to write")
+    add("--keep-end", action="store_true", help="leave the horizon's end where it is")
+    add("--actuals", type=Path, metavar="FILE", help="a newer job list, with statuses and actual dates")
+    pairs: dict[str, Any] = {"type": _answer, "action": "append", "default": []}
+    add("--match", metavar="NAME=JOB", help="what an unknown row of it is: our job, new or skip", **pairs)
+    add("--list-answer", metavar="QUESTION=ANSWER", help="settles a question about that list", **pairs)
+    command.set_defaults(quiet=False)
+    _answers(command)
 
 
 def _answers(command: ArgumentParser) -> None:
@@ -152,6 +167,9 @@ def _planning(command: ArgumentParser) -> None:
     add("--demand", type=_number, metavar="PCT", help="demand, likewise")
     add("--feed-price", type=_number, metavar="PCT", help="every Supply Cost, likewise")
     add("--budget", type=_number, metavar="PCT", help="every budget, likewise")
+    add("--most-moves", type=_whole(0), metavar="N", help="the most moves from Approved starts")
+    add("--move-limit", type=_number, metavar="WEEKS", help="how far a job may move from its Approved start")
+    add("--due-buffer", type=_number, metavar="WEEKS", help="how long before its due date a job must start")
     add(
         "--only", type=_names, metavar="'NAME; NAME'",
         help="confine --cycle and --storage to these Types, Sites or Kinds",
@@ -159,9 +177,9 @@ def _planning(command: ArgumentParser) -> None:
     add("--keep-approved", action=BooleanOptionalAction, help="the approved plan: keep every Approved start")
     repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--pool", type=_pool, metavar="POOL=N", help="workers in a named pool", **repeated)
-    add("--pin", type=_pin, metavar="NAME=WHEN", help="start this turnaround in that week", **repeated)
-    add("--block", type=_block, metavar="[NAMES=]PERIOD", help="no turnarounds in these weeks", **repeated)
-    add("--outage", type=_outage, metavar="PLANT=PERIOD", help="the plant is down in these weeks", **repeated)
+    add("--pin", type=_pin, metavar="NAME=WHEN", help="start this turnaround then", **repeated)
+    add("--block", type=_block, metavar="[NAMES=]PERIOD", help="no turnarounds in this period", **repeated)
+    add("--outage", type=_outage, metavar="PLANT=PERIOD", help="the plant is down in this period", **repeated)
     add("--fresh", action="store_true", help="ignore the settings and plan that the workbook holds")
 
 

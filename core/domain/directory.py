@@ -75,7 +75,7 @@ class Directory:
         """A member for each turnaround. A plant without any is a member that never starts."""
         members: set[Member] = set()
         for name in map(self.spelt, names):
-            own = self.stopping([name])
+            own = tuple(each for each in self.stopping([name]) if not self.turnarounds[each].continues)
             if self.names[name] == "asset":
                 own = (self.only_turnaround(name),) if own else ()
                 members |= set() if own else {Member(name, ())}
@@ -100,10 +100,19 @@ class Directory:
         asset = known_name(
             name, set(known), "turnaround or plant" if "turnaround" in self.names.values() else "plant"
         )
-        own = self._stoppers.get(asset, (asset,))
+        own = [each for each in self._stoppers.get(asset, ()) if not self.turnarounds[each].continues] or [
+            asset
+        ]
         if len(own) > 1:
             raise ScenarioError(f"{asset} has several turnarounds: {listing(own)}. Name the one you mean.")
         return own[0]
+
+    def _job(self, name: str) -> Member:
+        """A job counts as one with its Last turnaround, where that is under way with a length of its own."""
+        neighbours = self._stoppers[next(iter(self.turnarounds[name].losses))]
+        return Member(
+            name, (name, *(each for each in neighbours if self.turnarounds[each].continues == name))
+        )
 
     def _members(self, given: str) -> list[Member]:
         name = self.spelt(given)
@@ -111,13 +120,12 @@ class Directory:
             case "asset":
                 return [Member(name, self._stoppers.get(name, ()))]
             case "turnaround":
-                return [Member(name, (name,))]
+                return [self._job(name)]
             case "option":
                 return [Member(each, (each,)) for each in self.options[name]]
             case "kind":
-                return [
-                    Member(each.name, (each.name,)) for each in self.turnarounds.values() if each.kind == name
-                ]
+                jobs = self.turnarounds.values()
+                return [self._job(each.name) for each in jobs if each.kind == name and not each.continues]
             case column:
                 plants = (plant.name for plant in self.plants if getattr(plant, column) == name)
                 return [Member(plant, self._stoppers[plant]) for plant in plants if plant in self._stoppers]

@@ -139,6 +139,8 @@ class TurnaroundRow(Row):
     skip_cost: float | None = _added()
     option: str | None = _added()
     gain_after: float | None = _added()
+    last_duration: float | None = _added()  # How long the Last turnaround takes, if not Duration.
+    deferred_to: int | None = _added()  # The first start's due date, in place of the one its interval gives.
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,6 +27,8 @@ class TimingTerms:
     shortest: int | None = None
     minimum_gap: int = 0
     last: int | None = None  # The start of the last one before the horizon.
+    last_apart: bool = False  # That one has a length of its own, so another Turnaround stands for it.
+    deferred: int | None = None  # The first start's due date, in place of the one that the interval gives.
     earliest: int | None = None
     latest: int | None = None
     approved: int | None = None
@@ -76,7 +78,7 @@ class TimingTerms:
     @property
     def under_way(self) -> bool:
         """Whether the last one before the horizon still runs in the first period."""
-        return self.last is not None and self.last + self.duration > 1
+        return self.last is not None and not self.last_apart and self.last + self.duration > 1
 
     @property
     def held(self) -> bool:
@@ -94,7 +96,9 @@ class TimingTerms:
         previous = starts[index - 1] if index else self.last
         step = self.longest or (self.cycle and self.cycle + self.tolerance)
         dates = [self.latest] if index == 0 and self.latest is not None else []
-        if step and previous is not None and previous + step >= 1:
+        if index == 0 and self.deferred is not None:
+            dates.append(self.deferred)
+        elif step and previous is not None and previous + step >= 1:
             dates.append(previous + step)
         elif previous is None and self.interval and (self.longest or self.count is None):
             dates.append(self.interval)
@@ -321,6 +325,8 @@ def _first_window(terms: TimingTerms, shortest: int) -> tuple[int, int]:
     opening = max(terms.earliest or 1, 1)
     earliest = opening if terms.last is None else max(opening, terms.last + terms.spacing)
     latest = terms.horizon if terms.latest is None else min(terms.latest, terms.horizon)
+    if terms.deferred is not None:
+        return earliest, min(latest, terms.deferred)
     if not terms.interval:
         return earliest, latest
     longest = terms.longest or terms.interval + terms.tolerance
@@ -346,7 +352,9 @@ def _buffered_interval(terms: TimingTerms, buffer: int) -> int | None:
 def _buffered_due(terms: TimingTerms, buffer: int) -> int:
     """The period by which the buffer wants the first to start."""
     due = terms.horizon if terms.latest is None else terms.latest - buffer
-    if terms.longest and (terms.last or 0) + terms.longest >= 1:
+    if terms.deferred is not None:
+        due = min(due, terms.deferred - buffer)
+    elif terms.longest and (terms.last or 0) + terms.longest >= 1:
         due = min(due, (terms.last or 0) + terms.longest - buffer)
     return due
 

@@ -28,6 +28,7 @@ class Turnaround(DeeplyFrozen):
     skip_cost: float = 0.0
     option: str = ""
     gain_after: float = 0.0  # Money a period, from its end on.
+    continues: str = ""  # The job whose Last turnaround this is, if that has a Last duration.
     source: str  # For messages: "Plants row 4". Empty where it came from no workbook.
 
     @property

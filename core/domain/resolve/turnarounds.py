@@ -20,7 +20,7 @@ def turnaround_names(network: Network) -> list[str]:
     """The Name of each row of Turnarounds. A blank one is its Plants, and its Kind where that is needed."""
     rows = network.turnarounds
     plain = [row.name or " + ".join(row.plants) for row in rows]
-    uses = Counter([*plain, *(row.name for row in _shorthand(network))])
+    uses = Counter([*plain, *(row.name for row in shorthand_jobs(network))])
     return [
         f"{name} {row.kind}" if uses[name] > 1 and row.kind and not row.name else name
         for name, row in zip(plain, rows, strict=True)
@@ -42,25 +42,69 @@ def resolve_turnarounds(
     """By name. `only` has the Types, Sites and Kinds that the cycle control is confined to."""
     chosen = {plant.name for plant in plants if {plant.type, plant.site} & only}
     named = zip(network.turnarounds, turnaround_names(network), strict=True)
-    rows = [("Plants", row) for row in _shorthand(network)]
+    rows = [("Plants", row) for row in shorthand_jobs(network)]
     rows += [("Turnarounds", replace(row, name=name)) for row, name in named if row.duration]
     found: dict[str, Turnaround] = {}
     for sheet, row in rows:
         terms = _terms(row, horizon, scenario)
-        if sheet == "Turnarounds" and (terms.earliest or 0) > terms.horizon:
+        deferred_out = terms.recurring and (terms.deferred or 0) > terms.horizon and not terms.approved_inside
+        if deferred_out or (sheet == "Turnarounds" and (terms.earliest or 0) > terms.horizon):
             terms = replace(terms, count=0, optional=False)
         if scenario.cycle and (not only or row.kind in only or chosen & set(row.plants)):
             terms = _with_cycle(terms, horizon.periods_in(scenario.cycle), shorthand=sheet == "Plants")
         turnaround = _turnaround(row, terms, horizon, pools, f"{sheet} row {row.row}" if row.row else "")
-        if found.setdefault(turnaround.name, turnaround) is not turnaround:
-            raise ScenarioError(f"Two turnarounds are called “{turnaround.name}”. Give each its own Name.")
+        for each in _with_last_duration(turnaround, row, horizon, pools):
+            if found.setdefault(each.name, each) is not each:
+                raise ScenarioError(f"Two turnarounds are called “{each.name}”. Give each its own Name.")
     for given_name in scenario.kept:
         kept = found[known_name(given_name, found, "turnaround")]
         found[kept.name] = replace(kept, terms=replace(kept.terms, keep_approved=True))
     return dict(sorted(found.items()))
 
 
-def _shorthand(network: Network) -> list[TurnaroundRow]:
+def _with_last_duration(
+    turnaround: Turnaround, row: TurnaroundRow, horizon: Horizon, pools: Sequence[Pool]
+) -> list[Turnaround]:
+    """A turnaround has one length, so a Last turnaround of another length becomes a turnaround of its own."""
+    terms = turnaround.terms
+    if row.last_duration is None or terms.last is None:
+        return [turnaround]
+    periods = occupied_weeks(row.last_duration)
+    if terms.last + periods <= 1:
+        return [replace(turnaround, terms=replace(terms, last_apart=True))]
+    earliest = max(terms.earliest or 1, terms.last + periods + terms.minimum_gap)
+    count = 0 if earliest > terms.horizon else terms.count
+    name = f"{turnaround.name} (under way)"
+    alone = TimingTerms(horizon=terms.horizon, duration=periods, count=0, last=terms.last)
+    stretched = replace(with_duration(row, row.last_duration, horizon), name=name)
+    running = _turnaround(stretched, alone, horizon, pools, turnaround.source)
+    return [
+        replace(turnaround, terms=replace(terms, last_apart=True, earliest=earliest, count=count)),
+        replace(running, continues=turnaround.name, move_cost=0.0),
+    ]
+
+
+def with_duration(row: TurnaroundRow, duration: float, horizon: Horizon) -> TurnaroundRow:
+    """The row with another Duration. Its profiles are cut short, or go on as in their last period."""
+    before, periods = occupied_weeks(row.duration or 0), occupied_weeks(duration)
+
+    def fitted(figures: WeeklyFigures) -> WeeklyFigures:
+        if len(figures) == 1 or before == periods:
+            return figures
+        profile = _profile(figures, before, horizon, f"A profile of {row.name}")
+        return (*profile, *profile[-1:] * (periods - before))[:periods]
+
+    lost = row.capacity_lost
+    if isinstance(lost, tuple):
+        lost = fitted(lost) if periods > 1 else lost[0]
+    pools = tuple((pool, fitted(figures)) for pool, figures in row.pools)
+    return replace(
+        row, duration=duration, capacity_lost=lost, crew=row.crew and fitted(row.crew), pools=pools
+    )
+
+
+def shorthand_jobs(network: Network) -> list[TurnaroundRow]:
+    """The turnaround columns of Plants, as rows of Turnarounds."""
     groups = grouped(network.plants, lambda row: row.plant).values()
     main = (next((row for row in rows if not row.dated), rows[0]) for rows in groups)
     return [job for row in main if (job := _as_job(row))]
@@ -106,6 +150,7 @@ def _terms(row: TurnaroundRow, horizon: Horizon, scenario: Scenario) -> TimingTe
         shortest=_whole(row.shortest_interval),
         minimum_gap=_whole(row.minimum_gap) or 0,
         last=_whole(row.last_turnaround),
+        deferred=_whole(row.deferred_to),
         earliest=_whole(row.earliest_start),
         latest=_whole(row.latest_start),
         approved=_whole(row.approved_start),
