@@ -24,6 +24,8 @@ from .core.studies.coupling import coupling as coupling
 from .core.studies.coupling import coupling_change as coupling_change
 from .core.studies.impact import turnaround_impacts as turnaround_impacts
 from .core.studies.integration import integration_value as integration_value
+from .core.studies.limits.due_dates import buffer_cost as buffer_cost
+from .core.studies.limits.left_out import what_would_bring_in as what_would_bring_in
 from .core.studies.own_plan import price_schedule as price_schedule
 from .core.studies.own_plan import reoptimise as reoptimise
 from .core.studies.risk import Assumptions as Assumptions

@@ -7,7 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-CONTROLS = ("crew", "cycle", "storage", "price", "demand", "feed-price", "budget", "moves", "move-limit", "due-buffer")
+CONTROLS = (
+    "crew", "cycle", "storage", "price", "demand", "feed-price", "budget",
+    "moves", "move-limit", "due-buffer",
+)  # fmt: skip
 EXIT_STATUS = (
     "Exit status: 0 with a plan or a clean check; 2 for a faulty workbook or arguments; "
     "3 when no plan exists or none was found in time."
@@ -42,11 +45,12 @@ def parser() -> ArgumentParser:
     check.add_argument("workbook", type=Path, metavar="WORKBOOK")
     check.add_argument("--mark", type=Path, metavar="OUT.xlsx", help="write a copy with faulty cells marked")
     check.add_argument("--tidy", type=Path, metavar="OUT.xlsx", help="write the inputs as they were read")
+    check.add_argument("--json", action="store_true", help="print the faults, questions and jobs as JSON")
     check.set_defaults(quiet=False)
     _answers(check)
     _solve(command("solve", "solving", "find the most profitable plan"))
     _sweep(command("sweep", "studies", "solve for several values of one control"))
-    _risk(command("risk", "studies", "test the plan against overruns, shutdowns and uncertain markets"))
+    _risk(command("risk", "risk", "test the plan against overruns, shutdowns and uncertain markets"))
     _roll(command("roll", "rolling", "carry a result workbook's plan forward to a date"))
     return top
 
@@ -72,7 +76,7 @@ def _solve(command: ArgumentParser) -> None:
     _exports(command)
     command.add_argument(
         "--compare", action=BooleanOptionalAction,
-        help="price the gain over the approved plan, or a stored one (the default with Approved starts)",
+        help="compare with the approved or stored plan, and price a buffer and the jobs left out",
     )  # fmt: skip
     command.add_argument(
         "--method", choices=("search", "milp"), default="search", help="milp hands HiGHS the whole model"
