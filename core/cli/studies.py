@@ -9,7 +9,6 @@ from ..studies.changes.horizon_end import HOW_TO_COUNT
 from ..studies.controls import heading
 from ..studies.figures import Change
 from ..wording import money
-from .risk import risk as risk  # TEMPORARY
 from .scenario import read_stored, with_options
 from .solving import remind_of_warnings, warnings_entry
 from .terminal import NO_PLAN, SUCCESS, print_json, print_records, say, tell

@@ -1,6 +1,7 @@
 """The figures by which plans are compared, each defined once: spending, a change in profit and its causes."""
 
 from dataclasses import asdict, dataclass, field, replace
+from math import isclose, nan
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ..domain.case import ByPeriod
 from ..domain.measures import served_share
 from ..domain.plan import COMPONENTS, Result, Status, schedule_of
+from ..domain.pricing import SERIES_COMPONENTS
 from ..domain.scenario import Scenario
 from ..wording import listing, money
 
@@ -21,6 +23,7 @@ CARRIED_FORWARD_MEANING = (
 )
 LEAST_CAUSE = 0.1  # Share of the largest cause below which another is not named.
 NET_SALES = "Margin on sales"
+PAYING_LATER = "Timing of payments"
 _OPERATIONS = ("Revenue", "Supply", "Processing", "Transport", "Holding", "Disposal")
 # How a sentence names a cause that adds to profit, and one that takes from it.
 _CAUSE_WORDS = {
@@ -79,8 +82,7 @@ class Figures:
     schedule: dict[str, tuple[int, ...]] = field(default_factory=dict)  # In periods.
     left_out: tuple[str, ...] = ()
     moves: int | None = None  # From Approved starts. None where there are none.
-    stop_costs: float | None = None  # The Turnaround costs, undiscounted.
-    discounted: bool = False
+    undiscounted: dict[str, float] = field(default_factory=dict)  # Empty without a Discount rate.
 
     @classmethod
     def of(cls, result: Result) -> "Figures":
@@ -115,8 +117,11 @@ class Figures:
             schedule={plant: tuple(map(int, starts)) for plant, starts in plan.schedule.items()},
             left_out=jobs_left_out(result),
             moves=schedule.moves if approved else None,
-            stop_costs=round(float(schedule.spending["Turnaround costs"].sum()), 2),
-            discounted=bool(settings.discount_rate),
+            undiscounted={
+                name: float((amounts / result.case.horizon.discount).sum())
+                for name, amounts in plan.money.items()
+                if settings.discount_rate and name not in SERIES_COMPONENTS
+            },
         )
 
     @classmethod
@@ -128,6 +133,11 @@ class Figures:
     def to_dict(self) -> dict[str, Any]:
         """Plain values for JSON."""
         return asdict(self)
+
+    @property
+    def discounted(self) -> bool:
+        """Whether profit and its components are discounted."""
+        return bool(self.undiscounted)
 
     @property
     def turnarounds(self) -> int | None:
@@ -202,6 +212,11 @@ def noise_warning(change: Change) -> str:
 def gain_causes(old: Figures, new: Figures) -> dict[str, float]:
     """What each component adds to the change in profit. They add up to it, and are discounted as it is."""
     parts = {name: new.components.get(name, 0.0) - old.components.get(name, 0.0) for name in COMPONENTS}
+    # A component whose undiscounted total is the same can differ only in when it is paid.
+    retimed = [
+        name for name, total in new.undiscounted.items() if isclose(total, old.undiscounted.get(name, nan))
+    ]
+    parts |= {PAYING_LATER: sum(parts[name] for name in retimed), **dict.fromkeys(retimed, 0.0)}
     operating = [parts[name] for name in _OPERATIONS]
     if abs(sum(operating)) < max(map(abs, operating)) / 2:
         # Selling more means buying more, and two large sums that cancel would hide the cause.
@@ -216,6 +231,7 @@ def gain_phrase(old: Figures, new: Figures, change: Change, name: str) -> str:
         return f"earns the same as {name}"
     amount = money(abs(change.amount), new.currency)
     text = f"earns {amount} {'more' if change.amount > 0 else 'less'} than {name}"
+    text += " (discounted)" if new.discounted else ""
     if change.within_noise and new.interrupted and change.amount < 0:
         return f"{text}, but its search has not run to the end and may still make that up"
     if change.within_noise:
@@ -227,11 +243,11 @@ def gain_phrase(old: Figures, new: Figures, change: Change, name: str) -> str:
     sign = 1 if change.amount > 0 else -1
     ranked = sorted(parts, key=lambda part: -sign * parts[part])
     least = LEAST_CAUSE * abs(parts[ranked[0]])
-    main = [_cause(part, parts[part], old, new) for part in ranked[:2] if sign * parts[part] >= least]
+    main = [_cause(part, parts[part], new.currency) for part in ranked[:2] if sign * parts[part] >= least]
     text += f", mainly from {listing(main)}"
     if -sign * parts[ranked[-1]] >= least:
-        text += f", against {_cause(ranked[-1], parts[ranked[-1]], old, new)}"
-    return f"{text} (all discounted)" if new.discounted else text
+        text += f", against {_cause(ranked[-1], parts[ranked[-1]], new.currency)}"
+    return text
 
 
 def choices_sentence(old: Figures, new: Figures) -> str:
@@ -244,10 +260,10 @@ def choices_sentence(old: Figures, new: Figures) -> str:
     return f"It {', and '.join(parts)}." if parts else ""
 
 
-def _cause(component: str, gain: float, old: Figures, new: Figures) -> str:
-    amount = money(abs(gain), new.currency)
-    if component == "Turnaround costs" and new.discounted and old.stop_costs == new.stop_costs:
-        return f"paying the same turnaround costs {'later' if gain > 0 else 'sooner'} ({amount})"
+def _cause(component: str, gain: float, currency: str) -> str:
+    amount = money(abs(gain), currency)
+    if component == PAYING_LATER:
+        return f"paying the same amounts {'later' if gain > 0 else 'sooner'} ({amount})"
     better, worse = _CAUSE_WORDS.get(
         component, (f"less in {component.lower()}", f"more in {component.lower()}")
     )

@@ -5,9 +5,10 @@ from dataclasses import replace
 from ...domain.case import Case
 from ...domain.network import Network
 from ...domain.plan import Result
-from ...domain.schedule import Schedule, Starts
+from ...domain.schedule import Starts
 from ...solve.repeat_cost import priced_case
 from ...wording import money
+from ..impact.repricing import Repricer
 
 LEANING_SHARE = 0.2  # Of a gain. If counting what is carried forward takes this much away, the user is told.
 HOW_TO_COUNT = "To count it, set After the horizon to “goes on” on the Settings sheet."
@@ -34,7 +35,9 @@ def horizon_notice(result: Result, gain: float, old: Starts, other: Result | Non
         return ""
     case = _counted_case(result)
     old_case = case if other is result else _counted_case(other)
-    counted = gain + _carried(case, result.start_periods) - _carried(old_case, old)
+    counted = (
+        gain + _correction(case, result.start_periods, old) - _correction(old_case, old, result.start_periods)
+    )
     if counted > (1 - LEANING_SHARE) * gain:
         return ""
     amount = money(abs(counted), case.currency)
@@ -46,7 +49,7 @@ def horizon_notice(result: Result, gain: float, old: Starts, other: Result | Non
     return (
         f"The gain of {money(gain, case.currency)} leans on the horizon's end. This plan leaves more "
         "turnaround work for the time after it, and the workbook does not say whether the business goes on. "
-        f"If it does, the same dates give {outcome}."
+        f"If it does, the same moves give {outcome}."
     )
 
 
@@ -54,8 +57,29 @@ def _counted_case(result: Result) -> Case:
     return priced_case(going_on(result.network), result.scenario)
 
 
-def _carried(case: Case, starts: Starts) -> float:
-    return float(Schedule(case, starts).money["Carried forward"].sum())
+def _correction(case: Case, starts: Starts, other: Starts) -> float:
+    """What counting the horizon's end adds to a schedule's profit.
+
+    While the end is not counted, nothing stops a plan from doing a repeat early. So each series that differs
+    from the other plan's may also run its full interval, where that pays.
+    """
+    repricer = Repricer(case, starts)
+    total = sum(repricer.footprint(name).money.get("Carried forward", 0.0) for name in case.turnarounds)
+    for name, own in repricer.schedule.items():
+        job = case.turnarounds[name]
+        if (
+            len(own) < 2
+            or own == tuple(other.get(name, ()))
+            or not (job.terms.recurring and job.timing.interval)
+        ):
+            continue
+        change = {name: tuple(range(own[0], case.periods + 1, job.timing.interval))}
+        if job.moves(change[name]) <= job.moves(own) and not repricer.obstacle(change):
+            gain = repricer.gain(change) or 0.0
+            if gain > 0:
+                total += gain
+                repricer.apply(change)
+    return total
 
 
 def _left_over(case: Case, starts: Starts) -> dict[str, tuple[int | None, ...]]:

@@ -9,13 +9,13 @@ import numpy as np
 from ...domain.case import ByPeriod
 from ...domain.time_wording import at_text, duration_text
 from ...wording import listing
+from ..figures import PAYING_LATER
 from ..impact.repricing import Footprint, NewStarts, Repricer, shared_periods
 
 SEASON = "Season"
 SHELTER = "Overlap with other stops"
 CREWS = "Crews"
 RUN_LENGTH = "Run length"
-PAYING_LATER = "Timing of payments"
 CHOICE = "Jobs done or left out"
 # The components of profit that count as one cause, whole.
 _WHOLE = {"Premiums": CREWS, "Wear": RUN_LENGTH, "Carried forward": RUN_LENGTH, "Skip costs": CHOICE}
@@ -78,7 +78,7 @@ class Explanation:
         causes: dict[str, float] = defaultdict(float)
         if job.more_stops and self._case.turnarounds[job.name].optional:
             causes[CHOICE] = stops + money.pop("Gains after", 0.0)
-        elif job.more_stops:
+        elif job.more_stops or self._overhang(job.new) != self._overhang(job.old):
             causes[RUN_LENGTH] = stops
         else:
             causes[SEASON] = job.old_alone / self._discount(job.old) - job.new_alone / self._discount(job.new)
@@ -87,6 +87,10 @@ class Explanation:
         for part, amount in money.items():
             causes[_WHOLE.get(part, part)] += amount
         return causes
+
+    def _overhang(self, footprint: Footprint) -> int:
+        """The periods of a job's stops that lie after the horizon."""
+        return sum(max(each.end - self._case.periods, 0) for each in footprint.occurrences)
 
     def _discount(self, footprint: Footprint) -> float:
         """The mean discount factor while a job takes capacity away."""
@@ -132,8 +136,11 @@ class Explanation:
     def _run_length(self, job: _JobChange) -> str:
         subject = self._subject(job)
         horizon = self._case.horizon
-        if job.more_stops < 0 and horizon.settings.after_horizon != "goes on":
-            return f"{subject} puts a stop off beyond the horizon's end, where it is not counted"
+        if horizon.settings.after_horizon != "goes on":
+            if job.more_stops < 0:
+                return f"{subject} puts a stop off beyond the horizon's end, where it is not counted"
+            if self._overhang(job.new) > self._overhang(job.old):
+                return f"{subject} runs past the horizon's end, where its lost margin is not counted"
         if job.new.money.get("Wear", 0.0) - job.old.money.get("Wear", 0.0) > self.causes[RUN_LENGTH] / 2:
             return f"{subject} spends less time running worn"
         if job.more_stops or not job.new.starts or job.new.starts[-1] <= job.old.starts[-1]:
