@@ -11,9 +11,10 @@ import streamlit as st
 from turnaround.core.domain import measures
 from turnaround.core.domain.display import amount_unit
 from turnaround.core.domain.plan import Result, plan_of, schedule_of
-from turnaround.core.report import figures, tables
+from turnaround.core.domain.time_wording import periods_text
+from turnaround.core.report import operations as tables
 from turnaround.core.report.charts import operations_charts as charts
-from turnaround.core.wording import count, money, quantity
+from turnaround.core.wording import count, money, percent, quantity
 from turnaround.ui import shell
 from turnaround.ui.text import escape
 from turnaround.ui.widgets.charts import chart
@@ -22,11 +23,12 @@ from turnaround.ui.widgets.tables import show_table
 
 
 def pick(label: str, options: list[Any], name: str, **more: Any) -> Any:
-    """A choice that is kept across tabs and pages."""
+    """Offers a choice that is kept across tabs and pages."""
     return st.selectbox(label, options, key=f"operations {name}", persist_state="session", **more)
 
 
 def show_plants(result: Result) -> None:
+    """Shows every plant's use of its capacity, and then one plant in detail."""
     case = result.case
     plan = plan_of(result)
     earners = charts.margin_plants(case)
@@ -53,6 +55,7 @@ def show_plants(result: Result) -> None:
 
 
 def show_throughput(result: Result, plant: str) -> None:
+    """Draws a plant's throughput, and says how often it runs flat out."""
     case = result.case
     chart(charts.plant_chart(result, plant), plant)
     index = case.plant_index[plant]
@@ -61,16 +64,18 @@ def show_throughput(result: Result, plant: str) -> None:
     if available.any() and np.isfinite(available).all():
         full = int(((available > 0) & np.isclose(used, available)).sum())
         st.caption(
-            f"{escape(plant)} uses {figures.percent(used.sum() / available.sum())} of the capacity it has, "
-            f"and runs flat out in {full} of {count(case.periods, 'week')}."
+            f"{escape(plant)} uses {percent(used.sum() / available.sum())} of the capacity it has, "
+            f"and runs flat out in {full} of {periods_text(case.horizon, case.periods)}."
         )
 
 
 def show_output(result: Result, plant: str, material: str) -> None:
+    """Draws how much of one material a plant makes."""
     chart(charts.output_chart(result, plant, material), f"{plant} {material}")
 
 
 def show_margin(result: Result, plant: str) -> None:
+    """Draws a plant's Margin, and says how much of it turnarounds take."""
     chart(charts.margin_chart(result, plant), f"{plant} margin")
     full = result.case.plant(plant).margin
     earned = float(full @ charts.available_share(result, plant))
@@ -79,6 +84,7 @@ def show_margin(result: Result, plant: str) -> None:
 
 
 def show_stocks(result: Result) -> None:
+    """Draws one tank's stock, and lists all tanks."""
     case = result.case
     stock = plan_of(result).stock
     tanks = {(tank.node, tank.material): index for index, tank in enumerate(case.tanks)}
@@ -94,11 +100,13 @@ def show_stocks(result: Result) -> None:
     sizes = np.array([amount_unit(case, tank.material).size for tank in case.tanks])
     table["Highest stock"] = stock.max(axis=1) / sizes
     table["Average stock"] = stock.mean(axis=1) / sizes
-    table["Weeks full"] = ((limits > 0) & np.isclose(stock, limits)).sum(axis=1)
-    show_table(table.sort_values("Weeks full", ascending=False, kind="stable"))
+    full = f"{case.horizon.settings.step.capitalize()}s full"
+    table[full] = ((limits > 0) & np.isclose(stock, limits)).sum(axis=1)
+    show_table(table.sort_values(full, ascending=False, kind="stable"))
 
 
 def show_flows(result: Result) -> None:
+    """Draws one route's flow, and lists the other routes of its material."""
     totals = tables.flow_totals(result).sort_values("Total", ascending=False, kind="stable")
     left, right = st.columns([1, 2])
     with left:
@@ -117,6 +125,7 @@ def show_flows(result: Result) -> None:
 
 
 def show_sales(result: Result) -> None:
+    """Draws one material's sales by month, and lists every market."""
     sales = tables.sales_by_month(result)
     totals = tables.sales_totals(result)
     left, right = st.columns(2)
@@ -138,6 +147,7 @@ def show_sales(result: Result) -> None:
 
 
 def sales_sentence(sales: pd.DataFrame) -> str:
+    """Adds up some rows of the sales by month."""
     wanted, short, excess = (
         f"{quantity(sales[name].sum())} {sales['Unit'].iloc[0]}" for name in ("Demand", "Short", "Excess")
     )
@@ -145,6 +155,7 @@ def sales_sentence(sales: pd.DataFrame) -> str:
 
 
 def show_quotas(result: Result) -> None:
+    """Draws one quota's use by month."""
     use = tables.quota_use(result)
     use = use[use["Quota"] == pick("Quota", list(use["Quota"].unique()), "quota")]
     chart(charts.quota_chart(result.case, use))

@@ -1,4 +1,4 @@
-"""`--out`, `--deck` and `--project`."""
+"""Writes the files that `--out`, `--deck` and `--project` ask for."""
 
 import os
 from argparse import Namespace
@@ -11,9 +11,10 @@ from typing import Any
 
 from ..domain.case import Case
 from ..domain.plan import Result
+from ..domain.time_wording import day_text
 from ..errors import PlannerError
+from ..report.operations import column_step
 from ..studies.impact.losses import turnaround_losses
-from ..studies.naming import day_text
 from ..studies.timings import pricing_seconds
 from ..workbook import Fault
 from . import outputs
@@ -32,7 +33,7 @@ SECONDS_PER_FILE = 0.5
 
 
 class Exports:
-    """The files that a command is asked for. Making this fails if one of them could not be written."""
+    """The files that a command is asked for. It checks at once that each of them can be written."""
 
     def __init__(self, options: Namespace) -> None:
         self._input = options.workbook
@@ -48,7 +49,7 @@ class Exports:
         }
 
     def seconds(self, case: Case) -> float:
-        """To price each turnaround and write the files."""
+        """About how long it takes to price each turnaround and write the files."""
         pricing = pricing_seconds(case, len(case.turnarounds)) if self._reports else 0.0
         return pricing + self._writing_seconds(case)
 
@@ -59,14 +60,14 @@ class Exports:
         warnings: Sequence[Fault],
         studies: Sequence[Any] = (),
     ) -> int:
-        """The exit status. One file's failure costs neither the others nor the printed plan."""
+        """Writes the files and returns the exit status. If one fails, the others are still written."""
         deadline = waiter.deadline - self._writing_seconds(result.case)
 
         @cache
         def details() -> dict[str, Any]:
             losses = turnaround_losses(result, should_stop=lambda: monotonic() >= deadline)
             if losses.impacts.interrupted:
-                tell("The time limit left no room to price every turnaround's lost margin.")
+                tell(f"The time limit cut the pack short. {losses.impacts.caveat}")
             return {"warnings": warnings, "studies": [losses, *studies]}
 
         status = SUCCESS
@@ -92,8 +93,9 @@ class Exports:
         return status
 
     def _writing_seconds(self, case: Case) -> float:
-        cells = case.periods * sum(map(len, (case.plants, case.feeds, case.legs, case.tanks, case.demands)))
-        return len(self.paths) * SECONDS_PER_FILE + ("out" in self.paths) * cells * SECONDS_PER_CELL
+        columns = case.periods if column_step(case.horizon) == "day" else case.weeks
+        cells = columns * sum(map(len, (case.plants, case.feeds, case.legs, case.tanks, case.demands)))
+        return len(self.paths) * SECONDS_PER_FILE + (cells * SECONDS_PER_CELL if "out" in self.paths else 0.0)
 
     def _is_input(self, path: Path) -> bool:
         try:

@@ -1,4 +1,4 @@
-"""The files that commands write: tried before the work is done, and never thrown away after it."""
+"""Writes a command's files. Each place is checked before the work, and a result is never thrown away."""
 
 import shutil
 import tempfile
@@ -15,6 +15,7 @@ FILE_KINDS = {".xlsx": "a workbook", ".pptx": "a PowerPoint deck", ".xml": "a Mi
 
 
 def check_destination(path: Path, suffix: str = ".xlsx") -> None:
+    """Raises PlannerError unless a file with this suffix can be written there."""
     try:
         if path.is_dir():
             raise PlannerError(f"{path} is a folder. Name a file, such as {path / f'plan{suffix}'}.")
@@ -30,7 +31,7 @@ def check_destination(path: Path, suffix: str = ".xlsx") -> None:
 
 
 def write(path: Path, data: bytes, keep_old: bool = True) -> None:
-    """`keep_old` sets aside what was there, which may be a workbook that someone has filled in."""
+    """Writes a file. `keep_old` first copies what was there, which someone may have filled in."""
     try:
         if keep_old and path.is_file() and path.read_bytes() not in (data, b""):
             copy = shutil.copy2(path, _unused(path, "old"))
@@ -41,7 +42,7 @@ def write(path: Path, data: bytes, keep_old: bool = True) -> None:
 
 
 def write_somewhere(path: Path, data: bytes, keep_old: bool) -> bool:
-    """Whether it went where it was meant to. Otherwise it is saved under the nearest name that works."""
+    """Writes a file there and returns True, or else under the nearest name that works and returns False."""
     try:
         write(path, data, keep_old)
     except PlannerError as error:
@@ -55,7 +56,7 @@ def write_somewhere(path: Path, data: bytes, keep_old: bool) -> bool:
             save_atomically(other, data)
             tell(f"It is saved as {other} instead.")
             return False
-    tell("No other folder could take it either. The plan is printed, and --json gives all its start weeks.")
+    tell("No other folder could take it either. The plan is printed, and --json gives all its starts.")
     return False
 
 

@@ -2,10 +2,7 @@
 
 from ..domain.network import Network
 from ..domain.plan import WEAK_PROOF, Result
-from ..studies.changes.headline import SERVED_MEANING
-from ..wording import money, percent
-
-__all__ = ["SERVED_MEANING", "certainty", "percent", "sample_notice", "standing"]
+from ..wording import money
 
 _SAMPLE_NOTICES = {
     "Saudi Arabia (reconstructed)": (
@@ -20,8 +17,10 @@ def sample_notice(network: Network) -> str:
     return _SAMPLE_NOTICES.get(network.settings.name, "")
 
 
-def standing(result: Result) -> str:
-    """Why the search ended and how good its plan is, without saying either twice."""
+def standing(result: Result, gain_proof: str = "") -> str:
+    """Says why the search ended and how good its plan is, against the gain if there is a `gain_proof`."""
+    if gain_proof:
+        return f"The search was stopped early. {gain_proof}" if result.interrupted else gain_proof
     if result.status == "optimal":
         return certainty(result)
     if result.gap is None or money(result.gap, result.case.currency) not in result.message:
@@ -44,4 +43,6 @@ def certainty(result: Result) -> str:
 
 def _weakness(result: Result) -> str:
     wide = (result.gap_share or 0.0) > WEAK_PROOF
-    return " That limit is loose: it means that the proof is weak, not that the plan is poor." * wide
+    return (
+        " That limit is loose: the proof is weak, which does not mean that the plan is poor." if wide else ""
+    )

@@ -28,6 +28,7 @@ SERIES = (BLUE, GREEN, AMBER, "#8c6d4f", "#d36fa6", "#1b9aaa", "#6b7a2a", "#5b5f
 PAPER_COLOURS = (("fraction", "#4fb0e0"), ("refin", "#7d4fb3"), ("gas", "#d63c3c"), ("oil", "#ef8a1d"))
 # They differ in lightness as well as in hue, and none is the red of a limit.
 KIND_COLOURS = ("#17497a", "#e08a1e", "#3aa38a", "#9a5fb5", "#6fb1e0", "#8c6d4f", "#d36fa6", "#6b7a2a")
+SPENDING_COLOURS = {"Turnaround costs": "#4f7aa6", "Wages": "#a9c1da", "Premiums": AMBER}
 LABEL_WIDTH = 185
 KIND_WIDTH = 85
 LEGEND_LINE = 28  # Pixels.

@@ -47,6 +47,40 @@ def new_year(**settings):
     return priced(network, STARTS)
 
 
+DAY_STARTS = {"Major": [22], "Catalyst": [24], "Decoke": [30], "Revamp": [41], "Repaint": []}
+
+
+def day_list(weeks=8, **settings):
+    """By the day from 6 December 2027, with 26 days in that year. The business goes on.
+
+    Crude earns 100 a day and Coker 50. A fitter costs 2 a day, 1 more if hired, and a crane 10. The Decoke's
+    wear rises by 0.1 a day, and the Revamp earns 10 a day once it is done.
+    """
+    return b.network(
+        weeks,
+        b.plant("Crude", site="Coast", margin=700),
+        b.plant("Coker", site="Coast", margin=350),
+        b.pool(10, "Fitters", wage=14, extra=5, premium=7),
+        b.pool(3, "Cranes", wage=70, unit="cranes"),
+        b.job("Major", "Crude", duration=10, cost=300, latest_start=30, approved_start=20, move_cost=7,
+              pools={"Fitters": 10, "Cranes": 2}),
+        b.job("Catalyst", "Crude", duration=3, cost=20, pools={"Fitters": 2}),
+        b.job("Decoke", "Coker", duration=2, longest_interval=40, last_turnaround=-9, repeat_cost=400,
+              wear_cost=0.7 * 365.25),
+        b.job("Revamp", "Coker", duration=4, cost=50, gain_after=70, skip_cost=5),
+        b.job("Repaint", "Coker", duration=1, cost=60, skip_cost=11, approved_start=35, move_cost=3),
+        b.budget(600),
+        **{"step": "day", "weeks_per_month": "calendar", "start_date": date(2027, 12, 6),
+           "after_horizon": "goes on", **settings},
+    )  # fmt: skip
+
+
+@cache
+def by_the_day(**settings):
+    """The Major has five days in each year, with the Catalyst change inside it. The Repaint is left out."""
+    return priced(day_list(**settings), DAY_STARTS)
+
+
 @cache
 def oil_and_gas():
     """Six months of one week. Each plant makes 10 a week and sells it all, oil at 3 and gas at 2."""

@@ -55,7 +55,7 @@ def series(chart):
 
 
 def bars(slide):
-    return {shape.name: shape for shape in slide.shapes if ", week " in shape.name}
+    return {shape.name: shape for shape in slide.shapes if ", from " in shape.name}
 
 
 @pytest.fixture(scope="module")
@@ -68,14 +68,23 @@ def three_jobs():
 def test_the_decision_is_worth_its_gain_over_the_approved_plan(three_jobs):
     assert "Decision: approve 3 turnarounds, earning $181 more than the approved plan" in three_jobs
     moves = rows(find(three_jobs, "3 moves from the approved plan"))
-    assert moves[1] == ["Major", "18 Jan 2027", "15 Feb 2027", "4 weeks later", "+$145"]
-    assert len(three_jobs) == 8
+    assert moves[1] == [
+        "1. Major and Catalyst",
+        "18 Jan 2027",
+        "15 Feb 2027",
+        "4 weeks later",
+        "2",
+        "+$145",
+        "+$145",
+    ]
+    assert len(three_jobs) == 9
 
 
 def test_the_gantt_is_drawn_to_scale(three_jobs):
     drawn = bars(find(three_jobs, "The schedule"))
     major, catalyst, decoke = (
-        drawn[name] for name in ("Major, week 7", "Catalyst, week 7", "Decoke, week 11")
+        drawn[name]
+        for name in ("Major, from 15 Feb 2027", "Catalyst, from 15 Feb 2027", "Decoke, from 15 Mar 2027")
     )
     week = decoke.width
     assert [major.width, catalyst.width, decoke.left - major.left] == pytest.approx(
@@ -84,7 +93,7 @@ def test_the_gantt_is_drawn_to_scale(three_jobs):
 
 
 def test_warnings_and_missing_studies_are_owned_up_to(three_jobs):
-    assert "1 warning about the inputs" in text(find(three_jobs, "Decision"))
+    assert "1 open warning" in text(find(three_jobs, "Decision"))
     last = text(find(three_jobs, "Assumptions"))
     assert "Check the margins." in last
     assert "No sensitivity or risk study was run" in last
@@ -95,8 +104,8 @@ def test_spending_and_crews_are_native_charts_with_their_limits():
     spending, margin = charts(find(deck, "Spending is"))
     assert series(spending)["Premiums"] == [2, 0]
     assert series(spending)["Budget"] == [500, 500]
-    assert series(margin) == {"Margin lost": [185, 185]}
-    fitters = series(charts(find(deck, "Crews peak at 13 workers"))[0])
+    assert series(margin) == {"Lost margin": [185, 185]}
+    fitters = series(charts(find(deck, "Crews peak at 12 workers in Dec 2027 and 2 cranes"))[0])
     assert fitters == {
         "Own workers": [4, 0, 0, 10, 6, 0, 0, 0],
         "Extra hires": [0, 0, 0, 2, 0, 0, 0, 0],
@@ -171,6 +180,12 @@ def test_names_stay_text_even_in_a_charts_own_workbook():
 def test_odd_networks_get_a_gantt_only_if_they_have_turnarounds(network):
     result = solved(network())
     assert any("The schedule" in title for title in slides(result)) == bool(result.case.turnarounds)
+
+
+def test_axis_ids_are_not_negative():
+    for chart in charts(find(slides(new_year()), "Spending is")):
+        ids = chart._chartSpace.xpath("//c:axId/@val | //c:crossAx/@val")
+        assert len(set(ids)) == 2 and all(each.isdecimal() for each in ids)
 
 
 def test_it_needs_a_plan():

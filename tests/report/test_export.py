@@ -140,16 +140,17 @@ def test_a_programme_comes_back_whole_and_without_a_warning_from_the_report(prog
     reading = read_workbook(programme)
     assert reading.network == new_year().network
     assert reopen(reading.network, reading.scenario, reading.schedule).schedule == new_year().schedule
-    assert reading.warnings == read_workbook(write_workbook(reading.network)).warnings
-    assert reading.questions == ()
+    plain = read_workbook(write_workbook(reading.network))
+    assert (reading.warnings, reading.questions) == (plain.warnings, plain.questions)
     assert read_schedule(programme, reading.network) == reading.schedule
 
 
 def test_a_list_with_margins_gets_the_pack_and_no_empty_sheets(programme):
     titles = load_workbook(BytesIO(programme)).sheetnames
     assert titles[: titles.index("Settings")] == [
-        "Summary", "By year", "By quarter", "By turnaround", "Budget use", "Moves", "Charts", "Gantt",
-        "Schedule", "Availability by week", "Crew load", "Profit by month",
+        "Summary", "By year", "By quarter", "By turnaround", "Budget use", "Changed starts",
+        "At their due date", "Charts",
+        "Gantt", "Schedule", "Availability by week", "Crew load", "Profit by month",
     ]  # fmt: skip
 
 
@@ -181,7 +182,7 @@ def test_charts_are_native_and_read_the_sheets(programme):
     plotted = {
         cells(each.tx.strRef.f): cells(each.val.numRef.f) for plot in spending._charts for each in plot.series
     }
-    assert plotted["Move costs ($)"] == [7, 0]
+    assert plotted["Premiums ($)"] == [2, 0]
     assert plotted["Budget ($)"] == [500, 500]
     assert cells(margin.series[0].cat.strRef.f) == ["2027", "2028"]
     assert cells(margin.series[0].val.numRef.f) == [185, 185]
@@ -193,8 +194,8 @@ def test_the_gantt_cuts_stops_at_the_horizons_ends_and_marks_their_dates(program
         for row in load_workbook(BytesIO(programme))["Gantt"].iter_rows(3, 7, values_only=True)
     }
     assert rows["Overhaul"] == (4, *[None] * 7)
-    assert rows["Tie-in"] == (*[None] * 7, 2)
-    assert rows["Major"] == (None, "◇", None, 11, 7, "▼", None, None)
+    assert rows["Tie-in"] == (*[None] * 7, "×")
+    assert rows["Major"] == (None, "◇", None, 10, 6, "▼", None, None)
 
 
 def test_a_long_gantt_prints_a_year_to_a_page_and_also_whole():

@@ -11,7 +11,7 @@ from tests.report.pack_kit import STARTS, new_year, oil_and_gas, priced
 from tests.ui.app_driver import small_network, solved
 from turnaround.core.domain.network import ShownUnit
 from turnaround.core.domain.scenario import Scenario
-from turnaround.core.report import tables
+from turnaround.core.report import operations, tables
 from turnaround.core.report.charts.pack_charts import period_charts
 from turnaround.core.report.pack.contents import Pack
 from turnaround.core.studies.changes.baseline import what_changed
@@ -27,7 +27,7 @@ def in_units(result, *units):
 
 def test_the_schedule_names_each_job_and_what_it_stops():
     result = new_year()
-    table = tables.schedule_table(result.case, result.schedule).set_index(["Name", "Turnaround"])
+    table = tables.schedule_table(result.case, result.schedule, True).set_index(["Name", "Turnaround"])
     major = table.loc["Major", 1]
     assert major[["Plant", "Site", "Kind", "Crew pool"]].tolist() == [
         "Crude; Coker",
@@ -35,7 +35,7 @@ def test_the_schedule_names_each_job_and_what_it_stops():
         "Major",
         "Fitters; Cranes",
     ]
-    assert major[["Workers", "Approved week", "Due week", "Slack (weeks)"]].tolist() == [11, 2, 6, 2]
+    assert major[["Workers", "Approved week", "Due week", "Slack (weeks)"]].tolist() == [10, 2, 6, 2]
     assert table.loc["Catalyst", 1][["First day", "Last day"]].tolist() == [
         date(2027, 12, 27),
         date(2027, 12, 29),
@@ -66,7 +66,14 @@ def test_the_crew_table_has_the_extra_hires():
 
 
 @pytest.mark.parametrize(
-    "table", [tables.production, tables.flows, tables.stocks, tables.utilisation, tables.sales_totals]
+    "table",
+    [
+        operations.production,
+        operations.flows,
+        operations.stocks,
+        operations.utilisation,
+        operations.sales_totals,
+    ],
 )
 def test_a_list_with_margins_has_no_operations(table):
     assert table(new_year()).empty
@@ -77,13 +84,13 @@ def test_each_year_has_its_own_weeks_of_a_stop():
     assert list(table.index) == ["2027", "2028", "Total"]
     expected = {
         "Starts": [3, 2, 5],
-        "Spending ($)": [SPENT_IN_2027 + 7, 102, SPENT_IN_2027 + 109],
-        "Left in budget ($)": [500 - SPENT_IN_2027, 398, 898 - SPENT_IN_2027],
-        "Margin lost ($)": [185, 185, 370],
+        "Spending ($)": [SPENT_IN_2027, 102, SPENT_IN_2027 + 102],
+        "Left ($)": [500 - SPENT_IN_2027, 398, 898 - SPENT_IN_2027],
+        "Lost margin ($)": [185, 185, 370],
         "Days down": [24.5, 24.5, 49],
         "Availability": [1 - 3.5 / 12] * 3,
-        "Peak workers": [13, 7, 13],
-        "Peak: Cranes": [1, 2, 2],
+        "Peak workers": [12, 6, 12],
+        "Peak: Cranes (cranes)": [1, 2, 2],
         "Peak extra hires": [2, 0, 2],
     }
     for column, values in expected.items():
@@ -92,7 +99,7 @@ def test_each_year_has_its_own_weeks_of_a_stop():
 
 def test_a_budget_counts_only_what_it_applies_to():
     table = Pack.of(new_year()).budget_table().set_index(["Year", "Applies to"])
-    assert table["Spent ($)"].to_dict() == pytest.approx(
+    assert table["Spending ($)"].to_dict() == pytest.approx(
         {("2027", "Everything"): SPENT_IN_2027, ("2027", "Major"): 330, ("2028", "Everything"): 102}
     )
 
@@ -109,7 +116,7 @@ def test_each_turnaround_has_its_cost_lost_margin_and_slack():
         "Total",
     ]
     assert table["Lost margin ($)"].tolist() == pytest.approx([10, 25, 0, 300, 25, 10, 370])
-    assert table["Spending ($)"].iloc[[0, 5, 6]].tolist() == pytest.approx([8, 80, SPENT_IN_2027 + 109])
+    assert table["Spending ($)"].iloc[[0, 5, 6]].tolist() == pytest.approx([8, 80, SPENT_IN_2027 + 102])
     assert table["Slack (weeks)"].dropna().tolist() == [1, 2, 1]
 
 
@@ -121,12 +128,14 @@ def test_the_totals_add_up_to_the_turnaround_loss(seed):
         network = b.random_network(seed)
         result = solved(replace(network, settings=replace(network.settings, discount_rate=0.3)))
     pack = Pack.of(result)
-    assert sum(pack.reconciliation().values()) == pytest.approx(result.turnaround_loss)
+    assert pack.loss.total == pytest.approx(result.turnaround_loss)
     totals = pack.turnaround_table().iloc[-1]
-    assert totals["Turnaround loss, discounted ($)"] == pytest.approx(result.turnaround_loss)
+    assert totals["Lost margin, discounted ($)"] == pytest.approx(
+        pack.losses.margin @ result.case.horizon.discount
+    )
     for figures in (pack.years, pack.quarters):
         assert figures.spending[:-1].sum() == pytest.approx(totals["Spending ($)"])
-        assert figures.margin_lost[:-1].sum() == pytest.approx(pack.reconciliation()["Margin lost"])
+        assert figures.lost_margin[:-1].sum() == pytest.approx(pack.loss.parts["Lost margin"])
 
 
 def test_buying_stock_ahead_of_a_stop_is_not_lost_margin():
@@ -134,14 +143,14 @@ def test_buying_stock_ahead_of_a_stop_is_not_lost_margin():
     works = [b.plant("Works", 15, turnarounds=1, duration=1), b.supply("Works", "Crude", cost=10)]
     rows = [b.makes("Works", "Crude", "Fuel"), b.tank("Works", "Fuel", 5), b.demand("Works", "Fuel", 10, 11)]
     quarters = Pack.of(priced(b.network(6, works, rows), {"Works": [4]})).quarters
-    assert quarters.margin_lost.tolist() == pytest.approx([0, 5, 5])
+    assert quarters.lost_margin.tolist() == pytest.approx([0, 5, 5])
 
 
 def test_barrels_are_not_added_to_cubic_feet():
     table = Pack.of(oil_and_gas()).quarters.table()
     assert table["Quarter"].tolist() == ["Year 1 Q1", "Year 1 Q2", "Total"]
-    assert table.filter(like=" lost").round(6).to_dict("list") == {
-        "Margin lost ($)": [15, 10, 25],
+    assert table.filter(regex="(?i)lost").round(6).to_dict("list") == {
+        "Lost margin ($)": [15, 10, 25],
         "Throughput lost (bbl)": [10, 0, 10],
         "Throughput lost (MMscf)": [0, 10, 10],
         "Sales lost (MMscf)": [0, 5, 5],
@@ -164,10 +173,10 @@ def test_tables_are_in_the_users_units():
     assert pack.years.table()["Budget ($000)"].tolist() == [0.5, 0.5, 1]
     units = ShownUnit("amount", "kbbl", 1000, "Fuel"), ShownUnit("rate", "b/d", 7, "Fuel")
     result = in_units(oil_and_gas(), *units)
-    made = tables.production(result).set_index("Material").loc["Fuel"]
-    assert made[["Unit", "Weeks are in"]].tolist() == ["kbbl", "b/d"]
+    made = operations.production(result).set_index("Material").loc["Fuel"]
+    assert made[["Unit", "Rates are in"]].tolist() == ["kbbl", "b/d"]
     assert made[["Total", "Week 1"]].tolist() == pytest.approx([0.025, 5 / 7])
-    assert tables.sales_totals(result).set_index("Unit")["Demand"].to_dict() == pytest.approx(
+    assert operations.sales_totals(result).set_index("Unit")["Demand"].to_dict() == pytest.approx(
         {"kbbl": 0.6, "MMscf": 600}
     )
     assert Pack.of(result).years.table()["Sales lost (kbbl)"].tolist() == pytest.approx([0.005] * 2)
@@ -179,8 +188,8 @@ def test_no_margin_is_shown_where_the_plants_cannot_run_without_stopping():
     rows = [b.supply("Works", "Crude", available=0), b.supply("Works", "Crude", available=10, to_week=1)]
     rows += [b.makes("Works", "Crude", "Fuel"), b.demand("Works", "Fuel", 10, 2)]
     pack = Pack.of(priced(b.network(2, works, rows), {"Works": [2]}))
-    assert pack.years.margin_lost is None
-    assert pack.loss_sentence == ""
+    assert pack.years.lost_margin is None
+    assert pack.loss is None
     assert np.isnan(pack.turnaround_table()["Lost margin ($)"]).all()
     assert list(period_charts(pack.years)) == ["Spending", "Days down"]
 
@@ -193,7 +202,7 @@ def test_a_plan_is_not_compared_with_itself_nor_twice_with_another():
     pack = Pack.of(result, earlier, studies=[change, turnaround_losses(result)])
     assert pack.changes == (change,)
     assert pack.studies == ()
-    assert pack.move_table()[["Against", "Turnaround", "Move"]].to_numpy().tolist() == [
+    assert pack.changed_start_table()[["Against", "Turnaround", "Move"]].to_numpy().tolist() == [
         ["last year's plan", "Decoke", "1 week later"]
     ]
 

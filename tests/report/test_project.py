@@ -11,10 +11,10 @@ from tests import builders as b
 from tests import odd_networks
 from tests.report.pack_kit import STARTS, new_year, oil_and_gas, priced
 from tests.ui.app_driver import solved
-from turnaround.core.domain.plan import schedule_of
 from turnaround.core.domain.scenario import Pin, Scenario
 from turnaround.core.errors import PlannerError
 from turnaround.core.report.exports.project import export_project
+from turnaround.core.studies.figures import spending_by_period
 
 
 def opened(result, **options):
@@ -100,7 +100,7 @@ def test_costs_add_up_to_the_spending_when_project_works_them_out_again(dated_wa
     rates = {each.findtext("UID"): float(each.findtext("StandardRate")) for each in root.iter("Resource")}
     wages = sum(hours(a.findtext("Work")) * rates[a.findtext("ResourceUID")] for a in root.iter("Assignment"))
     fixed = sum(int(task.findtext("FixedCost")) for task in root.iter("Task")) / 100
-    spending = sum(weekly.sum() for weekly in schedule_of(result).spending.values())
+    spending = spending_by_period(result).sum()
     assert wages + fixed == pytest.approx(spending, abs=0.01)
     assert int(root.findtext("Tasks/Task/Cost")) / 100 == pytest.approx(spending, abs=0.01)
 
@@ -113,6 +113,18 @@ def test_without_a_start_date_it_assumes_one_and_says_so():
     ]
     assert "no Start date" in root.findtext("Tasks/Task/Notes")
     assert opened(oil_and_gas()).findtext("StartDate").startswith(f"{date.today().year + 1}-01-01")
+
+
+def test_resources_have_names_that_project_takes_and_work_every_day():
+    pool = b.pool(5, "Fitters, mech; [night]")
+    root = opened(
+        priced(b.network(2, b.plant("A", margin=1), pool, b.job("A", duration=1, crew=1)), {"A": [1]})
+    )
+    calendar = by_name(root, "Calendar")["Fitters mech (night)"]
+    assert by_name(root, "Resource")["Fitters mech (night)"].findtext("CalendarUID") == calendar.findtext(
+        "UID"
+    )
+    assert calendar.findtext("BaseCalendarUID") == by_name(root, "Calendar")["Seven days"].findtext("UID")
 
 
 def test_names_stay_text():

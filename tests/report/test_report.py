@@ -18,7 +18,7 @@ from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.scenario import Block, Pin, Scenario
 from turnaround.core.domain.schedule import Schedule
 from turnaround.core.planner import evaluate
-from turnaround.core.report import figures, tables
+from turnaround.core.report import figures, operations, profit
 from turnaround.core.report.charts import operations_charts
 from turnaround.core.report.charts.diagram import Graph, network_chart
 from turnaround.core.report.charts.gantt import gantt
@@ -26,6 +26,7 @@ from turnaround.core.report.charts.profit_charts import waterfall
 from turnaround.core.report.charts.schedule_charts import crew_chart, stop_cost_chart
 from turnaround.core.report.stop_costs import largest_stop, season_sentence, stop_costs
 from turnaround.core.report.style import plain, type_colours
+from turnaround.core.wording import percent
 
 
 def records(chart, field):
@@ -38,7 +39,7 @@ def two_products(gas_price):
     """Half of the oil demand is met, and all of the far larger gas demand."""
     rows = [b.supply("Market", "Oil", available=5), b.supply("Market", "Gas")]
     gas = b.demand("Market", "Gas", 1000, gas_price, shortage_penalty=1)
-    return b.network(1, rows, b.demand("Market", "Oil", 10, 100), gas)
+    return b.network(1, rows, b.demand("Market", "Oil", 10, 100, shortage_penalty=1), gas)
 
 
 def test_demand_served_is_weighted_by_price_and_never_by_quantity():
@@ -47,7 +48,7 @@ def test_demand_served_is_weighted_by_price_and_never_by_quantity():
 
 
 def test_a_small_shortage_is_not_rounded_away():
-    assert [figures.percent(value) for value in (0.99999, 1.0, 0.9653)] == [">99.9%", "100%", "96.5%"]
+    assert [percent(value) for value in (0.99999, 1.0, 0.9653)] == [">99.9%", "100%", "96.5%"]
 
 
 def test_crew_load_and_capacity_follow_the_turnarounds_weeks():
@@ -57,14 +58,14 @@ def test_crew_load_and_capacity_follow_the_turnarounds_weeks():
     assert Schedule(result.case, result.schedule).crew_load["Crew"].tolist() == [0, 4, 2, 0]
     assert Schedule(result.case, result.schedule).capacity.tolist() == [[10, 5, 5, 10]]
     assert measures.peak_crew(result) == (4, 6)
-    assert tables.utilisation(result).iloc[0, 2:].tolist() == pytest.approx([0.75, 1, 0.5, 0.5, 1])
+    assert operations.utilisation(result).iloc[0, 2:].tolist() == pytest.approx([0.75, 1, 0.5, 0.5, 1])
 
 
 @pytest.mark.parametrize("network", [small_network, odd_networks.dated])
 def test_the_parts_and_the_months_add_up_to_the_profit(network):
     result = solved(network())
-    assert sum(tables.profit_parts(result).values()) == pytest.approx(result.profit)
-    assert tables.profit_by_month(result)["Profit"].sum() == pytest.approx(result.profit)
+    assert sum(profit.profit_parts(result).values()) == pytest.approx(result.profit)
+    assert profit.profit_by_month(result)["Profit"].sum() == pytest.approx(result.profit)
 
 
 def test_excess_does_not_count_as_demand_served():
@@ -72,11 +73,11 @@ def test_excess_does_not_count_as_demand_served():
     result = solved(
         b.network(2, b.refinery("Works"), market, b.quota("Cap", 9), b.demand("Market", "Fuel", 20, month=2))
     )
-    assert tables.sales_by_month(result)[["Served", "Short", "Excess"]].round(6).to_numpy().tolist() == [
+    assert operations.sales_by_month(result)[["Served", "Short", "Excess"]].round(6).to_numpy().tolist() == [
         [6, 0, 3],
         [9, 11, 0],
     ]
-    assert tables.quota_use(result)["Delivered"].tolist() == pytest.approx([9, 9])
+    assert operations.quota_use(result)["Delivered"].tolist() == pytest.approx([9, 9])
 
 
 def test_settings_are_described_only_where_they_differ():

@@ -17,13 +17,16 @@ from turnaround.ui.widgets.pack.downloads import result_workbook
 
 def test_the_page_has_the_years_quarters_and_turnarounds():
     at = settle(open_app("pages/pack.py", job_list()))
-    [years] = (frame.value for frame in at.dataframe)
-    assert years["Margin lost ($)"].tolist() == [50, 50]
-    assert "a turnaround loss of $126" in page_text(at)
+    years = at.dataframe[0].value
+    assert years["Lost margin ($)"].tolist() == [50, 50]
+    loss = at.table[0].value.replace(r"\\", "", regex=True)
+    assert loss["Amount"].tolist() == ["$57", "$50", "$19", "$126"]
     assert "the comparison with the approved plan" in page_text(at)
     for tab, first in (("By quarter", ["2027 Q1"]), ("By turnaround", ["Catalyst", "Major", "Decoke"])):
         at.session_state["pack tab"] = tab
         assert checked(at.run()).dataframe[0].value.iloc[:, 0].tolist() == [*first, "Total"]
+    at.session_state["pack tab"] = "What changed"
+    assert checked(at.run()).table[0].value["Gain so far"].iloc[-1].endswith("181")
 
 
 def test_the_export_has_the_sessions_warnings_and_studies():
@@ -58,5 +61,5 @@ def test_the_three_files_download_in_a_browser(tmp_path):
         "$181 more than the approved plan"
         in Presentation(tmp_path / "jobs plan.pptx").slides[1].shapes.title.text
     )
-    assert load_workbook(tmp_path / "jobs plan.xlsx")["Moves"]["B2"].value == "Major"
+    assert load_workbook(tmp_path / "jobs plan.xlsx")["Steps"]["C2"].value == "Major"
     assert "Major" in {element.text for element in parse(tmp_path / "jobs plan.xml").iter()}

@@ -1,12 +1,16 @@
-"""The Schedule page and the sliders on a job list, through AppTest."""
+"""The Schedule page and its neighbours on a job list, through AppTest."""
 
-from tests import builders as b
+from datetime import date
+
+import pytest
+
 from tests.programme_kit import job_list
+from tests.report.pack_kit import day_list
 from tests.ui.app_driver import checked, open_app, page_text, press
 from tests.ui.manual_jobs import run
-from tests.ui.test_pages import charts, slider
-from turnaround.core.domain.network import ShownUnit
+from tests.ui.test_pages import charts
 from turnaround.core.domain.scenario import Block, Pin, Scenario
+from turnaround.core.studies.figures import CARRIED_FORWARD_MEANING
 
 
 def worked_out(at, jobs):
@@ -25,24 +29,15 @@ def sentences(at):
     return " ".join(box.label for box in at.expander).replace("\\", "")
 
 
-def test_the_headline_is_the_gain_over_the_approved_plan_with_the_moves_that_earn_it(jobs):
+def test_the_headline_is_the_gain_over_the_approved_plan_and_the_proof_is_of_that_gain(jobs):
     at = worked_out(open_app(network=job_list()), jobs)
     assert "Gain over approved: +$181" in page_text(at)
-    assert at.table[0].value[["Turnaround", "Worth"]].replace(r"\\", "", regex=True).values.tolist() == [
-        ["Major", "+$145"],
-        ["Catalyst", ""],
-        ["Decoke", "+$36"],
-        ["The moves acting together", "$0"],
-        ["In all", "+$181"],
-    ]
-    press(at, "Show the approved plan")
-    assert "earns $181 less than the workbook's own plan" in sentences(at)
-    assert "Gain over approved" not in page_text(at)
+    assert "No plan gains more under these settings" in page_text(at)
 
 
 def test_a_rule_that_the_approved_plan_breaks_is_named(jobs):
     at = worked_out(open_app(network=job_list(), scenario=Scenario(blocks=[Block(5, 5)])), jobs)
-    assert "cannot all be kept" in at.warning[0].value and "week 5" in at.warning[0].value
+    assert "cannot all be kept" in at.warning[0].value and "1 Feb 2027" in at.warning[0].value
 
 
 def test_a_turnaround_is_opened_moved_pinned_and_put_back(jobs):
@@ -67,6 +62,37 @@ def test_a_turnaround_is_opened_moved_pinned_and_put_back(jobs):
     assert "15 Mar 2027 to" not in page_text(press(at, "Close"))
 
 
+def test_by_the_day_a_job_is_moved_to_a_date_and_pinned_there(jobs):
+    at = worked_out(open_app("pages/schedule.py", day_list(), Scenario(budget=200)).run(), jobs)
+    session = at.session_state["session"]
+    chooser = labelled(at.selectbox, "Open a turnaround")
+    worked_out(checked(chooser.select(next(each for each in chooser.options if "Major" in each)).run()), jobs)
+    assert "Major would lose $1,000 of margin, whatever the month" in page_text(at)
+    assert at.date_input[0].max == date(2028, 1, 4)
+    worked_out(checked(at.date_input[0].set_value(date(2027, 12, 8)).run()), jobs)
+    worked_out(press(at, "Re-plan around it"), jobs)
+    assert session.scenario.pins == (Pin("Major", date(2027, 12, 8)),)
+    assert "8 Dec 2027 to 17 Dec 2027" in page_text(at) and "now 2 days earlier" in page_text(at)
+    assert press(at, "Unpin") and not session.scenario.pins
+
+
+def test_the_gantt_zooms_to_a_month(jobs):
+    at = open_app("pages/schedule.py", day_list(start_date=date(2028, 1, 3)), Scenario(budget=200)).run()
+    checked(labelled(at.selectbox, "Zoom to a month").select("February").run())
+    assert '"domain": [29.5, 56.5]' in charts(at)[0].proto.spec
+
+
+def test_the_profit_page_keeps_carried_forward_apart_and_says_what_is_discounted(jobs):
+    at = open_app("pages/profit.py", day_list(discount_rate=0.5))
+    cards = ["Margin", "Gains after", "Costs and penalties", "Carried forward", "Profit"]
+    assert [metric.label for metric in at.metric] == cards
+    parts, months, repeats = (frame.value for frame in at.dataframe)
+    *amounts, total = parts["Amount, discounted ($)"]
+    assert sum(amounts) == pytest.approx(total, abs=0.1) == pytest.approx(months["Profit"].sum(), abs=0.1)
+    assert repeats.set_index("Turnaround")["Repeat cost ($)"]["Decoke"] == 400
+    assert CARRIED_FORWARD_MEANING in page_text(at) and "therefore shows here as" in page_text(at)
+
+
 def test_a_frozen_turnaround_offers_no_move(jobs):
     at = open_app(network=job_list(frozen_until=3))
     checked(labelled(at.selectbox, "Open a turnaround").select("Major, 18 Jan 2027").run())
@@ -80,27 +106,6 @@ def test_filters_narrow_the_gantt_and_the_chooser(jobs):
     assert labelled(at.selectbox, "Open a turnaround").options == ["Decoke, 15 Mar 2027"]
     checked(labelled(at.multiselect, "Kind").select("Major").run())
     assert "No turnaround fits these filters" in page_text(at)
-
-
-def test_sliders_follow_the_workbook_and_a_cycle_is_for_one_kind(jobs):
-    recurring = [
-        b.job("Wash", "Coker", kind="Wash", duration=1, longest_interval=9, pools={"Riggers": 1}),
-        b.job("Test", "Crude", kind="Test", duration=0.5, cycle=12),
-    ]
-    network = job_list(recurring, b.pool(3, "Riggers"), shown_in=(ShownUnit("interval", "days", 1 / 7),))
-    at = open_app("pages/profit.py", network)
-    session = at.session_state["session"]
-    assert [each.label for each in (*at.slider, *at.select_slider)] == [
-        "Crew size, Fitters", "Crew size, Riggers", "Budget", "Cycle length (days)",
-    ]  # fmt: skip
-    stops = slider(at, "Cycle length").options
-    assert "63" in stops
-    slider(at, "Cycle length").set_value(6).run()
-    slider(at, "Crew size, Riggers").set_value(5).run()
-    assert session.scenario == Scenario(cycle=6, only=("Wash",), pools=(("Riggers", 5),))
-    assert slider(at, "Cycle length").options == stops
-    checked(labelled(at.selectbox, "Change the cycle of").select("Test").run())
-    assert session.scenario == Scenario(pools=(("Riggers", 5),)) and slider(at, "Cycle length").value == 12
 
 
 def test_operations_and_profit_show_a_list_with_margins_only(jobs):

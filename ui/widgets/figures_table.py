@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from turnaround.core.studies.naming import day_text
+from turnaround.core.domain.time_wording import day_text
 from turnaround.core.wording import money, percent, quantity
 
 from ..text import escape
@@ -26,13 +26,16 @@ _MONEY = (
     "Spending",
     "Discounted spending",
     "Lost margin",
+    "Amount",
+    "Gain",
+    "Gain so far",
 )
 _SHARES = ("Demand served", "Share of time binding", "Share used")
 _MOST_WRAPPED_ROWS = 22
 
 
 def show_amounts(table: pd.DataFrame, currency: str | Sequence[str] = "") -> None:
-    """`currency` is one for the table or one for each row. Columns with nothing in them are left out."""
+    """Shows a study's table without its empty columns. `currency` is one for all rows, or one for each."""
     table = without_plants(table)
     currencies = [currency] * len(table) if isinstance(currency, str) else currency
     rows = [
@@ -57,12 +60,12 @@ def show_amounts(table: pd.DataFrame, currency: str | Sequence[str] = "") -> Non
 
 
 def without_plants(table: pd.DataFrame) -> pd.DataFrame:
-    """On a page, a turnaround's name says enough. What it stops stays in the export."""
+    """Drops the column of plants where turnarounds are named. The export keeps it."""
     return table.drop(columns="Plant", errors="ignore") if "Turnaround" in table else table
 
 
 def _cell(text: str) -> str:
-    """An amount stays on one line with its M or bn."""
+    """Escapes a cell, and keeps an amount on one line with its M or bn."""
     return re.sub(r"(?<=\d) (?=(M|bn)\b)", "\u00a0", escape(text))
 
 

@@ -7,10 +7,9 @@ import altair as alt
 import pandas as pd
 
 from ...domain.case import Case
-from ...domain.display import duration_unit
 from ...domain.schedule import Occurrence, Schedule, Starts
-from ...studies.changes.moves import nested_pairs, start_text
-from ...studies.naming import day_text
+from ...domain.time_wording import day_text, duration_text
+from ...studies.changes.moves import nested_pairs
 from ...wording import listing, money, week_span
 from ..style import (
     INK,
@@ -23,13 +22,13 @@ from ..style import (
     turnaround_colours,
     within,
 )
-from ..tables import occurrence_days
+from ..tables import left_out, occurrence_days
 from . import gantt_marks
 from .rows import MUTED, NamedRows, turnaround_groups
 
 PICKED = "picked"  # The selection that a click on a bar makes: its `Name` and `start`.
 _PLOT_WIDTH = 700  # Pixels on a laptop, for judging which labels have room.
-_COLUMNS = ["Name", "Kind", "Stops", "start", "left", "right", "When", "Length", "Workers", "Cost", "Note"]
+_COLUMNS = ["Name", "Kind", "Stops", "start", "left", "right", "When", "Length", "Crew", "Cost", "Note"]
 TURNAROUND_TOOLTIP = (alt.Tooltip("When:N"), alt.Tooltip("Length:N"))
 
 
@@ -45,10 +44,10 @@ def gantt(
     selected: tuple[str, int] | None = None,
     clickable: bool = False,
 ) -> Chart:
-    """The turnarounds named in `plants`, or that stop a plant named there (default: all).
+    """Draws the turnarounds that are named in `plants` or stop a plant named there, by default all.
 
-    A `window` leaves out the rows with nothing in it.
-    Those of `before` that have moved are drawn as outlines. `pinned` and `selected` are names with starts.
+    Starts are periods. Those of `before` that have moved are drawn as outlines. A `window` hides the rows
+    that have nothing in it. `pinned` and `selected` give names with their starts.
     """
     names = {
         name
@@ -58,13 +57,14 @@ def gantt(
         or any(asset in plants for asset in {*each.losses} - case.turnarounds.keys())
     }
     occurrences = Schedule(case, schedule).occurrences
-    dates = gantt_marks.date_frame(case, occurrences, names)
+    dates = gantt_marks.date_frame(case, schedule, names)
     frame = turnaround_frame(case, occurrences)
     frame["colour"] = frame["Name"].map(turnaround_colours(case))
     outlines = gantt_marks.moved_frame(case, schedule if before is None else before, schedule)
     if window and window != (1, case.periods):
         names &= {name for each in (frame, dates, outlines) for name in within(each, window)["Name"]}
-    rows = NamedRows.of(case, turnaround_groups(case), names, window, 6 * bool(len(dates)), label_width(case))
+    headroom = 6 if len(dates) else 0
+    rows = NamedRows.of(case, turnaround_groups(case), names, window, headroom, label_width(case))
     marks = gantt_marks.GanttMarks(rows)
     hosts = _host_frame(case, occurrences)
     under = [*marks.frozen(), *marks.hosts(hosts)]
@@ -73,6 +73,7 @@ def gantt(
     layers = [*under, *_row_guides(rows), _bars(rows, frame), *over]
     if rows.named:
         layers += [_start_labels(rows, frame, outlines, hosts), _label_note(rows)]
+        layers += marks.left_out([each.name for each in left_out(case, schedule)])
     if selected:
         ring = rows.boxes(frame[_among(frame, [selected])])
         layers.append(
@@ -93,7 +94,7 @@ def turnaround_frame(case: Case, occurrences: Sequence[Occurrence]) -> pd.DataFr
             each.start - 0.5,
             each.start - 0.5 + each.turnaround.length,
             dates_text(case, each),
-            length_text(case, each),
+            duration_text(case.horizon, each.turnaround.length),
             crew_text(each),
             money(each.turnaround.cost, case.currency) if each.turnaround.cost else "",
             _note(case, each),
@@ -104,22 +105,17 @@ def turnaround_frame(case: Case, occurrences: Sequence[Occurrence]) -> pd.DataFr
 
 
 def dates_text(case: Case, occurrence: Occurrence) -> str:
+    """Its first and last day or, without a Start date, its weeks and month."""
     if days := occurrence_days(case, occurrence):
-        return " to ".join(map(day_text, days))
+        return " to ".join(map(day_text, dict.fromkeys(days)))
     month = case.horizon.month_of(min(max(occurrence.start, 1), case.periods)).label
     if occurrence.under_way:
         return f"Until week {occurrence.end}"
     return f"{week_span(occurrence.start, occurrence.end).capitalize()}, {month}"
 
 
-def length_text(case: Case, occurrence: Occurrence) -> str:
-    unit = duration_unit(case)
-    length = round(occurrence.turnaround.length / unit.size, 1)
-    return f"{length:,g} {unit.label.removesuffix('s') if length == 1 else unit.label}"
-
-
 def crew_text(occurrence: Occurrence) -> str:
-    """The most that it needs of each pool."""
+    """The most that it needs of each pool, as "Fitters 10, Cranes 1"."""
     peaks = {pool: max(crew) for pool, crew in occurrence.turnaround.crews.items() if any(crew)}
     return ", ".join(f"{pool} {peak:,g}" for pool, peak in peaks.items())
 
@@ -127,7 +123,7 @@ def crew_text(occurrence: Occurrence) -> str:
 def _note(case: Case, occurrence: Occurrence) -> str:
     deepest = max(max(profile) for profile in occurrence.turnaround.losses.values())
     notes = {
-        "Under way in week 1.": occurrence.under_way,
+        "Under way when the plan starts.": occurrence.under_way,
         "Runs past the end of the plan.": occurrence.end > case.periods,
         f"Takes at most {deepest:.0%} of capacity.": deepest < min(occurrence.turnaround.length, 1) - 1e-9,
     }
@@ -183,9 +179,9 @@ def _bars(rows: NamedRows, frame: pd.DataFrame) -> Chart:
 
 
 def _targets(rows: NamedRows, frame: pd.DataFrame, clickable: bool) -> Chart:
-    """Unseen boxes, wider than the bars, to point at and click."""
-    told = [name for name in ("Kind", "Workers", "Cost", "Note") if frame[name].astype(bool).any()]
-    stops = ["Stops"] * bool((frame["Stops"] != frame["Name"]).any())
+    """Invisible boxes, wider than the bars, to point at and click."""
+    told = [name for name in ("Kind", "Crew", "Cost", "Note") if frame[name].astype(bool).any()]
+    stops = ["Stops"] if (frame["Stops"] != frame["Name"]).any() else []
     tooltip = [alt.Tooltip(f"{name}:N") for name in ("Name", *stops, "When", "Length", *told)]
     described = frame.assign(about=frame["Name"].astype(str) + ": " + frame["When"].astype(str))
     targets = (
@@ -206,7 +202,7 @@ def _start_labels(rows: NamedRows, frame: pd.DataFrame, outlines: pd.DataFrame, 
     links = outlines.assign(left=outlines["tail"], right=outlines["head"])
     taken = rows.place(pd.concat([frame, outlines, links])[["Name", "left", "right"]])
     spans = {name: list(zip(own["left"], own["right"], strict=True)) for name, own in taken.groupby("Name")}
-    week_width = _PLOT_WIDTH / (last - first + 1)
+    period_width = _PLOT_WIDTH / (last - first + 1)
     around = hosts[["Name", "left", "right"]].to_numpy()
     labels = []
     for name, start, *edges, middle in placed[["Name", "start", "left", "right", "middle"]].to_numpy():
@@ -215,11 +211,11 @@ def _start_labels(rows: NamedRows, frame: pd.DataFrame, outlines: pd.DataFrame, 
             if inner == name and one < right and left < other:
                 left = min(left, one)
                 right = max(right, other)
-        text = start_text(rows.case.horizon, start).removeprefix("week ")
-        text = text.rsplit(" ", 1)[0]
-        room = (5.5 * len(text) + 6) / week_width
+        day = rows.case.horizon.date_of(start)
+        text = f"{day.day} {day:%b}" if day else str(start)
+        room = (5.5 * len(text) + 6) / period_width
         for side, low, high in (("right", left - room, left), ("left", right, right + room)):
-            inside = first - 0.5 <= low and high <= last + 0.5 + 20 / week_width
+            inside = first - 0.5 <= low and high <= last + 0.5 + 20 / period_width
             if inside and not any(one < high and low < other for one, other in spans[name]):
                 spans[name].append((low, high))
                 labels.append((text, right if side == "left" else left, middle, side))

@@ -8,8 +8,9 @@ import altair as alt
 import pandas as pd
 
 from ...domain.case import Case
-from ...domain.schedule import Occurrence, Starts
-from ...studies.changes.moves import moved_turnarounds, start_text
+from ...domain.schedule import Starts
+from ...domain.time_wording import start_text
+from ...studies.changes.moves import moved_turnarounds
 from ..style import INK, RED, Chart
 from .rows import MUTED, NamedRows
 
@@ -32,45 +33,45 @@ class Symbol(NamedTuple):
 
     @property
     def options(self) -> dict[str, Any]:
+        """The arguments of `mark_point` that draw it."""
         dash = {"strokeDash": [3, 2]} if self.dashed else {}
         look = {"shape": self.shape, "fill": self.fill, "stroke": self.stroke, "size": self.size}
         return {**look, **dash, "strokeWidth": 1, "opacity": 1, "aria": False}
 
 
-# The approved mark is the smaller and the later drawn, so that both show where they fall in one week.
+# The approved mark is the smaller and the later drawn, so that both show where they coincide.
 _DATE_SYMBOLS = {
     DUE_DATE: Symbol("triangle-down", RED, RED, 64),
     APPROVED_START: Symbol("diamond", "white", INK, 52),
 }
 
 
-def date_frame(case: Case, occurrences: Sequence[Occurrence], names: Collection[str]) -> pd.DataFrame:
-    """The approved and due weeks inside the horizon. A cycle that leaves no choice shows none."""
-    planned: dict[str, list[int]] = {name: [] for name in case.turnarounds}
-    for occurrence in occurrences:
-        planned[occurrence.turnaround.name] += [occurrence.start] * (not occurrence.under_way)
-    found = []
-    for name in sorted(names):
-        terms = case.turnarounds[name].terms
-        starts = planned[name]
-        found.append((name, APPROVED_START, terms.approved))
-        if terms.longest or terms.tolerance:
-            found += [(name, DUE_DATE, terms.due(starts, index)) for index in range(len(starts))]
-        elif starts and terms.latest is not None:
-            found.append((name, DUE_DATE, terms.due(starts, 0)))
+def date_marks(case: Case, schedule: Starts, name: str) -> list[tuple[int, str, int]]:
+    """One job's approved and due periods inside the horizon, each with its meaning and its planned start.
+
+    A cycle that leaves no choice shows no due dates.
+    """
+    terms = case.turnarounds[name].terms
+    starts = sorted(schedule.get(name, ()))
+    marks: list[tuple[int | None, str, int]] = []
+    for index, approved in enumerate(terms.approved_starts):
+        kept = index >= len(starts) or (index > 0 and approved in starts)
+        marks.append((approved, APPROVED_START, approved if kept else starts[index]))
+    if terms.longest or terms.tolerance:
+        marks += [(terms.due(starts, index), DUE_DATE, start) for index, start in enumerate(starts)]
+    elif starts and terms.latest is not None:
+        marks.append((terms.due(starts, 0), DUE_DATE, starts[0]))
+    return [(at, mark, start) for at, mark, start in marks if at is not None and 1 <= at <= case.periods]
+
+
+def date_frame(case: Case, schedule: Starts, names: Collection[str]) -> pd.DataFrame:
+    """The `date_marks` of these jobs, placed on the time axis."""
     rows = [
-        (
-            name,
-            mark,
-            week - 0.5,
-            week + 0.5,
-            start_text(case.horizon, week),
-            min(planned[name] or [week]) - 0.5,
-        )
-        for name, mark, week in found
-        if week is not None and 1 <= week <= case.periods
+        (name, mark, period - 0.5, period + 0.5, start_text(case.horizon, period), start - 0.5)
+        for name in sorted(names)
+        for period, mark, start in date_marks(case, schedule, name)
     ]
-    return pd.DataFrame(rows, columns=["Name", "Mark", "left", "right", "When", "first"])
+    return pd.DataFrame(rows, columns=["Name", "Mark", "left", "right", "When", "planned"])
 
 
 def moved_frame(case: Case, before: Starts, schedule: Starts) -> pd.DataFrame:
@@ -82,19 +83,20 @@ def moved_frame(case: Case, before: Starts, schedule: Starts) -> pd.DataFrame:
         length = case.turnarounds[move.name].length
         earlier, later = sorted((move.before - 0.5, (move.after or move.before) - 0.5))
         edges = (move.before - 0.5, move.before - 0.5 + length, min(earlier + length, later), later)
-        rows.append((move.name, *edges, start_text(case.horizon, move.before), move.shift))
+        rows.append((move.name, *edges, start_text(case.horizon, move.before), move.shift_text(case.horizon)))
     columns = ["Name", "left", "right", "tail", "head", "Was", "Move"]
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[1:5], float))
 
 
 @dataclass(frozen=True)
 class GanttMarks:
-    """Each method gives layers, and notes what it drew for the legend."""
+    """Draws the marks. Each method returns layers, and notes what it drew for the legend."""
 
     rows: NamedRows
     shown: dict[str, Symbol] = field(default_factory=dict)
 
     def frozen(self) -> list[Chart]:
+        """Shades the frozen period."""
         horizon = self.rows.case.horizon
         first, last = self.rows.window
         until = horizon.settings.frozen_until or 0
@@ -107,6 +109,7 @@ class GanttMarks:
         return [band.encode(x=self.rows.x("left"), x2=alt.X2("right:Q"), tooltip=[alt.Tooltip("Frozen:N")])]
 
     def hosts(self, frame: pd.DataFrame) -> list[Chart]:
+        """Shades the longer stop in which a job runs."""
         if self.rows.place(frame).empty:
             return []
         self.shown["Inside a longer stop"] = Symbol(_BOX, _HOST, _HOST, 130)
@@ -116,6 +119,7 @@ class GanttMarks:
         return [boxes.encode(tooltip=[alt.Tooltip("host:N", title="Inside"), alt.Tooltip("When:N")])]
 
     def moved(self, frame: pd.DataFrame, label: str) -> list[Chart]:
+        """Outlines where jobs were before they moved."""
         rows = self.rows
         links = rows.place(frame.assign(left=frame["tail"], right=frame["head"]))
         if rows.place(frame).empty and links.empty:
@@ -131,10 +135,10 @@ class GanttMarks:
         ]
 
     def dates(self, frame: pd.DataFrame) -> list[Chart]:
-        """A line leads from each approved start to the first that is planned."""
+        """Marks the approved and due dates, with a line from each approved start to the planned one."""
         placed = self.rows.place(frame)
         approved = frame[frame["Mark"] == APPROVED_START]
-        ends = approved[["left", "first"]]
+        ends = approved[["left", "planned"]]
         links = self.rows.place(approved[["Name"]].assign(left=ends.min(axis=1), right=ends.max(axis=1)))
         layers: list[Chart] = []
         if self.rows.named and len(links):
@@ -149,7 +153,7 @@ class GanttMarks:
         return layers
 
     def cut_off(self, frame: pd.DataFrame) -> list[Chart]:
-        """An arrow on each bar that began before the weeks shown, or goes on after them."""
+        """Puts an arrow on each bar that began before the time shown, or goes on after it."""
         first, last = self.rows.window
         ends = (
             ("Began earlier", "left", -5, frame["left"] < first - 0.5),
@@ -162,13 +166,25 @@ class GanttMarks:
         ]
 
     def pins(self, frame: pd.DataFrame) -> list[Chart]:
+        """Puts a pin on each of these bars."""
         placed = self.rows.place(frame)
         if placed.empty:
             return []
         placed = placed.assign(centre=(placed["left"] + placed["right"]) / 2)
         return [self._points(placed, "Pinned", Symbol(_PIN, "white", INK, 150), "centre", "top", yOffset=2)]
 
+    def left_out(self, names: Sequence[str]) -> list[Chart]:
+        """Says in the rows of these jobs that they are not done."""
+        rows = self.rows.rows[self.rows.rows["Name"].isin(names)]
+        if rows.empty:
+            return []
+        words = alt.Chart(rows.assign(absent="Left out")).mark_text(
+            align="left", dx=6, fontSize=11, fontStyle="italic", color=RED
+        )
+        return [words.encode(x=alt.XValue(0), y=self.rows.y("middle"), text=alt.Text("absent:N"))]
+
     def legend(self) -> list[Chart]:
+        """Explains the marks that have been drawn."""
         layers: list[Chart] = []
         x = 12.0 - self.rows.left
         for label, symbol in self.shown.items():

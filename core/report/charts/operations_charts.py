@@ -196,14 +196,14 @@ def _hover(case: Case, periods: pd.DataFrame, series: Sequence[str]) -> alt.Char
 
 
 def sales_chart(case: Case, sales: pd.DataFrame) -> Chart:
-    """Draws rows of `tables.sales_by_month` for one material, added up over their markets."""
+    """Draws rows of `operations.sales_by_month` for one material, added up over their markets."""
     totals = sales.groupby("Month number")[["Served", "Short", "Excess"]].sum()
     series = {str(name): column.to_numpy() for name, column in totals.items()}
     return _monthly_bars(case, series, (_FILL, RED, AMBER), sales["Unit"].iloc[0])
 
 
 def quota_chart(case: Case, use: pd.DataFrame) -> Chart:
-    """Draws rows of `tables.quota_use` for one quota."""
+    """Draws rows of `operations.quota_use` for one quota."""
     return _monthly_bars(
         case,
         {"Delivered": use["Delivered"].to_numpy()},

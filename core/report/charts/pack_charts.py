@@ -10,22 +10,22 @@ import pandas as pd
 from ...domain.case import ByPeriod
 from ...wording import money, quantity
 from ..pack.periods import PeriodFigures
-from ..style import AMBER, BLUE, GREY, RED, Chart, key, value_axis
+from ..style import BLUE, RED, SPENDING_COLOURS, Chart, key, value_axis
 
 _HEIGHT = 230
 
 
 def period_charts(figures: PeriodFigures) -> dict[str, Chart]:
-    """By title, those that have something to show."""
+    """The charts that have something to show, by title."""
     currency = figures.case.currency
     amounts = partial(_bars, figures.labels, value_axis(None, currency), partial(money, currency=currency))
     counts = partial(_bars, figures.labels, value_axis(None), quantity)
     charts = {}
     if figures.spending.any():
-        title = "Spending against the budget" if figures.budget else "Spending"
-        charts[title] = amounts(figures.spending_parts, figures.budget[0] if figures.budget else None)
-    if figures.margin_lost is not None and figures.margin_lost.any():
-        charts["Margin lost"] = amounts({"Margin lost": figures.margin_lost})
+        title = "Spending against the budget" if figures.budget is not None else "Spending"
+        charts[title] = amounts(figures.spending_parts, figures.budget)
+    if figures.lost_margin is not None and figures.lost_margin.any():
+        charts["Lost margin"] = amounts({"Lost margin": figures.lost_margin})
     others = {"Days down": figures.days_down, "Peak workers": figures.peak_workers, **figures.volume_columns}
     return charts | {title: counts({title: values}) for title, values in others.items() if values.any()}
 
@@ -37,7 +37,7 @@ def _bars(
     series: Mapping[str, ByPeriod],
     limit: ByPeriod | None = None,
 ) -> Chart:
-    """Stacked, under a tick for each limit. The last of each series is its total, which is left out."""
+    """Draws stacked bars under a tick for each limit. A series ends in its total, which is not drawn."""
 
     def frame(name: str, values: ByPeriod, order: int) -> pd.DataFrame:
         shown = pd.DataFrame(
@@ -45,7 +45,7 @@ def _bars(
         ).dropna()
         return shown.assign(Amount=shown["value"].map(text))
 
-    colours = dict(zip(series, (BLUE, AMBER, GREY), strict=False))
+    colours = {name: SPENDING_COLOURS.get(name, BLUE) for name in series}
     if has_limit := limit is not None and np.isfinite(limit).any():
         colours["Budget"] = RED
     periods = alt.Axis(title=None, labelAngle=0, labelOverlap="parity", labelSeparation=6)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...domain.plan import Result
 from ...wording import money
+from ..profit import EARNINGS, profit_by_month
 from ..style import (
     BLUE,
     GREEN,
@@ -20,12 +21,11 @@ from ..style import (
     time_axis,
     value_axis,
 )
-from ..tables import profit_by_month
 
-EARNINGS = ("Revenue", "Margin")
 _COLOURS = {
     "Revenue": "#a9c6e2",
     "Margin": "#9fd3bd",
+    "Gains after": GREEN,
     "Supply": "#b5651d",
     "Processing": "#e0a030",
     "Transport": "#8c6d4f",
@@ -37,12 +37,14 @@ _COLOURS = {
     "Turnaround costs": "#1b9aaa",
     "Premiums": "#6b7a2a",
     "Move costs": "#7d2f5a",
+    "Wear": "#c9a27e",
+    "Skip costs": "#9a5fb5",
 }
 _MOST_IN_ONE_LINE = 7
 
 
 def waterfall(steps: Mapping[str, float], currency: str, totals: Collection[str] = ()) -> Chart:
-    """Each step starts where the last ended; those named in `totals` stand on zero."""
+    """Draws bars that each start where the last ended. Those named in `totals` start from zero."""
     rows = []
     level = 0.0
     for name, amount in steps.items():
@@ -73,10 +75,10 @@ def waterfall(steps: Mapping[str, float], currency: str, totals: Collection[str]
 
 
 def monthly_profit_chart(result: Result, costs_only: bool = False) -> Chart:
-    """Earnings above the line, each cost below it, and the profit they leave; or the costs alone, upwards."""
+    """Draws earnings above the line and costs below it, with the profit; or the costs alone, upwards."""
     horizon = result.case.horizon
     currency = result.case.currency
-    table = profit_by_month(result).drop(columns="Month")
+    table = profit_by_month(result).drop(columns="Month").head(len(horizon.months))
     profit = table.pop("Profit")
     table = table.reindex(columns=list(_COLOURS), fill_value=0.0)
     if costs_only:
@@ -96,8 +98,9 @@ def monthly_profit_chart(result: Result, costs_only: bool = False) -> Chart:
     )
     legend = colours if costs_only else colours | {"Profit": INK}
     lines = -(-len(legend) // _MOST_IN_ONE_LINE)
+    unit = f"{currency or '$'} a month{', discounted' if horizon.settings.discount_rate else ''}"
     shared = {
-        "y": alt.Y("end:Q", axis=value_axis(f"{currency or '$'} a month", money=currency)),
+        "y": alt.Y("end:Q", axis=value_axis(unit, money=currency)),
         "color": margin_key(legend, lines),
         "tooltip": [
             alt.Tooltip("when:N", title="Month"),

@@ -38,6 +38,7 @@ def turnaround_groups(case: Case) -> dict[str, list[str]]:
 
 
 def plant_groups(case: Case) -> dict[str, list[str]]:
+    """Plants by Site or, lacking one, by type."""
     groups: dict[str, list[str]] = {}
     for plant in case.plants:
         groups.setdefault(plant.site or plant.type, []).append(plant.name)
@@ -74,11 +75,11 @@ class NamedRows:
         headroom: float = 0,
         left: int = LABEL_WIDTH,
     ) -> "NamedRows":
-        """`headroom` is kept free above each row's boxes."""
+        """Lays out the rows of `names` under their headings, with `headroom` pixels free above each."""
         count = len(names)
         step = 26 if count <= 12 else 16 if count <= MOST_NAMED_ROWS else max(2.5, 750 / count)
         margin = step * 0.12 if count <= MOST_NAMED_ROWS else 0
-        headroom *= count <= MOST_NAMED_ROWS
+        headroom = headroom if count <= MOST_NAMED_ROWS else 0
         rows = []
         headings = []
         top = 0.0
@@ -102,12 +103,15 @@ class NamedRows:
 
     @property
     def named(self) -> bool:
+        """Whether the rows are few enough to show their names."""
         return len(self.rows) <= MOST_NAMED_ROWS
 
     def x(self, field: str) -> alt.X:
+        """Places a field on the time axis."""
         return time_axis(self.case.horizon, field, self.window, orient="top")
 
     def y(self, field: str) -> alt.Y:
+        """Places a field in pixels from the top."""
         return alt.Y(
             field=field, type="quantitative", axis=None, scale=alt.Scale(domain=[self.height, 0], nice=False)
         )
@@ -133,7 +137,7 @@ class NamedRows:
             headings.mark_text(align="left", dx=6, fontWeight="bold", fontSize=12, color=INK, limit=400)
         ]
         if self.named:
-            room = self.left - 18 - KIND_WIDTH * (self.left > LABEL_WIDTH)
+            room = self.left - 18 - (KIND_WIDTH if self.left > LABEL_WIDTH else 0)
             names = alt.Chart(self.rows).encode(tooltip=[alt.Tooltip("Name:N")])
             labels.append(names.mark_text(align="left", dx=14, fontSize=12, color=INK, limit=room))
         everything = [bands, *(label.encode(**text) for label in labels), *layers]

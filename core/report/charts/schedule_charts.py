@@ -9,12 +9,14 @@ import pandas as pd
 from ...domain.case import Case
 from ...domain.schedule import Schedule, Starts
 from ...domain.time_wording import start_text
+from ...studies.figures import SPENDING
 from ...wording import listing, money
 from ..stop_costs import StopCosts
 from ..style import (
     AMBER,
     INK,
     RED,
+    SPENDING_COLOURS,
     Chart,
     PeriodRange,
     aligned,
@@ -31,7 +33,6 @@ from ..style import (
 )
 
 _BUSY = "#7f9bb8"
-_SPENDING_COLOURS = {"Turnaround costs": "#4f7aa6", "Wages": "#a9c1da", "Premiums": AMBER}
 _LOST = "Lost margin if it started then, undiscounted"
 _LOST_COLOUR = "#d9a184"
 _PLANNED = "Planned start"
@@ -128,8 +129,8 @@ def spending_chart(
     for year, (first, last) in years(case.horizon).items():
         if applies_to and year not in budgets:
             continue
-        spent = {name: float(planned.spending[name][first - 1 : last].sum()) for name in _SPENDING_COLOURS}
-        spent = {"Spent": planned.spent(budgets[year])} if applies_to else spent
+        spent = {name: float(planned.spending[name][first - 1 : last].sum()) for name in SPENDING}
+        spent = {"Spending": planned.spent(budgets[year])} if applies_to else spent
         period = (year_label(case.horizon, year), first - 0.5, last + 0.5)
         total = 0.0
         for name, amount in spent.items():
@@ -142,7 +143,7 @@ def spending_chart(
         totals.append((*period, limit, np.fmax(limit, total), text, budget_text))
     edges = ["Year", "left", "right"]
     bars = within(pd.DataFrame(parts, columns=[*edges, "series", "base", "amount", "text"]), window)
-    sums = within(pd.DataFrame(totals, columns=[*edges, "limit", "top", "Spent", "Budget"]), window)
+    sums = within(pd.DataFrame(totals, columns=[*edges, "limit", "top", "Spending", "Budget"]), window)
     title = ["Spending by year", *([f"({listing(applies_to, 2)})"] if applies_to else [])]
     return _spending_layers(case, window, bars, sums, title)
 
@@ -154,10 +155,10 @@ def _spending_layers(
     share = (100 * bars.groupby("Year")["amount"].max().reindex(sums["Year"]).fillna(0)).to_numpy()
     labels = [
         f"{spent} ({used / limit:.0f}%)" if limit > 0 and len(sums) <= 7 else spent
-        for spent, used, limit in zip(sums["Spent"], share, sums["limit"], strict=True)
+        for spent, used, limit in zip(sums["Spending"], share, sums["limit"], strict=True)
     ]
     sums = sums.assign(middle=(sums["left"] + sums["right"]) / 2, label=labels)
-    shades = {**_SPENDING_COLOURS, "Spent": _BUSY}
+    shades = {**SPENDING_COLOURS, "Spending": _BUSY}
     colours = {name: shade for name, shade in shades.items() if name in {*bars["series"]}}
     colour = margin_key(colours | ({"Budget": RED} if limited.any() else {}), thin=["Budget"])
     axis = _side_axis(case, title, labelExpr=value_axis(None, money=case.currency).labelExpr)
@@ -172,7 +173,7 @@ def _spending_layers(
         alt.Tooltip("series:N", title="Part"),
         alt.Tooltip("text:N", title="Amount"),
     ]
-    whole = [alt.Tooltip("Year:N"), alt.Tooltip("Spent:N"), alt.Tooltip("Budget:N")]
+    whole = [alt.Tooltip("Year:N"), alt.Tooltip("Spending:N"), alt.Tooltip("Budget:N")]
     chart = alt.layer(
         alt.Chart(bars)
         .mark_rect(xOffset=6, x2Offset=-6)

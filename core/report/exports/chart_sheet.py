@@ -16,8 +16,8 @@ from openpyxl.worksheet.pagebreak import Break
 
 from ...domain.display import cost_unit
 from ..pack.contents import Pack
-from ..pack.periods import money_heading, pool_heading
 from ..style import AMBER, BLUE, GREY, PALE, RED
+from ..tables import money_heading
 from .sheets import Report
 from .text import one_line
 
@@ -27,23 +27,23 @@ _MOST_POOLS = 6
 
 
 def add_charts(report: Report, pack: Pack, sheets: Mapping[str, pd.DataFrame]) -> None:
-    """`sheets` are the tables by year and by quarter under their titles, each ending in its total."""
+    """Adds the Charts sheet. `sheets` are the tables by year and by quarter, each ending in its total."""
     case = pack.case
     years, quarters = sheets.items()
     unit = cost_unit(case).label
     spending = [money_heading(case, name) for name in pack.years.spending_parts]
     spending = spending if len(spending) > 1 else [money_heading(case, "Spending")]
-    pools = [pool_heading(pool) for pool in pack.quarters.pool_peaks]
-    margin = [money_heading(case, "Margin lost")]
+    pools = list(pack.quarters.pool_peaks)
+    margin = [money_heading(case, "Lost margin")]
     charts = [
         _chart("Spending by year", unit, years, spending, limit=money_heading(case, "Budget")),
-        _chart("Margin lost by year", unit, years, margin),
+        _chart("Lost margin by year", unit, years, margin),
         _chart("Spending by quarter", unit, quarters, spending),
-        _chart("Margin lost by quarter", unit, quarters, margin),
+        _chart("Lost margin by quarter", unit, quarters, margin),
         _chart("Days down by quarter", "Plant-days", quarters, ["Days down"]),
         _chart("Peak workers by quarter", "Workers", quarters, ["Peak workers"]),
         *(
-            _chart(f"{name}, by quarter", "Workers", quarters, [name])
+            _chart(f"{name}, by quarter", None, quarters, [name])
             for name in (pools if len(pools) <= _MOST_POOLS else [])
         ),
         *(
@@ -74,7 +74,7 @@ def _chart(
     chart.width = 15.2
     chart.height = 9.4
     chart.roundedCorners = False
-    for name, colour in zip(columns, (BLUE, AMBER, GREY), strict=False):
+    for name, colour in zip(columns, (BLUE, GREY, AMBER), strict=False):
         series = _series(source, name)
         series.graphicalProperties = GraphicalProperties(solidFill=colour[1:])
         series.invertIfNegative = False
@@ -131,5 +131,5 @@ def _set_font(title: Any, size: int, bold: bool) -> None:
 
 def _axis_format(largest: float) -> str:
     if largest >= 2e6:
-        return f'#,##0{".0" * (largest < 2e7)},," M"'
+        return '#,##0.0,," M"' if largest < 2e7 else '#,##0,," M"'
     return "#,##0" if largest >= 10 else "General"

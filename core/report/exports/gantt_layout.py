@@ -1,10 +1,9 @@
-"""What the exported Gantts share: the key to their colours, their marks and the ticks of their time axis."""
+"""What the exported Gantts share: the key to their colours and the ticks of their time axis."""
 
 from itertools import groupby
 
 from ...domain.case import Case
-from ...domain.schedule import Schedule
-from ..charts.gantt_marks import APPROVED_START, DUE_DATE, date_frame
+from ..charts.gantt_marks import APPROVED_START, DUE_DATE
 from ..style import turnaround_colours, year_label
 
 SYMBOLS = {APPROVED_START: "◇", DUE_DATE: "▼"}
@@ -19,25 +18,17 @@ def category(case: Case, name: str) -> str:
 
 
 def colour_key(case: Case) -> dict[str, str]:
+    """The colour of each `category`."""
     return {category(case, name): colour for name, colour in turnaround_colours(case).items()}
 
 
-def date_marks(case: Case, schedule: Schedule) -> dict[str, list[tuple[int, str]]]:
-    """By turnaround, the week and meaning of each mark, as on the Schedule page."""
-    marks: dict[str, list[tuple[int, str]]] = {name: [] for name in case.turnarounds}
-    frame = date_frame(case, schedule.occurrences, case.turnarounds)
-    for name, mark, left in zip(frame["Name"], frame["Mark"], frame["left"], strict=True):
-        marks[name].append((round(left + 0.5), mark))
-    return marks
-
-
 def year_spans(case: Case) -> list[tuple[str, range]]:
-    """Each year's label and the positions of its weeks."""
+    """Each year's label and the positions of its periods."""
     return _spans([year_label(case.horizon, year) for year in case.horizon.year_of_period.tolist()])
 
 
 def finer_spans(case: Case, most: int) -> list[tuple[str, range]]:
-    """The months or else the quarters, if there are at most so many."""
+    """As `year_spans`, for the months or else the quarters. Empty if there are more than `most` of both."""
     months = case.horizon.months
     if len(months) <= most:
         return [(month.name[:3], month.positions) for month in months]

@@ -5,8 +5,8 @@ The format wants its elements in a fixed order, and its money in hundredths, exc
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
-from itertools import pairwise
+from datetime import date
+from functools import cached_property
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -19,7 +19,7 @@ from ...domain.schedule import Occurrence, Schedule
 from ...wording import SYMBOLS, listing, money
 from ..charts.rows import turnaround_groups
 from ..figures import sample_notice
-from ..tables import due_week, in_order, occurrence_days
+from ..tables import approved_period, due_period, in_order, left_out, move_costs, occurrence_days
 from .text import one_line, plan_title, shortened
 
 _NAMESPACE = "http://schemas.microsoft.com/project"
@@ -35,14 +35,25 @@ _START_NO_EARLIER_THAN = 4
 _ACCRUED_AT_START = 1
 _FINISH_TO_START = 1
 _CONTOURED = 8
+_REMAINING_WORK = 1
+_DAYS = 2
+_WEEKS = 3
 _TEXT_FIELDS = {"Kind": (188743731, "Text1"), "Stops": (188743734, "Text2")}
 
 
 def export_project(result: Result, start_date: date | None = None) -> bytes:
-    """The file's bytes.
+    """Writes a plan's schedule as Microsoft Project XML, which Primavera P6 also imports.
 
-    Project needs dates. If the workbook has no Start date, week 1 begins on `start_date`, by default
-    1 January of next year, and the project's notes say so.
+    Args:
+        result: The plan.
+        start_date: The day on which week 1 begins if the workbook has no Start date, by default
+            1 January of next year. The project's notes then say so.
+
+    Returns:
+        The file's bytes.
+
+    Raises:
+        PlannerError: The result has no plan.
     """
     schedule = plan_of(result).schedule
     case = result.case
@@ -58,7 +69,7 @@ def export_project(result: Result, start_date: date | None = None) -> bytes:
 
 
 def assumed_start() -> date:
-    """A horizon without dates starts in January."""
+    """The day on which a plan without a Start date is taken to begin: 1 January of next year."""
     return date(date.today().year + 1, 1, 1)
 
 
@@ -73,6 +84,7 @@ class _ProjectFile:
     numbers: dict[Occurrence, int] = field(default_factory=dict)
 
     def build(self, title: str, notes: list[str]) -> Element:
+        """The root element, with a summary task for each site and a task for each occurrence."""
         everything = in_order(self.schedule)
         groups = {
             heading: own
@@ -83,6 +95,8 @@ class _ProjectFile:
         self.numbers = {item: uid for uid, item in enumerate(outline, 1) if isinstance(item, Occurrence)}
         if premiums := float(self.schedule.spending["Premiums"].sum()):
             notes = [*notes, "The project's own fixed cost is the premiums for extra hires."]
+        if absent := [each.name for each in left_out(self.case, self.schedule)]:
+            notes = [*notes, f"Left out of the plan: {listing(absent, len(absent))}."]
         self._add_summary(title, "0", everything, premiums, notes)
         for number, (heading, own) in enumerate(groups.items(), 1):
             self._add_summary(heading, str(number), own)
@@ -93,7 +107,8 @@ class _ProjectFile:
         fields = SubElement(root, "ExtendedAttributes")
         for alias, (code, name) in _TEXT_FIELDS.items():
             _add(fields, "ExtendedAttribute", FieldID=code, FieldName=name, Alias=alias)
-        root.extend([_calendars(), self.tasks, self._resources(), self.assignments])
+        calendars = _calendars([_resource_name(pool) for pool in self.case.pools])
+        root.extend([calendars, self.tasks, self._resources(), self.assignments])
         return root
 
     def _properties(self, title: str, occurrences: list[Occurrence]) -> dict[str, Any]:
@@ -141,9 +156,10 @@ class _ProjectFile:
         name = turnaround.name + (" (under way)" if occurrence.under_way else series)
         wages = sum(self._assign(occurrence, pool) for pool in self._pools(occurrence))
         cost = self._cost(occurrence)
-        is_held = terms.held and occurrence.number == 1
+        approved = approved_period(occurrence)
+        is_held = occurrence.start == approved and (terms.keep_approved or approved <= terms.frozen_until)
         is_fixed = occurrence.under_way or is_held or occurrence.start in terms.committed
-        due = due_week(self.schedule, occurrence)
+        due = due_period(self.schedule, occurrence)
         task = _add(
             self.tasks,
             "Task",
@@ -161,8 +177,8 @@ class _ProjectFile:
         for alias, text in (("Kind", turnaround.kind), ("Stops", "; ".join(turnaround.losses))):
             if text:
                 _add(task, "ExtendedAttribute", FieldID=_TEXT_FIELDS[alias][0], Value=shortened(text, 255))
-        if occurrence.number == 1 and terms.approved is not None and terms.approved >= 1:
-            _add(task, "Baseline", Number=0, **self._dates([replace(occurrence, start=terms.approved)]))
+        if approved is not None and approved >= 1:
+            _add(task, "Baseline", Number=0, **self._dates([replace(occurrence, start=approved)]))
 
     def _task_fields(
         self, name: str, outline: str, occurrences: list[Occurrence], fixed_cost: float, cost: float
@@ -201,40 +217,42 @@ class _ProjectFile:
 
     def _notes(self, occurrence: Occurrence, due: int | None, fixed_cost: float) -> str:
         turnaround = occurrence.turnaround
+        currency = self.case.currency
         notes = [f"Stops {listing(list(turnaround.losses), 20)}."]
         if occurrence.under_way:
             notes.append(f"It began on {self._day(occurrence.start)}; this task is what remains of it.")
         if due is not None:
             notes.append(f"Due to start by {self._day(due)}; the deadline is its finish if it starts then.")
-        move_cost = turnaround.move_cost * occurrence.moved
-        other = {
-            "for moving it from its approved start": move_cost,
-            "for wages that differ from the standard rate": round(
-                fixed_cost - move_cost - occurrence.fixed_cost(self.case.periods).sum(), 2
-            ),
-        }
-        notes += [
-            f"The fixed cost includes {money(amount, self.case.currency)} {reason}."
-            for reason, amount in other.items()
-            if amount
-        ]
+        if wages := round(fixed_cost - occurrence.fixed_cost(self.case.periods).sum(), 2):
+            notes.append(f"The fixed cost includes {money(wages, currency)} for wages off the standard rate.")
+        moving = move_costs(self.case, turnaround.name, self.schedule[turnaround.name])
+        if moving and occurrence.number == 1:
+            notes.append(f"Changing this job's approved dates costs {money(moving, currency)} besides.")
         return " ".join(notes)
 
     def _predecessors(self, occurrence: Occurrence) -> list[tuple[Occurrence, int]]:
-        """By the `after` rules, each turnaround that it must follow, with the weeks between them."""
-        gaps: dict[str, int] = {}
-        for rule in (rule for rule in self.case.rules if rule.kind == "after"):
-            for earlier, later in pairwise(rule.members):
-                if occurrence.turnaround.name in later.turnarounds:
-                    gaps |= {name: max(rule.gap, gaps.get(name, 0)) for name in earlier.turnarounds}
+        """By the `after` rules, each turnaround that it must follow, with the periods between them."""
+        gaps = self._gaps.get(occurrence.turnaround.name)
+        if not gaps:
+            return []
         found = [(each, gaps[each.turnaround.name]) for each in self.numbers if each.turnaround.name in gaps]
         return [(each, gap) for each, gap in found if each.end + gap < occurrence.start]
 
+    @cached_property
+    def _gaps(self) -> dict[str, dict[str, int]]:
+        """By a later job and an earlier one, the periods that must lie between them."""
+        gaps: dict[str, dict[str, int]] = {}
+        for rule in (rule for rule in self.case.rules if rule.kind == "after"):
+            for earlier, later in self.case.in_sequence(rule):
+                own = gaps.setdefault(later, {})
+                own[earlier] = max(rule.gap, own.get(earlier, 0))
+        return gaps
+
     def _assign(self, occurrence: Occurrence, pool: Pool) -> float:
-        """Adds the pool's work week by week, and gives what it costs at the pool's standard rate."""
+        """Adds the pool's work period by period, and returns what it costs at the pool's standard rate."""
         hours = self._hours(occurrence, pool)
         work = _duration(sum(hours.values()))
-        wages = sum(hours.values()) * _hourly_rate(pool)
+        wages = sum(hours.values()) * self._hourly_rates[pool.name]
         first, last = self._span([occurrence])
         uid = len(self.assignments) + 1
         assignment = _add(
@@ -253,11 +271,11 @@ class _ProjectFile:
             Work=work,
             WorkContour=_CONTOURED,
         )
-        for week, amount in hours.items():
-            end = min(self._day(week + 1) - timedelta(days=1), last)
-            period = {"Start": _morning(self._day(week)), "Finish": _evening(end)}
-            # Type 1 is remaining work, and Unit 3 is weeks.
-            _add(assignment, "TimephasedData", Type=1, UID=uid, **period, Unit=3, Value=_duration(amount))
+        unit = _DAYS if self.case.horizon.by_day else _WEEKS
+        for period, amount in hours.items():
+            end = min(self.case.horizon.last_day(period), last)
+            span = {"Start": _morning(self._day(period)), "Finish": _evening(end), "Unit": unit}
+            _add(assignment, "TimephasedData", Type=_REMAINING_WORK, UID=uid, **span, Value=_duration(amount))
         return wages
 
     def _resources(self) -> Element:
@@ -271,12 +289,13 @@ class _ProjectFile:
                 "Resource",
                 UID=uid,
                 ID=uid,
-                Name=shortened(pool.name, _LONGEST_NAME),
+                Name=_resource_name(pool),
                 Type=1,
                 IsNull=0,
                 MaxUnits=float(most),
-                StandardRate=_hourly_rate(pool),
+                StandardRate=self._hourly_rates[pool.name],
                 StandardRateFormat=2,
+                CalendarUID=uid + 1,
                 Notes=extra,
             )
         return resources
@@ -285,14 +304,22 @@ class _ProjectFile:
         return [pool for pool in self.case.pools if any(self._hours(occurrence, pool).values())]
 
     def _hours(self, occurrence: Occurrence, pool: Pool) -> dict[int, float]:
-        """By week, from week 1 at the earliest."""
+        """The pool's hours of work in each period, from the first of the horizon at the earliest."""
         paid = enumerate(occurrence.turnaround.paid_crews.get(pool.name, ()), occurrence.start)
-        return {week: workers * _WEEK_HOURS for week, workers in paid if week >= 1}
+        return {period: workers * self._period_hours for period, workers in paid if period >= 1}
+
+    @property
+    def _period_hours(self) -> int:
+        return _DAY_HOURS * self.case.horizon.days_per_period
+
+    @cached_property
+    def _hourly_rates(self) -> dict[str, float]:
+        """By pool, from the wage that it has for most of the time."""
+        counted = {pool.name: np.unique(pool.wage, return_counts=True) for pool in self.case.pools}
+        return {name: wages[times.argmax()] / self._period_hours for name, (wages, times) in counted.items()}
 
     def _cost(self, occurrence: Occurrence) -> float:
-        return (
-            float(occurrence.spending(self.case).sum()) + occurrence.turnaround.move_cost * occurrence.moved
-        )
+        return float(occurrence.spending(self.case).sum())
 
     def _dates(self, occurrences: list[Occurrence]) -> dict[str, Any]:
         first, last = self._span(occurrences)
@@ -305,18 +332,17 @@ class _ProjectFile:
         }
 
     def _span(self, occurrences: list[Occurrence]) -> tuple[date, date]:
-        """Their first and last day, from week 1 at the earliest."""
+        """Their first and last day, from the start of the plan at the earliest."""
         opening = self._day(1)
         days = [day for each in occurrences for day in occurrence_days(self.case, each) or ()] or [opening]
         return max(min(days), opening), max(*days, opening)
 
-    def _day(self, week: int) -> date:
-        day = self.case.horizon.date_of(week)
-        assert day is not None
-        return day
+    def _day(self, period: int) -> date:
+        return self.case.horizon.first_day(period)
 
 
-def _calendars() -> Element:
+def _calendars(resources: list[str]) -> Element:
+    """The seven-day calendar, and one derived from it for each resource, as Project schedules by those."""
     calendars = Element("Calendars")
     calendar = _add(calendars, "Calendar", UID=1, Name="Seven days", IsBaseCalendar=1, BaseCalendarUID=-1)
     days = SubElement(calendar, "WeekDays")
@@ -324,13 +350,14 @@ def _calendars() -> Element:
         times = SubElement(_add(days, "WeekDay", DayType=number, DayWorking=1), "WorkingTimes")
         for start, end in _SHIFTS:
             _add(times, "WorkingTime", FromTime=start, ToTime=end)
+    for uid, name in enumerate(resources, 2):
+        _add(calendars, "Calendar", UID=uid, Name=name, IsBaseCalendar=0, BaseCalendarUID=1)
     return calendars
 
 
-def _hourly_rate(pool: Pool) -> float:
-    """From the wage of most weeks."""
-    wages, weeks = np.unique(pool.wage, return_counts=True)
-    return float(wages[weeks.argmax()]) / _WEEK_HOURS
+def _resource_name(pool: Pool) -> str:
+    """Project refuses brackets and its list separator, which is a comma or a semicolon."""
+    return shortened(pool.name.translate(str.maketrans("[],;", "()  ")), _LONGEST_NAME)
 
 
 def _add(parent: Element, tag: str, **children: Any) -> Element:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ...domain.plan import Result
 from ...workbook import add_inputs
-from .. import tables
+from .. import operations, profit, tables
 from ..figures import sample_notice
 from ..pack.contents import Baseline, Pack
+from ..stop_costs import has_operations
 from .chart_sheet import add_charts
 from .gantt_sheet import add_gantt
 from .sheets import PERCENT, Report, number_format
@@ -27,21 +28,31 @@ def export_result(
     warnings: Iterable[object] = (),
     studies: Iterable[Any] = (),
 ) -> bytes:
-    """The workbook's bytes. Each of `extra_tables` becomes a sheet under its title, as do those of `studies`.
+    """Writes a result as an Excel workbook, which brings back the same plan when it is uploaded.
 
-    The Summary says what changed from `baseline`, and lists `warnings`.
+    Args:
+        result: The result. If it has no plan, the workbook says why and holds the inputs.
+        extra_tables: More sheets, by title.
+        baseline: A result to compare with, or a comparison that has been made already.
+        baseline_name: What sentences call the baseline.
+        warnings: What reading the workbook warned of, such as a reading's `warnings`.
+        studies: Answers such as a sweep or a stress test. Their tables become sheets.
+
+    Returns:
+        The workbook's bytes.
     """
     warnings = tuple(warnings)
     pack = Pack.of(result, baseline, baseline_name, warnings, studies) if result.plan else None
     report = Report()
-    add_summary(report, result, pack, [str(warning) for warning in warnings])
+    add_summary(report, result, pack, pack.warnings if pack else [str(warning) for warning in warnings])
     extras = dict(extra_tables or {})
     if pack:
         _add_pack(report, pack)
         _add_plan(report, result)
         extras = {title: table for study in pack.studies for title, table in study.tables().items()} | extras
-        for title in (title for change in pack.changes for title in change.tables()):
-            extras.pop(title, None)  # The Summary and Moves have these.
+        own: tuple[Any, ...] = (*pack.changes, pack.left_out, pack.due_dates)
+        for title in (title for study in own for title in study.tables()):
+            extras.pop(title, None)  # The pack's own sheets have these.
     for title, table in extras.items():
         report.add_table(title, table)
     for sheet in report.sheets:
@@ -51,15 +62,25 @@ def export_result(
 
 
 def _add_pack(report: Report, pack: Pack) -> None:
-    if not pack.impacts:
-        return
     periods = {"By year": pack.years.table(), "By quarter": pack.quarters.table()}
-    for title, table in periods.items():
-        report.add_table(title, table, 1, {"Availability": PERCENT}, has_total=True, for_print=True)
-    report.add_table("By turnaround", pack.turnaround_table(), 1, has_total=True, for_print=True)
-    for title, table in (("Budget use", pack.budget_table()), ("Moves", pack.move_table())):
+    if pack.impacts:
+        for title, table in {**periods, "By turnaround": pack.turnaround_table()}.items():
+            report.add_table(title, table, 1, {"Availability": PERCENT}, has_total=True, for_print=True)
+    lists = {
+        "Budget use": pack.budget_table(),
+        "Steps": pack.step_table(),
+        "Changed starts": pack.changed_start_table(),
+        "Since last revision": pack.revision_table(),
+        "Left out": pack.left_out_table(),
+        **pack.due_dates.tables(),
+        "Rows set aside": pd.DataFrame({"Row that is not in the plan": pack.set_aside}),
+        "Repeat costs": profit.repeat_cost_table(pack.result),
+    }
+    for title, table in lists.items():
         if not table.empty:
             report.add_table(title, table, formats={"Share used": PERCENT}, for_print=True)
+    if not pack.impacts:
+        return
     if not (volumes := pack.quarters.volumes()).empty:
         _add_amounts(report, "Volume lost", volumes, frozen=3)
     add_charts(report, pack, periods)
@@ -69,29 +90,32 @@ def _add_pack(report: Report, pack: Pack) -> None:
 def _add_plan(report: Report, result: Result) -> None:
     """A list of jobs with margins has no production, stocks or sales, and gets no sheets for them."""
     case = result.case
-    report.add_table("Schedule", tables.schedule_table(case, result.start_periods), frozen=1, for_print=True)
-    operated = bool(case.demands or case.feeds or case.supplies)
-    if operated:
-        _add_amounts(report, "Production", tables.production(result), frozen=3)
-        _add_shares(report, "Utilisation", tables.utilisation(result))
-        _add_amounts(report, "Stocks", tables.stocks(result), frozen=2)
-        _add_amounts(report, "Flows", tables.flows(result), frozen=3)
-        _add_amounts(report, "Sales", tables.sales_by_month(result), frozen=2)
+    starts = result.start_periods
+    report.add_table("Schedule", tables.schedule_table(case, starts, week_numbers=True), 1, for_print=True)
+    if has_operations(case):
+        _add_amounts(report, "Production", operations.production(result), frozen=3)
+        _add_shares(report, "Utilisation", operations.utilisation(result))
+        _add_amounts(report, "Stocks", operations.stocks(result), frozen=2)
+        _add_amounts(report, "Flows", operations.flows(result), frozen=3)
+        _add_amounts(report, "Sales", operations.sales_by_month(result), frozen=2)
     if case.quotas:
-        report.add_table("Quota use", tables.quota_use(result))
+        report.add_table("Quota use", operations.quota_use(result))
     if case.stoppers:
-        _add_shares(report, "Availability by week", tables.availability(result))
-    report.add_table("Crew load", tables.crew_table(case, result.start_periods))
-    unused = [name for name in tables.profit_parts(result) if name not in tables.shown_parts(result)]
-    _add_amounts(report, "Profit by month", tables.profit_by_month(result).drop(columns=unused), frozen=1)
+        title = f"Availability by {operations.column_step(case.horizon)}"
+        _add_shares(report, title, operations.availability(result))
+    report.add_table("Crew load", tables.crew_table(case, starts))
+    months = profit.profit_by_month(result)
+    if case.horizon.settings.discount_rate:
+        months = months.rename(columns={"Profit": "Profit, discounted"})
+    _add_amounts(report, "Profit by month", months, frozen=1)
 
 
 def _add_shares(report: Report, title: str, table: pd.DataFrame) -> None:
-    report.add_table(title, table, frozen=1, formats=dict.fromkeys(table.columns[2:], "0%"))
+    report.add_table(title, table, frozen=1, formats=dict.fromkeys(map(str, table.columns[2:]), "0%"))
 
 
 def _add_amounts(report: Report, title: str, table: pd.DataFrame, frozen: int) -> None:
     """All amounts get one format, so that a row reads evenly."""
     amounts = table.select_dtypes("float")
     code = number_format(np.nan_to_num(np.abs(amounts.to_numpy()), posinf=0))
-    report.add_table(title, table, frozen, dict.fromkeys(amounts.columns, code))
+    report.add_table(title, table, frozen, dict.fromkeys(map(str, amounts.columns), code))

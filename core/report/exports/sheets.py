@@ -26,12 +26,14 @@ from .text import shortened
 WHOLE = "#,##0"
 DECIMAL = "#,##0.00"
 PERCENT = "0.0%"
+DATE = "yyyy-mm-dd"
 font = partial(Font, name="Calibri", size=11)
 HEADER = {"font": font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F5F99")}
 A3 = 8  # Excel's codes for paper sizes.
 A4 = 9
 _MOST_COLUMNS_ON_A4 = 12
 _LONGEST_TITLE = 31
+_WIDEST_COLUMN = 70
 
 
 class ReportSheet:
@@ -54,6 +56,7 @@ class ReportSheet:
         return model._style
 
     def cell(self, value: Any, look: Any = None) -> Any:
+        """A cell to append. Text never becomes a formula."""
         cell: Any = WriteOnlyCell(self.page)
         if look is not None:
             cell._style = copy(look)
@@ -65,6 +68,7 @@ class ReportSheet:
         return cell
 
     def widths(self, widths: Iterable[float]) -> None:
+        """Sets the columns' widths, from the left."""
         for number, width in enumerate(widths, 1):
             self.page.column_dimensions[get_column_letter(number)].width = width
 
@@ -73,6 +77,7 @@ class ReportSheet:
         self.page.oddHeader.left.text = shortened(text, 120).replace("&", "&&")
 
     def one_page_wide(self) -> None:
+        """Fits the printed sheet to the width of a page."""
         self.page.sheet_properties.pageSetUpPr.fitToPage = True
         self.page.page_setup.fitToHeight = 0
 
@@ -90,6 +95,7 @@ class Report:
         self._bodies: list[tuple[ReportSheet, str]] = []
 
     def add_sheet(self, title: str) -> ReportSheet:
+        """Adds an empty sheet, under a title that Excel allows and no other sheet has."""
         self.sheets.append(ReportSheet(self.book, title))
         return self.sheets[-1]
 
@@ -103,14 +109,15 @@ class Report:
         has_total: bool = False,
         for_print: bool = False,
     ) -> ReportSheet:
-        """A sheet with a frozen header, filters and `frozen` fixed columns. `formats` are by column name.
+        """Adds a sheet with a frozen header, filters and `frozen` fixed columns.
 
-        A total is the last row, which is bold and lies outside the filter. For print, headings are wrapped
-        and the sheet is one page wide.
+        `formats` are by column name. A total is the last row, which is bold and lies outside the filter.
+        For print, headings and long texts are wrapped and the sheet is one page wide.
         """
         sheet = self.add_sheet(title)
         columns = [column for _, column in table.items()]
-        sheet.widths(_width(column, for_print) for column in columns)
+        widths = [_width(column, for_print) for column in columns]
+        sheet.widths(widths)
         sheet.page.freeze_panes = f"{get_column_letter(frozen + 1)}2"
         corner = f"{get_column_letter(max(len(columns), 1))}{len(table) + 1 - has_total}"
         sheet.page.auto_filter.ref = f"A1:{corner}"
@@ -121,12 +128,12 @@ class Report:
             sheet.page.page_setup.paperSize = A3 if len(columns) > _MOST_COLUMNS_ON_A4 else A4
         elif frozen:
             sheet.page.print_title_cols = f"A:{get_column_letter(frozen)}"
-        headers = [sheet.look(**HEADER, alignment=_alignment(column, for_print)) for column in columns]
-        sheet.page.append([sheet.cell(str(name), look) for name, look in zip(table, headers, strict=True)])
+        sheet.page.append([_heading(sheet, column, for_print) for column in columns])
         cells = []
         for position, column in enumerate(columns, 1):
             code = (formats or {}).get(str(column.name)) or _format(column)
-            style = {"number_format": code, "alignment": _alignment(column)}
+            wrapped = for_print and widths[position - 1] == _WIDEST_COLUMN
+            style = {"number_format": code, "alignment": _alignment(column, wrapped)}
             body = column.iloc[: len(column) - has_total]
             cells.append(_column_xml(sheet, body, position, 2, sheet.look(**style)))
             if has_total:
@@ -139,6 +146,7 @@ class Report:
         return sheet
 
     def to_bytes(self) -> bytes:
+        """Saves the workbook, with each table's rows set into its sheet."""
         frame = BytesIO()
         whole = BytesIO()
         self.book.save(frame)
@@ -150,6 +158,14 @@ class Report:
                     part = part.replace(b"</sheetData>", f"{bodies[name]}</sheetData>".encode())
                 target.writestr(name, part)
         return whole.getvalue()
+
+
+def _heading(sheet: ReportSheet, column: pd.Series, wrapped: bool) -> Any:
+    """A column of a wide table is headed by a date, which stays a date."""
+    style = {**HEADER, "alignment": _alignment(column, wrapped)}
+    if isinstance(column.name, date):
+        return sheet.cell(column.name, sheet.look(**style, number_format=DATE))
+    return sheet.cell(str(column.name), sheet.look(**style))
 
 
 def _column_xml(sheet: ReportSheet, column: pd.Series, position: int, first_row: int, look: Any) -> list[str]:
@@ -179,8 +195,8 @@ def _column_xml(sheet: ReportSheet, column: pd.Series, position: int, first_row:
 def _alignment(column: pd.Series, wrapped: bool = False) -> Alignment:
     """Indented, which also keeps a heading clear of its filter button."""
     if pd.api.types.is_numeric_dtype(column):
-        return Alignment(horizontal="right", indent=2, wrap_text=wrapped or None)
-    return Alignment(horizontal="left", indent=1, wrap_text=wrapped or None)
+        return Alignment(horizontal="right", vertical="top", indent=2, wrap_text=wrapped or None)
+    return Alignment(horizontal="left", vertical="top", indent=1, wrap_text=wrapped or None)
 
 
 def _plain(value: Any) -> Any:
@@ -206,7 +222,7 @@ def _numbers(column: pd.Series) -> np.ndarray:
 
 def _format(column: pd.Series) -> str:
     if any(isinstance(value, date) for value in column.dropna().iloc[:1]):
-        return "yyyy-mm-dd"
+        return DATE
     if pd.api.types.is_integer_dtype(column):
         return "0"
     sizes = _numbers(column)
@@ -218,7 +234,7 @@ def _format(column: pd.Series) -> str:
 
 
 def number_format(sizes: np.ndarray) -> str:
-    """Decimals only where the numbers are small enough for them to matter."""
+    """A format with decimals only where the numbers are small enough for them to matter."""
     return (
         WHOLE if sizes.max(initial=0) >= 10_000 or np.allclose(sizes, sizes.round(), atol=1e-6) else DECIMAL
     )
@@ -231,7 +247,7 @@ def _width(column: pd.Series, wrapped: bool) -> float:
         longest = max([longest, *(len(str(value)) for value in column if not isinstance(value, float))])
     heading = str(column.name)
     room = max([len(heading) // 3 + 2, *map(len, heading.split())]) if wrapped else len(heading)
-    return min(max(longest + 4, room + 5), 70)
+    return min(max(longest + 4, room + 5), _WIDEST_COLUMN)
 
 
 def _free_title(book: Workbook, title: str) -> str:

@@ -8,11 +8,16 @@ from openpyxl.styles import Alignment
 
 from ...domain import measures
 from ...domain.descriptions import describe_scenario
+from ...domain.horizon import Horizon
 from ...domain.plan import Result, plan_of
+from ...domain.time_wording import span_text
 from ...studies.changes.baseline import PlanChange
+from ...studies.changes.headline import headline_figures
 from ...studies.figures import Figures
-from ...wording import count, money
-from .. import figures, tables
+from ...wording import count
+from .. import profit, tables
+from ..figures import certainty, sample_notice
+from ..operations import column_step
 from ..pack.contents import Pack
 from ..pack.periods import MEANINGS
 from .sheets import HEADER, PERCENT, WHOLE, Report, font
@@ -31,15 +36,18 @@ class _Line(NamedTuple):
 
 
 def add_summary(report: Report, result: Result, pack: Pack | None, warnings: Sequence[str]) -> None:
+    """Adds the Summary. A result without a plan has no `pack`, and gets the reason instead."""
     sheet = report.add_sheet("Summary")
     sheet.widths([34, 22, _NOTE_WIDTH])
     sheet.page.sheet_view.showGridLines = False
     sheet.one_page_wide()
     rows = [[sheet.cell(plan_title(result), sheet.look(font=font(bold=True, size=16, color="1F5F99")))]]
-    if notice := figures.sample_notice(result.network):
+    if notice := sample_notice(result.network):
         rows.append([sheet.cell(notice)])
-    if warnings:
-        alert = f"{count(len(warnings), 'open warning')} about the inputs: see the foot of this sheet."
+    alerts = [f"{count(len(warnings), 'open warning')}: see the foot of this sheet."] if warnings else []
+    if pack and pack.set_aside:
+        alerts.append("Some rows of the imported list are not in this plan: see the sheet Rows set aside.")
+    for alert in alerts:
         rows.append([sheet.cell(alert, sheet.look(font=font(bold=True, color="B3261E")))])
     top = Alignment(vertical="top")
     right = Alignment(horizontal="right", vertical="top", wrap_text=True)
@@ -71,16 +79,23 @@ def _sections(result: Result, pack: Pack | None, warnings: Sequence[str]) -> dic
     }
     if pack is None:
         return {"Result": [status], **closing}
-    profit = plan_of(result).profit
+    earned = plan_of(result).profit
     currency = result.case.currency or "$"
-    cash = WHOLE if abs(profit) >= 1e6 else "#,##0.00"
-    parts = {**tables.shown_parts(result), "Profit": profit}
+    cash = WHOLE if abs(earned) >= 1e6 else "#,##0.00"
+    parts = [
+        _Line(name, amount, cash, profit.MEANINGS.get(name))
+        for name, amount in profit.shown_parts(result).items()
+    ]
     discounted = ", discounted" if result.network.settings.discount_rate else ""
     return {
-        "Result": [line for line in _headline(pack, status, cash) if line.value is not None],
+        "Result": _headline(pack, status, cash),
         **{f"Against {change.name}": _change_lines(change, cash) for change in pack.changes},
+        "Since the last revision": [_Line("Changes", note=pack.revision.sentence)] if pack.revision else [],
         f"Turnaround loss by cause ({currency})": _loss_lines(pack, cash),
-        f"Profit by component ({currency}{discounted})": [_Line(*part, cash) for part in parts.items()],
+        f"Profit by component ({currency}{discounted})": [
+            *parts,
+            _Line("Profit", earned, cash, profit.discount_sentence(result) or None),
+        ],
         "Studies that were run": [
             _Line(next(iter(study.tables()), ""), note=study.sentence) for study in pack.studies
         ],
@@ -92,53 +107,66 @@ def _sections(result: Result, pack: Pack | None, warnings: Sequence[str]) -> dic
 def _headline(pack: Pack, status: _Line, cash: str) -> list[_Line]:
     result = pack.result
     case = pack.case
-    busy, size = measures.peak_crew(result)
-    crew = "No limit." if size is None else f"Of {size:,g} workers."
-    if hired := max(sum(week) for week in zip(*pack.schedule.extra_hires.values(), strict=True)):
-        crew += f" Up to {hired:,g} extra are hired at a premium."
-    loss = "Profit with no turnarounds at all, less this plan's."
-    served = measures.served_share(result) if case.demands else None
-    return [
-        _Line("Profit", result.profit, cash, money(plan_of(result).profit, case.currency)),
-        _Line("Turnaround loss", result.turnaround_loss, cash, loss),
-        _Line("Demand served", served, PERCENT, figures.SERVED_MEANING),
+    told = {
+        figure.label: f"{figure.text} {figure.note}. {figure.meaning}" for figure in headline_figures(result)
+    }
+    busy = float(pack.years.peak_workers[-1])
+    absent = len(tables.left_out(case, pack.schedule))
+    figures = [
+        _Line("Profit", result.profit, cash),
+        _Line("Turnaround loss", result.turnaround_loss, cash),
+        _Line("Spending", pack.years.spending[-1] or None, cash),
+        _Line("Demand served", Figures.of(result).demand_served, PERCENT),
         _Line("Turnarounds", measures.turnaround_count(result.start_periods), WHOLE),
+        _Line("Jobs left out", absent or None, WHOLE, pack.left_out.sentence),
+        _Line("Jobs at their due date", len(pack.due_dates.names) or None, WHOLE, pack.due_dates.sentence),
         _Line("Availability", pack.years.availability[-1] if pack.impacts else None, PERCENT),
-        _Line("Peak crew", busy, WHOLE if busy == math.floor(busy) else "General", crew),
+        _Line("Peak crew", busy, WHOLE if busy.is_integer() else "General"),
         status,
         _Line("Bound", result.bound, cash, "Proven: no plan earns more than this."),
-        _Line("Gap", result.gap, cash, figures.certainty(result)),
+        _Line("Gap", result.gap, cash, certainty(result)),
+    ]
+    return [
+        line._replace(note=line.note or told.get(line.label)) for line in figures if line.value is not None
     ]
 
 
 def _change_lines(change: PlanChange, cash: str) -> list[_Line]:
     return [
         _Line("Change in profit", change.change.amount if change.change else None, cash, change.sentence),
+        _Line("Moves", change.move_count, WHOLE, " ".join(change.notes) or None),
         *(_Line("A rule that it breaks", note=rule) for rule in change.broken),
     ]
 
 
 def _loss_lines(pack: Pack, cash: str) -> list[_Line]:
-    parts = pack.reconciliation()
-    if parts:
-        parts["Together"] = sum(parts.values())
-    return [_Line(name, amount, cash, MEANINGS.get(name)) for name, amount in parts.items()]
+    if pack.loss is None or not pack.loss.total:
+        return []
+    parts = [_Line(name, amount, cash, pack.loss.meaning(name)) for name, amount in pack.loss.parts.items()]
+    return [*parts, _Line("Together", pack.loss.total, cash)]
 
 
 def _meaning_lines(pack: Pack) -> list[_Line]:
     if not pack.impacts:
         return []
-    names = ["Days down", "Availability", *(["Throughput lost"] if pack.case.feeds else [])]
-    return [
-        *(_Line(name, note=MEANINGS[name]) for name in names),
-        _Line("Lost margin, by turnaround", note=pack.losses.impacts.method),
-    ]
+    case = pack.case
+    names = ["Days down", "Availability", *(["Throughput lost"] if case.feeds else [])]
+    lines = [_Line(name, note=MEANINGS[name]) for name in names]
+    lines.append(_Line("Lost margin, by turnaround", note=pack.losses.impacts.method))
+    if case.repeat_costs:
+        lines.append(_Line("Repeat cost", note=profit.REPEAT_COST_MEANING))
+    if column_step(case.horizon) != case.horizon.settings.step:
+        note = "Wide sheets give each week's mean of the daily figures, and Stocks those of its last day."
+        lines.append(_Line("Columns of weeks", note=note))
+    return lines
 
 
 def _scenario_lines(result: Result) -> list[_Line]:
-    settings = describe_scenario(result.scenario) or ["The workbook's own settings."]
+    horizon = Horizon(result.network.settings)
+    settings = describe_scenario(result.scenario, result.network) or ["The workbook's own settings."]
+    span = f"{span_text(horizon, 1, horizon.periods)}, planned by the {horizon.settings.step}."
     return [
-        _Line("Horizon (weeks)", result.network.settings.weeks, WHOLE),
+        _Line("Horizon (weeks)", horizon.weeks, WHOLE, span if horizon.settings.start_date else None),
         *(_Line("Settings" if index == 0 else "", note=text) for index, text in enumerate(settings)),
         _Line("To come back to this plan", note="Upload this workbook. Its uncoloured tabs hold the inputs."),
     ]

@@ -8,12 +8,12 @@ _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def one_line(text: object) -> str:
-    """Without line breaks, or characters that XML cannot hold."""
+    """Text without line breaks, or characters that XML cannot hold."""
     return " ".join(_NOT_IN_XML.sub(" ", str(text)).split())
 
 
 def shortened(text: object, most: int, keep_end: bool = True) -> str:
-    """A name loses its middle, since names in one list often differ only at the end."""
+    """Cuts text to `most` letters. A name loses its middle, since names often differ only at the end."""
     line = one_line(text)
     if len(line) <= most:
         return line
@@ -22,5 +22,6 @@ def shortened(text: object, most: int, keep_end: bool = True) -> str:
 
 
 def plan_title(result: Result) -> str:
+    """The title that every export carries."""
     name = result.network.settings.name
     return f"Turnaround plan: {name}" if name else "Turnaround plan"

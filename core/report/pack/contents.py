@@ -16,12 +16,17 @@ from ...studies.changes.approved import gain_over_approved
 from ...studies.changes.baseline import PlanChange, what_changed
 from ...studies.impact import Impact
 from ...studies.impact.losses import Losses, turnaround_losses
-from ...wording import listing, money
+from ...studies.limits.due_dates import DueDates, due_dates
+from ...studies.limits.left_out import LeftOut, left_out
+from ...wording import listing
 from .. import tables
 from ..style import year_label
-from .periods import TOTAL, PeriodFigures, money_heading
+from ..tables import length_heading, money_heading
+from .loss import LossAccount
+from .periods import TOTAL, PeriodFigures
 
 Baseline = Result | PlanChange | None
+_SET_ASIDE = "Set aside:"  # How the importer's warning about a row that it could not use begins.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +35,11 @@ class Pack:
 
     result: Result
     losses: Losses
+    left_out: LeftOut
+    due_dates: DueDates
     changes: tuple[PlanChange, ...] = ()
     warnings: tuple[str, ...] = ()
+    set_aside: tuple[str, ...] = ()  # The rows of an imported list that are not in the plan.
     studies: tuple[Any, ...] = ()
 
     @classmethod
@@ -43,85 +51,127 @@ class Pack:
         warnings: Iterable[object] = (),
         studies: Iterable[Any] = (),
     ) -> "Pack":
-        """Losses or a comparison that are among the studies are not worked out again."""
+        """Gathers a plan's pack. What is among the `studies` already is not worked out again."""
         studies = tuple(studies)
         changes = [each for each in (baseline, *studies) if isinstance(each, PlanChange)]
         if isinstance(baseline, Result) and not any(_same(baseline, each.before) for each in changes):
             if baseline.scenario.keep_approved and not result.scenario.keep_approved:
-                changes.append(gain_over_approved(result, baseline, effort="quick"))
+                changes.append(gain_over_approved(result, baseline))
             else:
                 changes.append(what_changed(baseline, result, baseline_name))
         named = {change.name: change for change in changes if not _same(result, change.before)}
+        known = {type(study): study for study in studies}
+        losses = known.get(Losses) or turnaround_losses(result)
+        warnings = tuple(warnings)
+        aside = [each for each in warnings if getattr(each, "problem", "").startswith(_SET_ASIDE)]
+        others = [losses.impacts.caveat, *(str(each) for each in warnings if each not in aside)]
         return cls(
             result,
-            next((each for each in studies if isinstance(each, Losses)), None) or turnaround_losses(result),
+            losses,
+            known.get(LeftOut) or left_out(result),
+            known.get(DueDates) or due_dates(result),
             tuple(named.values()),
-            tuple(map(str, warnings)),
-            tuple(study for study in studies if not isinstance(study, PlanChange | Losses)),
+            tuple(filter(None, others)),
+            tuple(str(each).replace(f"{_SET_ASIDE} ", "") for each in aside),
+            tuple(
+                study for study in studies if not isinstance(study, PlanChange | Losses | LeftOut | DueDates)
+            ),
         )
 
     @property
     def case(self) -> Case:
+        """The plan's inputs, period by period."""
         return self.result.case
 
     @cached_property
     def schedule(self) -> Schedule:
+        """The plan's starts."""
         return schedule_of(self.result)
 
     @cached_property
     def years(self) -> PeriodFigures:
-        return PeriodFigures(self.result, self.losses, "Year")
+        """The figures by year."""
+        return PeriodFigures(self.result, self.schedule, self.losses, "Year")
 
     @cached_property
     def quarters(self) -> PeriodFigures:
-        return PeriodFigures(self.result, self.losses, "Quarter")
+        """The figures by quarter."""
+        return PeriodFigures(self.result, self.schedule, self.losses, "Quarter")
+
+    @cached_property
+    def loss(self) -> LossAccount | None:
+        """What the turnaround loss is made of. None where the lost margin is not known."""
+        return None if self.losses.margin is None else LossAccount(self.result, self.losses.margin)
+
+    @cached_property
+    def revision(self) -> Any:
+        """What has changed since the last approved revision, if there is one."""
+        return next((study for study in self.studies if hasattr(study, "changes")), None)
 
     @cached_property
     def impacts(self) -> list[Impact]:
-        """Earliest first, as the rows of `turnaround_table`."""
+        """Each turnaround's figures, earliest first."""
         return sorted(self.losses.impacts.items, key=lambda each: (each.start, each.name))
 
+    @property
+    def ranked_by(self) -> str:
+        """What `largest` goes by."""
+        return "spending and lost margin" if self.losses.impacts.complete else "spending"
+
     def largest(self) -> list[Impact]:
-        """By spending and lost margin together."""
-        return sorted(self.impacts, key=lambda each: -each.spending - (each.lost_margin or 0.0))
+        """The turnarounds, the largest first. Lost margins count only if all of them are known."""
+        return self.losses.impacts.largest()
+
+    @property
+    def lost_margin_heading(self) -> str:
+        """The name of one turnaround's lost margin, which is discounted as profit is."""
+        return "Lost margin, discounted" if self.case.horizon.settings.discount_rate else "Lost margin"
 
     def turnaround_table(self) -> pd.DataFrame:
-        """Its last row is the total."""
+        """A row for each turnaround with its dates, spending and lost margin, and then their total."""
         case = self.case
         table = tables.schedule_table(case, self.schedule)
         if table.empty:
             return table
-        discounted = ", discounted" * bool(case.horizon.settings.discount_rate)
         figures = {
             "Spending": [each.spending for each in self.impacts],
-            f"Lost margin{discounted}": [each.lost_margin for each in self.impacts],
-            f"Turnaround loss{discounted}": [each.loss for each in self.impacts],
+            self.lost_margin_heading: [each.lost_margin for each in self.impacts],
         }
         scaled = {
             money_heading(case, name): np.array(amounts, dtype=float) / cost_unit(case).size
             for name, amounts in figures.items()
         }
-        dated = "First day" in table
         name = "Name" if "Name" in table else "Plant"
-        length = next((str(column) for column in table if str(column).startswith("Duration")), "Weeks")
-        when = ["First day", "Last day"] if dated else ["Month", "Start week", "End week"]
-        spending, margin, loss = scaled
-        columns = [
-            name,
-            *when,
-            length,
-            spending,
-            margin,
-            "Slack (weeks)",
-            "Due date" if dated else "Due week",
+        duration = length_heading(case, "Duration")
+        columns = [name, "First day", "Last day", "Month", "Start week", "End week"]
+        columns += [duration if duration in table else "Weeks", *scaled, length_heading(case, "Slack")]
+        columns += [
+            "Due date",
+            "Due week",
+            "Approved start",
+            "Approved week",
+            "Kind",
+            "Site",
+            "Workers",
+            "Note",
         ]
-        columns += [loss, *["Start week"] * dated, "Approved week", "Kind", "Site", "Workers", "Note"]
         table = table.assign(**scaled).filter(columns)
         table = table.astype(dict.fromkeys(table.select_dtypes("integer").columns, "Int64"))
         total = pd.DataFrame([{name: TOTAL, **{heading: column.sum() for heading, column in scaled.items()}}])
         return pd.concat([table, total], ignore_index=True).rename(columns={name: "Turnaround"})
 
+    def left_out_table(self) -> pd.DataFrame:
+        """A row for each optional job that is not done, with what would bring it in where that is known."""
+        table = tables.left_out_table(self.case, self.schedule)
+        remedies = {name: job.remedy for job in self.left_out.jobs for name in job.names if job.remedy}
+        return (
+            table.assign(**{"What would bring it in": table["Turnaround"].map(remedies)})
+            if remedies
+            else table
+        )
+
     def budget_table(self) -> pd.DataFrame:
+        """A row for each budget, with the spending that it covers and what is left."""
         case = self.case
         size = cost_unit(case).size
         rows = []
@@ -131,45 +181,41 @@ class Pack:
             covered = listing(budget.applies_to, len(budget.applies_to)) or "Everything"
             share = spent / budget.limit if budget.limit else np.nan
             rows.append((year_label(case.horizon, budget.year), covered, *amounts, share))
-        headings = [money_heading(case, name) for name in ("Budget", "Spent", "Left")]
+        headings = [money_heading(case, name) for name in ("Budget", "Spending", "Left")]
         return pd.DataFrame(rows, columns=["Year", "Applies to", *headings, "Share used"])
 
-    def reconciliation(self) -> dict[str, float]:
-        """From the undiscounted totals to the plan's turnaround loss. Empty where that is not known."""
-        if (margin := self.losses.margin) is None or not self.impacts:
-            return {}
-        parts = {"Margin lost": float(margin.sum()), "Spending": float(self.years.spending[-1])}
-        if self.case.horizon.settings.discount_rate:
-            paid = self.schedule.spending
-            discounted = margin @ self.case.horizon.discount - sum(self.schedule.money[n].sum() for n in paid)
-            parts["Discounting"] = float(discounted) - sum(parts.values())
-        return parts
+    def step_table(self) -> pd.DataFrame:
+        """The steps of every comparison, each ending in its whole change in profit."""
+        parts = []
+        for change in (each for each in self.changes if each.steps):
+            rest = [("Other settings and inputs", change.settings_gain)] if change.settings_gain else []
+            whole = [(TOTAL, change.change.amount)] if change.change else []
+            sums = pd.DataFrame([*rest, *whole], columns=["Turnaround", "Gain"])
+            parts.append(pd.concat([change.steps_table(), sums]).assign(Against=change.name))
+        discounted = ", discounted" if self.case.horizon.settings.discount_rate else ""
+        return self._in_cost_unit(_joined(parts), ("Gain", "Gain so far"), discounted)
 
-    @property
-    def loss_sentence(self) -> str:
-        """How the totals make up the turnaround loss."""
-        if not (parts := self.reconciliation()):
-            return ""
-        amounts = (parts["Spending"], parts["Margin lost"], sum(parts.values()))
-        spending, margin, loss = (money(amount, self.case.currency) for amount in amounts)
-        rate = self.case.horizon.settings.discount_rate
-        discounted = f", discounted at {rate * 100:g}% a year" * bool(rate)
-        return (
-            f"The turnarounds take {spending} of spending and {margin} of lost margin: "
-            f"a turnaround loss of {loss}{discounted}."
-        )
+    def changed_start_table(self) -> pd.DataFrame:
+        """Every start that differs in each comparison, with the repeats that only follow a move."""
+        return _joined([each.moves_table().assign(Against=each.name) for each in self.changes if each.moves])
 
-    def move_table(self) -> pd.DataFrame:
-        """The moves of every comparison."""
-        unit = cost_unit(self.case)
-        each = [change.moves_table().assign(Against=change.name) for change in self.changes if change.moves]
-        if not each:
-            return pd.DataFrame()
-        table = pd.concat(each, ignore_index=True)
-        if "Worth" in table:
-            table["Worth"] /= unit.size
-        table = table[["Against", *table.columns.drop("Against")]]
-        return table.rename(columns={"Worth": money_heading(self.case, "Worth")})
+    def revision_table(self) -> pd.DataFrame:
+        """Each turnaround that differs from the last approved revision."""
+        table = self.revision.table() if self.revision else pd.DataFrame()
+        return self._in_cost_unit(table, ("Cost", "Cost change"))
+
+    def _in_cost_unit(self, table: pd.DataFrame, columns: tuple[str, ...], remark: str = "") -> pd.DataFrame:
+        if table.empty:
+            return table
+        scaled = table.assign(**{name: table[name] / cost_unit(self.case).size for name in columns})
+        return scaled.rename(columns={name: money_heading(self.case, name + remark) for name in columns})
+
+
+def _joined(comparisons: list[pd.DataFrame]) -> pd.DataFrame:
+    if not comparisons:
+        return pd.DataFrame()
+    table = pd.concat(comparisons, ignore_index=True)
+    return table[["Against", *table.columns.drop("Against")]]
 
 
 def _same(one: Result, other: Result | None) -> bool:

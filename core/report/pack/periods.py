@@ -10,23 +10,26 @@ import pandas as pd
 
 from ...domain.case import ByPeriod, Case, Table
 from ...domain.display import amount_unit, cost_unit
+from ...domain.measures import total_workers
 from ...domain.network import ShownUnit
-from ...domain.plan import Result, schedule_of
+from ...domain.plan import Result
 from ...domain.schedule import Schedule
+from ...studies.figures import SPENDING, spending_by_period
 from ...studies.impact.losses import Losses
 from ..style import year_label
+from ..tables import money_heading
 
 Division = Literal["Year", "Quarter"]
 TOTAL = "Total"
 MOST_VOLUME_COLUMNS = 3  # For each of throughput and sales. With more units, see `volumes`.
 MEANINGS = {
-    "Spending": "The turnarounds' own costs, wages, premiums for extra hires and move costs, undiscounted. "
-    "Move costs count against no budget.",
+    "Spending": "The turnarounds' own costs, wages and premiums for extra hires, undiscounted. It is what "
+    "counts against a budget.",
     "Days down": "Added up over plants. A day at half capacity counts as half, and jobs that overlap on one "
     "plant count once.",
-    "Availability": "The share of capacity that turnarounds leave, averaged over plants and weeks.",
-    "Margin lost": "Profit before spending with no turnarounds at all, less this plan's, undiscounted. "
-    "It is counted in the weeks of the stop that causes it, even if tanks put off the lost sale.",
+    "Availability": "The share of capacity that turnarounds leave, averaged over plants and time.",
+    "Lost margin": "What the plants would earn with no turnarounds at all, less what they earn in this "
+    "plan, undiscounted. It is counted during the stop that causes it, even if tanks delay it.",
     "Throughput lost": "What all plants together take in with no turnarounds, less what they take in this "
     "plan. A barrel counts at each plant that it passes through. Sales lost is the same for deliveries. "
     "Either is negative while stock is built ahead of a stop, or made up after it.",
@@ -35,107 +38,125 @@ MEANINGS = {
 
 @dataclass(frozen=True, eq=False)
 class PeriodFigures:
-    """Each figure has a value for every period, and then one for the whole horizon. Money is unscaled."""
+    """Each figure has a value for every year or quarter, and then one for the whole horizon."""
 
     result: Result
+    schedule: Schedule
     losses: Losses
     division: Division
 
     @property
     def case(self) -> Case:
+        """The plan's inputs, period by period."""
         return self.result.case
 
     @cached_property
-    def schedule(self) -> Schedule:
-        return schedule_of(self.result)
-
-    @cached_property
     def firsts(self) -> dict[str, int]:
-        """By period's label, the position of its first week."""
+        """By the label of each year or quarter, the position of its first period."""
         firsts: dict[str, int] = {}
         for month in self.case.horizon.months:
-            quarter = f" Q{month.quarter}" * (self.division == "Quarter")
+            quarter = f" Q{month.quarter}" if self.division == "Quarter" else ""
             firsts.setdefault(year_label(self.case.horizon, month.year) + quarter, month.positions[0])
         return firsts
 
     @property
     def labels(self) -> list[str]:
+        """The years or quarters, without the total."""
         return list(self.firsts)
 
     @cached_property
-    def weeks(self) -> ByPeriod:
+    def periods(self) -> ByPeriod:
+        """The weeks or days of the horizon in each."""
         return self._sums(np.ones(self.case.periods))
 
     @cached_property
     def starts(self) -> ByPeriod:
-        weeks = [week - 1 for starts in self.schedule.values() for week in starts]
-        return self._sums(np.bincount(np.array(weeks, dtype=int), minlength=self.case.periods).astype(float))
-
-    @cached_property
-    def spending_parts(self) -> dict[str, ByPeriod]:
-        """Premiums and move costs are left out where there are none."""
-        paid = {name: self._sums(weekly) for name, weekly in self.schedule.spending.items()}
-        parts = {"Costs and wages": paid.pop("Turnaround costs") + paid.pop("Wages")}
-        return parts | {name: amounts for name, amounts in paid.items() if amounts.any()}
+        """How many turnarounds start in each."""
+        positions = np.array([start - 1 for starts in self.schedule.values() for start in starts], dtype=int)
+        return self._sums(np.bincount(positions, minlength=self.case.periods).astype(float))
 
     @cached_property
     def spending(self) -> ByPeriod:
-        return np.asarray(np.sum(list(self.spending_parts.values()), axis=0))
+        """What counts against a budget, undiscounted."""
+        return self._sums(spending_by_period(self.result))
 
     @cached_property
-    def budget(self) -> tuple[ByPeriod, ByPeriod] | None:
-        """By year, the budget that covers everything and what is left of it: NaN in a year without one."""
-        general = {year_label(self.case.horizon, b.year): b for b in self.case.budgets if not b.applies_to}
-        if self.division != "Year" or not general:
+    def spending_parts(self) -> dict[str, ByPeriod]:
+        """The parts of `spending` that are not nothing."""
+        paid = self.schedule.spending
+        return {name: self._sums(paid[name]) for name in SPENDING if paid[name].any()}
+
+    @cached_property
+    def budget(self) -> ByPeriod | None:
+        """By year, the budget that covers everything: NaN in a year without one."""
+        limits = {
+            year_label(self.case.horizon, each.year): each.limit
+            for each in self.case.budgets
+            if not each.applies_to and np.isfinite(each.limit)
+        }
+        if self.division != "Year" or not limits:
             return None
-        budgets = [general.get(label) for label in self.labels]
-        limits = np.array([budget.limit if budget else np.nan for budget in budgets])
-        left = limits - [self.schedule.spent(budget) if budget else np.nan for budget in budgets]
-        return np.append(limits, limits.sum()), np.append(left, left.sum())
+        by_year = np.array([limits.get(label, np.nan) for label in self.labels])
+        return np.append(by_year, by_year.sum())
+
+    @property
+    def left(self) -> ByPeriod | None:
+        """The budget less the spending."""
+        return None if self.budget is None else self.budget - self.spending
 
     @cached_property
     def days_down(self) -> ByPeriod:
+        """The days that plants lose, added up over plants."""
         return self._days_lost(plants=True)
 
     @cached_property
     def availability(self) -> ByPeriod:
-        return 1 - self.days_down / (7 * self.weeks * max(len(self.case.plants), 1))
+        """The share of capacity that turnarounds leave."""
+        days = self.case.horizon.days_per_period * self.periods
+        return 1 - self.days_down / (days * max(len(self.case.plants), 1))
 
     @cached_property
-    def margin_lost(self) -> ByPeriod | None:
+    def lost_margin(self) -> ByPeriod | None:
+        """Undiscounted. None where it is not known."""
         return None if self.losses.margin is None else self._sums(self.losses.margin)
 
     @cached_property
     def peak_workers(self) -> ByPeriod:
-        return self._peaks(np.sum(list(self.schedule.crew_load.values()), axis=0))
+        """The most that are busy at once, in all pools that count workers."""
+        return self._peaks(np.zeros(self.case.periods) + total_workers(self.case, self.schedule.crew_load))
 
     @cached_property
     def pool_peaks(self) -> dict[str, ByPeriod]:
-        return {pool: self._peaks(load) for pool, load in self.schedule.crew_load.items() if load.any()}
+        """Under a heading for each pool, its own peak. Empty if that would only repeat `peak_workers`."""
+        load = self.schedule.crew_load
+        used = [pool for pool in self.case.pools if load[pool.name].any()]
+        if [pool.unit for pool in used] == ["workers"]:
+            return {}
+        return {f"Peak: {pool.name} ({pool.unit})": self._peaks(load[pool.name]) for pool in used}
 
     def table(self) -> pd.DataFrame:
-        """Its last row is the total."""
-        budget, left = self.budget or (None, None)
+        """A row for each year or quarter, and then their total."""
+        moving = self._sums(-self.schedule.money["Move costs"]) + 0.0
+        main = {"Spending": self.spending, "Budget": self.budget, "Left": self.left}
         columns = {
             self.division: [*self.labels, TOTAL],
             "Starts": self.starts.astype(int),
-            **self._money_columns(
-                {"Spending": self.spending, "Budget": budget, "Margin lost": self.margin_lost}
-            ),
+            **self._money_columns({**main, "Lost margin": self.lost_margin}),
             "Days down": self.days_down,
             "Availability": self.availability,
             "Peak workers": self.peak_workers,
             **self.volume_columns,
             **self._money_columns(self.spending_parts if len(self.spending_parts) > 1 else {}),
-            **self._money_columns({"Left in budget": left}),
+            **self._money_columns({"Move costs, not in Spending": moving if moving.any() else None}),
         }
         if (assets := self._days_lost(plants=False)).any():
             columns["Days down, other assets"] = assets
-        if len(self.pool_peaks) > 1:
-            columns |= {pool_heading(pool): peaks for pool, peaks in self.pool_peaks.items()}
-        if (hired := np.sum(list(self.schedule.extra_hires.values()), axis=0)).any():
+        columns |= self.pool_peaks
+        if np.any(hired := total_workers(self.case, self.schedule.extra_hires)):
             columns["Peak extra hires"] = self._peaks(hired)
-        return pd.DataFrame({**columns, "Weeks": self.weeks.astype(int)})
+        return pd.DataFrame(
+            {**columns, "Days" if self.case.horizon.by_day else "Weeks": self.periods.astype(int)}
+        )
 
     def volumes(self) -> pd.DataFrame:
         """A row for each material of which less, or more, is processed or sold. The periods run across."""
@@ -171,7 +192,7 @@ class PeriodFigures:
 
     @cached_property
     def volume_columns(self) -> dict[str, ByPeriod]:
-        """Materials are added up only where the workbook gives them one and the same unit."""
+        """The volumes lost, by heading. Materials are added up only where they have the same unit."""
         columns: dict[str, ByPeriod] = {}
         for what, lost in self._by_material.items():
             alike: dict[str, list[tuple[ShownUnit, ByPeriod]]] = {}
@@ -195,18 +216,10 @@ class PeriodFigures:
     def _days_lost(self, plants: bool) -> ByPeriod:
         left = self.schedule.availability
         lost = [1 - left[asset] for asset in left if (asset in self.case.plant_index) == plants]
-        return 7 * self._sums(sum(lost, np.zeros(self.case.periods)))
+        return self.case.horizon.days_per_period * self._sums(sum(lost, np.zeros(self.case.periods)))
 
-    def _sums(self, weekly: ByPeriod) -> ByPeriod:
-        return np.append(np.add.reduceat(weekly, list(self.firsts.values())), weekly.sum())
+    def _sums(self, values: ByPeriod) -> ByPeriod:
+        return np.append(np.add.reduceat(values, list(self.firsts.values())), values.sum())
 
-    def _peaks(self, weekly: ByPeriod) -> ByPeriod:
-        return np.append(np.maximum.reduceat(weekly, list(self.firsts.values())), weekly.max())
-
-
-def money_heading(case: Case, name: str) -> str:
-    return f"{name} ({cost_unit(case).label})"
-
-
-def pool_heading(pool: str) -> str:
-    return f"Peak: {pool}"
+    def _peaks(self, values: ByPeriod) -> ByPeriod:
+        return np.append(np.maximum.reduceat(values, list(self.firsts.values())), values.max())

@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from turnaround.core.domain.plan import Result
+from turnaround.core.domain.time_wording import day_text
 from turnaround.core.report.exports.project import assumed_start, export_project
 from turnaround.core.report.exports.result_workbook import export_result
-from turnaround.core.studies.naming import day_text
 
 from ...state.fingerprint import fingerprint
 from ...state.session import Session
@@ -41,7 +41,7 @@ def result_workbook(session: Session) -> Callable[[], bytes]:
 
 
 def show_downloads(session: Session, result: Result, ready: bool) -> None:
-    """Until the figures are `ready`, only the schedule itself can be taken."""
+    """Offers the three files. Until the figures are `ready`, only the Project file can be taken."""
     stem = f"{file_stem(session.file_name).removesuffix(' plan')} plan"
     project = "For Microsoft Project or Primavera P6: tasks, deadlines, costs and crews."
     if result.network.settings.start_date is None:
@@ -50,7 +50,7 @@ def show_downloads(session: Session, result: Result, ready: bool) -> None:
         "Board deck (.pptx)": (
             partial(_deck, session, result),
             f"{_OFFICE}.presentationml.presentation",
-            "About ten slides to edit: the decision, the Gantt, moves, spending, crews and risk.",
+            "About ten slides to edit: the decision, the Gantt, the steps, spending, crews and risk.",
         ),
         "Result workbook (.xlsx)": (
             result_workbook(session),

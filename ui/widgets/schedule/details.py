@@ -6,14 +6,17 @@ from dataclasses import replace
 import streamlit as st
 
 from turnaround.core.domain.directory import Directory
+from turnaround.core.domain.horizon import Horizon
 from turnaround.core.domain.plan import Result
 from turnaround.core.domain.schedule import Occurrence
+from turnaround.core.domain.time_wording import duration_text, start_text
+from turnaround.core.domain.timing import Timing
 from turnaround.core.report.charts.explain_charts import move_cost_chart
-from turnaround.core.report.charts.gantt import crew_text, dates_text, length_text
-from turnaround.core.studies.changes.moves import start_text
+from turnaround.core.report.charts.gantt import crew_text, dates_text
+from turnaround.core.report.tables import approved_period
 from turnaround.core.studies.impact import Impact, facts, turnaround_impact
 from turnaround.core.studies.why_week import WhyThisWeek, why_this_week
-from turnaround.core.wording import count, listing, money
+from turnaround.core.wording import listing, money
 
 from ...state.session import Session
 from ...text import escape
@@ -45,11 +48,16 @@ export default function ({ data }) {
 
 
 def show_details(session: Session, result: Result, occurrence: Occurrence) -> None:
+    """Draws the pane for one occurrence."""
     case = result.case
     turnaround = occurrence.turnaround
     with st.container(key="details", border=True, gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-            about = [turnaround.kind, dates_text(case, occurrence), length_text(case, occurrence)]
+            about = [
+                turnaround.kind,
+                dates_text(case, occurrence),
+                duration_text(case.horizon, turnaround.length),
+            ]
             st.markdown(
                 f"**{escape(turnaround.name)}** · {escape(' · '.join(filter(None, about)))}", width="stretch"
             )
@@ -59,7 +67,7 @@ def show_details(session: Session, result: Result, occurrence: Occurrence) -> No
         with left:
             impact = _show_impact(session, result, occurrence)
         with right:
-            _show_other_weeks(session, result, occurrence)
+            _show_other_starts(session, result, occurrence)
         if impact.cover:
             st.markdown("**How its markets are covered**")
             show_table(impact.cover_table(), height="content")
@@ -69,13 +77,15 @@ def show_details(session: Session, result: Result, occurrence: Occurrence) -> No
 
 def _show_impact(session: Session, result: Result, occurrence: Occurrence) -> Impact:
     case = result.case
-    asked = (result, occurrence.turnaround.name, occurrence.start)
+    asked = (result, occurrence.turnaround.name, case.horizon.moment(occurrence.start))
     run = run_analysis("Pricing the turnaround", turnaround_impact, *asked, quiet=True)
     impact: Impact = run.result or facts(*asked)
     waiting = "after the search" if session.solving else "being worked out" if run.running else "not known"
-    lost = waiting if impact.lost_margin is None else money(impact.lost_margin, case.currency)
+    discounted = ", discounted" if case.horizon.settings.discount_rate else ""
+    lost = waiting if impact.lost_margin is None else money(impact.lost_margin, case.currency) + discounted
     lines = {
-        "Cost": _cost_text(impact, case.currency),
+        "Spending": _spending_text(impact, case.currency),
+        "Move cost": money(impact.move_cost, case.currency) if impact.move_cost else "",
         "Lost margin": lost,
         "Crew": crew_text(occurrence),
         "Stops": listing(list(occurrence.turnaround.losses)),
@@ -92,115 +102,154 @@ def _show_impact(session: Session, result: Result, occurrence: Occurrence) -> Im
     return impact
 
 
-def _cost_text(impact: Impact, currency: str) -> str:
-    extras = {"extra hires": impact.premiums, "moving it": impact.move_cost}
-    parts = [f"{money(amount, currency)} for {name}" for name, amount in extras.items() if amount]
-    return money(impact.spending, currency) + (f", with {listing(parts)}" if parts else "")
+def _spending_text(impact: Impact, currency: str) -> str:
+    hires = f", with {money(impact.premiums, currency)} for extra hires" if impact.premiums else ""
+    return money(impact.spending, currency) + hires
 
 
 def _approved_text(result: Result, occurrence: Occurrence) -> str:
-    week = occurrence.turnaround.terms.approved
-    if week is None or occurrence.number != 1:
+    horizon = result.case.horizon
+    approved = approved_period(occurrence)
+    if approved is None:
         return ""
-    shift = occurrence.start - week
-    now = f"now {count(abs(shift), 'week')} {'later' if shift > 0 else 'earlier'}" if shift else "kept"
-    return f"{start_text(result.case.horizon, week)} ({now})"
+    shift = occurrence.start - approved
+    now = f"now {duration_text(horizon, abs(shift))} {'later' if shift > 0 else 'earlier'}"
+    return f"{start_text(horizon, approved)} ({now if shift else 'kept'})"
 
 
 def _due_text(result: Result, impact: Impact) -> str:
+    horizon = result.case.horizon
     if impact.due is None:
         return ""
-    slack = f"{count(impact.slack, 'week')} to spare" if impact.slack else "no time to spare"
-    return f"{start_text(result.case.horizon, impact.due)} ({slack})"
+    slack = duration_text(horizon, impact.slack) if impact.slack else "no time"
+    return f"{start_text(horizon, impact.due)} ({slack} to spare)"
 
 
-def _show_other_weeks(session: Session, result: Result, occurrence: Occurrence) -> None:
+def _show_other_starts(session: Session, result: Result, occurrence: Occurrence) -> None:
     if occurrence.under_way:
         st.caption("It is already under way, so it cannot be moved.")
         return
+    horizon = result.case.horizon
     name = occurrence.turnaround.name
     timing = occurrence.turnaround.timing
     starts = result.start_periods[name]
-    others = (week for week in range(1, timing.last_start + 1) if week not in starts)
-    weeks = [week for week in others if timing.moved(starts, occurrence.number - 1, week)]
-    if not weeks:
+
+    def allowed(period: int) -> bool:
+        return period not in starts and timing.moved(starts, occurrence.number - 1, period) is not None
+
+    # Nearest first, so that the first allowed start is found soon among thousands of days.
+    candidates = sorted(_possible_starts(timing, occurrence), key=lambda each: abs(each - occurrence.start))
+    if not any(map(allowed, candidates)):
         frozen = occurrence.start <= timing.terms.frozen_until
         reason = "It is in the frozen period" if frozen else "Its own dates allow no other start"
         st.caption(f"{reason}, so it cannot be moved.")
         return
-    week = _show_actions(session, result, occurrence, weeks)
-    free = _without_its_pin(result, occurrence)
-    run = run_analysis("Pricing other weeks", why_this_week, free, name, occurrence.start, quiet=True)
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="actions"):
+        period = _ask_start(horizon, occurrence, candidates, allowed)
+        movable = allowed(period)
+        _show_actions(session, result, occurrence, period, movable)
+    if period != occurrence.start and not movable:
+        st.caption("Its own cycle or window rules out that date.")
+        return
+    _show_start_costs(session, result, occurrence, period)
+
+
+def _possible_starts(timing: Timing, occurrence: Occurrence) -> set[int]:
+    return {occurrence.start, *(timing.first if occurrence.number == 1 else timing.later)}
+
+
+def _ask_start(
+    horizon: Horizon, occurrence: Occurrence, candidates: list[int], allowed: Callable[[int], bool]
+) -> int:
+    """Offers a calendar in a plan by the day, and otherwise a list of the weeks that are allowed."""
+    start = occurrence.start
+    key = f"new start {occurrence.turnaround.name} {start}"
+    if horizon.by_day:
+        planned, first, last = map(horizon.first_day, (start, min(candidates), max(candidates)))
+        day = st.date_input(
+            "New start", planned, first, last, key=key, label_visibility="collapsed", width=150
+        )
+        return horizon.period_of(day or planned)
+    options = sorted([start, *filter(allowed, candidates)])
+    return st.selectbox(
+        "New start",
+        options,
+        options.index(start),
+        lambda week: start_text(horizon, week).replace("week", "Week"),
+        key=key,
+        label_visibility="collapsed",
+        width=150,
+    )
+
+
+def _show_actions(
+    session: Session, result: Result, occurrence: Occurrence, period: int, movable: bool
+) -> None:
+    name = occurrence.turnaround.name
+    start = occurrence.start
+    pinned = (name, start) in pinned_starts(result)
+    st.button(
+        "Move",
+        type="primary",
+        disabled=not movable,
+        on_click=_act,
+        args=(session, name, period, lambda: session.move(name, start, period)),
+        help="Moves it to the start chosen. Every other turnaround stays where it is.",
+    )
+    st.button(
+        "Re-plan around it",
+        disabled=period != start and not movable,
+        on_click=_act,
+        args=(session, name, period, lambda: session.replan_around(name, period)),
+        help="Pins it to the start chosen, and plans the others again.",
+    )
+    st.button(
+        "Unpin" if pinned else "Pin",
+        icon=":material/keep_off:" if pinned else ":material/keep:",
+        disabled=period != start,
+        on_click=session.unpin if pinned else session.pin,
+        args=(name, start),
+    )
+
+
+def _act(session: Session, name: str, period: int, action: Callable[[], None]) -> None:
+    action()
+    choose(session, (name, period))
+
+
+def _show_start_costs(session: Session, result: Result, occurrence: Occurrence, period: int) -> None:
+    horizon = result.case.horizon
+    name = occurrence.turnaround.name
+    asked = (_without_its_pin(result, occurrence), name, horizon.moment(occurrence.start))
+    run = run_analysis("Pricing other starts", why_this_week, *asked, quiet=True)
     why = run.latest
     if not isinstance(why, WhyThisWeek):
         when = "once the search has ended" if session.solving else "in a moment"
-        st.caption(escape(run.error or f"What other weeks would cost appears here {when}."))
+        st.caption(escape(run.error or f"What other starts would cost appears here {when}."))
         return
-    st.markdown(escape(_option_text(why, week, run.running)))
-    costs = move_cost_chart(why, result.case.horizon, legend_columns=3)
-    chart(costs.properties(height=_CHART_HEIGHT), f"{name} other weeks")
+    st.markdown(escape(_option_text(why, occurrence.start, period, run.running)))
+    costs = move_cost_chart(why, horizon, legend_columns=3)
+    chart(costs.properties(height=_CHART_HEIGHT), f"{name} other starts")
     if run.result:
         st.caption(escape(why.sentence))
         session.add_tables(result, why.tables())
 
 
 def _without_its_pin(result: Result, occurrence: Occurrence) -> Result:
-    """A move takes its pin along, so the pin rules out no other week."""
+    """A move takes its pin along, so the pin rules out no other start."""
     directory = Directory.of(result.case)
+    period = result.case.horizon.first_period
     own = (occurrence.turnaround.name, occurrence.start)
-    pins = [pin for pin in result.scenario.pins if (directory.only_turnaround(pin.plant), pin.week) != own]
+    pins = [
+        pin for pin in result.scenario.pins if (directory.only_turnaround(pin.plant), period(pin.week)) != own
+    ]
     return replace(result, scenario=replace(result.scenario, pins=tuple(pins)))
 
 
-def _show_actions(session: Session, result: Result, occurrence: Occurrence, weeks: list[int]) -> int:
-    """Gives the start week that is chosen."""
-    name = occurrence.turnaround.name
-    start = occurrence.start
-    options = sorted([*weeks, start])
-    pinned = (name, start) in pinned_starts(result)
-    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="actions"):
-        week = st.selectbox(
-            "New start",
-            options,
-            options.index(start),
-            lambda week: start_text(result.case.horizon, week).replace("week", "Week"),
-            key=f"new start {name} {start}",
-            label_visibility="collapsed",
-            width=150,
-        )
-        st.button(
-            "Move",
-            type="primary",
-            disabled=week == start,
-            on_click=_act,
-            args=(session, name, week, lambda: session.move(name, start, week)),
-            help="Moves it to the start chosen. Every other turnaround stays where it is.",
-        )
-        st.button(
-            "Re-plan around it",
-            on_click=_act,
-            args=(session, name, week, lambda: session.replan_around(name, week)),
-            help="Pins it to the start chosen, and plans the others again.",
-        )
-        st.button(
-            "Unpin" if pinned else "Pin",
-            icon=":material/keep_off:" if pinned else ":material/keep:",
-            disabled=week != start,
-            on_click=session.unpin if pinned else session.pin,
-            args=(name, start),
-        )
-    return week
-
-
-def _act(session: Session, name: str, week: int, action: Callable[[], None]) -> None:
-    action()
-    choose(session, (name, week))
-
-
-def _option_text(why: WhyThisWeek, week: int, running: bool) -> str:
-    if week == why.start:
+def _option_text(why: WhyThisWeek, planned: int, period: int, running: bool) -> str:
+    if period == planned:
         return "What each other start would cost, with the rest held:"
-    option = next((option for option in why.options if option.week == week), None)
+    option = next((option for option in why.options if option.period == period), None)
     if option is None:
         return "That start is being priced." if running else "That start has not been priced."
     if option.verdict != "Open":

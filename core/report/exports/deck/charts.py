@@ -31,7 +31,7 @@ _STEPS = (2, 4, 6, 12, 24)  # Between labels, so that they keep time with the ye
 
 
 def money_scale(amounts: Iterable[float], currency: str) -> tuple[float, str]:
-    """What to divide these by, so that an axis has short numbers, and the unit that gives."""
+    """The divisor that gives these amounts short numbers on an axis, and the name of that unit."""
     largest = max((abs(amount) for amount in amounts if math.isfinite(amount)), default=0.0)
     symbol = money(0, currency).removesuffix("0").strip()
     for size, suffix in ((1e9, "billion"), (1e6, "million"), (1e3, "thousand")):
@@ -50,7 +50,7 @@ def column_chart(
     colours: Sequence[str] = SERIES,
     gap: int = 50,
 ) -> Any:
-    """Stacked columns, under a line for each limit."""
+    """Adds stacked columns, under a line for each limit."""
     limits = limits or {}
     chart = _chart(slide, box, XL_CHART_TYPE.COLUMN_STACKED, title, categories, {**series, **limits}, colours)
     chart.plots[0].gap_width = gap
@@ -68,7 +68,7 @@ def column_chart(
 def bar_chart(
     slide: Slide, box: Box, title: str, categories: Sequence[str], series: NamedValues, colours: Sequence[str]
 ) -> Any:
-    """Bars to either side of zero, the first category on top, each with its value."""
+    """Adds bars to either side of zero, each with its value. The first category is on top."""
     chart = _chart(slide, box, XL_CHART_TYPE.BAR_CLUSTERED, title, categories, series, colours)
     chart.category_axis.reverse_order = True
     chart.value_axis.visible = False
@@ -98,6 +98,8 @@ def _chart(
     frame = slide.shapes.add_chart(kind, *box.lengths, data)
     frame.name = one_line(title)
     chart = frame.chart
+    for axis in chart._chartSpace.xpath("//c:axId | //c:crossAx"):
+        axis.set("val", axis.get("val").removeprefix("-"))  # python-pptx's are negative, against the schema.
     chart.font.size = Pt(_FONT_SIZE)
     chart.font.color.rgb = rgb(MUTED)
     chart.has_title = True

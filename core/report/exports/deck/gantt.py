@@ -9,13 +9,15 @@ from typing import Any
 from pptx.enum.shapes import MSO_SHAPE
 
 from ....domain.schedule import Occurrence
+from ....domain.time_wording import start_text
 from ....studies.changes.approved import APPROVED
 from ....wording import count
-from ...charts.gantt_marks import APPROVED_START, DUE_DATE
+from ...charts.gantt_marks import APPROVED_START, DUE_DATE, date_marks
 from ...charts.rows import turnaround_groups
 from ...pack.contents import Pack
 from ...style import GREY, INK, PALE, RED, turnaround_colours
-from ..gantt_layout import category, date_marks, finer_spans, year_spans
+from ...tables import left_out
+from ..gantt_layout import category, finer_spans, year_spans
 from ..text import one_line, shortened
 from .slides import BODY, LETTER_WIDTH, MUTED, TINT, WHITE, Box, Deck, Slide
 
@@ -28,23 +30,26 @@ Groups = Mapping[str, Sequence[str]]
 
 
 def add_gantt(deck: Deck, pack: Pack) -> None:
+    """Adds one or two slides with every job or, for a long list, an overview and the largest jobs."""
     stopping = {each.name for each in pack.impacts}
-    groups = _only(turnaround_groups(pack.case), stopping)
+    absent = {each.name for each in left_out(pack.case, pack.schedule)}
+    groups = _only(turnaround_groups(pack.case), stopping | absent)
     running = sum(each.number == 0 for each in pack.impacts)
     title = f"The schedule: {count(len(pack.impacts) - running, 'turnaround')}"
-    title += f", and {running} under way" * bool(running)
+    title += f", {running} under way" if running else ""
+    title += f", {len(absent)} left out" if absent else ""
     if len(pages := _pages(groups)) <= MOST_SLIDES:
         for number, page in enumerate(pages, 1):
-            part = f" ({number} of {len(pages)})" * (len(pages) > 1)
+            part = f" ({number} of {len(pages)})" if len(pages) > 1 else ""
             _GanttSlide(deck.slide(title + part), pack).draw_named(page)
         return
-    _GanttSlide(deck.slide(f"{title}, in overview"), pack).draw_overview(groups)
+    _GanttSlide(deck.slide(f"{title}, in overview"), pack).draw_overview(_only(groups, stopping))
     largest: set[str] = set()
     for name in dict.fromkeys(each.name for each in pack.largest()):
         if _rows(_only(groups, {*largest, name})) > MOST_ROWS:
             break
         largest.add(name)
-    title = f"The {len(largest)} largest of {len(stopping):,} jobs, by spending and lost margin"
+    title = f"The {len(largest)} largest of {len(stopping):,} jobs, by {pack.ranked_by}"
     _GanttSlide(deck.slide(title), pack).draw_named(_only(groups, largest))
 
 
@@ -58,7 +63,7 @@ def _rows(groups: Groups) -> int:
 
 
 def _pages(groups: Groups) -> list[Groups]:
-    """About equally full. A group that is split has its heading on both."""
+    """Divides the rows among slides about equally. A group that is split has its heading on both."""
     room = min(math.ceil(_rows(groups) / math.ceil(_rows(groups) / MOST_ROWS)) + 2, MOST_ROWS)
     pages: list[dict[str, list[str]]] = [{}]
     for heading, members in groups.items():
@@ -70,11 +75,11 @@ def _pages(groups: Groups) -> list[Groups]:
     return list(pages)
 
 
-def _lanes(occurrences: Sequence[Occurrence]) -> list[list[Occurrence]]:
-    """As few as keep their bars from touching."""
+def _lanes(occurrences: Sequence[Occurrence], gap: int) -> list[list[Occurrence]]:
+    """Sorts occurrences into as few lanes as keep their bars `gap` periods apart."""
     lanes: list[list[Occurrence]] = []
     for occurrence in sorted(occurrences, key=lambda each: each.start):
-        if lane := next((lane for lane in lanes if lane[-1].end + 1 < occurrence.start), None):
+        if lane := next((lane for lane in lanes if lane[-1].end + gap < occurrence.start), None):
             lane.append(occurrence)
         else:
             lanes.append([occurrence])
@@ -95,11 +100,14 @@ class _GanttSlide:
         return turnaround_colours(self.pack.case)
 
     def draw_named(self, groups: Groups) -> None:
+        """Draws a named row for each job."""
         step = min(_AREA.height / _rows(groups), 52)
         size = min(int(step * 0.8), 13)
         self._draw_axis(step * _rows(groups))
-        marks = date_marks(self.pack.case, self.pack.schedule)
-        shown = {mark for own in marks.values() for _, mark in own}
+        case, schedule = self.pack.case, self.pack.schedule
+        marks = {name: date_marks(case, schedule, name) for names in groups.values() for name in names}
+        shown = {mark for own in marks.values() for _, mark, _ in own}
+        absent = {each.name for each in left_out(case, schedule)}
         if any(change.name == APPROVED for change in self.pack.changes[:1]):
             shown.discard(APPROVED_START)  # The outlines of the approved plan say as much.
         top = _AREA.top
@@ -117,20 +125,24 @@ class _GanttSlide:
                 self._draw_earlier_places(name, *bar)
                 for occurrence in self._occurrences([name]):
                     self._draw_bar(occurrence, *bar)
-                for week, mark in sorted(marks[name], key=lambda item: item[1] == APPROVED_START):
+                if name in absent:
+                    self.slide.label(Box(_AREA.left + 4, top, 80, step), "Left out", min(size, 10), RED)
+                for period, mark, _ in sorted(marks[name], key=lambda item: item[1] == APPROVED_START):
                     if mark in shown:
-                        self._draw_mark(mark, week, top + step * 0.22, min(max(step * 0.36, 4.5), 8))
+                        self._draw_mark(mark, period, top + step * 0.22, min(max(step * 0.36, 4.5), 8))
                 top += step
         self._draw_key(top)
 
     def draw_overview(self, groups: Groups) -> None:
+        """Draws a band of unnamed bars for each site or type."""
         shown = dict(groups)
         if len(groups) > MOST_GROUPS:
             ranked = sorted(groups, key=lambda heading: -len(groups[heading]))
             others = [name for heading in ranked[MOST_GROUPS - 1 :] for name in groups[heading]]
             shown = {heading: groups[heading] for heading in ranked[: MOST_GROUPS - 1]}
             shown[f"{len(groups) - len(shown)} others"] = others
-        lanes = {heading: _lanes(self._occurrences(set(names))) for heading, names in shown.items()}
+        week = self.pack.case.horizon.periods_per_week
+        lanes = {heading: _lanes(self._occurrences(set(names)), week) for heading, names in shown.items()}
         padding = 12
         step = min((_AREA.height - padding * len(lanes)) / sum(map(len, lanes.values())), 16)
         heights = [len(own) * step + padding for own in lanes.values()]
@@ -150,7 +162,7 @@ class _GanttSlide:
         return [each for each in self.pack.schedule.occurrences if each.turnaround.name in names]
 
     def _x(self, elapsed: float) -> float:
-        """Where so many weeks have passed, or the horizon's nearer end."""
+        """The place at which so many periods have passed, kept inside the horizon."""
         return _AREA.left + _AREA.width * min(max(elapsed / self.pack.case.periods, 0), 1)
 
     def _span(self, start: int, length: float, top: float, height: float) -> Box:
@@ -165,8 +177,8 @@ class _GanttSlide:
         finer = finer_spans(case, 26)
         for spans, top, colour in ((finer, _AREA.top - 13, PALE), (year_spans(case), _AREA.top - 26, GREY)):
             is_year = colour == GREY
-            for label, weeks in spans:
-                box = self._span(weeks[0] + 1, len(weeks), top, 12)
+            for label, positions in spans:
+                box = self._span(positions[0] + 1, len(positions), top, 12)
                 self.slide.upright_line(box.left, top, _AREA.top + height - top, colour)
                 size = 10 if is_year else 8
                 if box.width > 3 + len(label) * size * LETTER_WIDTH * 1.15:
@@ -177,7 +189,7 @@ class _GanttSlide:
         turnaround = occurrence.turnaround
         colour = self.colours[turnaround.name]
         bar = self.slide.shape(self._span(occurrence.start, turnaround.length, top, height), colour)
-        bar.name = one_line(f"{turnaround.name}, week {occurrence.start}")
+        bar.name = one_line(f"{turnaround.name}, from {start_text(self.pack.case.horizon, occurrence.start)}")
         self.colour_key[category(self.pack.case, turnaround.name)] = (colour, None)
 
     def _draw_earlier_places(self, name: str, top: float, height: float) -> None:
@@ -188,13 +200,13 @@ class _GanttSlide:
                     self.slide.shape(self._span(move.before, length, top, height), None, GREY)
                     self.mark_key[f"In {change.name}"] = (None, GREY)
 
-    def _draw_mark(self, mark: str, week: int, middle: float, size: float) -> None:
+    def _draw_mark(self, mark: str, period: int, middle: float, size: float) -> None:
         look = (RED, None, MSO_SHAPE.FLOWCHART_MERGE) if mark == DUE_DATE else (WHITE, INK, MSO_SHAPE.DIAMOND)
-        self.slide.shape(Box(self._x(week - 1) - size / 2, middle - size / 2, size, size), *look)
+        self.slide.shape(Box(self._x(period - 1) - size / 2, middle - size / 2, size, size), *look)
         self.mark_key[mark] = look
 
     def _draw_key(self, top: float) -> None:
-        """Marks are always explained; colours, for as many as there is room."""
+        """Explains every mark, and as many colours as there is room for."""
         colours = dict(list(self.colour_key.items())[:12]) if len(self.colour_key) > 1 else {}
         entries = [*colours.items(), *self.mark_key.items()]
         left = BODY.left

@@ -1,4 +1,4 @@
-"""The slides on the plan itself: the decision, the moves, the largest jobs, spending and crews."""
+"""The slides on the plan itself: the decision, its loss, the largest jobs, spending and crews."""
 
 import numpy as np
 from pptx.enum.chart import XL_LEGEND_POSITION
@@ -6,15 +6,16 @@ from pptx.enum.chart import XL_LEGEND_POSITION
 from ....domain.case import Case, Pool
 from ....domain.descriptions import describe_scenario
 from ....domain.display import duration_unit
+from ....domain.measures import total_workers
+from ....domain.time_wording import duration_text, span_text, start_text
 from ....studies.changes.baseline import PlanChange
 from ....studies.changes.headline import HeadlineFigure, headline_figures
-from ....studies.changes.moves import MovedTurnaround, start_text
 from ....studies.integration import Integration
 from ....wording import count, listing, money, percent, quantity
 from ...figures import certainty
 from ...pack.contents import Pack
 from ...pack.periods import TOTAL
-from ...style import AMBER, BLUE, GREEN, GREY, RED
+from ...style import AMBER, BLUE, GREEN, RED, SPENDING_COLOURS
 from ..text import shortened
 from .charts import column_chart, money_scale
 from .slides import BODY, LETTER_WIDTH, MUTED, TINT, Box, Deck, Slide
@@ -22,20 +23,25 @@ from .slides import BODY, LETTER_WIDTH, MUTED, TINT, Box, Deck, Slide
 MOST_ROWS = 12
 MOST_POOLS = 4
 MOST_YEARS = 8
+MOST_WEEKS = 30
+MOST_DAYS = 92
 
 
 def horizon_text(case: Case) -> str:
-    months = case.horizon.months
-    return " to ".join(dict.fromkeys([months[0].label, months[-1].label]))
+    """The plan's first and last day or, without a Start date, its length."""
+    if case.horizon.settings.start_date:
+        return span_text(case.horizon, 1, case.periods)
+    return count(case.weeks, "week")
 
 
 def add_cover(deck: Deck, pack: Pack) -> None:
-    settings = describe_scenario(pack.result.scenario)
-    span = f"{horizon_text(pack.case)} · {count(pack.case.periods, 'week')}"
-    deck.cover([span, f"With {listing(settings, 4)}" if settings else ""])
+    """Adds the title slide."""
+    settings = describe_scenario(pack.result.scenario, pack.result.network)
+    deck.cover([horizon_text(pack.case), f"With {listing(settings, 4)}" if settings else ""])
 
 
 def add_decision(deck: Deck, pack: Pack) -> None:
+    """Adds what is to be approved, with the headline figures and the main findings."""
     result = pack.result
     change = pack.changes[0] if pack.changes else None
     slide = deck.slide(_decision(pack, change))
@@ -48,11 +54,16 @@ def add_decision(deck: Deck, pack: Pack) -> None:
         _draw_card(slide, box, figure, size)
     if change and any(figure.difference for figure in figures):
         slide.label(rest._replace(height=14), f"Differences are from {change.name}.", 10, MUTED)
-    points = [each.sentence for each in pack.changes]
+    points = [f"{each.sentence} {each.horizon_notice}" for each in pack.changes]
     points += [study.sentence for study in pack.studies if isinstance(study, Integration)]
-    points += [pack.loss_sentence, _first_sentence(pack), certainty(result)]
-    if pack.warnings:
-        points.append(f"{count(len(pack.warnings), 'warning')} about the inputs: see the last slide.")
+    points += [each.sentence for each in (pack.revision, pack.due_dates) if each]
+    points.append(pack.left_out.sentence if pack.left_out.jobs else "")
+    points.append(pack.loss.sentence if pack.loss and pack.impacts else "")
+    points += [_first_sentence(pack), (change and change.proof) or certainty(result)]
+    doubts = [count(len(pack.warnings), "open warning")] if pack.warnings else []
+    doubts += ["rows of the list that are not in this plan"] if pack.set_aside else []
+    if doubts:
+        points.append(f"See the end of the deck for {listing(doubts)}.")
     slide.paragraphs(rest.split(18)[1], points, 18, bullets=True)
 
 
@@ -73,7 +84,7 @@ def _decision(pack: Pack, change: PlanChange | None) -> str:
         side = "more" if amount > 0 else "less"
         return f"{text}, earning {money(abs(amount), currency)} {side} than {change.name}"
     if (loss := pack.result.turnaround_loss or 0.0) > 0:
-        return f"{text}, at {money(loss, currency)} in spending and lost margin"
+        return f"{text}, at a turnaround loss of {money(loss, currency)}"
     return text
 
 
@@ -85,7 +96,7 @@ def _draw_card(slide: Slide, box: Box, figure: HeadlineFigure, size: int) -> Non
     slide.label(inner._replace(top=box.top + 60), figure.note, 9, MUTED)
     if figure.difference:
         colour = MUTED if figure.within_noise or figure.better is None else GREEN if figure.better else RED
-        text = figure.difference + ", within noise" * figure.within_noise
+        text = f"{figure.difference}, within noise" if figure.within_noise else figure.difference
         slide.label(
             inner._replace(top=box.top + 77), text, 9 if figure.within_noise else 11, colour, bold=True
         )
@@ -97,60 +108,44 @@ def _first_sentence(pack: Pack) -> str:
     return f"First to start: {listing(starts)}." if starts else ""
 
 
-def add_moves(deck: Deck, pack: Pack) -> None:
-    for change in (change for change in pack.changes if change.moves):
-        slide = deck.slide(f"{count(len(change.moves), 'move')} from {change.name}")
-        by_name: dict[str, list[MovedTurnaround]] = {}
-        for move in change.moves:
-            by_name.setdefault(move.name, []).append(move)
-        listed = list(by_name.values())[:MOST_ROWS]
-        shown = [move for own in listed for move in own]
-        rows = [["Turnaround", "Was", "Now", "Move", *["Worth"] * change.priced]]
-        rows += [_move_row(pack.case, own)[: len(rows[0])] for own in listed]
-        notes = []
-        if len(change.moves) > len(shown):
-            notes.append(f"{len(change.moves) - len(shown)} more moves are in the result workbook.")
-        if change.priced:
-            notes.append(
-                "Worth is the profit lost by putting that job back alone, so the worths need not add up."
-            )
-        if change.broken:
-            notes.append(f"It breaks {count(len(change.broken), 'rule')}: {' '.join(change.broken)}")
-        table, foot = BODY.split(BODY.height - 60)
-        slide.table(table, rows, left_columns=4)
-        slide.paragraphs(foot, [" ".join(notes)], 12, MUTED)
-        for move in (move for move in shown if move.remark):
-            slide.note(f"{move.name}: {move.remark}")
-
-
-def _move_row(case: Case, moves: list[MovedTurnaround]) -> list[str]:
-    """One job's first move. Its later ones mostly follow from that."""
-    move, *later = moves
-    weeks = ("–" if week is None else start_text(case.horizon, week) for week in (move.before, move.after))
-    unpriced = "with the above" if move.remark.startswith("Priced with") else "–"
-    worth = unpriced if move.worth is None else money(move.worth, case.currency, signed=True)
-    return [move.name, *weeks, move.shift + f", and {len(later)} more" * bool(later), worth]
+def add_loss(deck: Deck, pack: Pack) -> None:
+    """Adds the sum that makes the turnaround loss, where there is more to it than spending and margin."""
+    loss = pack.loss
+    if loss is None or len(loss.parts) <= 2:
+        return
+    currency = pack.case.currency
+    slide = deck.slide(f"What the turnaround loss of {money(loss.total, currency)} is made of")
+    amounts = {**loss.parts, "Turnaround loss": loss.total}
+    rows = [["Part", "Amount"], *([name, money(amount, currency)] for name, amount in amounts.items())]
+    slide.table(BODY, rows, total=True, remarks=[loss.meaning(name) for name in loss.parts])
 
 
 def add_largest(deck: Deck, pack: Pack) -> None:
+    """Adds a table of the largest turnarounds, with their spending, lost margin and slack."""
     case = pack.case
     shown = pack.largest()[:MOST_ROWS]
-    title = "Each turnaround's cost and lost margin"
+    title = "Each turnaround's spending and lost margin"
     if len(shown) < len(pack.impacts):
-        title = f"The {len(shown)} largest of {len(pack.impacts):,} stops"
-        total = pack.result.turnaround_loss or 0.0
-        if 0 < (part := sum(each.loss or 0.0 for each in shown)) <= total:
-            title += f" make up {part / total:.0%} of the turnaround loss"
+        title = f"The {len(shown)} largest of {len(pack.impacts):,} stops, by {pack.ranked_by}"
     unit = duration_unit(case)
-    rows = [["Turnaround", "Starts", unit.label.capitalize(), "Spending", "Lost margin", "Slack to due date"]]
+    rows = [
+        [
+            "Turnaround",
+            "Starts",
+            unit.label.capitalize(),
+            "Spending",
+            pack.lost_margin_heading,
+            "Slack to due date",
+        ]
+    ]
     rows += [
         [
             each.name,
             start_text(case.horizon, each.start),
             f"{round(each.length / unit.size, 1):g}",
             money(each.spending, case.currency),
-            "–" if each.lost_margin is None else money(each.lost_margin, case.currency),
-            "–" if each.slack is None else count(each.slack, "week"),
+            "not priced" if each.lost_margin is None else money(each.lost_margin, case.currency),
+            "–" if each.slack is None else duration_text(case.horizon, each.slack),
         ]
         for each in shown
     ]
@@ -159,10 +154,11 @@ def add_largest(deck: Deck, pack: Pack) -> None:
     slide = deck.slide(title)
     table, foot = BODY.split(BODY.height - 60)
     slide.table(table, rows, left_columns=2)
-    slide.paragraphs(foot, [pack.losses.impacts.method], 12, MUTED)
+    slide.paragraphs(foot, [f"{pack.losses.impacts.caveat} {pack.losses.impacts.method}"], 12, MUTED)
 
 
 def add_spending(deck: Deck, pack: Pack) -> None:
+    """Adds spending and lost margin through time, as charts and as a table by year."""
     years = pack.years
     quarters = pack.quarters
     currency = pack.case.currency
@@ -170,24 +166,22 @@ def add_spending(deck: Deck, pack: Pack) -> None:
     rows = _year_rows(pack)
     charts, table = BODY.split(BODY.height - 19 * len(rows) - 6, gap=6)
     has_spending = bool(years.spending.any())
-    margin = quarters.margin_lost
+    margin = quarters.lost_margin
     boxes = charts.columns(2) if has_spending and margin is not None else [charts]
+    remark = ", undiscounted" if pack.case.horizon.settings.discount_rate else ""
     if has_spending:
-        periods = years if years.budget or len(years.labels) > 1 else quarters
-        limit = years.budget[0][:-1] if years.budget else np.array([])
+        limit = np.array([]) if years.budget is None else years.budget[:-1]
+        periods = years if limit.size or len(years.labels) > 1 else quarters
         size, unit = money_scale([*periods.spending[:-1], *limit], currency)
         parts = {name: amounts[:-1] / size for name, amounts in periods.spending_parts.items()}
         limits = {"Budget": limit / size} if limit.size else None
-        column_chart(
-            slide, boxes[0], f"Spending ({unit})", periods.labels, parts, limits, (BLUE, AMBER, GREY)
-        )
+        colours = [SPENDING_COLOURS[name] for name in parts]
+        column_chart(slide, boxes[0], f"Spending ({unit}{remark})", periods.labels, parts, limits, colours)
     if margin is not None:
         size, unit = money_scale(margin[:-1], currency)
-        column_chart(
-            slide, boxes[-1], f"Margin lost ({unit})", quarters.labels, {"Margin lost": margin[:-1] / size}
-        )
+        series = {"Lost margin": margin[:-1] / size}
+        column_chart(slide, boxes[-1], f"Lost margin ({unit}{remark})", quarters.labels, series)
     slide.table(table, rows, total=True)
-    slide.note("Money on this slide is undiscounted.")
 
 
 def _spending_title(pack: Pack) -> str:
@@ -198,29 +192,28 @@ def _spending_title(pack: Pack) -> str:
     if len(years.labels) > 1:
         peak = int(years.spending[:-1].argmax())
         text += f", and peaks at {money(years.spending[peak], pack.case.currency)} in {years.labels[peak]}"
-    return text + "; every budget is kept" * bool(pack.case.budgets)
+    return f"{text}; every budget is kept" if pack.case.budgets else text
 
 
 def _year_rows(pack: Pack) -> list[list[str]]:
-    """Over a long horizon, the first years and the total."""
+    """Over a long horizon, only the first years and the total fit."""
     years = pack.years
-    currency = pack.case.currency
-
-    def amounts(values: np.ndarray) -> list[str]:
-        return ["–" if np.isnan(value) else money(value, currency) for value in values]
-
     columns = {"Year": [*years.labels, TOTAL], "Starts": [f"{number:,.0f}" for number in years.starts]}
-    if years.spending.any():
-        columns["Spending"] = amounts(years.spending)
-    if years.budget:
-        columns["Budget"] = amounts(years.budget[0])
-    if years.margin_lost is not None:
-        columns["Margin lost"] = amounts(years.margin_lost)
+    amounts = {
+        "Spending": years.spending if years.spending.any() else None,
+        "Budget": years.budget,
+        "Left": years.left,
+        "Lost margin": years.lost_margin,
+    }
+    for heading, values in amounts.items():
+        if values is not None:
+            columns[heading] = ["–" if np.isnan(each) else money(each, pack.case.currency) for each in values]
     columns["Days down"] = [f"{days:,.0f}" for days in years.days_down]
     columns["Availability"] = [percent(share) for share in years.availability]
     for heading, volumes in list(years.volume_columns.items())[:1]:
         columns[shortened(heading, 36)] = [quantity(round(amount)) for amount in volumes]
-    columns["Peak workers"] = [f"{workers:,g}" for workers in years.peak_workers]
+    if years.peak_workers.any():
+        columns["Peak workers"] = [f"{workers:,g}" for workers in years.peak_workers]
     *rows, total = map(list, zip(*columns.values(), strict=True))
     if len(rows) > MOST_YEARS:
         rows[MOST_YEARS - 1 :] = [[f"{len(rows) - MOST_YEARS + 1} more", *["…"] * (len(total) - 1)]]
@@ -228,6 +221,7 @@ def _year_rows(pack: Pack) -> list[list[str]]:
 
 
 def add_crews(deck: Deck, pack: Pack) -> None:
+    """Adds a chart for each of the busiest pools."""
     case = pack.case
     load = pack.schedule.crew_load
     used = sorted(
@@ -235,12 +229,7 @@ def add_crews(deck: Deck, pack: Pack) -> None:
     )
     if not used:
         return
-    busy = np.sum(list(load.values()), axis=0)
-    month = case.horizon.month_of(int(busy.argmax()) + 1).label
-    title = f"Crews peak at {count(float(busy.max()), 'worker')}, first in {month}"
-    if premiums := float(pack.schedule.spending["Premiums"].sum()):
-        title += f"; extra hires add {money(premiums, case.currency)}"
-    slide = deck.slide(title)
+    slide = deck.slide(_crew_title(pack, used))
     shown = used[:MOST_POOLS]
     area = BODY
     if len(used) > len(shown):
@@ -257,20 +246,38 @@ def add_crews(deck: Deck, pack: Pack) -> None:
         _draw_pool(slide, box, pack, pool)
 
 
+def _crew_title(pack: Pack, used: list[Pool]) -> str:
+    """Workers are added up over their pools. Cranes and the like are told apart."""
+    case = pack.case
+    load = pack.schedule.crew_load
+    busy = np.zeros(case.periods) + total_workers(case, load)
+    peaks = []
+    if busy.any():
+        month = case.horizon.month_of(int(busy.argmax()) + 1).label
+        peaks.append(f"{count(float(busy.max()), 'worker')} in {month}")
+    peaks += [f"{load[pool.name].max():,g} {pool.unit}" for pool in used if pool.unit != "workers"]
+    title = f"Crews peak at {listing(peaks, 3)}"
+    premiums = float(pack.schedule.spending["Premiums"].sum())
+    return f"{title}; extra hires add {money(premiums, case.currency)}" if premiums else title
+
+
 def _draw_pool(slide: Slide, box: Box, pack: Pack, pool: Pool) -> None:
-    """The busiest week of each month, since a slide has no room for years of weeks."""
-    months = pack.case.horizon.months
+    """A slide has no room for years of weeks or days, so a long plan shows each month's busiest."""
+    horizon = pack.case.horizon
     load = pack.schedule.crew_load[pool.name]
     hired = pack.schedule.extra_hires[pool.name]
-    if by_month := pack.case.periods > 30:
-        weeks = [max(month.positions, key=lambda at: (load[at], hired[at])) for month in months]
-        labels = [month.label for month in months]
+    title = f"{shortened(pool.name, 30)}: {pool.unit}"
+    if horizon.periods > (MOST_DAYS if horizon.by_day else MOST_WEEKS):
+        shown = [max(month.positions, key=lambda at: (load[at], hired[at])) for month in horizon.months]
+        labels = [month.label for month in horizon.months]
+        title += f" in each month's busiest {horizon.settings.step}"
     else:
-        weeks = list(range(pack.case.periods))
-        labels = [f"Week {position + 1}" for position in weeks]
-    series = {"Own workers": (load - hired)[weeks], **({"Extra hires": hired[weeks]} if hired.any() else {})}
-    limits = {"Size of the pool": pool.size[weeks]} if np.isfinite(pool.size).any() else None
-    title = f"{shortened(pool.name, 30)}: workers" + (" in each month's busiest week" if by_month else "")
+        shown = list(range(horizon.periods))
+        labels = [start_text(horizon, position + 1).replace("week", "Week") for position in shown]
+    series = {f"Own {pool.unit}": (load - hired)[shown]}
+    if hired.any():
+        series["Extra hires"] = hired[shown]
+    limits = {"Size of the pool": pool.size[shown]} if np.isfinite(pool.size).any() else None
     chart = column_chart(slide, box, title, labels, series, limits, (BLUE, AMBER), gap=20)
     if chart.has_legend and box.height < 150:
         chart.legend.position = XL_LEGEND_POSITION.RIGHT

@@ -28,6 +28,7 @@ TINT = "#f1f4f8"
 LETTER_WIDTH = 0.56  # As a share of the font's size.
 _LINE_HEIGHT = 1.22
 _SMALLEST = 11
+_REMARK_HEIGHT = 1.25  # In rows of its table. It holds two lines.
 _ALIGNMENTS = {"left": PP_ALIGN.LEFT, "centre": PP_ALIGN.CENTER, "right": PP_ALIGN.RIGHT}
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's "No Style, No Grid".
 
@@ -42,9 +43,11 @@ class Box(NamedTuple):
 
     @property
     def lengths(self) -> list[Pt]:
+        """Its position and size, as python-pptx takes them."""
         return [Pt(length) for length in self]
 
     def columns(self, number: int, gap: float = 20) -> list["Box"]:
+        """So many boxes of equal width, side by side."""
         width = (self.width - gap * (number - 1)) / number
         return [self._replace(left=self.left + index * (width + gap), width=width) for index in range(number)]
 
@@ -59,11 +62,12 @@ BODY = Box(MARGIN, 88, WIDTH - 2 * MARGIN, 414)
 
 
 def rgb(colour: str) -> RGBColor:
+    """A colour such as "#1f5f99", as python-pptx takes it."""
     return RGBColor.from_string(colour[1:].upper())
 
 
 def letters(width: float, size: float) -> int:
-    """How many fit on a line."""
+    """How many letters of this size fit on a line."""
     return max(int(width / (size * LETTER_WIDTH)), 2)
 
 
@@ -76,12 +80,13 @@ class Slide:
         self.shapes.turbo_add_enabled = True  # Or each new shape looks through all the others for its number.
 
     def note(self, text: str) -> None:
+        """Adds a paragraph to the speaker's notes."""
         self.slide.notes_slide.notes_text_frame.add_paragraph().text = one_line(text)
 
     def label(
         self, box: Box, text: str, size: float, colour: str = INK, bold: bool = False, align: str = "left"
     ) -> None:
-        """One line."""
+        """Adds one line of text, shortened to fit."""
         frame = self.shapes.add_textbox(*box.lengths).text_frame
         _prepare(frame, MSO_ANCHOR.MIDDLE)
         fitted = shortened(text, letters(box.width, size * (1.1 if bold else 1)))
@@ -90,10 +95,10 @@ class Slide:
     def paragraphs(
         self, box: Box, texts: Sequence[str], size: float = 16, colour: str = INK, bullets: bool = False
     ) -> None:
-        """As large as fits, up to `size`."""
+        """Adds paragraphs in the largest font that fits, up to `size`."""
         frame = self.shapes.add_textbox(*box.lengths).text_frame
         _prepare(frame, MSO_ANCHOR.TOP)
-        self.fill(frame, box._replace(width=box.width - 16 * bullets), texts, size, colour)
+        self.fill(frame, box._replace(width=box.width - (16 if bullets else 0)), texts, size, colour)
         for paragraph in frame.paragraphs if bullets else ():
             properties = paragraph._p.get_or_add_pPr()
             properties.attrib.update({"marL": str(Pt(16)), "indent": str(-Pt(16))})
@@ -103,6 +108,7 @@ class Slide:
     def fill(
         self, frame: Any, box: Box, texts: Sequence[str], size: float, colour: str, bold: bool = False
     ) -> None:
+        """Writes paragraphs into a text frame. They get smaller, and then shorter, until they fit."""
         whole = [one_line(text) for text in texts if text]
         width = box.width / (1.12 if bold else 1)
         while size > _SMALLEST and _height(whole, width, size) > box.height:
@@ -120,6 +126,7 @@ class Slide:
     def shape(
         self, box: Box, fill: str | None, outline: str | None = None, form: Any = MSO_SHAPE.RECTANGLE
     ) -> Any:
+        """Adds a flat shape. None stands for no fill or no outline."""
         shape = self.shapes.add_shape(form, *box.lengths)
         _unstyle(shape)
         for part, colour in ((shape.fill, fill), (shape.line.fill, outline)):
@@ -132,6 +139,7 @@ class Slide:
         return shape
 
     def upright_line(self, left: float, top: float, height: float, colour: str) -> None:
+        """Adds a thin vertical line."""
         line = self.shapes.add_connector(
             MSO_CONNECTOR.STRAIGHT, Pt(left), Pt(top), Pt(left), Pt(top + height)
         )
@@ -140,38 +148,69 @@ class Slide:
         line.line.width = Pt(0.5)
 
     def table(
-        self, box: Box, rows: Sequence[Sequence[str]], left_columns: int = 1, total: bool = False
+        self,
+        box: Box,
+        rows: Sequence[Sequence[str]],
+        left_columns: int = 1,
+        total: bool = False,
+        remarks: Sequence[str] = (),
     ) -> None:
-        """The first row is the header. The first column gives way where the others need the room."""
-        height = min(box.height / len(rows), 40)
-        size = min(13, max(int(height / 1.75), 7))
-        needs = [(max(map(len, column)) + 3) * LETTER_WIDTH for column in zip(*rows, strict=True)]
-        needs = [need * 1.08 for need in needs]
-        while size > 9 and size * (min(needs[0], 18) + sum(needs[1:])) > box.width:
-            size -= 1
-        needs[0] = min(needs[0], max(box.width / size - sum(needs[1:]), 8))
-        widths = [box.width * need / sum(needs) for need in needs]
-        frame = self.shapes.add_table(
-            len(rows), len(widths), *box._replace(height=height * len(rows)).lengths
-        )
+        """Adds a table whose first row is its header. Each of `remarks` runs under one of the next rows."""
+        height = min(box.height / (len(rows) + _REMARK_HEIGHT * len(remarks)), 28 if remarks else 40)
+        size, widths = _column_widths(rows, box.width, min(13, max(int(height / 1.6), 7)))
+        frame = self.shapes.add_table(len(rows) + len(remarks), len(widths), *box.lengths)
         table = frame.table
         table._tbl.tblPr[0].text = _PLAIN_TABLE
         for column, width in zip(table.columns, widths, strict=True):
             column.width = Pt(width)
+        lines = iter(table.rows)
         for index, row in enumerate(rows):
             bold = index == 0 or (total and index == len(rows) - 1)
-            for position, text in enumerate(row):
-                cell = table.cell(index, position)
-                cell.margin_left = cell.margin_right = Pt(5)
-                cell.margin_top = cell.margin_bottom = 0
-                cell.vertical_anchor = MSO_ANCHOR.MIDDLE
-                cell.fill.solid()
-                cell.fill.fore_color.rgb = rgb(BLUE if index == 0 else WHITE if index % 2 else TINT)
-                fitted = shortened(text, letters(widths[position] - 10, size))
+            shade = BLUE if index == 0 else WHITE if index % 2 else TINT
+            for position, (cell, text) in enumerate(
+                zip(_shaded(next(lines), height, shade), row, strict=True)
+            ):
+                fitted = self._fitted(text, letters(widths[position] - 10, size))
                 align = "left" if position < left_columns else "right"
                 _write(cell.text_frame.paragraphs[0], fitted, size, INK if index else WHITE, bold, align)
-                if fitted != one_line(text):
-                    self.note(text)
+            if 0 < index <= len(remarks):
+                first, *others = _shaded(next(lines), _REMARK_HEIGHT * height, shade)
+                first.merge(others[-1])
+                first.vertical_anchor = MSO_ANCHOR.TOP
+                small = min(size - 1, int(_REMARK_HEIGHT * height / 2 / _LINE_HEIGHT))
+                fitted = self._fitted(remarks[index - 1], 2 * letters(box.width - 10, small), keep_end=False)
+                for cell in (first, *others):  # An empty cell's default font would make the row taller.
+                    _write(
+                        cell.text_frame.paragraphs[0], fitted if cell is first else "", small, MUTED, False
+                    )
+
+    def _fitted(self, text: str, most: int, keep_end: bool = True) -> str:
+        fitted = shortened(text, most, keep_end)
+        if fitted != one_line(text):
+            self.note(text)
+        return fitted
+
+
+def _column_widths(rows: Sequence[Sequence[str]], width: float, size: int) -> tuple[int, list[float]]:
+    """The font size and each column's width. The first column gives way where the others need the room."""
+    needs = [(max(map(len, column)) + 3) * LETTER_WIDTH * 1.08 for column in zip(*rows, strict=True)]
+    while size > 9 and size * (min(needs[0], 24) + sum(needs[1:])) > width:
+        size -= 1
+    needs[0] = min(needs[0], max(width / size - sum(needs[1:]), 8))
+    return size, [width * need / sum(needs) for need in needs]
+
+
+def _shaded(row: Any, height: float, colour: str) -> list[Any]:
+    """Sets a table row's height and colour, and returns its cells."""
+    row.height = Pt(height)
+    cells = list(row.cells)
+    for cell in cells:
+        cell.margin_left = cell.margin_right = Pt(5)
+        cell.margin_top = cell.margin_bottom = 0
+        cell.vertical_anchor = MSO_ANCHOR.MIDDLE
+        cell.fill.solid()
+        cell.fill.fore_color.rgb = rgb(colour)
+    return cells
 
 
 class Deck:
@@ -191,6 +230,7 @@ class Deck:
         self._widen_layouts()
 
     def cover(self, lines: Sequence[str]) -> Slide:
+        """Adds the title slide, with these lines under the title."""
         slide = Slide(self._file.slides.add_slide(self._file.slide_layouts[0]))
         slide.slide.background.fill.solid()
         slide.slide.background.fill.fore_color.rgb = rgb("#17497a")
@@ -205,6 +245,7 @@ class Deck:
         return slide
 
     def slide(self, title: str) -> Slide:
+        """Adds a slide that has only its title and footer."""
         slide = Slide(self._file.slides.add_slide(self._file.slide_layouts.get_by_name("Title Only")))
         _prepare(slide.shapes.title.text_frame, MSO_ANCHOR.MIDDLE)
         slide.fill(slide.shapes.title.text_frame, TITLE, [title], 24, BLUE, bold=True)
@@ -219,6 +260,7 @@ class Deck:
         return slide
 
     def to_bytes(self) -> bytes:
+        """Saves the presentation."""
         buffer = BytesIO()
         self._file.save(buffer)
         return buffer.getvalue()
