@@ -4,12 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..audit import broken_rules
 from ..clock import Clock
 from ..domain.case import Budget, Case
+from ..domain.network import Network
 from ..domain.plan import Remedy
+from ..domain.resolve import resolve
 from ..domain.scenario import LARGEST_PERCENTAGE, Scenario
 from ..domain.schedule import Schedule
 from ..wording import listing, money
+from .crew import LargerCrew
 from .feasibility import FeasibilityModel, can_operate, irreducible_conflict
 
 
@@ -22,7 +26,7 @@ class BudgetFindings:
 
 
 def budgets_in_the_way(
-    feasibility: FeasibilityModel, scenario: Scenario, without: Sequence[int]
+    feasibility: FeasibilityModel, network: Network, scenario: Scenario, without: Sequence[int]
 ) -> BudgetFindings:
     """Given that the model is impossible without these rows, but not once the budgets go too."""
     case = feasibility.case
@@ -44,14 +48,28 @@ def budgets_in_the_way(
         f"{money(_rounded_up(amount), case.currency)} for {_subject(case, budget)}"
         for budget, amount in over.items()
     ]
+    # Where the crews were left out of account, money alone may not be enough.
+    loads = {pool.name: schedule.crew_load[pool.name] - pool.extra for pool in case.pools}
+    sizes = {
+        pool.name: math.ceil(loads[pool.name].max() - 1e-9)
+        for pool in case.pools
+        if (loads[pool.name] > pool.size + 1e-9).any()
+    }
+    crew = LargerCrew(sizes, False, schedule)
     if enough:
-        sentences.append(f"They fit with {listing(enough)}.")
-    if without or not over or not all(budget.limit for budget in over):
+        sentences.append(f"They fit with {listing([*enough, *([crew.describe(case)] if sizes else [])])}.")
+    if not over or not all(budget.limit for budget in over):
         return BudgetFindings(sentences, None)
     share = math.ceil(scenario.budget * max(amount / budget.limit for budget, amount in over.items()) - 1e-9)
-    works = share <= LARGEST_PERCENTAGE and can_operate(case, schedule, feasibility.clock)
+    if share > LARGEST_PERCENTAGE or not can_operate(case, schedule, feasibility.clock):
+        return BudgetFindings(sentences, None)
     remedy = Remedy(f"Set budgets to {share}%", replace(scenario, budget=share))
-    return BudgetFindings(sentences, remedy if works else None)
+    if sizes:
+        both = crew.remedy(case, remedy.scenario).scenario
+        remedy = Remedy(f"{remedy.label} and use {crew.describe(case)}", both)
+    if broken_rules(resolve(network, remedy.scenario), schedule):
+        return BudgetFindings(sentences, None)
+    return BudgetFindings(sentences, remedy)
 
 
 def _least_rise(case: Case, short: Sequence[Budget], without: Sequence[int], clock: Clock) -> Schedule | None:
@@ -65,7 +83,10 @@ def _least_rise(case: Case, short: Sequence[Budget], without: Sequence[int], clo
         for budget, row in rows.items()
         if budget not in short or not budget.limit
     }
-    solution = elastic.solve(without, costs).solution
+    if without:  # Of the schedules that need least money, one that needs few more workers.
+        crews = elastic.maintenance.crew_rows.values()
+        costs |= {elastic.add_slack(own.values(), 1.0, whole=False): 1e-4 for own in crews}
+    solution = elastic.solve((), costs).solution
     return None if solution is None else Schedule(case, elastic.maintenance.schedule(solution))
 
 

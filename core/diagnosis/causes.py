@@ -14,9 +14,9 @@ from ..domain.network import Network
 from ..domain.plan import Remedy
 from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
-from ..domain.schedule import Starts
+from ..domain.schedule import Schedule, Starts
 from ..solve.lp.elastic import can_stand_still
-from ..wording import listing
+from ..wording import count, listing
 from .budgets import budgets_in_the_way
 from .crew import LargerCrew, crew_facts, dated_shortages, held_in_the_way, least_crew, tight_fit
 from .crew_by_packing import packed_crew
@@ -30,6 +30,7 @@ SECONDS_FOR_CAUSES = 25.0
 SECONDS_WITH_A_CAUSE = 6.0  # Once arithmetic has shown why, the manager waits less long for the least crew.
 SECONDS_FOR_REMEDIES = 8.0
 MORE_STORAGE = (100, 150, 200, 400)
+WIDER_MOVE_LIMITS = (13, 26, 52)  # In weeks.
 
 
 def diagnose(network: Network, scenario: Scenario, clock: Clock) -> tuple[str, tuple[Remedy, ...]]:
@@ -73,6 +74,8 @@ class _Diagnosis:
         self.sentences += unfit_turnarounds(self.case)
         if self.sentences:
             return
+        if self._too_few_moves():
+            return
         self.sentences += crew_facts(self.case)
         if self.sentences:
             self.clock = self.clock.within(SECONDS_WITH_A_CAUSE)
@@ -93,6 +96,34 @@ class _Diagnosis:
                 "One such schedule shows why.", schedule_shortfalls(self.case, self.inoperable, self.clock)
             )
 
+    def _too_few_moves(self) -> bool:
+        """Whether Most moves is what stands in the way. If so, finds how many are needed."""
+        if self.case.most_moves is None or has_plan(self.case, self.clock):
+            return False
+        feasibility = FeasibilityModel(
+            self.case, self.clock, whole=not (can_stand_still(self.case) or is_large(self.case))
+        )
+        slack = feasibility.add_slack(feasibility.maintenance.move_rows, 1.0)
+        outcome = feasibility.solve(costs={slack: 1.0})
+        if outcome.solution is None:
+            # No number of moves would do, so the other causes are sought without the limit.
+            self.scenario = replace(self.scenario, most_moves=None)
+            self.case = resolve(self.network, self.scenario)
+            return False
+        schedule = feasibility.maintenance.schedule(outcome.solution)
+        needed = Schedule(self.case, schedule).moves
+        if needed <= self.case.most_moves or not can_operate(self.case, schedule, self.clock):
+            return False
+        least = "at least " if outcome.status == "optimal" else "up to "
+        self.sentences.append(
+            f"Most moves is {self.case.most_moves}, but the Approved starts do not fit the crews, budgets and "
+            f"rules without {least}{count(needed, 'move')}."
+        )
+        self.remedies.append(
+            Remedy(f"Allow {count(needed, 'move')}", replace(self.scenario, most_moves=needed))
+        )
+        return True
+
     def _schedule(self, feasibility: FeasibilityModel) -> None:
         """No schedule exists, even with operations left out."""
         crews = feasibility.crew_rows()
@@ -112,7 +143,8 @@ class _Diagnosis:
             self.sentences += tight_fit(self.case, list(larger.sizes) if larger else [])
             self.rules = rules_at_fault(feasibility)
             if self.rules:
-                self.sentences.append(f"The crew is too small to keep {describe_rules(self.rules)}.")
+                rules = describe_rules(self.case.horizon, self.rules)
+                self.sentences.append(f"The crew is too small to keep {rules}.")
         short = list(larger.sizes) if larger else [pool.name for pool in self.case.pools]
         self.sentences += filter(None, [held_in_the_way(self.case, short)])
         if larger is None:
@@ -134,11 +166,16 @@ class _Diagnosis:
             not self.sentences and feasibility.schedule(feasibility.maintenance.budget_rows) is not None
         )
         if whatever_the_crew or enough_alone:
-            findings = budgets_in_the_way(feasibility, self.scenario, () if enough_alone else crews)
+            findings = budgets_in_the_way(
+                feasibility, self.network, self.scenario, () if enough_alone else crews
+            )
             self.sentences += findings.sentences
             self.remedies += filter(None, [findings.remedy])
             if findings.remedy:
-                self.sentences.append(f"A plan exists with budgets at {findings.remedy.scenario.budget:g}%.")
+                crew = "" if enough_alone else " and that crew"
+                self.sentences.append(
+                    f"A plan exists with budgets at {findings.remedy.scenario.budget:g}%{crew}."
+                )
         return whatever_the_crew
 
     def _operations(self, schedule: Starts) -> None:
@@ -159,9 +196,8 @@ class _Diagnosis:
         rule_rows = [row for rows in feasibility.maintenance.rule_rows for row in rows]
         if rule_rows and feasibility.schedule(rule_rows) is not None:
             self.rules = rules_at_fault(feasibility)
-            self.sentences.append(
-                f"The schedules that would work are ruled out by {describe_rules(self.rules)}."
-            )
+            rules = describe_rules(self.case.horizon, self.rules)
+            self.sentences.append(f"The schedules that would work are ruled out by {rules}.")
 
     def _show(self, lead: str, shortfalls: list[str]) -> None:
         if shortfalls:
@@ -190,6 +226,9 @@ class _Diagnosis:
             yield [Remedy("Use the workbook's own cycles", replace(scenario, cycle=None))]
         if scenario.keep_approved:
             yield [Remedy("Let approved starts move", replace(scenario, keep_approved=False))]
+        if scenario.kept:
+            yield [Remedy(f"Let {listing(scenario.kept)} move", replace(scenario, kept=()))]
+        yield from self._looser_limits()
         if not self.operations_at_fault:
             return
         if scenario.outages:
@@ -200,6 +239,21 @@ class _Diagnosis:
         if self.case.tanks:
             larger = (share for share in MORE_STORAGE if share > scenario.storage)
             yield [Remedy(f"Set storage to {share}%", replace(scenario, storage=share)) for share in larger]
+
+    def _looser_limits(self) -> Iterator[list[Remedy]]:
+        terms = [turnaround.terms for turnaround in self.case.turnarounds.values()]
+        if any(each.buffer for each in terms):
+            yield [Remedy("Drop the due date buffer", replace(self.scenario, due_buffer=0))]
+        limits = [
+            each.move_limit for each in terms if each.move_limit is not None and each.approved is not None
+        ]
+        if limits:
+            now = limits[0] / self.case.horizon.periods_per_week
+            wider = (weeks for weeks in (*WIDER_MOVE_LIMITS, self.case.weeks) if weeks > now)
+            yield [
+                Remedy(f"Let jobs move {count(weeks, 'week')}", replace(self.scenario, move_limit=weeks))
+                for weeks in wider
+            ]
 
     def _without_pins_or_blocks(self) -> Iterator[list[Remedy]]:
         # A case lists the workbook's rules, then the pins, then the blocks.

@@ -15,9 +15,10 @@ from ..domain.plan import Remedy
 from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
 from ..domain.schedule import Schedule, Starts
+from ..domain.time_wording import at_text, span_text, start_text
 from ..domain.turnaround import Turnaround
 from ..solve.scheduling.energy import overload
-from ..wording import count, listing, quantity, week_span
+from ..wording import count, listing, quantity
 from .feasibility import FeasibilityModel
 
 PLENTY = 1e9  # Workers; marks the weeks that the crew control governs.
@@ -32,11 +33,15 @@ class LargerCrew:
     schedule: Starts  # One that this crew can work.
 
     def describe(self, case: Case) -> str:
+        """Such as "40 workers in “Welders”"."""
         if len(case.pools) == 1:
-            return count(self.sizes[case.pools[0].name], "worker")
-        return listing([f"{count(size, 'worker')} in “{pool}”" for pool, size in self.sizes.items()])
+            return _counted(case.pools[0], self.sizes[case.pools[0].name])
+        return listing(
+            [f"{_counted(case.pool(pool), size)} in “{pool}”" for pool, size in self.sizes.items()]
+        )
 
     def remedy(self, case: Case, scenario: Scenario) -> Remedy:
+        """The scenario with these sizes."""
         first = case.pools[0].name
         changed = {pool.casefold() for pool in self.sizes}
         pools = [(pool, size) for pool, size in scenario.pools if pool.casefold() not in changed]
@@ -62,16 +67,20 @@ def crew_strain(case: Case) -> list[str]:
         if 0 < (available := float((pool.size + pool.extra).sum())) < math.inf
     }
     busiest = max(shares, key=shares.__getitem__, default=None)
-    return [f"The work needs {shares[busiest]:.0%} of the worker-weeks of “{busiest}”."] if busiest else []
+    if busiest is None:
+        return []
+    return [
+        f"The work needs {shares[busiest]:.0%} of the {_effort(case, case.pool(busiest))} of “{busiest}”."
+    ]
 
 
 def tight_fit(case: Case, pools: list[str]) -> list[str]:
     """For when there are enough worker-weeks, but not where they are needed."""
     return [
-        f"Crew pool “{pool.name}” has {quantity((pool.size + pool.extra).sum())} worker-weeks available and "
-        f"{quantity(_work(pool, _members(case, pool)))} are needed, but the turnarounds cannot be arranged "
-        f"within {'at most ' * bool(np.ptp(pool.size))}"
-        f"{count((pool.size + pool.extra).max(), 'worker')} a week."
+        f"Crew pool “{pool.name}” has {quantity((pool.size + pool.extra).sum())} {_effort(case, pool)} "
+        f"available and {quantity(_work(pool, _members(case, pool)))} are needed, but the turnarounds cannot "
+        f"be arranged within {'at most ' if np.ptp(pool.size) else ''}"
+        f"{_counted(pool, (pool.size + pool.extra).max())} a {case.horizon.settings.step}."
         for pool in case.pools
         if pool.name in pools
     ]
@@ -121,13 +130,21 @@ def dated_shortages(network: Network, case: Case, clock: Clock) -> Iterator[str]
     solution = feasibility.solve(free, dict.fromkeys(slacks, 1.0)).solution
     for row, slack in zip(dated, slacks, strict=True):
         if solution is not None and (more := round(solution[slack])):
-            span = week_span(row.from_week or 1, row.to_week or case.periods)
+            span = span_text(case.horizon, row.from_week or 1, row.to_week or case.periods)
             span = listing([MONTH_NAMES[month - 1] for month in row.months]) if row.months else span
             yield (
                 f"The Crews sheet{f' (row {row.row})' if row.row else ''} gives “{row.pool}” "
-                f"{count(row.size or 0, 'worker')} in {span}, whatever the crew setting: "
+                f"{_counted(case.pool(row.pool), row.size or 0)} in {span}, whatever the crew setting: "
                 f"raise that to {(row.size or 0) + more:,g}."
             )
+
+
+def _counted(pool: Pool, number: float) -> str:
+    return count(number, "worker") if pool.unit == "workers" else f"{number:,g} {pool.unit}"
+
+
+def _effort(case: Case, pool: Pool) -> str:
+    return f"{pool.unit.removesuffix('s')}-{case.horizon.settings.step}s"
 
 
 def _members(case: Case, pool: Pool) -> dict[str, Turnaround]:
@@ -171,7 +188,7 @@ def _too_large(pool: Pool, members: dict[str, Turnaround]) -> Iterator[str]:
         hires = ", extra hires included" if pool.extra.any() else ""
         has = f"{'at most ' if at_hand.min() < most else ''}{most:,g}{hires}"
         yield (
-            f"A turnaround at {name} needs {count(workers, 'worker')} at once, "
+            f"A turnaround at {name} needs {_counted(pool, workers)} at once, "
             f"and crew pool “{pool.name}” has {has}."
         )
         if others := [name for _, name in large[1:]]:
@@ -181,21 +198,22 @@ def _too_large(pool: Pool, members: dict[str, Turnaround]) -> Iterator[str]:
 def _overload(case: Case, pool: Pool) -> Iterator[str]:
     if (found := overload(case, pool)) is None:
         return
-    span = week_span(found.first, found.last)
+    span = span_text(case.horizon, found.first, found.last)
+    periods = f"{case.horizon.settings.step}s"
     if not found.smallest_crew:
         yield (
-            f"The turnarounds need at least {quantity(found.needed)} worker-weeks in {span}, "
+            f"The turnarounds need at least {quantity(found.needed)} {_effort(case, pool)} in {span}, "
             f"and crew pool “{pool.name}” has {quantity(found.available)} available."
         )
     elif found.one_at_a_time:
         yield (
-            f"Crew pool “{pool.name}” has {quantity(found.needed)} weeks of work of which no two fit side by "
-            f"side, and {quantity(found.available)} weeks to do them in ({span})."
+            f"Crew pool “{pool.name}” has {quantity(found.needed)} {periods} of work of which no two fit "
+            f"side by side, and {quantity(found.available)} {periods} to do them in ({span})."
         )
     elif found.available:  # With none, a single turnaround is too large, which has been said.
         yield (
-            f"In {span}, the turnarounds need at least {quantity(found.needed)} weeks of a crew of "
-            f"{count(found.smallest_crew, 'worker')}, and crew pool “{pool.name}” can staff "
+            f"In {span}, the turnarounds need at least {quantity(found.needed)} {periods} of a crew of "
+            f"{_counted(pool, found.smallest_crew)}, and crew pool “{pool.name}” can staff "
             f"{quantity(found.available)}."
         )
 
@@ -207,15 +225,15 @@ def _under_way(case: Case, pool: Pool) -> Iterator[str]:
         jobs = [each.turnaround.name for each in before.occurrences if pool.name in each.turnaround.crews]
         yield (
             f"The work already under way ({listing(jobs)}) needs "
-            f"{count(before.crew_load[pool.name][week], 'worker')} "
-            f"in week {week + 1}, and crew pool “{pool.name}” has {pool.size[week] + pool.extra[week]:,g}."
+            f"{_counted(pool, before.crew_load[pool.name][week])} {at_text(case.horizon, week + 1)}, "
+            f"and crew pool “{pool.name}” has {pool.size[week] + pool.extra[week]:,g}."
         )
 
 
 def held_in_the_way(case: Case, pools: list[str]) -> str:
     """A sentence on frozen and approved starts that overload one of these pools by themselves."""
     held = {
-        name: [each.terms.approved or 0]
+        name: each.terms.approved_starts
         for name, each in case.turnarounds.items()
         if each.terms.held and each.timing.count != 0
     }
@@ -227,13 +245,13 @@ def held_in_the_way(case: Case, pools: list[str]) -> str:
             jobs = [each.turnaround for each in clash if each.turnaround.peak_workers(pool.name)]
             frozen = case.horizon.settings.frozen_until or 0
             why = (
-                f"Frozen until {frozen}"
+                f"Frozen until {start_text(case.horizon, frozen)}"
                 if all((job.terms.approved or 0) <= frozen for job in jobs)
                 else "kept"
             )
             return (
                 f"At their approved starts ({why}), {listing([job.name for job in jobs])} need "
-                f"{count(schedule.crew_load[pool.name][week - 1], 'worker')} from “{pool.name}” "
-                f"in week {week}."
+                f"{_counted(pool, schedule.crew_load[pool.name][week - 1])} from “{pool.name}” "
+                f"{at_text(case.horizon, week)}."
             )
     return ""

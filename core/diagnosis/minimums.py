@@ -5,6 +5,7 @@ import numpy as np
 from ..clock import Clock
 from ..domain.case import ByPeriod, Case
 from ..domain.schedule import Starts
+from ..domain.time_wording import at_text
 from ..model.operations import add_operations
 from ..model.program import ABSENT, Program, values_at
 from ..model.whole import formulate
@@ -95,7 +96,7 @@ def _sentence(case: Case, limit: HardLimit, short: ByPeriod) -> str:
         node=limit.node, material=material, of_input=material and f" of {material}"
     )
     first, *later = np.flatnonzero(short)
-    text = f"{fault} by {amount(short[first])} in week {first + 1}"
+    text = f"{fault} by {amount(short[first])} {at_text(case.horizon, first + 1)}"
     if later:
-        text += f", and by up to {amount(short[later].max())} in {count(len(later), 'later week')}"
+        text += f", and by up to {amount(short[later].max())} in {count(len(later), f'later {case.horizon.settings.step}')}"
     return f"{text}."

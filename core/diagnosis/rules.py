@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from ..domain.case import Case, Rule
-from ..wording import count, listing, week_span
+from ..domain.horizon import Horizon
+from ..domain.time_wording import at_text, periods_text, span_text
+from ..wording import listing
 from .feasibility import FeasibilityModel, irreducible_conflict
 from .timing import MOST_NAMED, needs
 
@@ -36,31 +38,32 @@ def rule_conflict(feasibility: FeasibilityModel, rules: Sequence[Rule]) -> list[
         )
     lead = "This cannot be kept" if len(rules) == 1 else "These cannot all be kept"
     return [
-        f"{lead}: {describe_rules(rules)}.",
+        f"{lead}: {describe_rules(case.horizon, rules)}.",
         *(_counted_twice(case, rule) for rule in rules if _counted_twice(case, rule)),
         *(needs(case, name) for name in names[:MOST_NAMED]),
         *([f"The conflict also involves {listing(names[MOST_NAMED:])}."] if names[MOST_NAMED:] else []),
     ]
 
 
-def describe_rules(rules: Sequence[Rule]) -> str:
-    return listing([_describe(rule) for rule in rules], most=8)
+def describe_rules(horizon: Horizon, rules: Sequence[Rule]) -> str:
+    """Each rule's row, and what it demands."""
+    return listing([_describe(horizon, rule) for rule in rules], most=8)
 
 
-def _describe(rule: Rule) -> str:
+def _describe(horizon: Horizon, rule: Rule) -> str:
     if not rule.source.startswith("Rules"):
-        return rule.source  # A pin or a block says what it is.
+        return rule.source  # The source of any other says what it is.
     names = [member.name for member in rule.members]
     listed = listing(names, most=3)
-    weeks = week_span(rule.from_week, rule.to_week)
+    weeks = span_text(horizon, rule.from_week, rule.to_week)
     if not rule.holds[max(rule.from_week - 1, 0) : rule.to_week].all():
         weeks = "its months"
-    gap = f", with a gap of {count(rule.gap, 'week')}" if rule.gap else ""
+    gap = f", with a gap of {periods_text(horizon, rule.gap)}" if rule.gap else ""
     meaning = {
         "apart": f"at most {rule.limit} of {listed} in turnaround at once in {weeks}{gap}",
         "together": f"{listed} start together in {weeks}",
         "blackout": f"no turnaround at {listed} in {weeks}",
-        "fixed": f"a start in week {rule.from_week} for {listed}",
+        "fixed": f"a start {at_text(horizon, rule.from_week)} for {listed}",
         "after": f"{listed} follow one another{gap}",
         "one of": f"exactly one of {listed} is done",
         "during": f"{listing(names[1:], most=3)} only during {listing(names[:1])}",
