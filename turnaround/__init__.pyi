@@ -9,6 +9,8 @@ from .core.domain.scenario import Pin as Pin
 from .core.domain.scenario import Scenario as Scenario
 from .core.errors import PlannerError as PlannerError
 from .core.errors import ScenarioError as ScenarioError
+from .core.importer import likely_answers as likely_answers
+from .core.importer import read_workbook as read_workbook
 from .core.report.exports.deck import export_deck as export_deck
 from .core.report.exports.project import export_project as export_project
 from .core.report.exports.result_workbook import export_result as export_result
@@ -37,6 +39,4 @@ from .core.studies.tornado import tornado as tornado
 from .core.studies.why_week import why_this_week as why_this_week
 from .core.workbook import Question as Question
 from .core.workbook import WorkbookError as WorkbookError
-from .core.workbook import likely_answers as likely_answers
-from .core.workbook import read_workbook as read_workbook
 from .core.workbook import write_workbook as write_workbook

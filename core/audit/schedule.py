@@ -7,7 +7,7 @@ import numpy as np
 
 from ..domain.case import Case, Member, Rule
 from ..domain.schedule import Starts
-from ..domain.time_wording import at_text, periods_text, span_text, start_text
+from ..domain.time_wording import at_text, during_text, periods_text, span_text, start_text
 from ..wording import count, listing, money
 from .calendar import (
     WholeStarts,
@@ -68,7 +68,7 @@ def _crew_faults(case: Case, starts: WholeStarts) -> Iterator[str]:
                 count(total[worst], "worker") if pool.unit == "workers" else f"{total[worst]:,g} {pool.unit}"
             )
             yield (
-                f"Crew pool “{pool.name}” is short in {span_text(case.horizon, first, last)}: "
+                f"Crew pool “{pool.name}” is short {during_text(case.horizon, first, last)}: "
                 f"the work at {jobs} needs "
                 f"{needed} and the pool has {pool.size[worst]:,g}{extra}."
             )
@@ -125,7 +125,7 @@ def _together(case: Case, rule: Rule, starts: WholeStarts) -> Iterator[str]:
 def _blackout(case: Case, rule: Rule, starts: WholeStarts) -> Iterator[str]:
     for name in rule.turnarounds:
         for first, last in runs(running(case, [name], starts) & rule.holds):
-            yield f"{name} is in turnaround in {span_text(case.horizon, first, last)}, when it must not be"
+            yield f"{name} is in turnaround {during_text(case.horizon, first, last)}, when it must not be"
 
 
 def _fixed(case: Case, rule: Rule, starts: WholeStarts) -> Iterator[str]:
@@ -173,8 +173,7 @@ def _during(case: Case, rule: Rule, starts: WholeStarts) -> Iterator[str]:
     for name in dict.fromkeys(name for member in rule.members[1:] for name in member.turnarounds):
         for first, last in runs(running(case, [name], starts) & uncovered):
             yield (
-                f"{name} runs in {span_text(case.horizon, first, last)}, "
-                f"when {host.name} is not in turnaround"
+                f"{name} runs {during_text(case.horizon, first, last)}, when {host.name} is not in turnaround"
             )
 
 

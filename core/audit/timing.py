@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..domain.horizon import Horizon
-from ..domain.time_wording import at_text, periods_text, span_text, start_text
+from ..domain.time_wording import at_text, during_text, periods_text, span_text, start_text
 from ..domain.timing import TimingTerms
 from ..wording import count
 
@@ -43,9 +43,9 @@ class _TimingCheck:
         yield from self._count_faults(starts)
         for index, start in enumerate(starts):
             if not self._may_end_there(start, index == 0):
-                span = span_text(self.horizon, start, start + terms.duration - 1)
+                span = during_text(self.horizon, start, start + terms.duration - 1)
                 yield (
-                    f"would be in turnaround in {span}, "
+                    f"would be in turnaround {span}, "
                     f"but the plan covers {span_text(self.horizon, 1, self._end)}."
                 )
         for first in starts[:1]:

@@ -42,7 +42,7 @@ def parser() -> ArgumentParser:
         "--job-list", action="store_true", help="only jobs and lost margins, with no network"
     )
     check = command("check", "files", "list a workbook's faults and open questions, and say how it was read")
-    check.add_argument("workbook", type=Path, metavar="WORKBOOK")
+    check.add_argument("workbook", type=Path, metavar="FILE", help="a workbook, or a list of jobs")
     check.add_argument("--mark", type=Path, metavar="OUT.xlsx", help="write a copy with faulty cells marked")
     check.add_argument("--tidy", type=Path, metavar="OUT.xlsx", help="write the inputs as they were read")
     check.add_argument("--json", action="store_true", help="print the faults, questions and jobs as JSON")
@@ -151,7 +151,7 @@ def _study(command: ArgumentParser) -> None:
 def _planning(command: ArgumentParser) -> None:
     command.epilog = EXIT_STATUS
     add = command.add_argument
-    add("workbook", type=Path, metavar="WORKBOOK", help="a network workbook, or a result workbook")
+    add("workbook", type=Path, metavar="WORKBOOK", help="a workbook, a result workbook, or a list of jobs")
     add("--json", action="store_true", help="print the result as JSON")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="for the whole command")
     add("--effort", choices=("quick", "standard", "thorough"), help="how long to search (standard)")

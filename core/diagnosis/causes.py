@@ -98,7 +98,8 @@ class _Diagnosis:
 
     def _too_few_moves(self) -> bool:
         """Whether Most moves is what stands in the way. If so, finds how many are needed."""
-        if self.case.most_moves is None or has_plan(self.case, self.clock):
+        allowed = self.case.most_moves
+        if allowed is None or has_plan(self.case, self.clock):
             return False
         feasibility = FeasibilityModel(
             self.case, self.clock, whole=not (can_stand_still(self.case) or is_large(self.case))
@@ -112,11 +113,11 @@ class _Diagnosis:
             return False
         schedule = feasibility.maintenance.schedule(outcome.solution)
         needed = Schedule(self.case, schedule).moves
-        if needed <= self.case.most_moves or not can_operate(self.case, schedule, self.clock):
+        if needed <= allowed or not can_operate(self.case, schedule, self.clock):
             return False
         least = "at least " if outcome.status == "optimal" else "up to "
         self.sentences.append(
-            f"Most moves is {self.case.most_moves}, but the Approved starts do not fit the crews, budgets and "
+            f"Most moves is {allowed}, but the Approved starts do not fit the crews, budgets and "
             f"rules without {least}{count(needed, 'move')}."
         )
         self.remedies.append(

@@ -15,7 +15,7 @@ from ..domain.plan import Remedy
 from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
 from ..domain.schedule import Schedule, Starts
-from ..domain.time_wording import at_text, span_text, start_text
+from ..domain.time_wording import at_text, during_text, start_text
 from ..domain.turnaround import Turnaround
 from ..solve.scheduling.energy import overload
 from ..wording import count, listing, quantity
@@ -130,11 +130,11 @@ def dated_shortages(network: Network, case: Case, clock: Clock) -> Iterator[str]
     solution = feasibility.solve(free, dict.fromkeys(slacks, 1.0)).solution
     for row, slack in zip(dated, slacks, strict=True):
         if solution is not None and (more := round(solution[slack])):
-            span = span_text(case.horizon, row.from_week or 1, row.to_week or case.periods)
-            span = listing([MONTH_NAMES[month - 1] for month in row.months]) if row.months else span
+            span = during_text(case.horizon, row.from_week or 1, row.to_week or case.periods)
+            span = f"in {listing([MONTH_NAMES[month - 1] for month in row.months])}" if row.months else span
             yield (
                 f"The Crews sheet{f' (row {row.row})' if row.row else ''} gives “{row.pool}” "
-                f"{_counted(case.pool(row.pool), row.size or 0)} in {span}, whatever the crew setting: "
+                f"{_counted(case.pool(row.pool), row.size or 0)} {span}, whatever the crew setting: "
                 f"raise that to {(row.size or 0) + more:,g}."
             )
 
@@ -198,21 +198,21 @@ def _too_large(pool: Pool, members: dict[str, Turnaround]) -> Iterator[str]:
 def _overload(case: Case, pool: Pool) -> Iterator[str]:
     if (found := overload(case, pool)) is None:
         return
-    span = span_text(case.horizon, found.first, found.last)
+    span = during_text(case.horizon, found.first, found.last)
     periods = f"{case.horizon.settings.step}s"
     if not found.smallest_crew:
         yield (
-            f"The turnarounds need at least {quantity(found.needed)} {_effort(case, pool)} in {span}, "
+            f"The turnarounds need at least {quantity(found.needed)} {_effort(case, pool)} {span}, "
             f"and crew pool “{pool.name}” has {quantity(found.available)} available."
         )
     elif found.one_at_a_time:
         yield (
             f"Crew pool “{pool.name}” has {quantity(found.needed)} {periods} of work of which no two fit "
-            f"side by side, and {quantity(found.available)} {periods} to do them in ({span})."
+            f"side by side, and {quantity(found.available)} {periods} to do them {span}."
         )
     elif found.available:  # With none, a single turnaround is too large, which has been said.
         yield (
-            f"In {span}, the turnarounds need at least {quantity(found.needed)} {periods} of a crew of "
+            f"{span[0].upper()}{span[1:]}, the turnarounds need at least {quantity(found.needed)} {periods} of a crew of "
             f"{_counted(pool, found.smallest_crew)}, and crew pool “{pool.name}” can staff "
             f"{quantity(found.available)}."
         )

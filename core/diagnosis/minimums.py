@@ -95,8 +95,9 @@ def _sentence(case: Case, limit: HardLimit, short: ByPeriod) -> str:
     fault = WORDS[limit.kind][0].format(
         node=limit.node, material=material, of_input=material and f" of {material}"
     )
-    first, *later = np.flatnonzero(short)
+    first, *later = np.flatnonzero(short).tolist()
     text = f"{fault} by {amount(short[first])} {at_text(case.horizon, first + 1)}"
     if later:
-        text += f", and by up to {amount(short[later].max())} in {count(len(later), f'later {case.horizon.settings.step}')}"
+        periods = count(len(later), f"later {case.horizon.settings.step}")
+        text += f", and by up to {amount(short[later].max())} in {periods}"
     return f"{text}."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..domain.case import Case, Rule
 from ..domain.horizon import Horizon
-from ..domain.time_wording import at_text, periods_text, span_text
+from ..domain.time_wording import at_text, during_text, periods_text
 from ..wording import listing
 from .feasibility import FeasibilityModel, irreducible_conflict
 from .timing import MOST_NAMED, needs
@@ -55,14 +55,14 @@ def _describe(horizon: Horizon, rule: Rule) -> str:
         return rule.source  # The source of any other says what it is.
     names = [member.name for member in rule.members]
     listed = listing(names, most=3)
-    weeks = span_text(horizon, rule.from_week, rule.to_week)
+    weeks = during_text(horizon, rule.from_week, rule.to_week)
     if not rule.holds[max(rule.from_week - 1, 0) : rule.to_week].all():
-        weeks = "its months"
+        weeks = "in its months"
     gap = f", with a gap of {periods_text(horizon, rule.gap)}" if rule.gap else ""
     meaning = {
-        "apart": f"at most {rule.limit} of {listed} in turnaround at once in {weeks}{gap}",
-        "together": f"{listed} start together in {weeks}",
-        "blackout": f"no turnaround at {listed} in {weeks}",
+        "apart": f"at most {rule.limit} of {listed} in turnaround at once {weeks}{gap}",
+        "together": f"{listed} start together {weeks}",
+        "blackout": f"no turnaround at {listed} {weeks}",
         "fixed": f"a start {at_text(horizon, rule.from_week)} for {listed}",
         "after": f"{listed} follow one another{gap}",
         "one of": f"exactly one of {listed} is done",

@@ -8,7 +8,7 @@ from typing import Any
 from ..domain.case import Case
 from ..domain.display import time_unit
 from ..domain.horizon import Horizon
-from ..domain.time_wording import duration_text, interval_text, span_text, start_text
+from ..domain.time_wording import duration_text, during_text, interval_text, start_text
 from ..domain.timing import Timing, TimingTerms
 from ..domain.turnaround import Turnaround
 from ..wording import count, listing
@@ -64,10 +64,11 @@ def needs(case: Case, name: str) -> str:
         return f"{_named(turnaround) if turnaround else name} has no turnaround in these {case.weeks} weeks."
     horizon = case.horizon
     firsts = turnaround.timing.workable_stages()[0]
-    window = f"{'from' if horizon.settings.start_date else 'in'} {span_text(horizon, firsts[0], firsts[-1])}"
+    window = during_text(horizon, firsts[0], firsts[-1])
     which = "it" if turnaround.terms.count == 1 else "the first"
     verb = "may have" if turnaround.timing.may_be_empty else "needs"
-    return f"{_named(turnaround)} {verb} {_described(horizon, turnaround.terms)}, and can start {which} {window}."
+    described = _described(horizon, turnaround.terms)
+    return f"{_named(turnaround)} {verb} {described}, and can start {which} {window}."
 
 
 def _named(turnaround: Turnaround) -> str:

@@ -37,6 +37,14 @@ def span_text(horizon: Horizon, first: int, last: int) -> str:
     return " to ".join(map(day_text, days))
 
 
+def during_text(horizon: Horizon, first: int, last: int) -> str:
+    """`span_text` with its preposition: "from 8 Mar 2027 to 14 Mar 2027", "on 8 Mar 2027" or "in week 3"."""
+    span = span_text(horizon, first, last)
+    if horizon.settings.start_date is None:
+        return f"in {span}"
+    return f"{'from' if ' to ' in span else 'on'} {span}"
+
+
 def periods_text(horizon: Horizon, periods: float) -> str:
     """A number of periods in the plan's own step: "3 days" or "3 weeks"."""
     return count(periods, horizon.settings.step)

@@ -30,7 +30,7 @@ def test_intervals_that_contradict_a_window():
 def test_a_trade():
     rows = [job(name, duration=2, pools={"Fitters": 1, "Cranes": 2}) for name in "AB"]
     result = refused(jobs(3, pool(9, "Fitters"), pool(3, "Cranes"), rows))
-    says(result, "“Cranes”", "4 workers in “Cranes”")
+    says(result, "“Cranes”", "4 cranes in “Cranes”")
     assert "Fitters" not in result.message
 
 

@@ -17,8 +17,6 @@ def make_plan(
     values: Vector,
     schedule: Schedule | None,
     demand_factor: Table | None = None,
-    price_factor: Table | None = None,
-    supply_cost_factor: Table | None = None,
 ) -> Plan:
     """Without a schedule, the components that it would settle are left out."""
     horizon = case.horizon
@@ -48,8 +46,8 @@ def make_plan(
     shortage = np.maximum(balance, 0.0)
     excess = np.maximum(-balance, 0.0) * (excess > 0)
     money = {
-        "Revenue": -spent(delivery, table((demand.price[month] for demand in case.demands), price_factor)),
-        "Supply": spent(supply, table((item.cost for item in case.supplies), supply_cost_factor)),
+        "Revenue": -spent(delivery, (demand.price[month] for demand in case.demands)),
+        "Supply": spent(supply, (item.cost for item in case.supplies)),
         "Processing": spent(feed, (item.cost for item in case.feeds)),
         "Transport": spent(flow, (leg.route.cost for leg in case.legs)),
         "Holding": spent(stock, (tank.holding_cost for tank in case.tanks)),

@@ -129,22 +129,23 @@ class Operations:
     def plan_from(self, slots: Vector, schedule: Starts) -> Plan:
         return make_plan(self.case, self.columns, self._quantities(slots), Schedule(self.case, schedule))
 
-    def replan(self, available: Availability, *factors: Table | None) -> Plan | None:
+    def replan(self, available: Availability, demand_factor: Table | None = None) -> Plan | None:
         """Operations in another future, without the components of profit that `Schedule.money` has.
 
-        Factors are on demand and on prices, by demand and month, then on supply costs, by supply and month.
+        `demand_factor` is by demand and month.
         """
-        solution = self._solve(*self._in_future(available, *factors))
-        return self._future_plan(solution, *factors) if solution else None
+        solution = self._solve(*self._in_future(available, demand_factor), self.matrix.cost)
+        return self._future_plan(solution, demand_factor) if solution else None
 
     def replan_missing_least(
-        self, available: Availability, *factors: Table | None, deterrent: float
+        self, available: Availability, demand_factor: Table | None = None, *, deterrent: float
     ) -> tuple[Plan, list[HardLimit]] | None:
         """As `replan`, but hard limits may be missed at `deterrent` a unit. Also gives those that were.
 
         The deterrent only steers the plan, and is no part of its profit.
         """
-        lower, upper, cost = self._in_future(available, *factors)
+        lower, upper = self._in_future(available, demand_factor)
+        cost = self.matrix.cost.copy()
         upper[self.shortfalls] = inf
         for variables in self.elastic.by_limit.values():
             present = variables[variables != ABSENT]
@@ -155,33 +156,17 @@ class Operations:
         amounts = self._quantities(solution.values)
         totals = {limit: values_at(own, amounts).sum() for limit, own in self.elastic.by_limit.items()}
         missed = [limit for limit, total in totals.items() if total > 1e-7 * max(totals.values())]
-        return self._future_plan(solution, *factors), missed
+        return self._future_plan(solution, demand_factor), missed
 
-    def _in_future(
-        self,
-        available: Availability,
-        demand_factor: Table | None = None,
-        price_factor: Table | None = None,
-        supply_cost_factor: Table | None = None,
-    ) -> tuple[Vector, Vector, Vector]:
-        """Lower bounds, upper bounds and costs."""
-        month = self.case.horizon.month_index
+    def _in_future(self, available: Availability, demand_factor: Table | None) -> tuple[Vector, Vector]:
         lower, upper = self.limits(available)
-        cost = self.matrix.cost.copy()
         if demand_factor is not None:
             present = self.columns.served != ABSENT
-            upper[self.columns.served[present]] *= demand_factor[:, month][present]
-        if price_factor is not None:
-            present = self.columns.delivery != ABSENT
-            cost[self.columns.delivery[present]] *= price_factor[:, month][present]
-        if supply_cost_factor is not None:
-            present = self.columns.supply != ABSENT
-            cost[self.columns.supply[present]] *= supply_cost_factor[:, month][present]
-        return lower, upper, cost
+            upper[self.columns.served[present]] *= demand_factor[:, self.case.horizon.month_index][present]
+        return lower, upper
 
-    def _future_plan(self, solution: LpSolution, *factors: Table | None) -> Plan:
-        amounts = self._quantities(solution.values)
-        return make_plan(self.case, self.columns, amounts, None, *factors)
+    def _future_plan(self, solution: LpSolution, demand_factor: Table | None) -> Plan:
+        return make_plan(self.case, self.columns, self._quantities(solution.values), None, demand_factor)
 
     def shadow_prices(self, schedule: Starts) -> dict[str, Table]:
         """Profit per extra unit of each upper limit.

@@ -146,10 +146,6 @@ class WarmLp:
         set_alien_basis(self._highs, basic, at_upper, self._width)
         self._warm = True
 
-    def use_primal_simplex(self, primal: bool) -> None:
-        """Quicker than the usual dual simplex when costs have changed and bounds have not."""
-        self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
-
     def _run(self) -> Any:
         # HiGHS counts its time limit over all runs of one instance.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + self.clock.left())
