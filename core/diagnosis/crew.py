@@ -212,7 +212,8 @@ def _overload(case: Case, pool: Pool) -> Iterator[str]:
         )
     elif found.available:  # With none, a single turnaround is too large, which has been said.
         yield (
-            f"{span[0].upper()}{span[1:]}, the turnarounds need at least {quantity(found.needed)} {periods} of a crew of "
+            f"{span[0].upper()}{span[1:]}, the turnarounds need at least {quantity(found.needed)} "
+            f"{periods} of a crew of "
             f"{_counted(pool, found.smallest_crew)}, and crew pool “{pool.name}” can staff "
             f"{quantity(found.available)}."
         )
