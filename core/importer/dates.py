@@ -25,12 +25,13 @@ SEASONS = {
 # fmt: on
 CLOCK = re.compile(
     r"(?:^|[ t,]+)(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?P<half>[ap]m)?"
-    r" ?(?:z|uhr|h|\(?(?:utc|gmt|[a-z]{1,3}t)\)?)? ?(?:(?P<offset>[-+]\d\d):?(?:\d\d)?)?$"
+    r" ?(?:z|uhr|h|utc|gmt|[a-z]{1,3}t)? ?(?:(?P<offset>[-+]\d\d):?(?:\d\d)?)?$"
 )
 MARKS = re.compile(
     r"^(?:~|ca\.? |c\. |approx\.? |w/c |wc )|(?: a| ?[*?]+| \(?(?:tbc|tbd|est\.?|tent\w*)\)?)+$"
 )
 FILLERS = re.compile(r"\b(?:de|del|of|the|г|года|r|early|mid|late|end)\b\.?|(?<=\d)(?:st|nd|rd|th|er)\b")
+ZONE = re.compile(r" ?\((?:utc|gmt|[a-z]{1,3}t)\b[^)]*\)")
 WEEK = re.compile(r"(?<![a-z])(?:week|wk|w|cw|kw|ww|s|sem|uke|v)\.? ?(\d\d?)(?!\d)")
 PART = re.compile(
     r"(?<![a-z])(?P<letter>[qth])(?:tr|uarter)? ?(?P<number>[1-4])(?!\d)"
@@ -47,6 +48,7 @@ class Dated:
     last: date  # The same day, unless the cell is a range or a period such as a month.
     exact: bool = True  # False for a period: the job falls somewhere in it.
     clock: timedelta | None = None  # The time of day, if one is given.
+    closing: timedelta | None = None  # The time of day at the end of a range.
     offset: int | None = None  # Hours ahead of UTC, if given.
 
 
@@ -126,7 +128,7 @@ def _clock(match: re.Match[str]) -> timedelta:
 
 @lru_cache(maxsize=1 << 15)
 def _typed(text: str, month_first: bool, year: int | None) -> Dated | None:
-    text = MARKS.sub("", re.sub("[–—−]", "-", plain(text)))
+    text = MARKS.sub("", re.sub("[–—−]", "-", ZONE.sub("", plain(text))))
     return _single(text, month_first, year) or _range(text, month_first, year)
 
 
@@ -156,7 +158,7 @@ def _range(text: str, month_first: bool, year: int | None) -> Dated | None:
         for start_year in (end.first.year, end.first.year - 1):
             start = _single(left, month_first, start_year)
             if start and start.first <= end.last and start.exact == end.exact:
-                return Dated(start.first, end.last, start.exact)
+                return replace(start, last=end.last, closing=end.clock)
     return None
 
 
@@ -210,7 +212,7 @@ def _days(text: str, month_first: bool, year: int | None) -> Dated | None:
     if not names:
         return _numeric(figures, month_first and text.count(".") < 2, year)
     month = month_number(names[0]) if len(names) == 1 else None
-    return _with_month(month, figures, year) if month else None
+    return _with_month(month, figures, year, text[0].isdecimal()) if month else None
 
 
 def _bare_number(text: str) -> Dated | None:
@@ -242,7 +244,7 @@ def _numeric(figures: list[str], month_first: bool, year: int | None) -> Dated |
     return _day(_full_year(third), int(month), int(day)) if len(third) in (2, 4) else None
 
 
-def _with_month(month: int, figures: list[str], year: int | None) -> Dated | None:
+def _with_month(month: int, figures: list[str], year: int | None, figure_first: bool) -> Dated | None:
     if len(figures) == 2:
         day, own_year = figures[::-1] if len(figures[0]) == 4 else figures
         return _day(_full_year(own_year), month, int(day)) if len(own_year) in (2, 4) else None
@@ -252,4 +254,5 @@ def _with_month(month: int, figures: list[str], year: int | None) -> Dated | Non
         return None
     if year and len(figures[0]) <= 2:
         return _day(year, month, int(figures[0]))
-    return months(_full_year(figures[0]), month) if len(figures[0]) in (2, 4) else None
+    is_year = len(figures[0]) == 4 or (len(figures[0]) == 2 and not figure_first)
+    return months(_full_year(figures[0]), month) if is_year else None

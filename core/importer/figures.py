@@ -112,7 +112,7 @@ def _first(entries: dict[str, str], text: str) -> str:
 @lru_cache(maxsize=4096)
 def stated_unit(text: str) -> StatedUnit:
     """The unit that a header, or the text beside a figure, mentions."""
-    text = plain(text.replace("_", " "))
+    text = plain(re.sub(r"_|\bT/A\b", " ", text))  # T/A is a turnaround, and t/a is tonnes a year.
     money = CURRENCY.search(text)
     joined = (money[1] or money[3] or "").replace("t", "k") if money else ""
     rest = CURRENCY.sub(f" {joined} ", text)

@@ -1,5 +1,6 @@
 """Reads one job from its row: its dates, length, money and people."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
@@ -98,6 +99,7 @@ class JobReader:
         """The row's job, or one for each mark on its calendar. Raises OddRowError if it cannot be read."""
         row = place.number
         self._check_struck(row)
+        group = self.text(row, "group")
         job = ListedJob(
             sheet=self.table.title,
             row=row,
@@ -108,7 +110,7 @@ class JobReader:
             reference=self.text(row, "reference"),
             status=self._status(row),
             version=self.notation.number(row, self.table.column("version")) or 0,
-            headings=(*place.headings, *filter(None, [self.text(row, "group")])),
+            headings=(*place.headings, *([group] if re.search(r"[^\W\d]", group) else [])),
             parent=place.parent,
         )
         try:
@@ -251,8 +253,8 @@ class JobReader:
             and not dated(self.text(row, f"{prefix}end"), self.notation.month_first)
         ):
             end = dated(self.text(row, "end"), self.notation.month_first, start.first.year + 1) or end
-        if start and start.exact and start.last > start.first:
-            end = end or Dated(start.last, start.last)
+        if start and start.exact and (start.last > start.first or start.closing):
+            end = end or Dated(start.last, start.last, clock=start.closing)
         length_column = self.table.column(f"{prefix}length")
         days = (mark.days if mark else None) or self._length(row, length_column, start)
         if start and end and end.last < start.first:

@@ -281,7 +281,7 @@ def _budgets(notations: dict[ListTable, Notation], log: Log) -> dict[int, float]
 
 def _no_jobs(tables: list[ListTable], jobs: list[ListedJob]) -> Fault:
     title = tables[0].title if tables else ""
-    if all(table.use == IGNORE for table in tables):
+    if all(table.use != "jobs" for table in tables):
         remedy = "It needs a unit or a job's name, and a duration or a start and an end. "
         remedy += "Say which columns hold them, or start from the template."
         return Fault(title, "", "", "No list of jobs was found.", remedy)

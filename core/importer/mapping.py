@@ -101,7 +101,8 @@ def _has_dated_ranges(table: ListTable) -> bool:
 
 
 def _settle_use(table: ListTable, in_doubt: bool, log: Log) -> None:
-    holds_data = sum(column.holds in ("date", "figure") for column in table.columns) > 1
+    holds_data = any(column.holds in ("date", "figure") for column in table.columns) and len(table.body) > 1
+    holds_data = holds_data and not mentions(table.title, "prose title")
     sure = not in_doubt and (table.use != IGNORE or not holds_data or mentions(table.title, "spare title"))
     place = Fault(table.title, "", "", f"What does the sheet “{table.title}” hold?")
     table.use = settle(log, table.use_id, place, SHEET_USES, table.use, sure, blocking=False)

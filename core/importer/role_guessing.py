@@ -84,7 +84,7 @@ def _holds_dates_as_numbers(column: ListColumn, said: frozenset[str]) -> bool:
 
 def _preference(said: frozenset[str]) -> float:
     """A current forecast is preferred to a plain figure, and that to a baseline."""
-    return 0.5 * ("current" in said) - 0.8 * ("former" in said)
+    return 0.5 * ("current" in said) + 0.1 * ("outer" in said) - 0.8 * ("former" in said)
 
 
 def _date_role(said: frozenset[str]) -> RoleGuess:
@@ -120,6 +120,8 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
     strength = 1 + _preference(said)
     is_gain = bool(said & {"loss", "margin"})
     if "effort" in said or ("remark" in said and not unit.stated) or header.strip() in ("#", "№"):
+        return UNUSED
+    if says(header, "total"):
         return UNUSED
     if percent and said & {"progress", "end"}:
         return RoleGuess("progress")

@@ -84,8 +84,10 @@ def _reason_to_leave(notation: Notation, index: int, depths: list[float]) -> str
     if len(set(cells.values())) == 1 and not (is_coloured and len(cells) == 1 and any(names)):
         is_last = index + 1 == len(table.body)
         return "a note" if is_last or len(shown(cells[min(cells)])) > 60 or not texts else "a heading"
-    if texts and re.fullmatch(r"(?i)\s*(key|legend|legende|notes?|source)\s*:?\s*", texts[0]):
+    if texts and re.match(r"(?i)\s*(key|legende?|notes?|sources?|nb)\s*(:|$)|\s*\*+ ?\w+ \w+ \w", texts[0]):
         return "a note"
+    if notation.number(row, table.column("length")) == 0 and not notation.number(row, table.column("cost")):
+        return "a milestone"
     start = notation.when(row, table.column("start"))
     totalled = any(mentions(text, "total") and len(text) < 60 for text in texts[:3])
     if totalled and (

@@ -249,7 +249,8 @@ def _columns(
     for number in body:
         is_sampled = len(body) <= ROWS_SAMPLED or number in sampled
         cells = grid.rows[number]
-        is_banner = len(set(cells.values())) == 1 and len(header) > 1
+        has_bar = len(cells) == 1 and grid.fills.get(number, {}).keys() - cells.keys()
+        is_banner = len(set(cells.values())) == 1 and len(header) > 1 and not has_bar
         for position, value in () if is_banner or cells == header else cells.items():
             if is_sampled or len(samples[position]) < 5:
                 samples[position][number] = grid.times.get((number, position), value)

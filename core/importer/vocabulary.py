@@ -23,6 +23,7 @@ HEADER_WORDS = {
         au; hasta; fim; termino; fine; al; eind*; tot; slut*; til; loppu*; do; koniec; zakoncz*; konec;
         оконч*; конец; заверш*; по; bitis; selesai; نهاية; النهاية; الانتهاء; 종료; 완료; 結束; 结束; 終了;
         完了; 完工""",
+    "outer": "oil out; oil in; feed out; feed in; oil to oil; feed to feed; outage; shutdown",
     "restart": "restart*; start up; startup; last day; wiederanfahr*; redemarrage",  # These are ends too.
     "stop": "stop; stopp",
     "date": """date; when; timing; next; planned; plan; scheduled; approved; window; period; quarter; season;
@@ -78,11 +79,11 @@ HEADER_WORDS = {
     "effort": """man hours; manhours; mh; mhrs; man hrs; man days; mandays; work hours; labor hours;
         labour hours; labor units; effort; mannstunden; homme*; hh; float; slack; variance; delay; slip*;
         overrun; 工数""",
-    "site": """site*; refinery; location; complex; works; station; power plant; standort; werk; raffinerie;
+    "site": """site*; refinery; complex; works; station; power plant; standort; werk; raffinerie;
         usine; refineria; sitio; centro; central; refinaria; stabilimento; raffineria; sito; locatie;
         raffinaderij; zaklad; rafineri*; завод; нпз; площадка; предприятие; kilang; lokasi; الموقع; المصفاة;
         사업장; 공장; 발전소; 製油所; 工場; 事業所; 工厂; 厂区; 炼厂; 電廠; 电厂""",
-    "place": """plant; asset*; facility; field; platform; installation; terminal; area; planta; felt; anlegg;
+    "place": """location; plant; asset*; facility; field; platform; installation; terminal; area; planta; felt; anlegg;
         tesis; объект""",
     "unit": """unit; units; train; generator; *anlage*; einheit; block; unite; tranche; unidad*; unita;
         impianto; installatie; eenheid; enhet; anlaggning; yksikko; instalacja; jednotka; установк*; الوحدة;
@@ -163,9 +164,11 @@ WORDS = {
     "generic title": """sheet*; tabelle*; feuil*; hoja*; plan; list; data; tasks; events; schedule; jobs;
         lrp; history; past; future; programme; program; phase; q1; q2; q3; q4; spring; autumn; fall; units;
         other*""",
+    "prose title": "cover; note*; read me; readme; about; revision*; change*; log; legend; key; lists; lookup*",
     "spare title": "old; backup; archive*; unused; obsolete; example; copy; superseded; alt; kopie",
 }
 # fmt: on
+FIELD_PARTS = re.compile("start|finish|end$|date|dur|total|cost|type|site|unit|status|^act|num$|id$|name")
 UNSPACED = re.compile("[\u2e80-\ud7ff]")
 LETTERS = str.maketrans({"ø": "o", "ł": "l", "ı": "i", "đ": "d", "æ": "ae"})
 
@@ -208,6 +211,8 @@ def says(text: str, topic: str) -> bool:
 def topics(header: str) -> frozenset[str]:
     """The keys of HEADER_WORDS that a header mentions."""
     text = spaced(header)
+    if header.isupper() and header.isalpha() and len(header) > 5:  # A database's field, such as TARGSTARTDATE.
+        text += " " + " ".join(FIELD_PARTS.findall(text))
     return frozenset(topic for topic, entries in HEADER_WORDS.items() if pattern(entries).search(text))
 
 
