@@ -17,7 +17,6 @@ from .dates import Dated, dated, months, years_in
 from .figures import figure_of, stated_unit
 from .notation import Notation
 from .roles import AMOUNTS, DAYS_IN, LENGTHS, MEASURES, RATES, SCALES, SHARES, WORKING_DAYS, money_rate
-from .rows import JobRow
 from .tables import ListColumn
 from .timeline import CalendarMark, CalendarReader
 from .vocabulary import JobStatus, is_unknown, mentions, says, status_of
@@ -77,6 +76,15 @@ class ListedJob:
         return self.start + timedelta(ceil(round(self.days, 6)) - 1) if self.start and self.days else None
 
 
+@dataclass(frozen=True)
+class JobRow:
+    """A row that holds a job, and the headings that it stands under."""
+
+    number: int
+    headings: list[str]  # The nearest comes last.
+    parent: int | None  # The summary row that it is part of.
+
+
 class OddRowError(Exception):
     """A row that cannot be read as a job, with the cell at fault."""
 
@@ -119,6 +127,10 @@ class JobReader:
             if job.status == "cancelled":
                 return [job]
             raise
+
+    def has_timing(self, row: int) -> bool:
+        """Whether the row has a start or a length in this reader's columns."""
+        return bool(self.text(row, "start") or self.text(row, "length"))
 
     def text(self, row: int, role: str) -> str:
         """The text in the column of a role, or nothing for a blank or TBD."""

@@ -9,7 +9,7 @@ from ..domain.scenario import Scenario
 from ..wording import listing
 from ..workbook import limits
 from ..workbook.faults import Fault, Log, refusal
-from ..workbook.questions import IGNORE, Answers, Question
+from ..workbook.questions import Answers, Question
 from ..workbook.reading import Reading
 from ..workbook.units.vocabulary import SHARED_SYMBOLS
 from ..workbook.xlsx.grid import Book, shown
@@ -131,16 +131,17 @@ def _read_jobs(notations: dict[ListTable, Notation], set_aside: list[Fault], log
     for table, notation in notations.items():
         if table.use != "jobs":
             continue
-        reader = JobReader(notation, log)
+        readers = [JobReader(replace(notation, table=view), log) for view in table.for_each_job()]
         own = []
         for place in job_rows(notation, log):
-            try:
-                own += reader.read(place)
-            except OddRowError as error:
-                set_aside.append(error.fault)
+            for reader in [each for each in readers if each.has_timing(place.number)] or readers[:1]:
+                try:
+                    own += reader.read(place)
+                except OddRowError as error:
+                    set_aside.append(error.fault)
         for job in place_jobs(own, table, log):
             if job.unit:
-                jobs.append(_with_summary_cost(job, reader))
+                jobs.append(_with_summary_cost(job, readers[0]))
             else:
                 set_aside.append(
                     table.fault(job.row, table.column("unit"), f"{SET_ASIDE} it names no unit.", CORRECT_IT)

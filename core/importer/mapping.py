@@ -9,8 +9,8 @@ from ..workbook.questions import IGNORE
 from ..workbook.xlsx.grid import Book, shown
 from .asking import is_open, settle
 from .notation import Notation, find_notation
-from .role_guessing import RoleGuess, guess_roles
-from .roles import REPEATABLE, ROLES, SHEET_USES, units_of
+from .role_guessing import PART_OF_COST, RoleGuess, guess_roles
+from .roles import ADDED_UP, PER_JOB, REPEATABLE, ROLES, SHEET_USES, units_of
 from .tables import ListColumn, ListTable, find_table
 from .timeline import find_calendar
 from .unit_guessing import guess_unit
@@ -115,24 +115,27 @@ def _place(table: ListTable, column: ListColumn, question: str) -> Fault:
 
 
 def _settle_roles(table: ListTable, guesses: dict[ListColumn, RoleGuess], log: Log) -> None:
-    chosen = {column.role for column in table.columns if column.role_id in log.answers}
-    taken: set[str] = set()
+    chosen = {column.role: column.stem for column in table.columns if column.role_id in log.answers}
+    taken: dict[str, str] = {}  # By role, the stem of its first header.
     asked = 0
     for column, guess in guesses.items():
-        if guess.role in chosen and guess.role not in REPEATABLE[:-2] and column.role_id not in log.answers:
-            guess = guess if guess.role == "cost" and not guess.strength else RoleGuess(IGNORE)
+        # A role that the user gave to another column is taken from the one that was guessed to have it.
+        is_single = guess.role not in REPEATABLE or (guess.role in ADDED_UP and guess != PART_OF_COST)
+        if is_single and chosen.get(guess.role, column.stem) != column.stem:
+            guess = RoleGuess(IGNORE)
         asked += not guess.sure
         sure = guess.sure or table.use != "jobs" or asked > MOST_COLUMNS_ASKED
         place = _place(table, column, f"What is the column “{column.header}”?")
         column.role = settle(log, column.role_id, place, ROLES, guess.role, sure, guess.role != IGNORE)
         column.sure = not is_open(log, column.role_id)
-        if column.role in taken and column.role not in REPEATABLE:
+        is_next_job = column.role in PER_JOB and taken.get(column.role) == column.stem
+        if column.role in taken and column.role not in REPEATABLE and not is_next_job:
             problem = f"An earlier column is also “{ROLES[column.role]}”, so this one was left out."
             log.warn(replace(place, problem=problem, remedy="Give that role to one column only."))
             column.role = IGNORE
         elif column.role == IGNORE and sure and column.sample and column.position not in table.calendar:
             log.notice(replace(place, problem="Left out: this column has no effect on the plan."))
-        taken.add(column.role)
+        taken.setdefault(column.role, column.stem)
 
 
 def _settle_unit(column: ListColumn, notation: Notation, log: Log) -> None:

@@ -45,7 +45,7 @@ class Notation:
             return None
         if column.role in ("start", "end"):
             stated = years_in(shown(self.table.value(row, self.table.column("year"))))
-            year = stated[0] if stated else year or self.table.year
+            year = next(iter(stated or years_in(column.header)), year or self.table.year)
         else:
             year = None
         if (number := self.number(row, column)) is not None and number in range(1, 54):
@@ -54,7 +54,11 @@ class Notation:
             if self.short_years:
                 return dated(value)
             return dated(value, year=year) if year else None
-        return dated(value, self.month_first) or dated(value, self.month_first, year)
+        when = dated(value, self.month_first) or dated(value, self.month_first, year)
+        day = self.number(row, self.table.column("day")) if column.role == "start" else None
+        if when and day and not when.exact:
+            return dated(f"{when.first:%Y-%m}-{day:g}")
+        return when
 
     def clock(self, row: int, role: str) -> timedelta | None:
         """The time of day in the column of this role."""

@@ -8,11 +8,11 @@ from math import isclose
 from statistics import median
 
 from ..workbook.questions import IGNORE
-from .dates import LEAP_YEAR, YEARS, Dated, dated, month_number
+from .dates import LEAP_YEAR, YEARS, Dated, dated, month_number, years_in
 from .figures import is_unit_text, stated_unit
-from .roles import AMOUNTS
+from .roles import AMOUNTS, PER_JOB
 from .tables import ListColumn, ListTable
-from .vocabulary import mentions, plain, says, spaced, status_of, topics
+from .vocabulary import HEADER_WORDS, mentions, plain, says, spaced, status_of, topics
 
 MOST_STATUSES = 20
 
@@ -30,22 +30,48 @@ UNUSED = RoleGuess(IGNORE)
 UNKNOWN = RoleGuess(IGNORE, sure=False)
 
 
+PART_OF_COST = RoleGuess("cost", 0, sure=False)
+
+
 def guess_roles(table: ListTable) -> dict[ListColumn, RoleGuess]:
     """The likely role of every column."""
     guesses = {column: _by_header(column, table) for column in table.columns}
     _settle_names(table, guesses)
+    repeats = _repeated_columns(guesses)
+    guesses |= dict.fromkeys(repeats, UNUSED)
     _settle_costs(guesses)
     _settle_rivals(guesses)
+    _settle_pairs(guesses)
     _settle_times(table, guesses)
     _dates_by_contents(guesses)
     _length_by_contents(guesses)
-    roles = {guess.role for guess in guesses.values()}
+    _settle_calendar(table, guesses)
+    unread = (each for each, guess in guesses.items() if guess == UNKNOWN and each.holds in ("text", "clock"))
+    return guesses | dict.fromkeys(unread, UNUSED) | repeats
+
+
+def _repeated_columns(guesses: dict[ListColumn, RoleGuess]) -> dict[ListColumn, RoleGuess]:
+    """Where a row holds several jobs side by side, the columns of those after the first."""
+    alike = defaultdict(list)
     for column, guess in guesses.items():
-        if guess.role == "calendar" and "start" in roles:
-            guesses[column] = UNUSED  # The bars only picture the dates.
-        elif guess == UNKNOWN and column.holds in ("text", "clock"):
-            guesses[column] = UNUSED
-    return guesses
+        if guess.role in PER_JOB:
+            alike[guess.role, column.stem].append(column)
+    times = max((len(columns) for (role, _), columns in alike.items() if role == "start"), default=1)
+    return {
+        each: guesses[each] for columns in alike.values() if len(columns) == times for each in columns[1:]
+    }
+
+
+def _settle_calendar(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> None:
+    """Beside a column of starts, a calendar only pictures them, or spreads each cost over the years."""
+    columns, lengths = _holders(guesses, "calendar"), _holders(guesses, "length")
+    if not columns or not _holders(guesses, "start"):
+        return
+    figures = [figure.value() for column in columns for figure in column.figures.values()]
+    yearly = all((period.last - period.first).days > 300 for period in table.calendar.values())
+    are_days = lengths and isclose(sum(figures), sum(each.value() for each in lengths[0].figures.values()))
+    is_cost = yearly and set(figures) - {0, 1} and not are_days and not _holders(guesses, "cost")
+    guesses |= dict.fromkeys(columns, PART_OF_COST if is_cost else UNUSED)
 
 
 def _by_header(column: ListColumn, table: ListTable) -> RoleGuess:
@@ -142,7 +168,7 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
         return RoleGuess("actual cost" if "actual" in said else "cost", strength + 0.5)
     if (money or "margin" in said or daily or _is_lost_money(header)) and (is_gain or (daily and money)):
         role = "margin" if daily and not unit.whole_stop else "loss"
-        return RoleGuess(role, strength + bool(daily), is_gain or "cost" in said)
+        return RoleGuess(role, strength + bool(daily) + is_gain, is_gain)
     if "trade" in said and not money:
         return RoleGuess("trade")
     if "people" in said and not money:
@@ -151,6 +177,8 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
         return RoleGuess("actual cost" if "actual" in said else "cost", strength - 0.5, bool(said - {"part"}))
     if all(value in YEARS for value in values) and ("year" in said or not said):
         return RoleGuess("year")
+    if spaced(header) in HEADER_WORDS["day"].split("; ") and max(values) <= 31:
+        return RoleGuess("day")
     if "month" in said and "length" not in said and max(values) <= 12 and not spaced(header).endswith("s"):
         return RoleGuess("start", 0.5)
     if "length" in said or period:
@@ -224,6 +252,7 @@ def _is_part_of_a_year(text: str) -> bool:
 def _holders(guesses: dict[ListColumn, RoleGuess], role: str) -> list[ListColumn]:
     """The columns that are guessed to have a role, strongest first."""
     columns = [column for column, guess in guesses.items() if guess.role == role]
+    columns.sort(key=lambda column: -len(set(column.texts)) if column.holds == "text" else 0)
     return sorted(columns, key=lambda column: -guesses[column].strength)
 
 
@@ -236,7 +265,8 @@ def _settle_names(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> Non
     if len(units) > 1 and places and not _holders(guesses, "site"):
         place = min(places, key=lambda column: (len(set(column.texts)), column.position))
         others = [column for column in units if column is not place and not _is_code_for(column, place)]
-        if others:
+        # An area lies inside a site, so it counts as one only if it is needed to tell units apart.
+        if others and ("area" not in spaced(place.label) or _tells_apart(place, others[0])):
             guesses |= dict.fromkeys(units, UNUSED) | {place: RoleGuess("site"), others[0]: RoleGuess("unit")}
     unnamed = [
         column
@@ -262,6 +292,10 @@ def _settle_names(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> Non
             guesses[before[-1]] = RoleGuess("site", sure=False)
 
 
+def _tells_apart(place: ListColumn, unit: ListColumn) -> bool:
+    return len({(name, place.sample.get(row)) for row, name in unit.sample.items()}) > len(set(unit.texts))
+
+
 def _is_code_for(column: ListColumn, place: ListColumn) -> bool:
     return "reference" in topics(column.label) and bool(topics(column.label) & topics(place.label) - {"name"})
 
@@ -269,7 +303,7 @@ def _is_code_for(column: ListColumn, place: ListColumn) -> bool:
 def _settle_costs(guesses: dict[ListColumn, RoleGuess]) -> None:
     """A total is preferred to its parts, and parts without a total are added."""
     costs = _holders(guesses, "cost")
-    parts = [column for column in costs if "part" in topics(column.label)]
+    parts = [column for column in costs if "part" in topics(column.label) or years_in(column.header)]
     if len(costs) < 2:
         return
     total = next(
@@ -278,7 +312,7 @@ def _settle_costs(guesses: dict[ListColumn, RoleGuess]) -> None:
     if total:
         guesses |= dict.fromkeys(costs, UNUSED) | {total: RoleGuess("cost")}
     elif len(parts) == len(costs):
-        guesses |= dict.fromkeys(costs, RoleGuess("cost", 0, sure=False))
+        guesses |= dict.fromkeys(costs, PART_OF_COST)
 
 
 def _adds_up(total: ListColumn, parts: list[ListColumn]) -> bool:
@@ -292,24 +326,46 @@ def _adds_up(total: ListColumn, parts: list[ListColumn]) -> bool:
 def _settle_rivals(guesses: dict[ListColumn, RoleGuess]) -> None:
     rivals = defaultdict(list)
     for column, guess in guesses.items():
-        if guess.role not in (IGNORE, "trade", "calendar", "measure") and guess != RoleGuess(
-            "cost", 0, False
-        ):
+        if guess.role not in (IGNORE, "trade", "calendar", "measure") and guess != PART_OF_COST:
             rivals[guess.role].append(column)
     for role in rivals:
         first, *others = _holders(guesses, role)
         tied = any(guesses[other].strength == guesses[first].strength for other in others)
         matters = first.holds != "text" and role not in ("reference", "year")
-        guesses |= dict.fromkeys(others, UNUSED)
+        # A date whose header says no more than "date" may still be an end, which its contents will show.
+        vague = [each for each in others if role == "start" and not topics(each.header) & {"start", "former"}]
+        guesses |= dict.fromkeys(others, UNUSED) | dict.fromkeys(vague, UNKNOWN)
         if tied and matters:
             guesses[first] = RoleGuess(role, sure=False)
+
+
+def _settle_pairs(guesses: dict[ListColumn, RoleGuess]) -> None:
+    """Settle the roles whose meaning depends on which other columns there are."""
     roles = {guess.role: column for column, guess in guesses.items()}
+    if "day" in roles and "year" not in roles:
+        guesses[roles["day"]] = UNKNOWN if "length" in roles else RoleGuess("length")
+    if "due" in roles and "start" in roles and not roles.keys() & {"end", "length"}:
+        guesses[roles["due"]] = RoleGuess("end", sure=False)  # Task trackers call the end a due date.
+    if (margin := roles.get("margin")) and "loss" not in topics(margin.header):
+        if "cost" in roles and "cost" in topics(margin.header):
+            guesses[margin] = UNKNOWN  # A cost per day is more likely the job's cost over its length.
+    elif margin and any(_is_partial(roles.get(role)) for role in ("lost", "left")):
+        # Beside a partial loss, a lost margin may be the whole unit's, or only the part that the job loses.
+        pairs = {
+            (roles["unit"].sample.get(row), value) for row, value in margin.sample.items() if "unit" in roles
+        }
+        differs = len(pairs) > len({unit for unit, _ in pairs})
+        guesses[margin] = RoleGuess("loss" if differs else "margin", sure=False)
     if "margin" in roles and "loss" in roles:
         guesses[roles["loss"]] = UNUSED
     if "people" in roles and "trade" in roles:
         guesses[roles["people"]] = UNUSED  # It is their total, which would count the same people twice.
     if "earliest" in roles and "end" in roles and "start" not in roles:
         guesses[roles["earliest"]] = RoleGuess("start", sure=False)
+
+
+def _is_partial(column: ListColumn | None) -> bool:
+    return column is not None and any(each.value() not in (0, 1, 100) for each in column.figures.values())
 
 
 def _settle_times(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> None:

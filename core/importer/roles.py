@@ -29,6 +29,7 @@ ROLES = {
     "start time": "Time of the start",
     "end time": "Time of the end",
     "year": "Year",
+    "day": "Day of the month",
     "calendar": "Part of a calendar",
     "actual start": "Actual start",
     "actual end": "Actual end",
@@ -45,6 +46,7 @@ ROLES = {
 }
 ADDED_UP = ("cost", "actual cost")  # Several columns of one of these roles are added.
 REPEATABLE = (IGNORE, "trade", "calendar", "measure", *ADDED_UP)
+PER_JOB = ("start", "end", "length", "cost", "event", "people")  # A row with several jobs repeats these.
 DATE_ROLES = ("start", "end", "due", "due end", "earliest", "last", "actual start", "actual end")
 SHEET_USES = {
     "jobs": "Jobs",

@@ -1,28 +1,21 @@
 """Tells a list's jobs from its totals, summaries, headings and notes."""
 
 import re
-from dataclasses import dataclass, field
 from math import isclose
 
 from ..workbook.faults import Log
 from ..workbook.layout.struck import fill_dittos
 from ..workbook.xlsx.grid import shown
+from .dates import years_in
+from .jobs import JobRow
+from .naming import unit_in
 from .notation import Notation
 from .roles import DATE_ROLES
 from .tables import ListTable, kind_of
-from .vocabulary import is_unknown, mentions, says
+from .vocabulary import is_unknown, mentions, says, spaced
 
 NAME_ROLES = ("site", "unit", "event", "kind", "group", "reference")
 DATA_ROLES = (*DATE_ROLES, "length", "actual length", "cost", "actual cost", "status", "progress", "calendar")
-
-
-@dataclass
-class JobRow:
-    """A row that holds a job, and the headings that it stands under."""
-
-    number: int
-    headings: list[str] = field(default_factory=list)  # The nearest comes last.
-    parent: int | None = None  # The summary row that it is part of.
 
 
 def job_rows(notation: Notation, log: Log) -> list[JobRow]:
@@ -31,6 +24,9 @@ def job_rows(notation: Notation, log: Log) -> list[JobRow]:
     fill_dittos(table.grid, table.body, log)
     found = []
     open_headings: list[tuple[float, str, int | None]] = []  # Level, text and summary row.
+    header, above = (table.grid.rows.get(table.header_row - step, {}) for step in (0, 1))
+    if len(set(above.values())) == 1 and any(table.grid.rows[row] == header for row in table.body):
+        open_headings.append((-1, shown(above[min(above)]), None))  # Each part has a heading and a header.
     depths = [_depth(table, row) for row in table.body]
     for index, row in enumerate(table.body):
         reason = _reason_to_leave(notation, index, depths)
@@ -83,7 +79,9 @@ def _reason_to_leave(notation: Notation, index: int, depths: list[float]) -> str
     is_coloured = bool(table.column("calendar") and table.grid.fills.get(row))
     if len(set(cells.values())) == 1 and not (is_coloured and len(cells) == 1 and any(names)):
         is_last = index + 1 == len(table.body)
-        return "a note" if is_last or len(shown(cells[min(cells)])) > 60 or not texts else "a heading"
+        label = shown(cells[min(cells)])
+        is_name = len(label) <= 60 and (years_in(label) or (texts and spaced(label)))
+        return "a heading" if is_name and not is_last else "a note"
     if texts and re.match(r"(?i)\s*(key|legende?|notes?|sources?|nb)\s*(:|$)|\s*\*+ ?\w+ \w+ \w", texts[0]):
         return "a note"
     if notation.number(row, table.column("length")) == 0 and not notation.number(row, table.column("cost")):
@@ -94,7 +92,7 @@ def _reason_to_leave(notation: Notation, index: int, depths: list[float]) -> str
         not start or any(says(text, "total") for text in texts[:3]) or _sums_others(notation, index)
     ):
         return "a total"
-    if not any(names) and not start and all(kind_of(value) != "text" for value in data):
+    if all(map(is_unknown, names)) and not start and all(kind_of(value) != "text" for value in data):
         return "a total" if any(data) else "a note"
     if not any(data) and not is_coloured and not table.column("calendar"):
         has_figures = any(kind_of(value) == "figure" for value in cells.values())
@@ -137,6 +135,9 @@ def _covers_rows_below(notation: Notation, index: int) -> bool:
     is_named = all(not is_unknown(table.value(row, column)) for column in names)
     if not own_start:
         return False
+    if not table.column("unit"):  # A name such as "2027 turnarounds" names no unit.
+        unit = unit_in(shown(table.value(row, table.column("event"))))
+        is_named = bool(unit) and not mentions(unit, "generic title")
     first = last = None
     total = 0.0
     for count, other in enumerate(table.body[index + 1 : index + 200], 1):
@@ -157,6 +158,8 @@ def _covers_rows_below(notation: Notation, index: int) -> bool:
             return True
         if first == own_start.first and count > 1 and adds_up and (spans or own_end is None):
             return True
-        if is_named and total > (own_cost or -1):
+        if first == own_start.first and count > 1 and spans and not own_cost and not table.column("unit"):
+            return True
+        if is_named and (total > own_cost if own_cost else own_end is None):
             return False
     return False

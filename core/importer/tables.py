@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, time
 from functools import cached_property
 from typing import Any, Literal
@@ -14,10 +14,11 @@ from ..workbook.faults import Fault, Log
 from ..workbook.layout.header_rows import fill_merged
 from ..workbook.questions import IGNORE
 from ..workbook.spelling import clean
-from ..workbook.xlsx.grid import Cells, Grid, Unusable, address, is_number, shown
+from ..workbook.xlsx.grid import Cells, Grid, Unusable, address, shown
 from .dates import LEAP_YEAR, Dated, clock_of, dated, years_in
 from .figures import ListFigure, figure_of, is_unit_text
-from .vocabulary import is_unknown, topics
+from .roles import PER_JOB
+from .vocabulary import is_unknown, spaced, topics
 
 CellKind = Literal["date", "clock", "figure", "text", "empty"]
 ROWS_SEARCHED = 60
@@ -66,6 +67,11 @@ class ListColumn:
     def unit_id(self) -> str:
         """The id of the answer that sets its unit, for the role that it has now."""
         return f"list unit:{self.role}:{self.header}"
+
+    @property
+    def stem(self) -> str:
+        """Its header without numbers, which is the same for "TA 1 start" and "TA 2 start"."""
+        return " ".join(re.sub(r"\d+(st|nd|rd|th)?|first|second|third", " ", spaced(self.header)).split())
 
     @cached_property
     def holds(self) -> CellKind:
@@ -126,6 +132,15 @@ class ListTable:
     def column(self, *roles: str) -> ListColumn | None:
         """The column of the first of these roles that the table has."""
         return next((column for role in roles for column in self.columns if column.role == role), None)
+
+    def for_each_job(self) -> list["ListTable"]:
+        """A view of the table for each job in a row, where a row holds several side by side."""
+        times = len(self.having("start"))
+        if times < 2:
+            return [self]
+        repeated = [columns for role in PER_JOB if len(columns := self.having(role)) == times]
+        shared = [each for each in self.columns if not any(each in columns for columns in repeated)]
+        return [replace(self, columns=[*shared, *own]) for own in zip(*repeated, strict=True)]
 
     def value(self, row: int, column: ListColumn | None) -> Any:
         """A cell's contents, with any time of day. None for a blank, or where there is no such column."""
@@ -278,9 +293,7 @@ def _labels_above(grid: Grid, top: int, merged: list[tuple[int, int, int, int]])
     """The row above the header, unless it is a title or holds field codes."""
     cells = grid.rows.get(top - 1, {})
     header = grid.rows.get(top, {})
-    labels = {
-        at: shown(value) for at, value in cells.items() if not is_number(value) and "_" not in str(value)
-    }
+    labels = {at: shown(value) for at, value in cells.items() if "_" not in str(value)}
     first = min(header, default=1)
     if first in labels and first in header and labels[first] != shown(header[first]):
         is_title = len(set(labels.values())) <= 2 or any(text.endswith(":") for text in labels.values())

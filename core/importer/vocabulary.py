@@ -19,7 +19,7 @@ HEADER_WORDS = {
         начал*; с; baslangic; baslama; mulai; بداية; البداية; البدء; بدء; 시작; 착수; 開始; 开始; 开工; 着工;
         起始""",
     "end": """end; ends; ending; finish*; fin; to; until; till; through; thru; completion; oil in; feed in;
-        return*; rts; back; on line; online; on stream; date in; in date; *ende; end*termin; enddat*; bis;
+        return*; rts; back; on line; online; on stream; date in; in date; *ende; *endtermin; *enddatum; bis;
         au; hasta; fim; termino; fine; al; eind*; tot; slut*; til; loppu*; do; koniec; zakoncz*; konec;
         оконч*; конец; заверш*; по; bitis; selesai; نهاية; النهاية; الانتهاء; 종료; 완료; 結束; 结束; 終了;
         完了; 完工""",
@@ -30,6 +30,7 @@ HEADER_WORDS = {
         slot; dates; datum; *termin; *zeitraum; nachst*; periode; prochain*; fecha; proxim*; data; dato;
         дата; срок*; период; tarih*; tanggal; تاريخ; 일자; 기간; 日期; 時期; 时间""",
     "year": "year; yr; fy; jahr; annee; ano; anno; jaar; ar; rok; год; yil; tahun; 년도; 연도; 年度; 年份",
+    "day": "day; tag; jour; dia",
     "month": "month; monat; mois; mes; mese; maand; месяц; 월; 月份",
     "week": "week; wk; cw; kw; woche; semaine; semana; uke; vecka",
     "actual": """actual*; act; real; ist; istkosten; iststart; istende; reel*; realizado; effettiv*;
@@ -77,14 +78,14 @@ HEADER_WORDS = {
         crane*; inspectors; technicians; insulator*; painter*; schweisser; schlosser; soudeurs;
         soldadores""",
     "effort": """man hours; manhours; mh; mhrs; man hrs; man days; mandays; work hours; labor hours;
-        labour hours; labor units; effort; mannstunden; homme*; hh; float; slack; variance; delay; slip*;
-        overrun; 工数""",
-    "site": """site*; refinery; complex; works; station; power plant; standort; werk; raffinerie;
-        usine; refineria; sitio; centro; central; refinaria; stabilimento; raffineria; sito; locatie;
-        raffinaderij; zaklad; rafineri*; завод; нпз; площадка; предприятие; kilang; lokasi; الموقع; المصفاة;
-        사업장; 공장; 발전소; 製油所; 工場; 事業所; 工厂; 厂区; 炼厂; 電廠; 电厂""",
-    "place": """location; plant; asset*; facility; field; platform; installation; terminal; area; planta; felt; anlegg;
-        tesis; объект""",
+        labour hours; labor units; effort; mannstunden; homme*; hh; float; lead time; slack; variance; delay;
+        slip*; overrun; 工数""",
+    "site": """site*; refinery; complex; works; station; power plant; standort; werk; raffinerie; usine;
+        refineria; sitio; centro; central; refinaria; stabilimento; raffineria; sito; locatie; raffinaderij;
+        zaklad; rafineri*; завод; нпз; площадка; предприятие; kilang; lokasi; الموقع; المصفاة; 사업장; 공장;
+        발전소; 製油所; 工場; 事業所; 工厂; 厂区; 炼厂; 電廠; 电厂""",
+    "place": """location; plant; asset*; facility; field; platform; installation; terminal; area; planta;
+        felt; anlegg; tesis; объект""",
     "unit": """unit; units; train; generator; *anlage*; einheit; block; unite; tranche; unidad*; unita;
         impianto; installatie; eenheid; enhet; anlaggning; yksikko; instalacja; jednotka; установк*; الوحدة;
         وحدة; 발전기; 설비; 호기; 공정; 機組; 机组; 装置; 裝置; ユニット; 号機""",
@@ -109,12 +110,12 @@ HEADER_WORDS = {
     "level": "level; outline; ebene; niveau; nivel",
     "summary": "summary",
     "fixed": "fixed; locked; frozen; firm; fix",
-    "remark": """note*; comment*; remark*; owner; manager; lead; responsible; contact; contractor; vendor;
-        priority; risk; updated; update; created; modified; changed; publi*; entered; issued; centre; center;
-        predecessor*; successor*; resource names; calendar; company; operator; participant; fuel; country;
-        region; planner; bemerkung*; kommentar*; verantwort*; kostenstelle; remarque*; observa*; comentario*;
-        responsab*; opmerking*; merknad*; uwagi; примечан*; 비고; 회원사; 연료; 지역; 備註; 备注; 備考;
-        能源""",
+    "remark": """business unit; org unit; note*; comment*; remark*; owner; manager; lead; responsible;
+        contact; contractor; vendor; priority; risk; updated; update; created; modified; changed; publi*;
+        entered; issued; centre; center; predecessor*; successor*; resource names; calendar; company;
+        operator; participant; fuel; country; region; planner; bemerkung*; kommentar*; verantwort*;
+        kostenstelle; remarque*; observa*; comentario*; responsab*; opmerking*; merknad*; uwagi; примечан*;
+        비고; 회원사; 연료; 지역; 備註; 备注; 備考; 能源""",
 }
 
 # Tried in this order, so that "not started" is not taken for "started".
@@ -161,10 +162,11 @@ WORDS = {
     "phase": """shutdown; shut down; start up; startup; restart; execution; mechanical; decontam*; prep*;
         commissioning; blinding; de blinding; isolat*; steam out; cool down; ramp; oil out; oil in; box up;
         pre; post; inspection; repairs; abfahren; anfahren""",
-    "generic title": """sheet*; tabelle*; feuil*; hoja*; plan; list; data; tasks; events; schedule; jobs;
-        lrp; history; past; future; programme; program; phase; q1; q2; q3; q4; spring; autumn; fall; units;
-        other*""",
-    "prose title": "cover; note*; read me; readme; about; revision*; change*; log; legend; key; lists; lookup*",
+    "generic title": """sheet*; tabelle*; feuil*; hoja*; plan; turnarounds; shutdowns; outages; overall;
+        portfolio; list; data; tasks; events; schedule; jobs; lrp; history; past; future; programme; program;
+        phase; q1; q2; q3; q4; spring; autumn; fall; units; other*""",
+    "prose title": """cover; note*; read me; readme; about; revision*; change*; log; legend; key; lists;
+        lookup*""",
     "spare title": "old; backup; archive*; unused; obsolete; example; copy; superseded; alt; kopie",
 }
 # fmt: on
@@ -211,7 +213,9 @@ def says(text: str, topic: str) -> bool:
 def topics(header: str) -> frozenset[str]:
     """The keys of HEADER_WORDS that a header mentions."""
     text = spaced(header)
-    if header.isupper() and header.isalpha() and len(header) > 5:  # A database's field, such as TARGSTARTDATE.
+    if (
+        header.isupper() and header.isalpha() and len(header) > 5
+    ):  # A database's field, such as TARGSTARTDATE.
         text += " " + " ".join(FIELD_PARTS.findall(text))
     return frozenset(topic for topic, entries in HEADER_WORDS.items() if pattern(entries).search(text))
 

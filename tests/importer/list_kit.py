@@ -95,7 +95,14 @@ def text(rows, separator=",", encoding="utf-8"):
 def facts(data, answers=None):
     """The jobs to plan, as read with the likely answers."""
     return [
-        Fact(job.unit, job.start, job.days and round(job.days, 3), job.cost, job.margin and round(job.margin), job.site)
+        Fact(
+            job.unit,
+            job.start,
+            job.days and round(job.days, 3),
+            job.cost,
+            job.margin and round(job.margin),
+            job.site,
+        )
         for job in open_list(data, answers).planned
     ]
 

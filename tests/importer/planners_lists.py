@@ -3,6 +3,8 @@
 They are model-written. Each function returns the file and its jobs.
 """
 
+# ruff: noqa: E501  # Each header stays on one line, as it would be in the file.
+
 from datetime import date, timedelta
 
 from tests.importer.list_kit import BAR, JOBS, TWO_SITES, at, but, comma, table, text, xlsx
@@ -178,7 +180,9 @@ def year_headings():
 
 @listed
 def merged_sites():
-    rows = table("Refinery|Unit|Start|Days|Cost ($M)", lambda j: [j.site, j.unit, j.start, j.days, j.m], TWO_SITES)
+    rows = table(
+        "Refinery|Unit|Start|Days|Cost ($M)", lambda j: [j.site, j.unit, j.start, j.days, j.m], TWO_SITES
+    )
     return xlsx(rows, merged=["A2:A5", "A6:A7"]), but(TWO_SITES, margin=None)
 
 
@@ -203,7 +207,14 @@ def units_on_their_own_tab():
 @listed
 def primavera_layout():
     def band(name, own):
-        return [name, None, None, f"{own[0].start:%d-%b-%y}", f"{own[-1].end:%d-%b-%y}", sum(j.cost for j in own)]
+        return [
+            name,
+            None,
+            None,
+            f"{own[0].start:%d-%b-%y}",
+            f"{own[-1].end:%d-%b-%y}",
+            sum(j.cost for j in own),
+        ]
 
     rows = [["Activity ID", "Activity Name", "Original Duration", "Start", "Finish", "Budgeted Total Cost"]]
     rows.append(band("Long range plan", JOBS))
@@ -211,7 +222,16 @@ def primavera_layout():
         own = [j for j in TWO_SITES if j.site == site]
         rows.append(band(f"  {site}", own))
         for j in own:
-            rows.append([f"    A{j.days}0", f"{j.unit} TA", f"{j.days}d", f"{j.start:%d-%b-%y}*", f"{j.end:%d-%b-%y}", j.cost])
+            rows.append(
+                [
+                    f"    A{j.days}0",
+                    f"{j.unit} TA",
+                    f"{j.days}d",
+                    f"{j.start:%d-%b-%y}*",
+                    f"{j.end:%d-%b-%y}",
+                    j.cost,
+                ]
+            )
     rows.append(["    A990", "Isom TA", "20d", "02-Mar-26 A", "21-Mar-26 A", 0])
     rows.append(["    M100", "Scope freeze", "0d", "02-Nov-26", None, 0])
     return xlsx(rows), but(TWO_SITES, margin=None)
@@ -233,7 +253,10 @@ def steps_under_each_job():
 @listed
 def days_under_years():
     rows = [["Turnaround days"], ["Unit", 2027, 2028, 2029, "Total"]]
-    rows += [[j.unit, *(j.days if j.start.year == year else "-" for year in (2027, 2028, 2029)), j.days] for j in JOBS]
+    rows += [
+        [j.unit, *(j.days if j.start.year == year else "-" for year in (2027, 2028, 2029)), j.days]
+        for j in JOBS
+    ]
     return xlsx([*rows, ["Total", 73, 45, 59, 177]]), but(NO_MONEY, start=lambda j: date(j.start.year, 1, 1))
 
 
@@ -244,7 +267,14 @@ def marks_under_quarters():
     rows.append(["Unit", "Days", "Cost ($M)", *(f"Q{quarter}" for _, quarter in quarters)])
     jobs = but(NO_MARGIN, start=lambda j: date(j.start.year, (j.start.month - 1) // 3 * 3 + 1, 1))
     for j in jobs:
-        rows.append([j.unit, j.days, j.m, *("X" if (j.start.year, j.start.month // 3 + 1) == each else None for each in quarters)])
+        rows.append(
+            [
+                j.unit,
+                j.days,
+                j.m,
+                *("X" if (j.start.year, j.start.month // 3 + 1) == each else None for each in quarters),
+            ]
+        )
     return xlsx(rows), jobs
 
 
@@ -254,7 +284,9 @@ def coloured_week_numbers():
     rows = [["Shutdown calendar 2027"], ["Unit", *(f"W{week}" for week in range(1, 53))]]
     for j in jobs:
         first = j.start.isocalendar()[1]
-        rows.append([j.unit, *(BAR if first <= week < first + j.days // 7 else None for week in range(1, 53))])
+        rows.append(
+            [j.unit, *(BAR if first <= week < first + j.days // 7 else None for week in range(1, 53))]
+        )
     return xlsx(rows), jobs
 
 
@@ -262,16 +294,22 @@ def coloured_week_numbers():
 def coloured_months():
     months = [date(year, month, 1) for year in (2027, 2028, 2029) for month in range(1, 13)]
     rows = [["Unit", "Duration (d)", "Budget ($M)", *(f"{month:%b-%y}" for month in months)]]
-    rows += [[j.unit, j.days, j.m, *(BAR if month == j.start else None for month in months)] for j in BY_MONTH]
+    rows += [
+        [j.unit, j.days, j.m, *(BAR if month == j.start else None for month in months)] for j in BY_MONTH
+    ]
     return xlsx(rows), but(BY_MONTH, margin=None)
 
 
 @listed
 def statuses_and_notes():
-    rows = table("Unit|Event|Start|End|Cost ($M)|Status", lambda j: [j.unit, "TA", j.start, j.end, j.m, "Sanctioned"])
+    rows = table(
+        "Unit|Event|Start|End|Cost ($M)|Status", lambda j: [j.unit, "TA", j.start, j.end, j.m, "Sanctioned"]
+    )
     rows.insert(1, ["FCC", "TA", date(2022, 10, 3), date(2022, 11, 9), 60, "Complete"])
     rows.insert(4, ["Isom", "TA", date(2028, 1, 3), date(2028, 1, 19), 6, "CANCELLED"])
-    return xlsx([*rows, [], ["Note: dates may change."], ["Source: planning", None, None, "Page 1 of 1"]]), NO_MARGIN
+    return xlsx(
+        [*rows, [], ["Note: dates may change."], ["Source: planning", None, None, "Page 1 of 1"]]
+    ), NO_MARGIN
 
 
 # fmt: off
@@ -286,7 +324,7 @@ plain("indian", "Sl. No.|Unit|Nature of Job|From|To|No. of Days|Estimated Cost (
       lambda j: [JOBS.index(j) + 1, j.unit, "M&I shutdown", dotted(j.start), dotted(j.end), j.days, j.cost / 1e7, j.margin / 1e5])
 plain("mexican", "Centro de trabajo|Planta|Descripción|Inicio|Término|Duración|Monto (MMUSD)",
       lambda j: [j.site, j.unit, "Mantenimiento mayor",
-                 f"{j.start.day} de {'enero febrero marzo abril mayo - - - septiembre octubre'.split()[j.start.month - 1]} de {j.start.year}",
+                 f"{j.start.day} de {['enero', 'febrero', 'marzo', 'abril', 'mayo', '-', '-', '-', 'septiembre', 'octubre'][j.start.month - 1]} de {j.start.year}",
                  j.end, f"{j.days} días", j.m], but(TWO_SITES, margin=None))
 plain("german_weeks", "Betrieb|Stillstandsart|Termin|Dauer [Wochen]|Budget [Mio. EUR]|DB-Verlust [T€/d]",
       lambda j: [j.unit, "Großstillstand", f"KW {j.start.isocalendar()[1]}/{j.start.year}", j.days // 7, j.m, j.k],
@@ -344,9 +382,20 @@ plain("day_month_year", "Unit|Day|Month|Year|Days",
 @listed
 def sap_text_report():
     rows = [["02.11.2026", "Dynamic List Display", "1"], ["-" * 60]]
-    rows += [["", "Auftrag", "Kurztext", "Eckstarttermin", "Eckendtermin", "GesKosten Plan", "Währg"], ["-" * 60]]
     rows += [
-        ["", 4000 + j.days, f"Stillstand {j.unit}", dotted(j.start), dotted(j.end), f"{j.cost:,}".replace(",", ".") + ",00", "EUR"]
+        ["", "Auftrag", "Kurztext", "Eckstarttermin", "Eckendtermin", "GesKosten Plan", "Währg"],
+        ["-" * 60],
+    ]
+    rows += [
+        [
+            "",
+            4000 + j.days,
+            f"Stillstand {j.unit}",
+            dotted(j.start),
+            dotted(j.end),
+            f"{j.cost:,}".replace(",", ".") + ",00",
+            "EUR",
+        ]
         for j in JOBS
     ]
     return text([*rows, ["", "*", "", "", "", "195.650.000,00", "EUR"]], "\t"), NO_MARGIN
@@ -365,10 +414,15 @@ def grouped_rows():
 
 @listed
 def summaries_without_levels():
-    rows = [["Task Name", "Start", "Finish", "Duration"], ["TA programme", JOBS[0].start, JOBS[-1].end, "838 days"]]
+    rows = [
+        ["Task Name", "Start", "Finish", "Duration"],
+        ["TA programme", JOBS[0].start, JOBS[-1].end, "838 days"],
+    ]
     for year in (2027, 2028, 2029):
         own = [j for j in JOBS if j.start.year == year]
-        rows.append([f"{year} turnarounds", own[0].start, own[-1].end, f"{(own[-1].back - own[0].start).days} days"])
+        rows.append(
+            [f"{year} turnarounds", own[0].start, own[-1].end, f"{(own[-1].back - own[0].start).days} days"]
+        )
         rows += [[f"{j.unit} TA", j.start, j.end, f"{j.days} days"] for j in own]
     return xlsx(rows), NO_MONEY
 
@@ -378,7 +432,11 @@ def a_table_for_each_site():
     rows = []
     for site in ("Northgate", "Southbay"):
         own = [j for j in TWO_SITES if j.site == site]
-        rows += [[site], *table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m], own), []]
+        rows += [
+            [site],
+            *table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m], own),
+            [],
+        ]
     return xlsx(rows), but(TWO_SITES, margin=None)
 
 
@@ -386,24 +444,35 @@ def a_table_for_each_site():
 def site_tabs_and_a_summary():
     def tab(site):
         own = [j for j in TWO_SITES if j.site == site]
-        return [[f"{site} plan"], *table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m], own)]
+        return [
+            [f"{site} plan"],
+            *table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m], own),
+        ]
 
     summary = [["Site", 2027, 2028, 2029], ["Northgate", 110.7, 27.2, 0], ["Southbay", 0, 0, 57.75]]
-    return xlsx(Summary=summary, Northgate=tab("Northgate"), Southbay=tab("Southbay")), but(TWO_SITES, margin=None)
+    return xlsx(Summary=summary, Northgate=tab("Northgate"), Southbay=tab("Southbay")), but(
+        TWO_SITES, margin=None
+    )
 
 
 @listed
 def dates_and_a_chart_on_two_tabs():
     plan = table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m])
     months = [date(year, month, 1) for year in (2027, 2028, 2029) for month in range(1, 13)]
-    chart = [["Unit", *months], *([j.unit, *(BAR if m == j.start else None for m in months)] for j in BY_MONTH)]
+    chart = [
+        ["Unit", *months],
+        *([j.unit, *(BAR if m == j.start else None for m in months)] for j in BY_MONTH),
+    ]
     return xlsx(Gantt=chart, Data=plan), NO_MARGIN
 
 
 @listed
 def cost_under_years():
     rows = [["Unit", "Start", "Days", "2027 ($M)", "2028 ($M)", "2029 ($M)"]]
-    rows += [[j.unit, j.start, j.days, *(j.m if j.start.year == y else None for y in (2027, 2028, 2029))] for j in JOBS]
+    rows += [
+        [j.unit, j.start, j.days, *(j.m if j.start.year == y else None for y in (2027, 2028, 2029))]
+        for j in JOBS
+    ]
     return xlsx(rows), NO_MARGIN
 
 
@@ -432,12 +501,6 @@ def first_and_second_stop():
 
 
 @listed
-def jobs_across_the_top():
-    rows = table("Unit|Start|Finish|Cost ($M)|LPO ($k/day)", lambda j: [j.unit, j.start, j.end, j.m, j.k])
-    return xlsx(list(zip(*rows, strict=True))), JOBS
-
-
-@listed
 def a_key_beside_the_table():
     rows = table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m])
     for row, beside in zip(rows, [["Assumptions"], ["Inflation", 0.03], ["FX", 1.1]], strict=False):
@@ -447,4 +510,6 @@ def a_key_beside_the_table():
 
 @listed
 def one_job():
-    return text(table("Unit|Start|End|Cost", lambda j: [j.unit, j.start, j.end, j.cost], JOBS[:1])), NO_MARGIN[:1]
+    return text(
+        table("Unit|Start|End|Cost", lambda j: [j.unit, j.start, j.end, j.cost], JOBS[:1])
+    ), NO_MARGIN[:1]

@@ -1,6 +1,6 @@
 """Tables with months or materials across the top."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ..columns import Sheet
 from ..entries import Heading
@@ -12,9 +12,7 @@ from ..xlsx.grid import shown
 from .contents import content_of
 from .header_rows import Header
 from .headers import BRACKETS, TOTAL_WORDS, Match, is_remark, match_header, terms
-
-if TYPE_CHECKING:
-    from .table_layout import Layout
+from .table_columns import ColumnGroup, TableColumns
 
 # The field whose names may head columns, and the field that those columns then hold.
 MATRICES = {YIELDS: ("output", "ratio"), DEMAND: ("material", "quantity")}
@@ -28,15 +26,8 @@ class MonthColumn(NamedTuple):
     match: Match
 
 
-class ColumnGroup(NamedTuple):
-    """The columns of one month or material, which make an entry of their own in each row."""
-
-    raw: dict[str, Any]  # What their header says.
-    labels: dict[str, Heading]  # Where it says so.
-    own: dict[str, Heading]
-
-
 def month_columns(header: Header, positions: list[int]) -> dict[int, MonthColumn]:
+    """Find the columns, among these, that each hold one month."""
     return {at: found for at in positions if (found := _month_column(header, at))}
 
 
@@ -68,7 +59,8 @@ def _measure(text: str, usual: Match, sheet: Sheet) -> Match | None:
     return match if (match := match_header(text, sheet)) and match.column.numeric else None
 
 
-def month_groups(layout: "Layout", across: dict[int, MonthColumn]) -> list[ColumnGroup]:
+def month_groups(layout: TableColumns, across: dict[int, MonthColumn]) -> list[ColumnGroup]:
+    """Group the columns by month. A month that heads two columns of one field is a fault."""
     fault = layout.header.fault
     log = layout.log
     first = min(across)
@@ -95,8 +87,8 @@ def month_groups(layout: "Layout", across: dict[int, MonthColumn]) -> list[Colum
     return list(groups.values())
 
 
-def material_groups(layout: "Layout", positions: list[int]) -> list[ColumnGroup]:
-    """Where a table has neither its column of materials nor that of figures, but materials as headers."""
+def material_groups(layout: TableColumns, positions: list[int]) -> list[ColumnGroup]:
+    """Group the columns that are headed by materials, in a table that has no column for them."""
     sheet = layout.sheet
     if sheet not in MATRICES or not layout.headings.keys().isdisjoint(MATRICES[sheet]):
         return []

@@ -54,6 +54,7 @@ class KnownNames:
 
 
 def flag_of(value: Any) -> bool | None:
+    """Read a cell as yes or no. None if it is neither."""
     if isinstance(value, str):
         return True if fold(value) in YES else False if fold(value) in NO else None
     return bool(value) if value in (0, 1) else None

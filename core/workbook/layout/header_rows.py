@@ -42,12 +42,13 @@ def fill_merged(grid: Grid, log: Log) -> None:
 
 
 def named_columns(cells: Cells, sheet: Sheet) -> dict[int, Column]:
+    """Return, by position, the columns of this sheet that a row's cells name."""
     texts = ((position, value) for position, value in cells.items() if isinstance(value, str))
     return {position: match.column for position, text in texts if (match := match_header(text, sheet))}
 
 
 def header_row(grid: Grid, sheet: Sheet) -> int | None:
-    """The first of the rows near the top that name the most columns."""
+    """Find the first of the rows near the top that name the most columns."""
     best = None
     most = 0.0
     for number in sorted(grid.rows)[:ROWS_SEARCHED]:
@@ -65,7 +66,7 @@ def header_row(grid: Grid, sheet: Sheet) -> int | None:
 
 
 def widest_header_row(grid: Grid) -> int | None:
-    """For a table in the user's own words: the first row of text that is about as wide as the table."""
+    """Find the header of a table in the user's own words: the first wide row of text."""
     numbers = sorted(grid.rows)[:ROWS_SEARCHED]
     widest = max((len(grid.rows[number]) for number in numbers), default=0)
     for number in numbers:
@@ -107,14 +108,16 @@ class Header:
         self._note_titles()
 
     def fault(self, position: int, problem: str, remedy: str = "") -> Fault:
+        """Build a message about a column's header."""
         found = shown(self.cells.get(position))
         return Fault(self.grid.title, address(self.row, position), found, problem, remedy)
 
     def place(self, position: int) -> CellPlace:
+        """Return the address and text of a column's header."""
         return CellPlace(self.grid.title, address(self.row, position), shown(self.cells.get(position)))
 
     def stated_units(self, position: int) -> tuple[str, ...]:
-        """In the rows above and below the header."""
+        """Return the units that the rows above and below the header give for a column."""
         return tuple(units[position] for units in (self.units_above, self.units) if position in units)
 
     def label_above(self, position: int) -> Any:

@@ -51,10 +51,12 @@ def terms(text: str) -> list[str]:
 
 
 def header_key(text: str) -> str:
+    """Reduce a header to the form in which headers are compared."""
     return "".join(terms(text))
 
 
 def alias_list(aliases: str) -> list[str]:
+    """Split a column's aliases."""
     return aliases.split("; ") if aliases else []
 
 
@@ -94,6 +96,7 @@ def _name_and_unit(text: str) -> Iterator[tuple[str, str]]:
 
 @lru_cache(maxsize=4096)
 def match_header(text: str, sheet: Sheet) -> Match | None:
+    """Find the column of this sheet that a header means, and the unit that the header states."""
     text = FOOTNOTE_MARK.sub("", clean(text))
     if len(text) > LONGEST_HEADER:
         return None
@@ -122,13 +125,13 @@ def _remoteness(unit: str, column: Column) -> int:
 
 
 def pool_spellings(pools: Iterable[str]) -> dict[str, str]:
-    """Each pool, under the ways in which a header may name it."""
+    """Map each way in which a header may name a pool to that pool."""
     listed = list(pools)
     return {header_key(pool): pool for pool in reversed(listed)} | {fold(pool): pool for pool in listed}
 
 
 def match_pool(text: str, pools: Mapping[str, str]) -> Match | None:
-    """A header of Turnarounds that names a pool. It may be a column's alias, but not its own header."""
+    """Match a header of Turnarounds to a pool. A pool's name wins over an alias, but not a header."""
     text = clean(text)
     if fold(text).endswith(POOL_MARK):
         name = text[: -len(POOL_MARK)]

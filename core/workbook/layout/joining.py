@@ -16,7 +16,7 @@ PLACING = ("month", "year", "from_week", "to_week", "months")
 
 
 def adds_columns(layout: Layout, entries: list[RowEntry]) -> bool:
-    """Whether it has some of the table's keys, and only figures that the entries so far lack."""
+    """Whether a second source has some of the table's keys, and only figures that its entries lack."""
     fields = {*layout.headings, *(name for group in layout.groups for name in group.own)}
     keys = {column.field for column in layout.sheet.keys}
     present = {name for entry in entries for name in entry.raw}

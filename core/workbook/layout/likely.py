@@ -57,11 +57,12 @@ TAKES: dict[Content, tuple[str, ...]] = {
 
 
 def takes(column: Column, content: Content) -> bool:
+    """Whether a column can hold this kind of content."""
     return column.kind in TAKES[content]
 
 
 def likeness(label: str, column: Column) -> float:
-    """The length of the longest of the column's names that is in the label; suggestive words count less."""
+    """Score a label by the longest of the column's names that it contains. Hints count less."""
     said = set(terms(label))
     names = [(column.header, 0.4), *((alias, 0.2) for alias in alias_list(column.aliases))]
     hints = ((phrase, 0.0) for phrase in alias_list(SUGGESTIVE.get(column.field, "")))
@@ -74,6 +75,7 @@ def likeness(label: str, column: Column) -> float:
 
 
 def likely_column(label: str, content: Content, columns: Iterable[Column]) -> Column | None:
+    """Guess which of these columns a header means, from its words and its content."""
     order = {field: position for position, field in enumerate(SUGGESTIVE)}
     scored = [(likeness(label, column), column) for column in columns if takes(column, content)]
     # Figures are a length of time or an amount sooner than a week's number.
@@ -90,4 +92,5 @@ def likely_column(label: str, content: Content, columns: Iterable[Column]) -> Co
 
 
 def names_trade(label: str) -> bool:
+    """Whether a header names a trade, such as Welders."""
     return not TRADES.isdisjoint(terms(label))

@@ -34,6 +34,7 @@ class PeriodList(NamedTuple):
     value: Any
 
     def complete(self, grid: Grid) -> Sheet:
+        """Add the missing column to the grid, and return the table that it now is."""
         if top := header_row(grid, self.sheet):
             position = max(max(cells) for cells in grid.rows.values()) + 1
             for number, cells in grid.rows.items():
@@ -49,6 +50,7 @@ PERIOD_LISTS = {
 
 
 def sheet_fit(grid: Grid, sheet: Sheet) -> float:
+    """Return the share of the grid's headers that are columns of this table."""
     top = header_row(grid, sheet)
     return fit(grid.rows[top], sheet) if top else 0
 
@@ -56,7 +58,7 @@ def sheet_fit(grid: Grid, sheet: Sheet) -> float:
 def guess_sheet(
     grid: Grid, named: Sheet | None, chosen: Mapping[Sheet, Grid], names: KnownNames
 ) -> SheetGuess:
-    """`named` is the table that its title resembles."""
+    """Guess which table a sheet holds. `named` is the table that its title resembles."""
     guess = _guess(grid, named, chosen, names)
     return guess._replace(sure=guess.sure and SPARE_WORDS.isdisjoint(terms(grid.title)))
 

@@ -1,6 +1,7 @@
 """Tells a table's data from its totals, notes, section headings and repeated headers."""
 
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
@@ -9,7 +10,7 @@ from typing import Any
 
 from ..columns import Column
 from ..faults import Fault
-from ..schema import BUDGETS, CREWS, MATERIALS, QUOTAS, RISK, RULES
+from ..schema import BUDGETS, CREWS, MATERIALS, QUOTAS, RISK, RULES, TURNAROUNDS
 from ..spelling import fold, is_dash
 from ..xlsx.grid import Cells, address, is_number, shown
 from .table_layout import Layout
@@ -29,7 +30,7 @@ def _kind_of_name(column: Column) -> str | None:
 
 
 def names_in_use(layouts: list[Layout]) -> Uses:
-    """From rows that fill several different name cells, which totals and notes do not."""
+    """Collect the names on rows with several different names, since totals and notes have one."""
     uses: Uses = defaultdict(set)
     for layout in layouts:
         names = [heading for heading in layout.headings.values() if heading.column.names]
@@ -67,6 +68,7 @@ class RowClassifier:
         self.left_out: list[int] = []
 
     def data_rows(self) -> Iterator[int]:
+        """Yield the numbers of the rows that hold entries, and log the others."""
         grid = self.layout.grid
         log = self.layout.log
         self._refuse_data_above()
@@ -99,7 +101,7 @@ class RowClassifier:
                 yield number
 
     def _is_ordinary(self, number: int) -> bool:
-        """A quick test that most rows pass: a figure, under names that have been an entry's before."""
+        """A quick test that most rows pass: the row has a figure, and earlier entries had its names."""
         grid = self.layout.grid
         cells = grid.rows[number]
         if number in grid.hidden_rows or number in grid.summing_rows or not self.keys:
@@ -124,7 +126,7 @@ class RowClassifier:
         return self.uses.get((_kind_of_name(self.columns[position]), fold(shown(value))), set())
 
     def _refuse_data_above(self) -> None:
-        """A sort that takes in the header leaves entries above it."""
+        """Report entries above the header, as a sort that included the header row leaves them."""
         for number in self.header.titles:
             cells = self.layout.grid.rows[number]
             whole = len(set(cells.values())) > 1 and all(position in cells for position in self.keys)
@@ -138,6 +140,8 @@ class RowClassifier:
             rows[number], cells, last=number == self.header.body[-1]
         ):
             return "it is a total"
+        if self._sums_jobs_below(number, cells):
+            return "it sums up the jobs below it"
         position = min(cells)
         if not isinstance(text := cells[position], str):
             return ""
@@ -153,6 +157,21 @@ class RowClassifier:
         apart = number - 1 not in rows and self.layout.sheet is not MATERIALS
         section = self.layout.sheet not in WITHOUT_SECTIONS and position == min(self.columns)
         return DOUBTFUL if apart or section else ""
+
+    def _sums_jobs_below(self, number: int, cells: Cells) -> bool:
+        """Whether a row of Turnarounds stops no plant, and has the total Cost of the rows that follow it."""
+        cost = self.layout.headings.get("cost")
+        plants = self.layout.headings.get("plants")
+        if self.layout.sheet is not TURNAROUNDS or not cost or not plants or plants.position in cells:
+            return False
+        total = 0.0
+        for below in self.header.body[bisect_right(self.header.body, number) :]:
+            row = self.layout.grid.rows[below]
+            if plants.position in row and is_number(own := row.get(cost.position)):
+                total += own
+                if is_number(stated := cells.get(cost.position)) and isclose(total, stated, rel_tol=1e-6):
+                    return True
+        return False
 
     def _sums_group(self, number: int) -> bool:
         """Whether it is the row that adds up a group of Excel's outline, whatever its label."""

@@ -22,7 +22,7 @@ CellPosition = tuple[int, int]
 
 
 def _pairs(grid: Grid) -> Iterator[tuple[CellPosition, CellPosition]]:
-    """Where each label and its value stand: under Setting and Value, side by side, or across the top."""
+    """Find each label and its value: under Setting and Value, side by side, or across the top."""
     top = header_row(grid, SETTINGS)
     headed = (
         {column.field: at for at, column in reversed(named_columns(grid.rows[top], SETTINGS).items())}
@@ -49,13 +49,13 @@ def _pairs(grid: Grid) -> Iterator[tuple[CellPosition, CellPosition]]:
 
 
 def _shapes_plan(label: Any) -> bool:
-    """Above the header such a setting still counts, where a Name may be only a title."""
+    """Whether a label names a setting that counts even above the header, unlike a Name."""
     match = match_header(shown(label), SETTING_ROWS)
     return bool(match and not match.rank and match.column.kind != "text")
 
 
 def settings_entry(grid: Grid, names: KnownNames, notes: list[UnitNote], log: Log) -> RowEntry:
-    """Adds to `notes` whatever else on the sheet may state a unit."""
+    """Read the settings as one entry, and add to `notes` any other text that may state a unit."""
     entry = RowEntry(grid.title, 1, {}, {})
     settle_struck(grid, None, (), log)
     pairs = list(_pairs(grid))
@@ -142,7 +142,7 @@ def _unknown_setting(
 def _account_for_the_rest(
     grid: Grid, used: set[CellPosition], entry: RowEntry, notes: list[UnitNote], log: Log
 ) -> None:
-    """Titles and footnotes, and figures beside the settings, such as a second case."""
+    """Account for titles, footnotes, and figures beside the settings, such as a second case."""
     rows = {heading.row for heading in entry.headings.values()}
     for row, cells in sorted(grid.rows.items()):
         for at, value in cells.items():
@@ -158,7 +158,7 @@ def _account_for_the_rest(
 
 
 def _refuse_newer_format(entry: RowEntry) -> None:
-    """Alone, because other faults may only be what the newer format added."""
+    """Refuse a newer format with no other fault, since those may only be what it added."""
     version = shown(entry.raw.get("format_version"))
     if version.replace(".", "", 1).isdecimal() and float(version) > FORMAT_VERSION:
         problem = (

@@ -62,12 +62,13 @@ class Sources:
     notes: list[UnitNote] = field(default_factory=list)
 
     def add(self, sheet: Sheet, grid: Grid) -> None:
+        """Add a grid as a table's source, or as a further one."""
         if self.grids.setdefault(sheet, grid) is not grid:
             self.further.append((sheet, grid))
 
 
 def choose_sheets(book: Book, log: Log) -> Sources:
-    """Every sheet that is not read is accounted for in the log."""
+    """Find the grid of each table, and log every sheet that is not read."""
     chosen = _by_title(book, log)
     others = [title for title in book.paths if title not in (*chosen.values(), GUIDE_TITLE, FAULT_LIST_TITLE)]
     reports = _reports(list(book.paths), chosen)

@@ -73,6 +73,7 @@ def _remove(grid: Grid, number: int, position: int) -> None:
 
 
 def fill_dittos(grid: Grid, body: list[int], log: Log) -> None:
+    """Replace each ditto mark with the cell above it."""
     for above, number in pairwise(body):
         cells = grid.rows[number]
         if DITTO_MARKS.isdisjoint(cells.values()):

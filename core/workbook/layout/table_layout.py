@@ -1,7 +1,5 @@
 """What each column under a header holds."""
 
-import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -9,65 +7,51 @@ from ..columns import Column
 from ..entries import Heading, RowEntry
 from ..schema import MATERIALS, PLANTS, TURNAROUNDS
 from ..spelling import clean, fold, is_dash
-from ..units.dimensions import suited
 from ..units.parsing import is_unit, parse_unit, says_unit
-from ..units.prose import unit_within
 from ..values.dates import names_month
 from ..xlsx.grid import Cells, address, is_number, shown
-from .across import ColumnGroup, material_groups, month_columns, month_groups
+from .across import material_groups, month_columns, month_groups
 from .contents import KnownNames, flag_of
 from .header_rows import Header
 from .headers import Match, header_key, is_remark, match_header, match_pool, pool_spellings
+from .table_columns import TableColumns
 from .unit_columns import attach_units, is_unit_column
 from .unknown_columns import Meaning, StrayColumn
 
 YEAR = Column("Year", "whole", "The year of a month given by name or number.")
-LENGTH_OF_TIME = re.compile(r"\W*(in )?(hour|day|month|year)s?\W*")
 
 
 def _filled(cells: Cells, headings: dict[str, Heading]) -> dict[str, Any]:
     return {name: cells[heading.position] for name, heading in headings.items() if heading.position in cells}
 
 
-class Layout:
-    """One sheet's table."""
+class Layout(TableColumns):
+    """One sheet's table, with every column recognised, asked about or left out."""
 
     def __init__(
         self, header: Header, names: KnownNames, pools: Iterable[str] = (), foreign: bool = False
     ) -> None:
+        super().__init__(header, names, foreign)
         self.pools = pool_spellings(pools)
-        self.header = header
-        self.names = names
-        self.foreign = foreign
-        self.grid = header.grid
-        self.sheet = header.sheet
-        self.log = header.log
-        self.headings: dict[str, Heading] = {}
-        self.groups: list[ColumnGroup] = []  # Months or materials across the top.
         self.unread: list[int] = []  # The columns that were left out.
         self.switched_off: set[int] = set()
         self.new_pools: list[Heading] = []  # Columns that the user says are trades.
-        self.rows: dict[int, list[int]] = defaultdict(list)  # The filled rows of each column.
-        for number in header.body:
-            for position in self.grid.rows[number]:
-                self.rows[position].append(number)
         self._assign_columns()
         self._group_headings = [self.headings | group.own | group.labels for group in self.groups]
 
     @property
     def missing(self) -> list[Column]:
+        """The required columns that the table lacks."""
         present = {*self.headings, *(name for headings in self._group_headings for name in headings)}
         return [column for column in self.sheet.columns if column.required and column.field not in present]
 
-    def values_at(self, position: int) -> list[Any]:
-        return [self.grid.rows[number][position] for number in self.rows.get(position, ())]
-
     def names_under(self, field: str) -> list[str]:
+        """Return the names in a field's column."""
         cells = self.values_at(self.headings[field].position) if field in self.headings else []
         return [clean(cell) if isinstance(cell, str) else shown(cell) for cell in cells]
 
     def entries(self, number: int) -> Iterator[RowEntry]:
-        """One row's entry, or one for each of its months or materials across the top."""
+        """Yield a row's entry, or one for each of its months or materials across the top."""
         if number in self.switched_off:
             return
         cells = self.grid.rows[number]
@@ -79,28 +63,6 @@ class Layout:
                 name: value for name, value in _filled(cells, group.own).items() if not is_dash(value)
             }:
                 yield RowEntry(self.grid.title, number, headings, shared | own | group.raw)
-
-    def heading(self, position: int, match: Match) -> Heading:
-        column = match.column
-        units = tuple(filter(None, (match.unit, *self.header.stated_units(position))))
-        if not units and self.header.joined and column.dimension:
-            # A group label such as "Stock (kbbl)" speaks for the columns under it that can take its unit.
-            group = parse_unit(unit_within(shown(self.header.label_above(position))))
-            units = (group.text,) if group and group.text and suited(group, column) else ()
-        if column.kind == "week" and position in self.rows:
-            self._check_week_unit(position, units, column)
-        if match.rank > 1:  # Its own name with a unit needs no remark.
-            self.log.notice(self.header.fault(position, f"Read as the column “{column.header}”."))
-        times = {row: moment for (row, at), moment in self.grid.times.items() if at == position}
-        place = self.header.place(position)
-        return Heading(column, position, units, place=place, foreign=self.foreign, times=times)
-
-    def _check_week_unit(self, position: int, units: tuple[str, ...], column: Column) -> None:
-        """Month 3 or day 40 is not week 3 or 40; a date or a year is clear whatever the header says."""
-        counts = any(is_number(value) and abs(value) < 2000 for value in self.values_at(position))
-        if counts and any(LENGTH_OF_TIME.fullmatch(fold(unit)) for unit in units):
-            remedy = f"Give {column.header} as a week number, a date or a month with its year."
-            self.log.error(self.header.fault(position, "The unit is not weeks.", remedy))
 
     def _assign_columns(self) -> None:
         matches = self._matches()

@@ -7,7 +7,8 @@ from .. import limits
 from ..columns import Sheet
 from ..entries import CellPlace, RowEntry, Tables, UnitNote
 from ..faults import Fault, Log
-from ..schema import CREWS, RISK, ROUTES, SETTINGS, TURNAROUNDS
+from ..record_sheets import RECORD_SHEETS
+from ..schema import CREWS, RISK, ROUTES, SAVED_SCENARIO, SETTINGS, TURNAROUNDS
 from ..units.parsing import says_unit
 from ..xlsx.grid import Grid, address, shown
 from ..xlsx.refusals import too_many_cells
@@ -21,6 +22,7 @@ from .table_layout import Layout
 from .unknown_columns import column_list
 
 MOST_NOTES = 60  # Of one table.
+WRITTEN = (*RECORD_SHEETS, SAVED_SCENARIO)  # The planner writes these, so no row is a total or a note.
 
 
 def find_tables(
@@ -30,7 +32,10 @@ def find_tables(
     further: Sequence[tuple[Sheet, Grid]] = (),
     foreign: Container[str] = (),
 ) -> Tables:
-    """`further` are second sources for tables; `foreign` the titles of sheets in the user's own words."""
+    """Read the entries of every table.
+
+    `further` are second sources for tables, and `foreign` the titles of sheets in the user's own words.
+    """
     tables = Tables()
     names = KnownNames(grids)
     filled = [
@@ -40,7 +45,7 @@ def find_tables(
     # Crews comes first, as its pools head columns of Turnarounds.
     for sheet, grid in sorted(filled, key=lambda item: item[0] is not CREWS):
         if header := _header(sheet, grid, grid.title in foreign, names, tables, log):
-            if not tidy:
+            if not tidy and sheet not in WRITTEN:
                 fill_dittos(grid, header.body, log)
             pools = [pool for each in layouts if each.sheet is CREWS for pool in each.names_under("pool")]
             layouts.append(
@@ -52,7 +57,10 @@ def find_tables(
         classifier = RowClassifier(layout, uses)
         entries = []
         for entry in chain.from_iterable(
-            map(layout.entries, layout.header.body if tidy else classifier.data_rows())
+            map(
+                layout.entries,
+                layout.header.body if tidy or layout.sheet in WRITTEN else classifier.data_rows(),
+            )
         ):
             entries.append(entry)
             if (cells := cells + len(entry.raw)) > limits.CELLS:

@@ -1,6 +1,6 @@
 """A column that gives the unit of another, row by row."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..entries import Heading
 from ..questions import IGNORE
@@ -9,15 +9,13 @@ from ..units.dimensions import MONEY, QUANTITIES, suited
 from ..units.parsing import PLAIN, parse_unit, says_unit
 from ..xlsx.grid import shown
 from .headers import match_header, terms
-
-if TYPE_CHECKING:
-    from .table_layout import Layout
+from .table_columns import TableColumns
 
 UNIT_WORDS = {"unit", "uom", "measure", "currency", "ccy", "basi", "per"}
 
 
 def is_unit_column(label: Any, values: list[Any]) -> bool:
-    """By its header and some of its cells, or by all of its cells. A Unit column may also list plants."""
+    """Whether a column gives units, judged by its cells too, since a Unit column may list plants."""
     texts = {value for value in values if not is_dash(value)}
     if not texts or not all(isinstance(text, str) for text in texts):
         return False
@@ -27,7 +25,8 @@ def is_unit_column(label: Any, values: list[Any]) -> bool:
     return 2 * len(known) >= len(texts)
 
 
-def attach_units(layout: "Layout", position: int) -> None:
+def attach_units(layout: TableColumns, position: int) -> None:
+    """Give each row's unit, from this column, to the figures that it describes."""
     label = shown(layout.header.cells.get(position))
     groups = (layout.headings, *(group.own for group in layout.groups))
     figures = [
@@ -49,7 +48,7 @@ def attach_units(layout: "Layout", position: int) -> None:
             heading.row_units[number] = f"{heading.row_units.get(number, '')} {text}".strip()
 
 
-def _described(layout: "Layout", position: int, text: str, figures: list[Heading]) -> list[Heading]:
+def _described(layout: TableColumns, position: int, text: str, figures: list[Heading]) -> list[Heading]:
     """The columns that a unit is for, when its own header does not say."""
     unit = parse_unit(text)
     fitting = [each for each in figures if unit and each.column.dimension and suited(unit, each.column)]

@@ -57,6 +57,7 @@ LEFT_OUT = Meaning("None: leave it out")
 
 
 def column_list(sheet: Sheet) -> str:
+    """List a sheet's headers, for a message."""
     return ", ".join(column.header for column in sheet.columns)
 
 
@@ -83,7 +84,10 @@ class StrayColumn:
             self.content = "flags"
 
     def meaning(self, taken: Container[str], months: range) -> Meaning:
-        """`taken` are the fields that have a column; `months` the positions among and beside any months."""
+        """Settle what the column is, asking if it could be input.
+
+        `taken` are the fields that have a column, and `months` the positions among and beside any months.
+        """
         header = self.header
         if isinstance(label := header.cells.get(self.position), Unusable):
             self.log.error(header.fault(self.position, label.problem, label.remedy))
