@@ -2,8 +2,12 @@
 
 import streamlit as st
 
+from turnaround.ui import serving, startup
+
 
 def main() -> None:
+    """Draws the page that the browser asked for."""
+    startup.await_imports()
     from turnaround.ui import shell
 
     shell.run()
@@ -12,7 +16,5 @@ def main() -> None:
 if __name__ == "__main__":  # Run as a script, as Streamlit's AppTest does.
     main()
 else:
-    from turnaround.ui import serving
-
     # Given a script instead of a function, Streamlit would route a server's first run by pages/.
-    app = st.App(main, lifespan=serving.lifespan, middleware=serving.MIDDLEWARE)
+    app = st.App(main, lifespan=startup.lifespan, middleware=serving.MIDDLEWARE)

@@ -1,11 +1,7 @@
-"""What the server does around Streamlit: it starts workers, knows browsers again, and guards downloads."""
+"""The gate in front of Streamlit: it recognises browsers, guards downloads and refuses other sites."""
 
-import logging
 import re
-import threading
-import webbrowser
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager
+from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -17,10 +13,9 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from turnaround.core.store.folder import COOKIE_DAYS
-from turnaround.core.store.work import tidy, work_folder
 
-from .state import server, visitor
-from .state.solves import remember
+from .state import visitor
+from .state.recent import remember
 
 COOKIE_SECONDS = COOKIE_DAYS * 86_400
 MOST_DOWNLOADS = 20_000
@@ -117,33 +112,6 @@ def _foreign(headers: Headers) -> bool:
         return parts.netloc != headers.get("host") and (parts.hostname or "") not in allowed
     except ValueError:
         return True
-
-
-@asynccontextmanager
-async def lifespan(app: object) -> AsyncIterator[None]:
-    """Starts the workers with the server, and ends them with it."""
-    # A poll that crosses a redraw is harmless, but Streamlit would report each in the terminal.
-    logging.getLogger("streamlit.runtime.app_session").addFilter(
-        lambda record: "does not exist anymore" not in str(record.msg)
-    )
-    server.start()
-    # Import the pages' code now, so that the first page neither waits for it nor races another thread.
-    from . import shell  # noqa: F401
-
-    threading.Thread(target=_get_ready, daemon=True).start()
-    yield
-    server.stop()
-
-
-def _get_ready() -> None:
-    if not st.get_option("server.headless"):  # Streamlit opens a browser for a script, but not for an App.
-        host = st.get_option("server.address")
-        host = "localhost" if host in (None, "", "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-        scheme = "https" if st.get_option("server.sslCertFile") else "http"
-        address = f"{scheme}://{host}:{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}"
-        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-    server.prepare_opening()
-    tidy(work_folder())
 
 
 MIDDLEWARE = [Middleware(Gate)]

@@ -24,7 +24,7 @@ START = (
 )
 # Workers already fill the cores, so a pool of numerical threads in each would only contend.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-NICENESS = 5
+NICENESS = 10
 
 
 class WorkerLostError(WorkerError):
@@ -48,7 +48,9 @@ class WorkerProcess:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=ONE_THREAD | dict(os.environ),
-                start_new_session=True,
+                # A group of its own keeps Ctrl-C from it. A session of its own would too, but Linux shares
+                # the processor equally between sessions, whatever their priority.
+                process_group=0,
                 creationflags=flags,
             )
         except OSError as error:

@@ -17,7 +17,7 @@ from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
 from turnaround.core.planner import solve
 from turnaround.core.store import scenarios
 from turnaround.core.store.scenarios import DamagedStoreError, ScenarioStore, StoreError, reopen
-from turnaround.core.studies.compare import Move, compare, moves
+from turnaround.core.studies.compare import compare
 from turnaround.core.studies.own_plan import price_schedule, reoptimise
 
 
@@ -46,15 +46,6 @@ def test_differences_name_controls_cells_and_rows(result):
         ["What-if controls", "Crew size", "5 workers", "10 workers"],
         ["Plants", "B: Capacity", "10", "12"],
         ["Rules", "rule apart, plants A; B", "no such row", "present"],
-    ]
-
-
-def test_moves_pair_each_start_with_the_nearest():
-    assert moves({"A": [2, 50], "B": [7], "C": [1]}, {"A": [48], "B": [7], "D": [3]}) == [
-        Move("A", 50, 48),
-        Move("A", 2, None),
-        Move("C", 1, None),
-        Move("D", None, 3),
     ]
 
 

@@ -12,6 +12,8 @@ import psutil
 
 ROOT = Path(__file__).parents[2]
 RUNNING = '[data-test-script-state="running"], [data-test-script-state="rerunRequested"]'
+CONNECTED = '[data-test-connection-state="CONNECTED"]'
+DISCONNECTED = f"[data-test-connection-state]:not({CONNECTED})"
 
 
 class RestartableApp:

@@ -2,7 +2,15 @@
 
 from tests.ui.app_driver import MESSY
 from tests.ui.browser import SMALL, chromium, idle, new_tab, upload, visit
-from tests.ui.restartable import RestartableApp, headline, menu_link, slider, slider_value
+from tests.ui.restartable import (
+    CONNECTED,
+    DISCONNECTED,
+    RestartableApp,
+    headline,
+    menu_link,
+    slider,
+    slider_value,
+)
 
 UPLOAD = MESSY / "title_rows.xlsx"
 CHANGED = "text => (document.querySelector('.st-key-headline')?.innerText ?? text) != text"
@@ -43,10 +51,10 @@ def test_work_outlasts_a_refresh_a_restart_and_a_closed_tab(tmp_path):
         assert other[:2] == (True, 102) and second.url != first.url
 
         assert not app.stop(abruptly=True)
-        first.locator('[data-test-connection-state]:not([data-test-connection-state="CONNECTED"])').wait_for()
+        first.locator(DISCONNECTED).wait_for()
         app.start()
         for tab in (first, second):
-            tab.locator('[data-test-connection-state="CONNECTED"]').wait_for()
+            tab.locator(CONNECTED).wait_for()
         assert (seen(first), seen(second)) == (mine, other)
 
         nudge(second, "ArrowRight")
@@ -70,16 +78,34 @@ def test_work_outlasts_a_refresh_a_restart_and_a_closed_tab(tmp_path):
         assert not app.stop()
 
 
-def test_a_slider_keeps_its_place_from_page_to_page(tmp_path):
+def test_a_slider_keeps_its_move_from_page_to_page_and_while_a_restarted_server_is_slow(tmp_path):
+    held = []  # While it is not empty, the server's messages wait in it.
+
+    def relay(socket):
+        server = socket.connect_to_server()
+        server.on_message(lambda data: held.append((socket, data)) if held else socket.send(data))
+
     with chromium() as browser, RestartableApp(tmp_path, SMALL) as app:
         tab = new_tab(browser)
-        tab.goto(app.url)
-        idle(tab)
-        for price, page in ((101, "network"), (102, "profit")):
+        tab.route_web_socket("**/stream", relay)
+        visit(tab, app.url)
+        for price, page in ((101, "profit"), (102, "")):
             slider(tab, "Price").press("ArrowRight")
-            tab.wait_for_timeout(1000)
-            idle(tab)
             menu_link(tab, page).click()
-            tab.wait_for_timeout(1000)
+            tab.wait_for_url(f"{app.url}/{page}?tab=*")
             idle(tab)
             assert slider_value(tab, "Price") == price
+
+        app.stop(abruptly=True)
+        tab.locator(DISCONNECTED).wait_for()
+        held.append(None)
+        app.start()
+        tab.locator(CONNECTED).wait_for()
+        slider(tab, "Price").press("ArrowRight")  # It is still the slider that the old server drew.
+        tab.wait_for_timeout(500)
+        for socket, data in held[1:]:
+            socket.send(data)
+        held.clear()
+        tab.get_by_text("prices at 103%").first.wait_for()
+        tab.reload()
+        assert seen(tab)[1] == 103

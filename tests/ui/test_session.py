@@ -10,7 +10,7 @@ from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
 from turnaround.core.studies.progress import Progress
 from turnaround.ui.state.fingerprint import fingerprint
 from turnaround.ui.state.fitting import fitted
-from turnaround.ui.state.session import MOST_RESULTS
+from turnaround.ui.state.solves import MOST_RESULTS
 
 
 def test_earlier_settings_come_back_without_a_solve_and_new_ones_start_from_the_plan(jobs):

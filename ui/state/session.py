@@ -22,10 +22,9 @@ from .actions import Actions
 from .fingerprint import fingerprint
 from .fitting import fitted, fitted_schedule, same_calendar
 from .planning import OWN_PLAN
-from .solves import EFFORTS, MOST_RESULTS, Solves, remember
+from .recent import remember
+from .solves import MOST_RESULTS, Solves
 from .tasks import PlanRequest
-
-__all__ = ["EFFORTS", "MOST_RESULTS", "Notice", "Rejected", "Session", "current", "remember"]
 
 AS_OPENED = "the plan as it was opened"
 MOST_ANSWERED_FILES = 20
@@ -263,10 +262,3 @@ class Session(Actions):
         self.own_name = name
         self.wanted["own"] = (self.network, request)
         self._ask(request)
-
-
-def current() -> Session:
-    """This tab's session: where the visitor left off, or else the opening workbook."""
-    from .tabs import current
-
-    return current()

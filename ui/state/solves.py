@@ -1,7 +1,6 @@
 """Finished solves, kept in memory and on disk in case their settings come back."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
 
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result
@@ -13,12 +12,12 @@ from turnaround.core.store.work import WorkStore
 
 from . import server
 from .fingerprint import fingerprint
+from .recent import remember
 from .tasks import PlanRequest, find_plan
 
 EFFORTS: tuple[Effort, ...] = ("quick", "standard", "thorough")
 MOST_RESULTS = 12
 EVERYBODY = "the opening workbook"  # No visitor's owner is spelt like this.
-Value = TypeVar("Value")
 
 
 @dataclass
@@ -80,14 +79,6 @@ def on_network(result: Result, network: Network) -> Result:
     """Each result from a worker brings a copy of the network, which need not be kept."""
     same = result.network is not network and result.network.placed_digest == network.placed_digest
     return replace(result, network=network) if same else result
-
-
-def remember(store: dict[Any, Value], key: object, value: Value, most: int) -> None:
-    """Stores a value as the newest, dropping the oldest beyond `most`."""
-    store.pop(key, None)
-    store[key] = value
-    while len(store) > most:
-        del store[next(iter(store))]
 
 
 def _solved(request: PlanRequest, result: Result, stopped: bool) -> Solved:

@@ -14,7 +14,8 @@ from turnaround.core.domain.scenario import Scenario
 from turnaround.core.domain.turnaround import Turnaround
 from turnaround.core.studies import controls
 
-from ..state.session import EFFORTS, Session
+from ..state.session import Session
+from ..state.solves import EFFORTS
 from ..text import escape
 from .sliders import key, range_slider, stops_slider
 
