@@ -14,13 +14,15 @@ MOST_COLD_SOLVES = 5
 
 
 def main() -> int:
+    """Print the timings, and return 1 if the stress test misses its target."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workbook", nargs="?", default=sample_path())
     parser.add_argument("--runs", type=int, default=TARGET_RUNS)
     parser.add_argument("--scheduler", help="a Dask scheduler's address")
     parser.add_argument("--all", action="store_true", help="also time the sturdier plan and the cycle curve")
+    parser.add_argument("--days", action="store_true", help="plan the workbook by the day")
     options = parser.parse_args()
-    network = read_workbook(options.workbook).network
+    network = read_workbook(options.workbook, {"step": "day"} if options.days else None).network
 
     started = time.perf_counter()
     result = solve(network)
@@ -39,7 +41,7 @@ def main() -> int:
         print(f"{study.__name__}, {runs} futures: {seconds:.1f} s, {ratios[-1]:.1f} cold solves")
         print(f"  {found.sentence}", flush=True)
 
-    if options.runs != TARGET_RUNS:
+    if options.runs != TARGET_RUNS or options.days:
         return 0
     met = ratios[0] <= MOST_COLD_SOLVES
     print(
