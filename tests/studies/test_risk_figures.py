@@ -9,15 +9,18 @@ import pytest
 
 from tests import builders as b
 from tests.studies.test_risk import inline, near, only  # noqa: F401
+from turnaround.core.cli import main
 from turnaround.core.domain.network import RiskRow
 from turnaround.core.domain.records import HistoryRow
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.errors import ScenarioError
 from turnaround.core.planner import evaluate, solve
+from turnaround.core.report.charts import risk_charts
 from turnaround.core.studies.risk import Assumptions, stress_test, sturdier_plan
 from turnaround.core.studies.risk.futures import Future, Stream
 from turnaround.core.studies.risk.history import past_overruns
 from turnaround.core.studies.risk.terms import MarketRisk, OverrunRisk
+from turnaround.core.workbook import write_workbook
 
 MONDAY = date(2027, 1, 4)
 WEEK_LATE = {"overrun_chance": 1, "overrun_weeks": 1}
@@ -105,6 +108,24 @@ def test_the_plan_beats_the_approved_one_in_just_the_futures_without_an_overrun(
     assert (found["wins"], found["ties"], found["planned_gain"]) == (on_time, 0, pytest.approx(1))
     assert found["mean_gain"] == pytest.approx(1 - 28 * (40 - on_time) / 40)
     assert f"beats the approved plan in {on_time} of 40 futures" in test.approved_sentence
+    assert not test.approved.breaks_rules
+
+
+def test_the_command_line_compares_with_the_approved_plan_within_its_time_limit(tmp_path, capsys):
+    (tmp_path / "plan.xlsx").write_bytes(write_workbook(before_the_peak().network))
+    assert main(["risk", str(tmp_path / "plan.xlsx"), "--runs", "4", "--json", "--time-limit", "600"]) == 0
+    assert json.loads(capsys.readouterr().out)["approved_plan"]["planned_gain"] == pytest.approx(1)
+
+
+def test_markets_names_stay_in_the_charts_data_where_they_cannot_blank_it():
+    names = ["toString", "=1+1"]
+    rows = [
+        row for name in names for row in (b.supply(name, "Fuel", available=1), b.demand(name, "Fuel", 1, 5))
+    ]
+    chart = risk_charts.shortage_chart(stress_test(solve(b.network(2, rows)), runs=4)).to_dict()
+    [data] = chart.pop("datasets").values()
+    assert {row["Market"] for row in data} == set(names)
+    assert not any(name in json.dumps(chart) for name in names)
 
 
 def test_a_given_approved_plan_is_used_and_checked():
@@ -112,6 +133,8 @@ def test_a_given_approved_plan_is_used_and_checked():
     calm = only(result)
     assert stress_test(result, runs=2, assumptions=calm, approved={"major": [3]}).approved.planned_gain == 29
     assert stress_test(result, runs=2, assumptions=calm, approved=result.schedule).approved is None
+    too_late = stress_test(result, runs=2, assumptions=calm, approved={"Major": [7]})
+    assert "The approved plan breaks a rule" in too_late.approved_sentence
     with pytest.raises(ScenarioError, match="lacks: Minor"):
         stress_test(result, runs=2, approved={"Minor": [3]})
 

@@ -1,20 +1,25 @@
 """The stress test: hold the schedule, and plan operations again in many futures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from ...audit import broken_rules
 from ...domain.plan import Result, plan_of
+from ...domain.resolve import resolve
 from ...domain.schedule import GivenStarts, Starts, as_meant, in_periods
 from ...errors import ScenarioError
 from ...wording import listing
-from ..changes.approved import gain_over_approved, has_approved_starts
+from ..changes.approved import approved_plan, has_approved_starts
+from ..figures import approved_scenario
 from ..progress import OnProgress, ShouldStop
 from . import exposure
 from .assumptions import Assumptions
 from .replanning import StressOutcome, Trial, run_stress, run_trials
 from .statistics import MEASURES, estimate, mean
 from .stress_findings import GAIN, TROUBLE, ApprovedComparison, StressTest
-from .study import Study, gain, model_notes, open_study, without_rounding
+from .study import Study, breaches, gain, model_notes, open_study, without_rounding
 
 
 def stress_test(
@@ -53,7 +58,7 @@ def stress_test(
     with open_study(result, runs, seed, assumptions, scheduler, on_progress, should_stop) as study:
         rival = _approved_starts(study, approved)
         turnarounds = exposure.turnaround_table(study, (0, 0.1))
-        rival_profit = None if rival is None else _calm_profit(study, rival)
+        rival_profit = 0.0 if rival is None else _calm_profit(study, rival)
         outcomes = study.in_futures(run_stress, rival, runs, "Re-planning futures", (0.1, 1))
     planned = plan_of(result).profit
     futures = _future_table(result, outcomes)
@@ -75,7 +80,7 @@ def stress_test(
             "mean": estimate(mean, trouble),
             "p90": estimate(MEASURES["p90"], trouble),
         },
-        approved=None if rival_profit is None else _comparison(outcomes, futures, planned, rival_profit),
+        approved=None if rival is None else _comparison(result, rival, rival_profit, outcomes, futures),
         futures=futures,
         markets=exposure.market_table(result, outcomes),
         crew=exposure.crew_table(result.case, outcomes),
@@ -96,9 +101,8 @@ def _approved_starts(study: Study, given: GivenStarts | None) -> Starts | None:
         if unknown := sorted(starts.keys() - case.turnarounds.keys()):
             raise ScenarioError(f"The approved plan names jobs that this network lacks: {listing(unknown)}.")
     elif has_approved_starts(case) and not result.scenario.keep_approved:
-        starts = gain_over_approved(
-            result, on_progress=study.on_progress, should_stop=study.should_stop
-        ).schedule_before
+        unproven = replace(result, bound=None)  # So that no time goes on proving the approved plan best.
+        starts = approved_plan(unproven, on_progress=study.on_progress, should_stop=study.should_stop).starts
     else:
         return None
     whole = {name: tuple(starts.get(name, ())) for name in case.turnarounds}
@@ -140,13 +144,16 @@ def _future_table(result: Result, outcomes: list[StressOutcome]) -> pd.DataFrame
 
 
 def _comparison(
-    outcomes: list[StressOutcome], futures: pd.DataFrame, planned: float, rival_profit: float
+    result: Result, rival: Starts, rival_profit: float, outcomes: list[StressOutcome], futures: pd.DataFrame
 ) -> ApprovedComparison:
     rivals = [each.approved for each in outcomes if each.approved]
+    planned = plan_of(result).profit
+    rules = resolve(result.network, replace(approved_scenario(result.scenario), keep_approved=False))
     return ApprovedComparison(
         wins=int((futures[GAIN] > 0).sum()),
         ties=int((futures[GAIN] == 0).sum()),
         gain=gain(mean, [each.final for each in outcomes], rivals),
         planned_gain=planned - float(without_rounding([rival_profit], planned)[0]),
-        breached=sum(bool(each.broken) for each in rivals),
+        breached=breaches(rivals),
+        breaks_rules=bool(broken_rules(rules, rival)),
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...domain.horizon import Horizon
 from ...domain.time_wording import day_text, duration_text
-from ...wording import count, listing, money
+from ...wording import count, listing, money, percent
 from .assumptions import Assumptions
 from .statistics import LABELS, MEASURES, Estimate
 from .study import stop_note
@@ -27,6 +27,7 @@ class ApprovedComparison:
     gain: Estimate  # On average.
     planned_gain: float  # If nothing goes wrong.
     breached: int  # The futures in which the approved plan breaks a hard minimum.
+    breaks_rules: bool  # Whether its starts break a rule, even if nothing goes wrong.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -108,10 +109,12 @@ class StressTest:
         if rival.gain.margin and not (rival.gain.clearly_positive or rival.gain.clearly_negative):
             text += " (within the sampling error)"
         text += f", and {money(rival.planned_gain, self.currency, signed=True)} if nothing goes wrong."
+        if rival.breaks_rules:
+            text += " The approved plan breaks a rule, and is priced as if that were allowed."
         if rival.breached != self.breached:
             text += (
-                f" It breaks a hard minimum in {count(self.breached, 'future')}, and the approved plan in "
-                f"{rival.breached:,}."
+                f" This plan breaks a hard minimum in {count(self.breached, 'future')}, and the approved "
+                f"plan in {rival.breached:,}."
             )
         return text
 
@@ -153,8 +156,8 @@ class StressTest:
         if "Date" in worst:
             when = f"{'on' if self.horizon.by_day else 'in the week of'} {day_text(worst['Date'])}"
         return (
-            f"Overruns need more than the crews {have} in {self.crew_chance:.0%} of futures. The likeliest "
-            f"shortage is in {worst['Crew pool']} {when} ({worst['Chance']:.0%} of futures)."
+            f"Overruns need more than the crews {have} in {percent(self.crew_chance)} of futures. The "
+            f"likeliest shortage is in {worst['Crew pool']} {when} ({percent(worst['Chance'])})."
         )
 
     @property
@@ -165,8 +168,8 @@ class StressTest:
         top = self.budgets.iloc[0]
         subject = "" if top["Applies to"] == "Everything" else f" for {top['Applies to']}"
         return (
-            f"Overruns break the budget of {top['Year']}{subject} in {top['Chance']:.0%} of futures, "
-            f"by up to {self._money(top['Largest overspend'])}."
+            f"Overruns break the budget of {top['Year']}{subject} in {percent(top['Chance'])} of "
+            f"futures, by up to {self._money(top['Largest overspend'])}."
         )
 
     @property
