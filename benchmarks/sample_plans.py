@@ -17,6 +17,7 @@ from turnaround.core.workbook import read_workbook
 
 
 def write_plans(workbook: Path, effort: Effort) -> None:
+    """Solves a workbook and its approved plan, and saves both beside it."""
     reading = read_workbook(workbook)
     network = reading.network
     results = {"own": solve(network, reading.scenario, effort=effort)}
@@ -34,6 +35,7 @@ def write_plans(workbook: Path, effort: Effort) -> None:
 
 
 def main() -> None:
+    """Writes the plans of the workbooks on the command line, or of every sample."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workbooks", nargs="*", type=Path, default=sorted(samples.FOLDER.glob("*.xlsx")))
     # A what-if is solved at standard effort, and a better baseline would make every change look worse.

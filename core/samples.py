@@ -6,9 +6,14 @@ FOLDER = Path(__file__).resolve().parents[1] / "sample_data"
 
 
 def sample_path(small: bool = False, *, refiner: bool = False) -> Path:
-    """The 31-plant reconstruction (not Saudi Aramco's data), or else one of the invented samples.
+    """Find a sample workbook: by default the 31-plant reconstruction, which is not Saudi Aramco's data.
 
-    `small` is a network to learn the format from. `refiner` is a two-site refiner's programme of named jobs.
+    Args:
+        small: Give the invented four-plant network, which teaches the format.
+        refiner: Give the invented two-site refiner's programme of named jobs.
+
+    Returns:
+        The path of an .xlsx file that comes with the planner.
     """
     if refiner:
         return FOLDER / "invented_refiner.xlsx"

@@ -69,6 +69,7 @@ class Log:
     _repeats: Counter[int] = field(default_factory=Counter)
 
     def error(self, fault: Fault) -> None:
+        """Records a fault. Past the limit on faults, it raises all of them at once."""
         self.errors.append(fault)
         if len(self.errors) >= MOST_FAULTS:
             last = Fault(
@@ -77,14 +78,14 @@ class Log:
             raise WorkbookError([*dict.fromkeys(self.errors), last], self.questions, self.answered)
 
     def warn(self, fault: Fault, kind: Any = None) -> None:
-        """Warnings of one kind are grouped. Without a kind, that goes by their column and wording."""
+        """Records a warning. Those of one `kind`, or else of one column and wording, are later grouped."""
         if len(self.warnings) < MOST_WARNINGS:
             self.warnings.append(fault)
             if kind is not None:
                 self._kinds[fault] = kind
 
     def notice(self, fault: Fault, kind: Any = None) -> None:
-        """Notices of one kind are told once, with a count of the rest."""
+        """Records a notice. Only the first of each `kind` is kept, with a count of the rest."""
         if kind in self._firsts:
             self._repeats[self._firsts[kind]] += 1
         elif len(self.notices) < MOST_FAULTS:
@@ -93,6 +94,7 @@ class Log:
             self.notices.append(fault)
 
     def converted(self, fault: Fault) -> None:
+        """Records a conversion of units."""
         if len(self.conversions) < MOST_FAULTS:
             self.conversions.append(fault)
 
@@ -133,14 +135,16 @@ class Log:
 
     @property
     def questions(self) -> tuple[Question, ...]:
+        """The questions that are still open."""
         return tuple(question for question in self._asked.values() if question.answer is None)
 
     @property
     def answered(self) -> tuple[Question, ...]:
+        """The questions that had an answer, each with that answer."""
         return tuple(question for question in self._asked.values() if question.answer is not None)
 
     def grouped_warnings(self, names: Iterable[str] = ()) -> tuple[Fault, ...]:
-        """Warnings about one column that differ only in figures, months and these names are told once."""
+        """The warnings, with those that differ only in figures, months and these names grouped as one."""
         varying = set(_letters(" ".join([*names, *MONTH_NAMES, *(name[:3] for name in MONTH_NAMES), "and"])))
         groups: dict[Any, list[Fault]] = defaultdict(list)
         for fault in dict.fromkeys(self.warnings):
@@ -150,6 +154,7 @@ class Log:
         return tuple(fault for group in groups.values() for fault in _told_once(group))[:MOST_FAULTS]
 
     def counted_notices(self) -> tuple[Fault, ...]:
+        """The notices, each saying how many more there were of its kind."""
         return tuple(
             Fault(notice.sheet, notice.cell, notice.found, notice.problem, f"Likewise {more:,} more.")
             if (more := self._repeats[position])
@@ -158,6 +163,7 @@ class Log:
         )
 
     def raise_errors(self) -> None:
+        """Raises a WorkbookError with every fault so far, if there is any."""
         if self.errors:
             raise WorkbookError(dict.fromkeys(self.errors), self.questions, self.answered)
 

@@ -1,4 +1,4 @@
-"""Writes the schema's tables: python -m core.workbook.reference docs/reference/workbook.md"""
+"""Writes the schema's tables: python -m turnaround.core.workbook.reference docs/reference/workbook.md"""
 
 import re
 import sys
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from . import limits
+from .checks.step import DAILY_FLOWS
 from .columns import LARGEST_NUMBER, Sheet
 from .layout.headers import alias_list
 from .schema import SAVED_SHEETS, SETTING_ROWS, SETTINGS, TABLES
@@ -48,10 +49,11 @@ def _limits() -> str:
         ("Sheets", f"{limits.SHEETS}"),
         ("Weeks", f"{limits.WEEKS:,}"),
         (
-            "Model size: weeks × (keys of all sheets, rules, budgets, and each job's plants and pools), "
-            "each material of a route counted",
+            "Model size: weeks or days × (keys of all sheets, rules, budgets, and each job's plants and "
+            "pools), each material of a route counted",
             f"{limits.MODEL_SIZE:,}",
         ),
+        ("By the day: days × (supplies, yields, feeds, tanks, routes and demands)", f"{DAILY_FLOWS:,}"),
         ("Characters in a name", f"{limits.NAME_LENGTH}"),
         ("Size of a number", f"{LARGEST_NUMBER:.0e}".replace("+", "")),
     ]

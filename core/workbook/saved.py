@@ -27,7 +27,7 @@ SINGLE_CONTROLS = {
 NEEDED = {
     "Pool size": ("applies_to", "value"),
     "Only type": ("applies_to",),
-    "Keep approved start of": ("applies_to",),
+    "Kept job": ("applies_to",),
     "Pin": ("applies_to", "from_week"),
     "Block": ("from_week", "to_week"),
     "Outage": ("applies_to", "value", "from_week", "to_week"),
@@ -60,7 +60,7 @@ def _control(entry: RowEntry, network: Network) -> tuple[str, Any]:
             return "only", (
                 _known(name, filter(None, [*groups, *(row.kind for row in network.turnarounds)])),
             )
-        case "Keep approved start of":
+        case "Kept job":
             return "kept", (_known(name, directory.turnarounds),)
         case "Pin":
             known = _known(name, _startable(directory))

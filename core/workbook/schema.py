@@ -15,7 +15,7 @@ LIMIT_CONTROLS = {"Most moves": "most_moves", "Move limit": "move_limit", "Due d
 CONTROLS = (
     "Crew size", "Pool size", "Cycle length", "Storage %", "Price %", "Demand %",
     "Only type", "Pin", "Block", "Outage", "Feed price %", "Budget %", "Keep approved starts",
-    *LIMIT_CONTROLS, "Keep approved start of",
+    *LIMIT_CONTROLS, "Kept job",
 )  # fmt: skip
 POOL_FIELD = "pool:"  # With a pool's name, the field of its column on Turnarounds.
 POOL_MARK = " (pool)"  # After a header, says that it is a pool's name.
@@ -164,6 +164,10 @@ TURNAROUNDS = Sheet("Turnarounds", "The job list. A column headed by the name of
            aliases="Approved start date; Approved start week; Planned start"),
     Money("Move cost", "number", "Paid for each Approved start that the plan does not keep.", "money", "0"),
     LAST,
+    Time("Last duration", "number", "How long the Last turnaround takes, if it overran or ended early.",
+         "weeks", "the Duration", high=LARGEST_COUNT),
+    Column("Deferred to", "week", "An agreed due date for the first turnaround, in place of the one that its "
+           "Cycle or Longest interval gives.", WEEK, "no deferral"),
     Time("Longest interval", "whole", "Most time from one start to the next, in place of Cycle.", "weeks",
          "no limit", "Maximum interval", rounding="down", low=1),
     Time("Shortest interval", "whole", "Least time from one start to the next.", "weeks", "no limit",

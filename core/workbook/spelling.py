@@ -25,13 +25,13 @@ DISTINCT_WORDS = frozenset(
 
 @lru_cache(maxsize=1 << 14)
 def clean(text: str) -> str:
-    """Without stray spaces, line breaks and invisible characters."""
+    """Removes stray spaces, line breaks and invisible characters."""
     return unicodedata.normalize("NFC", " ".join(INVISIBLE.sub("", text).split()))
 
 
 @lru_cache(maxsize=1 << 14)
 def fold(text: str) -> str:
-    """The same for every way of typing one name."""
+    """A key that is the same for every way of typing one name."""
     return plain_marks(text).casefold()
 
 

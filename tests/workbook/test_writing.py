@@ -266,4 +266,6 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
 def test_the_reference_page_is_current():
     page = (Path(__file__).parents[2] / "docs" / "reference" / "workbook.md").read_text(encoding="utf-8")
     assert page.count("<!-- generated") == 3
-    assert page == refreshed(page), "run: python -m core.workbook.reference docs/reference/workbook.md"
+    assert page == refreshed(page), (
+        "run: python -m turnaround.core.workbook.reference docs/reference/workbook.md"
+    )

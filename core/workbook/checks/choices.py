@@ -6,7 +6,7 @@ from ...wording import listing
 from ..entries import RowEntry, Tables
 from ..faults import Log
 from ..schema import RULES, TURNAROUNDS
-from .declared import job_names, option_names
+from .declared import group_names, job_names, option_names
 
 
 def check_choices(tables: Tables, horizon: Horizon, log: Log) -> None:
@@ -18,7 +18,10 @@ def check_choices(tables: Tables, horizon: Horizon, log: Log) -> None:
             _check_run_length(entry, name, horizon, log)
             _check_approved_repeats(entry, name, horizon, log)
     _check_option_names(jobs, log)
-    for entry in (entry for entry in tables[RULES] if entry["rule"] == "one of"):
+    rules = [entry for entry in tables[RULES] if entry["rule"] == "one of"]
+    known = {*group_names(tables), *option_names(tables)} if rules else set()
+    # A name that is unknown has a fault already.
+    for entry in (entry for entry in rules if known.issuperset(entry["plants"])):
         _check_one_of(entry, jobs, option_names(tables), log)
 
 

@@ -36,6 +36,7 @@ def _spots(entries: list[RowEntry], node: str, material: str) -> set[Spot]:
 
 
 def reach(starts: set[Spot], links: dict[Spot, list[Spot]]) -> set[Spot]:
+    """The nodes and materials that these lead to, along the given links."""
     reached = set(starts)
     frontier = list(starts)
     while frontier:
@@ -69,6 +70,7 @@ class Flows:
 
 
 def check_dead_ends(tables: Tables, log: Log) -> None:
+    """Reports names that look misspelt, and rows whose material leads nowhere."""
     flows = Flows(tables)
     live = flows.fed & flows.drained
     listed = {entry["material"] for entry in tables[MATERIALS]}

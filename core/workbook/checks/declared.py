@@ -7,6 +7,7 @@ from ...domain.resolve import DEFAULT_TYPE
 from ...domain.resolve.turnarounds import turnaround_names
 from ..entries import RowEntry, Tables
 from ..faults import Log
+from ..record_sheets import RECORD_SHEETS
 from ..records import pool_fields
 from ..schema import ASSET_LIMITS, BUDGETS, CREWS, FEEDS, PLANTS, RISK, RULES, TURNAROUNDS, YIELDS
 from ..spelling import offer
@@ -19,11 +20,12 @@ def _labels(entries: list[RowEntry], field: str) -> list[str]:
 
 
 def asset_names(tables: Tables) -> list[str]:
+    """The names in the Asset columns."""
     return _labels([entry for sheet in ASSET_LIMITS for entry in tables[sheet]], "asset")
 
 
 def plant_names(tables: Tables) -> list[str]:
-    """Without a Plants sheet, the jobs declare their plants."""
+    """The plants of the Plants sheet or, without one, those that the jobs stop."""
     if tables[PLANTS]:
         return _labels(tables[PLANTS], "plant")
     assets = set(asset_names(tables))
@@ -32,6 +34,7 @@ def plant_names(tables: Tables) -> list[str]:
 
 
 def plant_types(tables: Tables) -> list[str]:
+    """The Types that plants have, including the default one."""
     typed = {entry["plant"]: entry["type"] for entry in tables[PLANTS] if entry["type"]}
     return list(dict.fromkeys(typed.get(plant, DEFAULT_TYPE) for plant in plant_names(tables)))
 
@@ -62,7 +65,13 @@ def option_names(tables: Tables) -> list[str]:
     return _labels(tables[TURNAROUNDS], "option")
 
 
+def has_a_past(tables: Tables) -> bool:
+    """Whether the plan has been approved or rolled on, which leaves cells that only count in other years."""
+    return any(tables[sheet] for sheet in RECORD_SHEETS)
+
+
 def check_references(tables: Tables, log: Log) -> None:
+    """Checks that every plant, asset, job and pool that a cell names is declared on its own sheet."""
     if PLANTS not in tables.incomplete:
         _check_plants(tables, log)
         _check_stopped(tables, log)

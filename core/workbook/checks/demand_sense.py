@@ -23,14 +23,17 @@ class Sales(NamedTuple):
     layers: list[list[RowEntry]]
 
     def source(self, month: int, field: str) -> RowEntry | None:
+        """The row that gives this field in a month, which is counted from 0."""
         return next((entry for entry in self.layers[month] if field in entry.values), None)
 
     def figures(self, field: str) -> list[float]:
+        """The field's value in each month, with 0 where it has none."""
         sources = (self.source(month, field) for month in range(len(self.layers)))
         return [entry[field] if entry else 0.0 for entry in sources]
 
 
 def monthly_sales(tables: Tables, horizon: Horizon) -> list[Sales]:
+    """Each market's demand for each material, month by month."""
     sales = []
     for (market, material), entries in grouped(tables[DEMAND], DEMAND.keys).items():
         by_month = {entry["month"]: entry for entry in entries}
@@ -44,6 +47,7 @@ def monthly_sales(tables: Tables, horizon: Horizon) -> list[Sales]:
 
 
 def check_demand(tables: Tables, sales: list[Sales], horizon: Horizon, log: Log) -> None:
+    """Warns of months without demand or without a price, and of figures that stand out."""
     months = horizon.months
     quantities = [each.figures("quantity") for each in sales]
     empty = [month for month, *figures in zip(months, *quantities, strict=True) if not any(figures)]

@@ -7,7 +7,7 @@ from ..entries import RowEntry, Tables
 from ..faults import Log
 from ..records import pool_fields
 from ..schema import PLANTS, TURNAROUNDS
-from .declared import job_names
+from .declared import has_a_past, job_names
 
 SHORTEST_DURATION = 0.001  # Ten minutes, in weeks.
 
@@ -21,7 +21,7 @@ def check_jobs(tables: Tables, horizon: Horizon, log: Log) -> None:
     for entry, name in jobs.items():
         _check_duration(entry, name, horizon, log)
         _check_intervals(entry, name, horizon, log)
-        _check_ignored(entry, log)
+        _check_ignored(entry, has_a_past(tables), log)
     for entry, name in (shorthand | jobs).items():
         _check_window(entry, horizon, log)
         _check_last(entry, name, horizon, log)
@@ -98,10 +98,14 @@ def _check_intervals(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> 
             log.error(entry.fault("longest_interval", problem, "Check the units of both."))
 
 
-def _check_ignored(entry: RowEntry, log: Log) -> None:
+def _check_ignored(entry: RowEntry, rolled: bool, log: Log) -> None:
     repeats = entry["cycle"] or entry["longest_interval"] or (entry["count"] or 0) > 1
     reasons = {
-        "move_cost": entry.blank("approved_start") and "There is no Approved start to move from",
+        "move_cost": not rolled
+        and entry.blank("approved_start")
+        and "There is no Approved start to move from",
+        "last_duration": entry.blank("last_turnaround") and "The row has no Last turnaround",
+        "deferred_to": not (entry["cycle"] or entry["longest_interval"]) and "No interval makes the job due",
         "crew_pool": entry.blank("crew") and "The row has no Crew",
         "shortest_interval": not repeats and entry.blank("last_turnaround") and "The job happens once",
         "minimum_gap": not repeats and entry.blank("last_turnaround") and "The job happens once",
@@ -125,6 +129,11 @@ def _check_window(entry: RowEntry, horizon: Horizon, log: Log) -> None:
         problem = f"Latest start is {start_text(horizon, latest)}, before the horizon begins."
         remedy = "Enter the date to which the job is deferred, or delete the row if it is done."
         log.error(entry.fault("latest_start", problem, remedy))
+    if entry["deferred_to"] is not None and entry["deferred_to"] < 1 and has_turnarounds(entry):
+        problem = (
+            f"The job is deferred to {start_text(horizon, entry['deferred_to'])}, before the horizon begins."
+        )
+        log.error(entry.fault("deferred_to", problem, "Enter the date that now holds, or clear this cell."))
     if entry["cycle"] == 0 and entry["turnarounds"] != 0 and entry["count"] != 0:
         log.error(entry.fault("cycle", "Cycle must be at least 1.", "Leave it blank for no fixed interval."))
     if entry["cycle_tolerance"] and entry.blank("cycle"):
@@ -143,7 +152,7 @@ def _check_last(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
         log.error(entry.fault("last_turnaround", problem, remedy))
         return
     step = entry["longest_interval"] or (entry["cycle"] and entry["cycle"] + (entry["cycle_tolerance"] or 0))
-    if not step or last + step >= 1 or not has_turnarounds(entry):
+    if not step or last + step >= 1 or not has_turnarounds(entry) or not entry.blank("deferred_to"):
         return
     due = f"{interval_text(horizon, 1 - last - step)} before the horizon"
     if horizon.settings.start_date:
@@ -153,7 +162,9 @@ def _check_last(entry: RowEntry, name: str, horizon: Horizon, log: Log) -> None:
         problem += " It starts as its window allows."
         log.warn(entry.fault("last_turnaround", problem, "Set Latest start to bring it forward."), "overdue")
     elif entry.blank("latest_start"):
-        remedy = "Enter the date to which it is deferred under Latest start, or correct this cell."
+        remedy = (
+            "Enter the date to which it is deferred under Deferred to or Latest start, or correct this cell."
+        )
         log.error(entry.fault("last_turnaround", problem, remedy))
 
 

@@ -26,6 +26,7 @@ def name_cells(tables: Tables, kind: str) -> Iterator[tuple[RowEntry, Column]]:
 
 
 def unify_names(tables: Tables, log: Log) -> None:
+    """Replaces each name by its usual spelling, splits lists, and expands the word "all"."""
     spellings: Spellings = defaultdict(dict)
 
     def spelt(name: str, entry: RowEntry, column: Column) -> str:

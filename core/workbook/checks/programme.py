@@ -74,7 +74,8 @@ def _check_frozen(entry: RowEntry, turnaround: Turnaround, horizon: Horizon, log
             f"{_end_text(horizon, terms.frozen_until)}."
         )
         remedy = "Give it an Approved start inside the frozen period, or shorten Frozen until."
-        field = "latest_start" if due == terms.latest else "longest_interval" if terms.longest else "cycle"
+        interval = "longest_interval" if terms.longest else "cycle"
+        field = {terms.deferred: "deferred_to", terms.latest: "latest_start"}.get(due, interval)
         log.error(entry.fault(field, problem, remedy))
 
 

@@ -51,13 +51,13 @@ def outliers(figures: dict[RowEntry, float], factor: float) -> Iterator[tuple[Ro
 
 
 def is_placeholder(figure: float) -> bool:
-    """A figure typed to mean "no limit": a row of nines, or a huge power of ten."""
+    """Whether a figure was typed to mean "no limit": a row of nines, or a huge power of ten."""
     nines = figure >= 99_999 and set(f"{figure:.0f}") == {"9"}
     return nines or figure >= 1e12 or figure in (1e9, 1e10, 1e11)
 
 
 def valued_materials(tables: Tables) -> set[str]:
-    """Those that a market pays for, or that a plant takes in."""
+    """The materials that a market pays for, or that a plant takes in."""
     sold = {entry["material"] for entry in tables[DEMAND] if entry["price"] or entry["shortage_penalty"]}
     return sold | {entry["input"] for entry in tables[YIELDS]}
 

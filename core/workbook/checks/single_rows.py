@@ -25,6 +25,7 @@ from ..schema import (
 )
 from ..xlsx.grid import shown
 from .dated_overrides import span
+from .declared import has_a_past
 
 PLACING = ("from_week", "to_week", "month", "months")
 NEGATIVE_EFFECTS = {"price": "each delivery costs money", "margin": "stopping the plant saves money"}
@@ -56,7 +57,7 @@ def check_rows(tables: Tables, horizon: Horizon | None, log: Log) -> None:
     for sheet in TABLES:
         _check_columns(sheet, tables[sheet], log)
         if horizon:
-            tables[sheet] = _check_times(sheet, tables[sheet], horizon, log)
+            tables[sheet] = _check_times(sheet, tables[sheet], horizon, has_a_past(tables), log)
     for entries in grouped(tables[PLANTS], PLANTS.keys).values():
         _check_label(entries, "type", "A plant", log)
         _check_label(entries, "site", "A plant", log)
@@ -83,7 +84,9 @@ def _check_columns(sheet: Sheet, entries: list[RowEntry], log: Log) -> None:
             log.warn(negative[0].fault(column.field, problem, "If that is not meant, drop the minus sign."))
 
 
-def _check_times(sheet: Sheet, entries: list[RowEntry], horizon: Horizon, log: Log) -> list[RowEntry]:
+def _check_times(
+    sheet: Sheet, entries: list[RowEntry], horizon: Horizon, rolled: bool, log: Log
+) -> list[RowEntry]:
     """Warns of rows outside the horizon, and returns the entries without those that end before it."""
     if sheet.across:
         outside = [
@@ -101,7 +104,8 @@ def _check_times(sheet: Sheet, entries: list[RowEntry], horizon: Horizon, log: L
         return entries
     others = f", as do {len(outside) - 1:,} more" if len(outside) > 1 else ""
     problem = f"This entry lies outside the horizon ({extent}){others}, and has no effect."
-    report = log.error if sheet is DEMAND and len(outside) == len(entries) else log.warn
+    tell = log.notice if rolled else log.warn
+    report = log.error if sheet is DEMAND and len(outside) == len(entries) else tell
     report(outside[0].fault(name, problem, "Check it against Weeks and Start date in Settings."))
     if sheet in (DEMAND, QUOTAS, RULES):
         past = {entry for entry in outside if entry.values.get("month", entry.values.get("to_week", 1)) < 1}

@@ -40,6 +40,7 @@ class Need(NamedTuple):
 
 
 def check_sizes(tables: Tables, sales: list[Sales], horizon: Horizon, log: Log) -> None:
+    """Warns of each source that is many times too small for a market or plant that it serves."""
     plants = {
         plant: largest
         for (plant,), entries in grouped(tables[PLANTS], PLANTS.keys).items()
@@ -123,7 +124,7 @@ def _needs(
 
 
 def _check_fellows(tables: Tables, plants: dict[str, RowEntry], log: Log) -> None:
-    """Beside larger plants that do the same work, a tiny one leaves no shortage to give it away."""
+    """Warns of a tiny plant beside larger ones on the same feed, which no shortage would reveal."""
     inputs = _inputs(tables)
     fellows: dict[frozenset[str], list[RowEntry]] = defaultdict(list)
     for plant, entry in plants.items():

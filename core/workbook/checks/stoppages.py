@@ -11,6 +11,7 @@ from .jobs import has_turnarounds
 
 
 def check_stoppages(tables: Tables, log: Log) -> None:
+    """Checks that each stopped asset has a limit, and that each stopped plant has one Margin."""
     stopped = {name: entry for entry in reversed(tables[TURNAROUNDS]) for name in entry["plants"]}
     stopped |= {entry["plant"]: entry for entry in tables[PLANTS] if has_turnarounds(entry)}
     _check_limits(tables, stopped, log)
@@ -20,7 +21,7 @@ def check_stoppages(tables: Tables, log: Log) -> None:
 
 
 def _check_limits(tables: Tables, stopped: dict[str, RowEntry], log: Log) -> None:
-    """A share of no limit is still no limit."""
+    """A stop scales an asset's limit, so an asset without one cannot be stopped."""
     for sheet, field in ASSET_LIMITS.items():
         for entries in grouped(tables[sheet], sheet.keys).values():
             asset = next((entry["asset"] for entry in entries if entry["asset"] in stopped), None)

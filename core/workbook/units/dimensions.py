@@ -51,6 +51,7 @@ OFFERED = {
 
 
 def offered_units(column: Column) -> dict[str, str]:
+    """The answers to a question about this column's unit, with their labels."""
     own = {AS_TYPED: f"As they stand{f': {column.unit}' if column.unit else ''}"}
     others = OFFERED.get(column.dimension or "", {})
     return own | {text: label for text, label in others.items() if text not in ("weeks", f"per {column.per}")}
@@ -102,7 +103,7 @@ def _in_context(unit: StatedUnit, column: Column) -> StatedUnit:
 
 
 def plain_factor(unit: StatedUnit, column: Column, weeks_per_month: int | Literal["calendar"]) -> float:
-    """What a suited unit's multiple and period do. Measures and a month's own weeks are left for later."""
+    """The factor for a unit's multiple and period. Measures and the lengths of months are applied later."""
     factor = unit.scale
     if column.dimension == "time" and unit.time:
         factor *= weeks_in(unit.time, weeks_per_month)
@@ -112,7 +113,7 @@ def plain_factor(unit: StatedUnit, column: Column, weeks_per_month: int | Litera
 
 
 def rough_factor(unit: StatedUnit, column: Column) -> float:
-    """Near enough to compare the sizes of figures."""
+    """An approximate factor for the whole unit, good enough to compare the sizes of figures."""
     factor = plain_factor(unit, column, "calendar")
     if column.dimension == "monthly" and unit.per_time:
         factor *= weeks_in("month", "calendar") / weeks_in(unit.per_time, "calendar")

@@ -73,7 +73,7 @@ class StatedUnit:
     percent: bool = False
 
     def over(self, general: "StatedUnit") -> "StatedUnit":
-        """With what it leaves unsaid taken from a more general statement, such as the header's."""
+        """This unit, with the parts that it leaves unsaid taken from a general one, such as the header's."""
         parts = {name: value or getattr(general, name) for name, value in vars(self).items()}
         if self.scale == 1 and not self.measure:
             parts["scale"] = general.scale
@@ -86,6 +86,7 @@ class StatedUnit:
         return replace(merged, text=text or f"{self.text} {general.text}")
 
     def contradicts(self, other: "StatedUnit") -> bool:
+        """Whether two statements of one column's unit disagree."""
         return self.over(other) != other.over(self) and (self.scale == 1) == (other.scale == 1)
 
 
@@ -193,7 +194,7 @@ def _side(tokens: list[str], own: frozenset[str], below: bool) -> dict[str, Any]
 
 @lru_cache(maxsize=1 << 13)
 def parse_unit(text: str, own: frozenset[str] = frozenset()) -> StatedUnit | None:
-    """None unless every word is known. `own` holds materials' labels, such as "drum", in the singular."""
+    """The parts of a unit, or None if a word is unknown. `own` has the user's labels, such as "drum"."""
     text = clean(text)
     if len(text) > LONGEST_UNIT:
         return None
@@ -228,6 +229,7 @@ def says_unit(text: str) -> bool:
 
 
 def says_percent(text: str) -> bool:
+    """Whether a text has a per cent sign, or the words for it."""
     return bool(re.search(r"%|\bper ?cent(?:age)?\b|\bpct\b", text, re.I))
 
 
@@ -247,5 +249,6 @@ def without_qualifiers(text: str) -> str:
 
 
 def same_currency(first: str, second: str) -> bool:
+    """Whether two symbols or codes can be one currency, as $ and USD can."""
     shared = known.SHARED_SYMBOLS
     return first == second or first in shared.get(second, ()) or second in shared.get(first, ())

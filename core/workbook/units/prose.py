@@ -49,7 +49,7 @@ def unit_within(header: str) -> str:
 
 
 def unit_phrases(text: str) -> Iterator[UnitPhrase]:
-    """Not the unit of a figure in the sentence itself, as in "ran 3 days late"."""
+    """The units that a note states for other figures. The "days" of "ran 3 days late" is not one."""
     for clause in re.split(r"[;,.] ", clean(text)[:LONGEST_NOTE].replace("(", " (")):
         words = LEAD.sub("", clause, count=1).split()
         for first, last, unit in _spans(words[:30]):

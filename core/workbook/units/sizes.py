@@ -12,11 +12,12 @@ LIQUID = ("oil_barrel", "liter", "gallon")
 
 
 def without_dust(number: float) -> float:
-    """Without the error of binary fractions, so that 52.2 kb/d for four weeks is 1,461,600 exactly."""
+    """Rounds away floating-point error, so that 52.2 kb/d for four weeks is 1,461,600 exactly."""
     return float(f"{number:.13g}")
 
 
 def weeks_in(period: str, weeks_per_month: int | Literal["calendar"]) -> float:
+    """How many weeks an hour, day, month, quarter or year has on the workbook's calendar."""
     month = 365.25 / 7 / 12 if weeks_per_month == "calendar" else weeks_per_month
     weeks = {
         "hour": 1 / 168,
@@ -37,10 +38,12 @@ def calendar_days(working_days: float, days_a_week: int) -> float:
 
 
 def kind_of(measure: Measure) -> MeasureKind:
+    """What a measure measures. A label of the user's own, such as drums, is a count."""
     return MEASURES[measure.name][0] if measure.name in MEASURES else "count"
 
 
 def label_of(measure: Measure) -> str:
+    """A measure as it is shown, such as "kbbl" or "MMscf"."""
     label = MEASURES[measure.name][1] if measure.name in MEASURES else measure.name or "units"
     prefixes = {1: "", 1e3: "M" if measure.name in (GAS, "Btu") else "k", 1e6: "MM"}
     return f"{prefixes.get(measure.multiple, f'{measure.multiple:,.0f} ')}{label}"
@@ -62,6 +65,7 @@ def _size(name: str, other: str) -> float:
 
 
 def needs_density(measure: Measure, other: Measure) -> bool:
+    """Whether one measure is a mass and the other a volume."""
     return {kind_of(measure), kind_of(other)} == {"mass", "volume"}
 
 
@@ -88,4 +92,5 @@ def size_in(measure: Measure, other: Measure, density: float | None = None) -> f
 
 
 def energy_in_a_week(power: Measure, energy: Measure) -> float:
+    """How many of `energy` one of `power` gives in a week."""
     return power.multiple / energy.multiple * _size(f"{power.name} * week", energy.name)

@@ -43,6 +43,7 @@ class ColumnUnits:
     def ask(
         self, heading: Heading, fault: Fault, stated: str, likely: str, blocking: bool = True
     ) -> StatedUnit:
+        """Asks for a column's unit, and returns the answer or the unit to go on with."""
         column = heading.column
         key = _unit_key(heading, stated, fault.sheet)
         text = f"In which unit are the figures of {column.header} on {fault.sheet}?"
@@ -81,6 +82,7 @@ class ColumnUnits:
         return self.ask(heading, _fault(heading, problem, remedy), text, likely, blocking)
 
     def apply_notes(self, notes: Iterable[UnitNote]) -> None:
+        """Applies the units that titles and notes state, and asks where their columns are unclear."""
         for note in list(notes)[:MOST_NOTES]:
             for phrase in unit_phrases(note.text):
                 self._apply(note, phrase)
@@ -138,7 +140,7 @@ class ColumnUnits:
         return [abs(figure) for figure in figures if figure]
 
     def ask_about_the_rest(self) -> None:
-        """Where a column says nothing, though the planner's own unit is unlikely to be the one meant."""
+        """Asks about each column that states no unit and is probably not in the planner's own."""
         alike: dict[tuple[str, str], list[Heading]] = defaultdict(list)
         for heading in self.cells:
             if heading.foreign:
@@ -248,7 +250,7 @@ def _scales(value: Labelled, column: Column) -> bool:
 
 
 def _could_describe(unit: StatedUnit, column: Column) -> bool:
-    """A note about millions of dollars is not about prices, nor one about days about the horizon."""
+    """Whether a note's unit could be this column's. Prices are not in millions, nor the horizon in days."""
     if column.dimension in (None, "workers", "density") or column.field == "weeks":
         return False
     if column.dimension in PRICES and not (unit.per_measure or unit.scale < 1):

@@ -30,7 +30,7 @@ LAYERING = ("from_week", "to_week", "months")
 
 
 class Converter:
-    """Reads cells in the light of the whole workbook, which settles decimal marks and the order of dates."""
+    """Reads cells. The whole workbook settles its decimal mark and the order of its dates."""
 
     def __init__(
         self, entries: Iterable[RowEntry], epoch: datetime, log: Log, own_units: frozenset[str] = frozenset()
@@ -53,6 +53,7 @@ class Converter:
 
     @property
     def horizon(self) -> Horizon | None:
+        """The calendar that dates and lengths are read in. None until the settings are read."""
         return self.times.horizon
 
     @horizon.setter
@@ -62,6 +63,7 @@ class Converter:
         self.figures.periods_per_week = horizon.periods_per_week
 
     def convert(self, entry: RowEntry, only: Container[str] | None = None) -> None:
+        """Reads a row's cells, or `only` some fields, into its values. An unreadable cell is a fault."""
         figures = self.figures
         times = self.times
         self.entry = figures.entry = times.entry = entry

@@ -80,7 +80,7 @@ def month_of_horizon(text: str) -> tuple[int, int] | None:
 
 
 def year_and_month(text: str) -> tuple[int, int] | None:
-    """In 202705 or 2027M05."""
+    """The year and month in 202705 or 2027M05."""
     match = re.fullmatch(r"(19[5-9]\d|2[01]\d\d)(?:[- ]?m)?(0[1-9]|1[0-2])", fold(text))
     return (int(match[1]), int(match[2])) if match else None
 

@@ -43,6 +43,7 @@ class UnitUse:
 
     @property
     def measure(self) -> Measure:
+        """The barrels, tonnes or the like that its figures count or are priced by."""
         return self.unit.measure or self.unit.per_measure or Measure("")
 
 
@@ -220,7 +221,7 @@ class FigureReader:
         return int(self.log.ask("working days", fault, "How many days a week are worked?", choices, "5", "5"))
 
     def _working_time(self, unit: StatedUnit, column: Column, place: CellPlace) -> float:
-        """Plants run all week, but people do not."""
+        """The factor for hours or days of labour, which depends on how long people work in a week."""
         key = f"working week:{unit.time or unit.per_time}"
         if column.kind == "crew" and unit.time in ("hour", "day"):
             problem = f"Workers can be told from worker-{unit.time}s only by the length of a working week."
@@ -245,7 +246,7 @@ def _remedy(column: Column) -> str:
 
 
 def _undisplayed(unit: StatedUnit, divisor: float) -> StatedUnit:
-    """A multiple that a format like 0.0,,"M" displays is that of what is shown, not of the number."""
+    """Removes a multiple that only scales the display, as the M of the format 0.0,,"M" does."""
     if unit.measure and unit.measure.multiple > 1:
         name, multiple, doubt = unit.measure
         size = divisor if divisor in (multiple, multiple * doubt) else multiple
@@ -269,6 +270,7 @@ def _density(number: float, unit: StatedUnit) -> float:
 
 
 def in_range(number: float, column: Column) -> float:
+    """Returns a number that is within its column's limits, and raises CellError for any other."""
     if column.low <= number <= column.high:
         return number + 0.0
     if number < column.low and column.low >= 0:
@@ -283,6 +285,7 @@ def in_range(number: float, column: Column) -> float:
 
 
 def whole_number(number: float, column: Column, largest: int) -> int:
+    """Returns a number as an int, and raises CellError if it has a fraction or is too large."""
     if not isfinite(number) or abs(number) > largest:
         raise CellError(f"{column.header} is beyond the limit of {largest:,}.", "Check the figure.")
     if abs(number - round(number)) > 1e-9:

@@ -31,7 +31,7 @@ IN_PERIODS = ("frozen_until", "move_limit", "due_buffer")  # Settings that are r
 
 
 def read_settings(setup: RowEntry, tables: Tables, converter: Converter, log: Log) -> Settings:
-    """With a stand-in for anything faulty, so that the other sheets can still be checked."""
+    """Reads Settings. A faulty setting gets its default, so that the other sheets can still be checked."""
     converter.convert(setup, only=setup.raw.keys() - {"weeks", *IN_PERIODS})
     _apply_overrides(setup, log)
     if setup["step"] == "day":
@@ -203,7 +203,7 @@ def _ask_calendar(setup: RowEntry, at: Fault, log: Log, only_answered: bool = Fa
 
 
 def check_calendar(setup: RowEntry, converter: Converter, log: Log) -> None:
-    """Days and dates do not fit a year of 48 weeks."""
+    """Offers real weeks to a workbook that uses days or dates in a year of 48 weeks."""
     if setup["weeks_per_month"] == CALENDAR or "weeks_per_month" in setup.faulty:
         return
     daily = (
@@ -219,7 +219,7 @@ def check_calendar(setup: RowEntry, converter: Converter, log: Log) -> None:
 def month_quantities(
     setup: RowEntry, tables: Tables, rates: set[RowEntry], horizon: Horizon, log: Log
 ) -> Settings:
-    """On real weeks, a whole month's quantity is spread thinner in a month of five weeks than of four."""
+    """Offers "by days" where whole monthly quantities make five-week months look slack."""
     settings = horizon.settings
     if settings.weeks_per_month != CALENDAR or horizon.by_day or not setup.blank("month_quantities"):
         return settings

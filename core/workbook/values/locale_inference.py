@@ -28,6 +28,7 @@ class Locale:
 
 
 def cells_by_column(entries: Iterable[RowEntry]) -> dict[Heading, list[Any]]:
+    """The filled cells of each column."""
     columns: dict[Heading, list[Any]] = defaultdict(list)
     for entry in entries:
         for name, value in entry.raw.items():
@@ -37,6 +38,8 @@ def cells_by_column(entries: Iterable[RowEntry]) -> dict[Heading, list[Any]]:
 
 
 def habits_of(columns: Mapping[Heading, list[Any]]) -> Locale:
+    """Works out how the workbook writes numbers and dates, from the cells that are clear."""
+
     def texts(*kinds: str) -> set[str]:
         cells = (value for each, values in columns.items() if each.column.kind in kinds for value in values)
         return {value for value in cells if isinstance(value, str)}

@@ -67,9 +67,10 @@ class MaterialUnits:
                 self.units[material] = measure
         self.inferred: set[str] = set()
         self.factors: dict[tuple[UnitUse, tuple[str, ...]], float] = {}
-        self._multiples = DoubtfulMultiples(self, log)
+        self._multiples = DoubtfulMultiples(tables, self.uses, self.units, self.materials_of, log)
 
     def materials_of(self, entry: RowEntry) -> tuple[str, ...]:
+        """The folded names of the materials that a row's quantities measure."""
         if "material" in entry.values or "input" in entry.values:
             names = [entry["material"] or entry["input"]]
         elif "plant" in entry.values:
@@ -86,12 +87,14 @@ class MaterialUnits:
         return tuple(map(fold, names))
 
     def label(self, material: str) -> str:
+        """The name of a material's unit, as it is shown."""
         entry = self.listed.get(material)
         if material in self.inferred or not (entry and entry["unit"]):
             return label_of(self.units[material]) if material in self.units else "units"
         return str(entry["unit"])
 
     def convert(self) -> None:
+        """Converts every quantity, price and yield that states a measure to its material's unit."""
         self._infer()
         # Rates come first: their size can be judged alone, and then tells that of stocks.
         for use in sorted(

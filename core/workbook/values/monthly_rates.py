@@ -14,6 +14,7 @@ from .figures import UnitUse
 
 
 def is_rate(use: UnitUse) -> bool:
+    """Whether a monthly column is given by the hour, day, week or year."""
     return use.column.dimension == "monthly" and use.unit.per_time not in ("", "month")
 
 

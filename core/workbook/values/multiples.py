@@ -1,20 +1,18 @@
 """The M of Mb/d and mcm, which the trade uses for both a thousand and a million."""
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping
 from math import isfinite, log10
 from statistics import median
-from typing import TYPE_CHECKING
 
 from ..columns import Column
+from ..entries import RowEntry, Tables
 from ..faults import Fault, Log
 from ..schema import TABLES
 from ..units.dimensions import QUANTITIES
 from ..units.parsing import Measure
 from ..units.sizes import label_of, size_in, weeks_in
 from .figures import UnitUse
-
-if TYPE_CHECKING:
-    from .materials import MaterialUnits
 
 # No single plant, field or market comes near these in a week, so a larger reading is not the one meant.
 LARGEST_WEEKLY = {
@@ -28,13 +26,23 @@ LARGEST_WEEKLY = {
 class DoubtfulMultiples:
     """Settles each such unit once, by size or by asking."""
 
-    def __init__(self, materials: "MaterialUnits", log: Log) -> None:
-        self.materials = materials
+    def __init__(
+        self,
+        tables: Tables,
+        uses: list[UnitUse],
+        units: Mapping[str, Measure],
+        materials_of: Callable[[RowEntry], tuple[str, ...]],
+        log: Log,
+    ) -> None:
+        self.tables = tables
+        self.uses = uses
+        self.units = units  # By material.
+        self.materials_of = materials_of
         self.log = log
         self._plain: dict[UnitUse, Measure] = {}
 
     def settled(self, use: UnitUse, measure: Measure) -> Measure:
-        """Whether an M is a thousand or a million, from the size of the figures around it."""
+        """The measure with its M read as a thousand or a million, from the size of the figures around it."""
         if not measure.doubt:
             return measure
         if use not in self._plain:
@@ -55,9 +63,9 @@ class DoubtfulMultiples:
         weekly = measure.multiple * _to_weekly(use.column, use.unit.per_time)
         if max(figures) * weekly * measure.doubt > LARGEST_WEEKLY.get(measure.name, 1e14):
             return False, True
-        materials = {material for entry in use.entries for material in self.materials.materials_of(entry)}
+        materials = {material for entry in use.entries for material in self.materials_of(entry)}
         own = next(
-            (self.materials.units[each] for each in sorted(materials) if each in self.materials.units),
+            (self.units[each] for each in sorted(materials) if each in self.units),
             Measure(measure.name),
         )
         size = size_in(Measure(measure.name), own, 0.85)
@@ -69,19 +77,20 @@ class DoubtfulMultiples:
 
     def _weekly_figures(self, materials: set[str]) -> list[float]:
         """The quantities whose unit is settled: of these materials if there are any."""
-        uses = {(entry, use.column.field): use for use in self.materials.uses for entry in use.entries[:2000]}
+        uses = {(entry, use.column.field): use for use in self.uses for entry in use.entries[:2000]}
         figures: dict[bool, list[float]] = defaultdict(list)
         for sheet in TABLES:
             for column in (each for each in sheet.columns if each.dimension in QUANTITIES):
-                for entry in self.materials.tables[sheet][:2000]:
+                for entry in self.tables[sheet][:2000]:
                     use = uses.get((entry, column.field))
                     pending = use and use.measure.doubt and use not in self._plain
                     if (value := entry[column.field]) and isfinite(value) and not pending:
                         weekly = value * _to_weekly(column, use.unit.per_time if use else "")
-                        figures[materials.isdisjoint(self.materials.materials_of(entry))].append(weekly)
+                        figures[materials.isdisjoint(self.materials_of(entry))].append(weekly)
         return figures[False] or figures[True]
 
     def asked(self, measure: Measure, at: Fault, header: str, text: str, larger: bool) -> Measure:
+        """Asks whether an M is a thousand or a million, and returns the measure that is meant."""
         sizes = [measure.multiple, measure.multiple * measure.doubt]
         label = label_of(Measure(measure.name))
         choices = {f"{size:.0f}": f"{size:,.0f} {label}" for size in sizes}

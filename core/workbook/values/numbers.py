@@ -41,19 +41,20 @@ class Figure:
     unit: str
 
     def value(self, decimal_mark: str | None) -> float | None:
-        """None if it could be either of two numbers."""
+        """The number under this decimal mark, or None if it could still be either of two."""
         values = set(self.readings.values())
         return values.pop() if len(values) == 1 else self.readings.get(decimal_mark or "")
 
 
 def parse_figure(text: str) -> Figure | None:
-    """None unless the text is one number, with at most a unit."""
+    """The figure in a text that is one number with at most a known unit. None for any other text."""
     figure = split_figure(text)
     return figure if figure and is_unit(figure.unit) else None
 
 
 @lru_cache(maxsize=1 << 14)
 def split_figure(text: str) -> Figure | None:
+    """Splits a text into one number and the words beside it. None if it has no single number."""
     # Only a single space parts thousands: anything wider parts two figures.
     if re.search(r"\d(?:\s{2,}|[\n\r\t])\d", text):
         return None

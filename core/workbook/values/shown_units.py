@@ -11,6 +11,7 @@ LONGEST_CELL = 32_000
 
 
 def shown_in_text(units: Iterable[ShownUnit]) -> str:
+    """The units as JSON that fits in one cell."""
     listed = [astuple(unit) for unit in units]
     while len(text := json.dumps(listed, ensure_ascii=False)) > LONGEST_CELL:
         listed = listed[: len(listed) // 2]
@@ -18,7 +19,7 @@ def shown_in_text(units: Iterable[ShownUnit]) -> str:
 
 
 def parse_shown_in(text: str) -> tuple[ShownUnit, ...]:
-    """Nothing, if the cell was changed into something else: these units affect no plan."""
+    """The units in that cell. Other text gives none rather than a fault, since they affect no plan."""
     try:
         return tuple(
             ShownUnit(kind, str(label)[:40], float(size), str(material))

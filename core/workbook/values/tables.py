@@ -48,7 +48,7 @@ def read_values(setup: RowEntry, tables: Tables, epoch: datetime, log: Log, tidy
 
 
 def _labels_as_notes(setup: RowEntry, tables: Tables) -> list[UnitNote]:
-    """A Currency of "$M", or a material's Unit of "kb/d", says more than a label can."""
+    """Treats a Currency of "$M", or a material's Unit of "kb/d", as a note about the figures' units."""
     if setup.raw.get("format_version"):
         return []
     notes = []

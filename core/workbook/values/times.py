@@ -42,7 +42,7 @@ EVERY_MONTH = {"all", "every", "all months", "every month", "each month"}
 FURTHEST_WEEK = 9999
 EARLIEST_DAY = date(1950, 1, 1)
 LATEST_DAY = date(2200, 1, 1)
-ENDS = ("to_week", "latest_start", "frozen_until")  # In these a period means its last week.
+ENDS = ("to_week", "latest_start", "deferred_to", "frozen_until")  # In these a period means its last week.
 CALENDAR_WEEK = re.compile(r"\b(?:calendar|iso|cw|kw)(?![a-z])")
 YEARS = range(2001, 2100)  # No horizon is this long, so such a number is no week.
 

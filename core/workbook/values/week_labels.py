@@ -8,7 +8,7 @@ from ...domain.horizon import Horizon
 from ..spelling import fold
 from .dates import MONTHS, counted, date_readings
 
-WeekSpan = tuple[int, int]  # First and last; either may lie outside the horizon.
+WeekSpan = tuple[int, int]  # First and last period; either may lie outside the horizon.
 MonthRun = tuple[int | None, int, int]  # The year if it is given, the first month and how many months.
 
 WEEK_WORD = r"(?:w|wk|week|cw|kw|ww|calendar week)\.? ?"
@@ -35,12 +35,13 @@ def _full_year(text: str) -> int:
 
 
 def iso_week(text: str) -> tuple[int, int] | None:
-    """The year and the week in it."""
+    """The year and week number in a label such as 2027-W09."""
     match = next((found for pattern in ISO_WEEKS if (found := pattern.fullmatch(fold(text)))), None)
     return (_full_year(match["year"]), int(match["week"])) if match else None
 
 
 def month_run(text: str) -> MonthRun | None:
+    """The months that "May 2027", "Q3", "H1 27" or "2027" stands for."""
     for pattern in MONTH_RUNS:
         if not (match := pattern.fullmatch(fold(text))):
             continue

@@ -66,7 +66,7 @@ def pool_columns(network: Network) -> list[Column]:
 
 
 def headed_pool(pool: str, listed: bool = True) -> Column:
-    """The header is marked as a pool's where its name alone would not be read as one."""
+    """A pool's column. Its header says "(pool)" if the name alone would be read as something else."""
     return pool_column(pool, marked=not listed or match_header(pool, TURNAROUNDS) is not None)
 
 
@@ -135,7 +135,7 @@ def _controls(scenario: Scenario) -> Iterator[tuple[Any, ...]]:
     for control, field in LIMIT_CONTROLS.items():
         if getattr(scenario, field) is not None:
             yield control, None, getattr(scenario, field)
-    yield from (("Keep approved start of", name) for name in scenario.kept)
+    yield from (("Kept job", name) for name in scenario.kept)
     yield from (("Pool size", pool, size) for pool, size in scenario.pools)
     yield from (("Only type", name) for name in scenario.only)
     yield from (("Pin", pin.plant, None, pin.week) for pin in scenario.pins)

@@ -66,7 +66,14 @@ JOB_LIST_FIELDS = {
 
 
 def template(job_list: bool = False) -> bytes:
-    """Every sheet and column or, for a `job_list`, only what jobs with margins need."""
+    """Make a workbook to fill in, with help, lists and an example that solves.
+
+    Args:
+        job_list: Include only what a list of jobs with margins needs, planned by the day.
+
+    Returns:
+        The bytes of an .xlsx file.
+    """
     tables = restated(job_list_example() if job_list else network_example(), _asked_unit, every_column=True)
     if job_list:
         tables = {
@@ -87,7 +94,7 @@ def template(job_list: bool = False) -> bytes:
 def _asked_unit(sheet: Sheet, column: Column) -> ShownUnit | None:
     if column.field in (*INTERVALS, "move_limit"):
         return MONTHS
-    if column.field in ("duration", "cycle_tolerance", "minimum_gap", "gap", "due_buffer"):
+    if column.field in ("duration", "last_duration", "cycle_tolerance", "minimum_gap", "gap", "due_buffer"):
         return DAYS
     return PER_DAY if column.dimension in ("rate", "money rate") else None
 

@@ -23,6 +23,13 @@ from .rows import Rows, frames_by_title, sheet_rows
 UnitChoice = Callable[[Sheet, Column], ShownUnit | None]
 SheetColumn = tuple[Sheet, str]  # A sheet, and the field of one of its columns.
 INTERVALS = ("cycle", "longest_interval", "shortest_interval")
+# The kind of ShownUnit that a column takes, by its field or else by its dimension.
+UNIT_KINDS = {
+    **dict.fromkeys(INTERVALS, "interval"),
+    **dict.fromkeys(("duration", "last_duration"), "duration"),
+    "money": "cost",
+    "money rate": "margin",
+}
 
 
 class TypedTable(NamedTuple):
@@ -53,7 +60,7 @@ def typed_input_tables(network: Network) -> dict[str, pd.DataFrame]:
 
 
 def user_tables(network: Network, every_column: bool = False) -> dict[Sheet, TypedTable]:
-    """A column that would not read back exactly stays in the model's units."""
+    """The tables in the user's units. A column that would not read back exactly keeps the model's."""
     network = replace(network, revisions=(), history=())
     if network.settings.shown_in or network.settings.weeks_per_month == "calendar":
         unit_of = partial(_remembered_unit, network)
@@ -91,9 +98,7 @@ def _remembered_unit(network: Network, sheet: Sheet, column: Column) -> ShownUni
         units = [stated.get((column.dimension, material)) for material in _materials(network, sheet, column)]
         shared = len({unit and (unit.label, unit.size) for unit in units}) == 1
         return units[0] if shared else None
-    kinds: dict[str | None, str] = {"money": "cost", "money rate": "margin", "duration": "duration"}
-    kinds |= dict.fromkeys(INTERVALS, "interval")
-    return stated.get((kinds.get(column.field) or kinds.get(column.dimension, ""), ""))
+    return stated.get((UNIT_KINDS.get(column.field) or UNIT_KINDS.get(column.dimension or "", ""), ""))
 
 
 def _materials(network: Network, sheet: Sheet, column: Column) -> list[str]:
