@@ -11,15 +11,17 @@ from turnaround.ui import shell
 from turnaround.ui.state.session import Session
 from turnaround.ui.text import file_stem
 from turnaround.ui.widgets import files
-from turnaround.ui.widgets.inputs import editor
+from turnaround.ui.widgets.inputs import editor, offers
 
 
 def step_back(undo: Callable[[], None]) -> None:
+    """Undo edits, and draw the grid afresh."""
     undo()
     editor.redraw()
 
 
 def show_table(draft: Draft, opening: str) -> None:
+    """Draw the choice of sheet, the filter and the grid."""
     title = st.segmented_control(
         "Sheet", list(SHEET_BY_TITLE), default=opening, required=True, label_visibility="collapsed"
     )
@@ -35,6 +37,7 @@ def show_table(draft: Draft, opening: str) -> None:
 
 
 def show_actions(session: Session, draft: Draft, verdict: Verdict) -> None:
+    """Draw the buttons that use, undo and download the edits."""
     unedited = not draft.changes
     with st.container(horizontal=True):
         st.button(
@@ -54,9 +57,13 @@ def show_actions(session: Session, draft: Draft, verdict: Verdict) -> None:
             f"{file_stem(session.file_name).removesuffix(' edited')} edited.xlsx",
             "These tables in the template's layout, without the notes and formulas of your own file.",
         )
+        # The other step starts the editor afresh, which would lose edits that are not in use yet.
+        if unedited or verdict.network == session.network:
+            offers.offer_other_step(session)
 
 
 def show_verdict(session: Session, draft: Draft, verdict: Verdict) -> None:
+    """Say whether the edited tables can be solved, with their faults and warnings."""
     if verdict.faults:
         st.error(f"Mend or undo {count(len(verdict.faults), 'fault')} before solving. The plan is unchanged.")
         files.show_faults(verdict.faults)
@@ -70,6 +77,7 @@ def show_verdict(session: Session, draft: Draft, verdict: Verdict) -> None:
 
 
 def show_changes(draft: Draft) -> None:
+    """List the edits so far, the latest first."""
     if changes := draft.changes:
         st.subheader(f"Your edits ({len(changes):,})", anchor=False)
         rows = [(c.sheet, c.row, c.subject, c.column, c.before, c.after) for c in reversed(changes)]

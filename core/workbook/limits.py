@@ -10,5 +10,6 @@ TAGS = 12_000_000  # Bounds the time spent on cells that are formatted but empty
 FILLS = 500_000  # A sheet with more coloured cells is read without its colours.
 SHEETS = 250
 WEEKS = 1600
-MODEL_SIZE = 10_000_000  # Things planned each week, times weeks.
+MODEL_SIZE = 10_000_000  # Things planned in each period, times periods.
+DAILY_FLOWS = 2_000_000  # Supplies, yields, tanks, routes and demands, times days.
 NAME_LENGTH = 200

@@ -1,77 +1,94 @@
-"""A planner's own job list, from its upload through its questions to a plan."""
+"""One of our own workbooks on its way in: its questions, its warnings, and the one-click offers."""
 
+from dataclasses import replace
 from datetime import date
-
-import pytest
-from openpyxl import Workbook
+from pathlib import Path
 
 from tests.ui.app_driver import checked, open_app, page_text, press, settle
-from tests.ui.browser import idle, server, tab, visit  # noqa: F401
-from tests.workbook.workbook_kit import book, saved
-from turnaround.core.workbook import read_workbook
-from turnaround.ui.widgets import files
+from tests.workbook.workbook_kit import TIDY, book, saved, settings
+from turnaround.core.workbook import limits
+from turnaround.ui.widgets.importing import uploads
+from turnaround.ui.widgets.inputs import offers
 
-FILE_NAME = "Shutdown list.xlsx"
-OWN_LIST = [
-    ["Shutdown list 2027-28"],
-    [],
-    ["Work", "Unit", "Days", "Window opens", "Due by", "Lost margin ($k/day)", "Budget ($M)", "Owner"],
-    ["Crude unit overhaul", "CDU 1", 35, date(2027, 3, 1), date(2027, 10, 29), 420, 21, "Operations"],
-    ["Reformer regeneration", "Reformer", 10, date(2027, 2, 1), date(2027, 6, 30), 150, 1.5, "Operations"],
-    ["Catalyst change", "Hydrotreater", 18, date(2027, 9, 6), date(2028, 3, 31), 90, 4, "Process"],
-]  # fmt: skip
-
-
-def own_list():
-    made = Workbook()
-    for row in OWN_LIST:
-        made.active.append(row)
-    return saved(made)
+FILE_NAME = "Network.xlsx"
+SHORT_STOPS = {
+    "Settings": settings(Start_date=date(2027, 3, 1), Weeks_per_month="calendar"),
+    "Plants": [["Plant", "Margin"], ["FCC", 700], ["CDU", 350]],
+    "Turnarounds": [
+        ["Name", "Plants", "Duration (days)", "Approved start"],
+        ["Test", "FCC", 1, date(2027, 3, 12)],
+        ["Clean", "CDU", 2, date(2027, 4, 7)],
+    ],
+    **dict.fromkeys(TIDY.keys() - {"Settings", "Plants"}),
+}
 
 
 def uploaded(at, data, name=FILE_NAME):
-    files.take_workbook(at.session_state["session"], name, data)
+    uploads.take_upload(at.session_state["session"], name, data)
     return checked(at.run())
 
 
 def test_questions_come_before_the_plan_and_their_answers_are_kept():
-    at = uploaded(open_app("pages/network.py"), own_list())
+    data = saved(book(Storage=None, Ullage=TIDY["Storage"]))
+    at = uploaded(open_app("pages/network.py"), data)
     session = at.session_state["session"]
-    assert "before the plan" in at.title[0].value
-    assert session.file_name != FILE_NAME
-    assert at.dataframe[0].value["Duration (days)"].tolist() == [35, 10, 18]
-    checked(at.date_input[0].set_value(date(2026, 12, 7)).run())
+    assert (at.title[0].value, session.file_name) == ("1 question before the plan", "test.xlsx")
+    checked(at.main.selectbox[0].set_value("Storage").run())
     settle(press(at, "Plan with these answers"))
-    network = session.network
-    assert network.settings.start_date == date(2026, 12, 7)
-    assert [(job.duration, job.margin, job.cost) for job in network.turnarounds][:1] == [(5, 2_940_000, 21e6)]
-    lost = 35 * 420e3 + 10 * 150e3 + 18 * 90e3 + 26.5e6
-    assert session.result.profit == pytest.approx(660e3 * 7 * network.settings.weeks - lost)
-    uploads = session.upload_number
-    settle(uploaded(at, own_list(), "Shutdown list (1).xlsx"))
-    assert (session.upload_number, session.network) == (uploads + 1, network)
+    network, number = session.network, session.upload_number
+    assert len(network.storage) == 2
+    settle(uploaded(at, data, "Network (1).xlsx"))
+    assert (session.upload_number, session.network) == (number + 1, network)
     press(at, "Review my answers")
-    assert at.date_input[0].value == date(2026, 12, 7)
+    assert at.main.selectbox[0].value == "Storage"
     press(at, "Cancel")
     assert (at.title[0].value, session.network) == ("Network", network)
 
 
-def test_open_warnings_are_said_beside_the_plan():
-    at = settle(uploaded(open_app("pages/profit.py"), saved(book({"Demand!E3": None}))))
+def test_a_workbook_saved_as_another_type_opens_with_its_warnings_beside_the_plan():
+    at = open_app("pages/edit_inputs.py")
+    settle(uploaded(at, (Path(__file__).parents[1] / "importer/files/awkward.ods").read_bytes()))
+    assert [plant.plant for plant in at.session_state["session"].network.plants] == [
+        "North plant",
+        "Coast refinery",
+    ]
+    settle(uploaded(at, saved(book({"Demand!E3": None}))))
     assert any("1 warning about the inputs" in each.label for each in (*at.expander, *at.status))
     assert "has no Price in Feb" in page_text(at)
 
 
-def test_a_new_user_gets_from_their_own_list_to_a_plan_in_one_click(server, tab, tmp_path):  # noqa: F811
-    (path := tmp_path / FILE_NAME).write_bytes(own_list())
-    visit(tab, server)
-    tab.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(path)
-    tab.get_by_text("The figures as read").wait_for()
-    idle(tab)
-    with tab.expect_download() as download:
-        tab.get_by_role("button", name="Download the tidied workbook").click()
-    tidied = read_workbook(download.value.path())
-    assert (tidied.questions, tidied.warnings, len(tidied.network.turnarounds)) == ((), (), 3)
-    tab.get_by_role("button", name="Plan with these answers").click()
-    tab.get_by_test_id("stVegaLiteChart").get_by_text("Reformer").first.wait_for()
-    idle(tab)
+def test_one_click_plans_by_the_day_from_the_dates_in_the_file():
+    data = saved(book(**SHORT_STOPS))
+    at = settle(uploaded(open_app("pages/edit_inputs.py"), data))
+    session = at.session_state["session"]
+    assert "weeks distorts" in page_text(at)
+    settle(press(at, "Plan by the day"))
+    assert [(job.approved_start, job.duration) for job in session.network.turnarounds] == [(12, 1), (38, 2)]
+    assert "weeks distorts" not in page_text(at)
+    assert session.draft.frame("Turnarounds")["Approved start"].tolist() == ["2027-03-12", "2027-04-07"]
+    by_day = session.network
+    settle(uploaded(at, data))
+    assert session.network == by_day
+
+
+def test_the_offers_keep_edits_and_each_other():
+    at = settle(uploaded(open_app("pages/edit_inputs.py"), saved(book(**SHORT_STOPS))))
+    session = at.session_state["session"]
+    first, second = session.network.turnarounds
+    session.use_network(replace(session.network, turnarounds=(replace(first, cost=99.0), second)))
+    offers.read_again(session, {"after the horizon": "goes on"}, "counting the end")
+    settle(press(checked(at.run()), "Plan by the day"))
+    network = session.network
+    assert (network.settings.after_horizon, network.settings.step) == ("goes on", "day")
+    assert network.turnarounds[0].cost == 99
+
+
+def test_a_model_too_large_for_days_opens_by_weeks_with_one_click(monkeypatch):
+    at = open_app("pages/edit_inputs.py")
+    monkeypatch.setattr(limits, "MODEL_SIZE", 100)
+    sheets = SHORT_STOPS | {"Settings": [*SHORT_STOPS["Settings"], ["Step", "day"]]}
+    uploaded(at, saved(book(**sheets)))
+    assert "too large" in page_text(at)
+    settle(press(at, "Plan by the week"))
+    session = at.session_state["session"]
+    assert (session.file_name, session.network.settings.step, session.rejected) == (FILE_NAME, "week", None)

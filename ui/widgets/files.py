@@ -1,6 +1,5 @@
-"""Workbooks in and out: the upload with its faults, the samples, and the result workbook."""
+"""Files in and out: the upload, lists of faults, the samples, and the result workbook."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import pandas as pd
@@ -8,13 +7,17 @@ import streamlit as st
 
 from turnaround.core import workbook
 from turnaround.core.domain.network import Network
+from turnaround.core.importer import SET_ASIDE
+from turnaround.core.importer.files import open_file
 from turnaround.core.samples import sample_path
-from turnaround.core.wording import count
-from turnaround.core.workbook import Fault, WorkbookError
+from turnaround.core.wording import count, listing
+from turnaround.core.workbook import Fault
 from turnaround.core.workbook.write.user_units import tidied_workbook
+from turnaround.core.workbook.xlsx.grid import Book
 
 from ..state.session import Rejected, Session
 from ..text import escape, file_stem
+from .importing.uploads import take_upload
 from .pack.downloads import result_workbook
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -36,16 +39,20 @@ SAMPLES = (
 def download(
     label: str, build: Callable[[], bytes], file_name: str, hint: str | None = None, key: str | None = None
 ) -> None:
-    """A workbook that is built only when its button is pressed."""
+    """Draw a download button. The workbook is built only when it is pressed."""
     st.download_button(
         label, build, file_name, XLSX, on_click="ignore", icon=":material/download:", help=hint, key=key
     )
 
 
 def show_upload(session: Session) -> None:
+    """Draw the upload box, the samples and the templates."""
     # A new key empties the box after each file. Any kind is let in, so that the reader can say what it is.
     key = f"upload {st.session_state.setdefault('uploads', 0)}"
-    st.file_uploader("Upload your network or job list (.xlsx)", key=key, on_change=_take, args=(session, key))
+    types = "Excel (xlsx, xlsb, xls), ods, csv, tsv, Primavera XER or Microsoft Project XML."
+    st.file_uploader(
+        "Upload your job list or network", key=key, help=types, on_change=_take, args=(session, key)
+    )
     with st.container(horizontal=True, gap="xsmall", key="samples"):
         # They close when a workbook is opened, as they then have new keys.
         with st.popover("Samples", key=f"samples {session.upload_number}"):
@@ -72,31 +79,11 @@ def _offer_templates() -> None:
 def _take(session: Session, key: str) -> None:
     if (upload := st.session_state.get(key)) is not None:
         st.session_state["uploads"] += 1
-        take_workbook(session, upload.name, upload.getvalue())
-
-
-def take_workbook(session: Session, file_name: str, data: bytes) -> None:
-    """Opens it, unless it has faults or questions that earlier answers do not settle."""
-    try:
-        reading = workbook.read_workbook(data, answers=session.answers_for(answers_key(file_name)))
-    except WorkbookError as error:
-        session.rejected = Rejected(file_name, data, error)
-        return
-    if reading.questions:
-        session.rejected = Rejected(file_name, data, WorkbookError((), reading.questions, reading.answered))
-        return
-    session.open(reading, file_name, data)
-    if reading.answered:
-        used = count(len(reading.answered), "earlier answer")
-        session.notify(f"{file_name} was read with your {used}. The Network page lets you review them.")
-
-
-def answers_key(file_name: str) -> str:
-    """A file is the same under the name that a second download or a copy gives it."""
-    return re.sub(r"( ?\(\d+\)| - copy)+(?=\.\w+$)", "", file_name.casefold())
+        take_upload(session, upload.name, upload.getvalue())
 
 
 def offer_tidied(network: Network, file_name: str) -> None:
+    """Draw a button that downloads the inputs as a clean workbook."""
     download(
         "Download the tidied workbook",
         lambda: tidied_workbook(network),
@@ -106,14 +93,24 @@ def offer_tidied(network: Network, file_name: str) -> None:
 
 
 def offer_marked(upload: Rejected, faults: Sequence[Fault]) -> None:
+    """Draw a button that downloads the upload with its faulty cells marked, if any fault has a cell."""
     if any(fault.cell for fault in faults):
         name = f"{file_stem(upload.file_name)} marked.xlsx"
         download(
-            "Download it with the faults marked", lambda: workbook.mark_faults(upload.data, faults), name
+            "Download it with the faults marked",
+            lambda: workbook.mark_faults(_as_opened(upload.data), faults),
+            name,
         )
 
 
+def _as_opened(data: bytes) -> bytes | Book:
+    """An .xlsx file is marked in a whole copy. Of any other type only the values can be kept."""
+    book = open_file(data)
+    return data if book.kind == "xlsx" else book
+
+
 def show_export(session: Session) -> None:
+    """Draw the button that downloads the result workbook, once there is a plan."""
     if session.result is not None:
         download(
             "Export to Excel",
@@ -123,23 +120,30 @@ def show_export(session: Session) -> None:
         )
 
 
-def show_rejected(session: Session) -> None:
-    if (rejected := session.rejected) is None:
-        return
-    faults = rejected.error.faults
-    kept = " The plan below is still the earlier one." if session.result else ""
-    with st.container(border=True):
-        st.error(
-            f"**{escape(rejected.file_name)} was not used: it has {count(len(faults), 'fault')}.**{kept}"
+def show_warning_list(warnings: Sequence[Fault]) -> None:
+    """Draw the rows that were set aside and the other warnings, as two lists that open on a click."""
+    set_aside = [warning for warning in warnings if warning.problem.startswith(SET_ASIDE)]
+    show_set_aside(set_aside)
+    if others := [warning for warning in warnings if not warning.problem.startswith(SET_ASIDE)]:
+        label = (
+            f"**{count(len(others), 'warning')} about the inputs.** "
+            "The plan may rest on a slip, so open this list before you use it."
         )
-        show_faults(faults)
-        with st.container(horizontal=True):
-            offer_marked(rejected, faults)
-            st.button("Dismiss", on_click=setattr, args=(session, "rejected", None))
+        with st.expander(f":orange[{label}]", icon=":material/warning:", key="open_warnings"):
+            show_faults(others, "Warning")
+
+
+def show_set_aside(rows: Sequence[Fault]) -> None:
+    """Draw the rows of a list that could not be read, each with its cell."""
+    if rows:
+        cells = escape(listing([fault.cell for fault in rows], 4))
+        label = f"**{count(len(rows), 'row')} set aside, and not in the plan:** see {cells}."
+        with st.expander(f":orange[{label}]", icon=":material/playlist_remove:", key="rows_set_aside"):
+            show_faults(rows, "Why")
 
 
 def show_faults(faults: Sequence[Fault], heading: str = "Problem") -> None:
-    """A table of faults, warnings or notices, without the columns that none of them fills."""
+    """Draw a table of faults, warnings or notices, without the columns that none of them fills."""
     rows = [(fault.sheet, fault.cell, fault.found, fault.problem, fault.remedy) for fault in faults]
     table = pd.DataFrame(
         [["" if value is None else str(value) for value in row] for row in rows],
@@ -150,3 +154,7 @@ def show_faults(faults: Sequence[Fault], heading: str = "Problem") -> None:
         st.dataframe(table, hide_index=True)
     else:
         st.table(table.map(escape), hide_index=True, border="horizontal")
+
+
+def show_rejected(session: Session) -> None:
+    """Draw nothing: `inputs.waiting.show_input_messages` now shows a refused upload."""

@@ -27,11 +27,12 @@ class _View:
 
 
 def redraw() -> None:
-    """Call after changing the draft other than through the grid."""
+    """Draw the grid afresh. Call it after changing the draft other than through the grid."""
     st.session_state.pop("editor view", None)
 
 
 def show_editor(draft: Draft, title: str, containing: str) -> None:
+    """Draw the rows of one table whose names hold the given words, and put each edit into the draft."""
     view: _View | None = st.session_state.get("editor view")
     choice = (title, containing, id(draft))
     if view is None or view.choice != choice or view.key not in st.session_state:
@@ -65,7 +66,7 @@ def show_editor(draft: Draft, title: str, containing: str) -> None:
 
 
 def _dtype(column: Column, frame: pd.DataFrame) -> str:
-    """Wide enough for anything the column takes: a fraction, a month's name, a date or a crew profile."""
+    """Choose a type that holds anything the column takes: a fraction, a month, dates or a crew profile."""
     plain = column.numeric and not column.profile
     return "Float64" if plain and frame[column.header].dtype != "string" else "string"
 

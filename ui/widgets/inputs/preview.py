@@ -11,7 +11,7 @@ from turnaround.core.workbook.write.user_units import typed_input_tables
 
 
 def show_tables(network: Network, key: str) -> None:
-    """In the user's units and dates, or on request as the model takes them."""
+    """Draw one table at a time, in the user's units and dates or, on request, in the model's."""
     tables = _tables(network, network.placed_digest, typed=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         title = st.segmented_control(
@@ -23,7 +23,7 @@ def show_tables(network: Network, key: str) -> None:
             key=f"{key} sheet {list(tables)}",
         )
         restated = network.settings.shown_in or network.settings.weeks_per_month == "calendar"
-        if restated and st.toggle("In weeks and plain units", key=f"{key} plain"):
+        if restated and st.toggle("In plain units", key=f"{key} plain"):
             tables = _tables(network, network.placed_digest, typed=False)
     table = tables[title].dropna(axis=1, how="all")
     numbers = {
@@ -32,7 +32,7 @@ def show_tables(network: Network, key: str) -> None:
         if name != "Year"
     }
     st.dataframe(table, hide_index=True, column_config=numbers, placeholder="")
-    if network.settings.weeks_per_month == "calendar":
+    if network.settings.weeks_per_month == "calendar" and network.settings.step == "week":
         st.caption("Plans go by whole weeks: a start is shown as the first day of its week.")
 
 
@@ -43,5 +43,5 @@ def _is_large(figures: pd.Series) -> bool:
 
 @lru_cache(maxsize=4)
 def _tables(network: Network, placed_digest: str, typed: bool) -> dict[str, pd.DataFrame]:
-    """Networks are equal whatever units they are shown in: hence the second key."""
+    """Networks are equal whatever units they are shown in, so the cache also needs the digest."""
     return typed_input_tables(network) if typed else input_tables(network)
