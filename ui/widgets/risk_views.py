@@ -133,7 +133,9 @@ def _show_exposure(test: StressTest, result: Result) -> None:
     if not test.crew.empty:
         chart(risk_charts.crew_chart(test))
         pay = "its pool's wage and premium" if test.hires else "the usual wage"
-        st.caption(f"The profits assume that each missing worker is found at {pay}, so no turnaround waits.")
+        st.caption(
+            f"The profits assume that whatever is lacking can be hired at {pay}, so no turnaround waits."
+        )
     if case.budgets:
         st.subheader("Do overruns break a budget?", anchor=False)
         st.markdown(escape(test.budget_sentence or "No budget was exceeded in any future."))

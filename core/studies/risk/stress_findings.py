@@ -246,7 +246,9 @@ class StressTest:
             "Stress test assumptions": self.assumptions.table(),
             "Stress test wear": self.assumptions.renewal_table(),
         }
-        return {title: table for title, table in tables.items() if not table.empty}
+        weeks = ["Week", "Start week", "Long overrun (weeks)"] if self.horizon.by_day else []
+        filled = {title: table for title, table in tables.items() if not table.empty}
+        return {title: table.drop(columns=weeks, errors="ignore") for title, table in filled.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `turnaround risk --json` prints."""

@@ -9,7 +9,7 @@ from ...domain.plan import Result, plan_of
 from ...domain.time_wording import start_text
 from ...errors import ScenarioError
 from ...wording import count, listing, money
-from ..naming import date_cells, name_cells, name_heading
+from ..naming import name_cells, name_heading, time_cells
 from ..progress import OnProgress, ShouldStop
 from .assumptions import Assumptions
 from .replanning import FutureOutcome
@@ -123,8 +123,7 @@ class SturdierPlan:
         schedule = pd.DataFrame(
             {
                 **name_cells(case, name),
-                "Start week": case.horizon.week_of(start),
-                **date_cells(case.horizon, "Start date", start),
+                **time_cells(case.horizon, "Start week", start),
                 "Moved": start not in self.plain.start_periods[name],
             }
             for name, starts in self.result.start_periods.items()
