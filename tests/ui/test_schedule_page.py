@@ -72,7 +72,7 @@ def test_by_the_day_a_job_is_moved_to_a_date_and_pinned_there(jobs):
     worked_out(checked(at.date_input[0].set_value(date(2027, 12, 8)).run()), jobs)
     worked_out(press(at, "Re-plan around it"), jobs)
     assert session.scenario.pins == (Pin("Major", date(2027, 12, 8)),)
-    assert "8 Dec 2027 to 17 Dec 2027" in page_text(at) and "now 2 days earlier" in page_text(at)
+    assert "8 Dec 2027 to 17 Dec 2027" in page_text(at) and "now 17 days earlier" in page_text(at)
     assert press(at, "Unpin") and not session.scenario.pins
 
 
