@@ -105,7 +105,7 @@ def test_spending_and_crews_are_native_charts_with_their_limits():
     assert series(spending)["Premiums"] == [2, 0]
     assert series(spending)["Budget"] == [500, 500]
     assert series(margin) == {"Lost margin": [185, 185]}
-    fitters = series(charts(find(deck, "Crews peak at 12 workers in Dec 2027 and 2 cranes"))[0])
+    fitters = series(charts(find(deck, "Crews peak at 12 workers (Dec 2027) and 2 cranes"))[0])
     assert fitters == {
         "Own workers": [4, 0, 0, 10, 6, 0, 0, 0],
         "Extra hires": [0, 0, 0, 2, 0, 0, 0, 0],

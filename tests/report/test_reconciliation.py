@@ -19,6 +19,7 @@ from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.report.charts.schedule_charts import crew_chart, spending_chart
 from turnaround.core.report.exports.result_workbook import export_result
 from turnaround.core.report.pack.contents import Pack
+from turnaround.core.revisions.approval import approve
 from turnaround.core.studies.changes.approved import gain_over_approved
 from turnaround.core.studies.figures import CARRIED_FORWARD_MEANING
 from turnaround.core.studies.impact.losses import turnaround_losses
@@ -149,7 +150,7 @@ def test_the_decks_turnarounds_and_crews(deck):
     )
     assert "Left out" in text(schedule)
     fitters, cranes = charts(
-        find(deck, "Crews peak at 12 workers in Dec 2027 and 2 cranes; extra hires add $6")
+        find(deck, "Crews peak at 12 workers (Dec 2027) and 2 cranes; extra hires add $6")
     )
     assert series(cranes)["Own cranes"] == [0] * 21 + [2] * 10 + [0] * 25
     assert fitters.plots[0].categories[21] == "27 Dec 2027"
@@ -264,6 +265,24 @@ def test_rows_set_aside_are_listed_apart_from_warnings(deck, book):
     assert row in text(find(deck, "set aside"))
     assert "1 open warning" in text(find(deck, "Assumptions"))
     assert list(book["Rows set aside"].values)[1:] == [(row,)]
+
+
+def test_the_assumptions_say_what_counts_after_the_horizon(deck):
+    assert "which the workbook lists: Decoke $400" in text(find(deck, "Assumptions"))
+    unstated = by_the_day(after_horizon=None)
+    assert "Nothing after the end" in text(find(slides(unstated, baseline=unstated), "Assumptions"))
+
+
+def test_the_pack_says_what_changed_since_the_last_revision():
+    network = approve(by_the_day(), "Budget round", on=date(2027, 11, 1)).network
+    result = priced(network, {**DAY_STARTS, "Revamp": [44]})
+    deck = slides(result, baseline=result)
+    assert rows(find(deck, "What changed since “Budget round”"))[1:] == [
+        ["Revamp", "Moved", "15 Jan 2028", "18 Jan 2028", "3", "$0"]
+    ]
+    assert "Revamp, 3 days later" in text(find(deck, "Decision"))
+    sheet = columns(load_workbook(BytesIO(export_result(result)))["Since last revision"])
+    assert (sheet["Now"], sheet["Cost ($)"]) == ([datetime(2028, 1, 18)], [50])
 
 
 def test_unpriced_margins_are_owned_up_to_and_rank_nothing():

@@ -153,7 +153,8 @@ class _ProjectFile:
         terms = turnaround.terms
         total = len(self.schedule[turnaround.name])
         series = f" ({occurrence.number} of {total})" if total > 1 else ""
-        name = turnaround.name + (" (under way)" if occurrence.under_way else series)
+        running = occurrence.under_way and not turnaround.continues  # A continuation's name says so already.
+        name = turnaround.name + (" (under way)" if running else series)
         wages = sum(self._assign(occurrence, pool) for pool in self._pools(occurrence))
         cost = self._cost(occurrence)
         approved = approved_period(occurrence)

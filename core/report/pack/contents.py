@@ -12,6 +12,8 @@ from ...domain.case import Case
 from ...domain.display import cost_unit
 from ...domain.plan import Result, schedule_of
 from ...domain.schedule import Schedule
+from ...importer.jobs import SET_ASIDE
+from ...revisions.drift import RevisionComparison, since_last_revision
 from ...studies.changes.approved import gain_over_approved
 from ...studies.changes.baseline import PlanChange, what_changed
 from ...studies.impact import Impact
@@ -26,7 +28,6 @@ from .loss import LossAccount
 from .periods import TOTAL, PeriodFigures
 
 Baseline = Result | PlanChange | None
-_SET_ASIDE = "Set aside:"  # How the importer's warning about a row that it could not use begins.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ class Pack:
         known = {type(study): study for study in studies}
         losses = known.get(Losses) or turnaround_losses(result)
         warnings = tuple(warnings)
-        aside = [each for each in warnings if getattr(each, "problem", "").startswith(_SET_ASIDE)]
+        aside = [each for each in warnings if getattr(each, "problem", "").startswith(SET_ASIDE)]
         others = [losses.impacts.caveat, *(str(each) for each in warnings if each not in aside)]
         return cls(
             result,
@@ -72,7 +73,7 @@ class Pack:
             known.get(DueDates) or due_dates(result),
             tuple(named.values()),
             tuple(filter(None, others)),
-            tuple(str(each).replace(f"{_SET_ASIDE} ", "") for each in aside),
+            tuple(str(each).replace(f"{SET_ASIDE} ", "") for each in aside),
             tuple(
                 study for study in studies if not isinstance(study, PlanChange | Losses | LeftOut | DueDates)
             ),
@@ -104,9 +105,9 @@ class Pack:
         return None if self.losses.margin is None else LossAccount(self.result, self.losses.margin)
 
     @cached_property
-    def revision(self) -> Any:
+    def revision(self) -> RevisionComparison | None:
         """What has changed since the last approved revision, if there is one."""
-        return next((study for study in self.studies if hasattr(study, "changes")), None)
+        return since_last_revision(self.result)
 
     @cached_property
     def impacts(self) -> list[Impact]:
@@ -120,7 +121,10 @@ class Pack:
 
     def largest(self) -> list[Impact]:
         """The turnarounds, the largest first. Lost margins count only if all of them are known."""
-        return self.losses.impacts.largest()
+        priced = self.losses.impacts.complete
+        return sorted(
+            self.impacts, key=lambda each: -each.spending - ((each.lost_margin or 0.0) if priced else 0.0)
+        )
 
     @property
     def lost_margin_heading(self) -> str:

@@ -12,7 +12,6 @@ from ....studies.changes.steps import MoveStep
 from ....wording import count, listing, money
 from ...pack.contents import Pack
 from ...pack.periods import TOTAL
-from ..text import shortened
 from .slides import BODY, MUTED, Deck
 
 MOST_STEPS = 6
@@ -68,9 +67,8 @@ def _step_rows(pack: Pack, change: PlanChange, whole: float) -> list[list[str]]:
 
 def _jobs(step: MoveStep) -> str:
     first, *others = step.names
-    if len(others) > 1:
-        return f"{first}, with {len(others)} more"
-    return listing([first, *(shortened(name, 30) for name in others)])
+    names = listing(step.names)
+    return names if len(names) <= 36 or not others else f"{first}, with {len(others)} more"
 
 
 def add_revision(deck: Deck, pack: Pack) -> None:

@@ -148,7 +148,7 @@ def _assumptions(pack: Pack) -> list[str]:
 
 def _after_horizon(pack: Pack) -> str:
     case = pack.case
-    if case.horizon.settings.after_horizon == "ends":
+    if case.horizon.settings.after_horizon != "goes on":
         return "Nothing after the end of the plan is counted."
     ranked = sorted(case.repeat_costs.items(), key=lambda item: -item[1])
     costs = listing([f"{shortened(name, 30)} {money(cost, case.currency)}" for name, cost in ranked], 2)

@@ -45,7 +45,7 @@ def add_decision(deck: Deck, pack: Pack) -> None:
     result = pack.result
     change = pack.changes[0] if pack.changes else None
     slide = deck.slide(_decision(pack, change))
-    cards, rest = BODY.split(100, gap=8)
+    cards, rest = BODY.split(108, gap=4)
     figures = (change.figures if change else ()) or headline_figures(result)
     boxes = cards.columns(max(len(figures), 3), 10)
     longest = max(len(figure.text) for figure in figures)
@@ -93,12 +93,12 @@ def _draw_card(slide: Slide, box: Box, figure: HeadlineFigure, size: int) -> Non
     inner = Box(box.left + 10, box.top + 8, box.width - 16, 16)
     slide.label(inner, figure.label, 12, MUTED)
     slide.label(inner._replace(top=box.top + 26, height=34), figure.text, size, BLUE, bold=True)
-    slide.label(inner._replace(top=box.top + 60), figure.note, 9, MUTED)
+    slide.paragraphs(inner._replace(top=box.top + 61, height=24), [figure.note], 9, MUTED)
     if figure.difference:
         colour = MUTED if figure.within_noise or figure.better is None else GREEN if figure.better else RED
         text = f"{figure.difference}, within noise" if figure.within_noise else figure.difference
         slide.label(
-            inner._replace(top=box.top + 77), text, 9 if figure.within_noise else 11, colour, bold=True
+            inner._replace(top=box.top + 87), text, 9 if figure.within_noise else 11, colour, bold=True
         )
 
 
@@ -126,7 +126,7 @@ def add_largest(deck: Deck, pack: Pack) -> None:
     shown = pack.largest()[:MOST_ROWS]
     title = "Each turnaround's spending and lost margin"
     if len(shown) < len(pack.impacts):
-        title = f"The {len(shown)} largest of {len(pack.impacts):,} stops, by {pack.ranked_by}"
+        title = f"The {len(shown)} largest turnarounds, by {pack.ranked_by}"
     unit = duration_unit(case)
     rows = [
         [
@@ -254,7 +254,7 @@ def _crew_title(pack: Pack, used: list[Pool]) -> str:
     peaks = []
     if busy.any():
         month = case.horizon.month_of(int(busy.argmax()) + 1).label
-        peaks.append(f"{count(float(busy.max()), 'worker')} in {month}")
+        peaks.append(f"{count(float(busy.max()), 'worker')} ({month})")
     peaks += [f"{load[pool.name].max():,g} {pool.unit}" for pool in used if pool.unit != "workers"]
     title = f"Crews peak at {listing(peaks, 3)}"
     premiums = float(pack.schedule.spending["Premiums"].sum())
@@ -266,7 +266,9 @@ def _draw_pool(slide: Slide, box: Box, pack: Pack, pool: Pool) -> None:
     horizon = pack.case.horizon
     load = pack.schedule.crew_load[pool.name]
     hired = pack.schedule.extra_hires[pool.name]
-    title = f"{shortened(pool.name, 30)}: {pool.unit}"
+    title = shortened(pool.name, 30)
+    if pool.name.casefold() != pool.unit.casefold():
+        title += f": {pool.unit}"
     if horizon.periods > (MOST_DAYS if horizon.by_day else MOST_WEEKS):
         shown = [max(month.positions, key=lambda at: (load[at], hired[at])) for month in horizon.months]
         labels = [month.label for month in horizon.months]
