@@ -35,13 +35,13 @@ _FRESH_CHART = '[data-stale="false"] [data-testid="stVegaLiteChart"] :is(canvas,
 
 
 def cold_solve(workbook: Path) -> dict[str, Any]:
-    """In a new process. Its seconds are the solve's own, without imports and reading."""
+    """Solves in a new process. The seconds that it reports leave out imports and reading."""
     command = [sys.executable, "-m", "turnaround.core.cli", "solve", str(workbook), "--json", "--quiet"]
     return json.loads(subprocess.run(command, cwd=ROOT, capture_output=True, check=True, timeout=900).stdout)
 
 
 def drag(tab: Any, label: str, share: float) -> None:
-    """Returns as the slider is let go."""
+    """Drags a slider to a share of its length, and returns as it is let go."""
     thumb = slider(tab, label)
     thumb.scroll_into_view_if_needed()
     start = thumb.bounding_box()
@@ -67,7 +67,7 @@ def stored_plan(tab: Any, data: Path) -> tuple[Scenario, float]:
 def visit(
     workbook: Path, data: Path, moves: list[str]
 ) -> tuple[list[Any], dict[str, tuple[Scenario, float]]]:
-    """What was timed, with its seconds and target; and each move's settings and settled loss."""
+    """Returns each timing with its target, and the settings and settled loss after each move."""
     timings = []
     plans = {}
     with chromium() as browser:

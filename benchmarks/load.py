@@ -1,7 +1,7 @@
 """Eight browsers on different workbooks, with a worker killed and the server killed and restarted midway.
 
 python -m benchmarks.load [--minutes 10]. It starts its own server on 127.0.0.1, and exits with 1 if a check
-fails. Pages pass if 95% of them answer in time; the slowest is shown too.
+fails. 95% of pages must answer within a fifth of a cold solve of the sample, which is timed first.
 """
 
 import argparse
@@ -20,17 +20,25 @@ from typing import Any
 import psutil
 from playwright.sync_api import Error as BrowserError
 
+from benchmarks.dashboard import cold_solve
 from tests.ui.browser import chromium, new_tab
-from tests.ui.restartable import RUNNING, RestartableApp, await_run, menu_link, slider, slider_value
+from tests.ui.restartable import (
+    CONNECTED,
+    RUNNING,
+    RestartableApp,
+    await_run,
+    menu_link,
+    slider,
+    slider_value,
+)
 from turnaround.core import samples
 from turnaround.core.workbook import read_workbook, write_workbook
 
 PAGES = ("", "profit", "operations", "network", "edit_inputs", "compare_scenarios")
 PAUSE_SECONDS = (5, 15)  # Between one visitor's actions.
-ANSWER_SECONDS = 2.0
+ANSWER_SHARE = 1 / 5  # Of a cold solve.
 GROWTH = 1.15  # The most that memory may grow from the run's eighth tenth to its last.
 SETTLE_SECONDS = 420
-CONNECTED = '[data-test-connection-state="CONNECTED"]'
 OWNER = re.compile(r"Visitor (\d+) works")
 # Timed inside the browser, from the click until the script has ended on a page with another heading.
 _TIME_CLICK = """(link, busy) => new Promise(done => {
@@ -73,6 +81,7 @@ class Visitor:
         self.random = random.Random(number)
         self.prices = {100.0}  # What the slider may show: two values only if the server died during a move.
         self.page = ""
+        self.done: list[str] = []
         self.tab: Any = None
 
     def run(self) -> None:
@@ -103,7 +112,9 @@ class Visitor:
             await_run(self.tab)
             self.check()
             self.retry()
-            self.random.choices((self.change_page, self.move_slider, self.refresh), (6, 2, 1))[0](phase)
+            (action,) = self.random.choices((self.change_page, self.move_slider, self.refresh), (6, 2, 1))
+            self.done.append(f"{action.__name__} in phase {phase}")
+            action(phase)
         except BrowserError:
             if self.trial.phase == phase:
                 raise
@@ -116,7 +127,7 @@ class Visitor:
         seconds = menu_link(self.tab, page).evaluate(_TIME_CLICK, RUNNING)
         self.page = page
         if self.trial.phase == phase:
-            self.trial.answers.append((seconds, page or "schedule"))
+            self.trial.answers.append((seconds, f"{page or 'schedule'} of visitor {self.number}"))
 
     def move_slider(self, phase: int) -> None:
         step = self.random.choice((-1, 1, 1))
@@ -148,7 +159,8 @@ class Visitor:
             trial.leaked.append(f"Visitor {self.number} saw the work of {sorted(owners)}.")
         if self.number not in owners or price not in self.prices:
             trial.lost.append(
-                f"Visitor {self.number} found the work of {sorted(owners)} at a price of {price:g}."
+                f"Visitor {self.number} found the work of {sorted(owners)} at a price of {price:g}, not "
+                f"{sorted(self.prices)}, after: {', '.join(self.done[-5:])}."
             )
         if self.tab.get_by_test_id("stException").count() or "not being kept" in text:
             trial.faults.append(f"Visitor {self.number} met an error on /{self.here()}.")
@@ -175,6 +187,7 @@ class Visitor:
         self.trial.finished.append(self.number)
 
     def here(self) -> str:
+        """The page that the browser is on."""
         return str(self.tab.url.split("?")[0].rpartition("/")[2])
 
 
@@ -196,6 +209,7 @@ def workbooks(folder: Path, count: int, large: int) -> list[Path]:
 
 
 def megabytes(processes: list[psutil.Process]) -> float:
+    """The memory that these processes hold."""
     held = 0
     for process in processes:
         with suppress(psutil.Error):
@@ -204,7 +218,7 @@ def megabytes(processes: list[psutil.Process]) -> float:
 
 
 def kill_a_worker(app: RestartableApp, even_if_idle: bool) -> bool:
-    """One of this server's own, in the middle of a job."""
+    """Kills one of this server's own workers, in the middle of a job if possible."""
     with suppress(psutil.Error, IndexError):
         for worker in app.family()[0].children():
             if even_if_idle or worker.cpu_percent(0.2) > 0:
@@ -214,7 +228,10 @@ def kill_a_worker(app: RestartableApp, even_if_idle: bool) -> bool:
 
 
 def watch(trial: Trial, seconds: float) -> tuple[list[tuple[float, float, float]], bool, int]:
-    """Does the damage. Gives memory by share of the run, whether a worker was killed, and processes left."""
+    """Kills a worker and later the server.
+
+    Returns the memory through the run, whether a worker was killed, and how many processes the server left.
+    """
     app = trial.app
     began = time.monotonic()
     memory = []
@@ -234,16 +251,18 @@ def watch(trial: Trial, seconds: float) -> tuple[list[tuple[float, float, float]
     return memory, killed, left
 
 
-def report(trial: Trial, visitors: int, memory: list[Any], killed: bool, left: int) -> bool:
+def report(trial: Trial, visitors: int, memory: list[Any], killed: bool, left: int, cold: float) -> bool:
+    """Prints each check, and returns whether all passed."""
+
     def level(low: float, high: float, column: int) -> float:
         return statistics.fmean([row[column] for row in memory if low <= row[0] < high] or [float("nan")])
 
     times = sorted(seconds for seconds, _ in trial.answers) or [float("nan")]
-    slow = [page for seconds, page in trial.answers if seconds > ANSWER_SECONDS]
+    slowest = ", ".join(f"{page} {seconds:.1f} s" for seconds, page in sorted(trial.answers)[:-4:-1])
     usual = times[int(0.95 * (len(times) - 1))]
     pages = (
         f"{len(trial.answers)} pages: median {statistics.median(times):.2f} s, 95% within {usual:.2f} s, "
-        f"slowest {times[-1]:.2f} s; {len(slow)} over {ANSWER_SECONDS:g} s {sorted(set(slow))}"
+        f"which is 1/{cold / usual:.1f} of a cold solve (target 1/{1 / ANSWER_SHARE:.0f}). Slowest: {slowest}"
     )
     checks = {
         f"A worker was killed, and {len(trial.retries)} solves were tried again": killed,
@@ -251,7 +270,7 @@ def report(trial: Trial, visitors: int, memory: list[Any], killed: bool, left: i
         f"Work was lost {len(trial.lost)} times": not trial.lost,
         f"Another's work was seen {len(trial.leaked)} times": not trial.leaked,
         f"There were {len(trial.faults)} errors": not trial.faults,
-        pages: usual <= ANSWER_SECONDS,
+        pages: usual <= ANSWER_SHARE * cold,
         f"{left} processes were left behind": not left,
     }
     for column, whose in ((1, "the server"), (2, "the server and its workers")):
@@ -271,6 +290,8 @@ def main() -> int:
     parser.add_argument("--browsers", type=int, default=8)
     parser.add_argument("--large", type=int, default=2, help="how many work on the large samples")
     options = parser.parse_args()
+    cold = cold_solve(samples.sample_path())["seconds"]
+    print(f"A cold solve of the sample: {cold:.1f} s", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         paths = workbooks(Path(folder), options.browsers, options.large)
         with RestartableApp(Path(folder) / "data") as app:
@@ -288,7 +309,7 @@ def main() -> int:
             for thread in threads:
                 thread.join(max(deadline - time.monotonic(), 0))
             left += len(app.stop())
-    return int(not report(trial, options.browsers, memory, killed, left))
+    return int(not report(trial, options.browsers, memory, killed, left, cold))
 
 
 if __name__ == "__main__":

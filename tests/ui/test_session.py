@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from streamlit.testing.v1 import AppTest
 
+from tests.programme_kit import job_list
 from tests.ui.app_driver import checked, open_app, page_text, press, small_network, solved
 from tests.ui.manual_jobs import finish, run, visitor
 from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
@@ -105,6 +106,19 @@ def test_the_page_shows_the_queue_the_best_so_far_and_the_tightening_bound(jobs)
     assert len(jobs) == 1 and job.touches
     press(at, "Stop")
     assert job.stopped
+
+
+def test_with_an_approved_plan_the_best_so_far_is_stated_against_the_gain(jobs):
+    at = open_app("pages/profit.py", job_list())
+    session = at.session_state["session"]
+    assert session.approved is None
+    run(session, jobs)
+    session.search_further()
+    jobs[-1].progress = jobs[-1].plan(bound=session.result.profit + 19, status="feasible")
+    text = page_text(checked(at.run()))
+    assert "+$181 against the approved plan" in text and "more than $200" in text and "at least 90%" in text
+    session.set_effort("thorough")
+    assert "approved" not in session.references  # It is asked for again, with the new effort.
 
 
 def test_a_failed_solve_offers_a_retry_and_loses_nothing(jobs):

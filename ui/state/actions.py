@@ -87,6 +87,8 @@ class Actions(Planning):
         """Sets the effort of later solves. More effort searches again at once."""
         more = EFFORTS.index(effort) > EFFORTS.index(self.effort)
         self.effort = effort
+        if more:  # The approved plan must be searched as hard, or the gain over it would be flattered.
+            self._drop_reference("approved")
         if (more and not self.by_hand) or (self.ticket and self.asked and self.asked.free):
             self.solve()
 

@@ -13,6 +13,9 @@ from turnaround.core.jobs import Job
 from turnaround.core.report.figures import certainty
 from turnaround.core.store.folder import StoreError
 from turnaround.core.store.work import KEPT_DAYS
+from turnaround.core.studies.changes.approved import proof_sentence
+from turnaround.core.studies.controls import approved_start_count
+from turnaround.core.studies.figures import Change, approved_scenario
 from turnaround.core.wording import count, listing, money
 
 from ..state import tabs, visitor
@@ -22,13 +25,14 @@ from ..text import escape
 
 POLL_SECONDS = 1.0
 HEARTBEAT_SECONDS = 30
-EAGER_SECONDS = 0.25  # Between polls while there is nothing to show yet, …
-EAGER_FOR = 10.0  # … for this long.
-# Drawing a page with the old plan would take the processor from the worker that is pricing the new one.
+# While there is nothing to show yet, poll every EAGER_SECONDS for the first EAGER_FOR seconds.
+EAGER_SECONDS = 0.25
+EAGER_FOR = 10.0
+# After a change, wait this long for its first plan. Redrawing the old one would only slow the worker down.
 HOLD_SECONDS = 1.2
 # Redrawing every chart for each small gain would make the page hard to read.
 REDRAW_SECONDS = 3.0
-REDRAW_SHARE = 0.002  # Of the turnaround loss.
+REDRAW_SHARE = 0.002  # The least gain that is redrawn, as a share of the turnaround loss.
 
 # `st.query_params` would add a step to the browser's history at every change of page.
 _NAME_THE_TAB = """
@@ -42,7 +46,7 @@ _tab: ContextVar[tabs.BrowserTab | None] = ContextVar("tab", default=None)
 
 
 def begin_page() -> Session:
-    """The visitor's session, with the latest plan, and with what they have just done on disk."""
+    """Collects the latest plan, stores what the visitor has just done, and returns their session."""
     session = current()
     session.poll()
     tab = tabs.this_tab()
@@ -59,12 +63,14 @@ def begin_page() -> Session:
 
 def end_page() -> None:
     """Stores what the page itself changed. It must not call Streamlit, which may be ending the run."""
-    if tab := _tab.get():
+    tab = _tab.get()
+    if tab:
         _tab.set(None)
         tab.save()
 
 
 def show_status(session: Session) -> None:
+    """Draws the progress of the solve, the notices, and the reason if there is no plan."""
     tab = tabs.this_tab()
     if tab:
         _name_the_tab(tab)
@@ -93,6 +99,7 @@ def show_status(session: Session) -> None:
 
 
 def show_forget(session: Session) -> None:
+    """Draws "Your stored work", which leads back to earlier work or deletes it all."""
     tab = tabs.this_tab()
     box = st.popover("Your stored work", type="tertiary", key="stored work", on_change="rerun")
     if not box.open:
@@ -117,7 +124,7 @@ def poll(every: float, changed: Callable[[], bool], draw: Callable[[], None]) ->
     runs = itertools.count()
 
     def part() -> None:
-        # Its first run is the page's own, which must be left to finish.
+        # The first run is part of the page's own run, which must not be interrupted.
         if next(runs) and changed():
             st.rerun()
         draw()
@@ -126,24 +133,28 @@ def poll(every: float, changed: Callable[[], bool], draw: Callable[[], None]) ->
 
 
 def poll_pace(job: Job, waiting: bool) -> float:
+    """The seconds between polls of a job. `waiting` means that the page has nothing of it to show yet."""
     return EAGER_SECONDS if waiting and not job.place and job.seconds < EAGER_FOR else POLL_SECONDS
 
 
 def queue_place(job: Job) -> str:
-    return f"Waiting for a free worker: number {place} in the queue." if (place := job.place) else ""
+    """A sentence with the job's place in the queue. Empty if it is not waiting."""
+    place = job.place
+    return f"Waiting for a free worker: number {place} in the queue." if place else ""
 
 
 def settings_phrase(result: Result) -> str:
+    """The settings that a result was solved with, in words."""
     return listing(describe_scenario(result.scenario, result.network)) or "the workbook's own settings"
 
 
 def _name_the_tab(tab: tabs.BrowserTab) -> None:
+    """Puts the tab's name into its address, so that a refresh finds the same work."""
+    # Streamlit's page would otherwise go on sending the name that it was opened with.
     if st.query_params.get(tabs.PARAMETER, tab.name) != tab.name:
-        st.query_params[tabs.PARAMETER] = (
-            tab.name
-        )  # The page goes on sending the name that it was opened with.
+        st.query_params[tabs.PARAMETER] = tab.name
     st.html("<style>.st-key-tab_name { display: none; }</style>")
-    # With the time, so that it runs again after each change of page.
+    # The time makes the script run again after each change of page.
     data = {"parameter": tabs.PARAMETER, "name": tab.name, "time": tab.seen}
     st.components.v2.component("tab_name", js=_NAME_THE_TAB)(key="tab_name", data=data)
 
@@ -199,11 +210,25 @@ def _progress_line(session: Session, job: Job) -> str:
     if session.asked and session.asked.kind == "by hand":
         return "**Pricing your move.**"
     stage = "Stopping" if job.stopped else best.message.rstrip(".…") if best else "Building the model"
-    found = "No plan yet."
-    if best and best.plan:
-        found = f"Best profit so far {money(best.plan.profit, best.network.settings.currency)}."
-        found += "" if best.gap is None else f" {certainty(best)}"
+    found = _best_so_far(best, session.references.get("approved")) if best else "No plan yet."
     return f"**Solving, {job.seconds:.0f} s.** {escape(stage)}. {escape(found)}"
+
+
+def _best_so_far(best: Result, approved: Result | None) -> str:
+    """Where there is an approved plan, the measure is the gain over it, not the turnaround loss."""
+    if best.plan is None:
+        return "No plan yet."
+    currency = best.network.settings.currency
+    if approved and approved.plan and approved.scenario == approved_scenario(best.scenario):
+        gain = Change(best.plan.profit - approved.plan.profit, noise=0.0)
+        found = f"Best so far: {money(gain.amount, currency, signed=True)} against the approved plan."
+        return found if best.gap is None else f"{found} {proof_sentence(best, gain)}"
+    found = f"Best profit so far {money(best.plan.profit, currency)}."
+    if best.gap is None:
+        return found
+    if approved_start_count(best.network):
+        return f"{found} No plan can gain more than {money(best.gap, currency)} on top of that."
+    return f"{found} {certainty(best)}"
 
 
 def _watch_other_jobs(session: Session) -> None:
