@@ -16,10 +16,11 @@ from .state.session import Session
 from .state.tabs import current
 from .text import escape
 from .widgets import charts, files, login, settings, status
-from .widgets.inputs import questions
+from .widgets.importing import uploads
+from .widgets.inputs import waiting
 
 NAME = "Turnaround Planner"
-# By what a manager is doing: each page's file, which is also its address, and its title.
+# The menu's sections. Each maps a page's file name, which is also its address, to its title.
 MENU = {
     "See the plan": {
         "schedule": "Schedule",
@@ -68,23 +69,22 @@ def page(title: str, lead: str = "") -> Session:
         _menu()
         session = _frame()
     st.set_page_config(f"{title} · {NAME}")
-    questions.show_questions(session)
+    waiting.show_waiting_upload(session)
     with st.container(horizontal=True, vertical_alignment="center", key="page_head"):
         st.title(title, anchor=False, width="content")
         st.caption(_about(session), width="stretch")
         files.show_export(session)
     if lead:
         st.caption(lead)
-    # One container whatever it holds, so that the page below keeps its place as messages come and go.
+    # The messages share one container, so that the page below keeps its place as they come and go.
     with st.container(key="messages"):
-        files.show_rejected(session)
-        questions.show_warnings(session)
+        waiting.show_input_messages(session)
         status.show_status(session)
     return session
 
 
 def require_plan() -> Result:
-    """The result on screen. Without one the page ends here; the status above it says why."""
+    """Returns the result on screen. If there is none, it ends the page, whose status says why."""
     session = current()
     if session.result is None:
         if session.solving:
@@ -112,9 +112,12 @@ def _frame() -> Session:
     with st.sidebar:
         st.markdown(f"### {NAME}")
         files.show_upload(session)
-        settings.show_sliders(session)
-        status.begin_page()
-        settings.show_buttons(session)
+        if uploads.is_waiting(session):  # The sliders belong to the workbook before this upload.
+            status.begin_page()
+        else:
+            settings.show_sliders(session)
+            status.begin_page()
+            settings.show_buttons(session)
         status.show_forget(session)
         login.show_sign_out()
         charts.enable_pictures()

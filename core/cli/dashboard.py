@@ -16,6 +16,7 @@ USUAL_PORTS = range(8501, 8601)
 
 
 def app(options: Namespace) -> int:
+    """Runs the dashboard until it is stopped, and returns the exit status."""
     host = options.host
     address, port = _free_port(host, options.port)
     if options.scheduler:

@@ -37,20 +37,24 @@ class Reply:
     error: PlannerError | None = None
 
     def unwrap(self) -> Any:
+        """Returns the value, or raises the error."""
         if self.error is not None:
             raise self.error
         return self.value
 
 
 def encode(value: Any) -> bytes:
+    """A value as bytes, for a worker or from one."""
     return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
 
 
 def decode(data: bytes) -> Any:
+    """The inverse of `encode`."""
     return pickle.loads(data)
 
 
 def write(stream: IO[bytes], kind: bytes, data: bytes = b"") -> None:
+    """Sends one message: its kind, its length and its content."""
     stream.write(kind + LENGTH.pack(len(data)) + data)
     stream.flush()
 
@@ -61,7 +65,8 @@ def read(stream: IO[bytes]) -> tuple[bytes, bytes]:
     if len(head) <= LENGTH.size:
         raise EOFError
     (length,) = LENGTH.unpack(head[1:])
-    if len(data := stream.read(length)) < length:
+    data = stream.read(length)
+    if len(data) < length:
         raise EOFError
     return head[:1], data
 
@@ -95,7 +100,7 @@ def presentable(error: Exception) -> PlannerError:
 
 @cache
 def fingerprint() -> str:
-    """The same on two machines only if they hold the same code."""
+    """A hash of the planner's code, by which two machines check that they run the same."""
     root = Path(__file__).parents[1]
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):

@@ -29,8 +29,8 @@ class WarmWorkers:
         self.modules = modules
         self.most_bytes = most_bytes
         self.low_priority = False
-        self._idle: dict[WorkerProcess, int] = {}  # With the bytes that each holds; the longest idle first.
-        self._affinities: dict[WorkerProcess, str] = {}  # Of every worker, in the order of taking it up.
+        self._idle: dict[WorkerProcess, int] = {}  # The bytes that each holds, the longest idle first.
+        self._affinities: dict[WorkerProcess, str] = {}  # Each worker's affinity, the earliest first.
         self._spare = 0
         self._lock = threading.RLock()
 
@@ -41,13 +41,13 @@ class WarmWorkers:
             self._replenish()
 
     def has(self, affinity: str) -> bool:
-        """Whether the worker that knows this affinity best is free."""
+        """Whether the first worker that served this affinity is free."""
         with self._lock:
             serving = self._serving(affinity)
             return bool(serving) and serving[0] in self._idle and serving[0].alive
 
     def borrow(self, affinity: str = "") -> WorkerProcess:
-        """The worker that has served this affinity longest, or else the one whose caches are least missed."""
+        """Lends a worker: one that has served this affinity, or else an unused or the longest idle one."""
         with self._lock:
             for process in [process for process in self._idle if not process.alive]:
                 self._retire(process)
@@ -62,6 +62,7 @@ class WarmWorkers:
             return chosen
 
     def give_back(self, process: WorkerProcess) -> None:
+        """Takes a worker back after a job, and ends workers that are dead or hold too much memory."""
         held = process.memory()
         with self._lock:
             if process.alive and held <= self.most_bytes:
@@ -74,6 +75,7 @@ class WarmWorkers:
             self._replenish()
 
     def close(self) -> None:
+        """Ends the idle workers, and starts no more."""
         with self._lock:
             self._spare = 0
             for process in list(self._idle):

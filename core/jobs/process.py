@@ -32,6 +32,7 @@ class WorkerLostError(WorkerError):
 
 
 def cores() -> int:
+    """The number of processor cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -64,6 +65,7 @@ class WorkerProcess:
 
     @property
     def alive(self) -> bool:
+        """Whether the process is still running."""
         try:
             # Not `poll`, which would reap it before `kill` has ended its children.
             return self._process.returncode is None and (
@@ -83,7 +85,7 @@ class WorkerProcess:
         return held
 
     def send(self, kind: bytes, data: bytes = b"") -> None:
-        """A dead worker is not noticed here, but by `outcome`."""
+        """Sends a message. If the worker has died, `outcome` reports it."""
         assert self._process.stdin
         with self._sending, suppress(OSError, ValueError):
             messages.write(self._process.stdin, kind, data)
@@ -104,6 +106,7 @@ class WorkerProcess:
             on_progress(messages.decode(data))
 
     def kill(self) -> None:
+        """Ends the process and all that it started."""
         with self._ending:
             # Once the process is reaped, its number may belong to another.
             if self._process.returncode is None:
@@ -112,6 +115,7 @@ class WorkerProcess:
                 self._process.wait()
 
     def close(self) -> None:
+        """Ends the process and closes its pipes."""
         self.kill()
         for pipe in (self._process.stdin, self._process.stdout):
             assert pipe

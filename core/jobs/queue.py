@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 
 class Job:
-    """`result` is set when the state is "done", `error` when it is "failed"; `progress` outlives either."""
+    """One call in a worker. It ends "done" with a `result` or "failed" with an `error`."""
 
     def __init__(self, queue: "JobQueue", request: bytes, affinity: str = "") -> None:
         self.affinity = affinity
@@ -48,6 +48,7 @@ class Job:
 
     @property
     def finished(self) -> bool:
+        """Whether it has a result or an error."""
         return self.state in ("done", "failed")
 
     @property
@@ -57,6 +58,7 @@ class Job:
 
     @property
     def abandoned(self) -> bool:
+        """Whether it was cancelled because nobody touched it for too long."""
         return self._cancelled == ABANDONED
 
     @property
@@ -66,6 +68,7 @@ class Job:
 
     @property
     def pid(self) -> int | None:
+        """The process id of its worker, once it has one."""
         return self._process.pid if self._process else None
 
     def touch(self) -> None:
@@ -170,7 +173,7 @@ class Job:
         return self._superseded and time.monotonic() < self._stopped_at + self._queue.handover
 
     def _salvage(self) -> tuple[Any, str | None]:
-        """Progress that can be marked as interrupted, like a solve's, stands in for the result."""
+        """After a stopped job is killed, uses its latest progress as the result, if that has a plan."""
         best: Any = self.progress
         if self._cancelled is None and "interrupted" in getattr(best, "__dataclass_fields__", ()):
             changes: dict[str, Any] = {"interrupted": True}
@@ -281,7 +284,7 @@ class JobQueue:
             threading.Thread(target=job._run, daemon=True).start()
 
     def _full(self) -> bool:
-        """A superseded job that is slow to stop keeps nobody waiting, up to a point."""
+        """Whether no job may start. Superseded jobs do not count, until twice the cap are running."""
         wanted = sum(not job._superseded for job in self._running)
         return wanted >= self.cap or len(self._running) >= 2 * self.cap
 

@@ -26,6 +26,7 @@ _Requests = SimpleQueue[tuple[bytes, bytes, threading.Event]]
 
 
 def main() -> None:
+    """Runs requests from the parent, one at a time, until the parent's pipe closes."""
     end_descendants_with_this_process()
     inbox, outbox = _take_pipes()
     requests: _Requests = SimpleQueue()

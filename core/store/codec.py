@@ -15,23 +15,24 @@ import numpy as np
 from .. import workbook
 from ..domain import plan
 
-# All that a damaged or foreign text can raise on its way back to records.
+# Every error that decoding a damaged or foreign text can raise.
 UNREADABLE = (ValueError, TypeError, KeyError, IndexError, AttributeError, zlib.error, RecursionError)
 _PACKAGES = (workbook.__name__, plan.__name__.rpartition(".")[0])
 _MOMENTS: dict[str, Any] = {"datetime": datetime, "date": date, "time": time}
 
 
 def dumps(value: Any) -> bytes:
+    """Encodes a value as JSON."""
     return json.dumps(plain(value), separators=(",", ":")).encode()
 
 
 def loads(data: bytes) -> Any:
-    """Lists come back as tuples."""
+    """Decodes what `dumps` wrote. Lists come back as tuples."""
     return revived(json.loads(data))
 
 
 def plain(value: Any) -> Any:
-    """Whatever JSON has no form for becomes an object whose "$" names its type."""
+    """A value in JSON's types. Anything else becomes an object whose "$" names its type."""
     match value:
         case np.generic():
             return value.item()
@@ -62,12 +63,14 @@ def plain(value: Any) -> Any:
 
 
 def revived(value: Any) -> Any:
+    """The inverse of `plain`."""
     if isinstance(value, list):
         return tuple(map(revived, value))
     if not isinstance(value, dict):
         return value
     items = {key: revived(item) for key, item in value.items() if key != "$"}
-    match kind := value.get("$"):
+    kind = value.get("$")
+    match kind:
         case None:
             return items
         case "mapping":
@@ -82,7 +85,7 @@ def revived(value: Any) -> Any:
 
 @cache
 def _record_type(name: str) -> Any:
-    """A dataclass of the domain or the workbook. No two types share a name."""
+    """Finds a dataclass of the domain or the workbook by its name, which is unique."""
     for module in [module for path, module in list(sys.modules.items()) if path.startswith(_PACKAGES)]:
         found = vars(module).get(name)
         if (

@@ -25,25 +25,25 @@ class Solved:
     """A result, and how it came about."""
 
     result: Result
-    effort: Effort | None = None  # None: not the end of a full search, so another may improve on it.
-    held_to: str = ""  # Names the baseline whose dates it kept wherever a move gained too little.
+    effort: Effort | None = None  # None if the search was cut short, so that another may do better.
+    held_to: str = ""  # The key of the baseline whose dates it kept wherever a move gained too little.
 
 
 @cache
 def code_version() -> str:
-    """Changes with anything in the program that could change a plan."""
+    """A hash that changes with anything in the program that could change a plan."""
     parts = [messages.fingerprint(), *map(version, ("highspy", "numpy", "scipy"))]
     return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
 
 def result_record(result: Result) -> dict[str, Any]:
-    """Its network is only named, by digest."""
+    """A result in JSON's types. It holds the network's digest, not the network."""
     values = {field.name: getattr(result, field.name) for field in fields(result)}
     return {**codec.plain({**values, "network": result.network.digest}), "format": PLAN_FORMAT}
 
 
 def audited_result(record: dict[str, Any], network: Network) -> Result:
-    """Raises StoreError unless the record is for this network, and its plan passes the audit."""
+    """Rebuilds a result. Raises StoreError unless it is for this network and passes the audit."""
     try:
         values = codec.revived(record)
         if values.pop("format") != PLAN_FORMAT:
@@ -62,18 +62,19 @@ def audited_result(record: dict[str, Any], network: Network) -> Result:
 
 
 def plan_path(workbook: Path) -> Path:
+    """The file that holds a workbook's saved plans."""
     return workbook.with_suffix(".plan.json")
 
 
 def plans_text(plans: dict[str, Solved]) -> str:
-    """The file that stands beside a sample: its own plan and, where it has one, its approved plan."""
+    """The text of a workbook's file of saved plans: its own plan, and any approved plan."""
     records = {name: {"effort": each.effort, **result_record(each.result)} for name, each in plans.items()}
     lines = [f"{json.dumps(name)}: {json.dumps(record)}" for name, record in records.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def plans_beside(workbook: Path, network: Network) -> dict[str, Solved]:
-    """Nothing if there is no such file, or it does not hold for this network: the workbook is then solved."""
+    """A workbook's saved plans. Empty if the file is missing or does not fit this network."""
     try:
         records = json.loads(plan_path(workbook).read_bytes())
         efforts = {name: record.pop("effort") for name, record in records.items()}

@@ -10,6 +10,7 @@ from turnaround.core.domain.plan import Result
 
 
 def fingerprint(*values: object) -> str:
+    """A key that is equal for equal values. 1 equals 1.0, and a list equals a tuple."""
     return hashlib.sha256(repr(_content(values)).encode()).hexdigest()
 
 
@@ -21,7 +22,7 @@ def _content(value: object) -> object:
             return int(value) if value % 1 == 0 else float(value)
         case Network():
             return value.placed_digest
-        case Result():  # Not its bound, which tightens while the plan stays the same.
+        case Result():  # The bound is left out, since it tightens while the plan stays the same.
             return _content((value.network, value.scenario, value.start_periods, value.profit))
         case Mapping():
             return [_content(item) for item in value.items()]

@@ -24,7 +24,10 @@ Reference = Literal["own", "chosen", "approved"]
 
 @dataclass(eq=False)
 class Planning:
-    """A request stays `pending` until it is answered, so that a job that is lost can be started again."""
+    """The plan on screen, the solve behind it, and the plans that it is compared with.
+
+    A request stays `pending` until it is answered, so that a job that is lost can be started again.
+    """
 
     network: Network
     file_name: str = ""
@@ -39,7 +42,7 @@ class Planning:
     asked: PlanRequest | None = None  # The latest request.
     asked_at: float = 0.0
     pending: bool = False
-    awaiting_first: bool = False  # No plan has come of it yet.
+    awaiting_first: bool = False  # The latest request has produced no plan yet.
     analyses: dict[str, tuple[str, server.Ticket]] = field(default_factory=dict)  # Label and job, by key.
     references: dict[Reference, Result] = field(default_factory=dict)
     wanted: dict[Reference, tuple[Network, PlanRequest]] = field(default_factory=dict)  # Those still to find.
@@ -51,10 +54,12 @@ class Planning:
 
     @property
     def solving(self) -> bool:
+        """Whether a job is working on the plan on screen."""
         return self.ticket is not None
 
     @property
     def own_plan(self) -> Result | None:
+        """The first plan found for this workbook, once there is one."""
         return self._reference("own")
 
     @property
@@ -64,10 +69,12 @@ class Planning:
 
     @property
     def baseline_is_own(self) -> bool:
+        """Whether the visitor has chosen no other baseline than the workbook's own plan."""
         return not self.chosen_name
 
     @property
     def baseline_name(self) -> str:
+        """The baseline in words, for use in a sentence."""
         return self.chosen_name or self.own_name
 
     @property
@@ -87,14 +94,17 @@ class Planning:
 
     @property
     def tickets(self) -> list[server.Ticket]:
+        """Every job that this visitor holds: the solve, the plans to compare with, and analyses."""
         analyses = (ticket for _, ticket in self.analyses.values())
         return [*filter(None, [self.ticket]), *self.background.values(), *analyses]
 
     def retry(self) -> None:
+        """Asks again for the latest request, after its solve failed."""
         if self.asked and not self.solving:
             self._ask(self._resumed(self.asked))
 
     def stop(self) -> None:
+        """Ends the solve, and keeps the best plan so far."""
         if self.ticket:
             self.ticket.stop()
 
@@ -139,6 +149,7 @@ class Planning:
         )
 
     def _ask(self, request: PlanRequest, afresh: bool = False) -> None:
+        """Makes a request the present one. It is answered from the cache unless `afresh` is set."""
         self._abandon()
         self.refusal = None
         self.error = None
@@ -151,7 +162,8 @@ class Planning:
         self.asked = request
         self.asked_at = time.monotonic()
         common = self._is_common(self.network, request)
-        if not self.ticket and not afresh and (known := self.solves.answer(self.network, request, common)):
+        known = None if self.ticket or afresh else self.solves.answer(self.network, request, common)
+        if known:
             self._settle(request, known)
             return
         for key, (_, ticket) in list(self.analyses.items()):
@@ -162,6 +174,7 @@ class Planning:
         self.ticket = self.ticket or self.solves.start(self.network, request, common)
 
     def _abandon(self) -> None:
+        """Gives up the present request."""
         if self.ticket and self._asked_for_own():
             self.background["own"] = self.ticket  # It goes on, since it is the baseline.
         elif self.ticket:
@@ -193,11 +206,15 @@ class Planning:
         self.ticket = None
         self.pending = job.abandoned and not ticket.released
         if not self.pending:
-            self.error = job.error if not ticket.released else None if best else "It was stopped."
-            if best and ticket.released and self.result:
+            if not ticket.released:
+                self.error = job.error
+            elif best and self.result:
                 self._settle(request, self.result)
+            else:
+                self.error = "It was stopped."
 
     def _settle(self, request: PlanRequest, result: Result) -> None:
+        """Shows the answer to a request, and keeps it as the workbook's own plan where it is that."""
         self.pending = False
         self.awaiting_first = False
         if request.kind == "by hand":
@@ -222,6 +239,7 @@ class Planning:
         self._show(result, by_hand=True)
 
     def _poll_references(self) -> None:
+        """Starts, or collects, the solves of the plans to compare with."""
         for name, (network, request) in list(self.wanted.items()):
             if name == "own" and self._asked_for_own():
                 continue
@@ -244,13 +262,14 @@ class Planning:
             self.references[name] = found
             asked = self.asked
             if name == "own" and self.baseline and asked and asked.free and asked.baseline is None:
-                # A slider was moved before there was a baseline to hold the plan to.
+                # A slider moved before the baseline was known, so search again from the baseline's dates.
                 self._ask(self._search(fitted_schedule(self.baseline, self.network)))
 
     def _drop_reference(self, name: Reference) -> None:
         self.references.pop(name, None)
         self.wanted.pop(name, None)
-        if ticket := self.background.pop(name, None):
+        ticket = self.background.pop(name, None)
+        if ticket:
             ticket.release()
 
     def _drop_baselines(self) -> None:
@@ -263,7 +282,7 @@ class Planning:
         return found if found and found.plan else None
 
     def _resumed(self, request: PlanRequest) -> PlanRequest:
-        """A search goes on from the best plan that it had reached."""
+        """The request, changed so that its search goes on from the best plan that it had reached."""
         reached = self.result
         if request.free and reached and self._is_for_settings(reached) and not self._asked_for_own():
             return replace(request, start=reached.start_periods)
@@ -283,6 +302,7 @@ class Planning:
         return result.scenario == self.scenario and result.network.digest == self.network.digest
 
     def _is_common(self, network: Network, request: PlanRequest) -> bool:
+        """Whether every visitor would make this request, so that they can share its solve."""
         return request == PlanRequest(Scenario(), effort=request.effort) and self._is_opening(network)
 
     def _is_opening(self, network: Network) -> bool:

@@ -31,10 +31,12 @@ _shared: dict[str, tuple[Job, "WeakSet[Ticket]"]] = {}
 
 
 def opening_workbook() -> Path:
+    """The workbook that every new visitor starts on."""
     return Path(os.environ.get("TURNAROUND_WORKBOOK") or sample_path())
 
 
 def read_once(path: Path) -> Reading:
+    """Reads one of the server's own workbooks, the first time that it is asked for."""
     with _reading:
         return _read(path)
 
@@ -64,7 +66,7 @@ def _queue() -> JobQueue:
 
 def start() -> None:
     """Starts the workers."""
-    code_version()  # Of the code that is loaded, not of any that replaces it on disk later.
+    code_version()  # Cache it now, in case an upgrade replaces the files while this code runs.
     with _lock:
         workers = _queue().workers
     workers.low_priority = True  # Pages must answer while every core is solving.
@@ -72,13 +74,15 @@ def start() -> None:
 
 
 def prepare_opening() -> None:
-    """Does ahead of the first visitor what they would otherwise wait for."""
+    """Reads the opening workbook and warms a worker for it, ahead of the first visitor."""
     with suppress(PlannerError):  # The page will say what is wrong with the workbook.
-        if own := saved_plans(opening_workbook()).get("own"):
+        own = saved_plans(opening_workbook()).get("own")
+        if own:
             prepare(own.result, studies=True)
 
 
 def stop() -> None:
+    """Ends every job and worker."""
     _queue().close()
 
 
@@ -91,15 +95,16 @@ def prepare(result: Result, studies: bool = False) -> None:
 
 @dataclass(eq=False)
 class Ticket:
-    """A visitor's hold on a job. The job is ended only by the last who holds it."""
+    """A visitor's hold on a job. A job that several hold is ended only when the last lets go."""
 
     job: Job
     holders: "WeakSet[Ticket]"
     released: bool = False
-    unasked: bool = False  # Started by a page, not by a button, so it gives way to a solve.
+    unasked: bool = False  # A page started it without a button press, so a new solve may end it.
 
     @property
     def running(self) -> bool:
+        """Whether the job is unfinished and this visitor still waits for it."""
         return not (self.released or self.job.finished)
 
     def stop(self) -> None:
@@ -111,6 +116,7 @@ class Ticket:
                 self.job.stop()
 
     def release(self) -> None:
+        """Lets go of the job, and ends it if nobody else holds it."""
         with _lock:
             self.released = True
             self.holders.discard(self)
@@ -118,6 +124,7 @@ class Ticket:
                 self.job.supersede()
 
     def another(self) -> "Ticket":
+        """A second hold on the same job, for a duplicated tab."""
         with _lock:
             ticket = Ticket(self.job, self.holders, self.released, self.unasked)
             if not self.released:

@@ -58,14 +58,16 @@ class Session(Actions):
 
     reading: Reading | None = None  # What the reader said of the file.
     source: bytes | None = None  # The file itself, if it was uploaded.
-    sample: Path | None = None  # Or where it is, if it comes with the app.
+    sample: Path | None = None  # The file's path, if it comes with the app.
     rejected: Rejected | None = None
     upload_number: int = 0
     notices: list[Notice] = field(default_factory=list)
     answers: dict[str, dict[str, Any]] = field(default_factory=dict)  # To the reader's questions, by file.
-    draft_of: Network | None = None  # What the editor began with.
-    stored_edits: Mapping[str, SheetCells] = field(default_factory=dict)  # For the draft, once it is made.
-    _draft: tuple[Draft, dict[str, SheetCells]] | None = None  # With its tables as they began.
+    draft_of: Network | None = None  # The network that the editor began with.
+    stored_edits: Mapping[str, SheetCells] = field(
+        default_factory=dict
+    )  # Edits read from disk, until the draft is made.
+    _draft: tuple[Draft, dict[str, SheetCells]] | None = None  # The draft, and its tables as they began.
     _tables: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
     _findings: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -89,13 +91,13 @@ class Session(Actions):
         return {title: table for title, table in draft.tables.items() if table is not began.get(title)}
 
     def open(self, reading: Reading, file_name: str, data: bytes | None = None) -> None:
-        """Takes up a workbook with the settings, and any schedule, stored in it."""
+        """Opens a workbook with the settings, and any schedule, stored in it."""
         self._take_up(reading.network, file_name, reading, reading.scenario)
         self.source = data
         self._find_own_plan(reading)
 
     def open_sample(self, path: Path) -> None:
-        """Takes up a workbook of the server's, on its saved plan if it has one."""
+        """Opens one of the server's workbooks, on its saved plan if it has one."""
         reading = server.read_once(path)
         self._take_up(reading.network, path.name, reading, reading.scenario)
         self.sample = path
@@ -160,16 +162,20 @@ class Session(Actions):
             self.own_name = OWN_PLAN if result.scenario == Scenario() else AS_OPENED
 
     def notify(self, text: str, level: NoticeLevel = "info") -> None:
+        """Shows a notice above every page until it is dismissed."""
         others = [notice for notice in self.notices if notice.text != text]
         self.notices = [*others, Notice(text, level)][-MOST_NOTICES:]
 
     def dismiss(self, notice: Notice) -> None:
+        """Removes a notice."""
         self.notices = [other for other in self.notices if other != notice]
 
     def answers_for(self, file_name: str) -> dict[str, Any]:
+        """The answers that were given to the reader's questions about a file."""
         return dict(self.answers.get(file_name, {}))
 
     def set_answers(self, file_name: str, answers: Mapping[str, Any]) -> None:
+        """Replaces the answers for a file."""
         remember(self.answers, file_name, dict(answers), MOST_ANSWERED_FILES)
 
     def add_tables(self, result: Result, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -177,6 +183,7 @@ class Session(Actions):
         remember(self._tables, fingerprint(result), {**self.tables_for(result), **tables}, MOST_RESULTS)
 
     def tables_for(self, result: Result) -> dict[str, pd.DataFrame]:
+        """The sheets that analyses have added to a plan's export."""
         return self._tables.get(fingerprint(result), {})
 
     def add_finding(self, result: Result, name: str, study: Any) -> None:
@@ -186,10 +193,11 @@ class Session(Actions):
         )
 
     def findings_for(self, result: Result) -> dict[str, Any]:
+        """The studies that were run on a plan, by name."""
         return self._findings.get(fingerprint(result), {})
 
     def duplicate(self) -> "Session":
-        """For another tab. It holds the same running jobs, and from here on goes its own way."""
+        """An independent copy for another tab. It shares the jobs that are running now."""
         twin = copy.copy(self)
         for name, value in list(vars(self).items()):
             if isinstance(value, dict | list | set):
@@ -202,7 +210,7 @@ class Session(Actions):
         return twin
 
     def retire(self) -> None:
-        """Keeps only what a tab that comes back after all would need."""
+        """Frees the jobs and caches of a closed tab, and keeps the work in case the tab comes back."""
         self.let_go()
         self.solves = Solves(self.solves.store)
         self.history = []
@@ -210,6 +218,7 @@ class Session(Actions):
         self._findings = {}
 
     def _take_up(self, network: Network, file_name: str, reading: Reading | None, scenario: Scenario) -> None:
+        """Starts afresh on another workbook."""
         self._drop_baselines()
         self._change_network(network)
         self.file_name = file_name

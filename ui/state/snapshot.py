@@ -1,4 +1,4 @@
-"""A session as a document for the disk, and back."""
+"""Turns a session into a document for the disk, and restores it from one."""
 
 import json
 from collections.abc import Callable
@@ -25,7 +25,7 @@ _PLAIN = ("file_name", "effort", "by_hand", "own_name", "chosen_name", "upload_n
 
 @dataclass
 class Snapshot:
-    """The document, and how to make each large part that it names. A part's name is worked out only once."""
+    """A session's document, with a function that encodes each large part that it names."""
 
     document: dict[str, Any] = field(default_factory=dict)
     parts: dict[str, Callable[[], bytes]] = field(default_factory=dict)
@@ -33,6 +33,7 @@ class Snapshot:
 
     @classmethod
     def of(cls, session: Session, earlier: "Snapshot") -> "Snapshot":
+        """Describes a session. Parts that `earlier` has named already are not encoded again."""
         made = cls()
 
         def part(value: Any, encode: Callable[[Any], bytes] = codec.dumps) -> str:
@@ -82,7 +83,10 @@ class Snapshot:
 
 
 def restored(store: WorkStore, document: dict[str, Any]) -> Session:
-    """Raises StoreError if the inputs or settings are lost. A plan that is lost is worked out again."""
+    """Rebuilds a session from its document. A plan that is lost is worked out again.
+
+    Raises StoreError if the inputs or settings are lost.
+    """
     try:
         return _Restorer(store, document).session()
     except codec.UNREADABLE as error:
@@ -90,7 +94,7 @@ def restored(store: WorkStore, document: dict[str, Any]) -> Session:
 
 
 class _Restorer:
-    """Reads each network once, however many plans stand on it."""
+    """Rebuilds one session. It reads each network once, however many plans use it."""
 
     def __init__(self, store: WorkStore, document: dict[str, Any]) -> None:
         self.store = store
@@ -139,7 +143,8 @@ class _Restorer:
         session.refusal = self.plan(document["refusal"])
         for name, record in document["references"].items():
             try:
-                if found := self.plan(record):
+                found = self.plan(record)
+                if found:
                     session.references[name] = found
                 else:
                     session.wanted[name] = (self.value(record["network"]), _again(record))
@@ -162,7 +167,7 @@ class _Restorer:
             session.pending = True
 
     def plan(self, record: dict[str, Any] | None) -> Result | None:
-        """None if it is damaged, or was priced by another version of the program."""
+        """A stored plan. None if it is damaged, or was priced by another version of the program."""
         if record is None or self.document["code"] != code_version():
             return None
         name = record["part"]
@@ -198,7 +203,7 @@ def _request(record: dict[str, Any]) -> PlanRequest:
 
 
 def _again(record: dict[str, Any], by_hand: bool = False) -> PlanRequest:
-    """Prices a stored plan's schedule afresh."""
+    """The request that prices a stored plan's schedule again."""
     scenario = Scenario.from_dict(record["scenario"])
     if not record["schedule"]:
         return PlanRequest(scenario)

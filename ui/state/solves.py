@@ -17,18 +17,18 @@ from .tasks import PlanRequest, find_plan
 
 EFFORTS: tuple[Effort, ...] = ("quick", "standard", "thorough")
 MOST_RESULTS = 12
-EVERYBODY = "the opening workbook"  # No visitor's owner is spelt like this.
+EVERYBODY = "the opening workbook"  # The owner of the shared cache. No visitor can have this name.
 
 
 @dataclass
 class Solves:
-    """One visitor's."""
+    """One visitor's cache of finished solves."""
 
     store: WorkStore | None = None
     recent: dict[tuple[str, Scenario], Solved] = field(default_factory=dict)
 
     def known(self, network: Network, scenario: Scenario, common: bool = False) -> Solved | None:
-        """`common`: it is the opening workbook's own plan, which is the same for everybody."""
+        """The cached solve for these settings. With `common`, the cache that visitors share counts too."""
         found = self.recent.get((network.placed_digest, scenario))
         if found is None and self.store:
             found = self.store.solve(network, scenario)
@@ -46,11 +46,12 @@ class Solves:
         return known.result if enough(known, request.effort) else None
 
     def add(self, solved: Solved) -> None:
+        """Keeps a solve in memory."""
         result = solved.result
         remember(self.recent, (result.network.placed_digest, result.scenario), solved, MOST_RESULTS)
 
     def start(self, network: Network, request: PlanRequest, common: bool = False) -> server.Ticket:
-        """The result reaches the disk even if its tab has been closed by then."""
+        """Starts a job. Its result is cached on disk even if the tab has been closed by then."""
         name = fingerprint(network, request) if common else None
         ticket = server.submit(find_plan, (network, request), {}, name, network)
         if self.store and request.free:
@@ -64,19 +65,21 @@ class Solves:
         return ticket
 
     def finish(self, request: PlanRequest, result: Result, stopped: bool) -> None:
-        # "None found" may go otherwise next time.
+        """Caches the result of a search in memory."""
+        # A search that found nothing is not cached, since the next one may find a plan.
         if request.free and result.status != "unknown":
             self.add(_solved(request, result, stopped))
 
 
 def enough(known: Solved, effort: Effort) -> bool:
+    """Whether a cached solve is proven, or had at least this much effort."""
     if known.result.status in ("optimal", "infeasible"):
         return True
     return known.effort is not None and EFFORTS.index(known.effort) >= EFFORTS.index(effort)
 
 
 def on_network(result: Result, network: Network) -> Result:
-    """Each result from a worker brings a copy of the network, which need not be kept."""
+    """The result with this network in place of the equal copy that came back from the worker."""
     same = result.network is not network and result.network.placed_digest == network.placed_digest
     return replace(result, network=network) if same else result
 

@@ -208,7 +208,8 @@ def _arrive(owner: str) -> BrowserTab:
         used = store.tabs() | {name: tab.seen for (whose, name), tab in _tabs.items() if whose == owner}
         asked = st.session_state.pop("wanted tab", None) or st.query_params.get(PARAMETER, "")
         name = asked if asked in used else max(used, key=used.__getitem__, default="")
-        if earlier := _tabs.get((owner, name)):
+        earlier = _tabs.get((owner, name))
+        if earlier:
             return _carry_on(earlier, connection)
     trouble = None
     if name:
@@ -234,6 +235,7 @@ def _new_tab(owner: str, session: Session, connection: BrowserConnection) -> Bro
 
 
 def _carry_on(earlier: BrowserTab, connection: BrowserConnection) -> BrowserTab:
+    """Copies work that is in memory. If its tab has closed, the copy takes over the name."""
     tab = _new_tab(earlier.owner, earlier.session.duplicate(), connection)
     if not earlier.connected:
         tab.name = earlier.name
@@ -248,7 +250,7 @@ def _carry_on(earlier: BrowserTab, connection: BrowserConnection) -> BrowserTab:
 def _from_disk(
     store: WorkStore, owner: str, name: str, connection: BrowserConnection, own: bool
 ) -> BrowserTab:
-    """A tab whose own work was never stored takes a copy, since the other tab may be on its way back."""
+    """Restores stored work. Unless it is this tab's `own`, it is copied, since its tab may return."""
     document = store.read_tab(name)
     session = restored(store, document)
     if session.result and not session.pending:

@@ -6,6 +6,7 @@ import streamlit as st
 
 
 def require_login() -> None:
+    """Ends the page with a sign-in button, unless the visitor is signed in or no login is required."""
     # Streamlit treats a secrets file it cannot read as absent; the variable keeps the door shut even then.
     configured = st.secrets.load_if_toml_exists() and "auth" in st.secrets
     if not (configured or os.environ.get("TURNAROUND_LOGIN")) or st.user.get("is_logged_in"):
@@ -19,5 +20,6 @@ def require_login() -> None:
 
 
 def show_sign_out() -> None:
+    """Draws a sign-out button for a visitor who is signed in."""
     if st.user.get("is_logged_in"):
         st.button("Sign out", type="tertiary", on_click=st.logout)
