@@ -1,5 +1,6 @@
 """Builds the ordinary tables from a list's jobs and the assumptions."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import date
@@ -164,7 +165,7 @@ class NetworkBuilder:
         earliest = self._period(timing.earliest)
         days = _rounded(job.days or 0)
         return TurnaroundRow(
-            name=job.name,
+            name=self._series_name(job) if timing.repeats else job.name,
             plants=(job.plant,),
             kind=_kind(job),
             duration=int(days) if days.is_integer() else days,
@@ -179,6 +180,11 @@ class NetworkBuilder:
             approved_repeats=tuple(map(self.horizon.period_of, timing.repeats)),
             pools=tuple(sorted((_pool(job, trade), (need,)) for trade, need in (*people, *job.trades))),
         )
+
+    def _series_name(self, job: ListedJob) -> str:
+        """The first job's name without its year, if the series is all that its unit has."""
+        is_alone = sum(timing.job.plant == job.plant for timing in self.timings) == 1
+        return re.sub(r" 20\d\d$", "", job.name) if is_alone else job.name
 
     def _crews(self, rows: tuple[TurnaroundRow, ...]) -> tuple[CrewRow, ...]:
         """A pool for each site and trade. By default it is as large as the list's own plan needs."""

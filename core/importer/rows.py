@@ -1,19 +1,22 @@
 """Tells a list's jobs from its totals, summaries, headings and notes."""
 
 import re
+from datetime import date, timedelta
 from math import isclose
 
 from ..workbook.faults import Log
 from ..workbook.layout.struck import fill_dittos
 from ..workbook.xlsx.grid import shown
 from .dates import years_in
-from .jobs import JobRow
+from .jobs import SET_ASIDE, JobRow
 from .naming import unit_in
 from .notation import Notation
 from .roles import DATE_ROLES
 from .tables import ListTable, kind_of
 from .vocabulary import is_unknown, mentions, says, spaced
 
+SUMMARY = "a summary of the rows below"
+SEEMING_SUMMARY = "like a summary, but named like a job"
 NAME_ROLES = ("site", "unit", "event", "kind", "group", "reference")
 DATA_ROLES = (*DATE_ROLES, "length", "actual length", "cost", "actual cost", "status", "progress", "calendar")
 
@@ -34,13 +37,16 @@ def job_rows(notation: Notation, log: Log) -> list[JobRow]:
             open_headings and open_headings[-1][0] >= depths[index] and (reason or open_headings[-1][0] >= 0)
         ):
             open_headings.pop()
-        if reason in ("a heading", "a summary of the rows below"):
+        if reason in ("a heading", SUMMARY, SEEMING_SUMMARY):
             has_levels = index + 1 < len(depths) and depths[index + 1] > depths[index]
             if not has_levels and open_headings and open_headings[-1][0] < 0:
                 open_headings.pop()
             summary = row if reason != "a heading" else None
             open_headings.append((depths[index] if has_levels else -1, _label(table, row), summary))
-        if reason:
+        if reason == SEEMING_SUMMARY:
+            problem = f"{SET_ASIDE} it seems to sum up the rows below, as it has their dates and any cost."
+            log.warn(table.fault(row, None, problem, "If it is a job, change its end by a day."))
+        elif reason:
             log.notice(table.fault(row, None, f"Left out: this row is {reason}."), (table.title, reason))
         else:
             parent = open_headings[-1][2] if open_headings else None
@@ -101,8 +107,10 @@ def _reason_to_leave(notation: Notation, index: int, depths: list[float]) -> str
     is_parent = (
         index + 1 < len(depths) and depths[index + 1] > depths[index] and not _groups_end_in_totals(table)
     )
-    if flagged or is_parent or _covers_rows_below(notation, index):
-        return "a summary of the rows below"
+    if flagged or is_parent:
+        return SUMMARY
+    if _covers_rows_below(notation, index):
+        return SEEMING_SUMMARY if _names_a_job(table, row) else SUMMARY
     return "a total" if row in table.grid.summing_rows and not start else ""
 
 
@@ -121,45 +129,46 @@ def _sums_others(notation: Notation, index: int) -> bool:
     return any(total and isclose(sum(costs[at:]), total, rel_tol=1e-3) for at in range(len(costs) - 1))
 
 
+def _names_a_job(table: ListTable, row: int) -> bool:
+    """Whether the row fills the columns that name a job. A name such as "2027 turnarounds" does not count."""
+    if table.column("unit"):
+        return all(not is_unknown(table.value(row, column)) for column in table.having("unit", "event"))
+    unit = unit_in(shown(table.value(row, table.column("event"))))
+    return bool(unit) and not mentions(unit, "generic title")
+
+
+def _extent(notation: Notation, row: int) -> tuple[date | None, date | None]:
+    """A row's first day, and its end or else its start plus its length."""
+    table = notation.table
+    start, end = (notation.when(row, table.column(role)) for role in ("start", "end"))
+    length = notation.number(row, table.column("length"))
+    if start and not end and length and 0 < length < 1e4:
+        return start.first, start.first + timedelta(length)
+    return start.first if start else None, end.last if end else None
+
+
 def _covers_rows_below(notation: Notation, index: int) -> bool:
-    """Whether the row starts with the first of the next rows, and has their last end or their total cost."""
+    """Whether the row runs from the first start of the next rows to their last end, and has their cost."""
     table = notation.table
     row = table.body[index]
-    start, end, cost = (table.column(role) for role in ("start", "end", "cost"))
-    own_start, own_end, own_cost = (
-        notation.when(row, start),
-        notation.when(row, end),
-        notation.number(row, cost),
-    )
-    names = table.having("unit", "event")
-    is_named = all(not is_unknown(table.value(row, column)) for column in names)
-    if not own_start:
+    own_first, own_last = _extent(notation, row)
+    own_cost = notation.number(row, table.column("cost"))
+    is_named = _names_a_job(table, row)
+    if own_first is None or (is_named and (own_last is None or (table.column("unit") and not own_cost))):
         return False
-    if not table.column("unit"):  # A name such as "2027 turnarounds" names no unit.
-        unit = unit_in(shown(table.value(row, table.column("event"))))
-        is_named = bool(unit) and not mentions(unit, "generic title")
-    first = last = None
+    firsts, lasts = set(), set()
     total = 0.0
     for count, other in enumerate(table.body[index + 1 : index + 200], 1):
-        opening, closing = notation.when(other, start), notation.when(other, end)
-        if (
-            not opening
-            or opening.first < own_start.first
-            or (own_end and closing and closing.last > own_end.last)
-        ):
+        first, last = _extent(notation, other)
+        if first is None or first < own_first or (own_last and last and last > own_last):
             return False
-        is_summary = not is_named and all(is_unknown(table.value(other, column)) for column in names)
-        first = min(first or opening.first, opening.first)
-        last = max(last or closing.last, closing.last) if closing else last
-        total += 0 if is_summary else notation.number(other, cost) or 0
-        adds_up = bool(own_cost) and isclose(total, own_cost or 0, rel_tol=1e-3)
-        spans = own_end is not None and last == own_end.last
-        if first == own_start.first and (not is_named and (spans or adds_up)):
+        firsts.add(first)
+        lasts.add(last)
+        total += (notation.number(other, table.column("cost")) or 0) if _names_a_job(table, other) else 0
+        adds_up = isclose(total, own_cost or 0, rel_tol=1e-3)
+        spans = own_last is not None and own_last in lasts
+        if own_first in firsts and is_named and count > 1 and spans and adds_up and len(firsts) > 1:
             return True
-        if first == own_start.first and count > 1 and adds_up and (spans or own_end is None):
+        if own_first in firsts and not is_named and (spans or (own_cost and adds_up)):
             return True
-        if first == own_start.first and count > 1 and spans and not own_cost and not table.column("unit"):
-            return True
-        if is_named and (total > own_cost if own_cost else own_end is None):
-            return False
     return False

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
-from math import ceil
+from math import ceil, floor
 
 import pandas as pd
 
@@ -21,6 +21,7 @@ from .vocabulary import spaced
 
 MOVE_LIMIT = 13  # Weeks: three months.
 ROUNDED_INTERVAL = 31  # Days by which a planner's "four years" may run over.
+LEAP_DAYS = 2  # By which whole years can differ from their mean length.
 UNDATED_YEARS = 3  # The horizon of a list that has no dates at all.
 
 
@@ -128,8 +129,25 @@ def with_due_dates(planned: list[ListedJob], done: list[ListedJob]) -> list[List
 def job_timings(planned: list[ListedJob], settings: Settings, log: Log) -> list[JobTiming]:
     """The timing of each row of Turnarounds, in the order of the list."""
     order = {job.name: at for at, job in enumerate(planned)}
-    timings = (timing for jobs in _like_jobs(planned) for timing in _linked(jobs))
+    timings = (timing for jobs in _like_jobs(_undated_in_order(planned, log)) for timing in _linked(jobs))
     return [_checked(each, settings, log) for each in sorted(timings, key=lambda each: order[each.job.name])]
+
+
+def _undated_in_order(jobs: list[ListedJob], log: Log) -> list[ListedJob]:
+    """In a list that is sorted by date, a job with no dates at all comes after the job above it."""
+    starts = [job.start for job in jobs if job.start]
+    if len(starts) < 4 or starts != sorted(starts):
+        return jobs
+    placed = []
+    previous = None
+    for job in jobs:
+        if previous and not (job.start or job.earliest or job.due_by):
+            problem = f"The list is in order of date, so {job.name} starts on or after {day_text(previous)}."
+            log.notice(row_warning(job, problem, ""))
+            job = replace(job, earliest=previous)
+        previous = job.start or previous
+        placed.append(job)
+    return placed
 
 
 def _last(job: ListedJob, done: list[ListedJob]) -> date | None:
@@ -150,10 +168,12 @@ def _linked(jobs: list[ListedJob]) -> list[JobTiming]:
     if not (years := first.interval_years):
         return timings
     starts = [job.start for job in jobs if job.start]
-    longest = ceil(years * DAYS_IN["year"])
+    longest = floor(years * DAYS_IN["year"])
     gaps = [(later - earlier).days for earlier, later in pairwise(starts)]
     is_series = (
-        first.in_calendar and len({job.days for job in jobs}) == 1 and max(gaps, default=0) <= longest + 1
+        first.in_calendar
+        and len({job.days for job in jobs}) == 1
+        and max(gaps, default=0) <= longest + LEAP_DAYS
     )
     if (len(jobs) == 1 or is_series) and longest > 2 * (first.days or 0):
         return [replace(timings[0], repeats=tuple(starts[1:]), longest=max([longest, *gaps]))]

@@ -118,10 +118,10 @@ def _scale(column: ListColumn, unit: StatedUnit, table: ListTable, usual: float,
         bare = [figure.value() for figure in column.figures.values() if not figure.unit.scale]
         typed = next(figure.unit.scale for figure in column.figures.values() if figure.unit.scale in SCALES)
         return ("ones", True) if min(bare, default=1e4) >= 1e4 else (typed, False)
-    if (noted := noted_unit(table).scale) in SCALES and not unit.currency:
+    if (noted := noted_unit(table).scale) in SCALES and (not unit.currency or usual < 1000):
         return noted, not daily
-    if usual >= (1e4 if daily else 1e5) or not usual or (unit.currency and usual >= 1000):
-        return "ones", True
+    if usual >= (1e4 if daily else 1e5) or not usual or unit.currency:
+        return "ones", usual >= 1000 or not usual
     if daily:
         return "millions" if usual < 5 else "thousands" if usual < 3000 else "ones", False
     return "millions" if usual < 1000 else "thousands", False

@@ -77,7 +77,12 @@ def widest_header_row(grid: Grid) -> int | None:
 
 
 def _looks_like_unit(text: str) -> bool:
-    return len(text.split()) <= 2 and (text[0] in "([" or text[0].islower() or "/" in text[1:-1])
+    is_field_code = "_" in text  # As in the row that Primavera puts above its labels.
+    return (
+        not is_field_code
+        and len(text.split()) <= 2
+        and (text[0] in "([" or text[0].islower() or "/" in text[1:-1])
+    )
 
 
 def heads_figures(grid: Grid, sheet: Sheet) -> bool:
