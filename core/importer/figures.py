@@ -180,4 +180,9 @@ def _typed_figure(text: str) -> ListFigure | None:
         parts = style.fullmatch(match["digits"])
         whole = re.sub(r"\D", "", parts[1]) if parts else ""
         readings.append(float(f"{match['minus'] or ''}{whole or 0}.{parts[2] or 0}") if parts else None)
-    return None if readings == [None, None] else ListFigure((readings[0], readings[1]), stated_unit(beside))
+    unit = stated_unit(beside)
+    if (
+        readings == [None, None] or unit.scale == "mil"
+    ):  # That is a thousand to some, and a million to others.
+        return None
+    return ListFigure((readings[0], readings[1]), unit)

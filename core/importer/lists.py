@@ -28,6 +28,7 @@ from .timing import row_warning
 from .unit_guessing import column_unit, noted_unit
 from .vocabulary import spaced
 
+SHORTEST_JOB = 0.007  # Ten minutes, in days.
 MOST_ROWS = 20_000
 LONGEST_GAP_YEARS = 10  # A job this far from all the others has a mistyped year.
 NOT_REMEMBERED = ("list cell:", "list header:", "start date", "weeks", "list frozen until")
@@ -98,6 +99,10 @@ def import_list(book: Book, answers: Answers) -> ImportedList:
     builder = NetworkBuilder(planned, [job for job in jobs if job.status == "done"], currency, log)
     network = builder.build(_budgets(notations, log))
     faults += builder.assumed.faults
+    if planned and not builder.planned:
+        faults.append(
+            Fault("", "", "", "No job starts in the days that the plan covers.", "Change its start.")
+        )
     if (len(network.turnarounds) + len(network.rules)) * network.settings.weeks > limits.MODEL_SIZE:
         faults.append(Fault("", "", "", "The list is too large to plan.", "Keep fewer jobs, or fewer years."))
     set_aside += [warning for warning in log.warnings if warning.problem.startswith(SET_ASIDE)]
@@ -200,7 +205,7 @@ def _plannable(
         if job.status in ("done", "cancelled"):
             problem = f"Left out of the plan: this job is {job.status}."
             log.notice(table.fault(job.row, table.column("status"), problem), (job.sheet, job.status))
-        elif not job.days:
+        elif (job.days or 0) < SHORTEST_JOB:
             problem = f"{SET_ASIDE} {job.name} has no length that can be read."
             set_aside.append(table.fault(job.row, table.column("length", "end"), problem, CORRECT_IT))
         elif job.start and job.start.year not in years:

@@ -39,6 +39,7 @@ ILLUSTRATIVE_MARGINS = {
     "": 1000.0,
 }
 ILLUSTRATIVE_DAILY_MARGIN = 100_000.0
+STOPS = "stops"  # A site that lists no people has a pool of these, so that its jobs cannot all pile up.
 COMBINING = {"no": "Keep them apart, as they are now", "yes": "They may be combined into one stop"}
 
 
@@ -50,10 +51,12 @@ class NetworkBuilder:
         self.currency = currency
         self.done = done
         self.assumed = Assumptions(log)
+        planned = with_due_dates(planned, done)
         self.settings: Settings = choose_horizon(planned, done, self.assumed)
         self.horizon = Horizon(self.settings)
-        self.planned = with_due_dates([job for job in planned if self._is_inside(job)], done)
+        self.planned = [job for job in planned if self._is_inside(job)]
         self.timings = job_timings(self.planned, self.settings, log)
+        self.staffed = {job.site for job in self.planned if job.people or job.trades}
         self.illustrative: set[str] = set()  # The plants whose margin nobody has stated.
 
     def build(self, budgets: dict[int, float]) -> Network:
@@ -156,6 +159,7 @@ class NetworkBuilder:
         # A plant has one margin, so a job that states a smaller one loses that part of it.
         share = job.share * (margins[job.name] / largest[job.plant] if largest[job.plant] else 1)
         people = [("people", job.people)] if job.people else []
+        people += [] if job.site in self.staffed else [(STOPS, 1.0)]
         starts = [day for day in (timing.last, job.start, *timing.repeats) if day]
         shortest = None
         if timing.repeats and self.settings.move_limit is not None:
@@ -176,6 +180,7 @@ class NetworkBuilder:
             last_turnaround=self._period(timing.last),
             earliest_start=earliest if earliest and earliest > 1 else None,
             latest_start=self._period(timing.latest),
+            deferred_to=self._period(timing.deferred),
             approved_start=self._period(job.start),
             approved_repeats=tuple(map(self.horizon.period_of, timing.repeats)),
             pools=tuple(sorted((_pool(job, trade), (need,)) for trade, need in (*people, *job.trades))),
@@ -199,11 +204,11 @@ class NetworkBuilder:
         for pool in sorted(largest):
             peak = max(largest[pool], float(loads[pool].max()))
             help_text = "The default is the peak of your own plan. Leave it empty for no limit."
-            size = self.assumed.number(
-                f"list people:{pool}", f"Most at once: {pool}", help_text, peak, "people"
-            )
+            unit = STOPS if pool.endswith(f" {STOPS}") else None
+            label = f"Most at once: {pool}"
+            size = self.assumed.number(f"list people:{pool}", label, help_text, peak, unit or "people")
             everyone = sum(need for row in rows for name, (need,) in row.pools if name == pool)
-            crews.append(CrewRow(pool=pool, size=everyone if size is None else size))
+            crews.append(CrewRow(pool=pool, size=everyone if size is None else size, unit=unit))
         return tuple(crews)
 
     def _budgets(self, listed: dict[int, float]) -> tuple[BudgetRow, ...]:
@@ -221,9 +226,7 @@ class NetworkBuilder:
         )
 
     def _months_to_avoid(self, rows: tuple[TurnaroundRow, ...]) -> tuple[RuleRow, ...]:
-        help_text = (
-            "No job runs in these months, unless it cannot get out of them. For example: Jun-Aug; Dec."
-        )
+        help_text = "No job runs in these months, unless it cannot get out of them. "
         months = self.assumed.months("list avoid months", "Months to avoid", help_text)
         if not months:
             return ()

@@ -34,6 +34,7 @@ class JobTiming:
     earliest: date | None = None
     latest: date | None = None
     last: date | None = None
+    deferred: date | None = None  # The due date, where it is later than the interval allows.
     longest: int | None = None  # Days. With it, the job recurs.
 
 
@@ -57,11 +58,13 @@ def _after_interval(day: date, years: float) -> date:
 def choose_horizon(planned: list[ListedJob], done: list[ListedJob], assumed: Assumptions) -> Settings:
     """Whole calendar years that hold every job, planned by the day, for a business that goes on."""
     starts = [job.start for job in planned if job.start]
-    bounds = [day for job in planned if not job.start for day in (job.earliest, job.due) if day]
+    bounds = [day for job in planned if not job.start for day in (job.earliest, job.due_by) if day]
     first = min(starts or [day for day in bounds if day > today()] or [today() + timedelta(31)])
     start = date(first.year, 1, 1)
     # The plan begins after the jobs that are done, so that each can be a Last turnaround.
-    past = [day for job in done if (day := job.end)] + [job.last for job in planned if job.last]
+    past = [day for job in done if (day := job.end)] + [
+        job.last + timedelta(job.days or 0) for job in planned if job.last
+    ]
     start = max([start, *(day + timedelta(1) for day in past if day < first)])
     start = start if starts else max(start, today())
     help_text = "No job is moved to before this day."
@@ -72,7 +75,12 @@ def choose_horizon(planned: list[ListedJob], done: list[ListedJob], assumed: Ass
     help_text = "Either way from its planned start, and never past its due date. Leave it empty for no limit."
     limit = assumed.number("list move limit", "How far a job may move", help_text, MOVE_LIMIT, "weeks")
     ends = [(job.end or start) + timedelta(weeks=MOVE_LIMIT) for job in planned if job.start]
-    ends += [day + timedelta(ceil(job.days or 0)) for job in planned if not job.start and (day := _due(job))]
+    # The model may skip a recurring job that is not due inside the horizon, so its due date must be inside.
+    due = (job for job in planned if not job.start or job.interval_years)
+    ends += [job.due_by + timedelta(job.days or 0) for job in due if job.due_by]
+    ends += [
+        _after_interval(job.last, job.interval_years) for job in planned if job.last and job.interval_years
+    ]
     ends += [day + timedelta(366) for job in planned if not job.start and (day := job.earliest)]
     last_day = max(ends, default=date(start.year + UNDATED_YEARS - 1, 12, 31))
     # Reach the end of the last job's year, and go into the next only as far as that job may move.
@@ -215,13 +223,30 @@ def _checked(timing: JobTiming, settings: Settings, log: Log) -> JobTiming:
         earliest = None
     if job.fixed and job.start:
         earliest = latest = job.start
-    last, longest = timing.last, timing.longest
-    if last and last + timedelta(ceil(job.days or 0)) > start:
+    if (
+        timing.longest
+        and job.start
+        and not timing.repeats
+        and job.start + timedelta(timing.longest) < opening
+    ):
+        problem = (
+            f"The job after {job.name} is already overdue, and is not in the list, so it is not planned."
+        )
+        log.warn(row_warning(job, problem, "Add a row for it."), "next overdue")
+        timing = replace(timing, longest=None)
+    return _with_interval(replace(timing, earliest=earliest, latest=latest), start)
+
+
+def _with_interval(timing: JobTiming, opening: date) -> JobTiming:
+    """The timing with a Last turnaround and an interval that agree with its Latest start."""
+    job, last, longest = timing.job, timing.last, timing.longest
+    if last and last + timedelta(ceil(job.days or 0)) > opening:
         last = None  # The model would take it to be still running. Its due date is kept as Latest start.
-    if last and longest and latest and latest > last + timedelta(longest) >= start:
-        # The list's own dates extend this one interval. A few days more can stand for every interval.
-        extended = (latest - last).days
-        last, longest = (last, extended) if extended - longest <= ROUNDED_INTERVAL else (None, longest)
-    if longest and not last and (latest or job.start or start) >= start + timedelta(longest):
-        longest = None if not timing.repeats else (timing.repeats[0] - start).days  # Its series begins later.
-    return replace(timing, earliest=earliest, latest=latest, last=last, longest=longest)
+    if not longest:
+        return replace(timing, last=last)
+    # The model counts the first interval from the last job or, without one, from the start of the plan.
+    due = (last or opening - timedelta(1)) + timedelta(longest)
+    needed = max(job.start or due, job.earliest or due, due)
+    allowed = max(needed, timing.latest or due)
+    is_deferred = needed > due or (allowed - due).days > LEAP_DAYS or due < opening
+    return replace(timing, last=last, deferred=allowed if is_deferred else None)

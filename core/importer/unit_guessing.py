@@ -116,7 +116,7 @@ def _scale(column: ListColumn, unit: StatedUnit, table: ListTable, usual: float,
         return ("thousands", False) if unit.scale == "millions" and too_large else (unit.scale, True)
     if any(figure.unit.scale for figure in column.figures.values()):
         bare = [figure.value() for figure in column.figures.values() if not figure.unit.scale]
-        typed = next(figure.unit.scale for figure in column.figures.values() if figure.unit.scale in SCALES)
+        typed = next(figure.unit.scale for figure in column.figures.values() if figure.unit.scale)
         return ("ones", True) if min(bare, default=1e4) >= 1e4 else (typed, False)
     if (noted := noted_unit(table).scale) in SCALES and (not unit.currency or usual < 1000):
         return noted, not daily

@@ -513,3 +513,125 @@ def one_job():
     return text(
         table("Unit|Start|End|Cost", lambda j: [j.unit, j.start, j.end, j.cost], JOBS[:1])
     ), NO_MARGIN[:1]
+
+
+# fmt: off
+plain("finnish", "Yksikkö|Työ|Alkaa|Päättyy|Kesto (vrk)|Kustannus (M€)",
+      lambda j: [j.unit, "Suurseisokki", j.start, j.end, j.days, j.m], NO_MARGIN)
+plain("romanian", "Instalație|Lucrare|Data început|Data sfârșit|Buget (mii EUR)",
+      lambda j: [j.unit, "Revizie generală", j.start, j.end, j.cost / 1e3], NO_MARGIN)
+plain("greek", "Μονάδα|Εργασία|Έναρξη|Λήξη|Ημέρες|Κόστος (€)",
+      lambda j: [j.unit, "Γενική συντήρηση", j.start, j.end, j.days, j.cost], NO_MARGIN)
+plain("french_project", "N°|Nom de la tâche|Durée|Début|Fin|Coût",
+      lambda j: [j.days, f"Arrêt {j.unit}", f"{j.days} jours", f"Lun {j.start:%d/%m/%y}", f"Mar {j.end:%d/%m/%y}",
+                 f"{j.cost:,} €".replace(",", "\u202f")], NO_MARGIN)
+plain("korean_sites", "사업장|설비명|작업명|착수일|완료일|투자비(백만원)|투입인원(명)|상태",
+      lambda j: [j.site, j.unit, "정기보수", j.start, j.end, j.m, 300, "계획"], but(TWO_SITES, margin=None))
+plain("pull_and_feed", "Refinery|Area|Unit #|Unit Name|TAR Type|Pull Feed|Feed In|Days (Feed to Feed)|Expense $MM|Capital $MM|Total $MM|LPO $MM",
+      lambda j: [j.site, "North", 100 + j.days, j.unit, "Major", j.start, j.end, j.days, j.m - 1, 1, j.m, j.margin * j.days / 1e6], TWO_SITES)
+plain("lng", "Asset|Train|Shutdown Type|SD Start|SD Finish|SD Duration|Budget (A$M)|Production Impact (A$M per day)|Peak POB",
+      lambda j: [j.site, j.unit, "Major", f"{j.start:%d %b %y}", f"{j.end:%d %b %y}", j.days, j.m, j.margin / 1e6, 800], TWO_SITES)
+plain("power_station", "Station|Unit|Outage Type|Outage Start|Return to Service|Duration (wks)|MW Loss|Outage Cost £m",
+      lambda j: [j.site, j.unit, "Statutory", j.start, j.end, round(j.days / 7, 1), 660, j.m], but(TWO_SITES, margin=None))
+plain("upper_case", "PLANT|UNIT|SCOPE|START DATE|END DATE|DURATION DAYS|COST USD K|MARGIN LOSS USD K PER DAY",
+      lambda j: [j.site, j.unit, "TURNAROUND", f"{j.start:%d%b%Y}".upper(), f"{j.end:%d%b%Y}".upper(), j.days, j.cost / 1e3, j.k], TWO_SITES, text)
+plain("sharepoint", "Title|Plant Unit|Planned Start|Planned End|Approved Budget|Approval Status|Modified|Modified By|Item Type|Path",
+      lambda j: ["Major turnaround", j.unit, j.start, j.end, j.cost, "Approved", date(2026, 9, 1), "Planning", "Item", "sites/ta/Lists"], NO_MARGIN)
+plain("week_commencing", "Unit|W/C|Weeks|Est £|Lost GM £/wk",
+      lambda j: [j.unit, j.start, j.days // 7, j.cost, j.margin * 7], but(days=lambda j: j.days // 7 * 7))
+plain("fiscal_years", "FY|Asset|Major maintenance event|Timing|Outage length (days)|Cost (real $m)",
+      lambda j: [f"FY{j.start:%y}", j.unit, "Overhaul", f"{j.start:%b %Y}", j.days, j.m], but(BY_MONTH, margin=None))
+plain("quarter_first", "Unit|Quarter|Days|Capex (US$M)",
+      lambda j: [j.unit, f"{j.start.month // 3 + 1}Q{j.start:%y}", j.days, j.m],
+      but(NO_MARGIN, start=lambda j: date(j.start.year, (j.start.month - 1) // 3 * 3 + 1, 1)))
+plain("capacity_offline", "Company|Refinery|Country|Unit|Capacity offline (b/d)|Start|End|Planned/Unplanned",
+      lambda j: ["Acme", j.site, "US", j.unit, 55000, j.start, j.end, "Planned"], but(TWO_SITES, cost=None, margin=None))
+plain("p6_columns", "Activity ID|Activity Name|Calendar|Activity Type|At Completion Duration|Remaining Duration|Early Start|Early Finish|Late Start|Late Finish|At Completion Total Cost",
+      lambda j: [f"TA-{j.days}", f"{j.unit} Shutdown", "7 Day", "Task Dependent", j.days, j.days, f"{j.start:%d-%b-%y}", f"{j.end:%d-%b-%y}",
+                 f"{j.start + timedelta(9):%d-%b-%y}", f"{j.end + timedelta(9):%d-%b-%y}", f"${j.cost:,.2f}"], NO_MARGIN, text)
+plain("sap_wbs", "Project Definition|WBS Element|Name|Basic Start|Basic Finish|Budget|Actual|Commitment|Crcy",
+      lambda j: ["TA-27", f"TA-27.{j.days}", f"{j.unit} turnaround", f"{j.start:%Y%m%d}", f"{j.end:%Y%m%d}", j.cost, 0, 0, "EUR"], NO_MARGIN, text)
+plain("deferment", "Platform|Activity|Start Date|Duration (d)|Deferment (kboe)|Margin ($/boe)|Opex ($m)",
+      lambda j: [j.unit, "Annual shutdown", j.start, j.days, j.margin * j.days / 40e3, 40, j.m])
+plain("back_in_service", "Unit|Out of service|Back in service|Days out|Cost",
+      lambda j: [j.unit, j.start, j.back, j.days, f"USD {j.m:g}m"], NO_MARGIN)
+plain("margin_at_risk", "Site|Process unit|Event type|Target date|Planned duration|Estimate class|Estimate ($k)|Daily margin at risk ($k)|Regulatory deadline|Phase",
+      lambda j: [j.site, j.unit, "TA", j.start, j.days, 4, j.cost / 1e3, j.k, j.start + timedelta(200), "Concept"], TWO_SITES)
+plain("swiss", "Anlagenteil|Revision von|Revision bis|Kosten CHF|Ertragsausfall CHF pro Tag",
+      lambda j: [j.unit, f"{j.start:%d.%m.%y}", f"{j.end:%d.%m.%y}", f"{j.cost:,}".replace(",", "'"), f"{j.margin:,}".replace(",", "'")], write=text, separator=";")
+plain("ethylene", "Complex|Plant|Product|Capacity (tpa)|Contribution (€/t)|TA start|TA days|TA cost (€m)|Prev. TA|TA interval",
+      lambda j: [j.site, j.unit, "Ethylene", j.margin * 365.25 / 300, 300, j.start, j.days, j.m, j.start.year - 5, "6 years"], TWO_SITES)
+plain("start_then_slash", "Job|Unit|Start / End|Cost k$",
+      lambda j: ["Overhaul", j.unit, f"{j.start} / {j.end}", j.cost / 1e3], NO_MARGIN)
+plain("gas_messages", "UMM ID|Version|Event status|Asset name|Asset EIC|Direction|From|To|Unavailable capacity|Technical capacity|Unit|Remarks",
+      lambda j: [f"U{j.days}", 1, "Active", j.unit, f"21Z00{j.days}", "Entry", f"{slashed(j.start)} 06:00", f"{slashed(j.back)} 06:00",
+                 "120,000,000", "480,000,000", "kWh/d", "Maintenance"], NO_MONEY, text)
+plain("name_is_the_unit", "Name|Start|Days|Crew|Cost ($)|Revenue per day ($)",
+      lambda j: [j.unit, j.start, j.days, 40, j.cost, j.margin])
+# fmt: on
+
+
+@listed
+def months_by_their_initials():
+    rows = [
+        ["Turnaround outlook"],
+        [
+            None,
+            None,
+            *(year if month == 1 else None for year in (2027, 2028, 2029) for month in range(1, 13)),
+        ],
+    ]
+    rows.append(["Unit", "Cost ($M)", *"JFMAMJJASOND" * 3])
+    for j in BY_MONTH:
+        rows.append([j.unit, j.m, *[None] * ((j.start.year - 2027) * 12 + j.start.month - 1), j.days % 28])
+    return xlsx(rows), but(BY_MONTH, margin=None, days=lambda j: j.days % 28)
+
+
+@listed
+def coloured_days():
+    days = [date(2027, 3, 1) + timedelta(day) for day in range(61)]
+    rows = [
+        ["Unit", *days],
+        ["CDU-1", *(BAR if JOBS[0].start <= day <= JOBS[0].end else None for day in days)],
+    ]
+    rows.append(["FCC", *(BAR if day.month == 4 and day.day > 20 else None for day in days)])
+    return xlsx(rows), [NO_MONEY[0], *but(NO_MONEY[1:2], start=date(2027, 4, 21), days=10)]
+
+
+@listed
+def units_as_headings():
+    rows = [["Event", "Start", "Days", "Cost ($M)"]]
+    for j in JOBS:
+        rows += [[j.unit], ["Major turnaround", j.start, j.days, j.m]]
+    return xlsx(rows), NO_MARGIN
+
+
+@listed
+def pivot_table():
+    rows = [["Site", "Unit", "Start", "Sum of Days", "Sum of Cost ($M)"]]
+    for site in ("Northgate", "Southbay"):
+        own = [j for j in TWO_SITES if j.site == site]
+        rows += [[site if j is own[0] else None, j.unit, j.start, j.days, j.m] for j in own]
+        rows.append([f"{site} Total", None, None, sum(j.days for j in own), sum(j.m for j in own)])
+    return xlsx([*rows, ["Grand Total", None, None, 177, 195.65]]), but(TWO_SITES, margin=None)
+
+
+@listed
+def history_on_its_own_tab():
+    plan = table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m])
+    past = table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start - timedelta(1820), j.days, j.m])
+    return xlsx(Plan=plan, History=past), NO_MARGIN
+
+
+@listed
+def days_and_months_under_years():
+    rows = [["Unit", "Cost/event ($M)", "FY2027", "FY2028", "FY2029"]]
+    rows += [
+        [
+            j.unit,
+            j.m,
+            *(f"{j.days} days\n{j.start:%B}" if j.start.year == y else None for y in (2027, 2028, 2029)),
+        ]
+        for j in JOBS
+    ]
+    return xlsx(rows), but(BY_MONTH, margin=None)
