@@ -1,6 +1,5 @@
 """How the studies' tables name turnarounds, years and starts."""
 
-from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -8,34 +7,6 @@ import pandas as pd
 from ..domain.case import Case
 from ..domain.horizon import Horizon
 from ..domain.schedule import Starts
-from ..wording import week_span
-
-
-def day_text(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"
-
-
-def week_text(horizon: Horizon, week: int) -> str:
-    """week 61 (28 Feb 2028), or just the number without a Start date."""
-    day = horizon.date_of(week)
-    return f"week {week}" if day is None else f"week {week} ({day_text(day)})"
-
-
-def week_label(horizon: Horizon, week: int) -> str:
-    """Its first day or, without a Start date, its month."""
-    day = horizon.date_of(week)
-    return horizon.month_of(min(max(week, 1), horizon.periods)).label if day is None else day_text(day)
-
-
-def week_option(horizon: Horizon, week: int) -> str:
-    """For a list to choose from."""
-    return f"Week {week}, {week_label(horizon, week)}"
-
-
-def starts_text(horizon: Horizon, first: int, last: int) -> str:
-    """A run of start weeks, with their first days."""
-    days = [day_text(day) for week in sorted({first, last}) if (day := horizon.date_of(week))]
-    return week_span(first, last) + f" ({' to '.join(days)})" * bool(days)
 
 
 def year_text(horizon: Horizon, year: int) -> str:

@@ -47,7 +47,6 @@ class StartOption:
     verdict: StartVerdict
     cost: float | None  # Profit given up; negative is a gain. Priced even where it is forbidden.
     reason: str = ""
-    week = 0  # TEMPORARY
 
 
 @dataclass(frozen=True)

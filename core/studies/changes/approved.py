@@ -48,7 +48,7 @@ def approved_plan(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> ApprovedPlan:
-    """Solve the approved plan as a plan of its own, then give it whatever it can use of the result.
+    """Search for the approved plan. It starts from the result, so it gains from that search as well.
 
     `known` is an earlier solve of it. It is used as it is if its settings are the same, else as a start.
     """
@@ -60,8 +60,8 @@ def approved_plan(
             scenario,
             effort=effort,
             seed=seed,
-            start=known.start_periods if known and known.plan else None,
-            prove=result.bound is not None,
+            start=known.start_periods if known and known.plan else at_approved_starts(result),
+            prove=False,
             on_progress=relay(on_progress, "Planning round the approved starts"),
             should_stop=should_stop,
         )

@@ -37,8 +37,6 @@ class PlanChange:
     broken: tuple[str, ...] = ()  # The rules that the other plan breaks.
     before: Result | None = field(default=None, repr=False)  # The other plan, if it obeys every rule.
 
-    priced = False  # TEMPORARY
-
     @property
     def settings_gain(self) -> float:
         """What other settings or inputs add with the dates unchanged. With the steps it makes the change."""

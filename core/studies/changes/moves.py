@@ -23,13 +23,8 @@ class MovedTurnaround:
     before: int | None  # None: it is new.
     after: int | None  # None: it is dropped.
 
-    # TEMPORARY
-    worth = None
-    remark = ""
-    shift = ""
-
     def shift_text(self, horizon: Horizon) -> str:
-        """ "3 weeks later", "added" or "dropped"."""
+        """How it differs: "3 weeks later", "added" or "dropped"."""
         if self.before is None or self.after is None:
             return "added" if self.before is None else "dropped"
         direction = "later" if self.after > self.before else "earlier"

@@ -126,12 +126,11 @@ class Explanation:
     def _new_dates(self, job: _JobChange) -> str:
         horizon = self._case.horizon
         pairs = [pair for pair in zip(job.old.starts, job.new.starts, strict=True) if pair[0] != pair[1]]
-        old, new = pairs[0]
-        if len(pairs) > 1:
-            return f"on its {len(pairs)} new dates"
-        if horizon.settings.start_date and horizon.month_of(old) != horizon.month_of(new):
-            return f"in {horizon.month_of(new).label} than in {horizon.month_of(old).label}"
-        return f"{at_text(horizon, new)} than {at_text(horizon, old)}"
+        old, new = ([horizon.month_of(start).label for start in side] for side in zip(*pairs, strict=True))
+        if horizon.settings.start_date and old[0] != new[0]:
+            return f"in {listing(new, 3)} than in {listing(old, 3)}"
+        text = f"{at_text(horizon, pairs[0][1])} than {at_text(horizon, pairs[0][0])}"
+        return text if len(pairs) == 1 else f"{text}, counting its later starts"
 
     def _run_length(self, job: _JobChange) -> str:
         subject = self._subject(job)
@@ -169,12 +168,16 @@ class Explanation:
             saved = 0.0 if apart is None or both is None else (alone + apart - both) * (1 if begun else -1)
             if saved > max(best, 0.01 * self.causes[SHELTER]):
                 best = saved
-                text = (
-                    f"Sheltering: {self._subject(job)} runs behind {other}, when that output is lost anyway."
-                    if begun
-                    else f"Other stops: {self._subject(job)} overlaps less with {other}, which covers it."
-                )
+                text = self._overlap_text(job, other, begun)
         return text
+
+    def _overlap_text(self, job: _JobChange, other: str, begun: bool) -> str:
+        subject = self._subject(job)
+        if not begun:
+            return f"Other stops: {subject} overlaps less with {other}, and together they lose more."
+        longer = self._case.turnarounds[job.name].length > self._case.turnarounds[other].length
+        inner, outer = (other, subject) if longer else (subject, other)
+        return f"Sheltering: {inner} now runs behind {outer}, when that output is lost anyway."
 
     def _changed_overlaps(self) -> Iterator[tuple[tuple[bool, int, float], _JobChange, str, bool]]:
         """Each overlap that grows or shrinks, after a key that puts the likeliest to matter last."""

@@ -137,6 +137,8 @@ def _take_step(
         reason = "It is here because it is pinned."
     elif not reason:
         reason = "It loses money." if gain < -rounding else "It neither gains nor loses."
+    if gain > rounding and sum(moves[name] > 0 for name in change) > 1:
+        reason += " These moves work only together."
     names = sorted(change, key=lambda name: (not moves[name], -case.turnarounds[name].length, name))
     return MoveStep(
         names=tuple(names),

@@ -181,8 +181,10 @@ class _Trials:
         result = self._result
         costs = sum(self._case.turnarounds[name].cost for name in job.names)
         penalty = 10 * (abs(result.turnaround_loss or 0.0) + costs) + abs(self._plan.profit) + 1
-        named = zip(network.turnarounds, turnaround_names(network), strict=True)
-        rows = tuple(replace(row, skip_cost=penalty) if name == job.names[0] else row for row, name in named)
+        rows = dict(zip(turnaround_names(network), network.turnarounds, strict=True))
+        rows[job.names[0]] = replace(rows[job.names[0]], skip_cost=penalty)
+        for name in {*jobs_left_out(result)} - {*job.names} if hold_others else ():
+            rows[name] = replace(rows[name], count=0)
         rivals = {
             name
             for rule in self._repricer.rules_by_job[job.names[0]]
@@ -191,7 +193,7 @@ class _Trials:
         }
         held = {name: starts for name, starts in self._plan.schedule.items() if starts and name not in rivals}
         found = solve(
-            replace(network, turnarounds=rows),
+            replace(network, turnarounds=tuple(rows.values())),
             result.scenario,
             effort=self._effort,
             seed=self._seed,

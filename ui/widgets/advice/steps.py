@@ -140,9 +140,8 @@ def _describe(step: MoveStep, horizon: Horizon) -> None:
     causes = ", ".join(
         f"{cause.lower()} {money(amount, currency, signed=True)}" for cause, amount in step.causes.items()
     )
-    together = " They pay only together." if step.gain > 0 and step.move_count > 1 and len(rows) > 1 else ""
     st.markdown(
-        "  \n".join([*lines, f":gray[{escape(step.reason + together)}]"]),
+        "  \n".join([*lines, f":gray[{escape(step.reason)}]"]),
         help=escape(f"The gain is made of: {causes}.") if len(step.causes) > 1 else None,
     )
 
