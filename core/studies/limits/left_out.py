@@ -184,7 +184,7 @@ class _Trials:
         rows = dict(zip(turnaround_names(network), network.turnarounds, strict=True))
         rows[job.names[0]] = replace(rows[job.names[0]], skip_cost=penalty)
         for name in {*jobs_left_out(result)} - {*job.names} if hold_others else ():
-            rows[name] = replace(rows[name], count=0)
+            rows[name] = replace(rows[name], cost=penalty)  # So that it stays out.
         rivals = {
             name
             for rule in self._repricer.rules_by_job[job.names[0]]
