@@ -63,7 +63,9 @@ def why_week(session: Session, result: Result) -> None:
     )
     if not run.running:
         with st.expander("Every start, with the reason where it is ruled out"):
-            repeated = ["Turnaround", "Plant", *(["Month"] if case.horizon.settings.start_date else [])]
+            repeated = ["Turnaround", "Plant"]
+            repeated += ["Month"] if case.horizon.settings.start_date else []
+            repeated += [] if any(len(option.starts) > 1 for option in why.options) else ["All its starts"]
             show_amounts(
                 without_week_numbers(why.table()).drop(columns=repeated, errors="ignore"), case.currency
             )

@@ -8,7 +8,7 @@ from ..domain.display import duration_unit
 from ..domain.plan import Result, schedule_of
 from ..domain.schedule import Occurrence, Schedule
 from ..domain.time_wording import periods_text, start_text
-from ..report.tables import due_week, in_order, occurrence_days, occurrence_note
+from ..report.tables import due_period, in_order, occurrence_days, occurrence_note
 from ..studies.figures import CARRIED_FORWARD_MEANING
 from ..wording import listing, money, quantity
 from .comparing import Advice
@@ -89,7 +89,7 @@ def _print_starts(case: Case, schedule: Schedule) -> None:
 def _job(case: Case, schedule: Schedule, occurrence: Occurrence) -> dict[str, str]:
     turnaround = occurrence.turnaround
     first, last = occurrence_days(case, occurrence) or (None, None)
-    due = due_week(schedule, occurrence)
+    due = due_period(schedule, occurrence)
     spent = float(occurrence.spending(case).sum())
     return {
         "Turnaround": turnaround.name,

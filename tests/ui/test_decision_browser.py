@@ -85,6 +85,6 @@ def test_a_job_list_is_stressed_on_a_laptop_screen(tmp_path):
         tab.keyboard.press("Enter")
         idle(tab)
         press(tab, "Run the stress test")
-        tab.get_by_text("most risk is Major in week 7 (15 Feb 2027)").wait_for()
+        tab.get_by_text("most risk is Major on 15 Feb 2027").wait_for()
         tab.get_by_text("Overruns break the budget of 2027").wait_for()
         tab.get_by_test_id("stVegaLiteChart").nth(1).locator("svg, canvas").first.wait_for()

@@ -1,5 +1,6 @@
 """The pages that turn a plan into decisions, through AppTest."""
 
+from datetime import date
 from io import BytesIO
 
 import pytest
@@ -7,6 +8,8 @@ from openpyxl import load_workbook
 
 from tests.builders import priced, supply
 from tests.programme_kit import job_list
+from tests.studies.test_limits import projects
+from tests.studies.test_steps import workbook
 from tests.studies.test_sweep import two_plants
 from tests.ui.app_driver import MESSY, checked, open_app, page_text, press, settle, solved
 from turnaround.core.domain.scenario import Pin, Scenario
@@ -111,21 +114,61 @@ def test_a_network_without_plants_gets_no_error(page):
 def test_a_job_list_is_explained_by_names_and_dates():
     at = settle(open_app(WHY, job_list()))
     settle(checked(at.selectbox(key="why plant").set_value("Decoke").run()))
-    assert "Week 11 (15 Mar 2027) is the best of the 11 starts open to Decoke" in page_text(at)
+    assert "15 Mar 2027 is the best of the 11 starts open to Decoke" in page_text(at)
     text = on_tab(at, "why", "Where are the bottlenecks?")
     assert "The tightest budget is that of 2027" in text
     assert "It takes a few seconds" in text
     at = open_app(WHAT_IF, job_list())
-    assert at.radio(key="vary").options == ["Crew size", "Budget"]
+    assert at.radio(key="vary").options == ["Crew size", "Budget", "Most moves", "Move limit"]
     assert "Plans again at 7 values" in page_text(at)
     at, tab = open_app(OWN, job_list()), "Pin, block or enter an outage"
     assert "earns $181 less" in page_text(settle(press(at, "Start from the approved dates")))
     on_tab(at, "own", tab)
     on_tab(at, "own", tab, lambda at: choose(at, "Turnaround to pin", "Decoke"))
-    choose(at, "Start week", 2)
+    next(box for box in at.date_input if box.label == "Start date").set_value(date(2027, 1, 11))
     text = on_tab(at, "own", tab, click("Add the pin"))
-    assert "Decoke pinned to week 2 (11 Jan 2027)" in text
-    assert "Decoke,11,2,15 Mar 2027,11 Jan 2027" in text
+    assert "Decoke pinned to 11 Jan 2027" in text
+    assert "Decoke,15 Mar 2027,11 Jan 2027" in text
+
+
+def schedule_page(network, box):
+    """The first page, and a function that acts on it with one expander held open."""
+    at = settle(open_app(network=network))
+
+    def after(act=lambda at: None):
+        on_tab(at, box, True, act)
+        return on_tab(at, box, True)
+
+    return at, after
+
+
+def test_a_refused_step_is_priced_at_once_and_then_planned_around():
+    at, after = schedule_page(job_list(), "approved steps")
+    assert "Season: it loses less margin in Mar 2027 than in Feb 2027." in after()
+    assert "2 moves give 80% of the gain" in at.expander[0].label
+
+    def answer(at):
+        for control, choice in zip(at.main.button_group, ("Accept", "Refuse"), strict=False):
+            control.set_value(choice)
+
+    assert "Without 1 step, the gain is +$145 in place of +$181" in after(answer)
+    text = after(click("Plan again with these answers"))
+    session = at.session_state["session"]
+    assert (session.scenario.kept, len(session.scenario.pins)) == (("Decoke",), 2)
+    assert "Gain over approved: +$145" in text and "Refused, and kept as approved: Decoke" in text
+    assert "Gain over approved: +$181" in after(click("Allow these moves again"))
+
+
+def test_one_click_counts_the_horizons_end():
+    at = settle(open_app(network=workbook("flat_one_fewer", after_horizon=None)))
+    assert "The gain of $33.5 M leans on the horizon's end" in page_text(at)
+    text = page_text(settle(press(at, "Count the horizon's end")))
+    assert "Gain over approved: $0" in text and "leans on" not in text
+
+
+def test_jobs_left_out_say_what_would_bring_them_in():
+    _, after = schedule_page(projects(), "left out")
+    assert "With $30 more budget in year 1" in after()
 
 
 def choose(at, label, value):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from ...domain.case import Case
-from ...domain.network import Network
 from ...domain.plan import Result
 from ...domain.schedule import Starts
 from ...solve.repeat_cost import priced_case
@@ -12,11 +11,6 @@ from ..impact.repricing import Repricer
 
 LEANING_SHARE = 0.2  # Of a gain. If counting what is carried forward takes this much away, the user is told.
 HOW_TO_COUNT = "To count it, set After the horizon to “goes on” on the Settings sheet."
-
-
-def going_on(network: Network) -> Network:
-    """The network with After the horizon set to "goes on"."""
-    return replace(network, settings=replace(network.settings, after_horizon="goes on"))
 
 
 def may_lean(before: Case, old: Starts, after: Case, new: Starts) -> bool:
@@ -54,7 +48,8 @@ def horizon_notice(result: Result, gain: float, old: Starts, other: Result | Non
 
 
 def _counted_case(result: Result) -> Case:
-    return priced_case(going_on(result.network), result.scenario)
+    settings = replace(result.network.settings, after_horizon="goes on")
+    return priced_case(replace(result.network, settings=settings), result.scenario)
 
 
 def _correction(case: Case, starts: Starts, other: Starts) -> float:
