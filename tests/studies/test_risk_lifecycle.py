@@ -5,6 +5,7 @@ import pytest
 from tests import builders as b
 from tests.studies.test_risk import inline, only  # noqa: F401
 from tests.studies.test_risk_figures import WEEK_LATE, by_day
+from turnaround.core.domain.network import RiskRow
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.planner import evaluate, solve
 from turnaround.core.studies.risk import Assumptions, cycle_curve, stress_test, sturdier_plan
@@ -72,6 +73,15 @@ def test_a_long_optional_job_does_not_stop_the_majors_from_renewing_the_plant():
         b.job("Painting", "A", kind="Small", duration=1, skip_cost=0),
     )
     assert Assumptions.of(network).renewals == {"A": ("Major", "Revamp")}
+
+
+def test_a_job_under_way_with_a_length_of_its_own_has_the_risks_of_its_row():
+    job = b.job("Major", "A", duration=1, longest_interval=20, last_turnaround=-1, last_duration=4)
+    result = solve(b.network(8, b.plant("A", margin=10), job))
+    assumptions = Assumptions.only(result.network, RiskRow(plants=("Major",), **WEEK_LATE))
+    assert assumptions.renewals == {"A": ("Major", "Major (under way)")}
+    test = stress_test(result, runs=2, assumptions=assumptions)
+    assert "is Major, now under way: 1 week late costs $10." in test.turnaround_sentence
 
 
 def test_the_sturdier_plan_leaves_out_a_job_that_pays_only_if_it_ends_on_time():

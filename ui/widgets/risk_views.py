@@ -223,9 +223,15 @@ def show_cycles(session: Session, result: Result, options: dict[str, Any]) -> No
     scenario = result.scenario
     kinds = [] if scenario.only or scenario.cycle else cycle_kinds(result.network)
     kind = st.selectbox("Kind of job", kinds, width=200) if len(kinds) > 1 else None
-    if not cycled(result.network, cycle_scenario(result, kind)):
+    jobs = cycled(result.network, cycle_scenario(result, kind))
+    if not jobs:
         st.info("None of these turnarounds recurs, so there is no cycle to choose.")
         return
+    if all(job.terms.usual_interval > result.case.periods for job in jobs):
+        st.info(
+            "The present cycle is longer than the plan, so the failures that it brings cannot be counted. "
+            "Only shorter cycles can be compared here. To compare others, lengthen the plan."
+        )
     unit = shown_unit(result.case, "cycle")
     choices = range(1, result.case.weeks + 1)
     suggested = suggested_cycles(result, kind)

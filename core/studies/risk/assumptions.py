@@ -73,7 +73,8 @@ class Assumptions:
         """
         case = resolve(network)
         sources = _RiskSources(case, changes, network.risk)
-        jobs = case.turnarounds.keys() & set(turnaround_names(network))
+        listed = set(turnaround_names(network))
+        jobs = {name for name, job in case.turnarounds.items() if (job.continues or name) in listed}
         renewals = {plant.name: _renewing_jobs(case, plant, jobs, sources) for plant in case.plants}
         buys_feed = any(supply.cost.any() for supply in case.supplies)
         defaults = JOB_LIST_DEFAULTS if jobs and buys_feed else {}
@@ -167,7 +168,7 @@ def job_groups(case: Case, job: Turnaround) -> list[str]:
     """The names under which a row of Risk applies to a job, the narrowest first."""
     plants = [case.plant(name) for name in job.losses if name in case.plant_index]
     wider = [job.kind, *(plant.type for plant in plants), *(plant.site for plant in plants)]
-    return [name for name in (job.name, *job.losses, *wider) if name]
+    return [name for name in (job.name, job.continues, *job.losses, *wider) if name]
 
 
 class _RiskSources:
@@ -227,7 +228,8 @@ def _renewing_jobs(case: Case, plant: Plant, jobs: set[str], sources: _RiskSourc
     """
     stoppers = case.stoppers.get(plant.name, ())
     listed = next((names for *_, names in sources.stated(["renewed_by"], plant_groups(plant))), None)
-    longest = max((job for job in stoppers if not job.optional), key=lambda job: job.length, default=None)
+    required = (job for job in stoppers if not (job.optional or job.continues))
+    longest = max(required, key=lambda job: job.length, default=None)
 
     def renews(job: Turnaround) -> bool:
         if listed is not None:
@@ -236,7 +238,11 @@ def _renewing_jobs(case: Case, plant: Plant, jobs: set[str], sources: _RiskSourc
             return True
         return job.kind == longest.kind if longest.kind else job.length == longest.length
 
-    return tuple(each.name for each in stoppers if each.name not in jobs or renews(each))
+    return tuple(
+        each.name
+        for each in stoppers
+        if each.name not in jobs or renews(case.turnarounds[each.continues or each.name])
+    )
 
 
 def _in_periods(row: RiskRow, case: Case) -> RiskRow:

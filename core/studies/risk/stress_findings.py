@@ -190,10 +190,10 @@ class StressTest:
         when = (
             f" on {day_text(top['Start date'])}" if "Start date" in top else f" in week {top['Start week']}"
         )
-        if top["Start week"] < 1:
-            when = ", now under way"
         warning = " An overrun may break a hard minimum." if top["May break a minimum"] else ""
         name = top.get("Turnaround", top["Plant"])
+        if top["Start week"] < 1:
+            name, when = name.removesuffix(" (under way)"), ", now under way"
         return f"The turnaround that carries most risk is {name}{when}: {listing(cases)}.{warning}"
 
     @property
