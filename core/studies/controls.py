@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from statistics import median_low
 
 from ..domain.case import Case
@@ -169,6 +170,11 @@ def approved_start_count(network: Network) -> int:
 
 def cycled(network: Network, scenario: Scenario) -> list[Turnaround]:
     """The turnarounds that the cycle control acts on, as they stand in this scenario."""
+    return list(_cycled(network, scenario))
+
+
+@lru_cache(maxsize=16)  # The sidebar asks on every page.
+def _cycled(network: Network, scenario: Scenario) -> tuple[Turnaround, ...]:
     case = resolve(network, scenario)
     groups = {name for plant in case.plants for name in (plant.type, plant.site)}
     groups |= {turnaround.kind for turnaround in case.turnarounds.values()}
@@ -178,7 +184,7 @@ def cycled(network: Network, scenario: Scenario) -> list[Turnaround]:
     probing = replace(scenario, cycle=probe)
     probed = resolve_turnarounds(network, probing, case.horizon, case.plants, case.pools, only)
     length = case.horizon.periods_in(probe)
-    return [each for name, each in case.turnarounds.items() if probed[name].terms.recurs_every(length)]
+    return tuple(each for name, each in case.turnarounds.items() if probed[name].terms.recurs_every(length))
 
 
 def cycle_kinds(network: Network) -> list[str]:

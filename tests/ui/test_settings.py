@@ -106,7 +106,9 @@ def commitments_page():
 
 def test_pins_blocks_and_outages_are_entered_and_listed_as_dates(jobs):
     at = AppTest.from_function(commitments_page, default_timeout=60)
-    session = at.session_state["session"] = session_on(one_job("day"))
+    session = at.session_state["session"] = session_on(
+        one_job("day", b.job("Revamp", "Crude", duration=3, cost=50, option="Upgrade"))
+    )
 
     def enter(label, index, day):
         labelled(checked(at.run()).date_input, label)[index].set_value(day).run()

@@ -97,7 +97,7 @@ def _pin(session: Session, case: Case, schedule: Starts) -> None:
 def _block(session: Session, case: Case, schedule: Starts) -> None:
     st.markdown("**Block dates**" if case.horizon.settings.start_date else "**Block weeks**")
     directory = Directory.of(case)
-    order = ("site", "type", "kind", "asset", "turnaround")
+    order = ("site", "type", "kind", "option", "asset", "turnaround")
     stopped = (name for name in directory.names if directory.stopping([name]))
     names = sorted(stopped, key=lambda name: order.index(directory.names[name]))
     anywhere = "Any plant" if named_after_plants(case) else "Any site, plant or job"
