@@ -41,7 +41,7 @@ def show_parts(result: Result, discounted: str) -> None:
         table = pd.DataFrame({"Part": list(steps), f"Amount{discounted} ({unit.label})": amounts})
         show_table(table, height="content")
     for name in (name for name in steps if name in profit.MEANINGS):
-        st.caption(f"**{name}.** {profit.MEANINGS[name]}")
+        st.caption(f"**{name}.** {profit.meaning(result, name)}")
     if absent := [name.lower() for name in profit.shown_parts(result) if name in costs and name not in steps]:
         st.caption(f"Nothing is spent on {listing(absent, len(absent))}.")
 

@@ -14,6 +14,7 @@ from turnaround.ui.state.session import Session
 from turnaround.ui.text import escape
 from turnaround.ui.widgets import files
 from turnaround.ui.widgets.advice.limits import show_limits
+from turnaround.ui.widgets.importing.beside_plan import show_no_gain
 from turnaround.ui.widgets.schedule import changes
 from turnaround.ui.widgets.schedule.details import show_details
 from turnaround.ui.widgets.schedule.headline import show_headline
@@ -52,6 +53,7 @@ with st.container(key="answer", gap="xsmall"):
         changes.show_baseline_change(session, result, change)
     if approved:
         changes.show_approved_gain(session, result, approved)
+    show_no_gain(session, result)
     show_standing(session, result, change is not None, approved.result if approved else None)
 if result.case.turnarounds:
     chosen = chosen_occurrence(session, result)

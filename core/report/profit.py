@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..domain.display import cost_unit, interval_unit
+from ..domain.display import cost_unit
 from ..domain.measures import by_month
 from ..domain.plan import COMPONENTS, Result, plan_of
 from ..studies.figures import CARRIED_FORWARD_MEANING
@@ -18,7 +18,7 @@ MEANINGS = {
     "Wear": "What fouling, tired catalyst and failures cost while plants run between turnarounds.",
     "Skip costs": "What it costs to leave optional jobs out.",
     "Gains after": "What revamps and tie-ins earn once they are done.",
-    CARRIED: CARRIED_FORWARD_MEANING,
+    CARRIED: CARRIED_FORWARD_MEANING.replace(CARRIED, "This", 1),
 }
 REPEAT_COST_MEANING = (
     "A Repeat cost is what one such stop costs in all, undiscounted. Carried forward rests on it. Where the "
@@ -37,6 +37,18 @@ def shown_parts(result: Result) -> dict[str, float]:
     """As `profit_parts`, less the zeros of what the network does not have, as Revenue in a job list."""
     usual = COMPONENTS[: COMPONENTS.index("Margin")] if result.case.demands else ()
     return {name: amount for name, amount in profit_parts(result).items() if amount or name in usual}
+
+
+def meaning(result: Result, part: str) -> str:
+    """What one of the components in `MEANINGS` is. For Carried forward it also says which way it goes."""
+    if part != CARRIED:
+        return MEANINGS[part]
+    effect = (
+        "less than it inherits, which adds to"
+        if profit_parts(result)[part] > 0
+        else "more than it inherits, which lowers"
+    )
+    return f"{MEANINGS[part]} This plan leaves {effect} profit."
 
 
 def profit_by_month(result: Result) -> pd.DataFrame:
@@ -68,20 +80,17 @@ def repeat_cost_table(result: Result) -> pd.DataFrame:
     """Each job's Repeat cost, where it came from, and what the job adds to Carried forward and Wear."""
     case = result.case
     size = cost_unit(case).size
-    interval = interval_unit(case)
     rows = []
     for name, cost in case.repeat_costs.items():
         turnaround = case.turnarounds[name]
         money = case.prices[name].money(result.start_periods[name])
-        length = turnaround.terms.interval
         parts = {part: money[part].sum() / size + 0.0 for part in (CARRIED, "Wear") if part in money}
         rows.append(
             {
                 "Turnaround": name,
                 money_heading(case, "Repeat cost"): cost / size,
                 "Source": "Worked out" if turnaround.repeat_cost is None else "The workbook",
-                f"Interval ({interval.label})": length and round(length / interval.size, 1),
                 **{money_heading(case, f"{part}, in profit"): amount for part, amount in parts.items()},
             }
         )
-    return pd.DataFrame(rows).dropna(axis="columns", how="all")
+    return pd.DataFrame(rows)

@@ -129,30 +129,27 @@ def time_axis(horizon: Horizon, field: str, window: PeriodRange | None = None, *
     axis = {
         "values": list(ticks),
         "labelExpr": label,
-        "labelAlign": "center" if each_period and horizon.by_day else "left",
+        "labelAlign": "left",
         "labelFlush": False,
         "labelOverlap": False if each_period and horizon.by_day else "greedy",
         "labelPadding": 18 if options.get("orient") == "top" else 4,
-        "grid": not (each_period and horizon.by_day),
+        "grid": True,
         "title": None,
     }
     scale = alt.Scale(domain=[first - 0.5, last + 0.5], nice=False, zero=False)
     return alt.X(field=field, type="quantitative", scale=scale, axis=alt.Axis(**{**axis, **options}))
 
 
-week_axis = time_axis
-
-
 def _period_ticks(horizon: Horizon, first: int, last: int) -> dict[float, list[str]]:
-    """A label of one or two lines for each period: a day's is at its middle, and a week's at its start."""
+    """A label of one or two lines at the start of each period."""
     ticks: dict[float, list[str]] = {}
     for period in range(first, last + 1):
         day = horizon.date_of(period)
         if day is None:
             ticks[period - 0.5] = [f"Week {period}"]
         elif horizon.by_day:
-            named = day.day == 1 or (period == first and day.day < 28)
-            ticks[period] = [str(day.day), f"{day:%b}"] if named else [str(day.day)]
+            named = day.day == 1 or (period == first and day.day < 26)
+            ticks[period - 0.5] = [str(day.day), f"{day:%b %Y}"] if named else [str(day.day)]
         else:
             ticks[period - 0.5] = [f"{day.day} {day:%b}", *([str(day.year)] if period == first else [])]
     return ticks

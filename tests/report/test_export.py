@@ -16,7 +16,7 @@ from turnaround.core.domain.scenario import Block, Scenario
 from turnaround.core.report.exports.result_workbook import export_result
 from turnaround.core.samples import sample_path
 from turnaround.core.studies.reopen import reopen
-from turnaround.core.workbook import read_schedule, read_workbook, write_workbook
+from turnaround.core.workbook import Fault, read_schedule, read_workbook, write_workbook
 
 SCENARIO = Scenario(crew=20, storage=80, price=110, blocks=[Block(1, 2)])
 
@@ -116,6 +116,12 @@ def test_extra_tables_keep_their_types_and_cannot_displace_an_input(result):
     assert read == ["#N/A", "a <b>&", True, 1, 2, None, "no limit", datetime(2027, 3, 1), None]
     assert {"What if", "summary 2"} <= set(book.sheetnames)
     assert read_workbook(data).network == result.network
+
+
+def test_a_long_text_gets_a_row_that_is_tall_enough(result):
+    long = Fault("List", "A2", "", "Set aside: " + "word " * 30)
+    sheet = opened(result, warnings=[long])["Rows set aside"]
+    assert sheet["A2"].alignment.wrap_text and sheet.row_dimensions[2].height == 45
 
 
 def test_the_sample_is_labelled_as_a_reconstruction(result):

@@ -21,7 +21,6 @@ from turnaround.core.report.exports.result_workbook import export_result
 from turnaround.core.report.pack.contents import Pack
 from turnaround.core.revisions.approval import approve
 from turnaround.core.studies.changes.approved import gain_over_approved
-from turnaround.core.studies.figures import CARRIED_FORWARD_MEANING
 from turnaround.core.studies.impact.losses import turnaround_losses
 from turnaround.core.wording import money
 from turnaround.core.workbook import Fault, read_workbook
@@ -128,7 +127,7 @@ def test_the_decks_loss_and_decision(deck):
     expected = {**PARTS, "Carried forward": carried()}
     assert table[1:-1:2] == [[name, money(amount)] for name, amount in expected.items()]
     assert table[-1] == ["Turnaround loss", loss]
-    assert table[-2][0].startswith(CARRIED_FORWARD_MEANING[:80])
+    assert "leaves more than it inherits, which lowers profit" in table[-2][0]
     decision = text(find(deck, "Decision: approve 4 turnarounds"))
     assert "Spending\n$788\n" in decision
     assert f"{loss} is $788 of spending and $1,300 of lost margin" in decision
@@ -212,7 +211,7 @@ def test_the_workbook_states_repeat_costs_and_jobs_left_out(book):
     assert list(book["Left out"].values)[1] == ("Repaint", datetime(2028, 1, 9), 11, 3, 60)
     decoke = next(row for row in book["Repeat costs"].values if row[0] == "Decoke")
     assert decoke[1:3] == (400, "The workbook")
-    assert decoke[4:] == pytest.approx((-carried(), -WEAR))
+    assert decoke[3:] == pytest.approx((-carried(), -WEAR))
     months = columns(book["Profit by month"])
     assert months["Month"] == ["Dec 2027", "Jan 2028", "Carried forward"]
     assert sum(months["Profit"]) == pytest.approx(by_the_day().profit)
@@ -285,6 +284,16 @@ def test_the_pack_says_what_changed_since_the_last_revision():
     assert (sheet["Now"], sheet["Cost ($)"]) == ([datetime(2028, 1, 18)], [50])
 
 
+def test_a_list_without_costs_shows_no_spending_and_says_at_once_what_is_illustrative():
+    result = priced(b.network(2, b.plant("A", margin=9), b.job("A", duration=1)), {"A": [1]})
+    deck = slides(result, warnings=["The margins are illustrative.", "Small."])
+    decision = text(find(deck, "Decision"))
+    assert "is $9 of lost margin." in decision and "The margins are illustrative." in decision
+    assert "Small." not in decision
+    assert rows(find(deck, "Each turnaround, by lost margin"))[1] == ["A", "week 1", "1", "$9"]
+    assert "Plants" in text(find(deck, "The schedule"))
+
+
 def test_unpriced_margins_are_owned_up_to_and_rank_nothing():
     result = replace(by_the_day())
     asked = iter([False, True])
@@ -335,5 +344,5 @@ def test_the_charts_agree():
         for layer in gantt(case, DAY_STARTS, window=(27, 56)).to_dict()["layer"]
         if "axis" in layer["encoding"]["x"]
     )
-    assert axis["values"] == list(range(27, 57))
-    assert axis["labelExpr"].startswith('[["1", "Jan"], ["2"]')
+    assert axis["values"] == [day - 0.5 for day in range(27, 57)]
+    assert axis["labelExpr"].startswith('[["1", "Jan 2028"], ["2"]')

@@ -10,7 +10,6 @@ from tests.ui.app_driver import checked, open_app, page_text, press
 from tests.ui.manual_jobs import run
 from tests.ui.test_pages import charts
 from turnaround.core.domain.scenario import Block, Pin, Scenario
-from turnaround.core.studies.figures import CARRIED_FORWARD_MEANING
 
 
 def worked_out(at, jobs):
@@ -90,7 +89,7 @@ def test_the_profit_page_keeps_carried_forward_apart_and_says_what_is_discounted
     *amounts, total = parts["Amount, discounted ($)"]
     assert sum(amounts) == pytest.approx(total, abs=0.1) == pytest.approx(months["Profit"].sum(), abs=0.1)
     assert repeats.set_index("Turnaround")["Repeat cost ($)"]["Decoke"] == 400
-    assert CARRIED_FORWARD_MEANING in page_text(at) and "therefore shows here as" in page_text(at)
+    assert "This plan leaves" in page_text(at) and "therefore shows here as" in page_text(at)
 
 
 def test_a_frozen_turnaround_offers_no_move(jobs):

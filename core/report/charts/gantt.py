@@ -115,9 +115,9 @@ def dates_text(case: Case, occurrence: Occurrence) -> str:
 
 
 def crew_text(occurrence: Occurrence) -> str:
-    """The most that it needs of each pool, as "Fitters 10, Cranes 1"."""
+    """The most that it needs of each pool, as "Fitters: 10, Cranes: 1"."""
     peaks = {pool: max(crew) for pool, crew in occurrence.turnaround.crews.items() if any(crew)}
-    return ", ".join(f"{pool} {peak:,g}" for pool, peak in peaks.items())
+    return ", ".join(f"{pool}: {peak:,g}" for pool, peak in peaks.items())
 
 
 def _note(case: Case, occurrence: Occurrence) -> str:

@@ -10,6 +10,7 @@ import altair as alt
 import pandas as pd
 
 from ...domain.case import Case
+from ...domain.resolve.whole import DEFAULT_TYPE
 from ..style import (
     INK,
     KIND_WIDTH,
@@ -26,7 +27,7 @@ from ..style import (
 MOST_NAMED_ROWS = 80
 MUTED = "#5d6875"
 _HEADING_HEIGHT = 19
-_ASSET_HEADINGS = {"Route": "Routes", "Tank": "Tanks", "Supply": "Supplies"}
+_ASSET_HEADINGS = {DEFAULT_TYPE: "Plants", "Route": "Routes", "Tank": "Tanks", "Supply": "Supplies"}
 
 
 def turnaround_groups(case: Case) -> dict[str, list[str]]:
@@ -41,12 +42,14 @@ def plant_groups(case: Case) -> dict[str, list[str]]:
     """Plants by Site or, lacking one, by type."""
     groups: dict[str, list[str]] = {}
     for plant in case.plants:
-        groups.setdefault(plant.site or plant.type, []).append(plant.name)
+        groups.setdefault(plant.site or _heading(case, plant.name), []).append(plant.name)
     return _in_order(case, groups)
 
 
 def _heading(case: Case, asset: str) -> str:
-    return case.type_of(asset) if asset in case.plant_index else _ASSET_HEADINGS[case.type_of(asset)]
+    """A plant's own Type is its heading. Plants without one, and other assets, have a plural."""
+    kind = case.type_of(asset)
+    return kind if asset in case.plant_index and kind != DEFAULT_TYPE else _ASSET_HEADINGS[kind]
 
 
 def _in_order(case: Case, groups: dict[str, list[str]]) -> dict[str, list[str]]:

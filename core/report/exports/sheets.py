@@ -139,8 +139,11 @@ class Report:
             if has_total:
                 total = sheet.look(**style, font=font(bold=True), border=Border(top=Side("thin")))
                 cells[-1] += _column_xml(sheet, column.iloc[-1:], position, len(column) + 1, total)
+        texts = [each for each, width in zip(columns, widths, strict=True) if width == _WIDEST_COLUMN]
+        heights = _row_heights(texts) if for_print and texts else [""] * len(table)
         rows = (
-            f'<row r="{row}">{"".join(parts)}</row>' for row, parts in enumerate(zip(*cells, strict=True), 2)
+            f'<row r="{row}"{height}>{"".join(parts)}</row>'
+            for row, (height, *parts) in enumerate(zip(heights, *cells, strict=True), 2)
         )
         self._bodies.append((sheet, "".join(rows)))
         return sheet
@@ -158,6 +161,13 @@ class Report:
                     part = part.replace(b"</sheetData>", f"{bodies[name]}</sheetData>".encode())
                 target.writestr(name, part)
         return whole.getvalue()
+
+
+def _row_heights(wrapped: list[pd.Series]) -> list[str]:
+    """Each row's height as XML attributes, since a spreadsheet does not always make room for wrapped text."""
+    longest = np.max([[len(str(text)) for text in column] for column in wrapped], axis=0)
+    lines = np.clip(np.ceil(longest / (_WIDEST_COLUMN - 5)), 1, 25)
+    return [f' ht="{15 * each:.0f}" customHeight="1"' for each in lines]
 
 
 def _heading(sheet: ReportSheet, column: pd.Series, wrapped: bool) -> Any:

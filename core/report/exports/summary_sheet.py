@@ -83,7 +83,7 @@ def _sections(result: Result, pack: Pack | None, warnings: Sequence[str]) -> dic
     currency = result.case.currency or "$"
     cash = WHOLE if abs(earned) >= 1e6 else "#,##0.00"
     parts = [
-        _Line(name, amount, cash, profit.MEANINGS.get(name))
+        _Line(name, amount, cash, profit.meaning(result, name) if name in profit.MEANINGS else None)
         for name, amount in profit.shown_parts(result).items()
     ]
     discounted = ", discounted" if result.network.settings.discount_rate else ""

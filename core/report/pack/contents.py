@@ -117,7 +117,14 @@ class Pack:
     @property
     def ranked_by(self) -> str:
         """What `largest` goes by."""
-        return "spending and lost margin" if self.losses.impacts.complete else "spending"
+        if not self.losses.impacts.complete:
+            return "spending"
+        return "spending and lost margin" if self.years.spending.any() else "lost margin"
+
+    @property
+    def illustrative(self) -> list[str]:
+        """The warnings that some inputs are only illustrative, which must stand beside any gain."""
+        return [warning for warning in self.warnings if "illustrative" in warning.casefold()]
 
     def largest(self) -> list[Impact]:
         """The turnarounds, the largest first. Lost margins count only if all of them are known."""

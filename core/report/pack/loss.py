@@ -44,8 +44,9 @@ class LossAccount:
     def sentence(self) -> str:
         """The whole sum in words."""
         (_, spent), (_, lost), *others = self.parts.items()
-        text = f"The turnaround loss of {self._money(self.total)} is {self._money(spent)} of spending"
-        text += f" and {self._money(lost)} of lost margin"
+        text = f"The turnaround loss of {self._money(self.total)} is "
+        text += f"{self._money(spent)} of spending and " if spent else ""
+        text += f"{self._money(lost)} of lost margin"
         for word, sign in (("plus", 1), ("less", -1)):
             phrases = [
                 f"{self._money(abs(amount))} {_PHRASES.get(name, f'of {name.lower()}')}"
@@ -68,7 +69,7 @@ class LossAccount:
         if part in MEANINGS:
             return MEANINGS[part]
         discounted = horizon.settings.discount_rate and part not in profit.UNDISCOUNTED
-        return profit.MEANINGS[part] + (" It is discounted." if discounted else "")
+        return profit.meaning(self.result, part) + (" It is discounted." if discounted else "")
 
     def _money(self, amount: float) -> str:
         return money(amount, self.result.case.currency)

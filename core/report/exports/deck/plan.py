@@ -8,9 +8,11 @@ from ....domain.descriptions import describe_scenario
 from ....domain.display import duration_unit
 from ....domain.measures import total_workers
 from ....domain.time_wording import duration_text, span_text, start_text
+from ....studies.changes.approved import APPROVED
 from ....studies.changes.baseline import PlanChange
 from ....studies.changes.headline import HeadlineFigure, headline_figures
 from ....studies.integration import Integration
+from ....studies.review import what_would_matter
 from ....wording import count, listing, money, percent, quantity
 from ...figures import certainty
 from ...pack.contents import Pack
@@ -55,6 +57,9 @@ def add_decision(deck: Deck, pack: Pack) -> None:
     if change and any(figure.difference for figure in figures):
         slide.label(rest._replace(height=14), f"Differences are from {change.name}.", 10, MUTED)
     points = [f"{each.sentence} {each.horizon_notice}" for each in pack.changes]
+    if change and change.name == APPROVED and not change.moves:
+        points += [f"What would matter: {each}" for each in what_would_matter(pack.case)[:1]]
+    points += pack.illustrative
     points += [study.sentence for study in pack.studies if isinstance(study, Integration)]
     points += [each.sentence for each in (pack.revision, pack.due_dates) if each]
     points.append(pack.left_out.sentence if pack.left_out.jobs else "")
@@ -124,7 +129,7 @@ def add_largest(deck: Deck, pack: Pack) -> None:
     """Adds a table of the largest turnarounds, with their spending, lost margin and slack."""
     case = pack.case
     shown = pack.largest()[:MOST_ROWS]
-    title = "Each turnaround's spending and lost margin"
+    title = f"Each turnaround, by {pack.ranked_by}"
     if len(shown) < len(pack.impacts):
         title = f"The {len(shown)} largest turnarounds, by {pack.ranked_by}"
     unit = duration_unit(case)
@@ -151,6 +156,8 @@ def add_largest(deck: Deck, pack: Pack) -> None:
     ]
     if all(each.slack is None for each in shown):
         rows = [row[:-1] for row in rows]
+    if not any(each.spending for each in pack.impacts):
+        rows = [[*row[:3], *row[4:]] for row in rows]
     slide = deck.slide(title)
     table, foot = BODY.split(BODY.height - 60)
     slide.table(table, rows, left_columns=2)
