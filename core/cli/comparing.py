@@ -80,7 +80,7 @@ def comparisons_due(
 def advise(
     result: Result, stored: Reading, due: list[str], options: Namespace, waiter: Waiter, search: bool
 ) -> tuple[Result, Advice]:
-    """The advice, and the plan, which is replaced if taking fewer of its steps earns more.
+    """The advice, and the plan, without any last steps that gain nothing.
 
     `search` asks for the further solves that price a buffer and the jobs left out.
     """
@@ -95,9 +95,8 @@ def advise(
     found = {}
     if APPROVED in due:
         found[APPROVED] = run(gain_over_approved, result, effort=_effort(options), seed=options.seed)
-        better = found[APPROVED] and _without_losing_steps(result, found[APPROVED], options)
-        if better:
-            result = better
+        if found[APPROVED] and found[APPROVED].better and not options.fewest_moves:
+            result = found[APPROVED].better
             found[APPROVED] = run(gain_over_approved, result, found[APPROVED].before)
     if STORED in due:
         found[STORED] = run(_change_from_stored, result, stored)
@@ -120,20 +119,6 @@ def _effort(options: Namespace) -> Effort:
     """That with which the plan itself was searched."""
     long = (options.time_limit or 0) >= DEFAULT_SETTINGS.thorough_seconds
     return options.effort or ("thorough" if long else "standard")
-
-
-def _without_losing_steps(result: Result, change: PlanChange, options: Namespace) -> Result | None:
-    """The plan without its last steps if they lose money together, unless it was asked to keep them."""
-    if change.curve is None or change.change is None or result.status == "optimal" or options.fewest_moves:
-        return None
-    best = change.curve.points[-1]
-    if best.gain <= change.change.amount + 1e-6 * abs(best.gain) + 0.005:
-        return None
-    plan = planner.evaluate(result.network, result.scenario, best.schedule).plan
-    if plan is None:
-        return None
-    approved = "The search found no plan that earns more than the approved one, which is given here."
-    return replace(result, plan=plan, message="This is the best plan found." if best.moves else approved)
 
 
 def _change_from_stored(result: Result, stored: Reading, **_: Any) -> PlanChange:

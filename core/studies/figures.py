@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..domain.case import ByPeriod
-from ..domain.measures import served_share
-from ..domain.plan import COMPONENTS, Result, Status, schedule_of
+from ..domain.measures import by_month, committed_demand, served_share
+from ..domain.plan import COMPONENTS, SEARCH_NOISE, Result, Status, plan_of, schedule_of
 from ..domain.pricing import SERIES_COMPONENTS
 from ..domain.scenario import Scenario
 from ..wording import listing, money
@@ -54,6 +54,20 @@ def approved_scenario(scenario: Scenario) -> Scenario:
     return replace(scenario, keep_approved=True, pins=(), kept=(), most_moves=None, move_limit=None)
 
 
+def search_noise(result: Result) -> float:
+    """As `Result.noise`, but where approved starts are kept, only the stops that can move count."""
+    if not result.scenario.keep_approved or result.interrupted or not result.noise:
+        return result.noise
+    stops = schedule_of(result).occurrences
+    sizes = np.array([each.turnaround.cost for each in stops])
+    sizes = sizes if sizes.all() else np.array([each.turnaround.length for each in stops])
+    free = np.array(
+        [not each.under_way and each.start not in each.turnaround.terms.approved_starts for each in stops]
+    )
+    share = float(sizes @ free / sizes.sum()) if stops else 0.0
+    return min(result.noise, max(SEARCH_NOISE * share * abs(result.turnaround_loss or 0.0), result.late_gain))
+
+
 def jobs_left_out(result: Result) -> tuple[str, ...]:
     """The optional turnarounds that a plan does not do."""
     jobs = result.case.turnarounds
@@ -76,8 +90,8 @@ class Figures:
     turnaround_loss: float | None = None
     noise: float = 0.0
     interrupted: bool = False
-    demand_served: float | None = None  # A share of demand, by value. None where there is no Demand.
-    lost_sales: float | None = None  # Shortage at its price, undiscounted.
+    demand_served: float | None = None  # A share of committed demand. None where there is no Demand.
+    lost_sales: float | None = None  # Shortage of committed demand at its price, undiscounted.
     components: dict[str, float] = field(default_factory=dict)
     schedule: dict[str, tuple[int, ...]] = field(default_factory=dict)  # In periods.
     left_out: tuple[str, ...] = ()
@@ -97,11 +111,6 @@ class Figures:
         )
         if plan is None:
             return labels
-        months = result.case.horizon.month_index
-        lost = (
-            short @ demand.price[months]
-            for short, demand in zip(plan.shortage, result.case.demands, strict=True)
-        )
         schedule = schedule_of(result)
         approved = any(each.terms.approved_starts for each in result.case.turnarounds.values())
         return replace(
@@ -109,10 +118,10 @@ class Figures:
             profit=plan.profit,
             bound=result.bound,
             turnaround_loss=result.turnaround_loss,
-            noise=result.noise,
+            noise=search_noise(result),
             interrupted=result.interrupted,
             demand_served=served_share(result) if result.case.demands else None,
-            lost_sales=float(sum(lost)) if result.case.demands else None,
+            lost_sales=_lost_sales(result) if result.case.demands else None,
             components={name: float(weekly.sum()) for name, weekly in plan.money.items()},
             schedule={plant: tuple(map(int, starts)) for plant, starts in plan.schedule.items()},
             left_out=jobs_left_out(result),
@@ -244,7 +253,7 @@ def gain_phrase(old: Figures, new: Figures, change: Change, name: str) -> str:
     ranked = sorted(parts, key=lambda part: -sign * parts[part])
     least = LEAST_CAUSE * abs(parts[ranked[0]])
     main = [_cause(part, parts[part], new.currency) for part in ranked[:2] if sign * parts[part] >= least]
-    text += f", mainly from {listing(main)}"
+    text += f", {'all' if len(parts) == 1 else 'mainly'} from {listing(main)}"
     if -sign * parts[ranked[-1]] >= least:
         text += f", against {_cause(ranked[-1], parts[ranked[-1]], new.currency)}"
     return text
@@ -258,6 +267,12 @@ def choices_sentence(old: Figures, new: Figures) -> str:
         f"{verb} {listing(names)}" for verb, names in (("leaves out", dropped), ("takes on", added)) if names
     ]
     return f"It {', and '.join(parts)}." if parts else ""
+
+
+def _lost_sales(result: Result) -> float:
+    case = result.case
+    short = by_month(case, plan_of(result).shortage) * (committed_demand(case) > 0)
+    return float((short * [demand.price for demand in case.demands]).sum())
 
 
 def _cause(component: str, gain: float, currency: str) -> str:

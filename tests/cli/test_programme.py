@@ -29,18 +29,18 @@ def lines(text):
 def test_the_printed_plan_has_names_dates_the_gain_and_the_budget(turnaround):
     out = turnaround("solve", "jobs.xlsx", "--pin", "Catalyst=7").out
     assert "earns $181 more than the approved plan" in out
-    assert "Decoke 1 Feb 2027 15 Mar 2027 6 weeks later +$36" in lines(out)
-    assert "Major 7 15 Feb 2027 28 Feb 2027 2 $50" in lines(out)
-    assert "Catalyst 7 15 Feb 2027 18 Feb 2027 0.50 $1" in lines(out)
+    assert "2 Decoke 1 Feb 2027 15 Mar 2027 6 weeks later +$36 +$181" in lines(out)
+    assert "Major 15 Feb 2027 28 Feb 2027 2 $50" in lines(out)
+    assert "Catalyst 15 Feb 2027 18 Feb 2027 0.50 $1" in lines(out)
     assert "2027 $57 $100 $43" in lines(out)
     assert "Fitters 2 1 week" in lines(out)
 
 
-def test_a_bare_json_solve_makes_no_comparison_unless_asked(turnaround):
-    bare = turnaround("solve", "jobs.xlsx", "--json").json
+def test_json_compares_with_the_approved_plan_unless_told_not_to(turnaround):
+    bare = turnaround("solve", "jobs.xlsx", "--json", "--no-compare").json
     assert "approved_plan" not in bare
     assert bare["budgets"] == [{"year": 2027, "applies_to": [], "limit": 100, "spent": pytest.approx(57)}]
-    compared = turnaround("solve", "jobs.xlsx", "--json", "--compare").json
+    compared = turnaround("solve", "jobs.xlsx", "--json").json
     assert compared["schedule"] == bare["schedule"]
     assert compared["approved_plan"]["gain"] == pytest.approx(181)
     assert compared["approved_plan"]["schedule"] == APPROVED

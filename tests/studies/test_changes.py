@@ -73,7 +73,7 @@ def test_a_change_of_settings_is_named_with_its_worth_and_cause():
     network = b.priced([5, 1, 5], works)
     change = what_changed(solved(network), solved(network, Scenario(price=150)))
     assert change.sentence == (
-        "With prices at 150%, the plan earns $50 more than the baseline, mainly from $50 more revenue. "
+        "With prices at 150%, the plan earns $50 more than the baseline, all from $50 more revenue. "
         "No turnaround has moved."
     )
     figures = by_label(change.figures)

@@ -66,7 +66,7 @@ def random_series(rng, job):
 @pytest.mark.parametrize("kind", KINDS)
 def test_steps_between_any_two_plans_can_be_taken_in_order_and_are_priced_as_whole_plans_are(kind):
     checked = 0
-    for seed in range(14):
+    for seed in range(18):
         network, _ = random_problem(seed, kind)
         case, rng = priced_case(network), random.Random(seed)
         operations = Operations(case)
@@ -188,6 +188,19 @@ def test_a_poor_search_for_the_approved_plan_does_not_flatter_the_gain():
 def test_each_step_says_why_it_pays(rows, settings, reason):
     (step,) = gain_over_approved(solved(b.network(3, *rows, **settings))).steps
     assert step.reason == reason
+
+
+def test_last_steps_that_gain_nothing_are_offered_for_dropping_unless_they_are_pinned():
+    rows = [
+        seasons(name, *margins, approved_start=1)
+        for name, margins in {"A": (9, 0), "B": (5, 5), "C": (1, 4)}.items()
+    ]
+    network, moved = b.network(2, *rows), {"A": [2], "B": [2], "C": [2]}
+    gain = gain_over_approved(evaluate(network, None, moved))
+    assert [step.gain for step in gain.steps] == [9, 0, -3]
+    assert gain.better.schedule == {"A": (2,), "B": (1,), "C": (1,)}
+    pinned = gain_over_approved(solved(network, Scenario(pins=[Pin("C", 2)])))
+    assert pinned.better is None and pinned.steps[-1].reason == "It is here because it is pinned."
 
 
 def test_a_move_that_a_rule_demands_comes_first_even_at_a_loss():

@@ -9,6 +9,7 @@ from turnaround.core.studies.changes.moves import moves_sentence
 from turnaround.core.studies.compare import Comparison
 from turnaround.core.studies.figures import CARRIED_FORWARD_MEANING
 from turnaround.core.studies.naming import without_week_numbers
+from turnaround.core.wording import count
 
 from ..text import escape
 from .charts import chart
@@ -50,7 +51,12 @@ def show_moves(comparison: Comparison, other: int = 1) -> None:
         return
     case = resolve(entry.network, entry.scenario)
     key = f"Bars are “{entry.name}”; dashed outlines are where “{base.name}” had them."
-    st.caption(escape(f"{moves_sentence(moves)} {key}"))
+    told = moves_sentence(moves)
+    if base.figures.moves == 0 and entry.figures.moves:
+        told = f"{count(entry.figures.moves, 'move')} from approved starts."
+        if len(moves) > entry.figures.moves:
+            told += f" With the jobs and repeats that follow them, {len(moves):,} starts differ."
+    st.caption(escape(f"{told} {key}"))
     drawn = {move.name for move in moves} & case.turnarounds.keys()
     if drawn:
         old = comparison.schedule_before(other)

@@ -108,7 +108,7 @@ def gain_over_approved(
     steps: tuple[MoveStep, ...] = ()
     if change:
         # This plan's profit is audited, so the only doubt is whether the approved plan could be bettered.
-        change = replace(change, noise=other.result.noise if other.result else 0.0)
+        change = replace(change, noise=other.figures.noise if other.result else 0.0)
         moves = {name: case.turnarounds[name].moves(starts) for name, starts in plan.schedule.items()}
         found = steps_between(result, other.starts, moves, on_progress=on_progress, should_stop=should_stop)
         steps = adding_up_to(found, change.amount)
@@ -122,6 +122,7 @@ def gain_over_approved(
         move_count=schedule_of(result).moves,
         steps=steps,
         curve=curve if steps and not other.broken else None,
+        better=_with_fewer_moves(result, curve) if steps and not other.broken else None,
         proof=proof_sentence(result, change) if change and not other.broken else "",
         horizon_notice=horizon_notice(result, change.amount, other.starts) if change else "",
         schedule_before=other.starts,
@@ -163,6 +164,18 @@ def _sentence(result: Result, other: ApprovedPlan, change: Change | None) -> str
     elif other.broken:
         parts.append("No plan that keeps every approved start was found.")
     return " ".join(parts)
+
+
+def _with_fewer_moves(result: Result, curve: MovesCurve) -> Result | None:
+    """The plan without its last steps, if those gain nothing together and no pin holds them."""
+    best = curve.points[-1]
+    if best.schedule == result.start_periods:
+        return None
+    plan = evaluate(result.network, result.scenario, best.schedule).plan
+    if plan is None:
+        return None
+    message = result.message if result.status == "optimal" else "This is the best plan found."
+    return replace(result, plan=plan, message=message, bound=result.bound and max(result.bound, plan.profit))
 
 
 def _with_free_changes(approved: Result, ours: dict[str, Series]) -> Result:

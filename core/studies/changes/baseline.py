@@ -30,6 +30,7 @@ class PlanChange:
     move_count: int  # The Approved starts that are not kept or, from a baseline, the jobs that differ.
     steps: tuple[MoveStep, ...] = ()
     curve: MovesCurve | None = None
+    better: Result | None = field(default=None, repr=False)  # The plan without last steps that gain nothing.
     proof: str = ""  # How much more could be gained.
     horizon_notice: str = ""  # A warning that the gain leans on the horizon's end.
     schedule_before: dict[str, Series]  # In this plan's periods.

@@ -44,7 +44,7 @@ class MovesCurve:
         """The curve with these plans too, less any plan that another matches with no more moves."""
         kept: list[CurvePoint] = []
         for point in sorted((*self.points, *more), key=lambda point: (point.moves, -point.gain)):
-            if not kept or point.gain > kept[-1].gain + max(1e-6 * abs(kept[-1].gain), 0.005):
+            if not kept or point.gain > kept[-1].gain + max(1e-9 * abs(kept[-1].gain), 1e-6):
                 kept.append(point)
         return replace(self, points=tuple(kept))
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 
 from ...domain.timing import Series
-from ..impact.repricing import NewStarts, Repricer, shared_periods
+from ..impact.repricing import ChangedStarts, Repricer, shared_periods
 
 JobGroup = frozenset[str]
 PARTNERS_TRIED = 5  # For each job that does not pay alone.
@@ -27,7 +27,7 @@ class Grouping:
     def __init__(
         self,
         repricer: Repricer,
-        target: NewStarts,
+        target: ChangedStarts,
         moves: Mapping[str, int],
         rounding: float,
         on_trial: Callable[[int], None],
@@ -72,8 +72,11 @@ class Grouping:
                 self._take(group)
                 # Only the jobs linked to this group can have a new reason to move.
                 linked = self._linked(group)
-                if wanted == self._pays:
+                taken = len(self._taken)
+                if wanted != self._mends:
                     self._take_best_first(frozenset([name]) for name in linked)
+                if wanted == self._allowed:  # What pays only after a loss belongs with that loss.
+                    self._taken[taken - 1 :] = [group.union(*self._taken[taken:])]
                 seeds += [name for name in (seed, *linked) if name not in seeds]
 
     def _take_best_first(self, groups: Iterable[JobGroup]) -> None:

@@ -10,7 +10,7 @@ from ...domain.case import ByPeriod
 from ...domain.time_wording import at_text, duration_text
 from ...wording import listing
 from ..figures import PAYING_LATER
-from ..impact.repricing import Footprint, NewStarts, Repricer, shared_periods
+from ..impact.repricing import ChangedStarts, Footprint, Repricer, shared_periods
 
 SEASON = "Season"
 SHELTER = "Overlap with other stops"
@@ -41,7 +41,7 @@ class _JobChange:
 class Explanation:
     """The causes of one change's gain. Make it before the change is applied to the repricer."""
 
-    def __init__(self, repricer: Repricer, change: NewStarts, by_component: dict[str, float]) -> None:
+    def __init__(self, repricer: Repricer, change: ChangedStarts, by_component: dict[str, float]) -> None:
         self._repricer = repricer
         self._case = repricer.case
         self._change = change

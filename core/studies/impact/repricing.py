@@ -18,7 +18,7 @@ from ...wording import money, quantity
 from ..naming import year_text
 
 # By turnaround's name, the starts that replace its present ones.
-NewStarts = Mapping[str, Series]
+ChangedStarts = Mapping[str, Series]
 TOLERANCE = 1e-6
 
 
@@ -83,7 +83,7 @@ class Repricer:
             self._tried[name] = self._new(name, starts)
         return self._tried[name]
 
-    def apply(self, change: NewStarts) -> None:
+    def apply(self, change: ChangedStarts) -> None:
         """Make a change part of the schedule."""
         self._spent = self._spent_after(change)
         self._lost |= self._lost_after(change)
@@ -91,12 +91,12 @@ class Repricer:
         for name, starts in change.items():
             self._tried[name], self._footprints[name] = self._footprints[name], self.footprint(name, starts)
 
-    def gain(self, change: NewStarts) -> float | None:
+    def gain(self, change: ChangedStarts) -> float | None:
         """What a change adds to profit, whatever forbids it. None where operations are impossible."""
         parts = self.gain_by_component(change)
         return None if parts is None else sum(parts.values())
 
-    def gain_by_component(self, change: NewStarts) -> dict[str, float] | None:
+    def gain_by_component(self, change: ChangedStarts) -> dict[str, float] | None:
         """As `gain`, by component of profit. All of operations counts as Margin."""
         lost = self._lost_after(change)
         before = self._operating_profit({}, self._lost)
@@ -114,7 +114,7 @@ class Repricer:
                     parts[component] += sign * amount
         return dict(parts)
 
-    def moves(self, change: NewStarts) -> int:
+    def moves(self, change: ChangedStarts) -> int:
         """How many Approved starts the schedule would not keep after a change."""
         starts = self.schedule | dict(change)
         return sum(turnaround.moves(starts[name]) for name, turnaround in self.case.turnarounds.items())
@@ -127,7 +127,7 @@ class Repricer:
         without, during = self._unstopped_profit, self._operate(lost)
         return None if without is None or during is None else without - during + self._margin_lost(lost)
 
-    def obstacle(self, change: NewStarts) -> Obstacle | None:
+    def obstacle(self, change: ChangedStarts) -> Obstacle | None:
         """The first thing that forbids a change, operations aside."""
         faults = self._rule_faults(change, change)
         if faults:
@@ -169,21 +169,21 @@ class Repricer:
             },
         )
 
-    def _lost_after(self, change: NewStarts) -> dict[str, ByPeriod]:
+    def _lost_after(self, change: ChangedStarts) -> dict[str, ByPeriod]:
         lost = {asset: self._lost[asset] for name in change for asset in self._footprints[name].losses}
         for name, starts in change.items():
             _add(lost, self.footprint(name).losses, -1)
             _add(lost, self.footprint(name, starts).losses, 1)
         return lost
 
-    def _load_after(self, change: NewStarts) -> dict[str, ByPeriod]:
+    def _load_after(self, change: ChangedStarts) -> dict[str, ByPeriod]:
         load = {pool: self._load[pool] for name in change for pool in self._footprints[name].crews}
         for name, starts in change.items():
             _add(load, self.footprint(name).crews, -1)
             _add(load, self.footprint(name, starts).crews, 1)
         return load
 
-    def _more_premiums(self, change: NewStarts) -> ByPeriod:
+    def _more_premiums(self, change: ChangedStarts) -> ByPeriod:
         more = np.zeros(self.case.periods)
         for name, load in self._load_after(change).items():
             pool = self.case.pool(name)
@@ -192,7 +192,7 @@ class Repricer:
             )
         return more
 
-    def _spent_after(self, change: NewStarts) -> ByPeriod:
+    def _spent_after(self, change: ChangedStarts) -> ByPeriod:
         if not self.case.budgets:
             return self._spent
         more = {}
@@ -216,7 +216,7 @@ class Repricer:
             for each in plants
         )
 
-    def _operating_profit(self, change: NewStarts, lost: Mapping[str, ByPeriod]) -> float | None:
+    def _operating_profit(self, change: ChangedStarts, lost: Mapping[str, ByPeriod]) -> float | None:
         """Remembered by schedule, since a search for groups of moves comes back to the same ones."""
         if not has_operations(self.case):
             return 0.0
@@ -235,7 +235,7 @@ class Repricer:
     def _unstopped_profit(self) -> float | None:
         return self._operate({})
 
-    def _crew_obstacle(self, change: NewStarts) -> Obstacle | None:
+    def _crew_obstacle(self, change: ChangedStarts) -> Obstacle | None:
         for name, load in self._load_after(change).items():
             pool = self.case.pool(name)
             most = pool.size + pool.extra
@@ -246,7 +246,7 @@ class Repricer:
                 return Obstacle("Crew busy", f"“{name}” would need {need}, and has {quantity(most[at])}.")
         return None
 
-    def _budget_obstacle(self, change: NewStarts) -> Obstacle | None:
+    def _budget_obstacle(self, change: ChangedStarts) -> Obstacle | None:
         currency = self.case.currency
         for budget, old, new in zip(self.case.budgets, self._spent, self._spent_after(change), strict=True):
             if new > max(budget.limit, old) * (1 + 1e-8) + TOLERANCE:
@@ -272,7 +272,7 @@ class Repricer:
         pools = tuple(replace(pool, size=unlimited) for pool in self.case.pools)
         return replace(self.case, pools=pools, budgets=(), most_moves=None)
 
-    def _rule_faults(self, starts: NewStarts, change: NewStarts) -> list[str]:
+    def _rule_faults(self, starts: ChangedStarts, change: ChangedStarts) -> list[str]:
         """The audit's verdict on these starts, in a case cut down to the jobs that `change` could offend."""
         rules = [
             self._cut_down(rule, change)
@@ -287,7 +287,7 @@ class Repricer:
         )
         return broken_rules(case, {name: starts.get(name, self._footprints[name].starts) for name in names})
 
-    def _cut_down(self, rule: Rule, change: NewStarts) -> Rule:
+    def _cut_down(self, rule: Rule, change: ChangedStarts) -> Rule:
         """A rule that lists a whole site or kind concerns only the jobs that run near the changed ones."""
         if rule.kind not in ("apart", "blackout"):
             return rule

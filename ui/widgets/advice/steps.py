@@ -20,10 +20,10 @@ from ..analysis import run_analysis
 
 ACCEPT = "Accept"
 REFUSE = "Refuse"
-STEPS_ON_A_PAGE = 12
+STEPS_ON_A_PAGE = 15
 MOST_JOBS_SHOWN = 8
 MOST_WRAPPED_ROWS = 40
-_COLUMNS = (0.3, 6, 1.3, 1.3, 2.2)
+_COLUMNS = (0.5, 7, 1.3, 1.3, 2.2)
 
 
 def show_decisions(session: Session, result: Result, gain: PlanChange) -> None:

@@ -106,7 +106,6 @@ def show_approved_gain(session: Session, result: Result, run: Run) -> None:
         show_refused(session, result)
         if gain.curve and len(gain.curve.points) > 1 and gain.move_count > 1:
             show_moves_curve(session, result, gain)
-        st.caption(escape(gain.proof))
         if gain.before:
             st.button("Show the approved plan", on_click=session.use_result, args=(gain.before,))
 
