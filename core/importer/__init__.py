@@ -1,6 +1,6 @@
 """Reads any file that a user brings. A planner's own list is imported as a table, and gives a Network."""
 
-from .assumptions import MARGIN_SHAPES, Assumption
+from .building.assumptions import MARGIN_SHAPES, Assumption
 from .jobs import SET_ASIDE, ListedJob
 from .lists import ImportedList, ListTotals
 from .reading import likely_answers, open_list, read_workbook

@@ -13,13 +13,13 @@ from ..wording import count
 from ..workbook.faults import Fault, Log
 from ..workbook.xlsx.grid import Unusable, shown
 from .asking import settle
-from .dates import Dated, dated, months, years_in
-from .figures import figure_of, stated_unit
+from .cells.dates import Dated, dated, months, years_in
+from .cells.figures import figure_of, stated_unit
+from .cells.vocabulary import ListStatus, is_unknown, mentions, says, status_of
 from .notation import Notation
 from .roles import AMOUNTS, DAYS_IN, LENGTHS, MEASURES, RATES, SCALES, SHARES, WORKING_DAYS, money_rate
 from .tables import ListColumn
 from .timeline import CalendarMark, CalendarReader
-from .vocabulary import JobStatus, is_unknown, mentions, says, status_of
 
 STATUSES = {
     "planned": "Still to be done",
@@ -46,7 +46,7 @@ class ListedJob:
     event: str = ""
     kind: str = ""
     reference: str = ""
-    status: JobStatus = "planned"
+    status: ListStatus = "planned"
     start: date | None = None
     days: float | None = None
     cost: float | None = None
@@ -100,7 +100,7 @@ class JobReader:
         self.table = notation.table
         self.log = log
         self.calendar = CalendarReader(self.table, notation.month_first)
-        self._statuses: dict[str, JobStatus] = {}
+        self._statuses: dict[str, ListStatus] = {}
         self.ends_day_after = self._ends_day_after()
 
     def read(self, place: JobRow) -> list[ListedJob]:
@@ -116,7 +116,7 @@ class JobReader:
             event=self.text(row, "event"),
             kind=self.text(row, "kind"),
             reference=self.text(row, "reference"),
-            status=self._status(row),
+            status=self._status(row, place.headings),
             version=self.notation.number(row, self.table.column("version")) or 0,
             headings=(*place.headings, *([group] if re.search(r"[^\W\d]", group) else [])),
             parent=place.parent,
@@ -154,7 +154,7 @@ class JobReader:
             return [*marks]
         raise self._odd(row, None, "nothing is marked on its calendar.")
 
-    def _status(self, row: int) -> JobStatus:
+    def _status(self, row: int, headings: list[str]) -> ListStatus:
         column = self.table.column("status")
         text = shown(self.table.value(row, column))
         if column and text and text not in self._statuses:
@@ -168,6 +168,10 @@ class JobReader:
             self._statuses[text] = answer  # type: ignore[assignment]
         if text:
             return self._statuses[text]
+        for label in (*headings[::-1], self.table.title):  # Such as a sheet called History.
+            meaning = status_of(label)
+            if meaning in ("done", "cancelled") and len(label.split()) < 4 and not mentions(label, "ahead"):
+                return meaning
         progress = self.table.column("progress")
         done = self.notation.number(row, progress) or 0
         whole = 100 if progress and any(figure.value() > 1 for figure in progress.figures.values()) else 1
@@ -328,9 +332,11 @@ class JobReader:
         span = span or 1.0
         if stated is None or column is None:
             return span
+        if LENGTHS.get(column.unit, 1) > 1 and stated == whole_days - 1:
+            return stated  # Whole weeks, with an end on the first day back.
         if column.unit in WORKING_DAYS or (column.unit == "hours" and stated < 0.6 * span):
             return whole_days  # The length counts only the time worked, and the unit is down throughout.
-        if min(span, whole_days - 1) - 0.5 <= stated <= whole_days + 0.5:
+        if LENGTHS[column.unit] <= 1 and min(span, whole_days - 1) - 0.5 <= stated <= whole_days + 0.5:
             return stated
         if abs(stated - span) > max(LENGTHS[column.unit] / 2, 1):
             problem = (

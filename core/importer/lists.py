@@ -13,20 +13,20 @@ from ..workbook.questions import Answers, Question
 from ..workbook.reading import Reading
 from ..workbook.units.vocabulary import SHARED_SYMBOLS
 from ..workbook.xlsx.grid import Book, shown
-from .assumptions import Assumption
-from .dates import years_in
-from .figures import figure_of, stated_unit
+from .building.assumptions import Assumption
+from .building.network import NetworkBuilder
+from .building.timing import row_warning
+from .cells.dates import years_in
+from .cells.figures import figure_of, stated_unit
+from .cells.vocabulary import spaced
 from .jobs import CORRECT_IT, SET_ASIDE, JobReader, ListedJob, OddRowError
 from .mapping import map_tables, signature
 from .naming import name_jobs, place_jobs, sites_by_sheet
-from .network import NetworkBuilder
 from .notation import Notation
 from .roles import SCALES
 from .rows import job_rows
 from .tables import ListTable
-from .timing import row_warning
 from .unit_guessing import column_unit, noted_unit
-from .vocabulary import spaced
 
 SHORTEST_JOB = 0.007  # Ten minutes, in days.
 MOST_ROWS = 20_000

@@ -8,13 +8,13 @@ from ..workbook.faults import Fault, Log
 from ..workbook.questions import IGNORE
 from ..workbook.xlsx.grid import Book, shown
 from .asking import is_open, settle
+from .cells.vocabulary import mentions, spaced, topics
 from .notation import Notation, find_notation
 from .role_guessing import PART_OF_COST, RoleGuess, guess_roles
 from .roles import ADDED_UP, PER_JOB, REPEATABLE, ROLES, SHEET_USES, units_of
 from .tables import ListColumn, ListTable, find_table
 from .timeline import find_calendar
 from .unit_guessing import guess_unit
-from .vocabulary import mentions, spaced, topics
 
 MOST_COLUMNS_ASKED = 30
 

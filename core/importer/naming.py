@@ -7,10 +7,10 @@ from dataclasses import replace
 from ..workbook.faults import Fault, Log
 from ..workbook.spelling import fold
 from .asking import settle
-from .dates import dated, years_in
+from .cells.dates import dated, years_in
+from .cells.vocabulary import WORDS, mentions, pattern, spaced, status_of, topics
 from .jobs import ListedJob
 from .tables import ListTable
-from .vocabulary import WORDS, mentions, pattern, spaced, status_of, topics
 
 HEADING_USES = {"site": "Sites", "unit": "Units", "nothing": "Neither: they only group the rows"}
 TAB_USES = {"sites": "Each sheet is a site", "one site": "They are parts of one list"}

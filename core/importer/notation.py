@@ -8,11 +8,11 @@ from typing import Any
 from ..workbook.faults import Log
 from ..workbook.xlsx.grid import is_number, shown
 from .asking import settle
-from .dates import LEAP_YEAR, Dated, clock_of, dated, years_in
-from .figures import figure_of, stated_unit
+from .cells.dates import LEAP_YEAR, Dated, clock_of, dated, years_in
+from .cells.figures import figure_of, stated_unit
+from .cells.vocabulary import topics
 from .roles import DATE_ROLES
 from .tables import ListColumn, ListTable
-from .vocabulary import topics
 
 DATE_ORDERS = {
     "day first": "Day first: 1/2/2027 is 1 February",

@@ -8,11 +8,11 @@ from math import isclose
 from statistics import median
 
 from ..workbook.questions import IGNORE
-from .dates import LEAP_YEAR, YEARS, Dated, dated, month_number, years_in
-from .figures import is_unit_text, stated_unit
+from .cells.dates import LEAP_YEAR, YEARS, Dated, dated, month_number, years_in
+from .cells.figures import is_unit_text, stated_unit
+from .cells.vocabulary import HEADER_WORDS, mentions, plain, says, spaced, status_of, topics
 from .roles import AMOUNTS, PER_JOB
 from .tables import ListColumn, ListTable
-from .vocabulary import HEADER_WORDS, mentions, plain, says, spaced, status_of, topics
 
 MOST_STATUSES = 20
 
@@ -145,9 +145,9 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
     period = unit.period or cell_unit.period
     strength = 1 + _preference(said)
     is_gain = bool(said & {"loss", "margin"})
-    if "effort" in said or ("remark" in said and not unit.stated) or header.strip() in ("#", "№"):
+    if "effort" in said or ("remark" in said and not unit.stated) or header.strip() in ("#", "№", "N°"):
         return UNUSED
-    if says(header, "total"):
+    if says(header, "total") or ("kind" in said and not unit.stated and "cost" in said):
         return UNUSED
     if percent and said & {"progress", "end"}:
         return RoleGuess("progress")
@@ -165,7 +165,7 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
         return UNKNOWN if percent else RoleGuess("capacity", strength + ("capacity" in said))
     daily = period and (unit.per_period or cell_unit.per_period or money)
     if "cost" in said and "margin" not in said and not daily and not _is_lost_money(header):
-        return RoleGuess("actual cost" if "actual" in said else "cost", strength + 0.5)
+        return RoleGuess("actual cost" if "actual" in said else "cost", strength + 0.4 + 0.1 * money)
     if (money or "margin" in said or daily or _is_lost_money(header)) and (is_gain or (daily and money)):
         role = "margin" if daily and not unit.whole_stop else "loss"
         return RoleGuess(role, strength + bool(daily) + is_gain, is_gain)
@@ -342,6 +342,9 @@ def _settle_rivals(guesses: dict[ListColumn, RoleGuess]) -> None:
 def _settle_pairs(guesses: dict[ListColumn, RoleGuess]) -> None:
     """Settle the roles whose meaning depends on which other columns there are."""
     roles = {guess.role: column for column, guess in guesses.items()}
+    spent = roles.get("actual cost")
+    if spent and "cost" not in roles and not roles.keys() & {"status", "actual start", "actual end"}:
+        guesses[spent] = RoleGuess("cost", sure=False)
     if "day" in roles and "year" not in roles:
         guesses[roles["day"]] = UNKNOWN if "length" in roles else RoleGuess("length")
     if "due" in roles and "start" in roles and not roles.keys() & {"end", "length"}:

@@ -7,13 +7,13 @@ from math import isclose
 from ..workbook.faults import Log
 from ..workbook.layout.struck import fill_dittos
 from ..workbook.xlsx.grid import shown
-from .dates import years_in
+from .cells.dates import years_in
+from .cells.vocabulary import is_unknown, mentions, says, spaced
 from .jobs import SET_ASIDE, JobRow
 from .naming import unit_in
 from .notation import Notation
 from .roles import DATE_ROLES
 from .tables import ListTable, kind_of
-from .vocabulary import is_unknown, mentions, says, spaced
 
 SUMMARY = "a summary of the rows below"
 SEEMING_SUMMARY = "like a summary, but named like a job"

@@ -15,10 +15,10 @@ from ..workbook.layout.header_rows import fill_merged
 from ..workbook.questions import IGNORE
 from ..workbook.spelling import clean
 from ..workbook.xlsx.grid import Cells, Grid, Unusable, address, shown
-from .dates import LEAP_YEAR, Dated, clock_of, dated, years_in
-from .figures import ListFigure, figure_of, is_unit_text
+from .cells.dates import LEAP_YEAR, Dated, clock_of, dated, years_in
+from .cells.figures import ListFigure, figure_of, is_unit_text
+from .cells.vocabulary import is_unknown, spaced, topics
 from .roles import PER_JOB
-from .vocabulary import is_unknown, spaced, topics
 
 CellKind = Literal["date", "clock", "figure", "text", "empty"]
 ROWS_SEARCHED = 60

@@ -8,11 +8,11 @@ from itertools import pairwise
 from typing import Any
 
 from ..workbook.xlsx.grid import shown
-from .dates import Dated, dated, month_number, months, years_in
-from .figures import figure_of
+from .cells.dates import Dated, dated, month_number, months, years_in
+from .cells.figures import figure_of
+from .cells.vocabulary import is_unknown, plain, topics
 from .roles import DAYS_IN
 from .tables import ListColumn, ListTable
-from .vocabulary import is_unknown, plain, topics
 
 LONGEST_BAR_CELL = 31  # Days. Marks side by side in shorter periods are one job.
 LENGTH = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?")

@@ -8,15 +8,14 @@ from statistics import median
 
 import numpy as np
 
-from .figures import StatedUnit, stated_unit
+from .cells.figures import ListUnit, has_unknown_unit, stated_unit
+from .cells.vocabulary import topics
 from .notation import Notation
 from .roles import AMOUNTS, LENGTHS, OWN_MEASURE, RATES, SCALES, WHOLE_STOP, WORKING_DAYS
 from .tables import ListColumn, ListTable
-from .vocabulary import topics
 
 UnitGuess = tuple[str, bool]  # The unit, and whether it is sure.
 A_PERIOD = {"hour": "an hour", "day": "a day", "week": "a week", "month": "a month", "year": "a year"}
-HOURS_WORKED = 8
 
 
 def guess_unit(column: ListColumn, notation: Notation) -> UnitGuess:
@@ -43,7 +42,7 @@ def guess_unit(column: ListColumn, notation: Notation) -> UnitGuess:
     return _capacity_unit(column, unit, notation.table, values)
 
 
-def column_unit(column: ListColumn, table: ListTable) -> StatedUnit:
+def column_unit(column: ListColumn, table: ListTable) -> ListUnit:
     """What the header states, completed by the cells and by any column of units."""
     unit = stated_unit(column.header)
     beside = [stated_unit(text) for each in table.having("measure") for text in each.texts[:1]]
@@ -61,7 +60,7 @@ def column_unit(column: ListColumn, table: ListTable) -> StatedUnit:
     return unit
 
 
-def noted_unit(table: ListTable) -> StatedUnit:
+def noted_unit(table: ListTable) -> ListUnit:
     """The unit of money in a title or footnote, such as "All costs in $ million"."""
     for note in table.notes:
         unit = stated_unit(note)
@@ -69,7 +68,7 @@ def noted_unit(table: ListTable) -> StatedUnit:
         states_a_sum = re.search(r"[1-9]", re.sub(r"(19|20)\d\d(-\d+)?|1[,.]?000", "", note))
         if about_money and not states_a_sum and (unit.currency or unit.scale):
             return unit
-    return StatedUnit()
+    return ListUnit()
 
 
 def _spans(column: ListColumn, notation: Notation) -> list[tuple[float, float, dict[str, int]]]:
@@ -89,7 +88,7 @@ def _spans(column: ListColumn, notation: Notation) -> list[tuple[float, float, d
     return found
 
 
-def _length_unit(column: ListColumn, unit: StatedUnit, notation: Notation, usual: float) -> UnitGuess:
+def _length_unit(column: ListColumn, unit: ListUnit, notation: Notation, usual: float) -> UnitGuess:
     stated = "working days" if unit.working and unit.period in ("", "day") else f"{unit.period}s"
     if spans := _spans(column, notation):
         fits = {
@@ -107,7 +106,7 @@ def _length_unit(column: ListColumn, unit: StatedUnit, notation: Notation, usual
     return "hours" if usual > 150 else "days", False
 
 
-def _scale(column: ListColumn, unit: StatedUnit, table: ListTable, usual: float, daily: bool) -> UnitGuess:
+def _scale(column: ListColumn, unit: ListUnit, table: ListTable, usual: float, daily: bool) -> UnitGuess:
     if unit.scale == "mil":  # A thousand in Spanish and Portuguese, and slang for a million in English.
         return "thousands" if usual >= 100 else "millions", False
     if unit.scale:
@@ -120,14 +119,16 @@ def _scale(column: ListColumn, unit: StatedUnit, table: ListTable, usual: float,
         return ("ones", True) if min(bare, default=1e4) >= 1e4 else (typed, False)
     if (noted := noted_unit(table).scale) in SCALES and (not unit.currency or usual < 1000):
         return noted, not daily
-    if usual >= (1e4 if daily else 1e5) or not usual or unit.currency:
-        return "ones", usual >= 1000 or not usual
+    if usual >= (1e4 if daily else 1e5) or not usual:
+        return "ones", not has_unknown_unit(column.header)
+    if unit.currency and not has_unknown_unit(column.header):
+        return "ones", usual >= 1000
     if daily:
         return "millions" if usual < 5 else "thousands" if usual < 3000 else "ones", False
     return "millions" if usual < 1000 else "thousands", False
 
 
-def _money_period(column: ListColumn, unit: StatedUnit, notation: Notation) -> UnitGuess:
+def _money_period(column: ListColumn, unit: ListUnit, notation: Notation) -> UnitGuess:
     """Whether a loss is for a day or for the whole stop."""
     if unit.period:
         return A_PERIOD[unit.period], True
@@ -155,7 +156,7 @@ def _money_period(column: ListColumn, unit: StatedUnit, notation: Notation) -> U
     return WHOLE_STOP if unit.scale == "millions" else "a day", False
 
 
-def _capacity_unit(column: ListColumn, unit: StatedUnit, table: ListTable, values: list[float]) -> UnitGuess:
+def _capacity_unit(column: ListColumn, unit: ListUnit, table: ListTable, values: list[float]) -> UnitGuess:
     if column.role != "capacity" and unit.percent:
         typed = any(figure.unit.percent for figure in column.figures.values())
         return "per cent" if typed or max(values, default=2) > 1 else "share of 1", True

@@ -635,3 +635,161 @@ def days_and_months_under_years():
         for j in JOBS
     ]
     return xlsx(rows), but(BY_MONTH, margin=None)
+
+
+# fmt: off
+plain("long_names", "Site name|Process unit / system|Description of shutdown|Planned start date (oil out)|Planned end date (oil in)|Planned duration, days|Total TA cost, $ million|Lost profit opportunity, $ thousand per day|Peak no. of contractors on site",
+      lambda j: [j.site, j.unit, "Full TA incl. catalyst", j.start, j.end, j.days, j.m, j.k, 700], TWO_SITES)
+plain("short_names", "Loc|Unit|Evt|Strt|Dur|$MM|LPO/d $k|HC",
+      lambda j: ["Northgate", j.unit, "TA", j.start, j.days, j.m, j.k, 500], but(site="Northgate"))
+plain("iw38", "Order|Revision|Description|Functional Location|Description of functional location|Basic start date|Basic finish date|Work|Un.|Total planned costs|Total actual costs|User Status|System Status",
+      lambda j: [40100 + j.days, f"TA{j.start:%y}", "Turnaround main order", f"NG-10-{j.days}", j.unit, j.start, j.end, 52000, "H", j.cost, 0, "PLAN", "REL NMAT PRC"], NO_MARGIN)
+plain("mexican_csv", "Instalación|Actividad|Fecha de paro|Fecha de arranque|Costo (USD)|Margen perdido (USD/día)|Personal|Estatus",
+      lambda j: [j.unit, "Reparación mayor", slashed(j.start), slashed(j.end), j.cost, j.margin, 300, "Programado"], write=text, encoding="cp1252")
+plain("norwegian_field", "Felt|Innretning|Type stans|Fra|Til|Antall dager|Produksjonstap (Sm3 o.e./d)|Budsjett (mill. kr)",
+      lambda j: [j.site, j.unit, "RS", dotted(j.start), dotted(j.end), j.days, 9000, j.m], but(TWO_SITES, margin=None))
+plain("dutch_stops", "Fabriek|Soort stop|Begin|Doorlooptijd (dagen)|Budget (mln €)|Gederfde marge (k€/dag)|Keuringstermijn",
+      lambda j: [j.unit, "Grote stop", j.start, j.days, j.m, j.k, j.start + timedelta(150)])
+plain("total_loss", "Unit|Outage start|Outage end|Direct cost ($)|Lost margin for the outage ($)|Total cost ($)",
+      lambda j: [j.unit, j.start, j.end, j.cost, j.margin * j.days, j.cost + j.margin * j.days])
+plain("both_losses", "Unit|Start|Days|Cost ($M)|LPO ($k/d)|LPO ($M)|Total exposure ($M)",
+      lambda j: [j.unit, j.start, j.days, j.m, j.k, j.margin * j.days / 1e6, j.m + j.margin * j.days / 1e6])
+plain("rate_during", "Unit|Start|End|Normal rate (kbpd)|Rate during TA (kbpd)|Margin (USD/bbl)|Cost (USD MM)",
+      lambda j: [j.unit, j.start, j.end, j.k / 10, 0, 10, j.m])
+plain("project_durations", "Task Name|Duration|Start|Finish|% Complete|Deadline|Fixed Cost",
+      lambda j: [f"{j.unit} major overhaul", f"{j.days} days", at(j.start, 8), at(j.end, 17), 0, "NA", j.cost], NO_MARGIN)
+plain("mixed_cells", "Unit|Start|Duration|Cost ($M)|Status",
+      lambda j: [f" {j.unit} ", j.start if j.days % 2 else f"{j.start:%d %b %Y} (tbc)", f"{j.days} d" if j.days > 30 else j.days,
+                 f"{j.m:g}*" if j.days < 20 else j.m, "In FEL-2"], NO_MARGIN)
+plain("plant_is_the_site", "Plant|Plant section|Work package|From date|To date|Budget k€",
+      lambda j: [j.site, j.unit, "Inspection", j.start, j.end, j.cost / 1e3], but(TWO_SITES, margin=None))
+plain("compressors", "Compressor station|Machine|Service|Start|Downtime (hrs)|Service cost ($)|Lost revenue ($/hr)",
+      lambda j: [j.site, j.unit, "Hot section", j.start, j.days * 24, j.cost, j.margin / 24], TWO_SITES)
+plain("start_month_end_month", "Unit|TA year|Start|Finish|Cost ($M)",
+      lambda j: [j.unit, j.start.year, f"{j.start.day}-{j.start:%b}", f"{j.end.day}-{j.end:%b}", j.m], NO_MARGIN)
+plain("month_first_names", "Unit|Start|Finish|Cost ($M)",
+      lambda j: [j.unit, f"{j.start:%b}. {j.start.day}, {j.start.year}", f"{j.end:%b}. {j.end.day}, {j.end.year}", j.m], NO_MARGIN)
+plain("next_due_and_planned", "Unit|Run length (months)|Last start-up|Next TA due|Next TA planned|Length (days)|Cost ($MM)",
+      lambda j: [j.unit, 60, j.start - timedelta(1700), j.start + timedelta(120), j.start, j.days, j.m], NO_MARGIN)
+plain("chinese_csv", "企业|装置|停工日期|开工日期|检修天数|预算（万元）",
+      lambda j: [j.site, j.unit, f"{j.start:%Y/%m/%d}", f"{j.end:%Y/%m/%d}", j.days, j.cost / 1e4], but(TWO_SITES, margin=None), text, encoding="gb18030")
+plain("numbered_events", "TA No.|TA Name|Site|Start|Finish|Peak FTE|Man-hours|Budget (kUSD)|Daily Loss (kUSD)",
+      lambda j: [f"TA-{j.days}", f"{j.unit} TA {j.start:%Y}", j.site, j.start, j.end, 300, 90000, j.cost / 1e3, j.k], TWO_SITES)
+plain("portuguese", "Refinaria|Unidade|Tipo de Parada|Data Início|Duração (dias)|Orçamento (M€)|Perda de Margem (k€/dia)|Efetivo",
+      lambda j: [j.site, j.unit, "Geral", slashed(j.start), j.days, comma(j.m), j.k, 200], TWO_SITES, text, separator=";")
+plain("tsv_with_days_worked", "Unit|Start|Finish|Work days|Calendar days|Cost",
+      lambda j: [j.unit, j.start, j.end, workdays(j), j.days, j.cost], NO_MARGIN, text, separator="\t")
+# fmt: on
+
+
+@listed
+def months_under_years():
+    rows = [["Five-year plan"], [], ["Unit", "Duration (days)", "Cost ($M)", 2027, 2028, 2029, "Comments"]]
+    rows += [
+        [j.unit, j.days, j.m, *(f"{j.start:%b}" if j.start.year == y else None for y in (2027, 2028, 2029))]
+        for j in JOBS
+    ]
+    return xlsx(rows), but(BY_MONTH, margin=None)
+
+
+@listed
+def letters_under_years():
+    rows = [["Unit", "TA days", "Cost ($M)", 2027, 2028, 2029]]
+    rows += [
+        [j.unit, j.days, j.m, *("T" if j.start.year == y else None for y in (2027, 2028, 2029))] for j in JOBS
+    ]
+    return xlsx([*rows, [], ["T = turnaround", None, "C = catalyst change"]]), but(
+        NO_MARGIN, start=lambda j: date(j.start.year, 1, 1)
+    )
+
+
+@listed
+def money_under_years():
+    rows = [["Turnaround spend ($M)"], ["Unit", "Days", 2027, 2028, 2029]]
+    rows += [[j.unit, j.days, *(j.m if j.start.year == y else 0 for y in (2027, 2028, 2029))] for j in JOBS]
+    return xlsx(rows), but(NO_MARGIN, start=lambda j: date(j.start.year, 1, 1))
+
+
+@listed
+def project_outline():
+    rows = [["ID", "Name", "Outline Level", "Duration", "Start", "Finish", "Cost"]]
+    rows.append(
+        [1, "Northgate TA programme", 1, "600 days", JOBS[0].start, JOBS[-1].end, sum(j.cost for j in JOBS)]
+    )
+    for year in (2027, 2028, 2029):
+        own = [j for j in JOBS if j.start.year == year]
+        rows.append(
+            [len(rows), str(year), 2, "150 days", own[0].start, own[-1].end, sum(j.cost for j in own)]
+        )
+        rows += [
+            [len(rows) + at, f"{j.unit} turnaround", 3, f"{workdays(j)} days", j.start, j.end, j.cost]
+            for at, j in enumerate(own)
+        ]
+    return xlsx(rows), NO_MARGIN
+
+
+@listed
+def site_tabs_that_differ():
+    north = table("Unit|Start|Finish|Cost ($M)", lambda j: [j.unit, j.start, j.end, j.m], TWO_SITES[:4])
+    south = table(
+        "Plant|Start date|Weeks|Days|Budget ($k)",
+        lambda j: [j.unit, j.start, round(j.days / 7), j.days, j.cost / 1e3],
+        TWO_SITES[4:],
+    )
+    return xlsx(
+        **{
+            "Northgate": north,
+            "Southbay": [["Southbay turnarounds"], [], *south],
+            "Notes": [["Draft"], ["For review"]],
+        }
+    ), but(TWO_SITES, margin=None)
+
+
+@listed
+def header_below_a_summary_block():
+    top = [
+        ["Turnaround plan"],
+        ["Events", 6],
+        ["Total cost ($M)", 195.65],
+        ["Total days", 177],
+        ["Updated", date(2026, 10, 1)],
+        [],
+    ]
+    return xlsx(
+        [*top, *table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m])]
+    ), NO_MARGIN
+
+
+@listed
+def budget_below_the_list():
+    below = [[], [], ["Year", "Budget ($M)"], [2027, 120], [2028, 60], [2029, 70]]
+    return xlsx(
+        [*table("Unit|Start|Days|Cost ($M)", lambda j: [j.unit, j.start, j.days, j.m]), *below]
+    ), NO_MARGIN
+
+
+@listed
+def weeks_under_months():
+    mondays = [date(2027, 1, 4) + timedelta(weeks=week) for week in range(52)]
+    jobs = but(NO_MONEY[:2], days=lambda j: j.days // 7 * 7)
+    rows = [
+        ["Outage plan 2027"],
+        [None, *(f"{day:%b}" if day.day <= 7 else None for day in mondays)],
+        ["Unit", *range(1, 53)],
+    ]
+    rows += [[j.unit, *("x" if j.start <= day <= j.end else None for day in mondays)] for j in jobs]
+    return xlsx(rows), jobs
+
+
+@listed
+def finished_rows_without_a_status_word():
+    rows = table("Unit|Start|End|Cost ($M)|Done?", lambda j: [j.unit, j.start, j.end, j.m, "No"])
+    return xlsx([*rows, ["Isom", date(2026, 2, 2), date(2026, 2, 20), 4, "Yes"]]), NO_MARGIN
+
+
+@listed
+def german_with_a_title_and_sums():
+    rows = [["Stillstandsplanung 2027–2029"], ["Stand: 02.11.2026"], []]
+    rows += table("Lfd. Nr.|Standort|Anlage|Anlass|Abstellung|Anfahren|Dauer in Tagen|Kosten in T€|Ausfall in T€ je Tag|Status",
+                  lambda j: [j.days, j.site, j.unit, "TÜV", j.start, j.end, j.days, j.cost / 1e3, j.k, "in Vorbereitung"], TWO_SITES)  # fmt: skip
+    return xlsx([*rows, [None, "Summe", None, None, None, None, 177, 195650]]), TWO_SITES

@@ -8,8 +8,8 @@ from datetime import date, datetime, time, timedelta
 from functools import cache, lru_cache
 from typing import Any
 
-from ..workbook.values.dates import MONTHS
-from ..workbook.xlsx.grid import MonthDate, is_number
+from ...workbook.values.dates import MONTHS
+from ...workbook.xlsx.grid import MonthDate, is_number
 from .vocabulary import plain
 
 YEARS = range(1950, 2200)
@@ -37,7 +37,7 @@ PART = re.compile(
     r"(?<![a-z])(?P<letter>[qth])(?:tr|uarter)? ?(?P<number>[1-4])(?!\d)"
     r"|(?<!\d)(?P<early>[1-4])\.? ?(?P<late>[qth]|кв|분기|季度)(?:tr|uarter|uartal|rimestre)?(?![a-z])"
 )
-RANGE = re.compile(r" (?:-|to|until|bis|au|al|a|tot) |~|\.\.+|-")
+RANGE = re.compile(r" (?:-|/|to|until|bis|au|al|a|tot) |~|\.\.+|-")
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from math import ceil, floor
 
 import pandas as pd
 
-from ..domain.network import Settings
-from ..domain.time_wording import day_text
-from ..workbook import limits
-from ..workbook.faults import Fault, Log
-from ..workbook.xlsx.grid import address
-from .assumptions import Assumptions
-from .jobs import ListedJob
-from .roles import DAYS_IN
-from .vocabulary import spaced
+from ...domain.network import Settings
+from ...domain.time_wording import day_text
+from ...workbook import limits
+from ...workbook.faults import Fault, Log
+from ...workbook.xlsx.grid import address
+from ..cells.vocabulary import spaced
+from ..jobs import ListedJob
+from ..roles import DAYS_IN
+from .assumptions import AssumptionReader
 
 MOVE_LIMIT = 13  # Weeks: three months.
 ROUNDED_INTERVAL = 31  # Days by which a planner's "four years" may run over.
@@ -55,7 +55,7 @@ def _after_interval(day: date, years: float) -> date:
     return day + timedelta(round(years * DAYS_IN["year"]))
 
 
-def choose_horizon(planned: list[ListedJob], done: list[ListedJob], assumed: Assumptions) -> Settings:
+def choose_horizon(planned: list[ListedJob], done: list[ListedJob], assumed: AssumptionReader) -> Settings:
     """Whole calendar years that hold every job, planned by the day, for a business that goes on."""
     starts = [job.start for job in planned if job.start]
     bounds = [day for job in planned if not job.start for day in (job.earliest, job.due_by) if day]

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, TypeVar
 
-from ..workbook.faults import Fault, Log
-from ..workbook.values.dates import months_of_year
-from .dates import YEARS
-from .figures import figure_of
-from .roles import SCALES
+from ...workbook.faults import Fault, Log
+from ...workbook.values.dates import months_of_year
+from ..cells.dates import YEARS
+from ..cells.figures import figure_of
+from ..roles import SCALES
 
 Parsed = TypeVar("Parsed")
 
@@ -44,7 +44,7 @@ class Assumption:
 
 
 @dataclass
-class Assumptions:
+class AssumptionReader:
     """Reads each assumption from the answers as the network needs it, and keeps the list of them."""
 
     log: Log

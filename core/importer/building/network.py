@@ -9,8 +9,8 @@ from math import ceil
 
 import numpy as np
 
-from ..domain.horizon import Horizon
-from ..domain.network import (
+from ...domain.horizon import Horizon
+from ...domain.network import (
     BudgetRow,
     CrewRow,
     Network,
@@ -20,13 +20,13 @@ from ..domain.network import (
     ShownUnit,
     TurnaroundRow,
 )
-from ..domain.records import HistoryRow
-from ..wording import count, listing, money
-from ..workbook.faults import Fault, Log
-from .assumptions import MARGIN_SHAPES, Assumptions
-from .jobs import SET_ASIDE, ListedJob
+from ...domain.records import HistoryRow
+from ...wording import count, listing, money
+from ...workbook.faults import Fault, Log
+from ..cells.vocabulary import status_of
+from ..jobs import SET_ASIDE, ListedJob
+from .assumptions import MARGIN_SHAPES, AssumptionReader
 from .timing import JobTiming, choose_horizon, job_timings, row_warning, with_due_dates
-from .vocabulary import status_of
 
 # Round figures in dollars that let a list without money be planned. Every plan that uses one says so.
 ILLUSTRATIVE_MARGINS = {
@@ -50,7 +50,7 @@ class NetworkBuilder:
         self.log = log
         self.currency = currency
         self.done = done
-        self.assumed = Assumptions(log)
+        self.assumed = AssumptionReader(log)
         planned = with_due_dates(planned, done)
         self.settings: Settings = choose_horizon(planned, done, self.assumed)
         self.horizon = Horizon(self.settings)

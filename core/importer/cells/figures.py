@@ -6,9 +6,9 @@ from functools import lru_cache
 from math import isfinite
 from typing import Any
 
-from ..workbook.units.vocabulary import CURRENCIES
-from ..workbook.values.numbers import STYLES
-from ..workbook.xlsx.grid import Labelled, Percent, is_number
+from ...workbook.units.vocabulary import CURRENCIES
+from ...workbook.values.numbers import STYLES
+from ...workbook.xlsx.grid import Labelled, Percent, is_number
 from .vocabulary import pattern, plain
 
 # fmt: off
@@ -26,17 +26,18 @@ PERIOD_WORDS = {
         ar; lat*; лет; год*; yil; tahun; 년; 年""",
 }
 WORKING = "working; work day*; workday*; business; wd; weekday*; arbeitstag*; werktag*; ouvr*; habiles; uteis"
+HARMLESS = "real; nominal; gross; net; total; est; approx; excl; incl; vat; tax; each; x; pro; par; por; en"
 WHOLE_STOP = "total; event; job; stop; ta; turnaround; outage; shutdown; gesamt*"
 SCALE_WORDS = {
     "hundred millions": "亿; 億; 억",
-    "millions": """m; mm; mn; mln; mio; mill; million*; millon*; milhoes; milioni; miljoen; mi; milyon; juta;
-        млн; مليون; 百万; 百萬; 백만""",
+    "millions": """m; mm; mn; mln; mio; mill; million*; millon*; milhoes; milioni; miljoen; milj; milioane;
+        millio; trieu; mi; milyon; juta; млн; مليون; 百万; 百萬; 백만""",
     "billions": "bn; bln; billion*; mrd; mld; млрд; miliar; 십억",
     "crores": "cr; crore*",
     "lakhs": "lakh*; lac; lacs",
     "ten thousands": "万; 萬; 만원",
-    "thousands": """k; 000; 000s; thousand*; tsd; tausend; miles; milliers; migliaia; tys; тыс*; bin; ألف;
-        千; 천""",
+    "thousands": """k; 000; 000s; thousand*; tsd; tausend; miles; milliers; migliaia; tys; tis; tusen;
+        duizend; mila; mii; ezer; ribu; nghin; тис; тыс*; bin; ألف; 千; 천""",
 }
 MORE_CURRENCIES = {
     "руб": "RUB", "원": "KRW", "円": "JPY", "元": "CNY",
@@ -73,7 +74,7 @@ FIGURE = re.compile(
 
 
 @dataclass(frozen=True)
-class StatedUnit:
+class ListUnit:
     """What a header or a cell says about its unit. A part that it does not state is empty."""
 
     currency: str = ""
@@ -97,7 +98,7 @@ class ListFigure:
     """A number in a list, with any unit written beside it."""
 
     readings: tuple[float | None, float | None]  # With a decimal point, and with a decimal comma.
-    unit: StatedUnit = StatedUnit()
+    unit: ListUnit = ListUnit()
 
     def value(self, decimal_mark: str = ".") -> float:
         """The number. The decimal mark matters only if both readings are possible."""
@@ -110,7 +111,7 @@ def _first(entries: dict[str, str], text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def stated_unit(text: str) -> StatedUnit:
+def stated_unit(text: str) -> ListUnit:
     """The unit that a header, or the text beside a figure, mentions."""
     text = plain(re.sub(r"_|\bT/A\b", " ", text))  # T/A is a turnaround, and t/a is tonnes a year.
     money = CURRENCY.search(text)
@@ -125,7 +126,7 @@ def stated_unit(text: str) -> StatedUnit:
     words = " ".join(re.findall(r"[^\W_]+", rest))
     # A unit in brackets or after a slash speaks louder than the words before it.
     tail = " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[/]| per ", rest)[-1]))
-    return StatedUnit(
+    return ListUnit(
         currency=_SPELLINGS[money[2]] if money else "",
         scale=""
         if rate or price
@@ -138,6 +139,13 @@ def stated_unit(text: str) -> StatedUnit:
         price_per=price,
         percent=bool(re.search(r"%|\b(?:percent|per cent|pct)\b", text)),
     )
+
+
+def has_unknown_unit(header: str) -> bool:
+    """Whether the brackets that hold a header's currency also hold a word that is not known."""
+    bracketed = re.findall(r"[(\[]([^)\]]*)", header)
+    words = (re.sub(r"\d+|" + pattern(HARMLESS).pattern, " ", plain(text)) for text in bracketed)
+    return any(stated_unit(text).currency and not is_unit_text(text) for text in words)
 
 
 def is_unit_text(text: str) -> bool:
@@ -154,11 +162,11 @@ def is_unit_text(text: str) -> bool:
 def figure_of(value: Any) -> ListFigure | None:
     """The one number that a cell holds, or None if it holds anything else."""
     if isinstance(value, Percent):
-        return ListFigure((value * 100, value * 100), StatedUnit(percent=True))
+        return ListFigure((value * 100, value * 100), ListUnit(percent=True))
     if isinstance(value, Labelled) and value.divisor == 1:
         return ListFigure((float(value), float(value)), stated_unit(value.label))
     if isinstance(value, Labelled):  # The format shows it in thousands or millions, but it is stored in ones.
-        return ListFigure((float(value), float(value)), StatedUnit(stated_unit(value.label).currency, "ones"))
+        return ListFigure((float(value), float(value)), ListUnit(stated_unit(value.label).currency, "ones"))
     if is_number(value):
         return ListFigure((float(value), float(value))) if isfinite(value) else None
     return _typed_figure(value) if isinstance(value, str) and len(value) < 50 else None

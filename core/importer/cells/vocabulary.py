@@ -9,20 +9,20 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import Literal
 
-JobStatus = Literal["planned", "under way", "done", "cancelled"]
+ListStatus = Literal["planned", "under way", "done", "cancelled"]
 
 # fmt: off
 HEADER_WORDS = {
-    "start": """start*; begin*; from; commenc*; first day; oil out; feed out; off line; offline; date out;
-        out date; shut in; *beginn; *start; *starttermin; von; ab; anfang*; debut; du; inicio; desde;
-        comienzo; inizio; dal; aanvang; van; fra; fran; alku*; od; poczatek; rozpocz*; zacatek; zahajeni;
-        начал*; с; baslangic; baslama; mulai; بداية; البداية; البدء; بدء; 시작; 착수; 開始; 开始; 开工; 着工;
-        起始""",
-    "end": """end; ends; ending; finish*; fin; to; until; till; through; thru; completion; oil in; feed in;
-        return*; rts; back; on line; online; on stream; date in; in date; *ende; *endtermin; *enddatum; bis;
-        au; hasta; fim; termino; fine; al; eind*; tot; slut*; til; loppu*; do; koniec; zakoncz*; konec;
-        оконч*; конец; заверш*; по; bitis; selesai; نهاية; النهاية; الانتهاء; 종료; 완료; 結束; 结束; 終了;
-        完了; 完工""",
+    "start": """start*; begin*; pull feed; out of service; wc; w c; alka*; inceput; kezd*; έναρξη; bat dau;
+        起日; 開始日; from; commenc*; first day; oil out; feed out; off line; offline; date out; out date;
+        shut in; *beginn; *start; *starttermin; von; ab; anfang*; debut; du; inicio; desde; comienzo; inizio;
+        dal; aanvang; van; fra; fran; alku*; od; poczatek; rozpocz*; zacatek; zahajeni; начал*; с; baslangic;
+        baslama; mulai; بداية; البداية; البدء; بدء; 시작; 착수; 開始; 开始; 开工; 着工; 起始""",
+    "end": """end; ends; paatty*; sfarsit; befejez*; ukonc*; λήξη; ket thuc; 迄日; ending; finish*; fin; to;
+        until; till; through; thru; completion; oil in; feed in; return*; rts; back; on line; online;
+        on stream; date in; in date; *ende; *endtermin; *enddatum; bis; au; hasta; fim; termino; fine; al;
+        eind*; tot; slut*; til; loppu*; do; koniec; zakoncz*; konec; оконч*; конец; заверш*; по; bitis;
+        selesai; نهاية; النهاية; الانتهاء; 종료; 완료; 結束; 结束; 終了; 完了; 完工""",
     "outer": "oil out; oil in; feed out; feed in; oil to oil; feed to feed; outage; shutdown",
     "restart": "restart*; start up; startup; last day; wiederanfahr*; redemarrage",  # These are ends too.
     "stop": "stop; stopp",
@@ -51,7 +51,8 @@ HEADER_WORDS = {
     "interval": """interval*; *intervall; cycle; frequency; freq; every; run length; *zyklus; turnus;
         periodicit*; frequence; ciclo; frecuencia; cyclus; cykl; *интервал; периодичност*; межремонт*; 주기;
         周期; 週期""",
-    "cost": """cost*; budget*; capex; opex; spend*; estimate; expense*; expenditure; afe; *kosten; *budget;
+    "cost": """cost*; budget*; buget; koltseg*; κόστος; monto; importe; investment; investition*; inversion;
+        투자비; 投资; amount; capex; opex; spend*; estimate; expense*; expenditure; afe; *kosten; *budget;
         cout*; presupuesto; custo*; orcamento; kostnad*; budsjett; kustannu*; koszt*; naklady; стоимост*;
         затрат*; бюджет; maliyet*; butce*; biaya; anggaran; التكلفة; تكلفة; 비용; 예산; 공사비; 정비비; 費用;
         费用; 予算; 预算; 預算; 工事費; 成本""",
@@ -86,9 +87,10 @@ HEADER_WORDS = {
         발전소; 製油所; 工場; 事業所; 工厂; 厂区; 炼厂; 電廠; 电厂""",
     "place": """location; plant; asset*; facility; field; platform; installation; terminal; area; planta;
         felt; anlegg; tesis; объект""",
-    "unit": """unit; units; train; generator; *anlage*; einheit; block; unite; tranche; unidad*; unita;
-        impianto; installatie; eenheid; enhet; anlaggning; yksikko; instalacja; jednotka; установк*; الوحدة;
-        وحدة; 발전기; 설비; 호기; 공정; 機組; 机组; 装置; 裝置; ユニット; 号機""",
+    "unit": """unit; units; betrieb; provoz; uzem; μονάδα; instalatie; phan xuong; train; generator;
+        *anlage*; einheit; block; unite; tranche; unidad*; unita; impianto; installatie; eenheid; enhet;
+        anlaggning; yksikko; instalacja; jednotka; установк*; الوحدة; وحدة; 발전기; 설비; 호기; 공정; 機組;
+        机组; 装置; 裝置; ユニット; 号機""",
     "equipment": """equipment; tag; system; machine; item; object; functional loc*; func loc*; floc;
         technischer platz; equipement; equipo; equipamento; оборудование; 設備; 设备""",
     "event": """event; scope; description; activity; task; job; work; title; project; turnaround; ta;
@@ -119,18 +121,18 @@ HEADER_WORDS = {
 }
 
 # Tried in this order, so that "not started" is not taken for "started".
-STATUS_WORDS: tuple[tuple[JobStatus, str], ...] = (
+STATUS_WORDS: tuple[tuple[ListStatus, str], ...] = (
     ("planned", """not started; not start*; not yet; not complete*; not done; nicht begonnen; 未着手; 未开始;
         未完"""),
     ("cancelled", """cancel*; cxl; dismissed; withdrawn; deleted; dropped; inactive; rejected; void;
         replaced; superseded; descoped; not required; dlfl; dlt; storn*; abgesagt; gestrichen; entfallt;
         annul*; anulad*; geannuleerd; vervallen; kansellert; avlyst; installd; anulowan*; отмен*; iptal;
         *batal*; ملغ*; 취소; 中止; 取消"""),
-    ("done", """done; complete*; finished; closed; executed; teco; clsd; tabg; abgs; history; abgeschlossen;
-        erledigt; fertig; durchgefuhrt; termine*; realise*; acheve*; cloture*; terminad*; finalizad*;
-        realizad*; ejecutad*; concluid*; completat*; conclus*; eseguit*; afgerond; gereed; voltooid; ferdig;
-        fullfort; utfort; klar; zakonczon*; wykonan*; выполнен*; заверш*; tamamlan*; selesai; مكتمل; 완료;
-        完了; 完成; 済"""),
+    ("done", """done; complete*; finished; closed; executed; teco; clsd; tabg; abgs; history; past; historie;
+        abgeschlossen; erledigt; fertig; durchgefuhrt; termine*; realise*; acheve*; cloture*; terminad*;
+        finalizad*; realizad*; ejecutad*; concluid*; completat*; conclus*; eseguit*; afgerond; gereed;
+        voltooid; ferdig; fullfort; utfort; klar; zakonczon*; wykonan*; выполнен*; заверш*; tamamlan*;
+        selesai; مكتمل; 완료; 完了; 完成; 済"""),
     ("under way", """in progress; under way; underway; ongoing; started; executing; in execution; wip;
         laufend; lauft; in arbeit; en cours; en curso; en ejecucion; em andamento; em execucao; in corso;
         lopend; pagar; w trakcie; выполняется; в работе; devam*; 진행; 実施中; 进行中; 進行中"""),
@@ -150,6 +152,7 @@ WORDS = {
         总计""",
     "yes": "yes; y; x; true; 1; ja; oui; si; sim; да",
     "budget": "*budget*; limit; presupuesto; orcamento; budsjett; бюджет; 예산; 予算; 预算",
+    "ahead": "plan*; future; forecast; upcoming; list; schedule; termin*",
     "unplanned": "unplanned; forced; ungeplant; fortuit*",
     # What is done to a unit. The rest of a task's name is the unit.
     "work": """turnaround*; turn around; ta; tar; t a; t i; sto; shutdown*; shut down; sd; outage*;
@@ -212,7 +215,7 @@ def says(text: str, topic: str) -> bool:
 @lru_cache(maxsize=4096)
 def topics(header: str) -> frozenset[str]:
     """The keys of HEADER_WORDS that a header mentions."""
-    text = spaced(header)
+    text = spaced(re.sub(r"(?i)\breal(?= ?(terms|20\d\d|us|[$€£]))", "", header))
     if (
         header.isupper() and header.isalpha() and len(header) > 5
     ):  # A database's field, such as TARGSTARTDATE.
@@ -220,7 +223,7 @@ def topics(header: str) -> frozenset[str]:
     return frozenset(topic for topic, entries in HEADER_WORDS.items() if pattern(entries).search(text))
 
 
-def status_of(text: str) -> JobStatus | None:
+def status_of(text: str) -> ListStatus | None:
     """What a status word means, or None for a word that is not known."""
     return next((status for status, entries in STATUS_WORDS if pattern(entries).search(spaced(text))), None)
 

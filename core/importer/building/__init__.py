@@ -1,0 +1,1 @@
+"""From the jobs of a list, and the assumptions, to a network."""

@@ -1,0 +1,1 @@
+"""What one cell of a list says: its words, figures and dates."""
