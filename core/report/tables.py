@@ -45,9 +45,6 @@ def due_period(schedule: Schedule, occurrence: Occurrence) -> int | None:
     return turnaround.terms.due(schedule[turnaround.name], occurrence.number - 1)
 
 
-due_week = due_period
-
-
 def approved_period(occurrence: Occurrence) -> int | None:
     """The Approved start that it keeps or, failing that, the one with its place in the series."""
     approved = occurrence.turnaround.terms.approved_starts
