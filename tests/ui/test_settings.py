@@ -15,6 +15,7 @@ from turnaround.core.domain.descriptions import describe_scenario
 from turnaround.core.domain.network import ShownUnit
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.scenario import Block, Outage, Pin, Scenario
+from turnaround.core.planner import evaluate
 from turnaround.core.studies import controls
 from turnaround.ui.state.fitting import fitted, fitted_schedule
 from turnaround.ui.state.session import Session
@@ -156,6 +157,16 @@ def test_an_accepted_move_is_pinned_and_a_refused_one_goes_back(jobs):
     assert run(session, jobs).start_periods == {"Major": (8,)} and not session.scenario.pins
     session.allow_moves(["Major"])
     assert run(session, jobs).start_periods == {"Major": (29,)}
+
+
+def test_a_better_plan_replaces_a_searched_one_but_not_one_placed_by_hand(jobs):
+    best = solved(one_job("day"))
+    session = Session(best.network, "list.xlsx")
+    session.use_result(evaluate(best.network, None, {"Major": (28,)}))
+    assert session.improve(best) and not session.improve(best)
+    assert session.result.profit == session.baseline.profit == best.profit
+    session.move("Major", 29, 31)
+    assert run(session, jobs).profit < best.profit and not session.improve(best)
 
 
 def test_a_change_of_step_keeps_the_dates_and_undo_brings_back_the_baseline(jobs):

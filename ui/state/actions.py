@@ -17,7 +17,7 @@ from turnaround.core.workbook import Fault
 
 from .fitting import fitted_schedule
 from .planning import Planning
-from .solves import EFFORTS, enough
+from .solves import EFFORTS, enough, on_network
 from .tasks import BY_HAND, PlanRequest
 
 MOST_STEPS = 30
@@ -103,6 +103,27 @@ class Actions(Planning):
             request = replace(request, effort=harder, seed=(self.asked.seed if self.asked else 1) + 1)
         self._mark("the search")
         self._ask(request, afresh=True)
+
+    def improve(self, better: Result) -> bool:
+        """Replaces a searched plan with a better one for the same settings, and returns whether it did.
+
+        This continues the search, so there is nothing to undo. A plan that was placed by hand, stored in a
+        workbook or held near another stays as it is.
+        """
+        shown = self.result
+        if shown is None or self.by_hand or self.solving or (self.asked and not self.asked.free):
+            return False
+        if not self._is_for_settings(better) or better.start_periods == shown.start_periods:
+            return False
+        better = on_network(better, self.network)
+        for name, reference in list(self.references.items()):
+            if name != "approved" and self._is_for_settings(reference) and _same_plan(reference, shown):
+                self.references[name] = better
+        known = self.solves.known(self.network, self.scenario)
+        if known and _same_plan(known.result, shown):
+            self.solves.add(replace(known, result=better))
+        self._show(better)
+        return True
 
     def set_baseline(self, result: Result | None, name: str = "your baseline") -> None:
         """Chooses the plan that later plans are compared with. None chooses the workbook's own."""
@@ -293,6 +314,10 @@ class Actions(Planning):
         self.refusal = None
         self.error = None
         self.revision += 1
+
+
+def _same_plan(one: Result, other: Result) -> bool:
+    return one.start_periods == other.start_periods
 
 
 def _own_copy(value: Any) -> Any:
