@@ -79,6 +79,7 @@ class PlanReview:
     """The plan as its owner made it: each job at its approved start, and no other."""
 
     overdue: tuple[OverdueJob, ...]
+    has_due_dates: bool
     stop_clashes: tuple[StopClash, ...]  # The most units at once first.
     crew_peaks: tuple[CrewPeak, ...]
     in_avoided_months: tuple[str, ...]  # Each job with its months.
@@ -92,7 +93,7 @@ class PlanReview:
         return bool(self.in_avoided_months) or any(each.over for each in limited)
 
 
-def review_plan(case: Case, jobs: Iterable[ListedJob]) -> PlanReview:
+def review_plan(case: Case, jobs: Sequence[ListedJob]) -> PlanReview:
     """Review the approved starts of an imported list. Its rows give the due dates."""
     approved = {
         name: [start for start in each.terms.approved_starts if 1 <= start <= case.periods]
@@ -102,6 +103,7 @@ def review_plan(case: Case, jobs: Iterable[ListedJob]) -> PlanReview:
     undated = [name for name, each in case.turnarounds.items() if each.timing.count and not approved[name]]
     return PlanReview(
         overdue=tuple(sorted(_overdue(jobs), key=lambda job: -job.days_late)),
+        has_due_dates=any(job.due_by for job in jobs),
         stop_clashes=tuple(sorted(_stop_clashes(case, schedule), key=lambda clash: -clash.most_at_once)),
         crew_peaks=tuple(_crew_peaks(case, schedule)),
         in_avoided_months=tuple(_in_avoided_months(case, schedule)),
@@ -114,7 +116,7 @@ def can_gain(case: Case) -> bool:
     """Tell whether a job's date can change the profit at all. If so, only a search can say by how much."""
     if not _can_move(case):
         return False
-    if case.demands or case.horizon.settings.discount_rate or _is_seasonal(case) or _can_shelter(case):
+    if case.demands or case.horizon.settings.discount_rate or is_seasonal(case) or _can_shelter(case):
         return True
     if any(np.ptp(pool.wage) or pool.premium.any() for pool in case.pools):
         return True
@@ -129,12 +131,12 @@ def what_would_matter(case: Case) -> tuple[str, ...]:
         inputs.append("Room to move. Every job is held at its date by its window or by the limit on moves.")
     if not case.demands and not any(plant.margin.any() for plant in case.plants):
         inputs.append("What each unit earns in a day. Without it, a stop loses nothing whenever it is.")
-    if not case.demands and not _is_seasonal(case):
+    if not case.demands and not is_seasonal(case):
         inputs.append("How margins vary by month. While they are flat, a stop costs the same on any date.")
     elif _can_move(case) and any(job.terms.move_limit is not None for job in case.turnarounds.values()):
         inputs.append("How far a job may move. A cheaper season may lie beyond the limit, or its due date.")
-    if any(np.isfinite(pool.size).any() for pool in case.pools) and _is_seasonal(case):
-        inputs.append("How many people a site can hold. More would let jobs share the cheapest months.")
+    if any(np.isfinite(pool.size).any() for pool in case.pools) and is_seasonal(case):
+        inputs.append("How much work a site can hold at once. More would let jobs share the cheapest months.")
     return tuple(inputs)
 
 
@@ -142,7 +144,8 @@ def _can_move(case: Case) -> bool:
     return any(len(job.timing.first) > 1 or job.terms.recurring for job in case.turnarounds.values())
 
 
-def _is_seasonal(case: Case) -> bool:
+def is_seasonal(case: Case) -> bool:
+    """Tell whether any plant's margin changes through the horizon."""
     return any(np.ptp(plant.margin) > FLAT * np.abs(plant.margin).max() for plant in case.plants)
 
 
@@ -213,8 +216,11 @@ def _crew_peaks(case: Case, schedule: Schedule) -> Iterator[CrewPeak]:
         load = schedule.crew_load[pool.name]
         room = pool.size + pool.extra
         users = [each for each in schedule.occurrences if each.turnaround.peak_workers(pool.name)]
-        spans = list(_runs(load > room * (1 + FLAT))) or list(_runs(load == load.max()))[:1]
-        for first, last in spans if load.any() else ():
+        spans = list(_runs(load > room * (1 + FLAT)))
+        # The peak of a pool that counts stops is already among the overlaps.
+        if not spans and load.any() and pool.unit != "stops":
+            spans = list(_runs(load == load.max()))[:1]
+        for first, last in spans:
             worst = first - 1 + int(load[first - 1 : last].argmax())
             limit = float(room[worst]) if np.isfinite(room[worst]) else None
             when = span_text(case.horizon, first, last)

@@ -154,7 +154,3 @@ def show_faults(faults: Sequence[Fault], heading: str = "Problem") -> None:
         st.dataframe(table, hide_index=True)
     else:
         st.table(table.map(escape), hide_index=True, border="horizontal")
-
-
-def show_rejected(session: Session) -> None:
-    """Draw nothing: `inputs.waiting.show_input_messages` now shows a refused upload."""

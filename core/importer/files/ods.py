@@ -16,7 +16,7 @@ from ...workbook.xlsx.cells import GridBuilder, error_cell, not_calculated
 from ...workbook.xlsx.grid import EPOCH, LAST_COLUMN, LAST_ROW, Book
 from ...workbook.xlsx.parts import Attributes, Reader, TextRun, local_name
 from ...workbook.xlsx.refusals import START_AGAIN, damage_reported, encrypted, too_many_cells, too_many_sheets
-from ...workbook.xlsx.styles import CellStyle, number_style, rgb_colour
+from ...workbook.xlsx.styles import ValueStyle, number_style, rgb_colour
 from .loaded import LoadedBook
 
 CELL_TAGS = ("table-cell", "covered-table-cell")
@@ -65,7 +65,7 @@ class _StyleSheet(Reader):
         super().__init__()
         self._styles: dict[str, Attributes] = defaultdict(dict)  # Each with the attributes of its children.
         self._codes: dict[str, str] = defaultdict(str)
-        self._known: dict[str, CellStyle] = {}
+        self._known: dict[str, ValueStyle] = {}
         self._name = ""
 
     def start_style(self, tag: str, attributes: Attributes) -> None:
@@ -103,7 +103,7 @@ class _StyleSheet(Reader):
     def is_raised(self, name: str) -> bool:
         return bool(re.match(r"super|[1-9]", self.inherited(name, "text-properties text-position")))
 
-    def cell_style(self, name: str) -> CellStyle:
+    def cell_style(self, name: str) -> ValueStyle:
         if name not in self._known:
             colour = self.inherited(name, "table-cell-properties background-color")
             style = number_style(self._codes[self.inherited(name, "data-style-name") or "-"][:255])
@@ -118,7 +118,7 @@ class _RowCell(NamedTuple):
 
     column: int
     value: Any
-    style: CellStyle
+    style: ValueStyle
     formula: str | None
 
 
@@ -226,7 +226,7 @@ class _DocumentReader(_StyleSheet):
             if value is not None or style.fill:
                 self._row_cells.append(_RowCell(column, value, style, formula))
 
-    def _style_at(self, column: int) -> CellStyle:
+    def _style_at(self, column: int) -> ValueStyle:
         """The type of a cell's value settles what a missing or unusual number style leaves open."""
         of_column = self._column_styles[column - 1] if column <= len(self._column_styles) else ""
         name = self._cell.get("style-name") or self._row_attributes.get("default-cell-style-name", of_column)

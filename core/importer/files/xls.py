@@ -14,7 +14,7 @@ from ...workbook.xlsx.refusals import (
     too_many_sheets,
     too_many_tags,
 )
-from ...workbook.xlsx.styles import PLAIN, CellStyle, format_style, rgb_colour
+from ...workbook.xlsx.styles import PLAIN, ValueStyle, format_style, rgb_colour
 from .loaded import LoadedBook
 
 # xlrd's types of cell.
@@ -61,7 +61,7 @@ def _counted_sheets(book: Any) -> list[Any]:
     return sheets
 
 
-def _styles(book: Any) -> dict[int, CellStyle]:
+def _styles(book: Any) -> dict[int, ValueStyle]:
     codes = {key: each.format_str or "" for key, each in book.format_map.items() if key >= FIRST_OWN_FORMAT}
     styles = {}
     for position, style in enumerate(book.xf_list):
@@ -74,7 +74,7 @@ def _styles(book: Any) -> dict[int, CellStyle]:
     return styles
 
 
-def _read_sheet(sheet: Any, builder: GridBuilder, styles: dict[int, CellStyle]) -> GridBuilder:
+def _read_sheet(sheet: Any, builder: GridBuilder, styles: dict[int, ValueStyle]) -> GridBuilder:
     for row in range(sheet.nrows):
         for column, kind in enumerate(sheet.row_types(row)):
             if kind != EMPTY:

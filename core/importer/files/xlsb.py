@@ -17,7 +17,7 @@ from ...workbook.xlsx.cells import GridBuilder, error_cell
 from ...workbook.xlsx.grid import EPOCH_1904, Book, Grid
 from ...workbook.xlsx.parts import TextRun
 from ...workbook.xlsx.refusals import damage_reported, damaged, too_many_cells, too_many_sheets, too_many_tags
-from ...workbook.xlsx.styles import PLAIN, CellStyle, format_style, indexed_colour, rgb_colour, theme_colour
+from ...workbook.xlsx.styles import PLAIN, ValueStyle, format_style, indexed_colour, rgb_colour, theme_colour
 from .xls import ERRORS, SUPERSCRIPT
 
 # The types of record.
@@ -190,10 +190,10 @@ class BinaryPackage(Book):
         return [self._rich_text(record) for kind, record in records if kind == STRING]
 
     @cached_property
-    def _styles(self) -> dict[int, CellStyle]:
+    def _styles(self) -> dict[int, ValueStyle]:
         codes: dict[int, str] = {}
         fills: list[str] = []
-        styles: dict[int, CellStyle] = {}
+        styles: dict[int, ValueStyle] = {}
         for_cells = False
         for kind, record in _records(self._admitted(self._parts.get("styles", ""))):
             if kind == FORMAT:

@@ -22,7 +22,7 @@ from .grid import (
     Unusable,
 )
 from .parts import TextRun
-from .styles import CellStyle
+from .styles import ValueStyle
 
 ADDITION = re.compile(r"\+?\d+(\+\d+)+")
 LINK = re.compile(r"\+?(?:'?([^!]+?)'?!)?\$?([A-Z]{1,3})\$?(\d{1,7})")
@@ -87,7 +87,7 @@ class GridBuilder:
         self._formulas: list[tuple[int, int, str]] = []
         self._copies: set[tuple[int, int]] = set()  # The cells whose formula has another cell's references.
 
-    def put(self, row: int, column: int, value: Any, style: CellStyle, formula: str | None = None) -> None:
+    def put(self, row: int, column: int, value: Any, style: ValueStyle, formula: str | None = None) -> None:
         """Store a cell as the file has it: a float, text or its runs, a bool, an Unusable or None."""
         if not (1 <= column <= LAST_COLUMN and 1 <= row <= LAST_ROW):
             raise ValueError("A cell lies outside the sheet.")
@@ -163,7 +163,7 @@ class GridBuilder:
         else:
             self.grid.fills.clear()  # Some of the colours would mislead more than none.
 
-    def _number(self, row: int, column: int, number: float, style: CellStyle, formula: str | None) -> Any:
+    def _number(self, row: int, column: int, number: float, style: ValueStyle, formula: str | None) -> Any:
         if style.kind == "percent":
             return Percent(number)
         if style.kind != "plain" and (number or not LINK.fullmatch(formula or "")):
@@ -175,7 +175,7 @@ class GridBuilder:
             return labelled
         return Sum(number) if formula and ADDITION.fullmatch(formula) else number
 
-    def _date(self, row: int, column: int, number: float, style: CellStyle) -> date | Unusable:
+    def _date(self, row: int, column: int, number: float, style: ValueStyle) -> date | Unusable:
         if 1000 < number < 2_957_000 or 2_958_465 <= number < 2_958_466:  # The last is 31 December 9999.
             minutes = round(min(number, 2_900_000) * MINUTES_A_DAY)
             moment = self.epoch + timedelta(minutes=minutes)

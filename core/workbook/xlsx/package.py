@@ -12,11 +12,9 @@ from .cells import GridBuilder
 from .grid import EPOCH, EPOCH_1904, Book, Grid
 from .opening import read_file
 from .parts import Strings, TextRun
-from .refusals import damage_reported, damaged, other_archive, too_large, too_many_cells, too_many_sheets
-from .styles import CellStyle, StyleReader
+from .refusals import damage_reported, damaged, other_archive, too_large, too_many_sheets
+from .styles import StyleReader, ValueStyle
 from .worksheet import SheetReader
-
-__all__ = ["EPOCH", "Package", "file_bytes", "too_many_cells"]
 
 PEEK = 1 << 14
 
@@ -96,7 +94,7 @@ class Package(Book):
         return reader.strings
 
     @cached_property
-    def _styles(self) -> dict[str, CellStyle]:
+    def _styles(self) -> dict[str, ValueStyle]:
         reader = StyleReader()
         if (path := self._parts.get("styles", "")) in self._archive.members:
             reader.read(self._archive.admitted(path))

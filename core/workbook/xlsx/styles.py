@@ -16,7 +16,7 @@ PALETTE_SIZE = 64
 FORMAT_PIECE = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|general|e[-+]|(.)', re.I)
 
 
-class CellStyle(NamedTuple):
+class ValueStyle(NamedTuple):
     """How a cell shows its value."""
 
     kind: Literal["plain", "date", "month", "percent"] = "plain"
@@ -26,7 +26,7 @@ class CellStyle(NamedTuple):
     fill: str = ""
 
 
-PLAIN = CellStyle()
+PLAIN = ValueStyle()
 
 
 class StyleReader(Elements):
@@ -42,7 +42,7 @@ class StyleReader(Elements):
         elif self.path[1:3] == ["fills", "fill"] and self.path[-1] in ("patternFill", "fgColor"):
             self.found["fills/fill"][-1].update(attributes)
 
-    def styles(self) -> dict[str, CellStyle]:
+    def styles(self) -> dict[str, ValueStyle]:
         """List the styles that are not plain, by their number."""
         formats, styles, fonts, fills = self.found.values()
         codes = {int(each["numFmtId"]): each.get("formatCode", "") for each in formats}
@@ -83,21 +83,21 @@ def theme_colour(theme: int, tint: float) -> str:
     return "" if theme == 0 and tint >= 0 else f"theme {theme} {tint:+.2f}"
 
 
-def format_style(number: int, codes: Mapping[int, str]) -> CellStyle:
+def format_style(number: int, codes: Mapping[int, str]) -> ValueStyle:
     """Interpret one of Excel's number formats: either one of the file's own `codes`, or a built-in one."""
     if number in codes:
         return number_style(codes[number][:255])
     if number in ASIAN_DATE_FORMATS:
-        return CellStyle("date")
+        return ValueStyle("date")
     return PLAIN if number in LOCAL_CURRENCY_FORMATS else number_style(BUILTIN_FORMATS.get(number, ""))
 
 
 @lru_cache(maxsize=1024)
-def number_style(code: str) -> CellStyle:
+def number_style(code: str) -> ValueStyle:
     """Interpret a number format by its first section, which is that of positive numbers."""
     if is_date_format(code):
         letters = re.sub(r'"[^"]*"|\[[^\]]*\]|\\.', "", code).lower()
-        return CellStyle("month" if "m" in letters and "y" in letters and "d" not in letters else "date")
+        return ValueStyle("month" if "m" in letters and "y" in letters and "d" not in letters else "date")
     label = ""
     pattern = ""
     for quoted, escaped, currency, plain in FORMAT_PIECE.findall(code):
@@ -109,7 +109,7 @@ def number_style(code: str) -> CellStyle:
         else:
             label += quoted + escaped + currency + plain
     if "%" in pattern:
-        return CellStyle("percent")
+        return ValueStyle("percent")
     # Each comma after the last digit, or just before the point, divides what is shown by a thousand.
     commas = sum(map(len, re.findall(r"(?<=[0#?]),+(?![,0#?])", pattern)))
-    return CellStyle("plain", " ".join(label.split()).strip(" ()+-"), 1000.0 ** min(commas, 4))
+    return ValueStyle("plain", " ".join(label.split()).strip(" ()+-"), 1000.0 ** min(commas, 4))

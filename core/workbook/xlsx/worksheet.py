@@ -4,11 +4,9 @@ from typing import Any
 
 from openpyxl.utils import column_index_from_string, range_boundaries
 
-from .cells import GridBuilder, day_of, error_cell, not_calculated
+from .cells import GridBuilder, error_cell, not_calculated
 from .parts import Attributes, TextReader, TextRun, local_name, unescaped
-from .styles import PLAIN, CellStyle
-
-__all__ = ["SheetReader", "day_of"]
+from .styles import PLAIN, ValueStyle
 
 FONT_TAGS = frozenset(["rPr", "strike", "vertAlign"])
 
@@ -17,7 +15,7 @@ class SheetReader(TextReader):
     """Hands each cell of a worksheet to a builder."""
 
     def __init__(
-        self, builder: GridBuilder, strings: list[str | tuple[TextRun, ...]], styles: dict[str, CellStyle]
+        self, builder: GridBuilder, strings: list[str | tuple[TextRun, ...]], styles: dict[str, ValueStyle]
     ) -> None:
         super().__init__()
         self.builder = builder

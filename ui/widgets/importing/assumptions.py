@@ -34,7 +34,7 @@ def show_assumptions(work: ListImport) -> None:
                 own = [each for each in left if each.id.startswith(start)]
                 left = [each for each in left if each not in own]
                 many = len(own) > MOST_IN_VIEW
-                with st.expander(f"{len(own)} limits on people") if many else st.container():
+                with st.expander(f"Limits for {len(own)} crews") if many else st.container():
                     for assumption in own:
                         _ask(work, assumption)
 
@@ -42,7 +42,8 @@ def show_assumptions(work: ListImport) -> None:
 def _ask(work: ListImport, assumption: Assumption) -> None:
     # A default may change with the other answers, and its box must then be drawn anew.
     key = f"{work.drawing} {assumption.id} {assumption.default}"
-    label = escape(assumption.label + (f" ({assumption.unit})" if assumption.unit else ""))
+    has_unit = assumption.label.endswith(assumption.unit)
+    label = escape(assumption.label if has_unit else f"{assumption.label} ({assumption.unit})")
     value = assumption.value
 
     def saving(as_text: Callable[[Any], str]) -> dict[str, Any]:

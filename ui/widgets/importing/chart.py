@@ -54,7 +54,10 @@ def list_gantt(jobs: Sequence[ListedJob], currency: str) -> alt.Chart | None:
                 alt.Tooltip(field=name, type="nominal") for name in ("Job", "When", "Length", "Cost", "From")
             ],
         )
-        .properties(height=(ROW_HEIGHT * units if named else UNNAMED_HEIGHT) + 40 + 30 * (len(statuses) > 1))
+        .properties(
+            padding={"right": 30},
+            height=(ROW_HEIGHT * units if named else UNNAMED_HEIGHT) + 40 + 30 * (len(statuses) > 1),
+        )
     )
 
 

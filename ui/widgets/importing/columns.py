@@ -30,7 +30,8 @@ HEADER_CHOICES = 30
 ROW_NUMBER_WIDTH = 48
 OUTCOME_WIDTH = 84
 NARROWEST = 112
-WIDEST = 200
+WIDEST = 180
+LAPTOP_WIDTH = 1070
 LETTER_WIDTH = 6.6
 ROW_HEIGHT = 26
 ROWS_IN_VIEW = 7
@@ -49,11 +50,10 @@ def show_columns(work: ListImport) -> None:
         outcomes = _outcomes(work.listed, table)
         odd = [row for row in table.body if outcomes.get(row) == SET_ASIDE]
         only_odd = bool(odd) and st.toggle(f"Only the rows set aside ({len(odd):,})")
-        if summary := _summary(table):
-            st.caption(summary, width="stretch")
+        widths = [_width(table, column) for column in columns]
+        total = ROW_NUMBER_WIDTH + OUTCOME_WIDTH + sum(widths) + 16  # The grid's border and scroll bar.
+        st.caption(_summary(table, total > LAPTOP_WIDTH), width="stretch", text_alignment="right")
     rows = odd if only_odd else _rows_shown(work, table)
-    widths = [_width(table, column) for column in columns]
-    total = ROW_NUMBER_WIDTH + OUTCOME_WIDTH + sum(widths) + 16  # The grid's border and scroll bar.
     with st.container(key="list_scroll"), st.container(width=total, gap="xxsmall", key="list_table"):
         with st.container(horizontal=True, wrap=False, gap=None, key="list_roles"):
             st.caption("Read the column as  \nin the unit", width=ROW_NUMBER_WIDTH + OUTCOME_WIDTH)
@@ -64,12 +64,13 @@ def show_columns(work: ListImport) -> None:
         st.caption(f"The first {MOST_ROWS:,} of {len(rows):,} rows are shown. All are read.")
 
 
-def _summary(table: ListTable) -> str:
+def _summary(table: ListTable, wide: bool) -> str:
     """Name the columns that deserve a look, as they may be out of view to the right."""
     guessed = [column.header for column in table.columns if not column.sure]
     unused = [column.header for column in table.having(IGNORE) if column.sure and column.sample]
     lines = [f":orange[**Guessed:** {escape(listing(guessed, 4))}.]"] if guessed else []
     lines += [f"Not used: {escape(listing(unused, 4))}."] if unused else []
+    lines += [f"Scroll sideways for all {len(table.columns):,} columns →"] if wide else []
     return "  \n".join(lines) if table.use != IGNORE else ""
 
 
@@ -184,7 +185,7 @@ def _width(table: ListTable, column: ListColumn) -> int:
     letters = max(
         *(len(text) + 7 for text in role),
         len(column.header) + 5,
-        *(len(_cell_text(table, row, column.position)) + 3 for row in table.body[: ROWS_IN_VIEW * 3]),
+        *(len(_cell_text(table, row, column.position)) + 3 for row in table.body[:ROWS_IN_VIEW]),
     )
     return min(max(round(letters * LETTER_WIDTH), NARROWEST), WIDEST)
 

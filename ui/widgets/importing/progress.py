@@ -32,6 +32,16 @@ class ListImport:
         default_factory=lambda: uuid4().hex
     )  # In the keys of widgets. A new one resets them.
 
+    @property
+    def replaces_edits(self) -> bool:
+        """Tell whether this is the list in use, and its inputs have been edited since it was imported."""
+        session = self.session
+        return (
+            self.upload.data == session.source
+            and session.reading is not None
+            and session.reading.network != session.network
+        )
+
     def choose(self, answers: Mapping[str, str | None]) -> None:
         """Read the list again with these answers. None goes back to the likely one."""
         chosen = {key: value for key, value in (self.chosen | dict(answers)).items() if value is not None}

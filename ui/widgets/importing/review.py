@@ -7,7 +7,7 @@ import streamlit as st
 
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.time_wording import day_text
-from turnaround.core.studies.review import PlanReview, YearCost, can_gain, what_would_matter
+from turnaround.core.studies.review import PlanReview, YearCost, can_gain, is_seasonal, what_would_matter
 from turnaround.core.wording import count, listing, money, quantity
 
 from ...text import escape
@@ -18,6 +18,11 @@ MOST_WRAPPED_ROWS = 8
 def show_outlook(case: Case, review: PlanReview) -> None:
     """Say so if no search can gain anything, and which input would change that."""
     if can_gain(case):
+        if not is_seasonal(case):
+            st.info(
+                "**Margins are the same all year, so no season is cheaper than another.** Any gain can only "
+                "come from overlapping stops or longer runs. Say how margins vary by month for better advice."
+            )
         return
     must_change = review.breaks_limits or review.overdue or review.undated
     rest = "A job is moved only to keep a limit or a due date." if must_change else "No job will be moved."
@@ -48,7 +53,10 @@ def show_review(case: Case, review: PlanReview) -> None:
         }
         for job in review.overdue
     ]
-    _section("What is overdue", overdue, "No job is planned after a due date that the list gives.")
+    if_none = (
+        "No job is planned after its due date." if review.has_due_dates else "The list gives no due dates."
+    )
+    _section("What is overdue", overdue, if_none)
     crews = [
         {
             "Crew": peak.pool,

@@ -44,6 +44,10 @@ def show_import(work: ListImport) -> None:
     _show_head(work)
     listed = work.listed
     with st.container(key="import_messages"):
+        if work.replaces_edits:
+            st.warning(
+                "Planning again from this list drops the changes made under Edit inputs. Cancel keeps them."
+            )
         if work.trouble:
             st.error(escape(work.trouble))
         for fault in listed.faults[:1]:
@@ -113,6 +117,9 @@ def _show_as_read(listed: ImportedList) -> None:
         st.metric(
             "Cost in all", money(totals.cost, listed.currency) if costed else "Not given", width="content"
         )
+        if lost := sum((job.margin or 0) * job.share * (job.days or 0) for job in listed.planned):
+            hint = "As the rows state it, before any season or overlap."
+            st.metric("Lost margin in all", money(lost, listed.currency), help=hint, width="content")
         if others:
             st.metric("Other rows", listing(others), width="content")
     files.show_set_aside(listed.set_aside)

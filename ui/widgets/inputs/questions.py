@@ -173,17 +173,3 @@ def offer_review(session: Session, key: str) -> None:
             on_click=uploads.reopen,
             args=(session,),
         )
-
-
-def show_questions(session: Session) -> None:
-    """The former name of `waiting.show_waiting_upload`."""
-    from . import waiting
-
-    waiting.show_waiting_upload(session)
-
-
-def show_warnings(session: Session) -> None:
-    """The former name of `waiting.show_input_messages`."""
-    from . import waiting
-
-    waiting.show_input_messages(session)
