@@ -99,12 +99,14 @@ def test_a_visitor_can_pick_only_a_cluster_that_the_server_offers(monkeypatch):
 def test_past_overruns_are_offered_and_lengths_are_typed_in_days():
     job = b.job("Major", "A", duration=10, approved_start=3)
     rows = [b.plant("A", margin=7), b.plant("A", margin=1, from_week=20, to_week=40), job]
+    rows.append(b.job("Painting", "A", duration=2, cost=5, option="Extras"))
     network = b.network(8, rows, start_date=date(2027, 1, 4), step="day")
     past = [HistoryRow(name="Old", planned_days=10, actual_days=days) for days in (10, 10, 10, 13, 15)]
     at = opened(replace(network, history=tuple(past)))
     assert "Of your 5 finished jobs, 2 ran late, by 40%" in page_text(at)
     assert "These are now the assumptions" in page_text(press(at, "Use these overruns"))
     assert [at.number_input(key=f"risk overrun_{term}").value for term in ("chance", "share")] == [40, 40]
+    assert "Extras" in next(box for box in at.selectbox if box.label == "Applies to").options
     repair = at.number_input(key="risk repair_weeks")
     assert (repair.label, repair.value) == ("Repair time (days)", 14)
     checked(repair.set_value(3.0).run())

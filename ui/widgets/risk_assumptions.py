@@ -145,7 +145,7 @@ def _row(group: str | None, term: str, value: Any) -> RiskRow:
 def _groups(case: Case) -> list[str]:
     """The names that a change can apply to, the widest first. An asset counts if a turnaround stops it."""
     names = Directory.of(case).names
-    order = ("site", "type", "kind", "asset", "turnaround")
+    order = ("site", "type", "kind", "option", "asset", "turnaround")
     used = (name for name in names if names[name] != "asset" or name in {**case.plant_index, **case.stoppers})
     return sorted(used, key=lambda name: (order.index(names[name]), name))
 

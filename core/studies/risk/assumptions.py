@@ -168,7 +168,7 @@ def job_groups(case: Case, job: Turnaround) -> list[str]:
     """The names under which a row of Risk applies to a job, the narrowest first."""
     plants = [case.plant(name) for name in job.losses if name in case.plant_index]
     wider = [job.kind, *(plant.type for plant in plants), *(plant.site for plant in plants)]
-    return [name for name in (job.name, job.continues, *job.losses, *wider) if name]
+    return [name for name in (job.name, job.continues, job.option, *job.losses, *wider) if name]
 
 
 class _RiskSources:

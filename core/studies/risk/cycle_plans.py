@@ -11,7 +11,7 @@ from ...domain.scenario import Scenario
 from ...domain.schedule import Starts
 from ...errors import ScenarioError
 from ...planner import solve
-from ..controls import INTERVAL_MULTIPLES, cycle_kinds, cycled
+from ..controls import INTERVAL_MULTIPLES, cycle_kinds, cycled, in_whole_weeks, shown_unit
 from .replanning import StudiedPlan
 from .statistics import Estimate
 
@@ -86,6 +86,10 @@ def suggested_cycles(result: Result, kind: str | None = None) -> list[int]:
         present if multiple == 1 else round(present * multiple / month) * month
         for multiple in (INTERVAL_MULTIPLES if listed else MULTIPLES)
     }
+    unit = shown_unit(case, "cycle")
+    if unit and present >= 12 * unit.size:  # Whole months read better than 55.2, and are still fine enough.
+        whole = {in_whole_weeks(round(cycle / unit.size), unit) for cycle in cycles - {present}}
+        cycles = {present, *whole}
     longest = max(job.duration for job in jobs) / per_week
     return sorted(cycle for cycle in cycles if longest < cycle <= case.weeks or cycle == present)
 
