@@ -131,7 +131,8 @@ def _carry_job(
     if (running or planned_to_run) and length != row.duration:
         row = replace(row, last_duration=length)
         said.append(f"Last duration is {duration_text(horizon, length)}.")
-    row = _with_next_start(row, own, terms, shift, said, log)
+    row, wanted = _with_next_start(row, own, terms, shift, said)
+    row = row if left == 0 else _deferred(row, wanted, terms, shift, said, log)
     used = {each.as_planned.period for each in closed}
     still = [start for start in approved_starts(before) if start not in used]
     if list(approved_starts(row)) != still:
@@ -187,53 +188,59 @@ def _with_estimates(
 
 
 def _with_next_start(
+    row: TurnaroundRow, own: Sequence[JobProgress], terms: TimingTerms, shift: HorizonShift, said: list[str]
+) -> tuple[TurnaroundRow, int | None]:
+    """Approves the starts that are left. Also gives the period that the first of them must be able to take."""
+    ahead = [each for each in own if each.status in STILL_TO_DO and each.period is not None]
+    periods = [each.period or 0 for each in ahead]
+    starts = sorted({period for period in periods if period >= periods[0]})
+    skipped = [each.period for each in own if each.status == "cancelled" and each.before and each.period]
+    if not (starts or skipped or _has_begun(own)):
+        starts = [start for start in approved_starts(row) if start > shift.old.periods]
+    wanted = earliest = row.earliest_start
+    if ahead and ahead[0].period != ahead[0].as_planned.period:
+        wanted = starts[0]
+        if ahead[0].status == "slipped" or wanted > shift.end or wanted < given(earliest, wanted):
+            earliest = wanted
+    elif skipped and row.count is None and terms.interval:
+        wanted = starts[0] if starts else skipped[-1] + terms.interval
+        # Without an Earliest start, the search would put the cancelled one back.
+        earliest = max(wanted - (terms.interval // 2 if terms.longest else terms.tolerance), skipped[-1] + 1)
+    elif skipped and starts:
+        wanted = starts[0]
+    if earliest is not None and earliest != row.earliest_start:
+        said.append(f"Earliest start is {start_text(shift.old, earliest)}.")
+    return replace(with_approved(row, starts), earliest_start=earliest), wanted
+
+
+def _deferred(
     row: TurnaroundRow,
-    own: Sequence[JobProgress],
+    wanted: int | None,
     terms: TimingTerms,
     shift: HorizonShift,
     said: list[str],
     log: ChangeLog,
 ) -> TurnaroundRow:
-    """Approves the starts that are left, and makes room for a first one that has slipped."""
-    horizon = shift.old
-    ahead = [each for each in own if each.status in STILL_TO_DO and each.period is not None]
-    starts = [each.period or 0 for each in ahead]
-    starts = sorted({start for start in starts if start >= starts[0]})
-    skipped = [each for each in own if each.status == "cancelled" and each.before and each.period]
-    if not starts and not any(
-        each.as_planned.period and each.as_planned.status in STILL_TO_DO for each in own
-    ):
-        starts = [start for start in approved_starts(row) if start > horizon.periods]
-    row = with_approved(row, starts)
-    wanted = row.earliest_start
-    if ahead and ahead[0].period != ahead[0].as_planned.period:
-        wanted = starts[0]
-        if ahead[0].status == "slipped" or wanted > shift.end or wanted < given(row.earliest_start, wanted):
-            row = replace(row, earliest_start=wanted)
-            said.append(f"Earliest start is {start_text(horizon, wanted)}.")
-    elif skipped and row.count is None and terms.interval:
-        wanted = starts[0] if starts else (skipped[-1].period or 0) + terms.interval
-        # Without this, the search would put the cancelled one back.
-        leeway = terms.interval // 2 if terms.longest else terms.tolerance
-        row = replace(row, earliest_start=max(wanted - leeway, (skipped[-1].period or 0) + 1))
-        said.append(f"Earliest start is {start_text(horizon, row.earliest_start or 0)}.")
-    elif skipped and starts:
-        wanted = starts[0]
-    step = row.longest_interval or (terms.cycle and terms.cycle + terms.tolerance)
-    due = given(row.deferred_to, step and row.last_turnaround is not None and row.last_turnaround + step)
-    if wanted is not None and row.latest_start is not None and wanted > row.latest_start:
-        log.conflicts.append(_deferral(row, wanted, "Latest start", row.latest_start, shift))
-        row = replace(row, latest_start=wanted)
-        said.append(f"Latest start is {start_text(horizon, wanted)}.")
-    if due is None or due is False or (due <= 0 and row.latest_start is not None):
+    """A job that cannot start by its due date is deferred, and the limit that it breaks is named."""
+    first = max(given(wanted, 0), shift.gone + 1)
+    if row.latest_start is not None and first > row.latest_start:
+        log.conflicts.append(_deferral(row, first, "Latest start", row.latest_start, shift))
+        row = replace(row, latest_start=first)
+        said.append(f"Latest start is {start_text(shift.old, first)}.")
+    step = terms.longest or (terms.cycle and terms.cycle + terms.tolerance)
+    if row.deferred_to is not None:
+        due = row.deferred_to
+    elif step and row.last_turnaround is None and (terms.longest or row.count is None):
+        due = shift.gone + (terms.interval or 0)
+    elif step and row.last_turnaround is not None and row.last_turnaround + step >= 1:
+        due = row.last_turnaround + step
+    else:  # It has no interval, or was overdue already and has its Latest start.
         return row
-    if max(given(wanted, 0), shift.gone + 1) > due and (due > 0 or row.longest_interval):
-        wanted = max(given(wanted, starts[0] if starts else 0), shift.gone + 1)
-        limit = "Longest interval" if row.longest_interval else "Cycle"
-        log.conflicts.append(_deferral(row, wanted, limit, due, shift))
-        said.append(f"It is Deferred to {start_text(horizon, wanted)}.")
-        return replace(row, deferred_to=wanted)
-    return row
+    if first <= due:
+        return row
+    log.conflicts.append(_deferral(row, first, "Longest interval" if terms.longest else "Cycle", due, shift))
+    said.append(f"It is Deferred to {start_text(shift.old, first)}.")
+    return replace(row, deferred_to=first)
 
 
 def _deferral(row: TurnaroundRow, start: int, limit: str, due: int, shift: HorizonShift) -> str:
