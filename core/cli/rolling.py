@@ -70,6 +70,8 @@ def _actuals(options: Namespace, result: Result) -> list[Actual]:
     for each in reading.differences:
         say(f"  {each.actual.name}: {each.text}")
     say()
+    for asked in reading.questions:
+        tell(f"Warning: {asked.text} Assumed: {asked.likely}. Or give --list-answer '{asked.id}=ANSWER'.")
     for warning in reading.warnings:
         tell(f"Warning: {warning}")
     try:

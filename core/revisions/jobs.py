@@ -190,7 +190,7 @@ def _with_estimates(
 def _with_next_start(
     row: TurnaroundRow, own: Sequence[JobProgress], terms: TimingTerms, shift: HorizonShift, said: list[str]
 ) -> tuple[TurnaroundRow, int | None]:
-    """Approves the starts that are left. Also gives the period that the first of them must be able to take."""
+    """Approves the starts that are left. Also gives the period that the first must be able to take."""
     ahead = [each for each in own if each.status in STILL_TO_DO and each.period is not None]
     periods = [each.period or 0 for each in ahead]
     starts = sorted({period for period in periods if period >= periods[0]})

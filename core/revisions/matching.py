@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from math import log10
 from pathlib import Path
 
 from ..domain.names import known_name, matching_name
 from ..domain.overrides import given
 from ..domain.plan import Result, plan_of
 from ..domain.time_wording import day_text
-from ..importer import ListedJob, open_list, read_workbook
+from ..importer import ImportedList, ListedJob, open_list, read_workbook
 from ..wording import count, listing, money
+from ..workbook import Question
 from .actuals import (
     BEGUN,
     STILL_TO_DO,
@@ -28,6 +30,7 @@ from .rolling import check_date
 # What may be said of a row that matches no job, in place of one of our jobs' names.
 NEW_JOB = "new"
 LEAVE_OUT = "skip"
+MOST_ROWS_TO_TRY = 500  # A list up to this long is read again under each answer to its questions.
 FURTHEST_MATCH = 730  # Days. Further apart, a row of the same unit and event but another name is another job.
 EARLIEST_MATCH = (
     90  # Days. A job that ended before the plan began is old news, unless it was planned so near.
@@ -52,6 +55,7 @@ class ActualsReading:
         unknown: The rows that match no job, likewise.
         faults: The rows that could not be read.
         warnings: What else is worth knowing, such as jobs that the list no longer has.
+        questions: What the list leaves open. Each was given its `likely` answer, which fits the plan best.
         unchanged: The number of rows that agree with the plan.
     """
 
@@ -60,6 +64,7 @@ class ActualsReading:
     faults: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     unchanged: int = 0
+    questions: tuple[Question, ...] = ()
 
     def actuals(self) -> list[Actual]:
         """The news, for `roll`.
@@ -101,6 +106,18 @@ def read_actuals(
     listed = open_list(source, answers)
     if listed is None:
         return _from_history(source, result)
+    given_answers = dict(answers or {})
+    questions = []
+    for question in listed.questions if listed.jobs else ():
+        readings = _readings(source, given_answers, question, listed)
+        if len({_news(each) for each in readings.values()}) > 1 or len(listed.jobs) > MOST_ROWS_TO_TRY:
+            misfit = {
+                value: _ListMatcher(result, today, each.jobs, {}).misfit() for value, each in readings.items()
+            }
+            best = min(misfit, key=misfit.__getitem__)
+            listed = readings[best]
+            given_answers[question.id] = best
+            questions.append(replace(question, likely=best))
     faults = [str(fault) for fault in listed.set_aside]
     if not listed.jobs:
         raise ActualsError(faults or [str(fault) for fault in listed.faults] or ["The file lists no jobs."])
@@ -110,8 +127,23 @@ def read_actuals(
             [f"The list's costs are in {theirs}, and the plan's in {ours}. Convert them first."]
         )
     reading = _ListMatcher(result, today, listed.jobs, dict(matches or {})).reading()
-    guesses = [f"{each.text} Assumed: {each.likely}." for each in listed.questions]
-    return replace(reading, faults=tuple(faults), warnings=(*guesses, *reading.warnings))
+    return replace(reading, faults=tuple(faults), questions=tuple(questions))
+
+
+def _readings(
+    source: bytes | str | Path, answers: Mapping[str, str], question: Question, likely: ImportedList
+) -> dict[str, ImportedList]:
+    """The list under each answer to a question, the likely one first. A long list is read only once."""
+    found = {question.likely: likely}
+    for choice in question.choices if len(likely.jobs) <= MOST_ROWS_TO_TRY else ():
+        if choice.value not in found and (other := open_list(source, {**answers, question.id: choice.value})):
+            found[choice.value] = other
+    return found
+
+
+def _news(listed: ImportedList) -> tuple[Actual, ...]:
+    """All that is taken from a list. A question that does not change it need not be asked."""
+    return tuple(_as_new(row) for row in listed.jobs)
 
 
 def _from_history(source: bytes | str | Path, result: Result) -> ActualsReading:
@@ -187,6 +219,17 @@ class _ListMatcher:
                 unknown.append(ListDifference(_as_new(row), text, row.plant))
         warnings = tuple(self._warnings(cancelled, {each.name for each in pairs.values()}))
         return ActualsReading(tuple(differences), tuple(unknown), (), warnings, unchanged)
+
+    def misfit(self) -> tuple[int, float]:
+        """How badly the list fits the plan: by the rows that pair up, then by how far the figures are off."""
+        pairs = self._pairs()
+        distance = 0.0
+        for index, job in pairs.items():
+            row = self.rows[index]
+            distance += min(self._distance(row, job) / 365, 1.0)
+            figures = [(row.cost, job.cost), (row.actual_cost, job.cost), (row.days, job.days)]
+            distance += sum(abs(log10(theirs / ours)) for theirs, ours in figures if theirs and ours)
+        return -len(pairs), round(distance, 6)
 
     def _warnings(self, cancelled: Sequence[str], listed: set[str]) -> Iterator[str]:
         if cancelled:

@@ -1,6 +1,9 @@
 """Small dated job lists, and plans for them without a search."""
 
+from dataclasses import replace
 from datetime import date, timedelta
+
+import pytest
 
 from tests.builders import network, plant
 from turnaround.core.planner import evaluate
@@ -43,7 +46,9 @@ def told(revised):
 def read_back(revised):
     """The reading of the new workbook, which must hold the same inputs."""
     reading = read_workbook(write_workbook(revised.network, revised.scenario))
-    assert reading.network.turnarounds == revised.network.turnarounds
+    for read, row in zip(reading.network.turnarounds, revised.network.turnarounds, strict=True):
+        assert read.duration == pytest.approx(row.duration)
+        assert replace(read, duration=row.duration) == row
     assert (reading.network.revisions, reading.network.history) == (
         revised.network.revisions,
         revised.network.history,

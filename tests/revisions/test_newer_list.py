@@ -41,7 +41,7 @@ TODAY = date(2027, 6, 1)
 @cache
 def approved():
     """The list's own dates, except that we have moved the SRU's."""
-    inputs = read_workbook(FIRST, likely_answers(FIRST)).network
+    inputs = read_workbook(FIRST, likely_answers(FIRST, {"list unit:cost:Cost (USD)": "ones"})).network
     moved = next(row.name for row in inputs.turnarounds if row.plants == ("SRU",))
     start = Horizon(inputs.settings).period_of(date(2028, 4, 17))
     return approve(planned(inputs, **{moved: (start,)}), "Budget").result
@@ -56,7 +56,9 @@ def test_the_differences_are_shown_and_then_taken():
         "Cancelled.",
         "Slipped. Starts on 6 Mar 2028, not 7 Feb 2028.",
     ]
-    assert (reading.unchanged, reading.unknown) == (1, ())
+    assert (reading.unchanged, reading.unknown) == (2, ())
+    # Such small costs look like millions, but the plan's show that they are not.
+    assert [each.likely for each in reading.questions] == ["ones", "ones"]
     assert "Ours is kept" in reading.warnings[-1]
     rolled = roll(approved(), TODAY, reading.actuals())
     starts = sorted(day for days in rolled.result.starts.values() for day in days)
@@ -107,7 +109,7 @@ def test_the_command_writes_a_workbook_that_solves_and_rolls_again(folder, capsy
     assert ["2028-03-06"] in json.loads(capsys.readouterr().out)["starts"].values()
     assert main(["roll", "next.xlsx", "--to", "2028-06-01", "--out", "last.xlsx"]) == 0
     history = read_workbook(folder / "last.xlsx").network.history
-    assert sorted(row.status for row in history) == ["cancelled", *["done"] * 4]
+    assert sorted(row.status for row in history) == ["cancelled", *["done"] * 5]
 
 
 @pytest.mark.parametrize(

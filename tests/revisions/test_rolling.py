@@ -74,12 +74,13 @@ def test_this_years_budget_loses_what_is_spent():
         job("Running", "B", duration=4, cost=200, crew=1, approved_start=19),
         pool(10, wage=3),
         budget(1000),
-        budget(400, "B"),
+        budget(500, "B"),
     )
     rolled = roll(planned(inputs, Scenario(budget=50)), week(21))
     limits = {(each.year, each.applies_to): each.limit for each in rolled.result.case.budgets}
     assert limits[2027, ()] == 500 - (100 + 30) - (200 + 6)
-    assert (limits[2028, ()], limits[2028, ("B",)]) == (500, 200)
+    assert (limits[2028, ()], limits[2028, ("B",)]) == (500, 250)
+    assert limits[2027, ("B",)] == 250 - (200 + 6)
 
 
 def test_tanks_open_at_their_planned_stocks_and_months_keep_their_figures():

@@ -14,6 +14,7 @@ from turnaround.core.errors import PlannerError
 from turnaround.core.revisions.actuals import BEGUN, Actual, ActualStatus, JobProgress, progress_of
 from turnaround.core.revisions.matching import LEAVE_OUT, NEW_JOB, ActualsReading, read_actuals
 from turnaround.core.wording import count
+from turnaround.core.workbook import Question
 
 from ...state.fingerprint import fingerprint
 from ...text import escape
@@ -44,6 +45,8 @@ class RecordingDraft:
     file: tuple[str, bytes] | None = None
     uploads: int = 0
     matches: dict[str, str] = field(default_factory=dict)
+    answers: dict[str, str] = field(default_factory=dict)
+    questions: dict[str, Question] = field(default_factory=dict)  # By id, answered ones too.
     read: tuple[str, ActualsReading | str] | None = None  # The file's latest reading or error, with its key.
 
 
@@ -73,6 +76,7 @@ def listed_actuals(result: Result, today: date, draft: RecordingDraft) -> list[A
     if isinstance(reading, str):
         st.error(escape(reading))
         return None
+    _ask_questions(reading, draft)
     for warning in reading.warnings:
         st.caption(escape(warning))
     taken = _ticked(reading, key)
@@ -91,17 +95,43 @@ def _take_file(draft: RecordingDraft, key: str) -> None:
 def _drop_file(draft: RecordingDraft) -> None:
     draft.file = None
     draft.matches = {}
+    draft.answers = {}
+    draft.questions = {}
     draft.uploads += 1
 
 
 def _reading(result: Result, today: date, draft: RecordingDraft, data: bytes) -> ActualsReading | str:
-    key = fingerprint(result, str(today), draft.uploads, sorted(draft.matches.items()))
+    key = fingerprint(result, str(today), draft.uploads, draft.matches, draft.answers)
     if draft.read is None or draft.read[0] != key:
         try:
-            draft.read = (key, read_actuals(data, result, today, draft.matches))
+            draft.read = (key, read_actuals(data, result, today, draft.matches, draft.answers))
         except PlannerError as error:
             draft.read = (key, str(error))
     return draft.read[1]
+
+
+def _ask_questions(reading: ActualsReading, draft: RecordingDraft) -> None:
+    def answer(name: str, key: str) -> None:
+        draft.answers[name] = st.session_state[key]
+
+    draft.questions |= {each.id: each for each in reading.questions}
+    for name, question in draft.questions.items():
+        labels = {choice.value: choice.label for choice in question.choices}
+        current = draft.answers.get(name, question.likely)
+        if current not in labels:
+            st.warning(escape(f"{question.text} Assumed: {current}."))
+            continue
+        key = f"list question {draft.uploads} {name}"
+        st.selectbox(
+            escape(question.text),
+            list(labels),
+            list(labels).index(current),
+            labels.__getitem__,
+            key=key,
+            on_change=answer,
+            args=(name, key),
+            width=520,
+        )
 
 
 def _ticked(reading: ActualsReading, key: str) -> list[Actual]:
