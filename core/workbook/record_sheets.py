@@ -5,7 +5,6 @@ from typing import get_args
 from ..domain.records import HistoryRow, JobStatus, RevisionRow
 from .columns import Column, Sheet
 
-
 # Excel reserves the title "History", and many workbooks have a change log of their own called "Revisions".
 # fmt: off
 REVISIONS = Sheet("Plan revisions", "Every approved plan, with one row for each start of each job.", (
