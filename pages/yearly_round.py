@@ -20,8 +20,8 @@ def show_history(result: Result) -> None:
         return
     found = against_plan(result.network)
     st.markdown(escape(found.sentence))
-    show_records(found.table, result.case)
-    st.caption("For a job that is under way or has slipped, the actual figures are those expected.")
+    show_records(found.table.drop(columns=["Actual start", "Actual days"]), result.case)
+    st.caption("A blank was not reported. For a job under way or slipped, the figures are those expected.")
     if overruns := past_overruns(result.network):
         st.markdown(escape(overruns.sentence))
         shell.link("risk", "Use these overruns as the risk assumptions")

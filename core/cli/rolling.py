@@ -84,9 +84,9 @@ def _print(rolled: RevisedPlan) -> None:
     say(f"{count(len(rolled.changes), 'change')} to the inputs:")
     for change in rolled.changes:
         say(f"  {change}")
-    if rolled.moves:
+    if rolled.moves or rolled.added:
         say("\nIn the new plan:")
-    for move in rolled.moves:
+    for move in (*rolled.moves, *rolled.added):
         say(f"  {move}")
     for conflict in rolled.conflicts:
         say_and_tell(f"Warning: {conflict}")

@@ -64,6 +64,7 @@ class AgainstPlan:
 def against_plan(network: Network) -> AgainstPlan:
     """How the jobs in Job history went. A figure that nobody reported stays blank, and counts in no total."""
     rows = sorted(network.history, key=lambda row: str(row.actual_start or row.planned_start), reverse=True)
+    rows.sort(key=_is_assumed)
     table = pd.DataFrame(
         {
             "Turnaround": [row.name for row in rows],
@@ -83,10 +84,12 @@ def against_plan(network: Network) -> AgainstPlan:
     return AgainstPlan(_summary(done, network.settings.currency), table)
 
 
+def _is_assumed(row: HistoryRow) -> bool:
+    return row.status in BEGUN and (row.actual_start, row.actual_days, row.actual_cost) == (None, None, None)
+
+
 def _status(row: HistoryRow) -> str:
-    reported = (row.actual_start, row.actual_days, row.actual_cost) != (None, None, None)
-    assumed = row.status in BEGUN and not reported
-    return row.status.capitalize() + (", taken as planned" if assumed else "")
+    return row.status.capitalize() + (" as planned" if _is_assumed(row) else "")
 
 
 def _days_late(row: HistoryRow) -> int | None:

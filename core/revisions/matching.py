@@ -237,7 +237,11 @@ class _ListMatcher:
         if self.outdated:
             yield f"The list still has an earlier plan's date for {listing(self.outdated)}. Ours is kept."
         planned = (name for name, own in self.jobs.items() if own[-1].status == "planned" and own[-1].start)
-        if missing := [name for name in planned if name not in listed]:
+        missing = [name for name in planned if name not in listed]
+        if len(missing) > len(listed):  # It is a short report of progress, which leaves out what is to come.
+            due = (each for name in missing for each in self.jobs[name] if each.status == "planned")
+            missing = list(dict.fromkeys(each.name for each in due if (each.start or date.max) < self.today))
+        if missing:
             yield f"Not in the list, so taken to be as planned: {listing(missing)}."
 
     def _choice(self, row: ListedJob) -> str | None:

@@ -40,13 +40,15 @@ class RevisedPlan:
         result: The plan on the new inputs. If there is none, its `message` says why.
         changes: Every change to the inputs, each with its `sheet`, `subject` and `text`.
         conflicts: The rules that the actuals contradict, and what was done about each.
-        moves: The starts that had to move or be added, in words.
+        moves: The starts that had to move, in words.
+        added: The starts that are new, such as the repeats that a longer horizon brings.
     """
 
     result: Result
     changes: tuple[InputChange, ...]
     conflicts: tuple[str, ...] = ()
     moves: tuple[str, ...] = ()
+    added: tuple[str, ...] = ()
 
     @property
     def network(self) -> Network:

@@ -79,16 +79,15 @@ def roll(
     rolled = replan(
         carried.network, carried.scenario, carried.starts, carried.past, log, on_progress, should_stop
     )
-    moves: list[str] = []
+    moved, added = _differences(carried.starts, rolled)
     if rolled.plan:
-        moved, added = _differences(carried.starts, rolled)
-        moves = [*moved, *added]
         start = day_text(rolled.case.horizon.first_day(1))
         outcome = f"{count(len(moved), 'turnaround')} had to move" if moved else "no turnaround had to move"
         rolled = replace(
             rolled, status="feasible", bound=None, message=f"The plan is rolled to {start}, and {outcome}."
         )
-    return RevisedPlan(rolled, tuple(log.changes), tuple(dict.fromkeys(log.conflicts)), tuple(moves))
+    conflicts = tuple(dict.fromkeys(log.conflicts))
+    return RevisedPlan(rolled, tuple(log.changes), conflicts, tuple(moved), tuple(added))
 
 
 def carry(
@@ -252,7 +251,7 @@ def _now_broken(network: Network, scenario: Scenario, starts: Starts, shift: Hor
         return []
     case = resolve(replace(network, settings=replace(network.settings, weeks=weeks)), scenario)
     inside = {name: [start for start in own if start <= case.periods] for name, own in starts.items()}
-    return [f"On the dates as they stood: {fault}" for fault in broken_rules(case, inside)]
+    return [f"The old dates no longer fit. {fault}" for fault in broken_rules(case, inside)]
 
 
 def _differences(wanted: Starts, result: Result) -> tuple[list[str], list[str]]:

@@ -62,7 +62,7 @@ def test_the_added_time_repeats_the_last_year_and_brings_its_repeats():
         )
     assert rolled.result.case.plant("C").margin.tolist() == [100] * 47 + [4] * 57
     assert [(row.year, row.limit) for row in rolled.network.budgets] == [(2028, 600), (2029, 600)]
-    assert rolled.moves == ("Series is added on 29 Jan 2029.",)
+    assert (rolled.moves, rolled.added) == ((), ("Series is added on 29 Jan 2029.",))
     assert row_of(rolled, "Series").approved_repeats == ()
     assert "repeat the last year's figures" in told(rolled)
     assert not read_back(rolled).warnings

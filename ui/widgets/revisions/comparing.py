@@ -51,19 +51,20 @@ def _show_drift(result: Result) -> None:
     st.subheader("Drift", anchor=False)
     drift = drift_table(result)
     turnarounds = drift.groupby(["Turnaround", "Number"], sort=False)
-    drifted = drift[turnarounds["Days later"].transform("any") | turnarounds["Cost change"].transform("any")]
+    changed = turnarounds["Days later"].transform("any") | turnarounds["Cost change"].transform("any")
+    # One that was cancelled or left out has no date now to have drifted to.
+    drifted = drift[changed & (turnarounds["Order"].transform("max") == len(revisions_of(result.network)))]
     if drifted.empty:
         st.caption("No turnaround's date or cost has changed since it was first approved.")
         return
     st.caption(
         "Each turnaround against its first approval. Now is the actual figure, or else the plan on screen."
     )
-    titles = {"Days later": "Start, in days later", "Cost change": "Cost, above the first approved"}
-    measures = [measure for measure in titles if drifted[measure].any()]
-    for column, measure in zip(st.columns(len(measures)), measures, strict=True):
-        with column:
-            st.markdown(f"**{titles[measure]}**")
-            chart(drift_chart(drifted, measure, result.case.currency), titles[measure])
+    titles = {"Days later": "The starts that drifted most", "Cost change": "The costs that drifted most"}
+    for measure, title in titles.items():
+        if drifted[measure].any():
+            st.markdown(f"**{title}**")
+            chart(drift_chart(drifted, measure, result.case.currency), title)
     ends = drifted.groupby(["Turnaround", "Number"], sort=False).agg(
         Was=("Start", "first"),
         Now=("Start", "last"),

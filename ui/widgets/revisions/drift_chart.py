@@ -9,6 +9,8 @@ from turnaround.core.domain.time_wording import moment_text
 from turnaround.core.report.style import SERIES, Chart, key, value_axis
 from turnaround.core.wording import money
 
+MOST_LINES = 7
+
 
 def drift_chart(drift: pd.DataFrame, measure: str, currency: str) -> Chart:
     """A line for each of the turnarounds that drifted most. `measure` is a column of `drift_table`."""
@@ -24,17 +26,24 @@ def drift_chart(drift: pd.DataFrame, measure: str, currency: str) -> Chart:
         }
     )
     reach = frame["value"].abs().groupby(frame["series"]).max()
-    largest = reach[reach > 0].nlargest(len(SERIES)).index
+    largest = reach[reach > 0].nlargest(MOST_LINES).index
     names = dict(zip(frame["order"].tolist(), frame["revision"], strict=True))
     labels = f"{json.dumps(list(names.values()))}[indexof({json.dumps(list(names))}, datum.value)]"
-    axis = value_axis(None, currency) if measure == "Cost change" else value_axis("Days")
+    axis = value_axis("Cost added", currency) if measure == "Cost change" else value_axis("Days later")
     return (
         alt.Chart(frame[frame["series"].isin(largest)])
         .mark_line(point=True)
         .encode(
-            x=alt.X("order:O", title=None, axis=alt.Axis(labelExpr=labels, labelAngle=0)),
+            x=alt.X(
+                "order:O",
+                title=None,
+                scale=alt.Scale(padding=0.2),
+                axis=alt.Axis(labelExpr=labels, labelAngle=0),
+            ),
             y=alt.Y("value:Q", axis=axis),
-            color=key(dict(zip(largest, SERIES, strict=False)), columns=2),
+            color=key(dict(zip(largest, SERIES, strict=False))).legend(
+                title=None, orient="right", labelLimit=320
+            ),
             tooltip=[
                 alt.Tooltip("series", title="Turnaround"),
                 alt.Tooltip("revision", title="Revision"),
@@ -42,5 +51,5 @@ def drift_chart(drift: pd.DataFrame, measure: str, currency: str) -> Chart:
                 alt.Tooltip("cost", title="Cost"),
             ],
         )
-        .properties(height=380)
+        .properties(height=260)
     )

@@ -154,7 +154,10 @@ def _ticked(reading: ActualsReading, key: str) -> list[Actual]:
         table,
         hide_index=True,
         disabled=list(table.columns[1:]),
-        column_config={"The list says": st.column_config.TextColumn(width="large")},
+        column_config={
+            "Take": st.column_config.CheckboxColumn(width=70),
+            "The list says": st.column_config.TextColumn(width=620),
+        },
         height=height(len(table)),
         key=f"{key} {fingerprint(table.to_csv())}",
     )

@@ -44,6 +44,7 @@ def show_rolling(session: Session, result: Result) -> None:
             st.error(escape(problem))
         return
     if listed is None or outages is None:
+        st.info("Settle the points above, and the new plan can be shown.")
         return
     run = run_analysis(
         "Rolling forward",
@@ -141,6 +142,9 @@ def _show_moves(rolled: RevisedPlan) -> None:
     if rest := lines[MOST_OPEN_LINES:]:
         with st.expander(f"{len(rest):,} more"):
             st.markdown("\n".join(rest))
+    if rolled.added:
+        with st.expander(f"{count(len(rolled.added), 'further turnaround')} planned, but not yet approved"):
+            st.markdown("\n".join(f"- {escape(line)}" for line in rolled.added))
 
 
 def _show_last_roll(result: Result) -> None:
@@ -150,7 +154,7 @@ def _show_last_roll(result: Result) -> None:
     st.success(
         escape(f"{rolled.result.message} Check the new figures, solve for a better plan, and approve it.")
     )
-    lines = [*rolled.conflicts, *rolled.moves, *map(str, rolled.changes)]
+    lines = [*rolled.conflicts, *rolled.moves, *rolled.added, *map(str, rolled.changes)]
     with st.expander("What that roll changed"):
         st.download_button("Download the list", "\n".join(lines), "changes.txt", on_click="ignore")
         st.markdown("\n".join(f"- {escape(line)}" for line in lines))

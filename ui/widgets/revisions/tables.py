@@ -26,7 +26,7 @@ def cost_column(case: Case, label: str, **options: Any) -> Any:
     """A column of costs that are already divided by the workbook's unit."""
     unit = cost_unit(case)
     pattern = "%,.0f" if unit.size == 1 else "%,.2f"
-    return st.column_config.NumberColumn(escape(f"{label} ({unit.label})"), format=pattern, **options)
+    return st.column_config.NumberColumn(f"{label} ({unit.label})", format=pattern, **options)
 
 
 def show_records(table: pd.DataFrame, case: Case) -> None:
