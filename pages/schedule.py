@@ -18,6 +18,7 @@ from turnaround.ui.widgets.importing.beside_plan import show_no_gain
 from turnaround.ui.widgets.schedule import changes
 from turnaround.ui.widgets.schedule.details import show_details
 from turnaround.ui.widgets.schedule.headline import show_headline
+from turnaround.ui.widgets.schedule.stop_costs import show_stop_costs
 from turnaround.ui.widgets.schedule.timeline import chosen_occurrence, show_timeline
 from turnaround.ui.widgets.tables import show_table
 
@@ -57,7 +58,7 @@ with st.container(key="answer", gap="xsmall"):
     show_standing(session, result, change is not None, approved.result if approved else None)
 if result.case.turnarounds:
     chosen = chosen_occurrence(session, result)
-    show_timeline(session, result, change.schedule_before if change else None, chosen)
+    under_gantt, window = show_timeline(session, result, change.schedule_before if change else None, chosen)
     show_limits(session, result)
     table = st.expander("The schedule as a table", key="schedule table", on_change="rerun")
     if table.open:
@@ -66,6 +67,8 @@ if result.case.turnarounds:
     show_notices(session)
     if chosen:
         show_details(session, result, chosen)
+    with under_gantt:
+        show_stop_costs(session, result, chosen, window)
 else:
     st.info("This network has no turnarounds to schedule, so its plan is all production, stocks and sales.")
     shell.link("operations", "See how it operates")

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..domain.case import ByPeriod, Case
-from ..domain.network import Network
-from ..domain.resolve import resolve
-from ..domain.scenario import Scenario
+from ..domain.plan import Result
 from ..domain.schedule import Occurrence, by_start
 from ..domain.turnaround import Turnaround
 from ..solve.lp.warm import warm_operations
@@ -72,8 +70,7 @@ def priced_spans(case: Case) -> list[range]:
 
 
 def stop_costs(
-    network: Network,
-    scenario: Scenario,
+    result: Result,
     name: str,
     *,
     on_progress: OnProgress = None,
@@ -83,7 +80,7 @@ def stop_costs(
 
     On a network it is priced once for each of `priced_spans`, starting in the middle of it.
     """
-    case = resolve(network, scenario)
+    case = result.case
     turnaround = case.turnarounds[name]
     lost = np.zeros(case.periods)
     for asset in turnaround.losses.keys() & case.plant_index.keys():

@@ -77,7 +77,14 @@ def test_a_pinned_start_must_be_kept():
 def test_an_after_rule_is_a_link_with_its_gap(root):
     tasks = by_name(root, "Task")
     link = tasks["Tie-in"].find("PredecessorLink")
-    assert fields(link, "PredecessorUID", "LinkLag") == [tasks["Major"].findtext("UID"), str(7 * 8 * 600)]
+    finish_to_start, days = "1", "7"
+    assert link.findtext("PredecessorUID") == tasks["Major"].findtext("UID")
+    assert fields(link, "Type", "LagFormat", "LinkLag") == [finish_to_start, days, str(7 * 8 * 600)]
+
+
+def test_the_project_spans_its_tasks_and_its_days_have_eight_hours(root):
+    assert fields(root, "StartDate", "FinishDate") == ["2027-12-06T08:00:00", "2028-02-06T17:00:00"]
+    assert fields(root, "MinutesPerDay", "MinutesPerWeek", "CurrencyCode") == ["480", "3360", "USD"]
 
 
 def test_every_day_is_a_working_day(root):

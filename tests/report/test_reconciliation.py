@@ -167,6 +167,15 @@ def test_the_steps_add_up_to_the_gain_and_count_the_same_moves(approved, deck, b
     assert [summary["Moves"], summary["Change in profit"]] == pytest.approx([2, gain])
 
 
+def test_a_baseline_without_steps_gets_its_changed_starts():
+    earlier = priced(by_the_day().network, {**DAY_STARTS, "Revamp": [44]})
+    deck = slides(by_the_day(), baseline=earlier)
+    assert "earning $30 more than the baseline" in find(deck, "Decision").shapes.title.text
+    assert rows(deck["1 move from the baseline"])[1:] == [
+        ["Revamp", "18 Jan 2028", "15 Jan 2028", "3 days earlier"]
+    ]
+
+
 def test_steps_that_have_no_room_on_the_slide_are_added_up():
     jobs = [
         [

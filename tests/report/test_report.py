@@ -163,7 +163,7 @@ def test_names_that_would_blank_a_chart_stay_out_of_its_specification():
     ]
     result = solved(b.priced([1, 2], *rows))
     case = result.case
-    costs = stop_costs(result.network, result.scenario, "valueOf")
+    costs = stop_costs(result, "valueOf")
     for chart in (
         network_chart(case, Graph.of(case)),
         crew_chart(case, result.start_periods, "constructor"),
@@ -180,7 +180,7 @@ def test_a_title_keeps_its_backslash_which_escapes_nothing():
 
 def test_a_stop_loses_the_margin_of_the_weeks_that_it_covers():
     network = job_list(discount_rate=0.5)
-    costs = stop_costs(network, Scenario(), "Major")
+    costs = stop_costs(solved(network), "Major")
     assert costs.lost_margin[:11].tolist() == [200] * 5 + [120, 40, 120] + [200] * 3
     assert np.isnan(costs.lost_margin[11])
     case = resolve(network)
@@ -192,5 +192,7 @@ def test_a_stop_loses_the_margin_of_the_weeks_that_it_covers():
 
 def test_a_stop_in_a_network_loses_each_months_sales_undiscounted():
     works = b.refinery("Works", turnarounds=1, duration=1, turnaround_cost=99)
-    costs = stop_costs(b.priced([3, 1, 2, 5, 4, 1], works, discount_rate=0.5), Scenario(price=200), "Works")
+    costs = stop_costs(
+        solved(b.priced([3, 1, 2, 5, 4, 1], works, discount_rate=0.5), Scenario(price=200)), "Works"
+    )
     assert costs.lost_margin.tolist() == pytest.approx([60, 20, 40, 100, 80, 20])

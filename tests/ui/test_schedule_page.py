@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from tests import builders as b
 from tests.programme_kit import job_list
 from tests.report.pack_kit import day_list
 from tests.ui.app_driver import checked, open_app, page_text, press
@@ -73,6 +74,24 @@ def test_by_the_day_a_job_is_moved_to_a_date_and_pinned_there(jobs):
     assert session.scenario.pins == (Pin("Major", date(2027, 12, 8)),)
     assert "8 Dec 2027 to 17 Dec 2027" in page_text(at) and "now 17 days earlier" in page_text(at)
     assert press(at, "Unpin") and not session.scenario.pins
+
+
+def test_a_networks_stop_is_priced_after_the_details_and_not_again_for_a_pin(jobs):
+    works = [b.refinery(name, size, turnarounds=1, duration=1) for name, size in (("Big", 10), ("Small", 5))]
+    at = worked_out(open_app("pages/schedule.py", b.priced([3, 1, 2, 5, 4, 2], *works)).run(), jobs)
+    assert "Big would typically lose $10 of margin from a start in February, and $50 in April" in page_text(
+        at
+    )
+    checked(labelled(at.selectbox, "Open a turnaround").select("Small, week 2").run())
+    analyses = at.session_state["session"].analyses
+
+    def started():
+        return [label for label, _ in analyses.values()].count("Pricing a stop through the year")
+
+    assert started() == 1 and "Big would typically" in page_text(at)
+    assert "Small would typically lose $5" in page_text(worked_out(at, jobs))
+    worked_out(press(at, "Pin"), jobs)
+    assert started() == 2 and "Small would typically" in page_text(at)
 
 
 def test_the_gantt_zooms_to_a_month(jobs):

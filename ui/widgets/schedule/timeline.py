@@ -1,10 +1,10 @@
 """The Gantt with its zoom, filters and chooser, and the charts that share its time axis."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from turnaround.core.domain.case import Case
 from turnaround.core.domain.directory import Directory
@@ -17,22 +17,11 @@ from turnaround.core.report.charts.schedule_charts import (
     budget_lists,
     crew_chart,
     spending_chart,
-    stop_cost_chart,
-)
-from turnaround.core.report.stop_costs import (
-    has_operations,
-    largest_stop,
-    priced_spans,
-    season_sentence,
-    stop_costs,
 )
 from turnaround.core.report.style import PeriodRange, kind_colours, year_label, years
-from turnaround.core.studies.timings import pricing_seconds
 
 from ...state.fingerprint import fingerprint
 from ...state.session import Session
-from ...text import escape
-from ..analysis import run_analysis
 from ..charts import chart
 from ..plants import choose_plants
 
@@ -41,7 +30,6 @@ _CLICKS = "gantt number"  # A new chart forgets its last click, so that the same
 _ALL_YEARS = "All"
 _WHOLE_YEAR = "Whole year"
 _MOST_YEAR_BUTTONS = 7
-_MOST_UNASKED_SECONDS = 20
 
 
 def chosen_occurrence(session: Session, result: Result) -> Occurrence | None:
@@ -71,8 +59,13 @@ def pinned_starts(result: Result) -> set[tuple[str, int]]:
     return {(directory.only_turnaround(pin.plant), period(pin.week)) for pin in result.scenario.pins}
 
 
-def show_timeline(session: Session, result: Result, before: Starts | None, chosen: Occurrence | None) -> None:
-    """Draws the Gantt, with the schedule `before` in outline, and the charts under it."""
+def show_timeline(
+    session: Session, result: Result, before: Starts | None, chosen: Occurrence | None
+) -> tuple[DeltaGenerator, PeriodRange]:
+    """Draws the Gantt, with the schedule `before` in outline, and the crews and spending under it.
+
+    Returns an empty place between them for one more chart, and the periods that are shown.
+    """
     case = result.case
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="gantt_tools"):
         window = _zoom(case)
@@ -96,9 +89,9 @@ def show_timeline(session: Session, result: Result, before: Starts | None, chose
             chart(figure, "Schedule", key=key, on_select=lambda: _clicked(session, key))
         else:
             st.info("No turnaround fits these filters.")
-        with st.container(gap=None):
-            _show_stop_costs(result, chosen, window)
+        place = st.container(gap=None)
         _show_resources(result, fingerprint(result), window)
+    return place, window
 
 
 def _clicked(session: Session, key: str) -> None:
@@ -119,31 +112,6 @@ def _show_resources(_result: Result, plan: str, window: PeriodRange) -> None:
     if case.budgets or any(each.turnaround.cost and not each.under_way for each in schedule.occurrences):
         for applies_to in budget_lists(case):
             chart(spending_chart(case, result.start_periods, applies_to, window), "Spending")
-
-
-def _show_stop_costs(result: Result, chosen: Occurrence | None, window: PeriodRange) -> None:
-    """Shows what the chosen job would lose through the year or, until one is chosen, the largest."""
-    case = result.case
-    name = chosen.turnaround.name if chosen else largest_stop(case)
-    # Pins and blocks change no price, so pinning a job does not start this again.
-    asked = (result.network, replace(result.scenario, pins=(), blocks=()), name)
-    if not has_operations(case):
-        if not any(plant.margin.any() for plant in case.plants):
-            return
-        costs = stop_costs(*asked)
-    else:
-        seconds = pricing_seconds(case, len(priced_spans(case)))
-        button = "Show what a stop costs through the year" if seconds > _MOST_UNASKED_SECONDS else None
-        label = "Pricing a stop through the year"
-        run = run_analysis(label, stop_costs, *asked, button=button, seconds=seconds, quiet=not button)
-        if run.error and not button:
-            st.caption(escape(f"The cost of stopping was not worked out. {run.error}"))
-        if run.result is None:
-            return
-        costs = run.result
-    chart(stop_cost_chart(case, costs, result.start_periods[name], window), "Cost of stopping")
-    hint = "" if chosen else " Click a bar to see another job."
-    st.caption(escape(season_sentence(case, costs) + hint))
 
 
 def _zoom(case: Case) -> PeriodRange:
