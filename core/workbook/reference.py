@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from . import limits
-from .checks.step import DAILY_FLOWS
 from .columns import LARGEST_NUMBER, Sheet
 from .layout.headers import alias_list
 from .schema import SAVED_SHEETS, SETTING_ROWS, SETTINGS, TABLES
@@ -53,7 +52,7 @@ def _limits() -> str:
             "pools), each material of a route counted",
             f"{limits.MODEL_SIZE:,}",
         ),
-        ("By the day: days × (supplies, yields, feeds, tanks, routes and demands)", f"{DAILY_FLOWS:,}"),
+        ("By the day: days × (supplies, yields, feeds, tanks, routes and demands)", f"{limits.DAILY_FLOWS:,}"),
         ("Characters in a name", f"{limits.NAME_LENGTH}"),
         ("Size of a number", f"{LARGEST_NUMBER:.0e}".replace("+", "")),
     ]

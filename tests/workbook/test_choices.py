@@ -186,12 +186,12 @@ PAST = {
     "revisions": (
         RevisionRow(revision="2027", approved_on=date(2026, 11, 2), note="=Board, in $M", name="Major",
                     start=date(2027, 3, 12), days=14, cost=2.5e6),
-        RevisionRow(revision="2027", name="Site shutdown"),
-        RevisionRow(revision="Second", name="Major", number=2, start_week=4),
+        RevisionRow(revision="2027", name="Total shutdown"),
+        RevisionRow(revision="Total", name="Note", number=2, start_week=4),
     ),
     "history": (
         HistoryRow(name="Gone", plants=("Old unit", "CDU"), actual_start=date(2021, 5, 3), actual_days=9.5),
-        HistoryRow(name="Revamp", status="cancelled"),
+        HistoryRow(name="Total", status="cancelled"),
     ),
 }  # fmt: skip
 

@@ -158,3 +158,40 @@ def test_labels_mean_what_they_measure():
 def test_a_shared_symbol_matches_only_its_own_currencies():
     pairs = [("$", "CAD"), ("NOK", "kr"), ("EUR", "EUR"), ("$", "EUR"), ("USD", "CAD")]
     assert [same_currency(*pair) for pair in pairs] == [True, True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "field", "suitable", "unsuitable"),
+    [
+        (TURNAROUNDS, "duration", "days; m; days per job; working days", "$; bbl; k; %; per day; workers"),
+        (TURNAROUNDS, "cost", "$M; k; $ per job", "$/day; $/bbl; bbl; days; %"),
+        (TURNAROUNDS, "margin", "$k/day; $/job; per year", "$/bbl; $/working day; bbl/d; days"),
+        (TURNAROUNDS, "wear_cost", "$k/day", "$/job"),
+        (TURNAROUNDS, "crew", "workers; people/day; man-hours; man-weeks", "days; man-years; $; k"),
+        (TURNAROUNDS, "capacity_lost", "%", "bbl/d; days; $"),
+        (PLANTS, "capacity", "kb/d; thousand; units/day; weeks", "$; $/bbl; days; bbl/job; %"),
+        (STORAGE, "maximum", "kbbl; units", "bbl/d; days; $"),
+        (STORAGE, "holding_cost", "$/bbl/month; cents", "days; %"),
+        (DEMAND, "price", "$/bbl; bbl; $/unit; $/bbl/month", "$/day; days; %"),
+    ],
+)
+def test_a_column_takes_only_units_of_its_kind(sheet, field, suitable, unsuitable):
+    texts = [*suitable.split("; "), *unsuitable.split("; ")]
+    taken = [text for text in texts if suited(parse_unit(text), sheet.by_field[field]) is not None]
+    assert taken == suitable.split("; ")
+
+
+def test_a_lone_letter_means_what_its_column_measures():
+    assert factor("m", TURNAROUNDS, "cycle", 4) == 4
+    assert factor("m", TURNAROUNDS, "cost") == 1e6
+    assert factor("$k/m", TURNAROUNDS, "margin", 4) == 250
+    assert suited(parse_unit("thousand"), PLANTS.by_field["capacity"]).measure == Measure("", 1e3)
+    assert suited(parse_unit("kt"), DEMAND.by_field["price"]).per_measure == Measure("metric_ton", 1e3)
+
+
+def test_multiples_multiply_and_contradictions_are_no_unit():
+    assert [parse_unit(text).scale for text in ("$ thousand million", "$ k b", "k cents")] == [1e9, 1e12, 10]
+    assert measure("thousand M tonnes") == Measure("metric_ton", 1e9)
+    assert [parse_unit(text).currency for text in ("$ CAD", "CAD $", "€", "$")] == ["CAD", "CAD", "EUR", "$"]
+    nonsense = ("bbl t", "EUR USD", "bbl/$", "bbl/1000 days", "day/week/year", "furlongs")
+    assert [parse_unit(text) for text in nonsense] == [None] * len(nonsense)

@@ -29,7 +29,6 @@ from ..schema import (
 from .jobs import has_turnarounds
 
 FLOW_SHEETS = (SUPPLY, YIELDS, FEEDS, STORAGE, ROUTES, DEMAND)
-DAILY_FLOWS = 2_000_000  # The most flows times days. Each flow is part of a linear program, unlike a job.
 SHORT_STOP = 0.5  # Weeks. A weekly average more than doubles the length of a shorter stop.
 BY_THE_DAY = "For exact dates and overlaps, plan by the day: set Step to “day”."
 WIDENING = 1.25  # A dated row is distorted if whole weeks make it this many times as long.
@@ -94,7 +93,7 @@ def _too_large(things: Counter[bool], periods: int, step: str) -> str:
     """Why the model is too large, or nothing if it is not."""
     sizes = [(things.total(), "plants, jobs, yields, tanks, routes and the like", limits.MODEL_SIZE)]
     if step == "day":
-        sizes.append((things[True], "supplies, yields, tanks, routes and demands", DAILY_FLOWS))
+        sizes.append((things[True], "supplies, yields, tanks, routes and demands", limits.DAILY_FLOWS))
     for number, what, limit in sizes:
         if number * periods > limit:
             return (
