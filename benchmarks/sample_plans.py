@@ -4,7 +4,6 @@ Run it again whenever a sample, the model or the search changes: python -m bench
 """
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
 from turnaround.core import samples
@@ -12,6 +11,7 @@ from turnaround.core.domain.plan import plan_of
 from turnaround.core.planner import solve
 from turnaround.core.solve.effort import Effort
 from turnaround.core.store.plans import Solved, plan_path, plans_beside, plans_text
+from turnaround.core.studies.changes.approved import gain_over_approved
 from turnaround.core.wording import money
 from turnaround.core.workbook import read_workbook
 
@@ -21,10 +21,13 @@ def write_plans(workbook: Path, effort: Effort) -> None:
     reading = read_workbook(workbook)
     network = reading.network
     results = {"own": solve(network, reading.scenario, effort=effort)}
-    if any(each.terms.approved is not None for each in results["own"].case.turnarounds.values()):
-        kept = replace(reading.scenario, keep_approved=True)
-        results["approved"] = solve(network, kept, effort=effort, start=results["own"].schedule)
     plan_of(results["own"])
+    if any(each.terms.approved is not None for each in results["own"].case.turnarounds.values()):
+        change = gain_over_approved(results["own"], effort=effort)
+        # The search may leave moves that lose money, which the comparison undoes.
+        results["own"] = change.better or results["own"]
+        if change.before:
+            results["approved"] = change.before
     text = plans_text({name: Solved(result, effort) for name, result in results.items()})
     plan_path(workbook).write_text(text, encoding="utf-8", newline="\n")
     if plans_beside(workbook, network).keys() != results.keys():

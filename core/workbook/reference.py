@@ -52,7 +52,10 @@ def _limits() -> str:
             "pools), each material of a route counted",
             f"{limits.MODEL_SIZE:,}",
         ),
-        ("By the day: days × (supplies, yields, feeds, tanks, routes and demands)", f"{limits.DAILY_FLOWS:,}"),
+        (
+            "By the day: days × (supplies, yields, feeds, tanks, routes and demands)",
+            f"{limits.DAILY_FLOWS:,}",
+        ),
         ("Characters in a name", f"{limits.NAME_LENGTH}"),
         ("Size of a number", f"{LARGEST_NUMBER:.0e}".replace("+", "")),
     ]
