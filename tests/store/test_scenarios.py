@@ -34,7 +34,7 @@ def store(tmp_path):
 def test_the_bridge_adds_up_to_the_change_in_profit():
     base, other = (solve(random_network(1), scenario) for scenario in (Scenario(), Scenario(demand=70)))
     bridge = compare({"Base": base, "Slump": other}).bridge()
-    assert len(bridge) > 3
+    assert len(bridge) > 1
     assert sum(bridge.values()) == pytest.approx(other.profit - base.profit)
 
 

@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -11,8 +12,11 @@ from streamlit.testing.v1 import AppTest
 
 from tests.ui.app_driver import MESSY, checked, page_text, press
 from tests.ui.manual_jobs import run
+from turnaround.core.domain.records import HistoryRow, RevisionRow
 from turnaround.core.domain.scenario import Pin, Scenario
-from turnaround.core.store.scenarios import ScenarioStore
+from turnaround.core.importer import open_list
+from turnaround.core.store.folder import data_folder
+from turnaround.core.store.scenarios import ScenarioStore, reopen
 from turnaround.core.store.work import WorkStore
 from turnaround.core.workbook import WorkbookError, read_workbook
 from turnaround.ui.state import server, snapshot, tabs, visitor
@@ -21,6 +25,12 @@ from turnaround.ui.state.tasks import RESTORED
 
 UPLOAD = MESSY / "notes_and_total.xlsx"
 STORES = Path(__file__).parents[1] / "stores"
+LIST = b"""Unit;Start;Days;Cost;Margin per day
+Crude;2027-03-12;10;500000;20000
+Coker;2027-05-03;4;90000;8000
+"""
+LIST_SETTINGS = Scenario(most_moves=1, due_buffer=2, kept=["Coker"], pins=[Pin("Crude", date(2027, 3, 17))])
+LIST_STARTS = {"Coker": (date(2027, 5, 3),), "Crude": (date(2027, 3, 17),)}
 
 
 def page():
@@ -262,6 +272,44 @@ def test_work_format_1_still_opens(browser, jobs):
     (pin,) = session.scenario.pins
     assert replace(session.scenario, pins=()) == Scenario(price=80) and pin.week in result.schedule[pin.plant]
     assert session.baseline.scenario == Scenario(price=90)
+
+
+def imported_list(browser, jobs):
+    """A csv list by the day, with its answers, a revision, a finished job and every newer setting."""
+    at = browser.open()
+    session = work(at)
+    listed = open_list(LIST, {"list move limit": "4"})
+    session.open(listed.reading, "jobs.csv", LIST)
+    session.set_answers("jobs.csv", listed.answers)
+    run(session, jobs)
+    revision = RevisionRow(revision="Q1", approved_on=date(2026, 12, 1), name="Coker", start=date(2027, 5, 3))
+    done = HistoryRow(name="Coker", actual_start=date(2025, 4, 1), actual_days=9.5)
+    session.use_network(replace(session.network, revisions=(revision,), history=(done,)))
+    session.solve(LIST_SETTINGS)
+    run(session, jobs)
+    return checked(at.run())
+
+
+def test_an_imported_list_with_revisions_outlasts_a_restart_and_can_be_saved(browser, jobs):
+    at = imported_list(browser, jobs)
+    before = work(at)
+    assert state(work(browser.restart(at))) == state(before)
+    store = ScenarioStore(browser.owner)
+    again = reopen(store.load(store.save("List", before.result)))
+    assert (again.network, again.scenario) == (before.network, LIST_SETTINGS)
+    assert again.starts == before.result.starts == LIST_STARTS
+
+
+def test_work_format_2_and_scenario_format_3_still_open(browser, jobs):
+    """The fixtures are frozen: never write them again."""
+    shutil.copytree(STORES / "work_2", WorkStore(browser.owner).folder)
+    session = work(browser.open())
+    store = ScenarioStore(path=shutil.copy(STORES / "format_3.sqlite", data_folder()))
+    for result in (run(session, jobs), reopen(store.load("List"))):
+        assert (result.scenario, result.starts) == (LIST_SETTINGS, LIST_STARTS)
+        assert result.network.revisions[0].revision == "Q1" and result.network.history[0].actual_days == 9.5
+    assert not session.notices and session.source == LIST
+    assert session.answers_for("jobs.csv")["list move limit"] == "4"
 
 
 def test_work_on_an_earlier_sample_opens_on_that_sample(browser, jobs):

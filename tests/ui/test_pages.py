@@ -111,8 +111,16 @@ def test_a_faulty_upload_lists_every_fault_and_keeps_the_plan():
 
 
 def test_the_wrong_kind_of_file_is_told_what_it_is():
-    at = upload(open_app("pages/profit.py"), "plants.csv", b"Plant,Capacity\nNorth,10\n")
-    assert "plants.csv was not used" in page_text(at) and "CSV" in page_text(at)
+    at = upload(open_app("pages/profit.py"), "plants.xlsx", b"%PDF-1.7\n\xe2\xe3\x00")
+    assert "plants.xlsx was not used" in page_text(at) and "PDF" in page_text(at)
+
+
+def test_the_sliders_are_hidden_while_a_list_is_imported_and_keep_their_values(jobs):
+    at = open_app("pages/profit.py")
+    slider(at, "Price").set_value(120).run()
+    assert not upload(at, "jobs.csv", b"Unit,Start,Days\nCrude,2027-03-12,10\n").sidebar.slider
+    at.session_state["session"].rejected = None
+    assert slider(at.run(), "Price").value == 120
 
 
 def test_the_network_page_says_what_was_read_and_left_out():

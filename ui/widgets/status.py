@@ -27,7 +27,7 @@ POLL_SECONDS = 1.0
 HEARTBEAT_SECONDS = 30
 # While there is nothing to show yet, poll every EAGER_SECONDS for the first EAGER_FOR seconds.
 EAGER_SECONDS = 0.25
-EAGER_FOR = 10.0
+EAGER_FOR = 5.0
 # After a change, wait this long for its first plan. Redrawing the old one would only slow the worker down.
 HOLD_SECONDS = 1.2
 # Redrawing every chart for each small gain would make the page hard to read.
