@@ -92,6 +92,13 @@ class OddRowError(Exception):
         self.fault = replace(fault, problem=f"{SET_ASIDE} {fault.problem}")
 
 
+def _last_start(last: Dated, start: date | None, years: float | None) -> date:
+    """The first day of the last job. In a month or a year, it is late enough to allow the planned start."""
+    if last.exact or not start or not years:
+        return last.first
+    return min(max(start - timedelta(int(years * DAYS_IN["year"])), last.first), last.last)
+
+
 class JobReader:
     """Reads the jobs of one table."""
 
@@ -99,7 +106,7 @@ class JobReader:
         self.notation = notation
         self.table = notation.table
         self.log = log
-        self.calendar = CalendarReader(self.table, notation.month_first)
+        self.calendar = CalendarReader(self.table, notation.month_first, log)
         self._statuses: dict[str, ListStatus] = {}
         self.ends_day_after = self._ends_day_after()
 
@@ -203,19 +210,20 @@ class JobReader:
         latest = [due.last] if due else []
         latest += [due_end.last - timedelta(ceil(days or 1) - 1)] if due_end else []
         earliest, last = self._when(row, "earliest"), self._when(row, "last")
+        years = self._interval(row)
         trades = ((column.label, self._figure(row, column)) for column in self.table.having("trade"))
         job = replace(
             job,
             event=job.event or (mark.text if mark else ""),
             start=start,
             days=days,
-            cost=cost,
+            cost=float(f"{mark.cost:.12g}") if mark and mark.cost else cost,
             people=self._figure(row, self.table.column("people")),
             trades=tuple((trade, people) for trade, people in trades if people),
             earliest=earliest.first if earliest else None,
             due=min(latest, default=None),
-            last=last.first if last else None,
-            interval_years=self._interval(row),
+            last=_last_start(last, start, years) if last else None,
+            interval_years=years,
             actual_start=actual_start,
             actual_days=actual_days,
             actual_cost=actual_cost,

@@ -99,6 +99,12 @@ def import_list(book: Book, answers: Answers) -> ImportedList:
     builder = NetworkBuilder(planned, [job for job in jobs if job.status == "done"], currency, log)
     network = builder.build(_budgets(notations, log))
     faults += builder.assumed.faults
+    for each in builder.assumed.listed:
+        if each.value and each.id not in answers:
+            shown_value = each.choices.get(each.value, f"{each.value} {each.unit}".strip())
+            log.notice(
+                Fault("", "", "", f"{each.label}: {shown_value}.", f"To change it, answer “{each.id}”.")
+            )
     if planned and not builder.planned:
         faults.append(
             Fault("", "", "", "No job starts in the days that the plan covers.", "Change its start.")
@@ -246,7 +252,7 @@ def _currency(tables: list[ListTable]) -> tuple[str, list[Fault]]:
     """The list's one currency. Two are a fault, because money is never converted."""
     places: dict[str, Fault] = {}
     for table in tables:
-        for column in table.having("cost", "margin", "loss", "unit margin"):
+        for column in table.having("cost", "margin", "loss", "unit margin", "calendar"):
             named = [
                 column_unit(column, table).currency,
                 *(each.unit.currency for each in column.figures.values()),

@@ -9,8 +9,9 @@ from ..workbook.questions import IGNORE
 from ..workbook.xlsx.grid import Book, shown
 from .asking import is_open, settle
 from .cells.vocabulary import mentions, spaced, topics
+from .header_roles import PART_OF_COST, RoleGuess
 from .notation import Notation, find_notation
-from .role_guessing import PART_OF_COST, RoleGuess, guess_roles
+from .role_guessing import guess_roles
 from .roles import ADDED_UP, PER_JOB, REPEATABLE, ROLES, SHEET_USES, units_of
 from .tables import ListColumn, ListTable, find_table
 from .timeline import find_calendar

@@ -1,41 +1,21 @@
-"""Guesses each column's role from its header and its contents."""
+"""Guesses the roles of a table's columns together: rivals are settled, and contents fill the gaps."""
 
-import re
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import permutations
 from math import isclose
 from statistics import median
 
 from ..workbook.questions import IGNORE
-from .cells.dates import LEAP_YEAR, YEARS, Dated, dated, month_number, years_in
-from .cells.figures import is_unit_text, stated_unit
-from .cells.vocabulary import HEADER_WORDS, mentions, plain, says, spaced, status_of, topics
-from .roles import AMOUNTS, PER_JOB
+from .cells.dates import Dated, dated, years_in
+from .cells.vocabulary import mentions, spaced, topics
+from .header_roles import PART_OF_COST, UNKNOWN, UNUSED, RoleGuess, holds_dates_as_numbers, suggested_role
+from .roles import PER_JOB
 from .tables import ListColumn, ListTable
-
-MOST_STATUSES = 20
-
-
-@dataclass(frozen=True)
-class RoleGuess:
-    """A role for a column. Of several columns with one role, the strongest takes it."""
-
-    role: str
-    strength: float = 1.0
-    sure: bool = True
-
-
-UNUSED = RoleGuess(IGNORE)
-UNKNOWN = RoleGuess(IGNORE, sure=False)
-
-
-PART_OF_COST = RoleGuess("cost", 0, sure=False)
 
 
 def guess_roles(table: ListTable) -> dict[ListColumn, RoleGuess]:
     """The likely role of every column."""
-    guesses = {column: _by_header(column, table) for column in table.columns}
+    guesses = {column: suggested_role(column, table) for column in table.columns}
     _settle_names(table, guesses)
     repeats = _repeated_columns(guesses)
     guesses |= dict.fromkeys(repeats, UNUSED)
@@ -43,6 +23,7 @@ def guess_roles(table: ListTable) -> dict[ListColumn, RoleGuess]:
     _settle_rivals(guesses)
     _settle_pairs(guesses)
     _settle_times(table, guesses)
+    _check_dates(guesses)
     _dates_by_contents(guesses)
     _length_by_contents(guesses)
     _settle_calendar(table, guesses)
@@ -74,181 +55,6 @@ def _settle_calendar(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> 
     guesses |= dict.fromkeys(columns, PART_OF_COST if is_cost else UNUSED)
 
 
-def _by_header(column: ListColumn, table: ListTable) -> RoleGuess:
-    if column.position in table.calendar:
-        return RoleGuess("calendar")
-    own, whole = topics(column.label), topics(column.header)
-    if column.holds == "empty":
-        return UNUSED
-    if column.holds == "clock":
-        return UNKNOWN
-    if column.holds == "date" or _holds_dates_as_numbers(column, whole):
-        return _date_role(own | (whole - {"start", "end"} if own & {"start", "end"} else whole))
-    if column.holds == "figure":
-        by_label = _figure_role(column, column.label, own | (whole & {"actual", "former"}))
-        alone = by_label != UNKNOWN and not (whole - own) & {"loss", "people", "effort"}
-        return by_label if alone else _figure_role(column, column.header, whole)
-    return _text_role(column, own or whole)
-
-
-def _holds_dates_as_numbers(column: ListColumn, said: frozenset[str]) -> bool:
-    """Whether its figures are like 20260302, or are years or Excel's day numbers under a date's header."""
-    values = [figure.value() for figure in column.figures.values() if figure.value()]
-    days = [dated(value) for value in values]
-    if column.holds != "figure" or not values or stated_unit(column.header).currency:
-        return False
-    timed = said & {"start", "end", "restart", "stop", "date", "last", "due", "earliest"}
-    if timed and "week" in said and all(value <= 53 for value in values):
-        return True
-    if said & {"cost", "loss", "margin", "people", "reference", "capacity", "effort"}:
-        return False
-    if sum(day is not None for day in days) < 0.8 * len(days):
-        return False
-    is_year_column = "year" in said and timed <= {"date"}
-    return (bool(timed) and not is_year_column) or min(values) > 19_000_000
-
-
-def _preference(said: frozenset[str]) -> float:
-    """A current forecast is preferred to a plain figure, and that to a baseline."""
-    return 0.5 * ("current" in said) + 0.1 * ("outer" in said) - 0.8 * ("former" in said)
-
-
-def _date_role(said: frozenset[str]) -> RoleGuess:
-    ends = "restart" in said or (bool(said & {"end", "stop"}) and "start" not in said)
-    strength = 1 + _preference(said)
-    if "remark" in said and not said & {"start", "end", "due"}:
-        return UNUSED
-    if "actual" in said:
-        return RoleGuess("actual end" if ends else "actual start", strength)
-    if "due" in said:
-        return RoleGuess("due end" if ends else "due", strength)
-    if "last" in said and "restart" not in said:
-        return RoleGuess("last", strength - 0.2 * ends)
-    if "earliest" in said:
-        return RoleGuess("end", 0.3) if ends else RoleGuess("earliest", strength)
-    if ends:
-        return RoleGuess("end", strength)
-    if "start" in said:
-        return RoleGuess("start", strength + 1)
-    if said & {"date", "event", "month", "week"}:
-        return RoleGuess("start", strength - 0.1 * ("date" not in said))
-    return UNKNOWN
-
-
-def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleGuess:
-    unit = stated_unit(header)
-    cell_unit = next((figure.unit for figure in column.figures.values() if figure.unit.stated), unit)
-    values = [figure.value() for figure in column.figures.values()]
-    money = bool(unit.currency or cell_unit.currency or unit.scale)
-    percent = unit.percent or cell_unit.percent
-    rate = unit.rate or cell_unit.rate
-    period = unit.period or cell_unit.period
-    strength = 1 + _preference(said)
-    is_gain = bool(said & {"loss", "margin"})
-    if "effort" in said or ("remark" in said and not unit.stated) or header.strip() in ("#", "№", "N°"):
-        return UNUSED
-    if says(header, "total") or ("kind" in said and not unit.stated and "cost" in said):
-        return UNUSED
-    if percent and said & {"progress", "end"}:
-        return RoleGuess("progress")
-    if "interval" in said:
-        return RoleGuess("interval", strength)
-    if unit.price_per or cell_unit.price_per:
-        return RoleGuess("unit margin", strength + ("margin" in said), "cost" not in said)
-    if percent or rate or ("capacity" in said and not money and "margin" not in said):
-        if "loss" in said or rate in AMOUNTS:
-            return RoleGuess(
-                "lost", strength + bool(percent or rate), bool(percent or rate or "capacity" in said)
-            )
-        if "left" in said or (percent and "capacity" in said):
-            return RoleGuess("left", strength, "left" in said)
-        return UNKNOWN if percent else RoleGuess("capacity", strength + ("capacity" in said))
-    daily = period and (unit.per_period or cell_unit.per_period or money)
-    if "cost" in said and "margin" not in said and not daily and not _is_lost_money(header):
-        return RoleGuess("actual cost" if "actual" in said else "cost", strength + 0.4 + 0.1 * money)
-    if (money or "margin" in said or daily or _is_lost_money(header)) and (is_gain or (daily and money)):
-        role = "margin" if daily and not unit.whole_stop else "loss"
-        return RoleGuess(role, strength + bool(daily) + is_gain, is_gain)
-    if "trade" in said and not money:
-        return RoleGuess("trade")
-    if "people" in said and not money:
-        return UNUSED if "actual" in said else RoleGuess("people", strength + ("peak" in spaced(header)))
-    if money:
-        return RoleGuess("actual cost" if "actual" in said else "cost", strength - 0.5, bool(said - {"part"}))
-    if all(value in YEARS for value in values) and ("year" in said or not said):
-        return RoleGuess("year")
-    if spaced(header) in HEADER_WORDS["day"].split("; ") and max(values) <= 31:
-        return RoleGuess("day")
-    if "month" in said and "length" not in said and max(values) <= 12 and not spaced(header).endswith("s"):
-        return RoleGuess("start", 0.5)
-    if "length" in said or period:
-        if "left" in said or {"last", "start"} & said or ("due" in said and "length" in said):
-            return UNUSED
-        role = "actual length" if "actual" in said else "length"
-        return RoleGuess(role, strength + ("length" in said) - 0.1 * unit.working + 0.05 * (period == "day"))
-    if "loss" in said or "left" in said:
-        return RoleGuess("lost" if "loss" in said else "left", 0.5, sure=False)
-    return _label_role(column, said)
-
-
-def _is_lost_money(header: str) -> bool:
-    return bool(re.search(r"\b(lpo|opportunity|lost|loss|downtime)\b|ausfall|verlust", spaced(header)))
-
-
-def _label_role(column: ListColumn, said: frozenset[str]) -> RoleGuess:
-    """The role of figures that only label their rows."""
-    values = [figure.value() for figure in column.figures.values()]
-    for role in ("version", "level", "group", "summary"):
-        if role in said:
-            return RoleGuess(role)
-    if "unit" in said:
-        return RoleGuess("unit", 1)
-    if "reference" in said:
-        return RoleGuess("reference", 0.5)
-    numbering = values == sorted(set(values)) and values[0] <= 1 and values[-1] <= 2 * len(values)
-    return UNUSED if numbering or said & {"equipment", "place", "site", "kind", "status"} else UNKNOWN
-
-
-def _text_role(column: ListColumn, said: frozenset[str]) -> RoleGuess:
-    texts = column.texts
-    distinct = set(map(plain, texts))
-    known = sum(status_of(text) is not None and len(text.split()) < 5 for text in texts) / len(texts)
-    is_flag = all(says(text, "yes") or len(text) < 6 for text in distinct) and len(distinct) <= 3
-    if all(map(is_unit_text, distinct)) and len(distinct) < 6:
-        return RoleGuess("measure")
-    if said & {"start", "date", "month", "week"} and sum(map(_is_part_of_a_year, texts)) > 0.7 * len(texts):
-        return RoleGuess("start", 0.5)
-    if is_flag and said & {"summary", "fixed"}:
-        return RoleGuess("summary" if "summary" in said else "fixed")
-    if is_flag and status_of(column.label) in ("done", "cancelled"):
-        return RoleGuess("status", 0.5)
-    if "status" in said and len(distinct) <= MOST_STATUSES:
-        return RoleGuess("status", 1 + known) if known or "state" not in spaced(column.label) else UNUSED
-    if "kind" in said:
-        names_the_plant = said & {"unit", "place", "equipment", "site", "remark", "cost"}
-        return UNUSED if names_the_plant else RoleGuess("kind", 1 + ("event" in said))
-    if "remark" in said:
-        return UNUSED
-    if "group" in said:
-        return RoleGuess("group", 1 + ("name" in said))
-    if known > 0.8 and len(distinct) <= MOST_STATUSES and not said & {"unit", "place", "site", "event"}:
-        return RoleGuess("status", known)
-    coded = -0.6 * ("reference" in said) + 0.3 * bool(said & {"name", "event"})
-    for role, strength in (("unit", 3), ("site", 3), ("place", 2), ("equipment", 1)):
-        if role in said and not (role == "equipment" and "capacity" in said):
-            return RoleGuess("site" if role == "site" else "unit", strength + coded)
-    if "reference" in said:
-        return RoleGuess("reference", 1 + ("event" in said))
-    if said & {"event", "name"}:
-        worded = sum(mentions(text, "work") for text in texts) / len(texts)
-        return RoleGuess("event", 1 + worded + 0.3 * ("name" in said))
-    return UNKNOWN
-
-
-def _is_part_of_a_year(text: str) -> bool:
-    return bool(month_number(plain(text).rstrip(".")) or dated(text, year=LEAP_YEAR))
-
-
 def _holders(guesses: dict[ListColumn, RoleGuess], role: str) -> list[ListColumn]:
     """The columns that are guessed to have a role, strongest first."""
     columns = [column for column, guess in guesses.items() if guess.role == role]
@@ -275,6 +81,9 @@ def _settle_names(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> Non
         and column.holds == "text"
         and len(column.sample) > 0.5 * min(len(table.body), 100)
     ]
+    for site in _holders(guesses, "site"):
+        if "site" not in topics(site.label) and len(set(site.texts)) == len(site.texts) > 3:
+            guesses[site] = UNUSED  # A place that never repeats is the unit's code.
     if not _holders(guesses, "event"):
         worded = (
             each for each in unnamed if sum(mentions(t, "work") for t in each.texts) > len(each.texts) / 2
@@ -287,9 +96,24 @@ def _settle_names(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> Non
         most = max(len(set(column.texts)) for column in unnamed)
         unit = next(column for column in unnamed if len(set(column.texts)) >= 0.6 * most)
         guesses[unit] = RoleGuess("unit", sure=False)
-        before = [column for column in unnamed if column.position < unit.position]
-        if before and not _holders(guesses, "site") and len(set(before[-1].texts)) < len(set(unit.texts)):
-            guesses[before[-1]] = RoleGuess("site", sure=False)
+        unnamed.remove(unit)
+    if not _holders(guesses, "site"):
+        _site_by_contents(unnamed, guesses)
+
+
+def _site_by_contents(unnamed: list[ListColumn], guesses: dict[ListColumn, RoleGuess]) -> None:
+    """A site stands left of its units, and has fewer names. Without it, units of one name would merge."""
+    for unit in _holders(guesses, "unit"):
+        units = len(set(unit.texts))
+        for column in sorted(unnamed, key=lambda column: abs(column.position - unit.position)):
+            names = len(set(column.texts))
+            if column.position < unit.position and names < units and _tells_apart(column, unit):
+                guesses[column] = RoleGuess("site", sure=False)
+                return
+            is_place = "place" in topics(unit.label) and "unit" not in topics(unit.label)
+            if is_place and column.position == unit.position + 1 and 2 * units <= names:
+                guesses |= {unit: RoleGuess("site", sure=False), column: RoleGuess("unit", sure=False)}
+                return
 
 
 def _tells_apart(place: ListColumn, unit: ListColumn) -> bool:
@@ -302,6 +126,9 @@ def _is_code_for(column: ListColumn, place: ListColumn) -> bool:
 
 def _settle_costs(guesses: dict[ListColumn, RoleGuess]) -> None:
     """A total is preferred to its parts, and parts without a total are added."""
+    for column, other in permutations(_holders(guesses, "cost")[:6], 2):
+        if any(_adds_up(column, [other, loss]) for loss in _holders(guesses, "loss")):
+            guesses[column] = UNUSED  # This total includes the lost margin.
     costs = _holders(guesses, "cost")
     parts = [column for column in costs if "part" in topics(column.label) or years_in(column.header)]
     if len(costs) < 2:
@@ -399,12 +226,32 @@ def _usual_gap(first: ListColumn, second: ListColumn) -> float | None:
     return median(days) if days and sum(gap >= 0 for gap in days) >= 0.8 * len(days) else None
 
 
+def _check_dates(guesses: dict[ListColumn, RoleGuess]) -> None:
+    """Overrule headers that the dates contradict: an end is a start plus a length."""
+    starts, ends, lengths = (_holders(guesses, role) for role in ("start", "end", "length"))
+    if starts and ends and (_usual_gap(ends[0], starts[0]) or 0) > 0:
+        guesses[ends.pop()] = UNKNOWN
+    if not starts or ends or not lengths:
+        return
+    for column, guess in guesses.items():
+        is_free = guess == UNKNOWN and column.holds == "date"
+        if is_free and _is_length(lengths[0], _days_between(column, starts[0])):
+            guesses |= {column: RoleGuess("start", sure=False), starts[0]: RoleGuess("end", sure=False)}
+            return
+
+
+def _is_length(column: ListColumn, spans: dict[int, int]) -> bool:
+    """Whether a column's figures are these numbers of days, with or without the last day."""
+    values = {row: figure.value() for row, figure in column.figures.items()}
+    return sum(values.get(row, -9) - span in (0, 1) for row, span in spans.items()) > 0.7 * len(spans) > 0
+
+
 def _dates_by_contents(guesses: dict[ListColumn, RoleGuess]) -> None:
     """An end comes a little after a start, a due date further after it, and the last job long before."""
     unnamed = [
         column
         for column, guess in guesses.items()
-        if guess == UNKNOWN and (column.holds == "date" or _holds_dates_as_numbers(column, frozenset()))
+        if guess == UNKNOWN and (column.holds == "date" or holds_dates_as_numbers(column, frozenset()))
     ][:6]
     if unnamed and not _holders(guesses, "start"):
         ends = _holders(guesses, "end")
@@ -433,16 +280,8 @@ def _length_by_contents(guesses: dict[ListColumn, RoleGuess]) -> None:
         return
     spans = _days_between(starts[0], ends[0]) if ends else {}
     for column in unnamed:
-        values = {row: figure.value() for row, figure in column.figures.items()}
-        if spans and sum(values.get(row, -9) - span in (0, 1) for row, span in spans.items()) > 0.7 * len(
-            spans
-        ):
-            guesses[column] = RoleGuess("length")
-            return
-        if (
-            not ends
-            and all(value % 1 == 0 for value in values.values())
-            and 2 <= median(values.values()) <= 70
-        ):
-            guesses[column] = RoleGuess("length", sure=False)
+        values = [figure.value() for figure in column.figures.values()]
+        like_days = not ends and all(value % 1 == 0 for value in values) and 2 <= median(values) <= 70
+        if like_days or _is_length(column, spans):
+            guesses[column] = RoleGuess("length", sure=not like_days)
             return

@@ -25,6 +25,9 @@ def job_rows(notation: Notation, log: Log) -> list[JobRow]:
     """The rows that hold jobs. Each of the others gets a note."""
     table = notation.table
     fill_dittos(table.grid, table.body, log)
+    if table.next_table:
+        problem = f"{SET_ASIDE} another table starts here, so no row from here on was read."
+        log.warn(table.fault(table.next_table, None, problem, "Give it a sheet of its own."))
     found = []
     open_headings: list[tuple[float, str, int | None]] = []  # Level, text and summary row.
     header, above = (table.grid.rows.get(table.header_row - step, {}) for step in (0, 1))
@@ -88,7 +91,9 @@ def _reason_to_leave(notation: Notation, index: int, depths: list[float]) -> str
         label = shown(cells[min(cells)])
         is_name = len(label) <= 60 and (years_in(label) or (texts and spaced(label)))
         return "a heading" if is_name and not is_last else "a note"
-    if texts and re.match(r"(?i)\s*(key|legende?|notes?|sources?|nb)\s*(:|$)|\s*\*+ ?\w+ \w+ \w", texts[0]):
+    if texts and re.match(
+        r"(?i)\s*(key|legende?|notes?|sources?|nb)\s*(:|$)|\s*\*+ ?\w+ \w+ \w|\s*\S{1,3} ?= ?\w", texts[0]
+    ):
         return "a note"
     if notation.number(row, table.column("length")) == 0 and not notation.number(row, table.column("cost")):
         return "a milestone"

@@ -14,6 +14,7 @@ from ..workbook.faults import Fault, Log
 from ..workbook.layout.header_rows import fill_merged
 from ..workbook.questions import IGNORE
 from ..workbook.spelling import clean
+from ..workbook.values.dates import MONTHS
 from ..workbook.xlsx.grid import Cells, Grid, Unusable, address, shown
 from .cells.dates import LEAP_YEAR, Dated, clock_of, dated, years_in
 from .cells.figures import ListFigure, figure_of, is_unit_text
@@ -103,6 +104,7 @@ class ListTable:
     body: list[int] = field(repr=False)  # The numbers of the rows under the header.
     columns: list[ListColumn]
     notes: list[str]  # The titles above the table and the sentences below it.
+    next_table: int | None  # The row at which another table starts, which is not read.
     use: str = IGNORE  # A key of SHEET_USES.
     calendar: dict[int, Dated] = field(default_factory=dict)  # By position, the periods across the top.
 
@@ -179,10 +181,24 @@ def find_table(grid: Grid, log: Log) -> ListTable | None:
         top = int(log.ask(key, fault, f"Which row is the header on {grid.title}?", rows, str(top)))
     body = sorted(number for number in grid.rows if number > top)
     below = grid.rows[body.pop(0)] if len(body) > 1 and _continues_header(grid, top, body[0]) else {}
+    left_out = _next_table(grid, top, body)
+    body = [number for number in body if left_out is None or number < left_out]
     prose = [*sorted(number for number in grid.rows if number < top), *body[-10:]]
     lone = (set(grid.rows[number].values()) for number in prose)
     notes = [" ".join(sorted(map(shown, values))) for values in lone if len(values) <= 2]
-    return ListTable(grid, top, body, _columns(grid, top, below, body, groups), notes)
+    return ListTable(grid, top, body, _columns(grid, top, below, body, groups), notes, left_out)
+
+
+def _next_table(grid: Grid, top: int, body: list[int]) -> int | None:
+    """The row, after a gap, at which a table with other headers starts."""
+    own = set(grid.rows.get(top, {}).values())
+    for number in body[1:-1]:
+        cells = set(grid.rows[number].values()) if number - 1 not in grid.rows else set()
+        is_header = all(isinstance(text, str) and kind_of(text) == "text" and topics(text) for text in cells)
+        has_figures = any(kind_of(value) == "figure" for value in grid.rows.get(number + 1, {}).values())
+        if len(cells) > 1 and is_header and has_figures and not cells <= own:
+            return number
+    return None
 
 
 def _correct(grid: Grid, log: Log) -> None:
@@ -212,6 +228,7 @@ def _likely_header(grid: Grid) -> int:
     best, most = 0, 2.0
     for index, number in enumerate(numbers[:-1][:ROWS_SEARCHED]):
         words = {grid.rows[number][at]: at for at, kind in kinds[number].items() if kind == "text"}
+        words = {text: at for text, at in words.items() if str(text).casefold() not in MONTHS}
         following = [kinds[each] for each in numbers[index + 1 : index + 13]]
         score = 0.0
         for text, position in words.items():

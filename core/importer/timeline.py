@@ -7,14 +7,24 @@ from datetime import timedelta
 from itertools import pairwise
 from typing import Any
 
+from ..workbook.faults import Log
 from ..workbook.xlsx.grid import shown
+from .asking import settle
 from .cells.dates import Dated, dated, month_number, months, years_in
 from .cells.figures import figure_of
 from .cells.vocabulary import is_unknown, plain, topics
-from .roles import DAYS_IN
+from .roles import DAYS_IN, SCALES
 from .tables import ListColumn, ListTable
+from .unit_guessing import noted_unit
 
 LONGEST_BAR_CELL = 31  # Days. Marks side by side in shorter periods are one job.
+FIGURE_USES = {
+    "days": "Days of the stop",
+    "ones": "Its cost",
+    "thousands": "Its cost, in thousands",
+    "millions": "Its cost, in millions",
+    "marks": "They only mark that there is a stop",
+}
 LENGTH = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?")
 
 
@@ -26,6 +36,7 @@ class CalendarMark:
     when: Dated
     days: float | None
     text: str = ""
+    cost: float | None = None
 
 
 def find_calendar(table: ListTable) -> dict[int, Dated]:
@@ -63,8 +74,8 @@ def _period(own: Any, labels: list[str], table: ListTable, previous: Dated | Non
         return None
     if re.fullmatch(r"\d\d?", text):
         month = dated(labels[0], year=year if not years_in(labels[0]) else None)
-        is_month = month and (month.last - month.first).days < 31
-        is_week = any("week" in topics(label) for label in labels) or _numbers_run_past_twelve(table)
+        is_month = month and (month.last - month.first).days < 31 and not _has_column(table, 32)
+        is_week = any("week" in topics(label) for label in labels) or _has_column(table, 13)
         text = (
             f"{year}-{month.first.month}-{text}"
             if month and is_month
@@ -81,8 +92,9 @@ def _period(own: Any, labels: list[str], table: ListTable, previous: Dated | Non
     return found
 
 
-def _numbers_run_past_twelve(table: ListTable) -> bool:
-    return any(column.label == "13" for column in table.columns)
+def _has_column(table: ListTable, number: int) -> bool:
+    """A column 13 shows that the numbers are not months, and a column 32 that they are not days."""
+    return any(column.label == str(number) for column in table.columns)
 
 
 def _closed(periods: dict[int, Dated]) -> dict[int, Dated]:
@@ -102,14 +114,42 @@ def _closed(periods: dict[int, Dated]) -> dict[int, Dated]:
 class CalendarReader:
     """Reads the jobs that each row marks on a table's calendar."""
 
-    def __init__(self, table: ListTable, month_first: bool) -> None:
+    def __init__(self, table: ListTable, month_first: bool, log: Log) -> None:
         self.table = table
         self.month_first = month_first
         self.columns = [column for column in table.having("calendar") if column.position in table.calendar]
-        fills = [table.grid.fills.get(row, {}) for row in table.body if len(table.grid.rows[row]) > 0]
+        self.figures_are = self._settle_figures(log)
+        fills = [table.grid.fills.get(row, {}) for row in table.body]
         counts = Counter((position, colour) for row in fills for position, colour in row.items())
         # A colour that runs down a whole column shades a weekend or a season.
         self.shading = {key for key, count in counts.items() if count > max(3, 0.8 * len(fills))}
+
+    def _settle_figures(self, log: Log) -> str:
+        """Whether the figures under the periods are days or money."""
+        cells = [
+            (row, column, each.value()) for column in self.columns for row, each in column.figures.items()
+        ]
+        values = [value for _, _, value in cells if value]
+        if set(values) <= {1}:
+            return "days"
+        length = self.table.column("length")
+        stated = {figure.value() for figure in length.figures.values()} if length else set()
+        noted = noted_unit(self.table)
+        like_days = set(values) <= stated or (not length and not noted.stated and max(values) <= 366)
+        if like_days or self.table.column("cost"):
+            likely = "marks" if length and not like_days else "days"
+        else:
+            likely = (
+                noted.scale if noted.scale in FIGURE_USES else "millions" if max(values) < 1000 else "ones"
+            )
+        whole = all(value % 1 == 0 for value in values)
+        sure = (
+            likely == "days"
+            and whole
+            and (bool(length) or any("length" in topics(each) for each in self.table.notes))
+        )
+        place = self.table.fault(*cells[0][:2], "What are the figures in the calendar?")
+        return settle(log, "list calendar figures", place, FIGURE_USES, likely, sure)
 
     def marks(self, row: int) -> list[CalendarMark]:
         """The jobs of one row, in order of date."""
@@ -147,6 +187,11 @@ class CalendarReader:
         if by_the_week and all(figure.value() == 1 for figure in figures):
             names = (shown(value) for value in values if len(shown(value)) > 1 and not figure_of(value))
             return CalendarMark(run[0], replace(period, exact=True), None, next(names, ""))
+        if figures and self.figures_are != "days" and not figures[0].unit.period:
+            scale = SCALES.get(self.figures_are)
+            return CalendarMark(
+                run[0], period, None, cost=scale and scale * sum(each.value() for each in figures)
+            )
         if figures and len(figures) == len(values):
             lengths = [figure.value() * DAYS_IN[figure.unit.period or "day"] for figure in figures]
             if len(run) > 1:  # A job that runs on into the next month fills the end of its first.

@@ -793,3 +793,49 @@ def german_with_a_title_and_sums():
     rows += table("Lfd. Nr.|Standort|Anlage|Anlass|Abstellung|Anfahren|Dauer in Tagen|Kosten in T€|Ausfall in T€ je Tag|Status",
                   lambda j: [j.days, j.site, j.unit, "TÜV", j.start, j.end, j.days, j.cost / 1e3, j.k, "in Vorbereitung"], TWO_SITES)  # fmt: skip
     return xlsx([*rows, [None, "Summe", None, None, None, None, 177, 195650]]), TWO_SITES
+
+
+# fmt: off
+plain("register", "Event ID|Refinery|Unit|Event type|Year|Planned start|Planned end|Duration (days)|Budget (USD M)|Margin impact (USD M)|Peak headcount|Sponsor|Status",
+      lambda j: [f"E{j.days}", j.site, j.unit, "Major TA", j.start.year, j.start, j.end, j.days, j.m, j.margin * j.days / 1e6, 600, "Ops", "Scoping"], TWO_SITES)
+plain("canadian", "Facility|Plant/Unit|Outage Description|Start Date (yyyy-mm-dd)|End Date (yyyy-mm-dd)|Est. Cost (C$000s)|Daily Opportunity Cost (C$000s)",
+      lambda j: [j.site, j.unit, "Planned turnaround", str(j.start), str(j.end), j.cost / 1e3, j.k], TWO_SITES)
+plain("gulf", "S/N|Department|Plant No.|Plant Name|T&I Start|T&I Finish|T&I Duration (Days)|T&I Cost (SAR MM)|Remarks",
+      lambda j: [JOBS.index(j) + 1 if j in JOBS else j.days, "Refining", f"J{j.days}", j.unit, j.start, j.end, j.days, j.m, "As per plan"], NO_MARGIN)
+plain("uk_hours", "Unit|Off|On|Days|Cost £k|Lost margin £k/day",
+      lambda j: [j.unit, f"{slashed(j.start)} 06:00", f"{slashed(j.back)} 06:00", j.days, j.cost / 1e3, j.k], write=text)
+plain("belgian", "Site|Unité|Arrêt|Début prévu|Fin prévue|Budget (k€)|Manque à gagner (k€/jour)|Effectif max|Échéance réglementaire",
+      lambda j: [j.site, j.unit, "Arrêt décennal", j.start, j.end, j.cost / 1e3, j.k, 500, j.start + timedelta(100)], TWO_SITES)
+plain("austrian", "Anlage|Art des Stillstands|Starttermin|Stillstandstage|Instandhaltungskosten (EUR)|Entgangener Deckungsbeitrag (EUR/Tag)|Fremdpersonal",
+      lambda j: [j.unit, "Generalstillstand", j.start, j.days, j.cost, j.margin, 350])
+plain("japanese_sites", "製油所|装置|定修開始|定修終了|日数|費用(億円)|機会損失(百万円/日)",
+      lambda j: [j.site, j.unit, j.start, j.end, j.days, j.cost / 1e8, j.margin / 1e6], TWO_SITES)
+plain("kazakh", "№ п/п|Завод|Наименование установки|Начало ремонта|Окончание ремонта|Кол-во суток|Затраты, тыс. USD",
+      lambda j: [j.days, j.site, j.unit, j.start, j.end, j.days, j.cost / 1e3], but(TWO_SITES, margin=None))
+plain("p6_bl", "Activity ID|Activity Name|Activity Status|Original Duration|BL Project Start|BL Project Finish|Start|Finish|Budgeted Labor Units|Budgeted Total Cost",
+      lambda j: [f"A{j.days}", f"{j.unit} T/A", "Not Started", f"{workdays(j)}d", f"{j.start - timedelta(7):%d-%b-%y}", f"{j.end - timedelta(7):%d-%b-%y}",
+                 f"{j.start:%d-%b-%y} 08:00", f"{j.end:%d-%b-%y} 17:00", "52,000h", f"${j.cost:,}"], NO_MARGIN)
+plain("smartsheet", "Primary|Start|Finish|Duration|Assigned To|Health|Budget",
+      lambda j: [f"{j.unit} outage", american(j.start), american(j.end), f"{workdays(j)}d", "Planning", "Green", f"${j.cost:,}"], NO_MARGIN)
+plain("gas_plant", "Gas Plant|Train|Activity|Start|End|Inlet capacity (MMscf/d)|Capacity during outage (MMscf/d)|Netback ($/Mscf)",
+      lambda j: [j.site, j.unit, "Mol sieve change", j.start, j.end, j.k / 2, 0, 2], but(TWO_SITES, cost=None))
+plain("percent_down", "Unit|Type|Start|Days|Rate reduction|Unit margin ($k/day)|Cost ($M)",
+      lambda j: [j.unit, "Slowdown", j.start, j.days, "40%", j.k, j.m])
+plain("entsoe", "StartTS|EndTS|TimeZone|MRID|Type|Status|AreaName|PowerResourceName|UnitName|InstalledCapacity|AvailableCapacity|Version|UpdateTime",
+      lambda j: [f"{j.start} 00:00:00.000", f"{j.back} 00:00:00.000", "CET", f"m{j.days}", "Planned", "Active", "NL BZN", j.unit, j.unit, 400, 0, 1, "2026-05-01 10:00:00"],
+      NO_MONEY, text, separator="\t")
+plain("frequency_in_words", "Unit|Frequency|Last done|Next shutdown|Shutdown days|Approx cost ($M)",
+      lambda j: [j.unit, "5 yearly", j.start.year - 5, j.start, j.days, j.m], NO_MARGIN)
+plain("finish_and_length", "Unit|Must be back by|Planned finish|Days|Cost ($M)",
+      lambda j: [j.unit, j.end + timedelta(90), j.end, j.days, j.m], NO_MARGIN)
+plain("negative_money", "Unit|Start|End|Maintenance cost (EUR)|EBITDA impact (EUR/day)",
+      lambda j: [j.unit, j.start, j.end, j.cost, -j.margin])
+plain("trades", "Unit|Start|Days|Pipefitters|Welders|Scaffolders|Total craft|Cost ($M)",
+      lambda j: [j.unit, j.start, j.days, 200, 80, 60, 340, j.m], NO_MARGIN)
+plain("location_and_asset", "Region|Location|Asset|Shutdown name|Start|End|Total cost (USD)",
+      lambda j: ["Americas", j.site, j.unit, "Spring outage", j.start, j.end, j.cost], but(TWO_SITES, margin=None))
+plain("lower_case_csv", "unit|start|duration_days|cost_musd|margin_kusd_day|workers",
+      lambda j: [j.unit, j.start, j.days, j.m, j.k, 120], write=text)
+plain("spanish_months", "Unidad|Mes|Año|Días de paro|Coste (M€)",
+      lambda j: [j.unit, ["-", "feb", "mar", "abr", "may", "-", "-", "-", "sept", "oct"][j.start.month - 1], j.start.year, j.days, j.m], but(BY_MONTH, margin=None))
+# fmt: on

@@ -53,7 +53,7 @@ RATE_PATTERNS = {
     "Mt/y": r"mm?t ?[/p] ?[ay]", "kt/y": r"kt ?[/p]? ?[ay]|тыс\.? т/год", "10 kt/y": "万吨/年",
     "kt/d": r"kt ?[/p] ?d", "t/y": r"t ?[/p] ?[ay]", "t/h": r"t ?[/p] ?h|т/ч",
     "t/d": r"m?t(?:e|onnes|ons)? ?(?:/|p|per) ?(?:d|tag|j|jour|dia)|т/сут",
-    "m³/h": r"[sn]?m3 ?/ ?h", "m³/d": r"[sn]?m3 ?/ ?d",
+    "m³/h": r"[sn]?m3 ?/ ?h", "m³/d": r"[sn]?m3(?: ?o\.?e\.?)? ?/ ?d",
     "kbbl for the stop": "[km](?:bbls?|boe)|kb", "bbl for the stop": "bbls?|boe|barrels",
     "kt for the stop": "kt", "t for the stop": "t|tonnes|tons",
     "GWh for the stop": "gwh", "MWh for the stop": "mwh",
@@ -142,10 +142,10 @@ def stated_unit(text: str) -> ListUnit:
 
 
 def has_unknown_unit(header: str) -> bool:
-    """Whether the brackets that hold a header's currency also hold a word that is not known."""
+    """Whether the brackets that seem to hold a header's unit of money hold a word that is not known."""
     bracketed = re.findall(r"[(\[]([^)\]]*)", header)
     words = (re.sub(r"\d+|" + pattern(HARMLESS).pattern, " ", plain(text)) for text in bracketed)
-    return any(stated_unit(text).currency and not is_unit_text(text) for text in words)
+    return any(stated_unit(text).stated and not is_unit_text(text) for text in words)
 
 
 def is_unit_text(text: str) -> bool:

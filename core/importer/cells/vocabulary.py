@@ -13,18 +13,22 @@ ListStatus = Literal["planned", "under way", "done", "cancelled"]
 
 # fmt: off
 HEADER_WORDS = {
-    "start": """start*; begin*; pull feed; out of service; wc; w c; alka*; inceput; kezd*; έναρξη; bat dau;
-        起日; 開始日; from; commenc*; first day; oil out; feed out; off line; offline; date out; out date;
-        shut in; *beginn; *start; *starttermin; von; ab; anfang*; debut; du; inicio; desde; comienzo; inizio;
-        dal; aanvang; van; fra; fran; alku*; od; poczatek; rozpocz*; zacatek; zahajeni; начал*; с; baslangic;
-        baslama; mulai; بداية; البداية; البدء; بدء; 시작; 착수; 開始; 开始; 开工; 着工; 起始""",
+    "start": """start*; begin*; pull feed; abstell*; abfahr*; out of service; wc; w c; alka*; inceput; kezd*;
+        έναρξη; bat dau; 起日; 開始日; from; commenc*; first day; oil out; feed out; off line; offline;
+        date out; out date; shut in; *beginn; *start; *starttermin; von; ab; anfang*; debut; du; inicio;
+        desde; comienzo; inizio; dal; aanvang; van; fra; fran; alku*; od; poczatek; rozpocz*; zacatek;
+        zahajeni; начал*; с; baslangic; baslama; mulai; بداية; البداية; البدء; بدء; 시작; 착수; 開始; 开始;
+        停工; 着工; 起始""",
     "end": """end; ends; paatty*; sfarsit; befejez*; ukonc*; λήξη; ket thuc; 迄日; ending; finish*; fin; to;
         until; till; through; thru; completion; oil in; feed in; return*; rts; back; on line; online;
         on stream; date in; in date; *ende; *endtermin; *enddatum; bis; au; hasta; fim; termino; fine; al;
         eind*; tot; slut*; til; loppu*; do; koniec; zakoncz*; konec; оконч*; конец; заверш*; по; bitis;
         selesai; نهاية; النهاية; الانتهاء; 종료; 완료; 結束; 结束; 終了; 完了; 完工""",
+    # These bound the whole stop, where other dates may bound only its mechanical work.
     "outer": "oil out; oil in; feed out; feed in; oil to oil; feed to feed; outage; shutdown",
-    "restart": "restart*; start up; startup; last day; wiederanfahr*; redemarrage",  # These are ends too.
+    # A restart is an end, though its word may hold "start".
+    "restart": """restart*; anfahr*; arranque; 开工; 开车; start up; startup; last day; wiederanfahr*;
+        redemarrage""",
     "stop": "stop; stopp",
     "date": """date; when; timing; next; planned; plan; scheduled; approved; window; period; quarter; season;
         slot; dates; datum; *termin; *zeitraum; nachst*; periode; prochain*; fecha; proxim*; data; dato;
@@ -61,8 +65,8 @@ HEADER_WORDS = {
     "loss": """lpo; lost; loss*; opportunity; at risk; impact; deferr*; deferment; unavailab*; reduction;
         derat*; curtail*; offline; outage; cut; shortfall; foregone; forgone; downtime; affected; *verlust*;
         *ausfall*; entgang*; nicht verfugbar*; perte*; manque; indisponib*; perdida*; lucro cesante; perda*;
-        lucro cessante; perdita; mancat*; *verlies; *derving; tap; tapt; *bortfall; strat*; utracon*; потер*;
-        упущен*; kayb*; kayip; kerugian; خسارة; 손실; 감발; 損失; 损失; 逸失""",
+        lucro cessante; perdita; mancat*; *verlies; *derving; *tap; tapt; *bortfall; strat*; utracon*;
+        потер*; упущен*; kayb*; kayip; kerugian; خسارة; 손실; 감발; 損失; 损失; 逸失""",
     "margin": """margin*; profit*; ebitda; revenue; contribution; netback; earnings; crack; price; marge*;
         *marge; deckungsbeitrag*; margen*; margem; marza; marzy; марж*; прибыл*; marj*; 마진; 이익; 利益;
         毛利; 利润""",
@@ -70,35 +74,35 @@ HEADER_WORDS = {
         *leistung; capacidad*; puissance; potencia; potenza; vermogen; kapasite*; moc; мощност*;
         производительност*; 용량; 容量; 能力; 出力; 产能""",
     "left": "availab*; remaining; left; during; verfugbar*; disponib*; beschikba*; доступн*; 가용; 可用",
-    "people": """manpower; workers; workforce; headcount; head count; people; crew*; staff*; personnel;
-        persons; labor; labour; manning; pob; fte*; heads; men; craft*; contractors; resources; peak;
-        *personal*; mitarbeiter; effectif*; intervenants; trabajadores; dotacion; personas; efetivo; pessoas;
-        persone; addetti; personeel; mensen; bemanning; pracowni*; персонал*; численност*; чел; personel;
-        isci*; pekerja; العمالة; 인원; 인력; 人員; 人员; 人数; 人數""",
+    "people": """manpower; hc; antall personer; workers; workforce; headcount; head count; people; crew*;
+        staff*; personnel; persons; labor; labour; manning; pob; fte*; heads; men; craft*; contractors;
+        resources; peak; *personal*; mitarbeiter; effectif*; intervenants; trabajadores; dotacion; personas;
+        efetivo; pessoas; persone; addetti; personeel; mensen; bemanning; pracowni*; персонал*; численност*;
+        чел; personel; isci*; pekerja; العمالة; 인원; 인력; 人員; 人员; 人数; 人數""",
     "trade": """*fitter*; welder*; boilermaker*; scaffold*; electrician*; mechanics; millwright*; rigger*;
         crane*; inspectors; technicians; insulator*; painter*; schweisser; schlosser; soudeurs;
         soldadores""",
     "effort": """man hours; manhours; mh; mhrs; man hrs; man days; mandays; work hours; labor hours;
         labour hours; labor units; effort; mannstunden; homme*; hh; float; lead time; slack; variance; delay;
         slip*; overrun; 工数""",
-    "site": """site*; refinery; complex; works; station; power plant; standort; werk; raffinerie; usine;
-        refineria; sitio; centro; central; refinaria; stabilimento; raffineria; sito; locatie; raffinaderij;
-        zaklad; rafineri*; завод; нпз; площадка; предприятие; kilang; lokasi; الموقع; المصفاة; 사업장; 공장;
-        발전소; 製油所; 工場; 事業所; 工厂; 厂区; 炼厂; 電廠; 电厂""",
+    "site": """site*; loc; 企业; refinery; complex; works; station; power plant; standort; werk; raffinerie;
+        usine; refineria; sitio; centro; central; refinaria; stabilimento; raffineria; sito; locatie;
+        raffinaderij; zaklad; rafineri*; завод; нпз; площадка; предприятие; kilang; lokasi; الموقع; المصفاة;
+        사업장; 공장; 발전소; 製油所; 工場; 事業所; 工厂; 厂区; 炼厂; 電廠; 电厂""",
     "place": """location; plant; asset*; facility; field; platform; installation; terminal; area; planta;
         felt; anlegg; tesis; объект""",
-    "unit": """unit; units; betrieb; provoz; uzem; μονάδα; instalatie; phan xuong; train; generator;
-        *anlage*; einheit; block; unite; tranche; unidad*; unita; impianto; installatie; eenheid; enhet;
-        anlaggning; yksikko; instalacja; jednotka; установк*; الوحدة; وحدة; 발전기; 설비; 호기; 공정; 機組;
-        机组; 装置; 裝置; ユニット; 号機""",
+    "unit": """unit; units; betrieb; innretning; provoz; uzem; μονάδα; instalatie; phan xuong; train;
+        generator; *anlage*; einheit; block; unite; tranche; unidad*; unita; impianto; installatie; eenheid;
+        enhet; anlaggning; yksikko; instalacja; jednotka; установк*; الوحدة; وحدة; 발전기; 설비; 호기; 공정;
+        機組; 机组; 装置; 裝置; ユニット; 号機""",
     "equipment": """equipment; tag; system; machine; item; object; functional loc*; func loc*; floc;
         technischer platz; equipement; equipo; equipamento; оборудование; 設備; 设备""",
-    "event": """event; scope; description; activity; task; job; work; title; project; turnaround; ta;
-        shutdown; outage; short text; reason; massnahme; *beschreibung; bezeichnung; kurztext; vorgang*;
-        *stillstand; travaux; arret; intervention; libelle; evento; descripcion; actividad; trabajo; alcance;
-        parada; descricao; escopo; intervento; attivita; omschrijving; werkzaamheden; beskrivelse; aktivitet;
-        zakres; opis; работ*; мероприят*; aciklama; pekerjaan; kegiatan; 작업; 정비; 내용; 工事; 内容; 內容;
-        项目""",
+    "event": """event; evt; service; scope; description; activity; task; job; work; title; project;
+        turnaround; ta; shutdown; outage; short text; reason; massnahme; *beschreibung; bezeichnung;
+        kurztext; vorgang*; *stillstand; travaux; arret; intervention; libelle; evento; descripcion;
+        actividad; trabajo; alcance; parada; descricao; escopo; intervento; attivita; omschrijving;
+        werkzaamheden; beskrivelse; aktivitet; zakres; opis; работ*; мероприят*; aciklama; pekerjaan;
+        kegiatan; 작업; 정비; 내용; 工事; 内容; 內容; 项目""",
     "name": "name; nom; nombre; nome; naam; navn; nazwa; наименование; название; 명칭; 名称; 名稱",
     "kind": """type; kind; category; class; art; typ; tipo; soort; rodzaj; вид; тип; 구분; 종류; 種別; 类型;
         類型""",
