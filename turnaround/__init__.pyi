@@ -14,6 +14,11 @@ from .core.importer import read_workbook as read_workbook
 from .core.report.exports.deck import export_deck as export_deck
 from .core.report.exports.project import export_project as export_project
 from .core.report.exports.result_workbook import export_result as export_result
+from .core.revisions.actuals import Actual as Actual
+from .core.revisions.approval import approve as approve
+from .core.revisions.drift import compare_revisions as compare_revisions
+from .core.revisions.matching import read_actuals as read_actuals
+from .core.revisions.rolling import roll as roll
 from .core.samples import sample_path as sample_path
 from .core.store.scenarios import ScenarioStore as ScenarioStore
 from .core.studies.bottlenecks import bottlenecks as bottlenecks

@@ -44,7 +44,7 @@ def packed_crew(network: Network, scenario: Scenario, clock: Clock) -> LargerCre
         sizes = {name: math.ceil(size * growth) for name, size in least.items()}
         larger = with_sizes(sizes)
         costs = np.ones((len(larger.turnarounds), larger.periods))
-        packer = Packer(PartialSchedule(larger), costs, SearchSettings().narrow_window)
+        packer = Packer(PartialSchedule(larger, money=math.inf), costs, SearchSettings().narrow_window)
         for _ in range(TRIES):
             clock.check()
             if (schedule := packer.attempt()) and not broken_rules(larger, schedule):

@@ -6,8 +6,8 @@ from .availability import add_margins
 from .program import Program
 from .resources import add_budgets, add_crews, add_most_moves
 from .rules import add_rule
-from .starts import Maintenance
-from .timing import add_timing
+from .starts import MOST_TERMS, Maintenance
+from .timing import add_running_total, add_timing
 
 
 def add_maintenance(program: Program, case: Case) -> Maintenance:
@@ -20,6 +20,10 @@ def add_maintenance(program: Program, case: Case) -> Maintenance:
         maintenance.starts[name], maintenance.firsts[name] = job.starts, job.firsts
         maintenance.timing_columns[name] = range(first_column, len(program.variables))
         maintenance.timing_rows[name] = range(first_row, len(program.constraints))
+    for name, turnaround in case.turnarounds.items() if case.horizon.by_day else ():
+        if sum(map(bool, maintenance.starts[name])) > MOST_TERMS:
+            starts = turnaround.timing.count or case.periods // turnaround.timing.shortest + 1
+            maintenance.started[name] = add_running_total(program, maintenance.starts[name], starts)
     if under_way := Schedule(case, {}).occurrences:
         wages = sum(float((each.wages(case) * case.horizon.discount).sum()) for each in under_way)
         maintenance.one = program.add_variable(lower=1.0, cost=wages)

@@ -2,16 +2,14 @@
 
 from math import inf
 
-import numpy as np
-
 from ..domain.case import Case
 from ..domain.schedule import Schedule
 from .program import Index, Program, Term
-from .starts import Maintenance
+from .starts import Maintenance, by_position, most, weighted
 
 
 def add_crews(program: Program, case: Case, maintenance: Maintenance) -> dict[str, Index]:
-    """Gives, by pool and week, the variable for the workers hired beyond its Size."""
+    """Gives, by pool and period, the variable for the workers hired beyond its Size."""
     hires = {}
     for pool in case.pools:
         users = [turnaround for turnaround in case.turnarounds.values() if pool.name in turnaround.crews]
@@ -21,11 +19,10 @@ def add_crews(program: Program, case: Case, maintenance: Maintenance) -> dict[st
             limited & (pool.extra > 0), upper=pool.extra, cost=premium
         )
         rows = maintenance.crew_rows[pool.name] = {}
-        for position in np.flatnonzero(limited).tolist():
-            workers = [
-                term for each in users for term in maintenance.running(each, position, each.crews[pool.name])
-            ]
-            if workers:
+        crews = [maintenance.running(each, each.crews[pool.name]) for each in users] if limited.any() else []
+        for position, needs in by_position(crews).items():
+            if most(needs) > pool.size[position]:
+                workers = [term for own in needs for term in weighted(own)]
                 rows[position] = program.at_most([*workers, (hired[position], -1.0)], pool.size[position])
     return hires
 

@@ -1,15 +1,19 @@
 """The rules on when turnarounds may fall."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise, permutations
 
 import numpy as np
 
 from ..domain.case import Case, Member, Rule
+from ..domain.schedule import by_start
 from .program import Program, Term
-from .starts import Maintenance
+from .starts import Maintenance, Stretch, by_position, weighted
 
 
 def add_rule(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
+    """Adds the rows of one rule."""
     RULES[rule.kind](program, case, maintenance, rule)
 
 
@@ -18,44 +22,43 @@ def _positions(rule: Rule) -> list[int]:
 
 
 def _apart(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
-    for position in _positions(rule):
-        counted = (
-            _counted(program, case, maintenance, member, position, rule.gap) for member in rule.members
-        )
-        program.at_most([term for terms in counted for term in terms], rule.limit)
+    members: dict[int, list[list[list[Stretch]]]] = defaultdict(list)
+    for member in rule.members:
+        parts = [part for name in member.turnarounds for part in _counting(case, maintenance, name, rule.gap)]
+        for position, own in by_position(parts).items():
+            members[position].append(own)
+    for position, listed in sorted(members.items()):
+        if rule.holds[position] and len(listed) > rule.limit:
+            program.at_most([term for own in listed for term in _any_of(program, own)], rule.limit)
 
 
-def _counted(
-    program: Program, case: Case, maintenance: Maintenance, member: Member, position: int, gap: int
-) -> list[Term]:
-    """Terms that reach 1 while any of the member's turnarounds runs, or has ended within the gap."""
-    exclusive: list[list[Term]] = []  # At most one term of each list can be chosen.
-    for name in member.turnarounds:
-        turnaround = case.turnarounds[name]
-        span = turnaround.duration + gap
-        step = (
-            span
-            if turnaround.timing.count == 1 and not turnaround.terms.under_way
-            else turnaround.timing.shortest
-        )
-        for first in range(0, span, step):
-            profile = (0.0,) * first + (1.0,) * min(step, span - first)
-            exclusive.append([term for term in maintenance.running(turnaround, position, profile) if term[1]])
-    exclusive = [terms for terms in exclusive if terms]
-    if len(exclusive) < 2:
-        return exclusive[0] if exclusive else []
+def _counting(
+    case: Case, maintenance: Maintenance, name: str, gap: int
+) -> Iterator[dict[int, list[Stretch]]]:
+    """A turnaround's run and the gap after it, in parts so short that two of its starts never share one."""
+    turnaround = case.turnarounds[name]
+    span = turnaround.duration + gap
+    once = turnaround.timing.count == 1 and not turnaround.terms.under_way
+    step = span if once else turnaround.timing.shortest
+    for first in range(0, span, step):
+        yield maintenance.running(turnaround, (0.0,) * first + (1.0,) * min(step, span - first))
+
+
+def _any_of(program: Program, parts: list[list[Stretch]]) -> list[Term]:
+    """Terms that reach 1 while any of these runs."""
+    if len(parts) == 1:
+        return weighted(parts[0])
     down = program.add_variable()
-    for terms in exclusive:
-        program.at_most([*terms, (down, -1.0)], 0)
+    for part in parts:
+        program.at_most([*weighted(part), (down, -1.0)], 0)
     return [(down, 1.0)]
 
 
 def _blackout(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
-    listed = [case.turnarounds[name] for name in rule.turnarounds]
-    for position in _positions(rule):
-        program.at_most(
-            [term for each in listed for term in maintenance.running(each, position, under_way=False)], 0
-        )
+    for name in rule.turnarounds:
+        touching = by_start(rule.holds.astype(float), (1.0,) * case.turnarounds[name].duration)
+        starts = maintenance.starts[name]
+        program.at_most([(variable, 1.0) for at in np.flatnonzero(touching) for variable in starts[at]], 0)
 
 
 def _starting(maintenance: Maintenance, member: Member, position: int, sign: float = 1.0) -> list[Term]:
@@ -69,9 +72,10 @@ def _together(program: Program, case: Case, maintenance: Maintenance, rule: Rule
     certain = [member for member in rule.members if member not in optional]
     for one, other in pairwise(certain):
         for position in _positions(rule):
-            program.add_constraint(
-                _starting(maintenance, one, position) + _starting(maintenance, other, position, -1)
-            )
+            if difference := _starting(maintenance, one, position) + _starting(
+                maintenance, other, position, -1
+            ):
+                program.add_constraint(difference)
     for one, other in permutations([*certain[:1], *optional], 2):
         is_optional = other in optional
         done = maintenance.done(other.turnarounds[0]) if is_optional else []
@@ -109,13 +113,12 @@ def _option(program: Program, case: Case, maintenance: Maintenance, rule: Rule) 
 
 def _during(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
     host, *others = rule.members
-    guests = dict.fromkeys(name for member in others for name in member.turnarounds)
-    for position in _positions(rule):
-        hosting = (maintenance.running(case.turnarounds[name], position) for name in host.turnarounds)
-        cover = [(variable, -1.0) for terms in hosting for variable, _ in terms]
-        for name in guests:
-            if running := maintenance.running(case.turnarounds[name], position, under_way=False):
-                program.at_most(running + cover, 0)
+    hosts = by_position([maintenance.running(case.turnarounds[name]) for name in host.turnarounds])
+    for name in dict.fromkeys(name for member in others for name in member.turnarounds):
+        for position, running in maintenance.running(case.turnarounds[name], under_way=False).items():
+            if rule.holds[position]:
+                cover = [term for own in hosts.get(position, []) for term in weighted(own, -1.0)]
+                program.at_most(weighted(running) + cover, 0)
 
 
 RULES = {

@@ -1,13 +1,24 @@
 """The variables that say when turnarounds start, and the expressions that other families build on them."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
 
 from ..domain.schedule import Starts
 from ..domain.turnaround import Profile, Turnaround
-from .program import ABSENT, Term, Vector
+from .program import ABSENT, Index, Term, Vector
 
-# For each week, the binary variables whose sum says that a turnaround starts then.
+# For each period, the binary variables whose sum says that a turnaround starts then.
 StartVariables = list[list[int]]
+MOST_TERMS = 14  # A sum over more periods than this uses running totals, where the job has them.
+
+
+class Stretch(NamedTuple):
+    """A part of a turnaround in which its profile has one figure."""
+
+    amount: float
+    terms: list[Term]  # They sum to 1 while the turnaround is in that part.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,44 +41,67 @@ class Maintenance:
 
     starts: dict[str, StartVariables] = field(default_factory=dict)
     firsts: dict[str, StartVariables] = field(default_factory=dict)
+    started: dict[str, Index] = field(
+        default_factory=dict
+    )  # By period from 0, how many starts there have been.
     one: int = ABSENT  # A variable fixed at 1, which stands for the start of all that is under way.
-    losses: dict[str, list[list[Term]]] = field(default_factory=dict)  # See `availability.lost_share`.
+    losses: dict[str, dict[int, list[Term]]] = field(default_factory=dict)  # See `availability.lost_share`.
     # Rows by what they stand for, so that a conflict can be traced to its cause.
     timing_rows: dict[str, range] = field(default_factory=dict)
     timing_columns: dict[str, range] = field(default_factory=dict)
-    crew_rows: dict[str, dict[int, int]] = field(default_factory=dict)  # Pool, then week position.
+    crew_rows: dict[str, dict[int, int]] = field(default_factory=dict)  # Pool, then array position.
     budget_rows: list[int] = field(default_factory=list)
     rule_rows: list[range] = field(default_factory=list)
     move_rows: list[int] = field(default_factory=list)  # That of Most moves, if there is one.
 
     def running(
-        self, turnaround: Turnaround, position: int, profile: Profile = (), under_way: bool = True
-    ) -> list[Term]:
-        """Terms that sum to the profile's figure for that week of the turnaround (1 without a profile)."""
-        profile = profile or (1.0,) * turnaround.duration
+        self, turnaround: Turnaround, profile: Profile = (), under_way: bool = True
+    ) -> dict[int, list[Stretch]]:
+        """By position at which the turnaround can run, the parts of the profile that it can then be in.
+
+        The profile defaults to 1 throughout. Figures of 0 are left out.
+        """
         starts = self.starts[turnaround.name]
-        terms = [
-            (variable, weight)
-            for elapsed, weight in enumerate(profile[: position + 1])
-            for variable in starts[position - elapsed]
-        ]
-        if under_way and turnaround.terms.under_way:
-            elapsed = position + 1 - (turnaround.terms.last or 0)
-            terms += [(self.one, weight) for weight in profile[elapsed : elapsed + 1]]
-        return terms
+        possible = [position for position, variables in enumerate(starts) if variables]
+        began = (turnaround.terms.last or 0) - 1 if under_way and turnaround.terms.under_way else None
+        found: dict[int, list[Stretch]] = defaultdict(list)
+        end = 0
+        for amount, periods in groupby(profile or (1.0,) * turnaround.duration):
+            first, end = end, end + len(list(periods))
+            if not amount:
+                continue
+            for position in (
+                range(possible[0] + first, min(possible[-1] + end, len(starts))) if possible else ()
+            ):
+                if terms := self.starting(turnaround.name, range(position - end + 1, position - first + 1)):
+                    found[position].append(Stretch(amount, terms))
+            for position in (
+                () if began is None else range(max(began + first, 0), min(began + end, len(starts)))
+            ):
+                found[position].append(Stretch(amount, [(self.one, 1.0)]))
+        return dict(found)
 
     def starting(self, name: str, positions: range, sign: float = 1.0) -> list[Term]:
+        """Terms that sum to the number of the turnaround's starts at these positions."""
         starts = self.starts[name]
-        return [(variable, sign) for at in positions if 0 <= at < len(starts) for variable in starts[at]]
+        first, end = (min(max(edge, 0), len(starts)) for edge in (positions.start, positions.stop))
+        if end - first <= MOST_TERMS or name not in self.started:
+            return [(variable, sign) for variables in starts[first:end] for variable in variables]
+        before, after = int(self.started[name][first]), int(self.started[name][end])
+        return [] if before == after else [(after, sign), (before, -sign)]
 
     def done(self, name: str, sign: float = 1.0) -> list[Term]:
         """Terms that sum to 1 if the turnaround has any start."""
         return [(variable, sign) for variables in self.firsts[name] for variable in variables]
 
     def schedule(self, solution: Vector) -> dict[str, tuple[int, ...]]:
+        """The starts that a solution chooses."""
+        chosen = set((solution > 0.5).nonzero()[0].tolist())
         return {
             name: tuple(
-                week for week, chosen in enumerate(starts, 1) if sum(solution[c] for c in chosen) > 0.5
+                period
+                for period, variables in enumerate(starts, 1)
+                if variables and chosen.intersection(variables)
             )
             for name, starts in self.starts.items()
         }
@@ -77,7 +111,26 @@ class Maintenance:
         return {
             variable: 0.0
             for name, starts in self.starts.items()
-            for week, variables in enumerate(starts, 1)
-            if week not in schedule[name]
+            for period, variables in enumerate(starts, 1)
+            if variables and period not in schedule[name]
             for variable in variables
         }
+
+
+def weighted(stretches: list[Stretch], sign: float = 1.0) -> list[Term]:
+    """Terms that sum to the figure of whichever part the turnaround is in."""
+    return [(variable, sign * amount * weight) for amount, terms in stretches for variable, weight in terms]
+
+
+def by_position(jobs: list[dict[int, list[Stretch]]]) -> dict[int, list[list[Stretch]]]:
+    """From what `Maintenance.running` gives for several turnarounds, those that can run at each position."""
+    found: dict[int, list[list[Stretch]]] = defaultdict(list)
+    for own in jobs:
+        for position, stretches in own.items():
+            found[position].append(stretches)
+    return dict(sorted(found.items()))
+
+
+def most(jobs: list[list[Stretch]]) -> float:
+    """The largest sum that these turnarounds can reach together. Each is in one part at a time."""
+    return sum(max(amount for amount, _ in own) for own in jobs)

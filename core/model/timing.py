@@ -7,7 +7,7 @@ import numpy as np
 from ..domain.pricing import SeriesPrices
 from ..domain.timing import Timing
 from .program import ABSENT, Index, Program, Term
-from .starts import JobVariables
+from .starts import JobVariables, StartVariables
 
 WEAR_PIECES = 8  # The fewest straight pieces under the wear of a longest run.
 
@@ -115,9 +115,14 @@ def _wear(program: Program, prices: SeriesPrices, before: Index, after: Index, m
 
 
 def _running_total(program: Program, variables: Index, most: float) -> Index:
+    return add_running_total(program, [[] if each == ABSENT else [each] for each in variables.tolist()], most)
+
+
+def add_running_total(program: Program, variables: StartVariables, most: float) -> Index:
     """Indexed by period from 0: a variable that is the sum of these up to that period."""
-    totals = program.add_variables(variables != ABSENT, upper=most)
+    totals = program.add_variables(np.array([bool(own) for own in variables]), upper=most)
     carried = np.append(ABSENT, np.maximum.accumulate(totals))
-    for at in np.flatnonzero(variables != ABSENT).tolist():
-        program.add_constraint([(totals[at], 1.0), (carried[at], -1.0), (variables[at], -1.0)])
+    for own, total, before in zip(variables, totals.tolist(), carried.tolist(), strict=False):
+        if own:
+            program.add_constraint([(total, 1.0), (before, -1.0), *((variable, -1.0) for variable in own)])
     return carried

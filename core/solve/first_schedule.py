@@ -1,6 +1,7 @@
 """Any schedule that obeys crews, budgets and rules, or the proof that there is none."""
 
 from contextlib import suppress
+from math import inf
 
 import numpy as np
 
@@ -30,13 +31,18 @@ def first_schedule(
     kept = {name: given.get(name, ()) for name in case.turnarounds}
     if not broken_rules(case, kept):
         return kept
+    approved = {name: each.terms.approved_starts for name, each in case.turnarounds.items()}
+    empty = PartialSchedule(case, money=inf)  # Prices play no part here.
+    if not given and any(approved.values()):
+        nearest = empty.changed({job: empty.nearest_approved(job) or () for job in range(len(empty.names))})
+        if nearest.feasible and not broken_rules(case, nearest.schedule()):
+            return nearest.schedule()
     if any(each.timing.fewest() is None for each in case.turnarounds.values()) or crew_overloaded(case):
         raise InfeasibleError
-    approved = {name: each.terms.approved_starts for name, each in case.turnarounds.items()}
     costs = _busy_weeks(case) + 0.1 - scheduler.marks(approved)
     if case.most_moves is not None:
         costs -= scheduler.marks(approved) * 2  # Otherwise the first to be packed would use up the moves.
-    packer = Packer(PartialSchedule(case), costs, settings.narrow_window)
+    packer = Packer(empty, costs, settings.narrow_window)
     for number, seconds in enumerate(settings.first_schedule_seconds):
         near = incumbent.stay_near and not number
         if near and (schedule := _by_highs(incumbent, scheduler, -scheduler.marks(given), seconds * 5, None)):

@@ -21,6 +21,7 @@ PROFIT_GAP = 1e-6
 LOSS_GAP = 1e-3
 # Shares of all the money that changes hands.
 ROUNDING = 1e-11
+TIE = 1e-10
 REFUTED = 1e-8
 BOUND_REFUTED = (
     "One limit on profit proved to be below this plan's own, and was set aside. "
@@ -49,6 +50,7 @@ class Incumbent:
         self.stay_near: Starts = {}  # Plans that keep more of these starts win, whatever they earn.
         self.baseline: Starts = {}  # A plan must earn `least_gain` for each of these starts that it moves.
         self.least_gain = 0.0
+        self.tie = 0.0  # Profits that differ by less than this count as equal.
         self.most_profitable: Plan | None = None  # Of all that were offered, whatever they move.
         self.profit_without_turnarounds: float | None = None
         self.late_gain = 0.0
@@ -82,17 +84,20 @@ class Incumbent:
                     "Extremely large or small numbers in the workbook can cause this."
                 )
             self.plan = plan
+            self.tie = self.tie or TIE * self._turnover()
             log.debug("%.2f s: a plan of %.2f", self.clock.elapsed(), plan.profit)
             self._set_aside_refuted()
             self.announce(self._stage)
 
     def rank(self, schedule: Starts, profit: float) -> tuple[int, float]:
-        """Higher is better."""
+        """Higher is better. Among equal profits, fewer moves win, and then fewer starts."""
 
         def kept(wanted: Starts) -> int:
             return sum(len({*starts} & {*schedule.get(name, ())}) for name, starts in wanted.items())
 
-        return kept(self.stay_near), profit + self.least_gain * kept(self.baseline)
+        jobs = self.case.turnarounds
+        fuss = sum(2 * jobs[name].moves(starts) + len(starts) for name, starts in schedule.items())
+        return kept(self.stay_near), profit + self.least_gain * kept(self.baseline) - self.tie * fuss
 
     @property
     def gap_share(self) -> float:

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -28,6 +29,9 @@ from .search.problem_data import EvaluatedSchedule, ProblemData, evaluated
 from .search.statistics import outcome_table
 from .settings import SearchSettings
 from .worker_pool import WorkerPool
+
+if TYPE_CHECKING:
+    from .separable.cooling import CutAnnealing
 
 SHORTFALL = 1e-7  # Smaller ones are the solver's rounding.
 log = logging.getLogger(__name__)
@@ -68,7 +72,9 @@ class Matheuristic:
             np.array([prices.each for prices in case.prices.values()]) / operations.matrix.money
         )
         self.search: ParallelAnnealing | None = None
+        self.cut_search: CutAnnealing | None = None
         self.warm = False  # Whether the search had most of an earlier schedule to start from.
+        self.separable = not case.tanks
         self._operable = False
         self._reported: EvaluatedSchedule | None = None
         self._bound: LagrangianBound | None = None
@@ -94,6 +100,16 @@ class Matheuristic:
                 if self.incumbent.plan is None:
                     self._rule_out()
                 self._prepare(penalty_factor)
+            if self.separable:
+                self.problem = replace(
+                    self.problem, start_costs=self.start_costs - self._rewards_for_staying()
+                )
+                self.warm = bool(start)
+                best = self._anneal_on_cuts(self.partial.filled(fallback), work, seed, on_built)
+                if best is None or self._operable:
+                    return
+                fallback = best.partial.schedule()
+                continue
             kept = self.partial.keeping(start or {}, self.settings.narrow_window)
             if self.incumbent.stay_near:
                 kept = self.partial.filled(fallback)
@@ -128,8 +144,26 @@ class Matheuristic:
                 return
             start = search.best.partial.schedule()
 
+    def _anneal_on_cuts(
+        self, start: PartialSchedule, work: float, seed: int, on_built: Callable[[], None]
+    ) -> EvaluatedSchedule | None:
+        if self._done():
+            return None
+        from .separable.cooling import CutAnnealing  # Numba takes a second to import.
+
+        money = self.operations.matrix.money
+        search = CutAnnealing(self.incumbent.case, self.problem, self.base, start, money, seed)
+        self.cut_search = search
+        on_built()
+        search.cool(work, self._report, self._done)
+        self.incumbent.late_gain = search.late_gain * money
+        return search.best
+
     def search_again(self, work: float, times: int) -> None:
         """Restarts, with all the cuts found so far, reach arrangements that moving the best plan does not."""
+        for _ in range(2 * times + 1):
+            if self.cut_search:
+                self.cut_search.cool(work, self._report, self._done)
         if search := self.search:
             for _ in range(0 if self.incumbent.stay_near else times):
                 search.anneal_in_stages(work, self._done, start=search.construct(self.partial))
@@ -243,9 +277,13 @@ class Matheuristic:
         """For each start of `stay_near`, more than any gain from moving it; of the baseline, a small one."""
         incumbent = self.incumbent
         if not incumbent.stay_near:
-            return (
-                self.scheduler.marks(incumbent.baseline) * incumbent.least_gain / self.operations.matrix.money
-            )
+            rewards = self.scheduler.marks(incumbent.baseline) * incumbent.least_gain
+            if self.separable:  # Only there are moves priced finely enough to break ties.
+                approved = {
+                    name: each.terms.approved_starts for name, each in incumbent.case.turnarounds.items()
+                }
+                rewards += (3 * self.scheduler.marks(approved) - 1) * incumbent.tie
+            return rewards / self.operations.matrix.money
         at_stake = sum(abs(solution.objective) for solution in self.base.solutions)
         at_stake += np.abs(self.start_costs).max() * 2 + 1 + np.abs(self.joint_costs.margins).sum()
         at_stake += sum(each.largest_path_cost for each in self.partial.patterns)

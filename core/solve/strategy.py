@@ -21,7 +21,7 @@ from .race import WholeModelRace
 from .scheduling.scheduler import Scheduler
 from .search.chain_proxy import warm_up
 from .settings import SearchSettings
-from .steady import undo_small_moves
+from .steady import undo_needless_moves
 from .worker_pool import WorkerPool
 
 Method = Literal["search", "milp"]
@@ -65,13 +65,17 @@ class _Portfolio:
         case = incumbent.case
         items = (case.supplies, case.feeds, case.plants, case.legs, case.tanks, case.demands, case.demands)
         variables = case.periods * sum(map(len, items)) if case.demands else 0
-        choices = sum(len(weeks) for each in case.turnarounds.values() for weeks in each.timing.stages)
+        timings = [each.timing for each in case.turnarounds.values()]
+        choices = sum(len(periods) for timing in timings for periods in timing.stages)
+        self.no_choice = choices < 3 * len(timings) + 100 and all(
+            len(each.patterns() or ()) == 1 for each in timings
+        )
         self.tiny = variables + choices / 2 <= settings.tiny_variables
-        self.too_large = variables > settings.most_variables
+        self.too_large = variables > settings.most_variables or choices > settings.most_choices
         # Without tanks, weeks hardly depend on each other and the relaxation is quick whatever the size.
         splits = not case.tanks and not self.too_large and request.prove and not request.start
         self.suits_highs = bool(settings.small_variables) and (
-            variables <= settings.small_variables or splits
+            (variables <= settings.small_variables and not self.too_large) or splits
         )
         self.tiny &= self.suits_highs
 
@@ -82,28 +86,30 @@ class _Portfolio:
         incumbent.announce("Checking crews and rules")
         scheduler = Scheduler(case, incumbent.clock)
         first = first_schedule(incumbent, scheduler, request.start, self.settings)
-        if request.method == "search" and case.turnarounds and not self.tiny:
+        if request.method == "search" and not (self.no_choice or self.tiny):
             self._start_processes()
         incumbent.announce("Building the model")
         self.operations = resident.operations_for(incumbent, request.workers, self.settings)
         self._price_without_turnarounds(first if request.start else None)
-        if not case.turnarounds:
-            incumbent.offer(self.operations.plan({}))
-            incumbent.tighten(incumbent.plan.profit if incumbent.plan else inf)
+        if self.no_choice:
+            incumbent.offer(self.operations.plan(first))
+            if incumbent.plan is None:
+                raise InfeasibleError
+            incumbent.tighten(incumbent.plan.profit)
             return
         if request.method == "milp":
             solve_exactly(incumbent, self.operations, incumbent.clock)
         else:
             self._search_and_prove(scheduler, first)
         incumbent.searched = incumbent.searched or not incumbent.clock.expired()
-        undo_small_moves(incumbent, self.operations)
+        undo_needless_moves(incumbent, self.operations)
 
     def _start_processes(self) -> None:
         case = self.incumbent.case
         if self.suits_highs:
             self._start_race()
         alone = self.race is None or self.request.workers.threads < self.request.workers.cores
-        if alone and len(case.turnarounds) * case.periods >= self.settings.process_size:
+        if alone and case.tanks and len(case.turnarounds) * case.periods >= self.settings.process_size:
             self.request.workers.start_processes(warm_up, resident.idle_workers())
 
     def _start_race(self) -> None:
@@ -260,7 +266,8 @@ class _Portfolio:
         if incumbent.plan is not None and not (self.suits_highs or self.race):
             return
         elapsed = incumbent.clock.elapsed()
-        seconds = self.seconds if self.request.time_limit is None else inf
+        # The end of a time limit is kept for undoing needless moves.
+        seconds = self.seconds if self.request.time_limit is None else elapsed + 0.9 * incumbent.clock.left()
         if self.matheuristic.warm and not self.request.budget.restarts:
             seconds = min(seconds, self.settings.resolve_seconds)
         if incumbent.plan is None:

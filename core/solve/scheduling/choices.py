@@ -25,6 +25,10 @@ class Choices:
                 self._links.append(optional.intersection(listed))
         self.bound = {*self._option, *(number for rule in self._one_of for each in rule for number in each)}
 
+    def option_of(self, turnaround: int) -> Alternative:
+        """All that are done if this one is, itself included."""
+        return self._option.get(turnaround, [turnaround])
+
     def decided(self, turnaround: int, starts: ChosenStarts) -> bool | None:
         """For a turnaround that is not placed: True if it must be done, False if it must not, else None."""
         if turnaround not in self.bound:

@@ -22,7 +22,7 @@ from .patterns import Pattern, Patterns
 from .resources import BudgetSpending, Resources
 
 SLACK = 1e-9
-KEPT = 1e9  # Outweighs any cost, but not a rule.
+KEPT = 1e11  # Outweighs any cost, but not a rule.
 
 
 class Freedom(IntEnum):
@@ -55,6 +55,10 @@ class PartialSchedule:
             number: (pool.extra, pool.premium)
             for number, pool in enumerate(case.pools)
             if (pool.extra * pool.premium).any()
+        }
+        self.unhired = {  # By week, the workers that each of those has before it must hire.
+            number: self.resources.limits[number] - np.where(np.isinf(extra), 0.0, extra)
+            for number, (extra, _) in self.hiring.items()
         }
         self.starts: list[Pattern | None] = [None] * len(turnarounds)
         self.spare = self.resources.limits.copy()  # By resource and week, extra hires included.
@@ -124,8 +128,17 @@ class PartialSchedule:
 
     def approved_if_possible(self, turnaround: int, costs: ByPeriod) -> ByPeriod:
         """The costs, changed so that its Approved starts win once no move is left to spend."""
-        if self.moves.sum() < self.most_moves:
-            return costs
+        return costs if self.moves.sum() < self.most_moves else self._favouring_approved(turnaround, costs)
+
+    def nearest_approved(self, turnaround: int, near: Pattern = ()) -> Pattern | None:
+        """The series that keeps most of its Approved starts, with as few others as it can, close to these."""
+        # Without any, a start is best as late as it can be.
+        distance = np.abs(np.arange(self.weeks)[:, None] - np.array(near or [self.weeks])).min(axis=1)
+        costs = KEPT / 4 * (1 + distance / self.weeks / 4) + self._forbidden_costs[turnaround]
+        return self.patterns[turnaround].cheapest(self._favouring_approved(turnaround, costs))
+
+    def _favouring_approved(self, turnaround: int, costs: ByPeriod) -> ByPeriod:
+        """The costs, changed so that its Approved starts win."""
         terms = self.patterns[turnaround].timing.terms
         if terms.approved is not None and not terms.approved_inside:
             return costs + KEPT
