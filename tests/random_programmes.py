@@ -13,7 +13,7 @@ from turnaround.core.solve.lp.operations import Operations
 from turnaround.core.solve.repeat_cost import priced_case
 
 WEEKS = 14
-KINDS = ("weeks", "lifecycle", "days")
+KINDS = ("weeks", "lifecycle", "days", "no tanks")
 STOPPABLE = ("Field", "Works", "Line", "Tanks", "Imports", "Power")
 
 
@@ -144,6 +144,10 @@ def random_problem(seed, kind):
         base.settings, after_horizon=maybe(0.7, "goes on"), move_limit=maybe(0.3, 3), due_buffer=maybe(0.3, 2)
     )
     changed = replace(base, settings=settings, turnarounds=tuple(jobs), rules=rules)
+    if kind == "no tanks":
+        kept = (tuple(name for name in row.plants if name != "Tanks") or ("Power",) for row in jobs)
+        stops = tuple(replace(row, plants=plants) for row, plants in zip(jobs, kept, strict=True))
+        changed = replace(changed, storage=(), turnarounds=stops)
     return _by_the_day(changed) if kind == "days" else changed, Scenario(
         most_moves=maybe(0.4, rng.randint(0, 2))
     )

@@ -37,7 +37,7 @@ class SearchSettings(DeeplyFrozen):
     first_exact_seconds: float = 2  # … for so long.
     small_variables: int = 15_000  # Up to this size, or without tanks, it starts with the solve.
     most_variables: int = 150_000  # Beyond this size it is started only where nothing else finds a plan.
-    most_choices: int = 20_000  # Likewise, beyond this many possible starts.
+    most_choices: int = 20_000  # Likewise by the day, beyond this many possible starts.
     tight_gap: float = 0.03  # In between, it joins in once a cheap bound comes this close to the plan.
     shared_work: float = 0.5  # The share of its work that the search does while HiGHS has a core.
     resolve_seconds: float = 8  # The most that it gets in a solve from an earlier plan.

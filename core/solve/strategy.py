@@ -3,18 +3,20 @@
 import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
 from ..clock import Clock, OutOfTimeError
 from ..domain.plan import Plan
 from ..domain.schedule import Starts
+from ..errors import ScenarioError
 from ..jobs.messages import WorkerError
 from . import resident
+from .by_weeks import rounded_to_weeks, starts_by_day
 from .effort import EffortBudget
 from .exact import InfeasibleError, solve_exactly
-from .first_schedule import first_schedule
+from .first_schedule import UnsettledError, first_schedule
 from .incumbent import Incumbent
 from .matheuristic import Matheuristic
 from .race import WholeModelRace
@@ -71,13 +73,15 @@ class _Portfolio:
             len(each.patterns() or ()) == 1 for each in timings
         )
         self.tiny = variables + choices / 2 <= settings.tiny_variables
-        self.too_large = variables > settings.most_variables or choices > settings.most_choices
+        self.many_days = case.horizon.by_day and choices > settings.most_choices
+        self.too_large = variables > settings.most_variables or self.many_days
         # Without tanks, weeks hardly depend on each other and the relaxation is quick whatever the size.
         splits = not case.tanks and not self.too_large and request.prove and not request.start
         self.suits_highs = bool(settings.small_variables) and (
             (variables <= settings.small_variables and not self.too_large) or splits
         )
-        self.tiny &= self.suits_highs
+        # HiGHS proves most job lists sooner than a process can start.
+        self.tiny = self.suits_highs and (self.tiny or not variables)
 
     def run(self) -> None:
         incumbent = self.incumbent
@@ -152,6 +156,8 @@ class _Portfolio:
         if incumbent.plan is None:
             self._offer_first(self.operations.plan(first))
             self.operations.remember("planned")
+        if incumbent.proven:
+            return
         if self.tiny:
             # With no second core it would have to begin again after the search, so it gets longer now.
             patience = 1 if request.workers.cores > 1 else 4
@@ -169,7 +175,17 @@ class _Portfolio:
         incumbent = self.incumbent
         request = self.request
         budget = request.budget
-        starts = sum(each.timing.fewest() or 0 for each in incumbent.case.turnarounds.values())
+        start = request.start
+        if (
+            incumbent.case.horizon.by_day
+            and incumbent.case.tanks
+            and not (start or incumbent.stay_near or self.suits_highs)
+        ):
+            start = self._best_by_weeks()
+            first = start or first
+        starts = sum(
+            each.timing.fewest() or bool(each.timing.first) for each in incumbent.case.turnarounds.values()
+        )
         rows = sum(component.lp.rows.shape[0] for component in self.operations.components)
         work = min(budget.work * starts, budget.most_work * max(rows / self.settings.rows_per_budget, 1))
         self.seconds = budget.seconds * max(work / budget.most_work, 1)
@@ -178,9 +194,7 @@ class _Portfolio:
         staged = budget.staged and not hurried
         # HiGHS's bounds come by the clock, so beside it the gap must not steer the search.
         rugged_work = 0.0 if self.suits_highs else self.settings.rugged_work * budget.most_work
-        self.matheuristic.find_plan(
-            request.start, first, work, request.seed, staged, self._on_built, rugged_work
-        )
+        self.matheuristic.find_plan(start, first, work, request.seed, staged, self._on_built, rugged_work)
         incumbent.searched = not (self.suits_highs or budget.restarts or incumbent.plan is None)
         if incumbent.plan is None:
             return
@@ -193,12 +207,25 @@ class _Portfolio:
         if self._proves and not incumbent.proven:
             self._prove(self._seconds_for_proof())
 
+    def _best_by_weeks(self) -> Starts | None:
+        """The valid days nearest to the best plan by weeks. None if rounding to weeks leaves no plan."""
+        incumbent = self.incumbent
+        clock = incumbent.clock.within(incumbent.clock.left() / 2)
+        with suppress(InfeasibleError, UnsettledError, ScenarioError, OutOfTimeError):
+            weekly = Incumbent(rounded_to_weeks(incumbent.network, incumbent.case), incumbent.scenario, clock)
+            with suppress(OutOfTimeError):
+                optimise(weekly, replace(self.request, prove=False))
+            if weekly.plan:
+                days = starts_by_day(incumbent.case, weekly.plan.schedule)
+                return first_schedule(incumbent, self.matheuristic.scheduler, days, self.settings)
+        return None
+
     @property
     def _proves(self) -> bool:
         """Whether our own bound is wanted. Where HiGHS has the whole model, its bound is the better."""
         request = self.request
         cold = request.budget.restarts > 0 or not self.matheuristic.warm
-        return request.prove and request.budget.relaxes and cold and not self.suits_highs
+        return request.prove and request.budget.relaxes and cold and not (self.suits_highs or self.many_days)
 
     def _on_built(self) -> None:
         """Now it shows how the problem behaves."""

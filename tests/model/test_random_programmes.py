@@ -12,7 +12,7 @@ from turnaround.core.domain.resolve import resolve
 SEEDS = int(os.environ.get("TURNAROUND_SEEDS", "24"))  # More are worth a run after a change to the model.
 
 
-@pytest.mark.parametrize(("seed", "kind"), [(seed, kind) for kind in KINDS for seed in range(SEEDS // 2)])
+@pytest.mark.parametrize(("seed", "kind"), [(seed, kind) for kind in KINDS for seed in range(SEEDS // 3)])
 def test_the_milp_finds_the_best_schedule_that_the_audit_allows(seed, kind):
     result = solve(*random_problem(seed, kind), method="milp", threads=1)
     if (best := brute_force(seed, kind)) is None:

@@ -4,7 +4,7 @@ Work is counted, not timed, so a seed gives the same plan on any machine load.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from math import inf
 
@@ -21,9 +21,11 @@ from .tables import NONE, job_table, load_table, pair_table, records, total_tabl
 MOST_MOVED = 12  # Jobs in one move.
 SPARE_STARTS = 6  # By which a recurring series can grow.
 LEVELS = 400  # The most temperatures in one cooling.
+LEAST_WORK = 2000  # At one temperature.
 # The first and last temperatures, as shares of the usual change in cost that a move makes.
 HOTTEST, COLDEST = 0.3, 0.001
 FEASIBLE_SHARE = 0.3  # Of the time. The penalty rises while the chain is feasible less often, and else falls.
+RIGID = 1e300  # A penalty that no gain outweighs.
 REPORTS = 5  # Times in one cooling that a better schedule is passed on.
 log = logging.getLogger(__name__)
 
@@ -89,7 +91,7 @@ class CutAnnealing:
             return
         self._confirm(self._chain)
         rises = np.zeros(2000)
-        self._run(0.0, 1e300, 2000, rises)
+        self._run(0.0, RIGID, LEAST_WORK, rises)
         scale = float(np.median(np.abs(rises[np.abs(rises) > 1e-9]))) if np.abs(rises).max() > 1e-9 else 1.0
         penalty = scale
         spent = solving = 0.0
@@ -97,7 +99,7 @@ class CutAnnealing:
         costs = []
         while spent < work and not done():
             temperature = scale * HOTTEST * (COLDEST / HOTTEST) ** (spent / work)
-            length = max(solving, work / LEVELS)
+            length = max(solving, work / LEVELS, LEAST_WORK)
             feasible, found = self._run(temperature, penalty, length)
             penalty = max(penalty * (1.3 if feasible < FEASIBLE_SHARE else 1 / 1.1), temperature)
             self._confirm(self._passed if found else self._chain)
@@ -114,7 +116,7 @@ class CutAnnealing:
                 log.debug("Temperature %.4g, penalty %.4g: best %.8g", temperature, penalty, self._least)
                 report(self.best)
         if not done():
-            self._descend(work / LEVELS)
+            self._descend(max(work / LEVELS, LEAST_WORK))
         self.late_gain = (
             costs[-1 - len(costs) // 10] - self._least
             if costs and costs[-1 - len(costs) // 10] < inf
@@ -141,7 +143,7 @@ class CutAnnealing:
             self._chain.starts[:] = self._best_starts
             self._chain.lengths[:] = (self._best_starts != NONE).sum(axis=1)
             before = self._least
-            if self._run(0.0, 1e300, work)[1]:
+            if self._run(0.0, RIGID, work)[1]:
                 self._confirm(self._passed)
             idle = 0 if self._least < before else idle + 1
             if idle > (3 if self._cuts.needed else 0):
@@ -219,7 +221,7 @@ class CutAnnealing:
         )
 
 
-def _padded(series: list[tuple[int, ...] | None] | list[tuple[int, ...]], width: int) -> np.ndarray:
+def _padded(series: Sequence[tuple[int, ...] | None], width: int) -> np.ndarray:
     table = np.full((len(series), width), NONE, dtype=np.intp)
     for row, starts in zip(table, series, strict=True):
         row[: len(starts or ())] = starts or ()

@@ -33,8 +33,8 @@ class LoadTable(NamedTuple):
     use_row: Index
     first_amount: Index  # Likewise, each use has an amount for each period from the job's start.
     amounts: Vector
-    # By row: whether it `saturates`, counting as at most 1 like an asset that is wholly down; the `parent` row
-    # to which it then adds its count times `sign`; and the `weight` that turns an excess into a number of jobs.
+    # By row: whether it `saturates`, counting as at most 1 like an asset that is wholly down; the `parent`
+    # row to which it then adds its count times `sign`; and the `weight` that turns an excess into jobs.
     rows: Records
     # By row and period: what is `under_way`; the `price` of the count, or else of each unit above `free`; and
     # the `limit`.
