@@ -21,13 +21,21 @@ from .naming import name_cells, time_cells
 from .progress import ShouldStop
 
 StartVerdict = Literal[
-    "Planned", "Open", "Crew busy", "Over budget", "Against a rule", "Frozen", "Cannot be operated"
+    "Planned",
+    "Open",
+    "Crew busy",
+    "Over budget",
+    "Against a rule",
+    "Frozen",
+    "Beyond a limit",
+    "Cannot be operated",
 ]
 OBSTACLES = {
     "Crew busy": "the crew limit",
     "Over budget": "a budget",
     "Against a rule": "rules",
-    "Frozen": "frozen dates or limits on moves",
+    "Frozen": "frozen or approved dates",
+    "Beyond a limit": "limits on moves or the buffer",
     "Cannot be operated": "operating minimums",
 }
 NEARBY = 4  # The first answer has this many other starts.
@@ -240,6 +248,7 @@ def why_this_week(
     stride = case.horizon.periods_per_week if has_operations(case) else 1
     moves = _moves(occurrence.turnaround.timing, starts, occurrence.start, stride)
     sampled = any(abs(period - occurrence.start) > DAYS_IN_FULL for period in moves)
+    thawed = Timing.of(replace(occurrence.turnaround.terms, frozen_until=0, keep_approved=False))
     month = case.horizon.month_of
     options = [StartOption(occurrence.start, month(occurrence.start).label, starts, "Planned", 0.0)]
 
@@ -264,7 +273,7 @@ def why_this_week(
             return replace(so_far(), interrupted=True)
         gain = repricer.gain({name: moved})
         cost = None if gain is None else -gain if abs(gain) > ROUNDING * abs(plan.profit) else 0.0
-        verdict, reason = _verdict(repricer, name, moved, operable=gain is not None)
+        verdict, reason = _verdict(repricer, thawed, name, moved, operable=gain is not None)
         options.append(StartOption(period, month(period).label, moved, verdict, cost, reason))
         if on_progress and (done == min(NEARBY, len(moves)) or time.monotonic() - reported > REPORT_SECONDS):
             on_progress(so_far())
@@ -297,13 +306,17 @@ def _turn(shift: int) -> tuple[int, bool, int]:
     return ((abs(shift) - 1) // (NEARBY // 2)).bit_length(), shift > 0, abs(shift)
 
 
-def _verdict(repricer: Repricer, name: str, moved: Series, operable: bool) -> tuple[StartVerdict, str]:
+def _verdict(
+    repricer: Repricer, thawed: Timing, name: str, moved: Series, operable: bool
+) -> tuple[StartVerdict, str]:
     obstacle = repricer.obstacle({name: moved})
+    if obstacle and obstacle.kind == "Frozen" and not thawed.allows(moved):
+        return "Beyond a limit", obstacle.reason
     if obstacle:
         return obstacle
     most = repricer.case.most_moves
     if most is not None and repricer.moves({name: moved}) > most:
-        return "Against a rule", f"It would be one move more than the {most} that Most moves allows."
+        return "Beyond a limit", f"It would make more moves than the {most} that Most moves allows."
     if not operable:
         return "Cannot be operated", "A minimum load, supply or stock could not be met."
     return "Open", ""

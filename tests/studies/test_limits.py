@@ -47,6 +47,17 @@ def test_jobs_at_their_due_date_are_counted_and_a_months_buffer_is_priced():
     )
 
 
+def test_why_this_date_prices_what_the_limits_on_moves_forbid():
+    network = b.network(4, seasons("A", 40, 30, 20, 10, approved_start=1))
+    for scenario, verdicts in [
+        (Scenario(move_limit=1), ["Open", "Planned", "Beyond a limit", "Beyond a limit"]),
+        (Scenario(most_moves=0), ["Planned", *["Beyond a limit"] * 3]),
+    ]:
+        why = why_this_week(solved(network, scenario), "A")
+        assert [option.verdict for option in why.options] == verdicts
+    assert "The best of them, week 4, would earn $30 more." in why.sentence
+
+
 def projects(*rows):
     """The budget of 100 pays for Repair, which saves 230, or for Revamp, which saves 120."""
     return b.network(

@@ -22,6 +22,7 @@ _VERDICTS = {
     "Over budget": "#9a5fb5",
     "Against a rule": AMBER,
     "Frozen": "#8fc7e8",
+    "Beyond a limit": "#c9b08a",
     "Cannot be operated": RED,
 }
 _KINDS = {"Plant": BLUE, "Tank": GREEN, "Route": AMBER, "Quota": GREY}

@@ -138,6 +138,8 @@ def _measures(result: Result) -> list[tuple[_Measure, str]]:
 def _horizon_length(horizon: Horizon) -> str:
     years = round(horizon.periods / horizon.periods_per_year)
     whole = years and abs(years * horizon.periods_per_year - horizon.periods) < 1
+    if years > 1 and not whole and horizon.settings.start_date:
+        return count(round(horizon.periods / horizon.periods_per_year, 1), "year")
     return count(years, "year") if whole else count(horizon.weeks, "week")
 
 
