@@ -14,6 +14,7 @@ from turnaround.core.errors import ScenarioError
 from turnaround.core.planner import evaluate
 from turnaround.core.studies.budgets import more_budget
 from turnaround.core.studies.changes.baseline import what_changed
+from turnaround.core.studies.changes.differences import differences
 from turnaround.core.studies.compare import compare
 from turnaround.core.studies.coupling import coupling, coupling_change
 from turnaround.core.studies.impact import turnaround_impact, turnaround_impacts
@@ -170,3 +171,14 @@ def test_a_network_by_the_day_is_sampled_far_from_the_plan_and_keeps_its_tanks()
     assert [option.period for option in why_this_week(result, "A").options] == [*range(1, 30), 36, 43, 50]
     same = coupling_change(replace(result, status="optimal"), storage=100)
     assert same.figures_after.components["Holding"] == pytest.approx(-10 * 56) and not coupling(result).pairs
+
+
+def test_inputs_by_the_day_are_compared_in_dates_and_days():
+    before = by_the_day()
+    after = replace(before, turnarounds=(replace(before.turnarounds[0], duration=3, latest_start=13),))
+    found = differences(before, Scenario(), after, Scenario(move_limit=1))
+    assert [difference[1:] for difference in found] == [
+        ("Move limit", "no limit", "7 days"),
+        ("Major: Duration", "2 days", "3 days"),
+        ("Major: Latest start", "15 Jan 2027", "16 Jan 2027"),
+    ]

@@ -13,6 +13,7 @@ from tests.studies.test_steps import workbook
 from tests.studies.test_sweep import two_plants
 from tests.ui.app_driver import MESSY, checked, open_app, page_text, press, settle, solved
 from turnaround.core.domain.scenario import Pin, Scenario
+from turnaround.core.planner import evaluate
 from turnaround.core.report.exports.result_workbook import export_result
 from turnaround.core.workbook import read_workbook
 from turnaround.ui.state.visitor import signed_in
@@ -157,6 +158,14 @@ def test_a_refused_step_is_priced_at_once_and_then_planned_around():
     assert (session.scenario.kept, len(session.scenario.pins)) == (("Decoke",), 2)
     assert "Gain over approved: +$145" in text and "Refused, and kept as approved: Decoke" in text
     assert "Gain over approved: +$181" in after(click("Allow these moves again"))
+
+
+def test_a_searched_plan_loses_its_last_steps_if_they_gain_nothing():
+    at = open_app(network=job_list())
+    session = at.session_state["session"]
+    session.use_result(evaluate(job_list(), None, {"Major": [7], "Catalyst": [7], "Decoke": [1]}))
+    assert "Gain over approved: +$145" in page_text(settle(checked(at.run())))
+    assert session.result.schedule["Decoke"] == (5,)
 
 
 def test_one_click_counts_the_horizons_end():

@@ -44,6 +44,8 @@ def approved_gain(session: Session, result: Result) -> Run | None:
     if "approved" in session.wanted:
         return Run(running=True)
     run = run_analysis(_APPROVED, gain_over_approved, result, approved, effort=session.effort, quiet=True)
+    if run.result and run.result.better and session.improve(run.result.better):
+        st.rerun()
     if run.result and not run.stopped:
         session.add_finding(result, "approved", run.result)
     return run
