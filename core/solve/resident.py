@@ -5,8 +5,11 @@ It is off unless `stay_warm` is called, because a warm LP may break ties another
 
 from dataclasses import dataclass, field
 
+from ..clock import Clock
+from ..domain.plan import Result
 from .incumbent import Incumbent
 from .lp.operations import Operations
+from .lp.warm import keep_warm
 from .remote_worker import RemoteWorker
 from .settings import SearchSettings
 from .worker_pool import WorkerPool
@@ -37,6 +40,8 @@ def idle_workers() -> list[RemoteWorker] | None:
 def operations_for(incumbent: Incumbent, workers: WorkerPool, settings: SearchSettings) -> Operations:
     """The last ones, where only bounds and costs differ, and else new ones."""
     kept = _resident.operations if _resident.network == incumbent.network.digest else None
+    if _resident.warm:
+        keep_warm(None)  # Studies may have borrowed this LP, which is about to get a clock that can run out.
     _resident.operations = None  # Nothing half changed is kept if time runs out.
     if kept is None or not kept.take_up(incumbent.case, incumbent.clock, workers):
         del kept
@@ -45,3 +50,10 @@ def operations_for(incumbent: Incumbent, workers: WorkerPool, settings: SearchSe
         _resident.network = incumbent.network.digest
         _resident.operations = kept
     return kept
+
+
+def lend_to_studies(result: Result) -> None:
+    """Lets `warm_operations` use the LP of this worker's last solve, which saves solving a new one cold."""
+    kept = _resident.operations if _resident.network == result.network.digest else None
+    if kept and kept.take_up(result.case, Clock(), WorkerPool(1)):
+        keep_warm(kept)

@@ -13,6 +13,7 @@ from ..domain.plan import Result, plan_of
 from ..domain.time_wording import periods_text, start_text
 from ..domain.timing import Series, Timing
 from ..errors import PlannerError, ScenarioError
+from ..solve.resident import lend_to_studies
 from ..wording import listing, money, week_span
 from .figures import ROUNDING
 from .impact.impacts import find_occurrence
@@ -242,6 +243,7 @@ def why_this_week(
     case = result.case
     plan = plan_of(result)
     starts = plan.schedule[name]
+    lend_to_studies(result)
     repricer = Repricer(case, plan.schedule)
     if repricer.gain({}) is None:
         raise PlannerError("This plan could not be priced again. Solve once more and retry.")

@@ -22,6 +22,7 @@ from tests.studies.test_sweep import two_plants
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.errors import PlannerError
 from turnaround.core.planner import evaluate, solve
+from turnaround.core.solve import resident
 from turnaround.core.solve.lp.operations import Operations
 from turnaround.core.solve.scheduling.scheduler import maintenance_only
 from turnaround.core.studies.bottlenecks import bottlenecks, one_more_crew
@@ -231,3 +232,17 @@ def test_optimising_a_poor_schedule_is_not_put_down_to_the_crew():
     found = one_more_crew(evaluate(two_plants(), None, {"A": [1], "B": [3]}))
     assert found.table()["Change in profit"].tolist() == pytest.approx([20])
     assert "re-optimised plan, $100 above" in found.sentence
+
+
+def test_a_study_in_a_warm_worker_borrows_the_solves_model_and_gives_the_same_figures(monkeypatch):
+    network = random_network(1)
+    result = solve(network)
+    name = next(iter(result.schedule))
+    cold = why_this_week(result, name)
+    monkeypatch.setattr(resident, "_resident", resident._Resident(warm=True))
+    solve(network, Scenario(price=120), time_limit=30)
+    monkeypatch.setattr("turnaround.core.solve.lp.warm.Operations", None)  # It must build no other.
+    warm = why_this_week(result, name)
+    assert [each.cost for each in warm.options] == pytest.approx(
+        [each.cost for each in cold.options], abs=1e-3
+    )

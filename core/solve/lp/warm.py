@@ -9,9 +9,14 @@ _kept = threading.local()
 
 
 def warm_operations(case: Case) -> Operations:
-    """One for each thread. Its figures are exact, but among equally good plans it may give any."""
+    """The operations of a case, kept for each thread. Among equally good plans they may give any."""
     operations: Operations | None = getattr(_kept, "operations", None)
     if operations is None or operations.case is not case:
         _kept.operations = None  # Frees the old one before the new one is built.
         operations = _kept.operations = Operations(case)
     return operations
+
+
+def keep_warm(operations: Operations | None) -> None:
+    """Makes `warm_operations` give these for their case. None forgets whatever it had."""
+    _kept.operations = operations

@@ -1,22 +1,24 @@
 """What differs between the inputs of two scenarios, in the workbook's own words and units."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any, NamedTuple
 
 from ...domain import display
 from ...domain.case import Case
 from ...domain.descriptions import describe_commitments
 from ...domain.horizon import Horizon
+from ...domain.names import as_moment
 from ...domain.network import Network, ShownUnit
 from ...domain.resolve import resolve
 from ...domain.resolve.turnarounds import turnaround_names
 from ...domain.scenario import Scenario
-from ...domain.time_wording import start_text
+from ...domain.time_wording import moment_text, periods_text, start_text
 from ...wording import listing
 from ...workbook.columns import Column, Sheet
 from ...workbook.schema import SETTING_ROWS, TABLES
 from ...workbook.write.rows import cell_value, sheet_rows
-from ..controls import CONTROLS, current_value, setting, shown_unit, shown_value
+from ..controls import ADVICE_LIMITS, CONTROLS, current_value, setting, shown_unit, shown_value
 
 # Beside a sheet's key, the columns that tell its rows apart.
 _NAMING = ("month", "months", "from_week", "to_week")
@@ -50,9 +52,10 @@ def differences(
         found += _cells(SETTING_ROWS, "", _settings(network), _settings(other))
         # One set of units for both, so that a figure typed in another way is no difference.
         units = resolve(network)
+        other_units = units if network.settings.step == other.settings.step else resolve(other)
         for sheet in TABLES:
             if getattr(network, sheet.field) != getattr(other, sheet.field):
-                found += _rows(sheet, _table(network, sheet, units), _table(other, sheet, units))
+                found += _rows(sheet, _table(network, sheet, units), _table(other, sheet, other_units))
     return found
 
 
@@ -61,9 +64,8 @@ def _controls(network: Network, scenario: Scenario) -> dict[str, str]:
     texts = {}
     for control, (name, _) in CONTROLS.items():
         value = current_value(network, scenario, control)
-        texts[name] = (
-            "as in the workbook" if value is None else setting(control, value, shown_unit(case, control))
-        )
+        unset = "no limit" if control in ADVICE_LIMITS else "as in the workbook"
+        texts[name] = unset if value is None else setting(control, value, shown_unit(case, control))
     if scenario.cycle is not None:
         texts["Cycle length"] += ", recurring"
     texts["Cycle and storage apply to"] = listing(sorted(scenario.only), 99) or "all plants"
@@ -95,13 +97,13 @@ def _table(network: Network, sheet: Sheet, units: Case) -> dict[str, RowTexts]:
             if _names_row(sheet, column):
                 label.append(text if column.key else f"{column.header.lower()} {text}")
             else:
-                cells[column.header] = text
+                cells[column.header.removesuffix(" (days)")] = text
         table[names[position] if sheet.field == "turnarounds" else ", ".join(label) or "all"] = cells
     return table
 
 
 def _names_row(sheet: Sheet, column: Column) -> bool:
-    """Every column does on a sheet without a key."""
+    """Whether a column helps to name its row. On a sheet without a key, every column does."""
     if sheet.field in _OWN_NAMING:
         return column.field in _OWN_NAMING[sheet.field]
     return column.key or column.field in _NAMING or not sheet.keys
@@ -120,7 +122,8 @@ def _rows(sheet: Sheet, old: dict[str, RowTexts], new: dict[str, RowTexts]) -> I
 def _cells(sheet: Sheet, label: str, before: RowTexts, after: RowTexts) -> Iterator[Difference]:
     order = {column.header: position for position, column in enumerate(sheet.columns)}
     for header in sorted(before | after, key=lambda header: order.get(header, len(order))):
-        if (old := before.get(header, "")) != (new := after.get(header, "")):
+        old, new = before.get(header, ""), after.get(header, "")
+        if old != new:
             yield Difference(sheet.title, f"{label}{header}", old or "blank", new or "blank")
 
 
@@ -135,8 +138,6 @@ def _unit(case: Case, column: Column, record: Any) -> ShownUnit | None:
             unit = display.duration_unit(case)
         case "time" if column.field in ("cycle", "longest_interval", "shortest_interval"):
             unit = display.interval_unit(case)
-        case "time" if case.horizon.by_day:
-            unit = ShownUnit("duration", "days", 1.0)
         case "money":
             unit = display.cost_unit(case)
         case "money rate":
@@ -147,7 +148,7 @@ def _unit(case: Case, column: Column, record: Any) -> ShownUnit | None:
             unit = display.amount_unit(case, *_materials(case, record))
         case _:
             return None
-    return None if unit.size == 1 and not (case.horizon.by_day and column.dimension == "time") else unit
+    return None if unit.size == 1 else unit
 
 
 def _materials(case: Case, record: Any) -> tuple[str, ...]:
@@ -158,11 +159,22 @@ def _materials(case: Case, record: Any) -> tuple[str, ...]:
 
 
 def _text(network: Network, column: Column, value: Any, unit: ShownUnit | None) -> str:
+    horizon = Horizon(network.settings)
+    if value is None:
+        return ""
+    if column.kind == "week" and network.settings.start_date:
+        return "; ".join(_day(horizon, each) for each in str(value).split("; "))
     if not isinstance(value, int | float):
-        return "" if value is None else str(value)
+        return str(value)
     if unit:
         shown = shown_value(value, unit) if column.kind == "whole" else value / unit.size
         return f"{shown:,.9g} {unit.label}"
-    if column.kind == "week" and network.settings.start_date:
-        return start_text(Horizon(network.settings), int(value))
+    if horizon.by_day and column.is_length:
+        return periods_text(horizon, value)
     return str(value) if column.kind == "year" else f"{value:,}"
+
+
+def _day(horizon: Horizon, cell: str) -> str:
+    """A cell holds a period's number or, by the day, perhaps an ISO date."""
+    moment = as_moment(int(cell) if cell.lstrip("-").isdecimal() else cell)
+    return moment_text(moment) if isinstance(moment, date) else start_text(horizon, moment)

@@ -13,6 +13,7 @@ from ...domain.plan import Result, plan_of
 from ...domain.resolve import resolve
 from ...domain.schedule import Starts
 from ...domain.timing import Series
+from ...solve.resident import lend_to_studies
 from ...wording import count
 from ..figures import ROUNDING
 from ..impact.repricing import Repricer
@@ -75,6 +76,7 @@ def steps_between(
         return ()
     # A pin is the manager's choice rather than a limit, so it must not split or reorder the steps.
     rules = resolve(result.network, replace(result.scenario, pins=())).rules
+    lend_to_studies(result)
     repricer = Repricer(case, origin, rules)
     if repricer.gain({}) is None:
         return ()

@@ -16,6 +16,7 @@ from ...domain.pricing import SERIES_COMPONENTS
 from ...domain.schedule import Occurrence, Schedule
 from ...solve.lp.operations import Operations
 from ...solve.lp.warm import warm_operations
+from ...solve.resident import lend_to_studies
 from ..figures import ROUNDING
 from ..progress import OnProgress, ShouldStop, steps
 from .cover import OperationsChange, covers
@@ -79,6 +80,8 @@ class _Path:
 
     def __init__(self, result: Result, operations: Operations | None) -> None:
         plan = plan_of(result)
+        if operations is None:
+            lend_to_studies(result)
         self.operations = operations or warm_operations(result.case)
         self.case = self.operations.case
         self.schedule = Schedule(self.case, plan.schedule)

@@ -8,6 +8,7 @@ import numpy as np
 from ...domain.case import ByPeriod, Table
 from ...domain.plan import Plan, Result, plan_of, schedule_of
 from ...solve.lp.warm import warm_operations
+from ...solve.resident import lend_to_studies
 from ..figures import ROUNDING
 from ..progress import OnProgress, ShouldStop
 from .attribution import turnaround_impacts
@@ -42,6 +43,7 @@ def turnaround_losses(
     if not schedule_of(result).occurrences:
         nothing = np.zeros(case.periods), np.zeros_like(plan.feed), np.zeros_like(plan.delivery)
         return Losses(*nothing, turnaround_impacts(result))
+    lend_to_studies(result)
     operations = warm_operations(case)
     unstopped = operations.replan({})
     impacts = turnaround_impacts(result, operations, on_progress=on_progress, should_stop=should_stop)
