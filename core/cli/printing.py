@@ -9,7 +9,7 @@ from ..domain.plan import Result, schedule_of
 from ..domain.schedule import Occurrence, Schedule
 from ..domain.time_wording import periods_text, start_text
 from ..report.tables import due_period, in_order, occurrence_days, occurrence_note
-from ..studies.figures import CARRIED_FORWARD_MEANING
+from ..studies.figures import carried_forward_sentence
 from ..wording import listing, money, quantity
 from .comparing import Advice
 from .terminal import print_records, print_table, say
@@ -26,7 +26,7 @@ def print_plan(result: Result, advice: Advice | None) -> None:
         rows.insert(1, ("  of which carried forward", money(carried, case.currency), f"{carried:,.2f}"))
     print_table(rows, right=[1, 2])
     if carried:
-        say(CARRIED_FORWARD_MEANING)
+        say(carried_forward_sentence(carried, case.currency))
     rate = case.horizon.settings.discount_rate
     if rate:
         say(f"Profit, losses and gains are discounted at {rate * 100:g}% a year. Costs and budgets are not.")

@@ -18,8 +18,8 @@ ROUNDING = 1e-9
 # The components of profit that count against a budget. Move costs do not.
 SPENDING = ("Turnaround costs", "Wages", "Premiums")
 CARRIED_FORWARD_MEANING = (
-    "Carried forward is turnaround work that running has used up but that falls due after the horizon, less "
-    "what the plan inherits from before it. It is not spent inside the horizon."
+    "Running uses up part of each plant's next turnaround. A plan that hands on less of that than it "
+    "inherits is credited with the difference, and one that hands on more is charged. No cash moves for it."
 )
 LEAST_CAUSE = 0.1  # Share of the largest cause below which another is not named.
 NET_SALES = "Margin on sales"
@@ -52,6 +52,16 @@ def spending(result: Result) -> float:
 def approved_scenario(scenario: Scenario) -> Scenario:
     """The settings under which the approved plan is solved: without pins, and without limits on moves."""
     return replace(scenario, keep_approved=True, pins=(), kept=(), most_moves=None, move_limit=None)
+
+
+def carried_forward_sentence(amount: float, currency: str) -> str:
+    """What a plan's Carried forward says, by its sign."""
+    return (
+        f"The plan leaves {money(abs(amount), currency)} {'less' if amount > 0 else 'more'} turnaround work "
+        "for after the horizon than it inherits, so profit is "
+        f"{'credited' if amount > 0 else 'charged'} with that. "
+        "No cash moves for it."
+    )
 
 
 def search_noise(result: Result) -> float:

@@ -92,7 +92,9 @@ def test_an_option_a_rival_and_a_crew_are_named():
         b.rule("one of", "Whole", "Halves"),
     ]
     rows += [b.pool(2, "Welders"), b.job("Tie-in", "Site", duration=1, crew=5, skip_cost=40, latest_start=1)]
-    tie_in, halves = what_would_bring_in(solved(b.network(3, halves, rows))).jobs
+    found = what_would_bring_in(solved(b.network(3, halves, rows)))
+    assert found.sentence.endswith("Skip costs: Tie-in. It chooses Whole over Halves.")
+    tie_in, halves = found.jobs
     assert tie_in.remedy.startswith("With 3 more workers in “Welders”, doing it in week 1 would earn")
     assert (halves.label, halves.names) == ("Halves", ("North", "South"))
     assert "in place of Whole, would lose $10" in halves.remedy

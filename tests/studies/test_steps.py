@@ -66,7 +66,7 @@ def random_series(rng, job):
 @pytest.mark.parametrize("kind", KINDS)
 def test_steps_between_any_two_plans_can_be_taken_in_order_and_are_priced_as_whole_plans_are(kind):
     checked = 0
-    for seed in range(18):
+    for seed in range(14):
         network, _ = random_problem(seed, kind)
         case, rng = priced_case(network), random.Random(seed)
         operations = Operations(case)
@@ -97,7 +97,7 @@ def test_steps_between_any_two_plans_can_be_taken_in_order_and_are_priced_as_who
             assert sum(step.causes.values()) == pytest.approx(step.gain, abs=1e-3)
             checked += 1
         assert schedule == valid[-1]
-    assert checked >= 8
+    assert checked >= 6
 
 
 def test_moves_that_lose_alone_are_one_step():

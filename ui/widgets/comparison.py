@@ -33,7 +33,9 @@ def show_bridge(comparison: Comparison, other: int = 1) -> None:
     text = f"From “{base.name}” to “{entry.name}”. Green adds to profit and red takes from it."
     if entry.figures.discounted:
         text += " All amounts are discounted."
-    st.caption(escape(f"{text} {CARRIED_FORWARD_MEANING}" if "Carried forward" in parts else text))
+    st.caption(
+        escape(f"{text} Carried forward: {CARRIED_FORWARD_MEANING}" if "Carried forward" in parts else text)
+    )
     total = "Change in profit"
     chart(waterfall({**parts, total: change.amount}, base.figures.currency, totals=(total,)))
 

@@ -30,6 +30,7 @@ class LeftOutJob:
     label: str  # The job's name, or the Option's.
     names: tuple[str, ...]
     skip_cost: float
+    chosen: tuple[str, ...] = ()  # The jobs that are done in its place, under a `one of` rule.
     remedy: str = ""  # What would bring it in. Empty until that is worked out.
 
 
@@ -52,13 +53,18 @@ class LeftOut:
 
     @property
     def sentence(self) -> str:
-        """What is left out, and its Skip costs."""
+        """What is left out with its Skip costs, and which alternatives are chosen."""
         if not self.jobs:
             return "No job is left out."
-        jobs = count(sum(len(job.names) for job in self.jobs), "optional job")
-        cost = sum(job.skip_cost for job in self.jobs)
-        paid = f", for {money(cost, self.currency)} in Skip costs" if cost else ""
-        return f"The plan leaves out {jobs}{paid}: {listing([job.label for job in self.jobs], 4)}."
+        skipped = [job for job in self.jobs if not job.chosen]
+        choices = [f"{listing(job.chosen, 2)} over {job.label}" for job in self.jobs if job.chosen]
+        parts = [f"chooses {listing(choices, 3)}"] if choices else []
+        if skipped:
+            jobs = count(sum(len(job.names) for job in skipped), "optional job")
+            cost = sum(job.skip_cost for job in skipped)
+            paid = f", for {money(cost, self.currency)} in Skip costs" if cost else ""
+            parts.insert(0, f"leaves out {jobs}{paid}: {listing([job.label for job in skipped], 4)}")
+        return f"The plan {'. It '.join(parts)}."
 
     def table(self) -> pd.DataFrame:
         """A row for each job or Option."""
@@ -73,6 +79,7 @@ class LeftOut:
 def left_out(result: Result) -> LeftOut:
     """Read from a plan what it leaves out, the largest Skip cost first."""
     turnarounds = result.case.turnarounds
+    starts = result.start_periods
     choices: dict[tuple[str, str], list[str]] = {}
     for name in jobs_left_out(result):
         option = turnarounds[name].option
@@ -82,6 +89,7 @@ def left_out(result: Result) -> LeftOut:
             option if len(names) > 1 else names[0],
             tuple(names),
             sum(turnarounds[name].skip_cost for name in names),
+            tuple(rival for rival in _alternatives(result.case, names[0]) if starts[rival]),
         )
         for (option, _), names in choices.items()
     )
@@ -185,12 +193,7 @@ class _Trials:
         rows[job.names[0]] = replace(rows[job.names[0]], skip_cost=penalty)
         for name in {*jobs_left_out(result)} - {*job.names} if hold_others else ():
             rows[name] = replace(rows[name], cost=penalty)  # So that it stays out.
-        rivals = {
-            name
-            for rule in self._repricer.rules_by_job[job.names[0]]
-            if rule.kind == "one of"
-            for name in rule.turnarounds
-        }
+        rivals = _alternatives(self._case, job.names[0])
         held = {name: starts for name, starts in self._plan.schedule.items() if starts and name not in rivals}
         found = solve(
             replace(network, turnarounds=tuple(rows.values())),
@@ -227,6 +230,12 @@ class _Trials:
 
     def _money(self, amount: float) -> str:
         return money(abs(amount), self._case.currency)
+
+
+def _alternatives(case: Case, name: str) -> list[str]:
+    """The jobs of every `one of` rule that names this job."""
+    rules = (rule for rule in case.rules if rule.kind == "one of" and name in rule.turnarounds)
+    return list(dict.fromkeys(other for rule in rules for other in rule.turnarounds))
 
 
 def _without_limits(network: Network) -> Network:

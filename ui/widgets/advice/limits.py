@@ -24,9 +24,7 @@ def _show_left_out(session: Session, result: Result) -> None:
     found = left_out(result)
     if not found.jobs:
         return
-    label = (
-        f"{escape(found.sentence)} :blue[See what would bring {'it' if len(found.jobs) == 1 else 'each'} in]"
-    )
+    label = f"{escape(found.sentence)} :blue[See what would change that]"
     box = st.expander(label, key="left out", on_change="rerun", icon=":material/playlist_remove:")
     if not box.open:
         return
