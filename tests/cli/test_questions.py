@@ -16,7 +16,7 @@ LOSS = 35 * 400_000 + 14 * 250_000
 def own_list(tmp_path):
     book = Workbook()
     book.active.title = "TA list"
-    book.active.append(["Job", "Unit", "Days", "Due", "Lost margin ($k/day)"])
+    book.active.append(["Job", "Unit", "Duration", "Due", "Lost margin ($k/day)"])
     book.active.append(["CDU major", "CDU", 35, date(2028, 5, 1), 400])
     book.active.append(["FCC pit stop", "FCC", 14, date(2027, 10, 1), 250])
     book.save(tmp_path / "own.xlsx")
@@ -31,16 +31,16 @@ def test_the_answers_that_check_offers_give_a_plan_without_warnings(turnaround):
         ]
     assert answers
     assert run.status == 0
-    assert re.search(r"Converted:.*Margin was converted from \$k/day", run.out, re.DOTALL)
+    assert re.search(r"Converted:.*margin, in thousands a day", run.out, re.DOTALL)
     found = turnaround("solve", "own.xlsx", "--json", *answers).json
     assert (found["turnaround_loss"], found["warnings"]) == (pytest.approx(LOSS), [])
 
 
 def test_each_likely_answer_is_a_warning_and_the_plan_is_in_days(turnaround):
     run = turnaround("solve", "own.xlsx", "--likely-answers", "--quiet", "--answer", "start date=2027-03-01")
-    assert "Assumed: Duration" in run.err
+    assert "Assumed: days" in run.err
     assert "Assumed: 2027" not in run.err
-    assert re.search(r"Days.*CDU major +\d+ +\d+ \w+ 202\d +\d+ \w+ 202\d +35 ", run.out, re.DOTALL)
+    assert re.search(r"Days.*CDU major +\d+ \w+ 202\d +\d+ \w+ 202\d +35 ", run.out, re.DOTALL)
 
 
 @pytest.mark.parametrize("answer", ["start day=2027-03-01", "start date=soon"])

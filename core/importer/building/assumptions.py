@@ -98,7 +98,9 @@ class AssumptionReader:
             return parse(text) if text else None
         except ValueError:
             self.faults.append(
-                Fault("", "", "", f"“{text[:60]}” does not answer “{assumption.label}”.", remedy)
+                Fault(
+                    "", "", "", f"“{assumption.id}={text[:60]}” does not answer “{assumption.label}”.", remedy
+                )
             )
             return parse(assumption.default) if assumption.default else None
 
