@@ -61,7 +61,7 @@ def test_upload_slider_solve_export_and_upload_again(server, tab, tmp_path):
     upload(tab, MESSY / "title_rows.xlsx")
     expect(profit(tab)).to_have_text("$2.31 M")
     tab.locator('input[type=range][aria-label="Price"]').press("PageUp")
-    expect(main(tab)).to_contain_text("more than the workbook's own plan, mainly from")
+    expect(main(tab)).to_contain_text("more than the workbook's own plan, all from")
     go_to(tab, "Profit")
     drawn(tab, 2)
     go_to(tab, "Schedule")

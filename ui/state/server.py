@@ -78,7 +78,7 @@ def prepare_opening() -> None:
     with suppress(PlannerError):  # The page will say what is wrong with the workbook.
         own = saved_plans(opening_workbook()).get("own")
         if own:
-            prepare(own.result, studies=True)
+            prepare(own.result)
 
 
 def stop() -> None:
@@ -86,9 +86,9 @@ def stop() -> None:
     _queue().close()
 
 
-def prepare(result: Result, studies: bool = False) -> None:
+def prepare(result: Result) -> None:
     """Warms a worker for a plan that was opened rather than solved."""
-    call = Call(tasks.warm_up, (result.network, result.scenario, result.start_periods, studies), {})
+    call = Call(tasks.warm_up, (result.network, result.scenario, result.start_periods), {})
     with _lock:
         _queue().prepare(call, result.network.placed_digest)
 

@@ -6,12 +6,10 @@ from typing import Any, Literal
 
 from turnaround.core.domain.network import Network
 from turnaround.core.domain.plan import Result
-from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.scenario import Scenario
 from turnaround.core.domain.schedule import Starts
 from turnaround.core.planner import evaluate, prepare, solve
 from turnaround.core.solve.effort import Effort
-from turnaround.core.solve.lp.warm import warm_operations
 from turnaround.core.studies.reopen import reopen
 
 BY_HAND = "This schedule was moved by hand. Operations are the best possible around it."
@@ -68,8 +66,6 @@ def find_plan(
     )
 
 
-def warm_up(network: Network, scenario: Scenario, schedule: Starts, studies: bool, **hooks: Any) -> None:
-    """Leaves this network's model in the worker for the first slider move, and perhaps the first study."""
+def warm_up(network: Network, scenario: Scenario, schedule: Starts, **hooks: Any) -> None:
+    """Leaves this network's model in the worker for the first slider move or study."""
     prepare(network, scenario, schedule)
-    if studies:
-        warm_operations(resolve(network, scenario)).profit(schedule)
