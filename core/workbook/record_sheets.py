@@ -5,8 +5,6 @@ from typing import get_args
 from ..domain.records import HistoryRow, JobStatus, RevisionRow
 from .columns import Column, Sheet
 
-NUMBER = Column("Number", "whole", "Which of the job's turnarounds this is.", default="1", low=1)
-
 # Excel reserves the title "History", and many workbooks have a change log of their own called "Revisions".
 # fmt: off
 REVISIONS = Sheet("Plan revisions", "Every approved plan, with one row for each start of each job.", (
@@ -14,16 +12,16 @@ REVISIONS = Sheet("Plan revisions", "Every approved plan, with one row for each 
     Column("Approved on", "date", "The day on which it was approved."),
     Column("Note", "text", "What was said of it."),
     Column("Name", "text", "The job's name.", required=True),
-    NUMBER,
+    Column("Number", "whole", "Which of the job's turnarounds this is.", default="1", low=1),
     Column("Start", "date", "The job's start in that plan.", default="it was left out"),
     Column("Start week", "whole", "The same, in a workbook without a Start date."),
     Column("Days", "number", "Its length.", "days"),
-    Column("Cost", "number", "Its cost.", "money"),
+    Column("Cost", "number", "Its Cost, without wages.", "money"),
 ), RevisionRow, attribute="revisions")
 
 HISTORY = Sheet("Job history", "Jobs that are done, under way, slipped or cancelled.", (
     Column("Name", "text", "The job's name.", required=True),
-    NUMBER,
+    Column("Number", "whole", "As in Plan revisions; 0 if it began before the first plan.", default="0"),
     Column("Plants", "names", "What it stopped, separated by semicolons."),
     Column("Kind", "text", "Such as Major or Catalyst."),
     Column("Status", "choice", "How it stands.", default="done", choices=get_args(JobStatus)),

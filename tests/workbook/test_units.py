@@ -203,3 +203,12 @@ def test_an_end_date_gives_the_horizon():
 def test_a_remark_on_one_row_changes_no_figure_unasked():
     reading = read({"Plants!G1": "Remarks", "Plants!G2": "Capacity is per day"})
     assert (reading.network, places(reading.warnings)) == (read().network, ["Plants!G2"])
+
+
+def test_a_currency_in_thousands_is_the_unit_of_all_money_alike():
+    cells = {"Plants!G1": "Turnaround cost", "Plants!G2": 7}
+    reading = read(cells, Settings=settings(Currency="kKRW"))
+    network = reading.network
+    assert (network.settings.currency, network.plants[0].turnaround_cost, reading.warnings) == ("kKRW", 7, ())
+    assert read_workbook(write_workbook(network)).network == network
+    assert read(cells, Settings=settings(Currency="$M")).questions  # Diesel does not cost $75.5 M a barrel.

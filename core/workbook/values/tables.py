@@ -11,6 +11,8 @@ from ..entries import CellPlace, Heading, RowEntry, Tables, UnitNote
 from ..faults import Fault, Log
 from ..schema import CREWS, MATERIALS, PLANTS, TURNAROUNDS
 from ..spelling import fold
+from ..units.dimensions import MONEY, PRICES
+from ..xlsx.grid import is_number, shown
 from ..units.parsing import parse_unit
 from .conversion import Converter
 from .figures import UnitUse
@@ -27,8 +29,12 @@ def read_values(setup: RowEntry, tables: Tables, epoch: datetime, log: Log, tidy
     Tidy tables were made by the planner, so no question is asked about their units.
     """
     converter = Converter(chain([setup], *tables.values()), epoch, log, own_labels(tables))
+    plain_label = tidy or _currency_is_only_a_label(setup, converter, log)
     if not tidy:
-        converter.units.apply_notes([*tables.notes, *_labels_as_notes(setup, tables)])
+        labels = [] if plain_label else [(setup, "currency")]
+        labels += [(entry, "unit") for entry in tables[MATERIALS]]
+        notes = [] if setup.raw.get("format_version") else _labels_as_notes(labels)
+        converter.units.apply_notes([*tables.notes, *notes])
         converter.units.ask_about_the_rest()
     settings = read_settings(setup, tables, converter, log)
     for entry in chain(*tables.values()):
@@ -38,7 +44,7 @@ def read_values(setup: RowEntry, tables: Tables, epoch: datetime, log: Log, tidy
         check_calendar(setup, converter, log)
         rates = {entry for use in uses if is_rate(use) for entry in use.entries}
         settings = month_quantities(setup, tables, rates, Horizon(settings), log)
-    if (money := parse_unit(settings.currency)) and money.currency and money.scale != 1 and not tidy:
+    if (money := parse_unit(settings.currency)) and money.currency and money.scale != 1 and not plain_label:
         settings = replace(settings, currency=money.currency)  # Figures are shown whole, whatever was typed.
     if uses:
         settings = _convert_units(setup, tables, uses, settings, log)
@@ -47,12 +53,27 @@ def read_values(setup: RowEntry, tables: Tables, epoch: datetime, log: Log, tidy
     return settings
 
 
-def _labels_as_notes(setup: RowEntry, tables: Tables) -> list[UnitNote]:
+def _currency_is_only_a_label(setup: RowEntry, converter: Converter, log: Log) -> bool:
+    """Whether a Currency such as kKRW is the unit of all money alike, so that figures stand as they are.
+
+    That is in doubt if a column states its own money, or if whole prices would be in millions.
+    """
+    unit = parse_unit(shown(setup.raw.get("currency")))
+    if unit is None or f"note:{setup.title}::{unit.text}" in log.answers:
+        return False
+    for heading, cells in converter.units.cells.items():
+        own = converter.units[heading]
+        if heading.column.dimension in MONEY and (own.money or own.scale != 1):
+            return False
+        if heading.column.dimension in PRICES and unit.scale >= 1e6 and any(is_number(cell) and cell >= 1 for cell in cells):
+            return False
+    return True
+
+
+def _labels_as_notes(labels: list[tuple[RowEntry, str]]) -> list[UnitNote]:
     """Treats a Currency of "$M", or a material's Unit of "kb/d", as a note about the figures' units."""
-    if setup.raw.get("format_version"):
-        return []
     notes = []
-    for entry, name in ((setup, "currency"), *((entry, "unit") for entry in tables[MATERIALS])):
+    for entry, name in labels:
         text = entry.raw.get(name)
         if isinstance(text, str) and (unit := parse_unit(text)) and (unit.per_time or unit.scale != 1):
             place = CellPlace(entry.title, entry.cell(name), text)

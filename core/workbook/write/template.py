@@ -138,7 +138,7 @@ def _guide_settings(page: Any) -> None:
     columns = {column.header: column for column in SETTING_ROWS.columns}
     for label, value, note in page.iter_rows(min_row=2, max_col=3):
         column = columns[label.value]
-        note.value = column.guidance
+        note.value = column.guidance.replace("Unit: weeks.", "In weeks, or with a unit such as days.")
         value.alignment = Alignment(horizontal="left")
         _validate(page, value.coordinate, column, SETTINGS)
 
