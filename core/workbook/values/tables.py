@@ -12,8 +12,8 @@ from ..faults import Fault, Log
 from ..schema import CREWS, MATERIALS, PLANTS, TURNAROUNDS
 from ..spelling import fold
 from ..units.dimensions import MONEY, PRICES
-from ..xlsx.grid import is_number, shown
 from ..units.parsing import parse_unit
+from ..xlsx.grid import is_number, shown
 from .conversion import Converter
 from .figures import UnitUse
 from .horizon_settings import check_calendar, month_quantities, read_settings
@@ -65,7 +65,11 @@ def _currency_is_only_a_label(setup: RowEntry, converter: Converter, log: Log) -
         own = converter.units[heading]
         if heading.column.dimension in MONEY and (own.money or own.scale != 1):
             return False
-        if heading.column.dimension in PRICES and unit.scale >= 1e6 and any(is_number(cell) and cell >= 1 for cell in cells):
+        if (
+            heading.column.dimension in PRICES
+            and unit.scale >= 1e6
+            and any(is_number(cell) and cell >= 1 for cell in cells)
+        ):
             return False
     return True
 
