@@ -20,7 +20,7 @@ def show_history(result: Result) -> None:
         return
     found = against_plan(result.network)
     st.markdown(escape(found.sentence))
-    show_records(found.table.drop(columns=["Actual start", "Actual days"]), result.case)
+    show_records(found.table.drop(columns="Actual days"), result.case)
     st.caption("A blank was not reported. For a job under way or slipped, the figures are those expected.")
     if overruns := past_overruns(result.network):
         st.markdown(escape(overruns.sentence))

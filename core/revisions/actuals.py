@@ -26,6 +26,7 @@ BEGUN = ("done", "under way")
 STILL_TO_DO = ("planned", "slipped")
 LONGEST_DAYS = 3 * 365  # A longer job is a slip of the keyboard.
 FURTHEST_YEARS = 50
+MOST_COST_GROWTH = 200  # Beyond this, the cost is in the wrong unit.
 
 
 @dataclass(frozen=True)
@@ -284,6 +285,10 @@ def _reported(known: JobProgress, actual: Actual, horizon: Horizon, today: date)
         raise ScenarioError(f"{known.label} was cancelled. To plan it, add it to Turnarounds again.")
     if actual.cost is not None and not 0 <= actual.cost < math.inf:
         raise ScenarioError(f"The cost of {known.label} must be 0 or more.")
+    if known.cost and (actual.cost or 0) > MOST_COST_GROWTH * known.cost:
+        raise ScenarioError(
+            f"{known.label} would cost over {MOST_COST_GROWTH} times its plan. Check the unit."
+        )
     reported = replace(known, status=status, cost=given(actual.cost, known.cost), report=actual, before=known)
     if status == "cancelled":
         return replace(reported, cost=actual.cost or 0.0)

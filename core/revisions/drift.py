@@ -13,16 +13,16 @@ from ..domain.network import Network
 from ..domain.overrides import given
 from ..domain.plan import Result
 from ..domain.records import HistoryRow, RevisionRow
-from ..domain.time_wording import day_text, moment_text
+from ..domain.time_wording import day_text
 from ..errors import ScenarioError
 from ..wording import count, listing, money
-from .approval import revision_rows, with_original
+from .approval import ORIGINAL, revision_rows, with_original
 from .job_rows import dated_revisions, with_job_rows
 from .outcome import ChangeLog
 
 THIS_PLAN = "This plan"
 StartKey = tuple[str, int]  # A job's name, and which of its turnarounds is meant.
-ChangeKind = Literal["moved", "revised", "added", "left out", "cancelled", "done", "under way"]
+ChangeKind = Literal["moved", "revised", "added", "first dated", "left out", "cancelled", "done", "under way"]
 
 
 @dataclass(frozen=True)
@@ -63,13 +63,7 @@ class StartChange:
     def cost_change(self) -> float:
         """What it adds to the cost of the programme."""
         before, after = ((row and row.cost) or 0.0 for row in (self.before, self.after))
-        return after - before
-
-    def __str__(self) -> str:
-        was, now = (moment_text(_start(row) or 0) if row else "" for row in (self.before, self.after))
-        if self.kind == "moved":
-            return f"{self.name} moves from {was} to {now}."
-        return f"{self.name} of {was or now} is {self.kind}."
+        return 0.0 if self.kind == "first dated" else after - before
 
 
 @dataclass(frozen=True)
@@ -172,7 +166,7 @@ def comparison(network: Network, earlier: Revision, later: Revision) -> Revision
     if not changes:
         return RevisionComparison(earlier.name, f"Nothing in {subject} differs from {earlier.label}.", ())
     kinds = Counter(each.kind for each in changes)
-    phrases = {"revised": "changed in length or cost"}
+    phrases = {"revised": "changed in length or cost", "first dated": "given a first date"}
     parts = [f"{number:,} {phrases.get(kind, kind)}" for kind, number in kinds.most_common()]
     sentences = [f"Turnarounds in {subject}, against {earlier.label}: {listing(parts, 7)}."]
     if moved := [each for each in changes if each.kind == "moved"]:
@@ -191,6 +185,7 @@ def start_changes(
     """The turnarounds that differ, the largest move first."""
     past = {(row.name, row.number): row for row in history if row.status != "slipped"}
     old, new = earlier.starts, later.starts
+    left_out = {row.name for row in earlier.rows if _start(row) is None}
     changes = []
     for key in dict.fromkeys([*old, *new]):
         before, after = old.get(key), new.get(key)
@@ -200,7 +195,8 @@ def start_changes(
                 continue
             kind = "revised" if _start(before) == _start(after) else "moved"
         elif after:
-            kind = "added"
+            # A workbook need not give every repeat an Approved start, so one without is no new work.
+            kind = "first dated" if earlier.name == ORIGINAL and key[0] not in left_out else "added"
         elif key not in past:
             kind = "left out"
         elif past[key].status == "cancelled":

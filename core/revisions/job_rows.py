@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from ..domain.case import Case
 from ..domain.horizon import Horizon
 from ..domain.network import Network, PlantRow, TurnaroundRow
 from ..domain.records import RevisionRow
@@ -12,7 +13,7 @@ from ..domain.resolve.turnarounds import shorthand_jobs, turnaround_names
 from ..domain.scenario import Scenario
 from ..domain.timing import Timing, TimingTerms
 from ..errors import ScenarioError
-from ..wording import count
+from ..wording import count, listing
 from .outcome import ChangeLog
 
 
@@ -40,15 +41,37 @@ def with_job_rows(network: Network, scenario: Scenario, log: ChangeLog) -> Netwo
         count(len(shorthand), "plant"),
         "Their turnarounds move here from Plants, which has no Approved start.",
         f"For {recurring:,}, the Cycle gives the same count, so Count is left blank." if recurring else "",
+        "Here the control Cycle length leaves a row with a Count alone."
+        if recurring < len(shorthand)
+        else "",
     )
     plants = (_without_job(row) if row.plant in shorthand else row for row in network.plants)
     return replace(network, plants=tuple(plants), turnarounds=tuple(rows))
 
 
+def with_cycles_going_on(network: Network, case: Case, log: ChangeLog) -> Network:
+    """Clears each Count that only says how many cycles fitted the old horizon, so that the job recurs."""
+    repeated = {row.name for row in network.history if row.number}
+    rows, names = [], []
+    for row in network.turnarounds:
+        series = row.count and (row.count > 1 or row.name in repeated)
+        if series and _count_follows_from_cycle(case.turnarounds[row.name or ""].terms):
+            names.append(row.name or "")
+            row = replace(row, count=None)
+        rows.append(row)
+    if names:
+        log.add(
+            "Turnarounds", listing(names), "Count is cleared, so that the Cycle goes on in the added time."
+        )
+    return replace(network, turnarounds=tuple(rows))
+
+
 def _count_follows_from_cycle(terms: TimingTerms) -> bool:
     if terms.cycle is None:
         return False
-    counted, recurring = (Timing.of(replace(terms, count=each)) for each in (terms.count, None))
+    counted, recurring = (
+        Timing.of(replace(terms, count=each, goes_on=False)) for each in (terms.count, None)
+    )
     return counted.workable_stages() == recurring.workable_stages() and recurring.fewest() == terms.count
 
 

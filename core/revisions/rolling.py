@@ -24,7 +24,7 @@ from .balances import carry_budgets, carry_month, carry_stocks
 from .conflicts import broken_in_the_past, with_room_for_facts
 from .figures import HorizonShift, carry_figures
 from .history import with_history
-from .job_rows import approved_starts, dated_revisions, with_job_rows
+from .job_rows import approved_starts, dated_revisions, with_cycles_going_on, with_job_rows
 from .jobs import carry_jobs, lapsed_choices
 from .outcome import ChangeLog, RevisedPlan
 from .replanning import replan
@@ -117,6 +117,8 @@ def carry(
     settings = _settings(shift, today, past, log)
     log.conflicts += broken_in_the_past(result, progress, shift.gone)
     network = with_original(with_job_rows(result.network, result.scenario, log), log)
+    if shift.end >= case.periods + case.horizon.periods_per_week:
+        network = with_cycles_going_on(network, case, log)
     lapsed = lapsed_choices(case, jobs, shift.gone)
     network = replace(network, revisions=dated_revisions(network), history=with_history(network, progress))
     network = carry_jobs(network, case, jobs, lapsed, shift, log)

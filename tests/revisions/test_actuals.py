@@ -190,6 +190,7 @@ def test_a_new_estimate_a_new_job_and_a_breakdown():
         (Actual("Major", "done", date(2017, 3, 8)), "Check the year"),
         (Actual("Major", "slipped", date(9999, 12, 31)), "Check its year"),
         (Actual("Major", "done", cost=-1), "0 or more"),
+        (Actual("Major", "done", cost=120_000), "Check the unit"),
         (Actual("Leak", "done", week(3), days=2, plants=["D"]), "no plant or asset called “D”"),
     ],
 )

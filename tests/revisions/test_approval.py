@@ -67,7 +67,7 @@ def test_two_revisions_are_compared_in_either_order():
     assert [(each.name, each.kind, each.days_later, each.cost_change) for each in found.changes] == [
         ("Major", "moved", 14, 0),
         ("Revamp", "left out", None, -90),
-        ("Major", "added", None, 50),
+        ("Major", "first dated", None, 0),
     ]
     assert "The largest move is Major, 14 days later." in found.sentence
     assert since_last_revision(approved.result) == found

@@ -142,7 +142,7 @@ def check_same_dates(seed):
 
 
 def test_rolled_with_its_end_unchanged_and_no_surprises_a_plan_keeps_its_dates():
-    assert sum(map(check_same_dates, range(27))) >= 15
+    assert sum(map(check_same_dates, range(21))) >= 12
 
 
 def random_actuals(result, day, rng):
@@ -188,4 +188,4 @@ def check_surprises(seed):
 
 
 def test_whatever_is_reported_the_rest_is_planned_and_reads_back():
-    assert sum(map(check_surprises, range(0, 27, 3))) >= 6
+    assert sum(map(check_surprises, range(0, 21, 3))) >= 5

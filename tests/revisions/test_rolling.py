@@ -68,6 +68,16 @@ def test_the_added_time_repeats_the_last_year_and_brings_its_repeats():
     assert not read_back(rolled).warnings
 
 
+def test_a_count_that_only_filled_the_horizon_goes_on_and_any_other_runs_out():
+    inputs = job_list(
+        job("Filling", "A", duration=1, count=2, cycle=52, approved_start=5, approved_repeats=(57,)),
+        job("Twice", "B", duration=1, count=2, cycle=30, approved_start=5, approved_repeats=(35,)),
+        after_horizon="goes on",
+    )
+    rolled = roll(planned(inputs), week(20))
+    assert rolled.result.starts == {"Filling": (week(57), week(109)), "Twice": (week(35),)}
+
+
 def test_this_years_budget_loses_what_is_spent():
     inputs = job_list(
         job("Early", "A", duration=2, cost=100, crew=5, approved_start=5),

@@ -14,9 +14,10 @@ from turnaround.core.wording import count, listing
 
 from ...state.session import Session
 from ...text import escape
-from .tables import show_records
+from .tables import show_changes, show_records
 
 PROBLEM = "approval problem"
+LAST_APPROVAL = "last approval"
 
 
 def show_approval(session: Session, result: Result) -> None:
@@ -26,6 +27,10 @@ def show_approval(session: Session, result: Result) -> None:
     if revisions and found and not found.changes:
         st.success(escape(f"The plan on screen is the approved plan, {revisions[-1].label}."))
         st.caption("Export it to keep the revisions with your own files. Undo takes an approval back.")
+        digest, changes = st.session_state.get(LAST_APPROVAL, ("", ()))
+        if digest == result.network.digest:
+            st.markdown(f"**{count(len(changes), 'change')} to the inputs**")
+            show_changes(changes)
         return
     starts = count(turnaround_count(result.start_periods), "turnaround")
     st.markdown(
@@ -62,4 +67,5 @@ def _approve(session: Session, result: Result) -> None:
     except PlannerError as error:
         st.session_state[PROBLEM] = str(error)
         return
+    st.session_state[LAST_APPROVAL] = (approved.network.digest, approved.changes)
     session.use_revised(approved.result, "the approval", session.warnings)

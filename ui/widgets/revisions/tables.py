@@ -47,7 +47,7 @@ def show_records(table: pd.DataFrame, case: Case) -> None:
 def show_changes(changes: Sequence[InputChange]) -> None:
     """Every change to the inputs, sheet by sheet, in full sentences that wrap."""
     sheets: dict[str, list[InputChange]] = {}
-    for change in changes:
+    for change in sorted(changes, key=lambda change: change.sheet != "Settings"):
         sheets.setdefault(change.sheet, []).append(change)
     for sheet, own in sheets.items():
         with st.expander(f"{sheet} ({len(own):,})", expanded=sheet == "Settings"):
