@@ -37,7 +37,7 @@ class HistoryRow:
 
     row: int | None = field(default=None, compare=False, repr=False)
     name: str
-    number: int | None = None  # As in Revisions. 0 or blank: it began before the first plan.
+    number: int | None = None  # As in Revisions. Blank: it began before the first plan.
     plants: tuple[str, ...] = ()
     kind: str | None = None
     status: JobStatus = "done"

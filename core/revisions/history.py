@@ -24,7 +24,7 @@ def with_history(network: Network, progress: Sequence[JobProgress]) -> tuple[His
         if row is None:
             job = jobs[each.name]
             row = HistoryRow(
-                name=each.name, number=each.number, plants=job.plants, kind=job.kind,
+                name=each.name, number=each.number or None, plants=job.plants, kind=job.kind,
                 planned_start=each.before.start,
             )  # fmt: skip
             rows.append(row)
