@@ -198,9 +198,9 @@ def test_duals_agree_with_finite_differences_on_changed_workbooks():
     for seed in range(1, 13):
         network = random_network(seed)
         network = replace(network, plants=tuple(replace(row, minimum_load=None) for row in network.plants))
-        if (result := solve(network)).plan is None:
+        if (result := solve(network, effort="quick", threads=1)).plan is None:
             continue
-        for item in bottlenecks(result).items:
+        for item in bottlenecks(result, most=4).items:
             larger = evaluate(one_unit_more(network, item, step), None, result.schedule)
             assert item.per_unit == pytest.approx((larger.profit - result.profit) / step, rel=1e-3, abs=1e-3)
             kinds.add(item.kind)

@@ -190,6 +190,12 @@ def test_each_step_says_why_it_pays(rows, settings, reason):
     assert step.reason == reason
 
 
+def test_steps_that_are_stopped_still_add_up():
+    result = solved(job_list())
+    (step,) = gain_over_approved(result, gain_over_approved(result).before, should_stop=lambda: True).steps
+    assert (step.gain, step.move_count) == (pytest.approx(181), 3) and "no time" in step.reason
+
+
 def test_last_steps_that_gain_nothing_are_offered_for_dropping_unless_they_are_pinned():
     rows = [
         seasons(name, *margins, approved_start=1)

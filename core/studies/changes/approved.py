@@ -90,7 +90,7 @@ def gain_over_approved(
         effort: For the approved plan. Use the effort that found `result`, or the gain may be flattered.
         seed: For that search.
         on_progress: Called with what is being done.
-        should_stop: Ends the work when it returns True. The answer then has no steps.
+        should_stop: Ends the work when it returns True. All the moves are then one step.
 
     Returns:
         The comparison. Each of its `steps` has `names`, a `gain` and a `reason`, and the gains add up to the

@@ -33,7 +33,7 @@ class MoveStep:
     moves: tuple[MovedTurnaround, ...]  # Every start of theirs that differs.
     move_count: int
     gain: float  # What it adds to the steps before it, discounted as profit is.
-    causes: dict[str, float]  # They add up to the gain.
+    causes: dict[str, float]  # They add up to the gain. Empty if there was no time to find them.
     reason: str
 
     def job_rows(self, horizon: Horizon) -> list[dict[str, str]]:
@@ -63,7 +63,7 @@ def steps_between(
     """The steps from an earlier schedule to a plan, all priced under the plan's inputs and settings.
 
     `moves` has each job's number of moves, and by default every job counts as one. There are no steps if the
-    earlier schedule cannot be operated, or if the work is stopped.
+    earlier schedule cannot be operated. If the work is stopped, all the moves are one step.
     """
     plan = plan_of(result)
     case = result.case
@@ -104,7 +104,13 @@ def steps_between(
             report("Explaining the steps", 0.7 + 0.3 * len(found) / len(groups))
             found.append(_take_step(result, repricer, {name: target[name] for name in sorted(group)}, counts))
     except _StopRequestedError:
-        return ()
+        back = {name: origin[name] for name in target}
+        repricer.apply(back)
+        reason = "There was no time to split these moves into steps."
+        whole = repricer.gain(target) or 0.0
+        return (
+            MoveStep(tuple(target), moved_turnarounds(back, target), sum(counts.values()), whole, {}, reason),
+        )
     return tuple(found)
 
 
