@@ -137,8 +137,14 @@ def schedule_page(network, box):
     at = settle(open_app(network=network))
 
     def after(act=lambda at: None):
-        on_tab(at, box, True, act)
-        return on_tab(at, box, True)
+        act(at)
+        session, tickets = at.session_state["session"], None
+        while session.solving or tickets != session.tickets:
+            tickets = session.tickets
+            assert all(ticket.job.wait(60) for ticket in tickets)
+            at.session_state[box] = True
+            checked(at.run())
+        return page_text(at)
 
     return at, after
 

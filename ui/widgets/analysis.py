@@ -12,8 +12,8 @@ from turnaround.core.wording import count
 
 from ..state import server
 from ..state.fingerprint import fingerprint
+from ..state.recent import remember
 from ..state.session import Session
-from ..state.solves import remember
 from ..state.tabs import current
 from ..text import escape
 from .status import poll, poll_pace, queue_place

@@ -174,7 +174,9 @@ class Explanation:
     def _overlap_text(self, job: _JobChange, other: str, begun: bool) -> str:
         subject = self._subject(job)
         if not begun:
-            return f"Other stops: {subject} overlaps less with {other}, and together they lose more."
+            return (
+                f"Other stops: {subject} overlaps less with {other}. The two lose more together than apart."
+            )
         longer = self._case.turnarounds[job.name].length > self._case.turnarounds[other].length
         inner, outer = (other, subject) if longer else (subject, other)
         return f"Sheltering: {inner} now runs behind {outer}, when that output is lost anyway."
