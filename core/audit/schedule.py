@@ -7,7 +7,7 @@ import numpy as np
 
 from ..domain.case import Case, Member, Rule
 from ..domain.schedule import Starts
-from ..domain.time_wording import at_text, during_text, periods_text, span_text, start_text
+from ..domain.time_wording import at_text, during_text, periods_text, start_text
 from ..wording import count, listing, money
 from .calendar import (
     WholeStarts,
@@ -105,8 +105,8 @@ def _apart(case: Case, rule: Rule, starts: WholeStarts) -> Iterator[str]:
     for first, last in runs((total > rule.limit) & rule.holds):
         names = listing([name for name, weeks in down.items() if weeks[first - 1 : last].any()])
         yield (
-            f"{names}: more than {rule.limit} in turnaround at once{gap} in "
-            f"{span_text(case.horizon, first, last)}"
+            f"{names}: more than {rule.limit} in turnaround at once{gap} "
+            f"{during_text(case.horizon, first, last)}"
         )
 
 

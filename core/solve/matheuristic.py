@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ..audit import broken_rules
 from ..clock import Clock
 from ..domain.case import Table
 from ..domain.plan import Plan
 from ..domain.schedule import Schedule, Starts, by_start
 from .bound.lagrangian import LagrangianBound
+from .day_shifts import shift_by_days
 from .exact import InfeasibleError
 from .incumbent import Incumbent
 from .lp.blocks import divide
@@ -36,6 +36,7 @@ from .worker_pool import WorkerPool
 if TYPE_CHECKING:
     from .separable.cooling import CutAnnealing
 
+FIRST_COOLING = 0.12  # Its share of the work.
 SHORTFALL = 1e-7  # Smaller ones are the solver's rounding.
 log = logging.getLogger(__name__)
 
@@ -147,6 +148,14 @@ class Matheuristic:
                 return
             start = search.best.partial.schedule()
 
+    def refine_by_days(self, start: Starts, work: float) -> bool:
+        """Improves a schedule that obeys every rule by small shifts. False if it could not be operated."""
+        self.warm = True
+        self.problem = replace(self.problem, start_costs=self.start_costs - self._rewards_for_staying())
+        for state in shift_by_days(self.problem, self.base, self.partial.filled(start), work):
+            self._report(state)
+        return self._operable
+
     def _anneal_on_cuts(
         self, start: PartialSchedule, work: float, seed: int, on_built: Callable[[], None]
     ) -> EvaluatedSchedule | None:
@@ -158,7 +167,9 @@ class Matheuristic:
         search = CutAnnealing(self.incumbent.case, self.problem, self.base, start, money, seed)
         self.cut_search = search
         on_built()
-        search.cool(work, self._report, self._done)
+        # A short cooling first gives a good plan soon, and often one that the bound proves best.
+        for share in (FIRST_COOLING, 1 - FIRST_COOLING):
+            search.cool(work * share, self._report, self._done)
         self.incumbent.late_gain = search.late_gain * money
         return search.best
 
@@ -307,8 +318,7 @@ class Matheuristic:
 
     def _offer_if_allowed(self, patterns: dict[int, Pattern]) -> None:
         """Where jobs do not get in each other's way, the best series of each is the best plan."""
-        partial = self.partial.changed(patterns)
-        if partial.feasible and not broken_rules(self.incumbent.case, partial.schedule()):
+        if partial := self.partial.allowing(patterns):
             self.incumbent.offer(self.operations.plan(partial.schedule()))
 
     def _rewards_for_staying(self) -> Table:

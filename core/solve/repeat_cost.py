@@ -25,7 +25,8 @@ from .lp.operations import Operations
 from .lp.warm_lp import UnboundedError
 
 WEEKS_TO_PREPARE = 13  # Before the first start that is tried, in which tanks can fill.
-FIRST_TRIES = 7  # Starts spread over the year, before the search closes in on the cheapest.
+FEWEST_TRIES = 7  # Starts spread over the year, before the search closes in on the cheapest.
+ROWS_TRIED = 1_500_000  # A small LP gets more tries: up to this many rows, over all tries of all jobs.
 DIGITS = 5  # Rounding hides the solver's last digits, which differ from one process to another.
 
 
@@ -89,18 +90,20 @@ def _cheapest(case: Case, job: Turnaround, operations: Operations, running: floa
         return inf if profit is None else own[position] + running - profit
 
     starts = range(case.periods)[last_year_of_starts(case.horizon, job)]
-    least = _search(cost, starts, case.horizon.periods_per_week)
+    affordable = ROWS_TRIED // max(operations.presolved.rows.shape[0] * len(case.turnarounds), 1)
+    tries = max(min(affordable, len(starts)), FEWEST_TRIES)
+    least = _search(cost, starts, tries, case.horizon.periods_per_week)
     return float(f"{least if least < inf else own[starts].min():.{DIGITS}g}")
 
 
-def _search(cost: Callable[[int], float], starts: range, finest: int) -> float:
+def _search(cost: Callable[[int], float], starts: range, tries: int, finest: int) -> float:
     """Tries starts across the range, then halves the step around the cheapest."""
 
     def rank(start: int) -> tuple[float, int]:
         return float(f"{cost(start):.{DIGITS}g}"), start
 
-    best = min(np.linspace(starts[0], starts[-1], FIRST_TRIES).round().astype(int).tolist(), key=rank)
-    step = len(starts) // (FIRST_TRIES - 1)
+    best = min(np.linspace(starts[0], starts[-1], tries).round().astype(int).tolist(), key=rank)
+    step = len(starts) // (tries - 1)
     while (step := step // 2) >= finest:
         best = min((start for start in (best - step, best, best + step) if start in starts), key=rank)
     return cost(best)

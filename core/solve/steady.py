@@ -96,12 +96,8 @@ class _Undoing:
         changes = {job: pattern for job, pattern in changes.items() if pattern != self.partial.starts[job]}
         if not changes:
             return False
-        trial = self.partial.without(changes)
-        for job, pattern in changes.items():
-            if not trial.accepts(job, pattern):
-                return False
-            trial.insert(job, pattern)
-        if not trial.feasible or (rank := self._ranked(trial)) is None:
+        trial = self.partial.allowing(changes)
+        if trial is None or (rank := self._ranked(trial)) is None:
             return False
         self._rank = self._rank or self._ranked(self.partial)
         if self._rank is None or rank <= self._rank:

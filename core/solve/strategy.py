@@ -69,9 +69,8 @@ class _Portfolio:
         variables = case.periods * sum(map(len, items)) if case.demands else 0
         timings = [each.timing for each in case.turnarounds.values()]
         choices = sum(len(periods) for timing in timings for periods in timing.stages)
-        self.no_choice = choices < 3 * len(timings) + 100 and all(
-            len(each.patterns() or ()) == 1 for each in timings
-        )
+        choices += sum(len(timing.undue) for timing in timings if timing.shortest < timing.longest)
+        self.no_choice = all(len(each.first) <= 1 and len(each.patterns() or ()) == 1 for each in timings)
         self.tiny = variables + choices / 2 <= settings.tiny_variables
         self.many_days = case.horizon.by_day and choices > settings.most_choices
         self.too_large = variables > settings.most_variables or self.many_days
@@ -80,8 +79,7 @@ class _Portfolio:
         self.suits_highs = bool(settings.small_variables) and (
             (variables <= settings.small_variables and not self.too_large) or splits
         )
-        # HiGHS proves most job lists sooner than a process can start.
-        self.tiny = self.suits_highs and (self.tiny or not variables)
+        self.tiny &= self.suits_highs
 
     def run(self) -> None:
         incumbent = self.incumbent
@@ -175,14 +173,6 @@ class _Portfolio:
         incumbent = self.incumbent
         request = self.request
         budget = request.budget
-        start = request.start
-        if (
-            incumbent.case.horizon.by_day
-            and incumbent.case.tanks
-            and not (start or incumbent.stay_near or self.suits_highs)
-        ):
-            start = self._best_by_weeks()
-            first = start or first
         starts = sum(
             each.timing.fewest() or bool(each.timing.first) for each in incumbent.case.turnarounds.values()
         )
@@ -194,7 +184,17 @@ class _Portfolio:
         staged = budget.staged and not hurried
         # HiGHS's bounds come by the clock, so beside it the gap must not steer the search.
         rugged_work = 0.0 if self.suits_highs else self.settings.rugged_work * budget.most_work
-        self.matheuristic.find_plan(start, first, work, request.seed, staged, self._on_built, rugged_work)
+        daily = (
+            incumbent.case.horizon.by_day
+            and incumbent.case.tanks
+            and not (incumbent.stay_near or self.suits_highs)
+        )
+        if daily and (start := self._best_by_weeks()) and self.matheuristic.refine_by_days(start, work):
+            incumbent.searched = True
+            return
+        self.matheuristic.find_plan(
+            request.start, first, work, request.seed, staged, self._on_built, rugged_work
+        )
         incumbent.searched = not (self.suits_highs or budget.restarts or incumbent.plan is None)
         if incumbent.plan is None:
             return
@@ -214,7 +214,11 @@ class _Portfolio:
         with suppress(InfeasibleError, UnsettledError, ScenarioError, OutOfTimeError):
             weekly = Incumbent(rounded_to_weeks(incumbent.network, incumbent.case), incumbent.scenario, clock)
             with suppress(OutOfTimeError):
-                optimise(weekly, replace(self.request, prove=False))
+                earlier = self.request.start or {}
+                weeks = {
+                    name: list(map(incumbent.case.horizon.week_of, days)) for name, days in earlier.items()
+                }
+                optimise(weekly, replace(self.request, start=weeks or None, prove=False))
             if weekly.plan:
                 days = starts_by_day(incumbent.case, weekly.plan.schedule)
                 return first_schedule(incumbent, self.matheuristic.scheduler, days, self.settings)

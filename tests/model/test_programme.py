@@ -26,7 +26,7 @@ from tests.builders import (
     tank,
 )
 from tests.solve.search_kit import search
-from turnaround import Pin, Scenario, evaluate, read_workbook, sample_path, solve
+from turnaround import Pin, Scenario, evaluate, read_workbook, solve
 
 PROGRAMMES = Path(__file__).parents[1] / "workbooks" / "programmes"
 
@@ -290,7 +290,7 @@ def test_programmes_solved_independently(row):
 
 
 def test_the_refiners_best_known_schedule_earns_its_stated_profit():
-    refiner = read_workbook(sample_path(refiner=True)).network
+    refiner = read_workbook(PROGRAMMES.parent / "refiner.xlsx").network
     schedule = defaultdict(list)
     for row in rows_of("refiner_best.csv"):
         schedule[row["Turnaround"]].append(int(row["Start week"]))

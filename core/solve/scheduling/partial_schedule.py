@@ -112,6 +112,15 @@ class PartialSchedule:
             partial.insert(turnaround, pattern)
         return partial
 
+    def allowing(self, changes: dict[int, Pattern]) -> "PartialSchedule | None":
+        """A copy with these changes, if they obey every rule."""
+        partial = self.without(changes)
+        for turnaround, pattern in changes.items():
+            if not partial.accepts(turnaround, pattern):
+                return None
+            partial.insert(turnaround, pattern)
+        return partial if partial.feasible else None
+
     def without(self, turnarounds: Iterable[int]) -> "PartialSchedule":
         """A copy in which these are not placed."""
         partial = self.copy()
