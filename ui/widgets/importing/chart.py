@@ -20,7 +20,7 @@ DAY = 86_400_000  # Milliseconds.
 
 def list_gantt(jobs: Sequence[ListedJob], currency: str) -> alt.Chart | None:
     """Draw a row for each unit and a bar for each job. None if no job has a date."""
-    bars = [_bar(job, job.start, currency) for job in jobs if job.start and job.status != "cancelled"]
+    bars = [_bar(job, job.start, currency) for job in jobs if job.start]
     if not bars:
         return None
     frame = pd.DataFrame(bars)
@@ -48,7 +48,7 @@ def list_gantt(jobs: Sequence[ListedJob], currency: str) -> alt.Chart | None:
                 axis=unit_axis,
                 scale=alt.Scale(paddingInner=0.35 if named else 0),
             ),
-            color=colour if len(statuses) > 1 else colour.legend(None),
+            color=colour.legend(title=None, orient="right") if len(statuses) > 1 else colour.legend(None),
             stroke=alt.Stroke(field="status", type="nominal", scale=colour["scale"], legend=None),
             tooltip=[
                 alt.Tooltip(field=name, type="nominal") for name in ("Job", "When", "Length", "Cost", "From")
@@ -56,7 +56,7 @@ def list_gantt(jobs: Sequence[ListedJob], currency: str) -> alt.Chart | None:
         )
         .properties(
             padding={"right": 30},
-            height=(ROW_HEIGHT * units if named else UNNAMED_HEIGHT) + 40 + 30 * (len(statuses) > 1),
+            height=alt.Step(ROW_HEIGHT) if named else UNNAMED_HEIGHT,
         )
     )
 

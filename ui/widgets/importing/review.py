@@ -73,7 +73,7 @@ def show_review(case: Case, review: PlanReview) -> None:
         {
             "Site": clash.site,
             "When": clash.when,
-            "Stops at once": str(clash.most_at_once),
+            "Units down": str(clash.most_at_once),
             "Jobs": listing(clash.jobs, 4),
         }
         for clash in review.stop_clashes

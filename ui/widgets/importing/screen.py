@@ -127,5 +127,6 @@ def _show_as_read(listed: ImportedList) -> None:
         st.caption(
             escape(f"{count(len(undated), 'job')} without a date will be given one: {listing(undated)}.")
         )
-    if gantt := list_gantt(listed.jobs, listed.currency):
+    done = [job for job in listed.jobs if job.status == "done"]
+    if gantt := list_gantt([*listed.planned, *done], listed.currency):
         chart(gantt, "Your own plan")
