@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..domain.case import Case
+from ..domain.case import Case, Pool
 from ..domain.display import cost_unit, duration_unit
 from ..domain.measures import total_workers
 from ..domain.schedule import Occurrence, Schedule, Starts
 from ..domain.turnaround import Turnaround
 
+NOT_CHOSEN = "Not chosen"
 WEEK_NUMBERS = ["Start week", "End week", "Weeks", "Approved week", "Due week"]
 _ALWAYS = ("Plant", "Type", "Turnaround", "Start week", "End week", "Weeks", "Month", "Workers", "Crew pool")
 
@@ -66,6 +67,19 @@ def in_order(schedule: Schedule) -> list[Occurrence]:
 def left_out(case: Case, schedule: Starts) -> list[Turnaround]:
     """The optional jobs that a schedule does not do."""
     return [each for name, each in case.turnarounds.items() if each.optional and not schedule.get(name)]
+
+
+def absences(case: Case, schedule: Starts) -> dict[str, str]:
+    """By each job that is not done, the words for it. One that lost to an alternative is "Not chosen"."""
+    alternatives = {name for rule in case.rules if rule.kind == "one of" for name in rule.turnarounds}
+    return {
+        job.name: NOT_CHOSEN if job.name in alternatives else "Left out" for job in left_out(case, schedule)
+    }
+
+
+def pool_label(pool: Pool) -> str:
+    """A pool's name with what it counts, unless they are the same: "Fitters (workers)", but "Cranes"."""
+    return pool.name if pool.name.casefold() == pool.unit.casefold() else f"{pool.name} ({pool.unit})"
 
 
 def schedule_table(case: Case, schedule: Starts, week_numbers: bool = False) -> pd.DataFrame:

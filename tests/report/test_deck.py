@@ -166,7 +166,7 @@ def test_names_stay_text_even_in_a_charts_own_workbook():
     result = solved(network)
     deck = slides(result)
     assert rows(find(deck, "Each turnaround"))[1][0] == "<&>"
-    assert charts(find(deck, "Crews"))[0].chart_title.text_frame.text == "=1+1 <b>: workers"
+    assert charts(find(deck, "Crews"))[0].chart_title.text_frame.text == "=1+1 <b> (workers)"
     slide = Deck("", "").slide("")
     chart = column_chart(slide, BODY, "", ["=2+2"], {"=A1": [1]})
     sheet = load_workbook(BytesIO(chart.part.chart_workbook.xlsx_part.blob)).active

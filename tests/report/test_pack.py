@@ -90,7 +90,7 @@ def test_each_year_has_its_own_weeks_of_a_stop():
         "Days down": [24.5, 24.5, 49],
         "Availability": [1 - 3.5 / 12] * 3,
         "Peak workers": [12, 6, 12],
-        "Peak: Cranes (cranes)": [1, 2, 2],
+        "Peak: Cranes": [1, 2, 2],
         "Peak extra hires": [2, 0, 2],
     }
     for column, values in expected.items():

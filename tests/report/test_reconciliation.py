@@ -13,6 +13,8 @@ from tests.report.pack_kit import DAY_STARTS, by_the_day, priced
 from tests.report.test_deck import bars, charts, find, rows, series, slides, text
 from tests.report.test_gantt import records
 from tests.report.test_project import by_name, fields, hours, opened
+from tests.ui.app_driver import solved
+from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.schedule import in_periods
 from turnaround.core.report import profit
 from turnaround.core.report.charts.gantt import gantt
@@ -23,7 +25,7 @@ from turnaround.core.revisions.approval import approve
 from turnaround.core.studies.changes.approved import gain_over_approved
 from turnaround.core.studies.impact.losses import turnaround_losses
 from turnaround.core.wording import money
-from turnaround.core.workbook import Fault, read_workbook
+from turnaround.core.workbook import Fault, likely_answers, read_workbook
 
 WEAR = 0.1 * (sum(range(9, 38)) + sum(range(1, 26)))
 PARTS = {
@@ -201,7 +203,7 @@ def test_the_workbooks_years_and_summary(book):
         "Lost margin ($)": [500, 800, 1300],
         "Move costs, not in Spending ($)": [7, 3, 10],
         "Peak workers": [12, 10, 12],
-        "Peak: Cranes (cranes)": [2, 2, 2],
+        "Peak: Cranes": [2, 2, 2],
         "Days": [26, 30, 56],
     }
     assert {name: years[name] for name in expected} == expected
@@ -243,7 +245,7 @@ def test_the_workbook_is_in_days_and_dates(book):
     ]
     assert weeks["Turnaround"] == (6, 13, 20, 27, 3, 10, 17, 24)
     assert weeks["Major"] == (None, None, "◇", 10, 10, None, None, None)
-    assert weeks["Fitters: workers busy"][3:5] == (12, 10)
+    assert weeks["Busy: Fitters (workers)"][3:5] == (12, 10)
     assert weeks["Repaint (left out)"][4] == "◇"
 
 
@@ -273,6 +275,25 @@ def test_rows_set_aside_are_listed_apart_from_warnings(deck, book):
     assert row in text(find(deck, "set aside"))
     assert "1 open warning" in text(find(deck, "Assumptions"))
     assert list(book["Rows set aside"].values)[1:] == [(row,)]
+
+
+def test_a_row_that_the_importer_sets_aside_reaches_the_pack():
+    listed = (
+        b"Unit,Job,Start,Days,Cost ($),Lost margin ($/day)\n"
+        b"CDU,Major,2028-03-06,30,900,50\nFCC,Overhaul,2028-09-04,20,700,40\nSRU,Repair,2028-05-01,10,100,10\n"
+        b"VDU,Cleaning,2028-06-05,ask Ops,200,20\n"
+    )
+    reading = read_workbook(listed, likely_answers(listed))
+    [row] = Pack.of(solved(reading.network), warnings=reading.warnings).set_aside
+    assert "D5" in row
+
+
+def test_an_alternative_that_loses_is_not_chosen():
+    jobs = [b.job(name, "A", duration=1) for name in ("Whole", "Halves")]
+    case = resolve(b.network(2, b.plant("A", margin=9), jobs, b.rule("one of", "Whole", "Halves")))
+    assert [(row["Name"], row["absent"]) for row in records(gantt(case, {"Whole": [1]}), "absent")] == [
+        ("Halves", "Not chosen")
+    ]
 
 
 def test_the_assumptions_say_what_counts_after_the_horizon(deck):
@@ -343,7 +364,7 @@ def test_the_charts_agree():
         "$538 (90%)",
         "$250 (42%)",
     ]
-    assert '"(cranes)"' in crew_chart(case, DAY_STARTS, "Cranes").to_json()
+    assert "workers" not in crew_chart(case, DAY_STARTS, "Cranes").to_json()
     whole = gantt(case, DAY_STARTS)
     assert [row["Name"] for row in records(whole, "absent")] == ["Repaint"]
     [major] = (row for row in records(whole, "about") if row["Name"] == "Major")

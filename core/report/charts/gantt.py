@@ -22,7 +22,7 @@ from ..style import (
     turnaround_colours,
     within,
 )
-from ..tables import left_out, occurrence_days
+from ..tables import absences, occurrence_days
 from . import gantt_marks
 from .rows import MUTED, NamedRows, turnaround_groups
 
@@ -73,7 +73,7 @@ def gantt(
     layers = [*under, *_row_guides(rows), _bars(rows, frame), *over]
     if rows.named:
         layers += [_start_labels(rows, frame, outlines, hosts), _label_note(rows)]
-        layers += marks.left_out([each.name for each in left_out(case, schedule)])
+        layers += marks.left_out(absences(case, schedule))
     if selected:
         ring = rows.boxes(frame[_among(frame, [selected])])
         layers.append(

@@ -1,6 +1,6 @@
 """What the Gantt shows beside its bars, each with its own shape, and the legend of those that appear."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from ...domain.schedule import Starts
 from ...domain.time_wording import start_text
 from ...studies.changes.moves import moved_turnarounds
 from ..style import INK, RED, Chart
+from ..tables import NOT_CHOSEN
 from .rows import MUTED, NamedRows
 
 APPROVED_START = "Approved start"
@@ -173,14 +174,13 @@ class GanttMarks:
         placed = placed.assign(centre=(placed["left"] + placed["right"]) / 2)
         return [self._points(placed, "Pinned", Symbol(_PIN, "white", INK, 150), "centre", "top", yOffset=2)]
 
-    def left_out(self, names: Sequence[str]) -> list[Chart]:
-        """Says in the rows of these jobs that they are not done."""
-        rows = self.rows.rows[self.rows.rows["Name"].isin(names)]
+    def left_out(self, absences: Mapping[str, str]) -> list[Chart]:
+        """Writes in the row of each job that is not done why it is empty."""
+        rows = self.rows.rows.assign(absent=self.rows.rows["Name"].map(absences)).dropna()
         if rows.empty:
             return []
-        words = alt.Chart(rows.assign(absent="Left out")).mark_text(
-            align="left", dx=6, fontSize=11, fontStyle="italic", color=RED
-        )
+        colour = alt.ExprRef(f"datum.absent == '{NOT_CHOSEN}' ? '{MUTED}' : '{RED}'")
+        words = alt.Chart(rows).mark_text(align="left", dx=6, fontSize=11, fontStyle="italic", color=colour)
         return [words.encode(x=alt.XValue(0), y=self.rows.y("middle"), text=alt.Text("absent:N"))]
 
     def legend(self) -> list[Chart]:

@@ -31,6 +31,7 @@ from ..style import (
     year_label,
     years,
 )
+from ..tables import pool_label
 
 _BUSY = "#7f9bb8"
 _LOST = "Lost margin if it started then, undiscounted"
@@ -90,7 +91,7 @@ def crew_chart(case: Case, schedule: Starts, pool_name: str, window: PeriodRange
         {name: shade for name, _, shade in (*reversed(areas), *lines)}, thin=[name for name, *_ in lines]
     )
     x = time_axis(case.horizon, "left", window)
-    axis = _side_axis(case, [pool.name, f"({pool.unit})"], tickMinStep=1)
+    axis = _side_axis(case, [pool_label(pool)], tickMinStep=1)
 
     def series(name: str, field: str) -> alt.Chart:
         data = steps(frame[["left", "right", field]]).assign(series=name)

@@ -14,7 +14,7 @@ from ...domain.schedule import Occurrence, Schedule
 from ..charts.gantt_marks import DUE_DATE, date_marks
 from ..charts.rows import turnaround_groups
 from ..style import INK, RED, turnaround_colours
-from ..tables import job_workers, left_out
+from ..tables import absences, job_workers, pool_label
 from .gantt_layout import SYMBOLS, category, colour_key, finer_spans, is_dark, year_spans
 from .sheets import A3, HEADER, Report, ReportSheet, font
 
@@ -68,11 +68,13 @@ class _GanttSheet:
     def labels(self) -> dict[str, list[str]]:
         """The columns before the bars, by heading."""
         case = self.case
-        absent = {each.name for each in left_out(case, self.schedule)}
+        absent = absences(case, self.schedule)
         sites = [case.site_of(case.turnarounds[name]) for name in self.names]
         has_kinds = any(each.kind for each in case.turnarounds.values())
         return {
-            "Turnaround": [f"{name} (left out)" if name in absent else name for name in self.names],
+            "Turnaround": [
+                f"{name} ({absent[name].lower()})" if name in absent else name for name in self.names
+            ],
             **({"Site": sites} if any(sites) else {}),
             "Kind" if has_kinds else "Type": [category(case, name) for name in self.names],
         }
@@ -223,7 +225,7 @@ class _GanttSheet:
         label = sheet.look(font=font(size=10, bold=True), border=line)
         for pool in self.case.pools:
             if (load := self.schedule.crew_load[pool.name]).any():
-                texts = [f"{pool.name}: {pool.unit} busy", *[None] * (len(self.labels) - 1)]
+                texts = [f"Busy: {pool_label(pool)}", *[None] * (len(self.labels) - 1)]
                 peaks = zip(self._peaks(load), self._peaks(self.schedule.extra_hires[pool.name]), strict=True)
                 totals = [sheet.cell(busy or None, over if hired else usual) for busy, hired in peaks]
                 sheet.page.append([*(sheet.cell(text, label) for text in texts), *totals])

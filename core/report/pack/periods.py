@@ -17,7 +17,7 @@ from ...domain.schedule import Schedule
 from ...studies.figures import SPENDING, spending_by_period
 from ...studies.impact.losses import Losses
 from ..style import year_label
-from ..tables import money_heading
+from ..tables import money_heading, pool_label
 
 Division = Literal["Year", "Quarter"]
 TOTAL = "Total"
@@ -132,7 +132,7 @@ class PeriodFigures:
         used = [pool for pool in self.case.pools if load[pool.name].any()]
         if [pool.unit for pool in used] == ["workers"]:
             return {}
-        return {f"Peak: {pool.name} ({pool.unit})": self._peaks(load[pool.name]) for pool in used}
+        return {f"Peak: {pool_label(pool)}": self._peaks(load[pool.name]) for pool in used}
 
     def table(self) -> pd.DataFrame:
         """A row for each year or quarter, and then their total."""

@@ -16,7 +16,7 @@ from ...charts.gantt_marks import APPROVED_START, DUE_DATE, date_marks
 from ...charts.rows import turnaround_groups
 from ...pack.contents import Pack
 from ...style import GREY, INK, PALE, RED, turnaround_colours
-from ...tables import left_out
+from ...tables import NOT_CHOSEN, absences
 from ..gantt_layout import category, finer_spans, year_spans
 from ..text import one_line, shortened
 from .slides import BODY, LETTER_WIDTH, MUTED, TINT, WHITE, Box, Deck, Slide
@@ -32,7 +32,7 @@ Groups = Mapping[str, Sequence[str]]
 def add_gantt(deck: Deck, pack: Pack) -> None:
     """Adds one or two slides with every job or, for a long list, an overview and the largest jobs."""
     stopping = {each.name for each in pack.impacts}
-    absent = {each.name for each in left_out(pack.case, pack.schedule)}
+    absent = absences(pack.case, pack.schedule).keys()
     groups = _only(turnaround_groups(pack.case), stopping | absent)
     running = sum(each.number == 0 for each in pack.impacts)
     title = f"The schedule: {count(len(pack.impacts) - running, 'turnaround')}"
@@ -107,7 +107,7 @@ class _GanttSlide:
         case, schedule = self.pack.case, self.pack.schedule
         marks = {name: date_marks(case, schedule, name) for names in groups.values() for name in names}
         shown = {mark for own in marks.values() for _, mark, _ in own}
-        absent = {each.name for each in left_out(case, schedule)}
+        absent = absences(case, schedule)
         if any(change.name == APPROVED for change in self.pack.changes[:1]):
             shown.discard(APPROVED_START)  # The outlines of the approved plan say as much.
         top = _AREA.top
@@ -126,7 +126,8 @@ class _GanttSlide:
                 for occurrence in self._occurrences([name]):
                     self._draw_bar(occurrence, *bar)
                 if name in absent:
-                    self.slide.label(Box(_AREA.left + 4, top, 80, step), "Left out", min(size, 10), RED)
+                    colour = MUTED if absent[name] == NOT_CHOSEN else RED
+                    self.slide.label(Box(_AREA.left + 4, top, 80, step), absent[name], min(size, 10), colour)
                 for period, mark, _ in sorted(marks[name], key=lambda item: item[1] == APPROVED_START):
                     if mark in shown:
                         self._draw_mark(mark, period, top + step * 0.22, min(max(step * 0.36, 4.5), 8))

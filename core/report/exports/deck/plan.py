@@ -6,7 +6,7 @@ from pptx.enum.chart import XL_LEGEND_POSITION
 from ....domain.case import Case, Pool
 from ....domain.descriptions import describe_scenario
 from ....domain.display import duration_unit
-from ....domain.measures import total_workers
+from ....domain.measures import peak_crew, total_workers
 from ....domain.time_wording import duration_text, span_text, start_text
 from ....studies.changes.approved import APPROVED
 from ....studies.changes.baseline import PlanChange
@@ -18,6 +18,7 @@ from ...figures import certainty
 from ...pack.contents import Pack
 from ...pack.periods import TOTAL
 from ...style import AMBER, BLUE, GREEN, RED, SPENDING_COLOURS
+from ...tables import pool_label
 from ..text import shortened
 from .charts import column_chart, money_scale
 from .slides import BODY, LETTER_WIDTH, MUTED, TINT, Box, Deck, Slide
@@ -262,8 +263,12 @@ def _crew_title(pack: Pack, used: list[Pool]) -> str:
     if busy.any():
         month = case.horizon.month_of(int(busy.argmax()) + 1).label
         peaks.append(f"{count(float(busy.max()), 'worker')} ({month})")
-    peaks += [f"{load[pool.name].max():,g} {pool.unit}" for pool in used if pool.unit != "workers"]
-    title = f"Crews peak at {listing(peaks, 3)}"
+    for unit in dict.fromkeys(pool.unit for pool in used if pool.unit != "workers"):
+        most = peak_crew(pack.result, unit)[0]
+        peaks.append(f"{most:,g} {unit.removesuffix('s') if most == 1 else unit}")
+    title = (
+        f"Crews peak at {listing(peaks, 3)}" if busy.any() else f"The most at one time is {listing(peaks, 3)}"
+    )
     premiums = float(pack.schedule.spending["Premiums"].sum())
     return f"{title}; extra hires add {money(premiums, case.currency)}" if premiums else title
 
@@ -273,9 +278,7 @@ def _draw_pool(slide: Slide, box: Box, pack: Pack, pool: Pool) -> None:
     horizon = pack.case.horizon
     load = pack.schedule.crew_load[pool.name]
     hired = pack.schedule.extra_hires[pool.name]
-    title = shortened(pool.name, 30)
-    if pool.name.casefold() != pool.unit.casefold():
-        title += f": {pool.unit}"
+    title = shortened(pool_label(pool), 44)
     if horizon.periods > (MOST_DAYS if horizon.by_day else MOST_WEEKS):
         shown = [max(month.positions, key=lambda at: (load[at], hired[at])) for month in horizon.months]
         labels = [month.label for month in horizon.months]
