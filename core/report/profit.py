@@ -5,7 +5,7 @@ import pandas as pd
 from ..domain.display import cost_unit
 from ..domain.measures import by_month
 from ..domain.plan import COMPONENTS, Result, plan_of
-from ..studies.figures import CARRIED_FORWARD_MEANING
+from ..studies.figures import CARRIED_FORWARD_MEANING, carried_forward_sentence
 from ..wording import listing
 from .tables import money_heading
 
@@ -18,7 +18,7 @@ MEANINGS = {
     "Wear": "What fouling, tired catalyst and failures cost while plants run between turnarounds.",
     "Skip costs": "What it costs to leave optional jobs out.",
     "Gains after": "What revamps and tie-ins earn once they are done.",
-    CARRIED: CARRIED_FORWARD_MEANING.replace(CARRIED, "This", 1),
+    CARRIED: CARRIED_FORWARD_MEANING,
 }
 REPEAT_COST_MEANING = (
     "A Repeat cost is what one such stop costs in all, undiscounted. Carried forward rests on it. Where the "
@@ -41,14 +41,9 @@ def shown_parts(result: Result) -> dict[str, float]:
 
 def meaning(result: Result, part: str) -> str:
     """What one of the components in `MEANINGS` is. For Carried forward it also says which way it goes."""
-    if part != CARRIED:
-        return MEANINGS[part]
-    effect = (
-        "less than it inherits, which adds to"
-        if profit_parts(result)[part] > 0
-        else "more than it inherits, which lowers"
-    )
-    return f"{MEANINGS[part]} This plan leaves {effect} profit."
+    if part == CARRIED:
+        return carried_forward_sentence(profit_parts(result)[part], result.case.currency)
+    return MEANINGS[part]
 
 
 def profit_by_month(result: Result) -> pd.DataFrame:

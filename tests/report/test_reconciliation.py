@@ -16,6 +16,7 @@ from tests.report.test_project import by_name, fields, hours, opened
 from tests.ui.app_driver import solved
 from turnaround.core.domain.resolve import resolve
 from turnaround.core.domain.schedule import in_periods
+from turnaround.core.importer import likely_answers, read_workbook
 from turnaround.core.report import profit
 from turnaround.core.report.charts.gantt import gantt
 from turnaround.core.report.charts.schedule_charts import crew_chart, spending_chart
@@ -25,7 +26,7 @@ from turnaround.core.revisions.approval import approve
 from turnaround.core.studies.changes.approved import gain_over_approved
 from turnaround.core.studies.impact.losses import turnaround_losses
 from turnaround.core.wording import money
-from turnaround.core.workbook import Fault, likely_answers, read_workbook
+from turnaround.core.workbook import Fault
 
 WEAR = 0.1 * (sum(range(9, 38)) + sum(range(1, 26)))
 PARTS = {
@@ -129,7 +130,7 @@ def test_the_decks_loss_and_decision(deck):
     expected = {**PARTS, "Carried forward": carried()}
     assert table[1:-1:2] == [[name, money(amount)] for name, amount in expected.items()]
     assert table[-1] == ["Turnaround loss", loss]
-    assert "leaves more than it inherits, which lowers profit" in table[-2][0]
+    assert f"leaves {money(carried())} more" in table[-2][0]
     decision = text(find(deck, "Decision: approve 4 turnarounds"))
     assert "Spending\n$788\n" in decision
     assert f"{loss} is $788 of spending and $1,300 of lost margin" in decision

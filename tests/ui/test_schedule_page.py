@@ -108,7 +108,7 @@ def test_the_profit_page_keeps_carried_forward_apart_and_says_what_is_discounted
     *amounts, total = parts["Amount, discounted ($)"]
     assert sum(amounts) == pytest.approx(total, abs=0.1) == pytest.approx(months["Profit"].sum(), abs=0.1)
     assert repeats.set_index("Turnaround")["Repeat cost ($)"]["Decoke"] == 400
-    assert "This plan leaves" in page_text(at) and "therefore shows here as" in page_text(at)
+    assert "The plan leaves" in page_text(at) and "therefore shows here as" in page_text(at)
 
 
 def test_a_frozen_turnaround_offers_no_move(jobs):

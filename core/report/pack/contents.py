@@ -12,7 +12,7 @@ from ...domain.case import Case
 from ...domain.display import cost_unit
 from ...domain.plan import Result, schedule_of
 from ...domain.schedule import Schedule
-from ...importer.jobs import SET_ASIDE
+from ...importer import SET_ASIDE
 from ...revisions.drift import RevisionComparison, since_last_revision
 from ...studies.changes.approved import gain_over_approved
 from ...studies.changes.baseline import PlanChange, what_changed
