@@ -144,7 +144,8 @@ def schedule_page(network, box):
             assert all(ticket.job.wait(60) for ticket in tickets)
             at.session_state[box] = True
             checked(at.run())
-        return page_text(at)
+        at.session_state[box] = True  # A page that reran itself has forgotten it.
+        return page_text(checked(at.run()))
 
     return at, after
 

@@ -73,7 +73,7 @@ def show_decisions(session: Session, result: Result, gain: PlanChange) -> None:
             "Plan again with these answers",
             type="primary",
             on_click=session.decide_moves,
-            args=(_names(accepted), _names(refused)),
+            args=(_moved(result, accepted), _moved(result, refused)),
             help="Accepted jobs are pinned to their new dates, refused ones keep their approved dates, "
             "and the rest are planned around them.",
         )
@@ -176,3 +176,9 @@ def _show_outcome(result: Result, gain: PlanChange, refused: Sequence[MoveStep])
 
 def _names(steps: Sequence[MoveStep]) -> list[str]:
     return [name for step in steps for name in step.names]
+
+
+def _moved(result: Result, steps: Sequence[MoveStep]) -> list[str]:
+    """The steps' jobs without those that only follow, which the next search is free to place."""
+    starts = result.start_periods
+    return [name for name in _names(steps) if result.case.turnarounds[name].moves(starts[name])]
