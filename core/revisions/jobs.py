@@ -101,7 +101,9 @@ def _carry_job(
         each for each in own if each.as_planned.status in STILL_TO_DO and each.status not in STILL_TO_DO
     ]
     ahead = [each for each in own if each.status in STILL_TO_DO]
-    said = [_fate(each) for each in own if each.before and each.status != "planned"]
+    said = [
+        _fate(each, horizon.settings.currency) for each in own if each.before and each.status != "planned"
+    ]
     last, length = _last_start(row, own)
     running = last is not None and last + occupied_weeks(length) - 1 > shift.gone
     recurring = row.count is None and bool(row.cycle or row.longest_interval)
@@ -141,13 +143,14 @@ def _carry_job(
     return _shifted(row, shift)
 
 
-def _fate(job: JobProgress) -> str:
+def _fate(job: JobProgress, currency: str) -> str:
     if job.status in ("cancelled", "slipped"):
         start = job.as_planned.start
         return job.status.capitalize() + (f" (it was planned for {day_text(start)})." if start else ".")
     dates = " to ".join(day_text(day) for day in (job.start, job.end) if day)
     assumed = ", as expected" if job.in_history else ", as planned"
-    return f"{job.status.capitalize()}, {dates}{'' if job.report else assumed}."
+    cost = "" if job.cost == job.as_planned.cost else f", at a cost of {money(job.cost, currency)}"
+    return f"{job.status.capitalize()}, {dates}{cost if job.report else assumed}."
 
 
 def _last_start(row: TurnaroundRow, own: Sequence[JobProgress]) -> tuple[int | None, float]:

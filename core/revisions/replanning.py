@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from ..audit import broken_rules
 from ..clock import Clock, OutOfTimeError
 from ..diagnosis.feasibility import FeasibilityModel
 from ..domain.case import Case
 from ..domain.network import Network
-from ..domain.plan import Result
+from ..domain.plan import Result, plan_of
 from ..domain.resolve import resolve
 from ..domain.scenario import Scenario
 from ..domain.schedule import Starts
@@ -20,6 +21,10 @@ from .approval import approved_text
 from .conflicts import with_budgets_for, with_crews_for, with_rules_for
 from .job_rows import approved_starts, with_approved
 from .outcome import ChangeLog
+
+MOST_TO_BRING_NEARER = 8  # Each takes a pricing of the whole plan.
+MOST_TRIES = 100
+CENT = 0.01
 
 
 def replan(
@@ -35,21 +40,50 @@ def replan(
     result = evaluate(network, scenario, starts)
     if result.plan is not None:
         return result
-    loosened = network
+
+    def fewest_moves(inputs: Network) -> Result:
+        found = solve(
+            inputs, scenario, effort="quick", prove=False, stay_near=starts, should_stop=should_stop,
+            on_progress=relay(on_progress, "Finding the fewest moves"),
+        )  # fmt: skip
+        return _nearer(found, starts) if found.plan else found
+
+    # With no surprises only the added time needs planning, so asking first whether a plan exists is wasted.
+    unloosened = None if log.conflicts else fewest_moves(network)
+    if unloosened and (unloosened.plan or unloosened.interrupted):
+        return unloosened
     clock = Clock(None, should_stop)
     for candidate, changes in _loosened(network, scenario, starts, past):
         if _may_have_plan(resolve(candidate, scenario), starts, clock):
-            loosened = candidate
             log.changes += changes.changes
             log.conflicts += changes.conflicts
-            break
-    result = solve(
-        loosened, scenario, effort="quick", prove=False, stay_near=starts, should_stop=should_stop,
-        on_progress=relay(on_progress, "Finding the fewest moves"),
-    )  # fmt: skip
-    if result.plan is None or loosened.settings == network.settings:
-        return result
-    return _frozen_again(result, network, log)
+            result = unloosened if unloosened and candidate is network else fewest_moves(candidate)
+            thawed = result.plan and candidate.settings != network.settings
+            return _frozen_again(result, network, log) if thawed else result
+    return unloosened or fewest_moves(network)
+
+
+def _nearer(result: Result, wanted: Starts) -> Result:
+    """Puts each start that had to move on the nearest day that is allowed, if that loses no money."""
+    case = result.case
+    moved = [
+        (name, index, old)
+        for name, own in result.start_periods.items()
+        for index, old in enumerate(wanted.get(name, ())[: len(own)])
+        if old not in own
+    ]
+    for name, index, old in moved[:MOST_TO_BRING_NEARER]:
+        schedule = result.start_periods
+        own = schedule[name]
+        reach = abs(own[index] - old)
+        days = sorted(range(old - reach + 1, old + reach), key=lambda period: abs(period - old))
+        series = ((*own[:index], period, *own[index + 1 :]) for period in days)
+        allowed = (schedule | {name: each} for each in series if case.turnarounds[name].timing.allows(each))
+        nearest = next((each for each in islice(allowed, MOST_TRIES) if not broken_rules(case, each)), None)
+        other = evaluate(result.network, result.scenario, nearest) if nearest else result
+        if other.plan and other.plan.profit >= plan_of(result).profit - CENT:
+            result = other
+    return result
 
 
 def _loosened(

@@ -30,7 +30,7 @@ def test_an_overrun_moves_only_what_it_must_and_leaves_the_repeats_their_length(
         pool(6),
     )
     rolled = update(inputs, week(12), Actual("Major", "under way", end=week(15, 6)))
-    assert [move.split(" from ")[0] for move in rolled.moves] == ["Next moves"]
+    assert rolled.moves == ("Next moves from 5 Apr 2027 to 19 Apr 2027.",)
     assert "Crew pool “Crew” is short" in rolled.conflicts[0]
     assert rolled.result.case.turnarounds["Major"].length == 3
     assert rolled.result.plan.money["Margin"][:3].tolist() == [200] * 3

@@ -5,6 +5,7 @@ from datetime import date
 from tests.builders import job
 from tests.revisions.round_kit import job_list, week
 from tests.ui.app_driver import checked, open_app, page_text, press, settle
+from turnaround.core.domain.scenario import Outage
 
 PAGE = "pages/yearly_round.py"
 
@@ -24,6 +25,7 @@ def test_approve_roll_compare_and_undo():
 
     on_tab(at, "Record and roll forward")
     next(each for each in at.date_input if each.label == "Roll forward to").set_value(week(53))
+    next(each for each in at.selectbox if each.label == "Plant").set_value("C")
     on_tab(at, "Record and roll forward")
     session.requested.add("Rolling forward")
     for ticket in on_tab(at, "Record and roll forward").session_state["session"].tickets:
@@ -33,6 +35,7 @@ def test_approve_roll_compare_and_undo():
     at.session_state["round tab"] = "Record and roll forward"
     press(at, "Take the new plan")
     assert session.network.settings.start_date == date(2028, 1, 3)
+    assert session.scenario.outages == (Outage("C", 1, 2),)
     assert "1 added and 1 done" in page_text(on_tab(at, "Revisions"))
     assert "1 turnaround done" in page_text(on_tab(at, "Actuals against plan"))
 
