@@ -16,7 +16,7 @@ from ..faults import Fault, Log
 from ..schema import DEMAND, PLANTS, STORAGE, SUPPLY, TABLES, TURNAROUNDS, YIELDS
 
 Layers = list[RowEntry]  # The rows in force at one time, the most specific first.
-Stretch = tuple[int, int, Layers]  # First and last period.
+LayeredSpan = tuple[int, int, Layers]  # First and last period.
 
 
 def check_layers(tables: Tables, horizon: Horizon, log: Log) -> None:
@@ -80,7 +80,7 @@ def span(entry: RowEntry, weeks: int) -> tuple[int, int]:
     return max(entry.values.get("from_week", 1), 1), min(entry.values.get("to_week", weeks), weeks)
 
 
-def _stretches(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) -> list[Stretch]:
+def _stretches(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) -> list[LayeredSpan]:
     """The horizon cut wherever the rows in force change."""
     undated = [entry for entry in entries if not entry.dated]
     for entry in undated[1:]:
@@ -90,7 +90,7 @@ def _stretches(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log
                 next(iter(entry.headings)), problem, "Keep one row, or give one From week and To week."
             )
         )
-    stretches: list[Stretch] = [(1, horizon.periods, undated[:1])]
+    stretches: list[LayeredSpan] = [(1, horizon.periods, undated[:1])]
     for _, level in groupby(sorted((entry for entry in entries if entry.dated), key=_level), _level):
         stretches = list(_overlaid(stretches, _apart(list(level), subject, horizon, log)))
     return stretches
@@ -110,10 +110,10 @@ def spans(entry: RowEntry, horizon: Horizon) -> list[tuple[int, int]]:
     return [(start + 1, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
 
 
-def _apart(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) -> list[Stretch]:
+def _apart(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) -> list[LayeredSpan]:
     """The stretches of time of the rows of one level, in order. Rows that overlap are faults."""
     periods = [(*each, entry) for entry in entries for each in spans(entry, horizon)]
-    stretches: list[Stretch] = []
+    stretches: list[LayeredSpan] = []
     reported = set()
     reached = 0
     for first, last, entry in sorted(periods, key=lambda each: each[:2]):
@@ -131,7 +131,7 @@ def _apart(entries: list[RowEntry], subject: str, horizon: Horizon, log: Log) ->
     return stretches
 
 
-def _overlaid(below: list[Stretch], above: list[Stretch]) -> Iterator[Stretch]:
+def _overlaid(below: list[LayeredSpan], above: list[LayeredSpan]) -> Iterator[LayeredSpan]:
     waiting = deque(above)
     for first, last, layers in below:
         week = first
@@ -161,7 +161,7 @@ def _need_capacity(tables: Tables) -> set[str]:
     return {entry["plant"] for entry in tables[YIELDS]} | (listed - spared)
 
 
-def _check_amounts(sheet: Sheet, stretches: list[Stretch], horizon: Horizon, log: Log) -> None:
+def _check_amounts(sheet: Sheet, stretches: list[LayeredSpan], horizon: Horizon, log: Log) -> None:
     if sheet not in (SUPPLY, STORAGE):
         return
     upper = sheet.by_field["available" if sheet is SUPPLY else "maximum"]
@@ -186,7 +186,7 @@ def _cited(entry: RowEntry, name: str) -> str:
     return f"the {name.capitalize()} of {entry[name]:,.12g} ({entry.cell(name)})"
 
 
-def _check_stocks(stretches: list[Stretch], log: Log) -> None:
+def _check_stocks(stretches: list[LayeredSpan], log: Log) -> None:
     opening = stretches[0][2]
     closing = stretches[-1][2]
     if not opening or (base := opening[-1]).dated:
