@@ -19,16 +19,20 @@ class Clock:
         self.stopped = False
 
     def elapsed(self) -> float:
+        """The seconds since the clock was made."""
         return monotonic() - self._start
 
     def left(self) -> float:
+        """The seconds that remain, or 0 after a stop."""
         self.stopped = self.stopped or bool(self._should_stop and self._should_stop())
         return 0.0 if self.stopped else max(self._limit - self.elapsed(), 0.0)
 
     def expired(self) -> bool:
+        """Whether no time is left."""
         return self.left() <= 0
 
     def check(self) -> None:
+        """Raises OutOfTimeError if no time is left."""
         if self.expired():
             raise OutOfTimeError
 

@@ -33,6 +33,7 @@ def percent(value: float) -> str:
 
 
 def count(number: float, noun: str) -> str:
+    """A number with its noun: "1 week" or "3 weeks"."""
     return f"{number:,g} {noun}{'' if number == 1 else 's'}"
 
 
@@ -43,4 +44,5 @@ def listing(items: Sequence[str], most: int = 6) -> str:
 
 
 def week_span(first: int, last: int) -> str:
+    """Such as "week 3" or "weeks 3 to 5"."""
     return f"week {first}" if first == last else f"weeks {first} to {last}"

@@ -12,6 +12,7 @@ WholeStarts = dict[str, list[int]]
 
 
 def whole_starts(case: Case, schedule: Starts) -> WholeStarts:
+    """Every turnaround's starts in order, without any that is not a whole number."""
     return {
         name: sorted(int(week) for week in schedule.get(name, ()) if float(week).is_integer())
         for name in case.turnarounds
@@ -57,6 +58,7 @@ def share_left(case: Case, starts: WholeStarts) -> dict[str, ByPeriod]:
 
 
 def workers_by_job(case: Case, starts: WholeStarts, pool: str) -> dict[str, ByPeriod]:
+    """By job and period, the workers that it takes from this pool."""
     return {
         name: spread(weeks, case.turnarounds[name].crews[pool], case.periods)
         for name, weeks in with_under_way(case, starts).items()
@@ -65,6 +67,7 @@ def workers_by_job(case: Case, starts: WholeStarts, pool: str) -> dict[str, ByPe
 
 
 def premiums(case: Case, starts: WholeStarts) -> ByPeriod:
+    """By period, what hiring beyond the pools' sizes costs, undiscounted."""
     paid = np.zeros(case.periods)
     for pool in case.pools:
         busy = sum(workers_by_job(case, starts, pool.name).values(), np.zeros(case.periods))

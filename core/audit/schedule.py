@@ -84,7 +84,9 @@ def _budget_faults(case: Case, starts: WholeStarts) -> Iterator[str]:
     }
     hiring = premiums(case, starts)
     for budget in case.budgets:
-        weekly = sum((spent[name] for name in budget.turnarounds), hiring * (not budget.applies_to))
+        weekly = sum(
+            (spent[name] for name in budget.turnarounds), 0 * hiring if budget.applies_to else hiring
+        )
         total = sum(
             weekly[month.positions].sum() for month in case.horizon.months if month.year == budget.year
         )

@@ -18,6 +18,7 @@ EXIT_STATUS = (
 
 
 def parser() -> ArgumentParser:
+    """The parser for every command and option."""
     top = ArgumentParser(
         prog="turnaround",
         description="Plans plant turnarounds together with production, stocks and sales.",

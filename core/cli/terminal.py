@@ -22,10 +22,12 @@ PLAIN_SIGNS |= {"≤": "<=", "≥": ">=", "€": "EUR ", "£": "GBP ", "¥": "JP
 
 
 def say(text: str = "") -> None:
+    """Prints to standard output."""
     _write(sys.stdout, text)
 
 
 def tell(text: str) -> None:
+    """Prints to standard error."""
     _write(sys.stderr, text)
 
 
@@ -61,6 +63,8 @@ def _same_place(first: TextIO, second: TextIO) -> bool:
 
 
 def never_fail_to_encode(stream: Any) -> None:
+    """Makes a stream cope with characters that its encoding lacks."""
+
     def plainly(error: Any) -> tuple[str, int]:
         lacking = error.object[error.start : error.end]
         return "".join(PLAIN_SIGNS.get(sign, "?") for sign in lacking), error.end
@@ -70,6 +74,7 @@ def never_fail_to_encode(stream: Any) -> None:
 
 
 def print_json(value: Any) -> None:
+    """Prints a value as JSON on standard output."""
     say(json.dumps(_finite(value), indent=2))
 
 
@@ -83,6 +88,7 @@ def _finite(value: Any) -> Any:
 
 
 def print_table(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> None:
+    """Prints a table in aligned columns."""
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = []

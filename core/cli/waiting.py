@@ -30,9 +30,11 @@ class Waiter:
         self._line_time = self.began
 
     def left(self) -> float | None:
+        """The seconds that remain of the time limit. None without one."""
         return None if self.deadline == inf else max(self.deadline - monotonic(), 0.01)
 
     def over(self) -> bool:
+        """Whether the work should stop now."""
         return self.stopped.is_set() or monotonic() >= self.deadline
 
     @contextmanager

@@ -49,6 +49,7 @@ def diagnose(network: Network, scenario: Scenario, clock: Clock) -> tuple[str, t
 
 
 def explain_unbounded(network: Network, scenario: Scenario, clock: Clock) -> str:
+    """Names the unlimited supply and the outlet that make profit endless."""
     sentences = []
     with suppress(OutOfTimeError):
         sentences = endless_trades(resolve(network, scenario), clock.within(SECONDS_FOR_CAUSES))

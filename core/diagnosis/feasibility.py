@@ -56,12 +56,15 @@ class FeasibilityModel:
         return position
 
     def crew_rows(self) -> list[int]:
+        """The rows that limit crews."""
         return [row for rows in self.maintenance.crew_rows.values() for row in rows.values()]
 
     def resource_rows(self) -> list[int]:
+        """The rows that limit crews or budgets."""
         return [*self.crew_rows(), *self.maintenance.budget_rows]
 
     def solve(self, without: Iterable[int] = (), costs: Mapping[int, float] | None = None) -> MilpOutcome:
+        """Solves without these rows, minimising the cost of any slack variables."""
         dropped = np.zeros(len(self._matrix.row_lower), dtype=bool)
         dropped[list(without)] = True
         lower = np.where(dropped, -np.inf, self._matrix.row_lower)
@@ -118,6 +121,7 @@ def with_shares(case: Case, of_minimums: Mapping[str, ByPeriod], of_limits: Mapp
 
 
 def can_operate(case: Case, schedule: Starts, clock: Clock) -> bool:
+    """Whether operations were found that fit this schedule."""
     return (
         can_stand_still(case)
         or FeasibilityModel(holding(case, schedule), clock, whole=True).schedule() is not None

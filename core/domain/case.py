@@ -163,6 +163,7 @@ class Rule(DeeplyFrozen):
 
     @cached_property
     def turnarounds(self) -> tuple[str, ...]:
+        """The names of all its members' turnarounds, each once."""
         return tuple(dict.fromkeys(name for member in self.members for name in member.turnarounds))
 
 
@@ -211,14 +212,17 @@ class Case(DeeplyFrozen):
 
     @property
     def currency(self) -> str:
+        """The workbook's Currency, which may be empty."""
         return self.horizon.settings.currency
 
     @cached_property
     def legs(self) -> tuple[Leg, ...]:
+        """Each material on each route."""
         return tuple(Leg(route, material) for route in self.routes for material in route.materials)
 
     @cached_property
     def plant_index(self) -> Mapping[str, int]:
+        """By name, each plant's position in `plants`."""
         return read_only({plant.name: index for index, plant in enumerate(self.plants)})
 
     @cached_property
@@ -283,7 +287,9 @@ class Case(DeeplyFrozen):
         return "Tank" if any(tank.asset == asset for tank in self.tanks) else "Supply"
 
     def plant(self, name: str) -> Plant:
+        """The plant of this name."""
         return self.plants[self.plant_index[name]]
 
     def pool(self, name: str) -> Pool:
+        """The pool of this name."""
         return next(pool for pool in self.pools if pool.name == name)

@@ -44,10 +44,12 @@ class Directory:
 
     @classmethod
     def of(cls, case: Case) -> "Directory":
+        """The directory of a resolved case."""
         assets = {item.asset for items in (case.supplies, case.tanks, case.routes) for item in items}
         return cls(case.plants, assets - {""}, case.turnarounds)
 
     def spelt(self, name: str) -> str:
+        """A name as the network spells it. Raises ScenarioError if it is unknown."""
         plain = set(self.names.values()) <= {"asset", "type"}
         return known_name(
             name, self.names, "plant or type" if plain else "plant, turnaround, type, site or kind"
@@ -69,6 +71,7 @@ class Directory:
         return tuple(sorted(members, key=lambda member: member.name))
 
     def as_one(self, name: str) -> Member:
+        """All that a name stands for, as a single member of a rule."""
         return Member(self.spelt(name), self.stopping([name]))
 
     def singly(self, names: Sequence[str]) -> tuple[Member, ...]:

@@ -75,6 +75,7 @@ class DatedRow(Row):
 
     @property
     def dated(self) -> bool:
+        """Whether it holds for only part of the time."""
         return self.level > 0
 
     @property

@@ -16,6 +16,7 @@ Key = TypeVar("Key", bound=tuple[Any, ...] | str)
 
 
 def grouped(rows: Iterable[AnyRow], key: Callable[[AnyRow], Key]) -> dict[Key, list[AnyRow]]:
+    """The rows by key, with the keys in order."""
     groups = defaultdict(list)
     for row in rows:
         groups[key(row)].append(row)
@@ -23,10 +24,12 @@ def grouped(rows: Iterable[AnyRow], key: Callable[[AnyRow], Key]) -> dict[Key, l
 
 
 def given(value: Any, default: Any) -> Any:
+    """The value, or the default if the cell was blank."""
     return default if value is None else value
 
 
 def undated(rows: Sequence[n.DatedRow], column: str) -> Any:
+    """One column of the row that holds all the time. None if there is no such row."""
     return next((getattr(row, column) for row in rows if not row.dated), None)
 
 
@@ -36,6 +39,7 @@ def label(rows: Sequence[n.DatedRow], column: str) -> str:
 
 
 def covered(row: n.DatedRow, horizon: Horizon) -> NDArray[np.bool_]:
+    """For each period, whether this row holds in it."""
     return horizon.covered(row.from_week, row.to_week, row.months)
 
 

@@ -76,6 +76,7 @@ class Result:
 
     @cached_property
     def case(self) -> Case:
+        """The network under the scenario. Its lists name the rows of the plan's tables."""
         return resolve(self.network, self.scenario, self.repeat_costs)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -84,6 +85,7 @@ class Result:
 
     @property
     def profit(self) -> float | None:
+        """The plan's audited profit. None without a plan."""
         return self.plan.profit if self.plan else None
 
     @property
@@ -107,6 +109,7 @@ class Result:
 
     @property
     def turnaround_loss(self) -> float | None:
+        """Profit with no turnarounds at all, less the plan's. None where either is unknown."""
         if self.plan is None or self.profit_without_turnarounds is None:
             return None
         return self.profit_without_turnarounds - self.plan.profit
@@ -149,12 +152,14 @@ class Result:
 
 
 def plan_of(result: Result) -> Plan:
+    """The result's plan. Raises PlannerError if it has none."""
     if result.plan is None:
         raise PlannerError(f"There is no plan to study. {result.message}")
     return result.plan
 
 
 def schedule_of(result: Result) -> Schedule:
+    """The result's starts, with all that follows from them."""
     return Schedule(result.case, result.start_periods)
 
 

@@ -37,10 +37,12 @@ class Occurrence:
 
     @property
     def end(self) -> int:
+        """Its last period, which may lie past the horizon."""
         return self.start + self.turnaround.duration + self.overrun - 1
 
     @property
     def under_way(self) -> bool:
+        """Whether it began before the horizon."""
         return self.number == 0
 
     @property
@@ -75,6 +77,7 @@ class Occurrence:
         return self.wages(case) + self.fixed_cost(case.periods)
 
     def fixed_cost(self, weeks: int) -> ByPeriod:
+        """Its Cost, laid on the period in which it starts."""
         return np.where(np.arange(1, weeks + 1) == self.start, self.turnaround.cost, 0.0)
 
     def loss(self, asset: str, weeks: int) -> ByPeriod:

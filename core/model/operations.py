@@ -52,6 +52,7 @@ class Stoppable:
 
 
 def stoppable_limits(case: Case, columns: Columns) -> list[Stoppable]:
+    """The limits of every plant, and of each asset that a turnaround stops."""
     nothing = np.zeros(case.periods)
     last_week = np.arange(case.periods) == case.periods - 1
     limits = [
@@ -77,6 +78,7 @@ def stoppable_limits(case: Case, columns: Columns) -> list[Stoppable]:
 
 
 def add_operations(program: Program, case: Case) -> Columns:
+    """Adds all the variables and rows of operations, with nothing stopped."""
     units = _units(case)
     supply = _supply(program, case, units)
     feed = _feed(program, case, units)

@@ -39,6 +39,7 @@ class Matrix:
     constant: float
 
     def profit(self, objective: float) -> float:
+        """The profit, in the workbook's money, that a value of the objective stands for."""
         return self.constant - objective * self.money
 
 
@@ -101,6 +102,7 @@ class Program:
         return len(self.constraints) - 1
 
     def add_cost(self, terms: Iterable[Term], price: float) -> None:
+        """Adds these terms, times a price, to the objective."""
         for position, coefficient in terms:
             variable = self.variables[position]
             self.problem.objective[variable] = self.problem.objective.get(variable, 0.0) + coefficient * price
@@ -108,13 +110,16 @@ class Program:
     def add_variable(
         self, *, lower: float = 0.0, upper: float = 1.0, cost: float = 0.0, integer: bool = False
     ) -> int:
+        """Adds one variable and returns its position."""
         one = np.ones(1, dtype=bool)
         return int(self.add_variables(one, lower=lower, upper=upper, cost=cost, integer=integer)[0])
 
     def at_most(self, terms: Iterable[Term], limit: float) -> int:
+        """Adds Σ terms ≤ limit and returns its row."""
         return self.add_constraint(terms, pulp.LpConstraintLE, limit)
 
     def at_least(self, terms: Iterable[Term], limit: float) -> int:
+        """Adds Σ terms ≥ limit and returns its row."""
         return self.add_constraint(terms, pulp.LpConstraintGE, limit)
 
     def matrix(self) -> Matrix:
@@ -172,6 +177,7 @@ def collection_paused() -> Iterator[None]:
 
 
 def power_of_two(size: Vector | float) -> Vector:
+    """The nearest power of two."""
     return np.exp2(np.round(np.log2(size)))
 
 
@@ -198,6 +204,7 @@ class LimitsOnly(Program):
         unit: float = 1.0,
         integer: bool = False,
     ) -> Index:
+        """Records the bounds and costs, and returns the positions that the variables would have."""
         positions = np.where(where, self._count + np.cumsum(where) - 1, ABSENT)
         self._figures.append(
             np.array([np.zeros(len(where)) + each for each in (lower, upper, cost)])[:, where]
@@ -208,6 +215,7 @@ class LimitsOnly(Program):
     def add_constraint(
         self, terms: Iterable[Term], sense: int = pulp.LpConstraintEQ, limit: float = 0.0
     ) -> int:
+        """Does nothing, as the rows are already known."""
         return ABSENT
 
     def laid_over(self, matrix: Matrix) -> Matrix:

@@ -28,6 +28,7 @@ def add_crews(program: Program, case: Case, maintenance: Maintenance) -> dict[st
 
 
 def add_budgets(program: Program, case: Case, maintenance: Maintenance, hires: dict[str, Index]) -> None:
+    """Limits each year's Cost and wages. Premiums count in a budget for everything."""
     under_way = Schedule(case, {}).occurrences
     for budget in case.budgets:
         in_year = (case.horizon.year_of_period == budget.year).astype(float)

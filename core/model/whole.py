@@ -27,6 +27,7 @@ class Model:
 
 
 def formulate(case: Case, clock: Clock | None = None) -> Model:
+    """Builds the whole model of a case."""
     program = Program(clock)
     columns = add_operations(program, case)
     operations_rows = len(program.constraints)

@@ -60,6 +60,7 @@ class Incumbent:
         self._lock = RLock()
 
     def announce(self, stage: str) -> None:
+        """Tells the caller of the present stage, with the best plan so far."""
         with self._lock:
             if stage != self._stage:
                 log.debug("%.2f s: %s", self.clock.elapsed(), stage)
@@ -68,6 +69,7 @@ class Incumbent:
                 self._on_progress(self._result(stage, interrupted=True))
 
     def offer(self, plan: Plan | None, wins_ties: bool = False) -> None:
+        """Keeps a plan if it is better. Raises AuditError if it then fails the audit."""
         with self._lock:
             if plan is None:
                 return
@@ -106,6 +108,7 @@ class Incumbent:
         return inf if share is None else share
 
     def tighten(self, bound: float) -> None:
+        """Records a proven upper limit on profit."""
         with self._lock:
             if bound < self.bound:
                 self._bounds.append(bound)
@@ -124,6 +127,7 @@ class Incumbent:
 
     @property
     def bound(self) -> float:
+        """The tightest limit on profit so far, or infinity."""
         return min(self._bounds, default=inf)
 
     def _set_aside_refuted(self) -> None:
@@ -141,9 +145,11 @@ class Incumbent:
 
     @property
     def proven(self) -> bool:
+        """Whether the plan is within the tolerance of the bound."""
         return self.plan is not None and self.bound - self.plan.profit <= self.tolerance()
 
     def result(self) -> Result:
+        """The result as it stands, with a message that says how good it is."""
         interrupted = not (self.searched or self.proven) and self.clock.expired()
         doubt = f" {BOUND_REFUTED}" if self.refuted_bounds else ""
         return self._result(self._verdict(interrupted) + doubt, interrupted)

@@ -15,6 +15,7 @@ class LruCache(Generic[Item]):
         self._items: dict[Hashable, Item] = {}
 
     def take(self, key: Hashable, make: Callable[[], Item]) -> Item:
+        """The value for a key, which is made if it is not held."""
         if (item := self._items.pop(key, None)) is None:
             item = make()
             while self._items and sum(map(self._rows, [item, *self._items.values()])) > self._most_rows:

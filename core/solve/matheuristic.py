@@ -9,12 +9,12 @@ from math import inf
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..clock import Clock
 from ..domain.case import Table
 from ..domain.plan import Plan
-from ..domain.schedule import Schedule, Starts, by_start
+from ..domain.schedule import Schedule, Starts
+from .bound.alone import cheapest_alone
 from .bound.lagrangian import LagrangianBound
 from .day_shifts import shift_by_days
 from .exact import InfeasibleError
@@ -25,7 +25,6 @@ from .lp.subproblem import Subproblem, SubproblemSolution, solve_subproblem, who
 from .lp.warm_lp import WarmLp
 from .scheduling.joint_costs import JointCosts
 from .scheduling.partial_schedule import PartialSchedule
-from .scheduling.patterns import Pattern
 from .scheduling.scheduler import Scheduler
 from .search.annealing import ParallelAnnealing
 from .search.problem_data import EvaluatedSchedule, ProblemData, evaluated
@@ -71,7 +70,6 @@ class Matheuristic:
         under_way = Schedule(case, {}).money["Wages"]
         self._under_way_wages = -float(under_way.sum()) / operations.matrix.money
         self._margins = sum(float((plant.margin * case.horizon.discount).sum()) for plant in case.plants)
-        self._fewest = [turnaround.timing.fewest() or 0 for turnaround in case.turnarounds.values()]
         self.start_costs = (
             np.array([prices.each for prices in case.prices.values()]) / operations.matrix.money
         )
@@ -262,63 +260,13 @@ class Matheuristic:
         raise InfeasibleError
 
     def _tighten_by_prices(self, prices: Table, operations_cost: float) -> None:
-        """No turnaround costs less than what it takes, at the prices without any.
-
-        Stops of one asset may overlap, so in each period its price is charged to only one that could.
-        """
-        losses = self.partial.losses
-        cost = (
-            operations_cost
-            + self._under_way_wages
-            + float((self.joint_costs.margins * self.partial.down).sum())
-        )
-        charged = self._charged()
-        best = {}
-        for turnaround, patterns in enumerate(self.partial.patterns):
-            floor = self.start_costs[turnaround]
-            for asset, profile in losses.profiles[turnaround].items():
-                counts = charged[asset, turnaround] & (losses.under_way[asset] == 0)
-                floor = floor + by_start(
-                    np.where(counts | (prices[asset] < 0), prices[asset], 0.0), tuple(profile)
-                )
-            best[turnaround] = patterns.cheapest(self.partial.under_rules(turnaround, floor)) or ()
-            cost += patterns.cost(best[turnaround], floor)
-        if self.separable and not (self.incumbent.stay_near or self.incumbent.case.demands):
-            self._offer_if_allowed(best)
-        self._tighten(cost)
-
-    def _charged(self) -> dict[tuple[int, int], NDArray[np.bool_]]:
-        """By asset and turnaround, the periods in which the bound charges it for stopping that asset."""
+        """No turnaround costs less than what it takes, at the prices without any."""
         case = self.incumbent.case
-        losses = self.partial.losses
-        jobs = list(case.turnarounds.values())
-        rules = (rule for rule in case.rules if rule.kind == "apart" and rule.limit == 1 and rule.holds.all())
-        apart = [
-            {each.turnarounds[0] for each in rule.members if len(each.turnarounds) == 1} for rule in rules
-        ]
-        charged = {}
-        for asset, stoppers in enumerate(losses.stoppers):
-            names = {jobs[number].name for number in stoppers}
-            add_up = (
-                any(names <= listed for listed in apart)
-                or sum(losses.profiles[each][asset].max() for each in stoppers) <= 1
-            )
-            free = np.ones(case.periods, dtype=bool)
-            for number in sorted(
-                stoppers, key=lambda each: -losses.profiles[each][asset].sum() * self._fewest[each]
-            ):
-                timing = jobs[number].timing
-                starts = timing.mask(
-                    timing.first if timing.count in (0, 1) else (*timing.first, *timing.later)
-                )
-                charged[asset, number] = free
-                if not add_up:
-                    free = free & (np.convolve(starts, np.ones(jobs[number].duration))[: case.periods] == 0)
-        return charged
-
-    def _offer_if_allowed(self, patterns: dict[int, Pattern]) -> None:
-        """Where jobs do not get in each other's way, the best series of each is the best plan."""
-        if partial := self.partial.allowing(patterns):
+        least, series = cheapest_alone(case, self.partial, self.start_costs, prices)
+        under_way = self._under_way_wages + float((self.joint_costs.margins * self.partial.down).sum())
+        self._tighten(operations_cost + under_way + least)
+        # On a list whose jobs do not get in each other's way, those series are the best plan.
+        if not (case.demands or self.incumbent.stay_near) and (partial := self.partial.allowing(series)):
             self.incumbent.offer(self.operations.plan(partial.schedule()))
 
     def _rewards_for_staying(self) -> Table:

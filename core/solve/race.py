@@ -67,6 +67,7 @@ class WholeModelRace:
         return proven or (bool(self.ending) and self._news.empty())
 
     def close(self) -> None:
+        """Ends the process."""
         self._process.kill()
         self._listener.join()
         self._process.close()

@@ -23,6 +23,7 @@ class RemoteWorker:
 
     @property
     def alive(self) -> bool:
+        """Whether its process still runs."""
         return self._process.alive
 
     def call(self, clock: Clock, function: Callable[..., Answer], *arguments: Any) -> Answer:
@@ -34,6 +35,7 @@ class RemoteWorker:
         return answer
 
     def close(self) -> None:
+        """Ends the process."""
         self._process.kill()
         self._sender.shutdown(cancel_futures=True)
         self._process.close()

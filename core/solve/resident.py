@@ -34,6 +34,7 @@ def stay_warm() -> None:
 
 
 def idle_workers() -> list[RemoteWorker] | None:
+    """The search processes that are kept between solves. None unless this process stays warm."""
     return _resident.idle if _resident.warm else None
 
 

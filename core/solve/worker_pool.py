@@ -26,6 +26,7 @@ class WorkerPool:
         self.remote: list[RemoteWorker] = []
 
     def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """Applies a function to each item, on as many threads as there are."""
         items = list(items)
         if self.threads == 1 or len(items) < 2:
             return [function(item) for item in items]
@@ -52,6 +53,7 @@ class WorkerPool:
         return self.remote[worker - 1] if 1 <= worker <= len(self.remote) else None
 
     def close(self) -> None:
+        """Ends the processes, or returns them to the idle list."""
         for process in self.remote:
             if self._idle is None:
                 process.close()

@@ -28,6 +28,7 @@ def turnaround_names(network: Network) -> list[str]:
 
 
 def occupied_weeks(duration: float) -> int:
+    """The whole periods that a Duration occupies."""
     return math.ceil(round(duration, 6))
 
 

@@ -29,6 +29,7 @@ class CouplingRows:
 
 
 def couple(subproblem: Subproblem, losses: AssetLosses) -> CouplingRows:
+    """The rows that tie a subproblem's limits to the starts."""
     under_way = np.minimum(losses.under_way, 1.0)
     limits = subproblem.limits(under_way, np.ones_like(under_way))
     stopped = subproblem.links.slot

@@ -49,6 +49,7 @@ class LagrangianBound:
         self._constants: dict[int, float] = {}
 
     def relax_each(self, clock: Clock) -> None:
+        """Solves the LP relaxation of each subproblem alone, and reports the bound."""
         self._workers.map(lambda index: self._relax((index,), clock), range(len(self._parts)))
         self._announce()
 
@@ -62,6 +63,8 @@ class LagrangianBound:
             self._announce()
 
     def branch(self, clock: Clock, done: Callable[[], bool]) -> None:
+        """Branches on each subproblem in turn, until `done` or the clock ends it."""
+
         def take_turn(tree: BranchAndBound) -> None:
             turn = clock.within(self._settings.branching_turn_seconds)
             with suppress(OutOfTimeError):

@@ -27,6 +27,7 @@ class CrashStartedLp(WarmLp):
         )
 
     def objective(self, lower: Vector, upper: Vector) -> float:
+        """As `WarmLp.objective`. The first call solves the blocks to get a starting basis."""
         if self._warm:
             return super().objective(lower, upper)
         basic, at_upper = np.zeros((2, len(lower)), dtype=bool)

@@ -32,6 +32,7 @@ class HardLimit:
 
     @property
     def subject(self) -> str:
+        """What is limited, in words."""
         return self.node if self.kind == "minimum load" else f"{self.materials[0]} at {self.node}"
 
 

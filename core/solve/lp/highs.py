@@ -27,6 +27,7 @@ def load(
     integer: NDArray[np.bool_] | None = None,
     **options: Any,
 ) -> Highs:
+    """A quiet, single-threaded HiGHS that holds this program."""
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
@@ -63,12 +64,14 @@ def run(highs: Highs) -> None:
 
 
 def load_matrix(matrix: Matrix, **options: Any) -> Highs:
+    """As `load`, for a scaled matrix."""
     row_limits = (matrix.row_lower, matrix.row_upper)
     limits = (matrix.lower, matrix.upper)
     return load(matrix.rows, row_limits, limits, matrix.cost, matrix.integer, **options)
 
 
 def set_alien_basis(highs: Highs, basic: NDArray[np.bool_], at_upper: NDArray[np.bool_], width: int) -> None:
+    """Gives HiGHS a basis from another program, which it repairs to fit."""
     kinds = highspy.HighsBasisStatus
     statuses = np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)[
         np.where(basic, 2, at_upper)

@@ -78,6 +78,7 @@ class AssetLosses:
         return np.asarray(connected_components(links, directed=False)[1])
 
     def runs(self, turnarounds: Sequence[int], assets: Index) -> "LossRuns":
+        """The profiles of these turnarounds on these assets, as runs of equal periods."""
         return LossRuns([self.profiles[turnaround] for turnaround in turnarounds], assets)
 
 

@@ -122,11 +122,13 @@ class Operations:
         return self._profit(0.0, self.limits(deepest)[0], self.limits({})[1]) is not None
 
     def plan(self, schedule: Starts) -> Plan | None:
+        """The best operations under a schedule. None where none fit."""
         limits = self.limits(Schedule(self.case, schedule).availability, sliver=0.0)
         solution = self._solve(*limits, self.matrix.cost)
         return self.plan_from(solution.values, schedule) if solution else None
 
     def plan_from(self, slots: Vector, schedule: Starts) -> Plan:
+        """The plan that a solution of the presolved LP stands for."""
         return make_plan(self.case, self.columns, self._quantities(slots), Schedule(self.case, schedule))
 
     def replan(self, available: Availability, demand_factor: Table | None = None) -> Plan | None:
@@ -195,6 +197,7 @@ class Operations:
         return self._profit(Schedule(self.case, schedule).cost, lower, upper)
 
     def remember(self, label: str = "") -> None:
+        """Saves the present bases under a label, for `restore`."""
         self._bases[label] = [component.lp.basis() for component in self.components]
 
     def restore(self, label: str = "") -> bool:

@@ -27,6 +27,7 @@ class PresolvedLp:
 
     @property
     def slots(self) -> int:
+        """The number of columns and rows in the small LP."""
         return int(sum(self.rows.shape))
 
     def limits(self, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
@@ -39,9 +40,11 @@ class PresolvedLp:
         return low, high
 
     def costs(self, cost: Vector) -> Vector:
+        """The model's costs, added up by slot."""
         return np.bincount(self.slot, cost * self.factor, self.slots).astype(float)
 
     def expand(self, slots: Vector) -> Vector:
+        """The model's variables, from the values of the slots."""
         return slots[self.slot] * self.factor
 
 

@@ -47,9 +47,11 @@ class CapacityLinks:
         return np.where(down, self.lower_down + (1.0 - down) * self.excused, self.lower_running)
 
     def upper_at(self, down: Down) -> Vector:
+        """Each link's upper limit when its asset is so far down."""
         return self.upper_down + (1.0 - down) * self.taken
 
     def where(self, chosen: NDArray[np.bool_]) -> "CapacityLinks":
+        """The chosen links only."""
         return CapacityLinks(*(getattr(self, column.name)[chosen] for column in fields(self)))
 
     def within(self, slots: Index) -> "CapacityLinks":
@@ -75,6 +77,7 @@ class Subproblem:
 
     @cached_property
     def assets(self) -> Index:
+        """The numbers of the assets whose limits it holds."""
         return np.unique(self.links.asset)
 
     def limits(self, down: Down, eased: Down | None = None) -> tuple[Vector, Vector]:
@@ -125,9 +128,11 @@ class Subproblem:
         return self.select(*cut_rows(self.rows, rows))
 
     def during(self, first: int, end: int) -> "Subproblem":
+        """The window of periods from `first` up to `end`."""
         return self.restricted(np.flatnonzero((self.row_week >= first) & (self.row_week < end)))
 
     def select(self, slots: Index, block: sparse.csr_array) -> "Subproblem":
+        """The subproblem of these slots, whose matrix is `block`."""
         rows = slots[block.shape[1] :] - self.rows.shape[1]
         return Subproblem(
             block,
@@ -156,6 +161,7 @@ class SubproblemSolution:
 
 
 def solve_subproblem(subproblem: Subproblem, lp: WarmLp, down: Down) -> SubproblemSolution | None:
+    """Solves it with the assets so far down. None where no operations fit."""
     lower, upper = subproblem.limits(down)
     if (optimum := lp.solve(lower, upper)) is None:
         return None

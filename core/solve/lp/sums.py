@@ -11,6 +11,7 @@ from .subproblem import Down
 
 
 def weighted_sum(weights: Table, amounts: Table | Down) -> float:
+    """The sum of the products of two arrays."""
     return float(np.add.reduce(weights * amounts, axis=None))
 
 

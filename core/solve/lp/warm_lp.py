@@ -62,6 +62,7 @@ class WarmLp:
         self._warm = False
 
     def set_cost(self, cost: Vector) -> None:
+        """Changes the costs, by slot."""
         if not np.array_equal(cost, self.cost):
             self.cost = cost
             folded = cost[: self._width] + self._columns @ cost[self._width :]
@@ -91,6 +92,7 @@ class WarmLp:
         return float(self._highs.getObjectiveValue())
 
     def solve(self, lower: Vector, upper: Vector) -> LpSolution | None:
+        """The optimum within these bounds. None where they cannot be met."""
         objective = self.objective(lower, upper)
         return None if objective == inf else self.solution(objective)
 
@@ -118,6 +120,7 @@ class WarmLp:
         return work
 
     def basis(self) -> Any:
+        """The present basis, to return to later."""
         return self._highs.getBasis()
 
     def set_basis(self, basis: Any) -> None:
@@ -128,10 +131,12 @@ class WarmLp:
             self._highs.setBasis(basis)
 
     def return_to(self, basis: Any) -> None:
+        """Starts the next solve from this basis."""
         if basis.valid:
             self._highs.setBasis(basis)
 
     def basic_slots(self) -> NDArray[np.bool_]:
+        """By slot, whether it is in the basis."""
         basic = np.zeros(len(self.cost), dtype=bool)
         if self.rows.nnz:
             found = self._highs.getBasicVariables()[1]

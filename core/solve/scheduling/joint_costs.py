@@ -26,6 +26,7 @@ class JointCosts:
         self.present = bool(self._earning.any() or paths or empty.hiring)
 
     def total(self, partial: PartialSchedule) -> float:
+        """These costs for all the turnarounds that are placed."""
         if not self.present:
             return 0.0
         cost = float((self.margins * partial.down).sum()) if self._earning.any() else 0.0

@@ -78,6 +78,7 @@ class Ordering:
             self.hostings.append(Hosting([numbers[name] for name in hosts], guests, holds))
 
     def is_free(self, turnaround: int) -> bool:
+        """Whether no rule here fixes its starts or ties them to another's."""
         return not (self.ties[turnaround] or self.fixed[turnaround] or turnaround in self.related)
 
     def apply(
@@ -115,6 +116,7 @@ class Ordering:
         return costs
 
     def demanded(self, turnaround: int, starts: ChosenStarts) -> set[int]:
+        """The starts that are fixed for it, or that those placed force on it."""
         tied = (
             start for other, holds in self.ties[turnaround] for start in starts[other] or () if holds[start]
         )

@@ -70,6 +70,7 @@ class PartialSchedule:
 
     @property
     def down(self) -> Down:
+        """By asset and period, how far it is down."""
         return self.running if self._down is None else self._down
 
     def state(self) -> tuple[Any, ...]:
@@ -77,6 +78,7 @@ class PartialSchedule:
         return self.starts, self.spare, self.unspent, self.path_costs, self.moves, self.running, self._down
 
     def with_state(self, state: tuple[Any, ...]) -> "PartialSchedule":
+        """A copy that holds what `state` gave."""
         other = copy(self)
         (
             other.starts,
@@ -90,15 +92,18 @@ class PartialSchedule:
         return other
 
     def copy(self) -> "PartialSchedule":
+        """A copy that can be changed on its own."""
         return self.with_state(tuple(None if part is None else part.copy() for part in self.state()))
 
     def schedule(self) -> dict[str, tuple[int, ...]]:
+        """The starts by name, counted from 1."""
         return {
             name: tuple(start + 1 for start in starts or ())
             for name, starts in zip(self.names, self.starts, strict=True)
         }
 
     def pattern_in(self, schedule: Starts, turnaround: int) -> Pattern:
+        """One turnaround's starts in a schedule, as array positions."""
         return tuple(week - 1 for week in schedule.get(self.names[turnaround], ()))
 
     def filled(self, schedule: Starts) -> "PartialSchedule":
@@ -106,6 +111,7 @@ class PartialSchedule:
         return self.changed({number: self.pattern_in(schedule, number) for number in range(len(self.names))})
 
     def changed(self, changes: dict[int, Pattern]) -> "PartialSchedule":
+        """A copy with these patterns, whether or not they obey the rules."""
         partial = self.copy()
         for turnaround, pattern in changes.items():
             partial.remove(turnaround)
@@ -156,6 +162,7 @@ class PartialSchedule:
         return costs
 
     def insert(self, turnaround: int, pattern: Pattern) -> None:
+        """Places a turnaround that is not placed."""
         self.starts[turnaround] = pattern
         patterns = self.patterns[turnaround]
         self.path_costs[turnaround] = patterns.path_cost(pattern)
@@ -164,6 +171,7 @@ class PartialSchedule:
         self._occupy(turnaround, pattern, True)
 
     def remove(self, turnaround: int) -> None:
+        """Takes a turnaround out, so that it is not placed."""
         pattern = self.starts[turnaround] or ()
         self.starts[turnaround] = None
         self.path_costs[turnaround] = self.moves[turnaround] = 0
@@ -190,6 +198,7 @@ class PartialSchedule:
 
     @property
     def overfull(self) -> bool:
+        """Whether a crew or an `apart` rule is exceeded."""
         return bool(self.spare.min(initial=0.0) < -SLACK)
 
     @property
@@ -217,6 +226,7 @@ class PartialSchedule:
         return paid
 
     def budgets_left(self) -> Vector:
+        """By budget, the share that is left after premiums too."""
         if not self.hiring:
             return self.unspent
         return np.asarray(self.unspent - (self.budgets.premium_weights * self.premiums()).sum(axis=1))
@@ -278,14 +288,17 @@ class PartialSchedule:
         )
 
     def rule_costs(self, turnaround: int) -> ByPeriod:
+        """By start, what the rules alone add to its cost, as in `Ordering.apply`."""
         if self.ordering.is_free(turnaround):
             return np.asarray(self._forbidden_costs[turnaround])
         return self.under_rules(turnaround, np.zeros(self.weeks))
 
     def under_rules(self, turnaround: int, costs: ByPeriod) -> ByPeriod:
+        """These costs with the rules applied, given those that are placed."""
         return self.ordering.apply(turnaround, costs, self.starts, self.running)
 
     def freedom(self, turnaround: int, narrow_window: int) -> Freedom:
+        """How much choice a turnaround has."""
         first = np.array(self.patterns[turnaround].timing.first, dtype=np.intp)
         choices = np.count_nonzero(~self.ordering.forbidden[turnaround, first - 1])
         if self.ordering.fixed[turnaround] or choices <= 1:

@@ -37,10 +37,12 @@ class Scheduler:
 
     @property
     def maintenance(self) -> Maintenance:
+        """Where the turnarounds' variables and rows lie."""
         return self._model[0]
 
     @property
     def matrix(self) -> Matrix:
+        """The model, with its own costs."""
         return self._model[1]
 
     def cheapest(self, costs: Table, seconds: float = inf, **options: Any) -> Starts | None:
@@ -71,6 +73,7 @@ class Scheduler:
         return np.array(marked, dtype=float).reshape(-1, self.case.periods)
 
     def objective(self, costs: Table) -> Vector:
+        """Costs by turnaround and start, as costs of the model's variables."""
         return np.asarray(costs.ravel() @ self.starting)
 
     @cached_property

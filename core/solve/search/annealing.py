@@ -64,6 +64,7 @@ class ParallelAnnealing:
         self.heat = 1.0  # Multiplies the first temperature of every cooling.
 
     def consider(self, state: EvaluatedSchedule | None) -> None:
+        """Keeps a schedule if it is the best so far."""
         if state and (self.best is None or state.cost < self.best.cost):
             self.best = state
 
@@ -73,6 +74,7 @@ class ParallelAnnealing:
         return assemble(self.problem, partial, solutions)
 
     def sample_costs(self) -> None:
+        """Prices each turnaround alone at a few dates, which sets the scales of the search."""
         samples = self._gather(lambda chain: chain.call(AnnealingChain.sample_own))
         self._stakes = {turnaround: sample.stake for turnaround, sample in samples.items()}
         scale = float(np.mean([sample.usual for sample in samples.values()])) + SMALLEST_SCALE

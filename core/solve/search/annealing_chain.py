@@ -51,9 +51,11 @@ class AnnealingChain:
     def solve_own(
         self, partial: PartialSchedule, known: Sequence[EvaluatedSchedule]
     ) -> dict[int, SubproblemSolution | None]:
+        """Solves the subproblems that this chain owns."""
         return self.evaluator.solutions(partial, self._owned, known)
 
     def sample_own(self) -> dict[int, CostSample]:
+        """Samples the costs of the turnarounds in its own subproblems."""
         samples: dict[int, CostSample] = {}
         for subproblem in np.flatnonzero(self._owned).tolist():
             samples |= sample_costs(self.pricer, subproblem)
@@ -65,11 +67,13 @@ class AnnealingChain:
         return {index: evaluators[index].windows.margin for index in np.flatnonzero(self._owned).tolist()}
 
     def calibrate(self, least_violation: float, margins: dict[int, int]) -> None:
+        """Sets the least violation of a cut that is kept, and the margins of windows."""
         for index, evaluator in enumerate(self.evaluator.subproblem_evaluators):
             evaluator.least_violation = least_violation
             evaluator.windows.settle(margins[index])
 
     def keep_to(self, turnarounds: NDArray[np.bool_]) -> None:
+        """Lets it eject only these turnarounds."""
         self.operators.history.movable[:] = turnarounds
 
     def estimate(self, turnaround: int) -> ByPeriod:
@@ -87,6 +91,7 @@ class AnnealingChain:
         return unshared
 
     def receive_cuts(self, shared: list[list[BendersCut]]) -> None:
+        """Adds another chain's cuts, by subproblem."""
         for evaluator, cuts in zip(self.evaluator.subproblem_evaluators, shared, strict=True):
             for cut in cuts:
                 evaluator.cut_pool.add_cut(cut)

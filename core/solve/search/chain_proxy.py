@@ -49,6 +49,7 @@ class ChainProxy:
         *arguments: Arguments.args,
         **options: Arguments.kwargs,
     ) -> Answer:
+        """Calls a method of the chain, wherever that runs."""
         if isinstance(self._target, AnnealingChain):
             return task(self._target, *arguments, **options)
         reply = self._target.call(self._clock, _serve, self._codec.pack((task, arguments, options)))

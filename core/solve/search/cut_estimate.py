@@ -25,6 +25,7 @@ class CutEstimate:
         self.cost = 0.0  # Of operations, wages and fixed costs.
 
     def add(self, turnaround: int, starts: Sequence[int], sign: int = 1) -> None:
+        """Counts these starts in or, with a sign of -1, out."""
         if (address := self._problem.addresses.get(turnaround)) is None:
             self.cost += sign * float(self._problem.start_costs[turnaround, list(starts)].sum())
             return

@@ -70,6 +70,7 @@ class CutPool:
         self._present = self._current_values(slice(None), down, prices)
 
     def add_cut(self, cut: BendersCut) -> None:
+        """Adds a cut to the pool."""
         self._time += 1
         begin = max(cut.first - self._runs.longest + 1, 0)
         end = cut.first + cut.slopes.shape[1]

@@ -35,17 +35,21 @@ class Evaluator:
 
     @property
     def work(self) -> float:
+        """All the work counted so far."""
         return self.own_work + sum(evaluator.work for evaluator in self.subproblem_evaluators)
 
     def cut_pool(self, subproblem: int) -> CutPool:
+        """The cuts of one subproblem."""
         return self.subproblem_evaluators[subproblem].cut_pool
 
     def adopt(self, state: EvaluatedSchedule) -> None:
+        """Makes this the present schedule."""
         self.state = state
         for evaluator, solution in zip(self.subproblem_evaluators, state.solutions, strict=True):
             evaluator.adopt(solution)
 
     def add_cuts_from(self, state: EvaluatedSchedule) -> None:
+        """Learns cuts from a schedule that was solved but not adopted."""
         for evaluator, solution in zip(self.subproblem_evaluators, state.solutions, strict=True):
             if solution.stamp != evaluator.current.stamp:
                 evaluator.add_cuts_from(solution)
@@ -61,6 +65,7 @@ class Evaluator:
     def solutions(
         self, partial: PartialSchedule, wanted: NDArray[np.bool_], known: Sequence[EvaluatedSchedule] = ()
     ) -> dict[int, SubproblemSolution | None]:
+        """Solves the wanted subproblems, unless a known schedule has their solutions."""
         found = {}
         for index in np.flatnonzero(wanted).tolist():
             down = partial.down[self.problem.subproblems[index].assets]

@@ -21,6 +21,7 @@ class MessageCodec:
         self._recent: deque[dict[int, SubproblemSolution]] = deque(maxlen=REMEMBERED)
 
     def pack(self, message: Any) -> bytes:
+        """Encodes a message for a chain's process."""
         body = io.BytesIO()
         (packer := _Packer(body)).dump(message)
         known = ChainMap(*self._recent)
@@ -29,6 +30,7 @@ class MessageCodec:
         return pickle.dumps((enclosed, body.getvalue()), pickle.HIGHEST_PROTOCOL)
 
     def unpack(self, encoded: bytes) -> Any:
+        """Decodes what `pack` gave."""
         (enclosed, body) = pickle.loads(encoded)
         known = ChainMap(*self._recent)
         self._recent.append({stamp: found or known[stamp] for stamp, found in enclosed.items()})

@@ -43,6 +43,7 @@ class CandidateMove:
 
     @property
     def uncertainty(self) -> float:
+        """How much the windows that are not yet solved are expected to add."""
         return sum(max(entry.uncertainty, 0.0) for entry in self.unpriced)
 
 

@@ -73,6 +73,7 @@ class EvaluatedSchedule:
 def evaluated(
     problem: ProblemData, partial: PartialSchedule, solutions: list[SubproblemSolution]
 ) -> EvaluatedSchedule:
+    """A schedule with its whole cost, from its subproblems' solutions."""
     spending = sum(
         problem.start_costs[turnaround, start]
         for turnaround, starts in enumerate(partial.starts)

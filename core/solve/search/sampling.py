@@ -15,6 +15,7 @@ class CostSample(NamedTuple):
 
 
 def sample_costs(pricer: MovePricer, subproblem: int) -> dict[int, CostSample]:
+    """Prices each turnaround of a subproblem alone at a few dates."""
     problem = pricer.evaluator.problem
     samples = {}
     for turnaround in np.flatnonzero(problem.subproblem_of == subproblem).tolist():

@@ -9,6 +9,7 @@ OperatorCounts = Counter[tuple[str, MoveOutcome]]
 
 
 def outcome_table(counts: OperatorCounts) -> str:
+    """The counts as text, with a row for each operator."""
     outcomes = get_args(MoveOutcome)
     lines = [f"{'operator':<10}" + "".join(f"{outcome:>17}" for outcome in outcomes)]
     for operator in sorted({operator for operator, _ in counts}):

@@ -37,6 +37,7 @@ LoadedLps = LruCache[LoadedLp]
 
 
 def new_cache(settings: SearchSettings) -> LoadedLps:
+    """An empty cache of loaded LPs, limited by their rows."""
     return LruCache(settings.loaded_rows, lambda loaded: loaded.subproblem.rows.shape[0])
 
 
@@ -82,6 +83,7 @@ class SubproblemEvaluator:
         return cut_pool
 
     def adopt(self, solution: SubproblemSolution) -> None:
+        """Makes this the present solution, and forgets the window costs that it changes."""
         if solution.stamp != self.current.stamp:
             changed = (solution.down != self.current.down).any(axis=0)
             changed[self.subproblem.slot_week[np.abs(solution.duals - self.current.duals) > 1e-7]] = True
@@ -93,6 +95,7 @@ class SubproblemEvaluator:
             self.current = solution
 
     def solve(self, down: Down) -> SubproblemSolution | None:
+        """Solves the whole subproblem. None where no operations fit."""
         if np.array_equal(down[self.subproblem.assets], self.current.down):
             return self.current
         if self._owned and not self._whole:
@@ -106,6 +109,7 @@ class SubproblemEvaluator:
         return solution
 
     def add_cuts_from(self, solution: SubproblemSolution, share: bool = True) -> None:
+        """Keeps the cuts that another solution gives around the present one."""
         for found in cuts_between(self.subproblem, self.current, solution, self._settings):
             self._keep(found, share)
 
@@ -151,7 +155,8 @@ class SubproblemEvaluator:
         self.work += self._settings.cut_work
         if found and found.violation > self.least_violation:
             self.cut_pool.add_cut(found)
-            self.unshared += [found] * share
+            if share:
+                self.unshared.append(found)
 
     @staticmethod
     def _warm_start(loaded: LoadedLp, content: Down, present: Down) -> None:

@@ -23,6 +23,7 @@ class WindowSizing:
         self._seen: list[tuple[int, float]] = []
 
     def settle(self, margin: int) -> None:
+        """Fixes the margin, and stops measuring."""
         self.margin = margin
         self.measuring = False
 
