@@ -102,49 +102,51 @@ class Matheuristic:
                 if self.incumbent.plan is None:
                     self._rule_out()
                 self._prepare(penalty_factor)
+            self.problem = replace(self.problem, start_costs=self.start_costs - self._rewards_for_staying())
             if self.separable:
-                self.problem = replace(
-                    self.problem, start_costs=self.start_costs - self._rewards_for_staying()
-                )
                 self.warm = bool(start)
                 best = self._anneal_on_cuts(self.partial.filled(fallback), work, seed, on_built)
-                if best is None or self._operable:
-                    return
-                fallback = best.partial.schedule()
-                continue
-            kept = self.partial.keeping(start or {}, self.settings.narrow_window)
-            if self.incumbent.stay_near:
-                kept = self.partial.filled(fallback)
-            self.warm = kept.starts.count(None) <= self.settings.most_missing * len(kept.starts)
-            if self.incumbent.case.most_moves is not None:
-                kept = self.partial.filled(
-                    fallback
-                )  # Greedy insertion would spend the moves on the first few.
-            self.problem = replace(self.problem, start_costs=self.start_costs - self._rewards_for_staying())
-            search = self.search = ParallelAnnealing(
-                self.problem, self.base, seed, self.workers, self._report, self._complete
-            )
-            search.sample_costs()
-            search.construct(kept)
-            if search.best is None or self.warm:
-                search.consider(search.solve(self.partial.filled(fallback)))
-            if search.best:
-                self._report(search.best)
-            rugged = self.settings.rugged_gap < self.incumbent.gap_share < inf
-            on_built()
-            if rugged and rugged_work and not self.warm:
-                work = max(work, rugged_work)
-                search.heat = self.settings.rugged_heat
-            if self.warm:
-                search.polish(work, self._done, rugged)
-            elif staged:
-                search.anneal_in_stages(work, self._done)
             else:
-                search.anneal(work, self._done)
-            self._record_search(search)
-            if search.best is None or self._operable:
+                search = self._construct(start or {}, fallback, seed)
+                rugged = self.settings.rugged_gap < self.incumbent.gap_share < inf
+                on_built()
+                if rugged and rugged_work and not self.warm:
+                    work = max(work, rugged_work)
+                    search.heat = self.settings.rugged_heat
+                if self.warm:
+                    search.polish(work, self._done, rugged)
+                elif staged:
+                    search.anneal_in_stages(work, self._done)
+                else:
+                    search.anneal(work, self._done)
+                self._record_search(search)
+                best = search.best
+            if best is None or self._operable:
                 return
-            start = search.best.partial.schedule()
+            start = best.partial.schedule()
+            fallback = start if self.separable else fallback
+
+    def _construct(self, start: Starts, fallback: Starts, seed: int) -> ParallelAnnealing:
+        """A search that holds its first schedule: what can be kept of `start`, with the rest inserted."""
+        stays = bool(self.incumbent.stay_near)
+        kept = (
+            self.partial.filled(fallback)
+            if stays
+            else self.partial.keeping(start, self.settings.narrow_window)
+        )
+        self.warm = kept.starts.count(None) <= self.settings.most_missing * len(kept.starts)
+        if self.incumbent.case.most_moves is not None:
+            # Greedy insertion would spend all the moves on the first few.
+            kept = self.partial.filled(fallback)
+        search = ParallelAnnealing(self.problem, self.base, seed, self.workers, self._report, self._complete)
+        self.search = search
+        search.sample_costs()
+        search.construct(kept)
+        if search.best is None or self.warm:
+            search.consider(search.solve(self.partial.filled(fallback)))
+        if search.best:
+            self._report(search.best)
+        return search
 
     def refine_by_days(self, start: Starts, work: float) -> bool:
         """Improves a schedule that obeys every rule by small shifts. False if it could not be operated."""

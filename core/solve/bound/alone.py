@@ -33,7 +33,7 @@ def cheapest_alone(
 def _charged(case: Case, empty: PartialSchedule) -> dict[tuple[int, int], Mask]:
     """By asset and turnaround, the periods in which it pays for stopping that asset.
 
-    Where stops can overlap and lose less than their sum, only the largest that can run in a period pays for it.
+    Where stops can overlap and lose less than their sum, only the largest that can run then pays.
     """
     jobs = list(case.turnarounds.values())
     rules = (rule for rule in case.rules if rule.kind == "apart" and rule.limit == 1 and rule.holds.all())
