@@ -15,7 +15,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .frozen import DeeplyFrozen, read_only
+from ..frozen import DeeplyFrozen, read_only
 from .horizon import Horizon
 from .network import Lifting, RuleKind
 from .pricing import SeriesPrices

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ScenarioError
-from .frozen import read_only
+from ..frozen import read_only
 from .names import Moment, as_moment
 from .network import Settings
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .frozen import read_only
+from ..frozen import read_only
 from .horizon import Horizon
 from .turnaround import Turnaround
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..frozen import read_only
 from .case import Budget, ByPeriod, Case, Table
-from .frozen import read_only
 from .horizon import Horizon
 from .names import Moment, is_whole, matching_name, whole_week
 from .pricing import SERIES_COMPONENTS

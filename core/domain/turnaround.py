@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from .frozen import DeeplyFrozen, read_only
+from ..frozen import DeeplyFrozen, read_only
 from .timing import Series, Timing, TimingTerms
 
 # One figure for each period of a turnaround.

@@ -5,7 +5,7 @@ from collections import defaultdict
 from ..domain.case import Case
 from .operations import Stoppable
 from .program import ABSENT, Program, Term
-from .starts import Maintenance, Stretch, by_position, most, weighted
+from .starts import Maintenance, ProfilePart, by_position, most, weighted
 
 
 def lost_share(program: Program, case: Case, maintenance: Maintenance, asset: str) -> dict[int, list[Term]]:
@@ -19,7 +19,7 @@ def lost_share(program: Program, case: Case, maintenance: Maintenance, asset: st
     return maintenance.losses[asset]
 
 
-def _capped_sum(program: Program, losses: list[list[Stretch]]) -> list[Term]:
+def _capped_sum(program: Program, losses: list[list[ProfilePart]]) -> list[Term]:
     """min(1, Σ losses)."""
     total = [term for own in losses for term in weighted(own)]
     if most(losses) <= 1 + 1e-12:
@@ -29,7 +29,7 @@ def _capped_sum(program: Program, losses: list[list[Stretch]]) -> list[Term]:
     for own in losses:
         program.at_most([*weighted(own), (lost, -1.0)], 0)
     # A whole stop is settled by the rows above. Only partial ones that can pass 100% together need a binary.
-    partial = [[stretch for stretch in own if stretch.amount < 1] for own in losses]
+    partial = [[part for part in own if part.amount < 1] for own in losses]
     partial = [own for own in partial if own]
     if len(partial) > 1:
         row = [*(term for own in partial for term in weighted(own)), (lost, -1.0)]

@@ -9,7 +9,7 @@ import numpy as np
 from ..domain.case import Case, Member, Rule
 from ..domain.schedule import by_start
 from .program import Program, Term
-from .starts import Maintenance, Stretch, by_position, weighted
+from .starts import Maintenance, ProfilePart, by_position, weighted
 
 
 def add_rule(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
@@ -22,7 +22,7 @@ def _positions(rule: Rule) -> list[int]:
 
 
 def _apart(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -> None:
-    members: dict[int, list[list[list[Stretch]]]] = defaultdict(list)
+    members: dict[int, list[list[list[ProfilePart]]]] = defaultdict(list)
     for member in rule.members:
         parts = [part for name in member.turnarounds for part in _counting(case, maintenance, name, rule.gap)]
         for position, own in by_position(parts).items():
@@ -34,7 +34,7 @@ def _apart(program: Program, case: Case, maintenance: Maintenance, rule: Rule) -
 
 def _counting(
     case: Case, maintenance: Maintenance, name: str, gap: int
-) -> Iterator[dict[int, list[Stretch]]]:
+) -> Iterator[dict[int, list[ProfilePart]]]:
     """A turnaround's run and the gap after it, in parts so short that two of its starts never share one."""
     turnaround = case.turnarounds[name]
     span = turnaround.duration + gap
@@ -44,7 +44,7 @@ def _counting(
         yield maintenance.running(turnaround, (0.0,) * first + (1.0,) * min(step, span - first))
 
 
-def _any_of(program: Program, parts: list[list[Stretch]]) -> list[Term]:
+def _any_of(program: Program, parts: list[list[ProfilePart]]) -> list[Term]:
     """Terms that reach 1 while any of these runs."""
     if len(parts) == 1:
         return weighted(parts[0])

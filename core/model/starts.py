@@ -14,7 +14,7 @@ StartVariables = list[list[int]]
 MOST_TERMS = 14  # A sum over more periods than this uses running totals, where the job has them.
 
 
-class Stretch(NamedTuple):
+class ProfilePart(NamedTuple):
     """A part of a turnaround in which its profile has one figure."""
 
     amount: float
@@ -56,7 +56,7 @@ class Maintenance:
 
     def running(
         self, turnaround: Turnaround, profile: Profile = (), under_way: bool = True
-    ) -> dict[int, list[Stretch]]:
+    ) -> dict[int, list[ProfilePart]]:
         """By position at which the turnaround can run, the parts of the profile that it can then be in.
 
         The profile defaults to 1 throughout. Figures of 0 are left out.
@@ -64,7 +64,7 @@ class Maintenance:
         starts = self.starts[turnaround.name]
         possible = [position for position, variables in enumerate(starts) if variables]
         began = (turnaround.terms.last or 0) - 1 if under_way and turnaround.terms.under_way else None
-        found: dict[int, list[Stretch]] = defaultdict(list)
+        found: dict[int, list[ProfilePart]] = defaultdict(list)
         end = 0
         for amount, periods in groupby(profile or (1.0,) * turnaround.duration):
             first, end = end, end + len(list(periods))
@@ -74,11 +74,11 @@ class Maintenance:
                 range(possible[0] + first, min(possible[-1] + end, len(starts))) if possible else ()
             ):
                 if terms := self.starting(turnaround.name, range(position - end + 1, position - first + 1)):
-                    found[position].append(Stretch(amount, terms))
+                    found[position].append(ProfilePart(amount, terms))
             for position in (
                 () if began is None else range(max(began + first, 0), min(began + end, len(starts)))
             ):
-                found[position].append(Stretch(amount, [(self.one, 1.0)]))
+                found[position].append(ProfilePart(amount, [(self.one, 1.0)]))
         return dict(found)
 
     def starting(self, name: str, positions: range, sign: float = 1.0) -> list[Term]:
@@ -117,20 +117,20 @@ class Maintenance:
         }
 
 
-def weighted(stretches: list[Stretch], sign: float = 1.0) -> list[Term]:
+def weighted(parts: list[ProfilePart], sign: float = 1.0) -> list[Term]:
     """Terms that sum to the figure of whichever part the turnaround is in."""
-    return [(variable, sign * amount * weight) for amount, terms in stretches for variable, weight in terms]
+    return [(variable, sign * amount * weight) for amount, terms in parts for variable, weight in terms]
 
 
-def by_position(jobs: list[dict[int, list[Stretch]]]) -> dict[int, list[list[Stretch]]]:
+def by_position(jobs: list[dict[int, list[ProfilePart]]]) -> dict[int, list[list[ProfilePart]]]:
     """From what `Maintenance.running` gives for several turnarounds, those that can run at each position."""
-    found: dict[int, list[list[Stretch]]] = defaultdict(list)
+    found: dict[int, list[list[ProfilePart]]] = defaultdict(list)
     for own in jobs:
-        for position, stretches in own.items():
-            found[position].append(stretches)
+        for position, parts in own.items():
+            found[position].append(parts)
     return dict(sorted(found.items()))
 
 
-def most(jobs: list[list[Stretch]]) -> float:
+def most(jobs: list[list[ProfilePart]]) -> float:
     """The largest sum that these turnarounds can reach together. Each is in one part at a time."""
     return sum(max(amount for amount, _ in own) for own in jobs)

@@ -11,9 +11,9 @@ from ..domain.directory import Directory
 from ..domain.horizon import Horizon
 from ..domain.names import as_moment, known_name, matching_name
 from ..domain.network import TurnaroundRow
-from ..domain.overrides import given
 from ..domain.plan import Result
 from ..domain.records import HistoryRow
+from ..domain.resolve.overrides import given
 from ..domain.resolve.turnarounds import occupied_weeks
 from ..domain.time_wording import day_text
 from ..errors import PlannerError, ScenarioError

@@ -10,8 +10,8 @@ from ..domain.case import Budget, Case
 from ..domain.display import amount_unit
 from ..domain.names import matching_name
 from ..domain.network import BudgetRow, DemandRow, Network, QuotaRow, StorageRow
-from ..domain.overrides import given
 from ..domain.plan import Result, plan_of, schedule_of
+from ..domain.resolve.overrides import given
 from ..domain.resolve.turnarounds import occupied_weeks
 from ..domain.scenario import Scenario
 from ..wording import count, listing, money, quantity

@@ -11,9 +11,9 @@ import numpy as np
 from ..audit import broken_rules
 from ..domain.case import Case, Rule
 from ..domain.network import CrewRow, Network, RuleRow
-from ..domain.overrides import given
 from ..domain.plan import Result
 from ..domain.resolve import resolve
+from ..domain.resolve.overrides import given
 from ..domain.scenario import Scenario
 from ..domain.schedule import Schedule, Starts
 from ..domain.time_wording import span_text

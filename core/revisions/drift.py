@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..domain.names import Moment, known_name
 from ..domain.network import Network
-from ..domain.overrides import given
 from ..domain.plan import Result
 from ..domain.records import HistoryRow, RevisionRow
+from ..domain.resolve.overrides import given
 from ..domain.time_wording import day_text
 from ..errors import ScenarioError
 from ..wording import count, listing, money

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from ..domain.horizon import Horizon
 from ..domain.network import DatedRow, DemandRow, Network, QuotaRow
-from ..domain.overrides import given
+from ..domain.resolve.overrides import given
 from ..domain.time_wording import span_text
 from ..wording import count
 from .outcome import ChangeLog

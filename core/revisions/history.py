@@ -7,8 +7,8 @@ from statistics import mean
 import pandas as pd
 
 from ..domain.network import Network
-from ..domain.overrides import given
 from ..domain.records import HistoryRow
+from ..domain.resolve.overrides import given
 from ..wording import count, money
 from .actuals import BEGUN, JobProgress
 

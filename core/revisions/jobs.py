@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..domain.case import Case
 from ..domain.network import Network, PlantRow, TurnaroundRow
-from ..domain.overrides import given
+from ..domain.resolve.overrides import given
 from ..domain.resolve.turnarounds import occupied_weeks, with_duration
 from ..domain.time_wording import day_text, duration_text, start_text
 from ..domain.timing import TimingTerms

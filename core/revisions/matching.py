@@ -7,8 +7,8 @@ from math import log10
 from pathlib import Path
 
 from ..domain.names import known_name, matching_name
-from ..domain.overrides import given
 from ..domain.plan import Result, plan_of
+from ..domain.resolve.overrides import given
 from ..domain.time_wording import day_text
 from ..importer import ImportedList, ListedJob, open_list, read_workbook
 from ..wording import count, listing, money

@@ -8,7 +8,7 @@ from ..domain.case import Case, Rule
 from ..domain.directory import Directory
 from ..domain.names import matching_name
 from ..domain.network import BudgetRow, Network, RiskRow, RuleRow
-from ..domain.overrides import given
+from ..domain.resolve.overrides import given
 from ..domain.scenario import Block, Outage, Pin, Scenario
 from ..domain.time_wording import span_text, start_text
 from ..wording import listing

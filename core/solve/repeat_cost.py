@@ -14,10 +14,10 @@ import numpy as np
 
 from ..clock import Clock
 from ..domain.case import Case
-from ..domain.excerpt import final_stretch
 from ..domain.network import Network
 from ..domain.pricing import last_year_of_starts, own_repeat_cost
 from ..domain.resolve import resolve
+from ..domain.resolve.excerpt import final_stretch
 from ..domain.scenario import Scenario
 from ..domain.schedule import Occurrence
 from ..domain.turnaround import Turnaround

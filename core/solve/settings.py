@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 
-from ..domain.frozen import DeeplyFrozen
 from ..errors import ScenarioError
+from ..frozen import DeeplyFrozen
 from .effort import BUDGETS, Effort, EffortBudget
 
 MOST_WORKERS = 32

@@ -10,10 +10,10 @@ from ..directory import Directory
 from ..horizon import Horizon
 from ..names import whole_week
 from ..network import Network, RuleRow
-from ..overrides import given
 from ..scenario import Scenario
 from ..time_wording import at_text, span_text
 from ..turnaround import Turnaround
+from .overrides import given
 
 
 def resolve_rules(

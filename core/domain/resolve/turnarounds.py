@@ -10,10 +10,10 @@ from ..case import Plant, Pool
 from ..horizon import Horizon
 from ..names import known_name, whole_week
 from ..network import Network, PlantRow, TurnaroundRow, WeeklyFigures
-from ..overrides import given, grouped
 from ..scenario import Scenario
 from ..timing import TimingTerms
 from ..turnaround import Profile, Turnaround
+from .overrides import given, grouped
 
 
 def turnaround_names(network: Network) -> list[str]:

@@ -15,10 +15,10 @@ from ..directory import Directory
 from ..display import pool_unit
 from ..horizon import Horizon
 from ..names import known_name
-from ..overrides import by_period, covered, given, grouped, label, monthly, rate_by_period, undated
 from ..pricing import last_year_of_starts, own_repeat_cost
 from ..scenario import Scenario
 from ..turnaround import Turnaround
+from .overrides import by_period, covered, given, grouped, label, monthly, rate_by_period, undated
 from .rules import resolve_budgets, resolve_rules, under_rules
 from .turnarounds import resolve_turnarounds
 

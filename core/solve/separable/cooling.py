@@ -13,7 +13,7 @@ import numpy as np
 from ...domain.case import Case, Table
 from ..scheduling.partial_schedule import PartialSchedule
 from ..search.problem_data import EvaluatedSchedule, ProblemData, evaluated
-from .costing import Chain, Move, Trial
+from .costing import Chain, Move, UndoLog
 from .cuts import BlockCuts
 from .metropolis import lay_out, run_chain
 from .tables import NONE, job_table, load_table, pair_table, records, total_table
@@ -63,7 +63,7 @@ class CutAnnealing:
             [job for job, each in enumerate(empty.patterns) if len(each.listed or "many") > 1], np.intp
         )
         self._chain, self._passed = (self._new_chain(_padded(start.starts, width)) for _ in range(2))
-        self._trial = self._new_trial()
+        self._undo = self._new_undo_log()
         slots = np.zeros(MOST_MOVED, np.intp)
         self._move = Move(
             np.zeros(1, np.intp), slots, _padded([()] * MOST_MOVED, width), slots.copy(), np.zeros(MOST_MOVED)
@@ -159,7 +159,7 @@ class CutAnnealing:
             self._cuts.table,
             self._chain,
             self._move,
-            self._trial,
+            self._undo,
             self._homes,
             self._leads,
             self._passed,
@@ -189,7 +189,7 @@ class CutAnnealing:
     def _lay_out(self, chain: Chain) -> tuple[float, float]:
         chain.loads[:] = self._tables[1].terms["under_way"]
         chain.totals[:] = 0.0
-        return lay_out(*self._tables, chain, self._trial)
+        return lay_out(*self._tables, chain, self._undo)
 
     def _down(self, chain: Chain) -> Table:
         return np.minimum(chain.loads[: len(self._problem.empty.losses.names)], 1.0)
@@ -205,9 +205,9 @@ class CutAnnealing:
             np.zeros(len(totals.upper)),
         )
 
-    def _new_trial(self) -> Trial:
+    def _new_undo_log(self) -> UndoLog:
         loads, cuts = self._chain.loads, self._cuts.table
-        return Trial(
+        return UndoLog(
             sizes=np.zeros(2, np.intp),
             cells=records(
                 row=np.zeros(loads.size, np.int32), period=np.zeros(loads.size, np.int32), load=loads.ravel()

@@ -58,7 +58,7 @@ class Move(NamedTuple):
     series_costs: Vector
 
 
-class Trial(NamedTuple):
+class UndoLog(NamedTuple):
     """The record of what applying a move has changed."""
 
     sizes: Index  # How many cells and blocks are listed.
@@ -71,7 +71,7 @@ class Trial(NamedTuple):
     totals: Vector  # From before the move.
 
 
-CELLS, BLOCKS = range(2)  # Positions in `Trial.sizes`.
+CELLS, BLOCKS = range(2)  # Positions in `UndoLog.sizes`.
 
 
 @compiled
@@ -113,19 +113,19 @@ def series_cost(jobs: JobTable, job: int, starts: Index, slot: int, length: int)
 
 
 @compiled
-def _set_load(chain: Chain, trial: Trial, row: int, period: int, load: float) -> None:
-    if not trial.cell_listed[row, period]:
-        trial.cell_listed[row, period] = True
-        cell = trial.sizes[CELLS]
-        trial.cells[cell].row, trial.cells[cell].period = row, period
-        trial.cells[cell].load = chain.loads[row, period]
-        trial.sizes[CELLS] += 1
+def _set_load(chain: Chain, undo: UndoLog, row: int, period: int, load: float) -> None:
+    if not undo.cell_listed[row, period]:
+        undo.cell_listed[row, period] = True
+        cell = undo.sizes[CELLS]
+        undo.cells[cell].row, undo.cells[cell].period = row, period
+        undo.cells[cell].load = chain.loads[row, period]
+        undo.sizes[CELLS] += 1
     chain.loads[row, period] = load
 
 
 @compiled
 def occupy(
-    jobs: JobTable, loads: LoadTable, totals: TotalTable, chain: Chain, trial: Trial, job: int, sign: float
+    jobs: JobTable, loads: LoadTable, totals: TotalTable, chain: Chain, undo: UndoLog, job: int, sign: float
 ) -> None:
     """Adds a job's present starts to the loads and totals, or takes them off."""
     periods = len(jobs.discount)
@@ -144,7 +144,7 @@ def occupy(
             row, first = loads.use_row[use], loads.first_amount[use]
             for elapsed in range(min(loads.first_amount[use + 1] - first, periods - start)):
                 load = chain.loads[row, start + elapsed] + sign * loads.amounts[first + elapsed]
-                _set_load(chain, trial, row, start + elapsed, load)
+                _set_load(chain, undo, row, start + elapsed, load)
     for rule in range(totals.done.shape[1] if length else 0):
         chain.totals[budgets + rule] += sign * totals.done[job, rule]
     chain.totals[-1] += sign * moves
@@ -203,22 +203,22 @@ def _swap(chain: Chain, move: Move, slot: int) -> None:
 
 
 @compiled
-def price_loads(loads: LoadTable, totals: TotalTable, chain: Chain, trial: Trial) -> tuple[float, float]:
+def price_loads(loads: LoadTable, totals: TotalTable, chain: Chain, undo: UndoLog) -> tuple[float, float]:
     """What the changed loads add to margins lost and premiums, and to the violation."""
     cost = violation = 0.0
-    for cell in range(trial.sizes[CELLS]):
-        row, period = trial.cells[cell].row, trial.cells[cell].period
+    for cell in range(undo.sizes[CELLS]):
+        row, period = undo.cells[cell].row, undo.cells[cell].period
         if loads.rows[row].saturates:
-            change = min(chain.loads[row, period], 1.0) - min(trial.cells[cell].load, 1.0)
+            change = min(chain.loads[row, period], 1.0) - min(undo.cells[cell].load, 1.0)
             cost += loads.terms[row, period].price * change
             parent = loads.rows[row].parent
             if parent != NONE and change:
                 _set_load(
-                    chain, trial, parent, period, chain.loads[parent, period] + loads.rows[row].sign * change
+                    chain, undo, parent, period, chain.loads[parent, period] + loads.rows[row].sign * change
                 )
-    for cell in range(trial.sizes[CELLS]):
-        row, period = trial.cells[cell].row, trial.cells[cell].period
-        new, old = chain.loads[row, period], trial.cells[cell].load
+    for cell in range(undo.sizes[CELLS]):
+        row, period = undo.cells[cell].row, undo.cells[cell].period
+        new, old = chain.loads[row, period], undo.cells[cell].load
         if loads.rows[row].saturates or new == old:
             continue
         limit, weight = loads.terms[row, period].limit, loads.rows[row].weight
@@ -233,30 +233,30 @@ def price_loads(loads: LoadTable, totals: TotalTable, chain: Chain, trial: Trial
 
 
 @compiled
-def price_operations(cuts: CutTable, chain: Chain, trial: Trial) -> float:
+def price_operations(cuts: CutTable, chain: Chain, undo: UndoLog) -> float:
     """What the changed loads of the assets add to the cost of operations, by the cuts."""
-    for cell in range(trial.sizes[CELLS]):
-        asset, period = trial.cells[cell].row, trial.cells[cell].period
+    for cell in range(undo.sizes[CELLS]):
+        asset, period = undo.cells[cell].row, undo.cells[cell].period
         if asset >= cuts.slopes.shape[1]:
             continue
-        change = min(chain.loads[asset, period], 1.0) - min(trial.cells[cell].load, 1.0)
+        change = min(chain.loads[asset, period], 1.0) - min(undo.cells[cell].load, 1.0)
         if abs(change) < SLACK:
             continue
         block = cuts.block[period]
-        source = trial.values if trial.block_listed[block] else cuts.values
+        source = undo.values if undo.block_listed[block] else cuts.values
         for cut in range(cuts.sizes[block]):
-            trial.values[block, cut] = source[block, cut] + change * cuts.slopes[period, asset, cut]
-        if not trial.block_listed[block]:
-            trial.block_listed[block] = True
-            trial.blocks[trial.sizes[BLOCKS]] = block
-            trial.sizes[BLOCKS] += 1
+            undo.values[block, cut] = source[block, cut] + change * cuts.slopes[period, asset, cut]
+        if not undo.block_listed[block]:
+            undo.block_listed[block] = True
+            undo.blocks[undo.sizes[BLOCKS]] = block
+            undo.sizes[BLOCKS] += 1
     cost = 0.0
-    for index in range(trial.sizes[BLOCKS]):
-        block = trial.blocks[index]
+    for index in range(undo.sizes[BLOCKS]):
+        block = undo.blocks[index]
         highest = -inf
         for cut in range(cuts.sizes[block]):
-            highest = max(highest, trial.values[block, cut])
-        trial.highest[block] = highest
+            highest = max(highest, undo.values[block, cut])
+        undo.highest[block] = highest
         cost += highest - cuts.highest[block]
     return cost
 
@@ -269,43 +269,43 @@ def apply_move(
     pairs: PairTable,
     chain: Chain,
     move: Move,
-    trial: Trial,
+    undo: UndoLog,
 ) -> tuple[float, float]:
     """Gives the jobs their new starts. Returns the rises in cost, operations aside, and in violation."""
     for row in range(len(chain.totals)):
-        trial.totals[row] = chain.totals[row]
+        undo.totals[row] = chain.totals[row]
     cost = violation = 0.0
     for slot in range(move.size[0]):
         job = move.jobs[slot]
         cost += move.series_costs[slot] - chain.series_costs[job]
         violation -= pair_violation(jobs, pairs, chain, job)
-        occupy(jobs, loads, totals, chain, trial, job, -1.0)
+        occupy(jobs, loads, totals, chain, undo, job, -1.0)
         _swap(chain, move, slot)
-        occupy(jobs, loads, totals, chain, trial, job, 1.0)
+        occupy(jobs, loads, totals, chain, undo, job, 1.0)
         violation += pair_violation(jobs, pairs, chain, job)
-    load_cost, load_violation = price_loads(loads, totals, chain, trial)
-    violation += total_violation(totals, chain.totals) - total_violation(totals, trial.totals)
+    load_cost, load_violation = price_loads(loads, totals, chain, undo)
+    violation += total_violation(totals, chain.totals) - total_violation(totals, undo.totals)
     return cost + load_cost, violation + load_violation
 
 
 @compiled
-def finish_move(cuts: CutTable, chain: Chain, move: Move, trial: Trial, accepted: bool) -> None:
-    """Keeps the move that was applied, or undoes it, and empties the trial."""
-    for cell in range(trial.sizes[CELLS]):
-        row, period = trial.cells[cell].row, trial.cells[cell].period
-        trial.cell_listed[row, period] = False
+def finish_move(cuts: CutTable, chain: Chain, move: Move, undo: UndoLog, accepted: bool) -> None:
+    """Keeps the move that was applied, or undoes it, and empties the log."""
+    for cell in range(undo.sizes[CELLS]):
+        row, period = undo.cells[cell].row, undo.cells[cell].period
+        undo.cell_listed[row, period] = False
         if not accepted:
-            chain.loads[row, period] = trial.cells[cell].load
-    for index in range(trial.sizes[BLOCKS]):
-        block = trial.blocks[index]
-        trial.block_listed[block] = False
+            chain.loads[row, period] = undo.cells[cell].load
+    for index in range(undo.sizes[BLOCKS]):
+        block = undo.blocks[index]
+        undo.block_listed[block] = False
         if accepted:
-            cuts.highest[block] = trial.highest[block]
+            cuts.highest[block] = undo.highest[block]
             for cut in range(cuts.sizes[block]):
-                cuts.values[block, cut] = trial.values[block, cut]
+                cuts.values[block, cut] = undo.values[block, cut]
     if not accepted:
         for slot in range(move.size[0]):
             _swap(chain, move, slot)
         for row in range(len(chain.totals)):
-            chain.totals[row] = trial.totals[row]
-    move.size[0] = trial.sizes[CELLS] = trial.sizes[BLOCKS] = 0
+            chain.totals[row] = undo.totals[row]
+    move.size[0] = undo.sizes[CELLS] = undo.sizes[BLOCKS] = 0

@@ -11,7 +11,7 @@ from .costing import (
     Chain,
     CutTable,
     Move,
-    Trial,
+    UndoLog,
     apply_move,
     finish_move,
     occupy,
@@ -31,7 +31,7 @@ MOVE_WORK, CELL_WORK, CUT_WORK = 0.4, 0.03, 0.0015
 
 @compiled_entry
 def lay_out(
-    jobs: JobTable, loads: LoadTable, totals: TotalTable, pairs: PairTable, chain: Chain, trial: Trial
+    jobs: JobTable, loads: LoadTable, totals: TotalTable, pairs: PairTable, chain: Chain, undo: UndoLog
 ) -> tuple[float, float]:
     """Works out a chain's loads and totals. Returns its cost, operations aside, and its violation.
 
@@ -42,11 +42,11 @@ def lay_out(
         chain.series_costs[job] = series_cost(jobs, job, chain.starts, job, chain.lengths[job])
         cost += chain.series_costs[job]
         violation += pair_violation(jobs, pairs, chain, job) / 2
-        occupy(jobs, loads, totals, chain, trial, job, 1.0)
-    load_cost, load_violation = price_loads(loads, totals, chain, trial)
-    for cell in range(trial.sizes[CELLS]):
-        trial.cell_listed[trial.cells[cell].row, trial.cells[cell].period] = False
-    trial.sizes[CELLS] = 0
+        occupy(jobs, loads, totals, chain, undo, job, 1.0)
+    load_cost, load_violation = price_loads(loads, totals, chain, undo)
+    for cell in range(undo.sizes[CELLS]):
+        undo.cell_listed[undo.cells[cell].row, undo.cells[cell].period] = False
+    undo.sizes[CELLS] = 0
     return cost + load_cost, violation + load_violation + total_violation(totals, chain.totals)
 
 
@@ -59,7 +59,7 @@ def run_chain(
     cuts: CutTable,
     chain: Chain,
     move: Move,
-    trial: Trial,
+    undo: UndoLog,
     homes: Index,
     leads: Index,
     best: Chain,
@@ -90,17 +90,15 @@ def run_chain(
         draw_move(jobs, totals, pairs, chain, move, homes, leads[below(len(leads))])
         if move.size[0] == 0:
             continue
-        rise, broken = apply_move(jobs, loads, totals, pairs, chain, move, trial)
-        rise += price_operations(cuts, chain, trial)
-        work -= CELL_WORK * trial.sizes[CELLS]
-        for index in range(trial.sizes[BLOCKS]):
+        rise, broken = apply_move(jobs, loads, totals, pairs, chain, move, undo)
+        rise += price_operations(cuts, chain, undo)
+        work -= CELL_WORK * undo.sizes[CELLS]
+        for index in range(undo.sizes[BLOCKS]):
             work -= (
-                CUT_WORK
-                * cuts.sizes[trial.blocks[index]]
-                * (1 + trial.sizes[CELLS] / trial.sizes[BLOCKS] / 2)
+                CUT_WORK * cuts.sizes[undo.blocks[index]] * (1 + undo.sizes[CELLS] / undo.sizes[BLOCKS] / 2)
             )
         accepted = rise + penalty * broken < -temperature * log(1 - random())
-        finish_move(cuts, chain, move, trial, accepted)
+        finish_move(cuts, chain, move, undo, accepted)
         if accepted:
             cost += rise
             violation += broken

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import network as n
-from .case import ByPeriod
-from .horizon import Horizon
+from .. import network as n
+from ..case import ByPeriod
+from ..horizon import Horizon
 
 AnyRow = TypeVar("AnyRow")
 Key = TypeVar("Key", bound=tuple[Any, ...] | str)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .case import Case
-from .horizon import Horizon
+from ..case import Case
+from ..horizon import Horizon
 
 
 def final_stretch(case: Case, position: int) -> Case:
