@@ -46,7 +46,7 @@ class FeasibilityModel:
             self.maintenance = model.maintenance
         else:
             self.program = Program(clock)
-            self.maintenance = add_maintenance(self.program, case)
+            self.maintenance = add_maintenance(self.program, case, wear=False)
 
     def add_slack(self, rows: Iterable[int], step: float, whole: bool = True) -> int:
         """The number of steps by which all these upper limits may be exceeded."""

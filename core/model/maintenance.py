@@ -10,13 +10,16 @@ from .starts import MOST_TERMS, Maintenance
 from .timing import add_running_total, add_timing
 
 
-def add_maintenance(program: Program, case: Case) -> Maintenance:
-    """Each turnaround's own variables and rows come first, and all that they share after."""
+def add_maintenance(program: Program, case: Case, wear: bool = True) -> Maintenance:
+    """Each turnaround's own variables and rows come first, and all that they share after.
+
+    Without `wear`, the many rows that price it between free starts are left out. No schedule is lost by that.
+    """
     maintenance = Maintenance()
     for name in case.turnarounds:
         first_row = len(program.constraints)
         first_column = len(program.variables)
-        job = add_timing(program, case.prices[name])
+        job = add_timing(program, case.prices[name], wear)
         maintenance.starts[name], maintenance.firsts[name] = job.starts, job.firsts
         maintenance.timing_columns[name] = range(first_column, len(program.variables))
         maintenance.timing_rows[name] = range(first_row, len(program.constraints))

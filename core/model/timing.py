@@ -12,13 +12,13 @@ from .starts import JobVariables, StartVariables
 WEAR_PIECES = 8  # The fewest straight pieces under the wear of a longest run.
 
 
-def add_timing(program: Program, prices: SeriesPrices) -> JobVariables:
-    """Adds one turnaround's own variables and rows."""
+def add_timing(program: Program, prices: SeriesPrices, wear: bool) -> JobVariables:
+    """Adds one turnaround's own variables and rows. `wear` is as in `add_maintenance`."""
     timing = prices.turnaround.timing
     job = JobVariables([[] for _ in prices.each], [[] for _ in prices.each])
     patterns = timing.patterns()
     if patterns is None:
-        stages = _counted(program, prices) if timing.count else _recurring(program, prices)
+        stages = _counted(program, prices) if timing.count else _recurring(program, prices, wear)
         for number, stage in enumerate(stages):
             for position in np.flatnonzero(stage != ABSENT).tolist():
                 job.add(int(stage[position]), position, is_first=number == 0)
@@ -48,7 +48,7 @@ def _counted(program: Program, prices: SeriesPrices) -> list[Index]:
     return stages
 
 
-def _recurring(program: Program, prices: SeriesPrices) -> list[Index]:
+def _recurring(program: Program, prices: SeriesPrices, wear: bool) -> list[Index]:
     """A path through time: a first start, any number of later ones, and an end."""
     timing = prices.turnaround.timing
     first = timing.mask(timing.first)
@@ -70,7 +70,7 @@ def _recurring(program: Program, prices: SeriesPrices) -> list[Index]:
     for at in np.flatnonzero(later & ~timing.mask(timing.undue) & ~due).tolist() if timing.undue else ():
         undue = [(before[at], 1.0), (before[max(timing.due_until, 0)], -1.0)]
         program.at_most([*undue, (laters[at], len(timing.undue))], len(timing.undue))
-    if prices.turnaround.wear_cost:
+    if wear and prices.turnaround.wear_cost:
         _wear(program, prices, before, after, most)
     return [firsts, laters]
 

@@ -26,7 +26,7 @@ from .lp.warm_lp import UnboundedError
 
 WEEKS_TO_PREPARE = 13  # Before the first start that is tried, in which tanks can fill.
 FEWEST_TRIES = 7  # Starts spread over the year, before the search closes in on the cheapest.
-ROWS_TRIED = 1_500_000  # A small LP gets more tries: up to this many rows, over all tries of all jobs.
+ROWS_TRIED = 400_000  # A small LP gets more tries: up to this many rows, over all tries of all jobs.
 DIGITS = 5  # Rounding hides the solver's last digits, which differ from one process to another.
 
 

@@ -32,7 +32,7 @@ class Scheduler:
     def _model(self) -> tuple[Maintenance, Matrix]:
         """Built when first needed, which a search from an earlier plan seldom does."""
         program = Program()
-        maintenance = add_maintenance(program, self.case)
+        maintenance = add_maintenance(program, self.case, wear=False)  # The bound adds it back exactly.
         return maintenance, program.matrix()
 
     @property
