@@ -27,5 +27,6 @@ def sample_costs(pricer: MovePricer, subproblem: int) -> dict[int, CostSample]:
             - problem.start_costs[turnaround, start]
             for start in (int(latest * share) for share in shares)
         ]
+        costs = [cost for cost in costs if cost < np.inf] or [0.0]
         samples[turnaround] = CostSample(abs(float(np.median(costs))), float(np.std(costs)))
     return samples
