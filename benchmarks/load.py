@@ -56,7 +56,7 @@ _TIME_CLICK = """(link, busy) => new Promise(done => {
 
 
 @dataclass
-class Trial:
+class LoadTrial:
     """What the visitors and the main thread share."""
 
     app: RestartableApp
@@ -74,7 +74,7 @@ class Trial:
 class Visitor:
     """Uploads a workbook, then changes page, moves a slider and refreshes, checking the screen after each."""
 
-    def __init__(self, number: int, workbook: Path, trial: Trial) -> None:
+    def __init__(self, number: int, workbook: Path, trial: LoadTrial) -> None:
         self.number = number
         self.workbook = workbook
         self.trial = trial
@@ -227,7 +227,7 @@ def kill_a_worker(app: RestartableApp, even_if_idle: bool) -> bool:
     return False
 
 
-def watch(trial: Trial, seconds: float) -> tuple[list[tuple[float, float, float]], bool, int]:
+def watch(trial: LoadTrial, seconds: float) -> tuple[list[tuple[float, float, float]], bool, int]:
     """Kills a worker and later the server.
 
     Returns the memory through the run, whether a worker was killed, and how many processes the server left.
@@ -251,7 +251,7 @@ def watch(trial: Trial, seconds: float) -> tuple[list[tuple[float, float, float]
     return memory, killed, left
 
 
-def report(trial: Trial, visitors: int, memory: list[Any], killed: bool, left: int, cold: float) -> bool:
+def report(trial: LoadTrial, visitors: int, memory: list[Any], killed: bool, left: int, cold: float) -> bool:
     """Prints each check, and returns whether all passed."""
 
     def level(low: float, high: float, column: int) -> float:
@@ -295,7 +295,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         paths = workbooks(Path(folder), options.browsers, options.large)
         with RestartableApp(Path(folder) / "data") as app:
-            trial = Trial(app)
+            trial = LoadTrial(app)
             visitors = [Visitor(number, path, trial) for number, path in enumerate(paths)]
             threads = [threading.Thread(target=visitor.run, daemon=True) for visitor in visitors]
             try:

@@ -88,7 +88,8 @@ def test_a_slider_keeps_its_move_from_page_to_page_and_while_a_restarted_server_
     with chromium() as browser, RestartableApp(tmp_path, SMALL) as app:
         tab = new_tab(browser)
         tab.route_web_socket("**/stream", relay)
-        visit(tab, app.url)
+        tab.goto(app.url)
+        upload(tab, UPLOAD)  # While the first page is still being drawn.
         for price, page in ((101, "profit"), (102, "")):
             slider(tab, "Price").press("ArrowRight")
             menu_link(tab, page).click()

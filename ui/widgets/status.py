@@ -57,7 +57,7 @@ def begin_page() -> Session:
         if session.ticket is None or session.ticket.job.place:
             break
         time.sleep(0.02)
-        session.poll()
+        current().poll()  # Reading Streamlit's state lets a newer move interrupt this wait.
     return session
 
 
