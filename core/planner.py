@@ -30,6 +30,7 @@ from .solve.settings import DEFAULT_SETTINGS, SearchSettings
 from .solve.strategy import Method, SolveRequest, optimise
 from .solve.worker_pool import WorkerPool
 
+OUT_OF_TIME = "The solve ended before a plan was found. One may still exist: allow more time."
 UNSETTLED = (
     "No schedule was found that fits the crews, budgets and rules, nor a proof that there is none. "
     "They leave almost no room: add workers, or widen some windows."
@@ -64,7 +65,12 @@ def solve(
         )
     scenario = scenario or Scenario()
     clock = Clock(time_limit, should_stop)
-    incumbent = Incumbent(network, scenario, clock, on_progress)
+    try:
+        incumbent = Incumbent(network, scenario, clock, on_progress)
+    except OutOfTimeError:  # While Repeat costs were being estimated.
+        return Result(
+            network=network, scenario=scenario, status="unknown", message=OUT_OF_TIME, interrupted=True
+        )
     incumbent.stay_near = _whole_starts(incumbent.case, stay_near or {})
     incumbent.baseline = {} if stay_near else _whole_starts(incumbent.case, baseline or {})
     start = _whole_starts(incumbent.case, start or baseline or {}) or None

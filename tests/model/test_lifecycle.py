@@ -132,6 +132,7 @@ def test_a_blank_repeat_cost_is_within_a_tenth_of_the_cheapest_stop(seed):
         settings=replace(base.settings, after_horizon="goes on"),
         plants=tuple(replace(row, turnarounds=None, cycle=48) for row in base.plants),
     )
+    assert solve(inputs, time_limit=0).status == "unknown"
     case = priced_case(inputs)
     operations = Operations(case)
     running = operations.operating_profit({})
