@@ -1,11 +1,9 @@
-"""Planning by the day, against a cold solve of the 31-plant sample: python -m benchmarks.days [WORKBOOK ...]
+"""Planning by the day, against a cold solve of the 31-plant sample: python -m benchmarks.days
 
-It solves a six-year list of 50 jobs, and the refiner by weeks and by days. Each workbook that is given is
-solved too, and its gain over the approved plan printed.
+It solves a six-year list of 50 jobs, and the refiner by weeks and by days.
 """
 
 import random
-import sys
 from datetime import date
 from time import monotonic
 
@@ -98,7 +96,7 @@ def timed(network: Network) -> tuple[Result, float]:
     return turnaround.solve(network), monotonic() - began
 
 
-def main(workbooks: list[str]) -> None:
+def main() -> None:
     """Prints each figure with its target."""
     turnaround.solve(job_list(9, 5), effort="quick")  # Compiles the search, if this is the first run.
     _, baseline = timed(turnaround.read_workbook(turnaround.sample_path()).network)
@@ -108,11 +106,6 @@ def main(workbooks: list[str]) -> None:
         gap = f"gap {result.gap_share:.3%} of the loss" if result.gap_share is not None else "no bound"
         share = f"{seconds / baseline:.2f} of the sample (target 0.25)"
         print(f"50 jobs, list {seed}: {result.status}, {gap}, {share}")
-    for path in workbooks:
-        network = turnaround.read_workbook(path).network
-        result, seconds = timed(network)
-        gain = turnaround.gain_over_approved(result).gain
-        print(f"{path}: {result.status}, gain {gain:,.0f}, {seconds / baseline:.2f} of the sample")
     refiner = turnaround.sample_path(refiner=True)
     weekly, by_weeks = timed(turnaround.read_workbook(refiner).network)
     daily_network = turnaround.read_workbook(refiner, {"step": "day"}).network
@@ -128,4 +121,4 @@ def main(workbooks: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

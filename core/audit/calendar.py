@@ -32,7 +32,8 @@ def spread(starts: Sequence[int], profile: Sequence[float], weeks: int) -> ByPer
 def with_under_way(case: Case, starts: WholeStarts) -> WholeStarts:
     """Adds each last turnaround that has not ended by week 1."""
     every = {}
-    for name, turnaround in case.turnarounds.items():
+    for name in starts:
+        turnaround = case.turnarounds[name]
         last = None if turnaround.terms.last_apart else turnaround.terms.last
         reaches = last is not None and last + turnaround.terms.duration - 1 >= 1
         every[name] = [*([last] if last is not None and reaches else []), *starts[name]]

@@ -36,7 +36,8 @@ def broken_rules(case: Case, schedule: Starts) -> list[str]:
     if case.most_moves is not None and moved > case.most_moves:
         faults.append(f"The plan makes {count(moved, 'move')}, and Most moves is {case.most_moves}.")
     for rule in case.rules:
-        faults += [f"{fault} ({rule.source})." for fault in _RULES[rule.kind](case, rule, starts)]
+        listed = {name: starts[name] for name in rule.turnarounds}
+        faults += [f"{fault} ({rule.source})." for fault in _RULES[rule.kind](case, rule, listed)]
     return faults
 
 

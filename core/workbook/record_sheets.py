@@ -21,7 +21,7 @@ REVISIONS = Sheet("Plan revisions", "Every approved plan, with one row for each 
 
 HISTORY = Sheet("Job history", "Jobs that are done, under way, slipped or cancelled.", (
     Column("Name", "text", "The job's name.", required=True),
-    Column("Number", "whole", "As in Plan revisions; 0 if it began before the first plan.", default="0"),
+    Column("Number", "whole", "As in Plan revisions. Blank if it began before the first plan."),
     Column("Plants", "names", "What it stopped, separated by semicolons."),
     Column("Kind", "text", "Such as Major or Catalyst."),
     Column("Status", "choice", "How it stands.", default="done", choices=get_args(JobStatus)),

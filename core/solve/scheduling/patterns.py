@@ -38,7 +38,10 @@ class Patterns:
         self._table = np.full((len(self.listed or ()), max(map(len, self.listed or [()]))), periods)
         for row, pattern in zip(self._table, self.listed or (), strict=True):
             row[: len(pattern)] = pattern
-        self._path_costs = np.array([self.path_cost(pattern) for pattern in self.listed or ()])
+        if self._table.shape[1] == 1:  # As `path_cost`, for all the starts of a job that happens once.
+            self._path_costs = np.append(self._first + self._last, self._empty)[self._table[:, 0]]
+        else:
+            self._path_costs = np.array([self.path_cost(pattern) for pattern in self.listed or ()])
         stages = [] if listed is not None else timing.workable_stages()
         self.stages = len(stages) * (3 if self._wears else 1)  # As a measure of the work of `cheapest`.
         if timing.count is None and listed is None:
