@@ -136,13 +136,20 @@ def _carry_monthly(
     known = len(shift.old.months)
     year = min(12, known)
     gone = shift.months_gone
+    names = {month.number: month.name for month in shift.old.months}
+    names |= {gone + month.number: month.name for month in shift.new.months}
     carried = []
     repeated = past = 0
     for own in _grouped(rows, key).values():
         numbered = {row.month: row for row in own if isinstance(row.month, int)}
+        general = {row.month: row for row in own if not isinstance(row.month, int)}
         for month in range(known + 1, gone + len(shift.new.months) + 1):
-            if month not in numbered and month - year in numbered:
-                numbered[month] = numbered[month - year]
+            source = numbered.get(month - year)
+            if source is None and general.keys().isdisjoint({None, names[month]}):
+                # A horizon shorter than a year may name only its own months.
+                source = general.get(names[month - year])
+            if source and month not in numbered:
+                numbered[month] = source
                 repeated += 1
         past += sum(month <= gone for month in numbered)
         carried += [row for row in own if not isinstance(row.month, int)]

@@ -106,6 +106,17 @@ def test_tanks_open_at_their_planned_stocks_and_months_keep_their_figures():
     np.testing.assert_allclose(case.quotas[0].limit[:2], [28 - sold, 28])
 
 
+def test_a_short_horizon_that_names_its_months_repeats_them_in_the_new_ones():
+    wanted = [
+        demand("Market", "Fuel", amount, 9, month=month)
+        for month, amount in (("January", 30), ("February", 20))
+    ]
+    before = evaluate(
+        network(8, refinery("A"), wanted, weeks_per_month="calendar", start_date=START), None, {}
+    )
+    assert roll(before, date(2027, 2, 1)).result.case.demands[0].quantity.tolist() == [20, 30]
+
+
 @pytest.mark.parametrize("step", ["week", "day"])
 def test_pins_blocks_outages_and_rules_keep_their_dates(step):
     def period(number):

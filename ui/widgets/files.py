@@ -48,11 +48,15 @@ def download(
 def show_upload(session: Session) -> None:
     """Draw the upload box, the samples and the templates."""
     # A new key empties the box after each file. Any kind is let in, so that the reader can say what it is.
-    key = f"upload {st.session_state.setdefault('uploads', 0)}"
+    box = st.session_state.setdefault("upload box", {"number": 0})
+    key = f"upload {box['number']}"
     types = "Excel (xlsx, xlsb, xls), ods, csv, tsv, Primavera XER or Microsoft Project XML."
-    st.file_uploader(
-        "Upload your job list or network", key=key, help=types, on_change=_take, args=(session, key)
-    )
+    upload = st.file_uploader("Upload your job list or network", key=key, help=types)
+    if upload is not None:
+        # Not in a callback, which is dropped if the run is interrupted. The file stays until it is taken.
+        take_upload(session, upload.name, upload.getvalue())
+        box["number"] += 1  # Writing to Streamlit's state here could be interrupted, and take it twice.
+        st.rerun()
     with st.container(horizontal=True, gap="xsmall", key="samples"):
         # They close when a workbook is opened, as they then have new keys.
         with st.popover("Samples", key=f"samples {session.upload_number}"):
@@ -74,12 +78,6 @@ def _offer_templates() -> None:
     st.caption("Your jobs, with days, dates and each plant's daily margin. The quickest way to a plan.")
     download("Full template", workbook.template, "template.xlsx")
     st.caption("A whole network, with yields, tanks, routes and demand, so that cover from stock counts.")
-
-
-def _take(session: Session, key: str) -> None:
-    if (upload := st.session_state.get(key)) is not None:
-        st.session_state["uploads"] += 1
-        take_upload(session, upload.name, upload.getvalue())
 
 
 def offer_tidied(network: Network, file_name: str) -> None:
