@@ -11,6 +11,9 @@ from .roles import AMOUNTS
 from .tables import ListColumn, ListTable
 
 MOST_STATUSES = 20
+LOST_MONEY = re.compile(
+    r"\b(lpo|opp|opportunity|lost|loss|downtime|replacement (power|energy))\b|ausfall|verlust"
+)
 
 
 @dataclass(frozen=True)
@@ -20,13 +23,13 @@ class RoleGuess:
     role: str
     strength: float = 1.0
     sure: bool = True
+    is_part: bool = False  # It is added to the other columns of its role.
 
 
 UNUSED = RoleGuess(IGNORE)
 UNKNOWN = RoleGuess(IGNORE, sure=False)
-
-
-PART_OF_COST = RoleGuess("cost", 0, sure=False)
+PART_OF_COST = RoleGuess("cost", 0, sure=False, is_part=True)
+PART_OF_LENGTH = RoleGuess("length", 0, sure=False, is_part=True)
 
 
 def suggested_role(column: ListColumn, table: ListTable) -> RoleGuess:
@@ -41,7 +44,7 @@ def suggested_role(column: ListColumn, table: ListTable) -> RoleGuess:
     if column.holds == "date" or holds_dates_as_numbers(column, whole):
         return _date_role(own | (whole - {"start", "end"} if own & {"start", "end"} else whole))
     if column.holds == "figure":
-        by_label = _figure_role(column, column.label, own | (whole & {"actual", "former"}))
+        by_label = _figure_role(column, column.label, own | (whole & {"actual", "former", "last"}))
         alone = by_label != UNKNOWN and not (whole - own) & {"loss", "people", "effort"}
         return by_label if alone else _figure_role(column, column.header, whole)
     return _text_role(column, own or whole)
@@ -99,7 +102,7 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
     percent = unit.percent or cell_unit.percent
     rate = unit.rate or cell_unit.rate
     period = unit.period or cell_unit.period
-    strength = 1 + _preference(said)
+    strength = 1 + _preference(said) - 0.9 * ("last" in said)
     if "effort" in said or ("remark" in said and not unit.stated) or header.strip() in ("#", "№", "N°"):
         return UNUSED
     if says(header, "total") or ("kind" in said and not unit.stated and "cost" in said):
@@ -139,6 +142,8 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
         return RoleGuess("day")
     if "month" in said and "length" not in said and max(values) <= 12 and not spaced(header).endswith("s"):
         return RoleGuess("start", 0.5)
+    if "quarter" in said and set(values) <= {1, 2, 3, 4}:
+        return RoleGuess("start", 0.4)
     if "length" in said or period:
         if "left" in said or {"last", "start"} & said or ("due" in said and "length" in said):
             return UNUSED
@@ -150,7 +155,7 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
 
 
 def _is_lost_money(header: str) -> bool:
-    return bool(re.search(r"\b(lpo|opportunity|lost|loss|downtime)\b|ausfall|verlust", spaced(header)))
+    return bool(LOST_MONEY.search(spaced(header)))
 
 
 def _label_role(column: ListColumn, said: frozenset[str]) -> RoleGuess:
@@ -171,17 +176,21 @@ def _text_role(column: ListColumn, said: frozenset[str]) -> RoleGuess:
     texts = column.texts
     distinct = set(map(plain, texts))
     known = sum(status_of(text) is not None and len(text.split()) < 5 for text in texts) / len(texts)
+    rules_out = any(status_of(text) in ("done", "cancelled") for text in distinct)
     is_flag = all(says(text, "yes") or len(text) < 6 for text in distinct) and len(distinct) <= 3
     if all(map(is_unit_text, distinct)) and len(distinct) < 6 and not said & {"kind", "status", "event"}:
         return RoleGuess("measure")
-    if said & {"start", "date", "month", "week"} and sum(map(_is_part_of_a_year, texts)) > 0.7 * len(texts):
+    if said & {"start", "date", "quarter", "month", "week"} and sum(
+        map(_is_part_of_a_year, texts)
+    ) > 0.7 * len(texts):
         return RoleGuess("start", 0.5)
     if is_flag and said & {"summary", "fixed"}:
         return RoleGuess("summary" if "summary" in said else "fixed")
     if is_flag and status_of(column.label) in ("done", "cancelled"):
         return RoleGuess("status", 0.5)
+    if is_flag and says(column.label, "included"):
+        return RoleGuess("status", 0.5, sure=False)
     if "status" in said and len(distinct) <= MOST_STATUSES:
-        rules_out = any(status_of(text) in ("done", "cancelled") for text in distinct)
         return (
             RoleGuess("status", 1 + known + rules_out)
             if known or "state" not in spaced(column.label)
@@ -194,7 +203,8 @@ def _text_role(column: ListColumn, said: frozenset[str]) -> RoleGuess:
         return UNUSED
     if "group" in said:
         return RoleGuess("group", 1 + ("name" in said))
-    if known > 0.8 and len(distinct) <= MOST_STATUSES and not said & {"unit", "place", "site", "event"}:
+    is_status = known > 0.8 or (known > 0.4 and rules_out and not said)
+    if is_status and len(distinct) <= MOST_STATUSES and not said & {"unit", "place", "site", "event"}:
         return RoleGuess("status", known)
     coded = -0.6 * ("reference" in said) + 0.3 * bool(said & {"name", "event"})
     for role, strength in (("unit", 3), ("site", 3), ("place", 2), ("equipment", 1)):

@@ -15,11 +15,12 @@ from ..workbook.xlsx.grid import Unusable, shown
 from .asking import settle
 from .cells.dates import Dated, dated, months, years_in
 from .cells.figures import figure_of, stated_unit
-from .cells.vocabulary import ListStatus, is_unknown, mentions, says, status_of
+from .cells.vocabulary import ListStatus, is_unknown, mentions, says, says_cancelled, status_of, topics
 from .notation import Notation
 from .roles import AMOUNTS, DAYS_IN, LENGTHS, MEASURES, RATES, SCALES, SHARES, WORKING_DAYS, money_rate
 from .tables import ListColumn
 from .timeline import CalendarMark, CalendarReader
+from .unit_guessing import noted_price
 
 STATUSES = {
     "planned": "Still to be done",
@@ -99,6 +100,13 @@ def _last_start(last: Dated, start: date | None, years: float | None) -> date:
     return min(max(start - timedelta(int(years * DAYS_IN["year"])), last.first), last.last)
 
 
+def _is_outflow(column: ListColumn | None) -> bool:
+    """Whether a minus sign is only a way to write money going out: a loss, or costs that all have one."""
+    if column and column.role in ("cost", "actual cost"):
+        return all(figure.value() <= 0 for figure in column.figures.values())
+    return column is not None and column.role in ("margin", "loss", "lost")
+
+
 class JobReader:
     """Reads the jobs of one table."""
 
@@ -108,6 +116,7 @@ class JobReader:
         self.log = log
         self.calendar = CalendarReader(self.table, notation.month_first, log)
         self._statuses: dict[str, ListStatus] = {}
+        self._remarks = [column for column in self.table.columns if "remark" in topics(column.header)]
         self.ends_day_after = self._ends_day_after()
 
     def read(self, place: JobRow) -> list[ListedJob]:
@@ -155,15 +164,24 @@ class JobReader:
                 raise OddRowError(self.table.fault(row, column, "it is struck through.", remedy))
 
     def _marks(self, row: int) -> list[CalendarMark | None]:
-        if not self.calendar.columns or self.table.value(row, self.table.column("start")) is not None:
+        start = self.table.column("start")
+        if not self.calendar.columns or self.notation.when(row, start):
             return [None]
         if marks := self.calendar.marks(row):
-            return [*marks]
+            # A start without a year, such as "March", places the job in each year that is marked.
+            return [
+                replace(mark, when=self.notation.when(row, start, mark.when.first.year) or mark.when)
+                for mark in marks
+            ]
         raise self._odd(row, None, "nothing is marked on its calendar.")
 
     def _status(self, row: int, headings: list[str]) -> ListStatus:
         column = self.table.column("status")
         text = shown(self.table.value(row, column))
+        if not text and any(says_cancelled(shown(self.table.value(row, each))) for each in self._remarks):
+            return "cancelled"
+        if column and text and says(column.label, "included") and not status_of(text):
+            return "cancelled" if says(text, "no") else "planned"
         if column and text and text not in self._statuses:
             meaning = "planned" if is_unknown(text) else status_of(text)
             if (ticked := status_of(column.label)) in ("done", "cancelled") and not meaning:
@@ -175,7 +193,11 @@ class JobReader:
             self._statuses[text] = answer  # type: ignore[assignment]
         if text:
             return self._statuses[text]
-        for label in (*headings[::-1], self.table.title):  # Such as a sheet called History.
+        for label in (
+            *headings[::-1],
+            self.table.sheet,
+            self._later_caption(),
+        ):  # Such as a sheet called History.
             meaning = status_of(label)
             if meaning in ("done", "cancelled") and len(label.split()) < 4 and not mentions(label, "ahead"):
                 return meaning
@@ -190,6 +212,10 @@ class JobReader:
             return "done"
         started = self.notation.when(row, self.table.column("actual start")) or self._is_actual(row, "start")
         return "under way" if done or started else "planned"
+
+    def _later_caption(self) -> str:
+        """A later table's title, such as "Completed". The first table's covers the whole list."""
+        return self.table.caption if self.table.title != self.table.sheet else ""
 
     def _is_actual(self, row: int, role: str) -> bool:
         """Primavera puts an A after a date that has really passed."""
@@ -249,12 +275,7 @@ class JobReader:
     def _figure(self, row: int, column: ListColumn | None) -> float | None:
         value = self.table.value(row, column)
         number = self.notation.number(row, column)
-        is_loss = column is not None and column.role in (
-            "margin",
-            "loss",
-            "lost",
-        )  # It may have a minus sign.
-        if number is not None and abs(number) < LARGEST_FIGURE and (number >= 0 or is_loss):
+        if number is not None and abs(number) < LARGEST_FIGURE and (number >= 0 or _is_outflow(column)):
             return abs(number)
         if not is_unknown(value):
             problem = value.problem if isinstance(value, Unusable) else "This is not one figure from 0 up."
@@ -280,7 +301,8 @@ class JobReader:
         if start and start.exact and (start.last > start.first or start.closing):
             end = end or Dated(start.last, start.last, clock=start.closing)
         length_column = self.table.column(f"{prefix}length")
-        days = (mark.days if mark else None) or self._length(row, length_column, start)
+        lengths = (self._length(row, column, start) or 0 for column in self.table.having(f"{prefix}length"))
+        days = (mark.days if mark else None) or sum(lengths) or None
         if start and end and end.last < start.first:
             problem = f"it ends before it starts, on {day_text(start.first)}."
             raise self._odd(row, self.table.column(f"{prefix}end"), problem)
@@ -306,7 +328,9 @@ class JobReader:
             or not 0 < (value := figure.value(self.notation.decimal_mark)) < 1e6
         ):
             return None
-        beside = (stated_unit(shown(self.table.value(row, each))) for each in self.table.having("measure"))
+        beside = (
+            stated_unit(shown(self.table.value(row, each))) for each in self.table.measures(column.role)
+        )
         period = figure.unit.period or next((unit.period for unit in beside if unit.period), "")
         unit = f"{period}s" if period else column.unit
         if figure.unit.working or (period == "day" and column.unit in WORKING_DAYS):
@@ -389,7 +413,9 @@ class JobReader:
         figure = figure_of(self.table.value(row, column))
         if column is None or figure is None or (value := self._figure(row, column)) is None:
             return None, ""
-        beside = (stated_unit(shown(self.table.value(row, each))) for each in self.table.having("measure"))
+        beside = (
+            stated_unit(shown(self.table.value(row, each))) for each in self.table.measures(column.role)
+        )
         unit = figure.unit.rate or next((unit.rate for unit in beside if unit.rate), "") or column.unit
         if figure.unit.percent or column.unit in SHARES:
             return value / (100 if figure.unit.percent else SHARES[column.unit]), "share"
@@ -439,7 +465,14 @@ class JobReader:
             own_kind, own_size = MEASURES.get(measure) or MEASURES[price.unit.removeprefix("per ")]
             kind, size = MEASURES[price.unit.removeprefix("per ")]
             if kind == own_kind:
+                value *= SCALES.get(stated_unit(price.header).scale, 1)
                 return float(f"{capacity * own_size / size * value:.12g}")
             problem = f"A margin {price.unit} cannot price a capacity in {measure}, so it was left out."
             self.log.warn(self.table.fault(job.row, price, problem, "Give both in the same kind of unit."))
+        if not price and not column and capacity and (noted := noted_price(self.table)):
+            (own_kind, own_size), (kind, size) = MEASURES.get(measure, ("", 1)), MEASURES[noted[1]]
+            if kind == own_kind:
+                problem = f"A note gives a margin of {noted[0]:g} per {noted[1]}. Every unit has it."
+                self.log.notice(Fault(self.table.title, "", "", problem), (self.table.title, "noted margin"))
+                return float(f"{capacity * own_size / size * noted[0]:.12g}")
         return None

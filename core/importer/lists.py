@@ -157,7 +157,7 @@ def _read_jobs(notations: dict[ListTable, Notation], set_aside: list[Fault], log
                 set_aside.append(
                     table.fault(job.row, table.column("unit"), f"{SET_ASIDE} it names no unit.", CORRECT_IT)
                 )
-    jobs = _with_unit_data(sites_by_sheet(jobs, log), notations, log)
+    jobs = _with_unit_data(sites_by_sheet(jobs, list(notations), log), notations, log)
     return name_jobs(_latest_versions(jobs))
 
 

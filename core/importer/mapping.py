@@ -9,11 +9,12 @@ from ..workbook.questions import IGNORE
 from ..workbook.xlsx.grid import Book, shown
 from .asking import is_open, settle
 from .cells.vocabulary import mentions, spaced, topics
-from .header_roles import PART_OF_COST, RoleGuess
+from .header_roles import RoleGuess
 from .notation import Notation, find_notation
 from .role_guessing import guess_roles
 from .roles import ADDED_UP, PER_JOB, REPEATABLE, ROLES, SHEET_USES, units_of
-from .tables import ListColumn, ListTable, find_table
+from .splitting import find_tables, transposed
+from .tables import ListColumn, ListTable
 from .timeline import find_calendar
 from .unit_guessing import guess_unit
 
@@ -22,15 +23,15 @@ MOST_COLUMNS_ASKED = 30
 
 def map_tables(book: Book, log: Log) -> tuple[list[ListTable], dict[ListTable, Notation]]:
     """Every sheet's table with its use, roles and units set, and the notation of each that is used."""
-    tables = [table for grid in book.grids(book.paths) if (table := find_table(grid, log))]
-    guesses = {}
-    for table in tables:
-        table.calendar = find_calendar(table)
-        guesses[table] = guess_roles(table)
-        for column, guess in guesses[table].items():
-            answer = log.answers.get(column.role_id)
-            column.role = answer if isinstance(answer, str) and answer in ROLES else guess.role
-        table.use = _likely_use(table)
+    tables = [table for grid in book.grids(book.paths) for table in find_tables(grid, log)]
+    guesses = {table: _guess(table, log) for table in tables}
+    if not any(_has_named_dates(guesses[table]) for table in tables):
+        for index, table in enumerate(tables):
+            turned = transposed(table, log)
+            if turned and _has_named_dates(roles := _guess(turned, log)) and turned.use == "jobs":
+                tables[index], guesses[turned] = turned, roles
+                problem = "Each column was read as a job. Messages name cells as if the columns were rows."
+                log.notice(Fault(table.title, "", "", problem))
     doubts = _set_aside_spare_sheets(tables, book)
     notations = {}
     for table in tables:
@@ -41,6 +42,22 @@ def map_tables(book: Book, log: Log) -> tuple[list[ListTable], dict[ListTable, N
             for column in table.columns:
                 _settle_unit(column, notations[table], log)
     return tables, notations
+
+
+def _guess(table: ListTable, log: Log) -> dict[ListColumn, RoleGuess]:
+    """Give the table its likely use and its columns their likely roles, and return the guesses."""
+    table.calendar = find_calendar(table)
+    guesses = guess_roles(table)
+    for column, guess in guesses.items():
+        answer = log.answers.get(column.role_id)
+        column.role = answer if isinstance(answer, str) and answer in ROLES else guess.role
+    table.use = _likely_use(table)
+    return guesses
+
+
+def _has_named_dates(guesses: dict[ListColumn, RoleGuess]) -> bool:
+    named = {guess.role for guess in guesses.values() if guess.sure}
+    return "start" in named and bool(named & {"end", "length"})
 
 
 def signature(tables: list[ListTable]) -> str:
@@ -70,16 +87,19 @@ def _set_aside_spare_sheets(tables: list[ListTable], book: Book) -> set[ListTabl
     doubts = set()
     full = [table for table in listed if table.column("length", "end")]
     for table in listed:
-        spare = table.title in book.hidden or mentions(table.title, "spare title")
+        spare = table.sheet in book.hidden or mentions(table.title, "spare title")
         weaker = full and table not in full and not _has_dated_ranges(table)
-        if (spare or weaker) and any(other.use == "jobs" and other is not table for other in listed):
+        if (spare or weaker or _sums_up(table, listed)) and any(
+            other.use == "jobs" and other is not table for other in listed
+        ):
             table.use = IGNORE
             doubts |= set() if mentions(table.title, "spare title") else {table}
     listed = [table for table in listed if table.use == "jobs"]
     revisions = [
-        table for table in listed if re.search(r"(?i)\b(rev|v|version)\.? ?(\d+|[a-z])\b", table.title)
+        table for table in listed if re.search(r"(?i)\b(rev|v|version)\.? ?(\d+|[a-z])\b", table.sheet)
     ]
-    for table in sorted(revisions, key=lambda table: (len(table.title), table.title))[:-1]:
+    latest = max((table.sheet for table in revisions), key=lambda sheet: (len(sheet), sheet), default="")
+    for table in (each for each in revisions if each.sheet != latest):
         table.use = IGNORE
         doubts.add(table)
     seen: set[tuple[str, str]] = set()
@@ -92,6 +112,15 @@ def _set_aside_spare_sheets(tables: list[ListTable], book: Book) -> set[ListTabl
         elif table.use == "jobs":
             seen |= own
     return doubts
+
+
+def _sums_up(table: ListTable, listed: list[ListTable]) -> bool:
+    """Whether a table without dates names only the units or sites of dated ones, as their summary does."""
+    dated = [each for each in listed if each.column("start", "calendar", "actual start", "due", "year")]
+    if table in dated or not (column := table.column("unit", "site")):
+        return False
+    names = {name for name in column.texts if not mentions(name, "total")}
+    return names <= {name for each in dated for own in each.having("unit", "site") for name in own.texts}
 
 
 def _has_dated_ranges(table: ListTable) -> bool:
@@ -121,7 +150,7 @@ def _settle_roles(table: ListTable, guesses: dict[ListColumn, RoleGuess], log: L
     asked = 0
     for column, guess in guesses.items():
         # A role that the user gave to another column is taken from the one that was guessed to have it.
-        is_single = guess.role not in REPEATABLE or (guess.role in ADDED_UP and guess != PART_OF_COST)
+        is_single = guess.role not in REPEATABLE or (guess.role in ADDED_UP and not guess.is_part)
         if is_single and chosen.get(guess.role, column.stem) != column.stem:
             guess = RoleGuess(IGNORE)
         asked += not guess.sure

@@ -47,7 +47,7 @@ def _without_work(text: str) -> str:
 
 def place_jobs(jobs: list[ListedJob], table: ListTable, log: Log) -> list[ListedJob]:
     """Fill in the site and unit of one table's jobs from the rows above, the headings and the names."""
-    jobs = _filled_down(jobs, table, log)
+    jobs = _filled_down(_with_sites_parted(jobs, table), table, log)
     use = _heading_use(jobs, table, log)
     placed = []
     for job in jobs:
@@ -65,6 +65,16 @@ def place_jobs(jobs: list[ListedJob], table: ListTable, log: Log) -> list[Listed
                 site, unit = "", site
         placed.append(replace(job, site=site, unit=unit or unit_in(task) or job.event or job.reference))
     return _merge_steps(placed, table, log) if use == "unit" else placed
+
+
+def _with_sites_parted(jobs: list[ListedJob], table: ListTable) -> list[ListedJob]:
+    """A column headed "Site / Unit" gives both names."""
+    column = table.column("unit")
+    said = topics(column.label) if column and not table.column("site") else frozenset()
+    parts = [re.split(r" ?/ ?| [-–] ", job.unit, maxsplit=1) for job in jobs]
+    if "unit" not in said or not said & {"site", "place"} or any(len(each) < 2 for each in parts):
+        return jobs
+    return [replace(job, site=site, unit=unit) for job, (site, unit) in zip(jobs, parts, strict=True)]
 
 
 def _filled_down(jobs: list[ListedJob], table: ListTable, log: Log) -> list[ListedJob]:
@@ -149,12 +159,14 @@ def _merge_steps(jobs: list[ListedJob], table: ListTable, log: Log) -> list[List
     return merged
 
 
-def sites_by_sheet(jobs: list[ListedJob], log: Log) -> list[ListedJob]:
-    """Where several sheets hold jobs without a site, each sheet may be a site."""
+def sites_by_sheet(jobs: list[ListedJob], tables: list[ListTable], log: Log) -> list[ListedJob]:
+    """Where several sheets hold jobs without a site, each may be a site. So may the tables of one sheet."""
     titles = list(dict.fromkeys(job.sheet for job in jobs if not job.site))
     if len(titles) < 2:
         return jobs
-    names = {title: unit_in(title) for title in titles}
+    own = [table for table in tables if table.title in titles]
+    is_one_sheet = len({table.sheet for table in own}) == 1
+    names = {table.title: unit_in(table.caption if is_one_sheet else table.sheet) for table in own}
     generic = [not name or mentions(name, "generic title") or status_of(name) for name in names.values()]
     sites = len(set(names.values())) > 1 and sum(map(bool, generic)) < len(titles) / 2
     place = Fault(titles[0], "", "", "Several sheets hold jobs. Is each of them a site?")

@@ -49,7 +49,8 @@ class Notation:
         else:
             year = None
         if (number := self.number(row, column)) is not None and number in range(1, 54):
-            value = f"W{number:g}" if "week" in topics(column.header) else f"{number:g}月"
+            said = topics(column.header)
+            value = ("W{:g}" if "week" in said else "Q{:g}" if "quarter" in said else "{:g}月").format(number)
         elif isinstance(value, str) and MONTH_AND_NUMBER.fullmatch(value.strip()):
             if self.short_years:
                 return dated(value)

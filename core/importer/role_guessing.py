@@ -1,25 +1,41 @@
 """Guesses the roles of a table's columns together: rivals are settled, and contents fill the gaps."""
 
+import re
 from collections import defaultdict
-from itertools import permutations
+from dataclasses import replace
+from itertools import pairwise, permutations
 from math import isclose
 from statistics import median
 
 from ..workbook.questions import IGNORE
 from .cells.dates import Dated, dated, years_in
-from .cells.vocabulary import mentions, spaced, topics
-from .header_roles import PART_OF_COST, UNKNOWN, UNUSED, RoleGuess, holds_dates_as_numbers, suggested_role
+from .cells.figures import stated_unit
+from .cells.vocabulary import mentions, says, spaced, topics
+from .header_roles import (
+    PART_OF_COST,
+    PART_OF_LENGTH,
+    UNKNOWN,
+    UNUSED,
+    RoleGuess,
+    holds_dates_as_numbers,
+    suggested_role,
+)
+from .naming import unit_in
 from .roles import PER_JOB
-from .tables import ListColumn, ListTable
+from .tables import ListColumn, ListTable, is_part_of_a_year
+
+LONGEST_SLIP = 100  # Days between two starts in a row. Further apart, they are two jobs.
 
 
 def guess_roles(table: ListTable) -> dict[ListColumn, RoleGuess]:
     """The likely role of every column."""
     guesses = {column: suggested_role(column, table) for column in table.columns}
     _settle_names(table, guesses)
+    _settle_revisions(guesses)
     repeats = _repeated_columns(guesses)
     guesses |= dict.fromkeys(repeats, UNUSED)
     _settle_costs(guesses)
+    _settle_phases(guesses)
     _settle_rivals(guesses)
     _settle_pairs(guesses)
     _settle_times(table, guesses)
@@ -29,6 +45,22 @@ def guess_roles(table: ListTable) -> dict[ListColumn, RoleGuess]:
     _settle_calendar(table, guesses)
     unread = (each for each, guess in guesses.items() if guess == UNKNOWN and each.holds in ("text", "clock"))
     return guesses | dict.fromkeys(unread, UNUSED) | repeats
+
+
+def _settle_revisions(guesses: dict[ListColumn, RoleGuess]) -> None:
+    """Starts with like headers and close dates are revisions of one job, and the last is taken."""
+    starts = sorted(_holders(guesses, "start"), key=lambda column: column.position)
+    for earlier, later in pairwise(starts):
+        gaps = [abs(days) for days in _days_between(earlier, later).values()]
+        if earlier.stem != later.stem or not gaps or median(gaps) > LONGEST_SLIP:
+            continue
+        alike = defaultdict(list)
+        for column, guess in guesses.items():
+            if guess.role in PER_JOB:
+                alike[column.stem].append(column)
+        for *old, last in (columns for columns in alike.values() if len(columns) > 1):
+            guesses |= dict.fromkeys(old, UNUSED) | {last: replace(guesses[last], sure=False)}
+        return
 
 
 def _repeated_columns(guesses: dict[ListColumn, RoleGuess]) -> dict[ListColumn, RoleGuess]:
@@ -46,8 +78,12 @@ def _repeated_columns(guesses: dict[ListColumn, RoleGuess]) -> dict[ListColumn, 
 def _settle_calendar(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> None:
     """Beside a column of starts, a calendar only pictures them, or spreads each cost over the years."""
     columns, lengths = _holders(guesses, "calendar"), _holders(guesses, "length")
-    if not columns or not _holders(guesses, "start"):
+    starts = _holders(guesses, "start")
+    if not columns or not starts:
         return
+    has_year = _holders(guesses, "year") or table.year or years_in(starts[0].header)
+    if not has_year and all(map(is_part_of_a_year, starts[0].texts)):
+        return  # The calendar gives the years, and the column only the month.
     figures = [figure.value() for column in columns for figure in column.figures.values()]
     yearly = all((period.last - period.first).days > 300 for period in table.calendar.values())
     are_days = lengths and isclose(sum(figures), sum(each.value() for each in lengths[0].figures.values()))
@@ -99,6 +135,18 @@ def _settle_names(table: ListTable, guesses: dict[ListColumn, RoleGuess]) -> Non
         unnamed.remove(unit)
     if not _holders(guesses, "site"):
         _site_by_contents(unnamed, guesses)
+    if len(units) == 1 and places and not _holders(guesses, "site") and _events_name_units(units[0], guesses):
+        guesses[units[0]] = RoleGuess("site", sure=False)
+
+
+def _events_name_units(place: ListColumn, guesses: dict[ListColumn, RoleGuess]) -> bool:
+    """Whether each place has the stops of several units, such as "FCC turnaround" and "CDU outage"."""
+    for event in _holders(guesses, "event")[:1]:
+        stops = [text for text in event.texts if mentions(text, "whole stop") and unit_in(text)]
+        places = set(map(spaced, place.texts))
+        units = {spaced(unit_in(text)) for text in stops} - places
+        return len(stops) > 0.7 * len(event.texts) and len(units) >= 2 * len(places)
+    return False
 
 
 def _site_by_contents(unnamed: list[ListColumn], guesses: dict[ListColumn, RoleGuess]) -> None:
@@ -130,16 +178,36 @@ def _settle_costs(guesses: dict[ListColumn, RoleGuess]) -> None:
         if any(_adds_up(column, [other, loss]) for loss in _holders(guesses, "loss")):
             guesses[column] = UNUSED  # This total includes the lost margin.
     costs = _holders(guesses, "cost")
-    parts = [column for column in costs if "part" in topics(column.label) or years_in(column.header)]
+    parts = [column for column in costs if "part" in topics(column.label) or _names_a_year(column)]
     if len(costs) < 2:
         return
-    total = next(
-        (column for column in costs if _adds_up(column, [c for c in costs if c is not column])), None
-    )
+    totals = costs + [column for column in guesses if says(column.label, "total")]
+    total = next((each for each in totals if _adds_up(each, [c for c in costs if c is not each])), None)
     if total:
         guesses |= dict.fromkeys(costs, UNUSED) | {total: RoleGuess("cost")}
     elif len(parts) == len(costs):
         guesses |= dict.fromkeys(costs, PART_OF_COST)
+
+
+def _names_a_year(column: ListColumn) -> bool:
+    return bool(years_in(column.header) or re.search(r"(?i)\b[fc]y ?\d\d\b", column.header))
+
+
+def _settle_phases(guesses: dict[ListColumn, RoleGuess]) -> None:
+    """The days of shutdown, work and start-up are added, unless a total or an end gives the whole stop."""
+    phases = [
+        column
+        for column, guess in guesses.items()
+        if guess.role in ("length", IGNORE)
+        and column.holds == "figure"
+        and stated_unit(column.header).period
+        and not stated_unit(column.header).currency
+        and mentions(column.label, "phase")
+    ]
+    has_ramp = any("restart" in topics(column.label) for column in phases)
+    has_whole = _holders(guesses, "end") or set(_holders(guesses, "length")) - set(phases)
+    if len(phases) > 1 and has_ramp and not has_whole:
+        guesses |= dict.fromkeys(phases, PART_OF_LENGTH)
 
 
 def _adds_up(total: ListColumn, parts: list[ListColumn]) -> bool:
@@ -153,7 +221,7 @@ def _adds_up(total: ListColumn, parts: list[ListColumn]) -> bool:
 def _settle_rivals(guesses: dict[ListColumn, RoleGuess]) -> None:
     rivals = defaultdict(list)
     for column, guess in guesses.items():
-        if guess.role not in (IGNORE, "trade", "calendar", "measure") and guess != PART_OF_COST:
+        if guess.role not in (IGNORE, "trade", "calendar", "measure") and not guess.is_part:
             rivals[guess.role].append(column)
     for role in rivals:
         first, *others = _holders(guesses, role)
@@ -230,6 +298,10 @@ def _check_dates(guesses: dict[ListColumn, RoleGuess]) -> None:
     """Overrule headers that the dates contradict: an end is a start plus a length."""
     starts, ends, lengths = (_holders(guesses, role) for role in ("start", "end", "length"))
     if starts and ends and (_usual_gap(ends[0], starts[0]) or 0) > 0:
+        if "stop" in topics(ends[0].header) and (_usual_gap(ends[0], starts[0]) or 0) < LONGEST_SLIP:
+            # These are the days on which the unit, and not the job, stops and starts.
+            guesses |= {ends[0]: RoleGuess("start", sure=False), starts[0]: RoleGuess("end", sure=False)}
+            return
         guesses[ends.pop()] = UNKNOWN
     if not starts or ends or not lengths:
         return

@@ -44,7 +44,7 @@ ROLES = {
     "summary": "Marks summary rows",
     "measure": "Unit of measure",
 }
-ADDED_UP = ("cost", "actual cost")  # Several columns of one of these roles are added.
+ADDED_UP = ("cost", "actual cost", "length")  # Several columns of one of these roles are added.
 REPEATABLE = (IGNORE, "trade", "calendar", "measure", *ADDED_UP)
 PER_JOB = ("start", "end", "length", "cost", "event", "people")  # A row with several jobs repeats these.
 DATE_ROLES = ("start", "end", "due", "due end", "earliest", "last", "actual start", "actual end")
@@ -71,11 +71,14 @@ MEASURES = {
     "bbl": ("volume", 1.0),
     "m³": ("volume", 6.289811),
     "1,000 m³": ("volume", 6289.811),
+    "mcm": ("volume", 6_289_811.0),
     "Mscf": ("volume", 178.1076),
     "t": ("mass", 1.0),
     "MWh": ("energy", 1.0),
     "MMBtu": ("energy", 0.293071),
     "GJ": ("energy", 1 / 3.6),
+    "therm": ("energy", 0.0293071),
+    "cargo": ("cargoes", 1.0),
 }
 # Each rate as so many of a measure in a day.
 RATES = {
@@ -106,6 +109,7 @@ AMOUNTS = {  # What a whole stop loses.
     "kt for the stop": ("t", 1e3),
     "MWh for the stop": ("MWh", 1.0),
     "GWh for the stop": ("MWh", 1e3),
+    "cargoes for the stop": ("cargo", 1.0),
 }
 OWN_MEASURE = "its own measure"
 SHARES = {"per cent": 100.0, "share of 1": 1.0}

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from itertools import takewhile
 from math import isclose
 
 from ..workbook.faults import Log
@@ -25,14 +26,11 @@ def job_rows(notation: Notation, log: Log) -> list[JobRow]:
     """The rows that hold jobs. Each of the others gets a note."""
     table = notation.table
     fill_dittos(table.grid, table.body, log)
-    if table.next_table:
-        problem = f"{SET_ASIDE} another table starts here, so no row from here on was read."
-        log.warn(table.fault(table.next_table, None, problem, "Give it a sheet of its own."))
     found = []
     open_headings: list[tuple[float, str, int | None]] = []  # Level, text and summary row.
-    header, above = (table.grid.rows.get(table.header_row - step, {}) for step in (0, 1))
-    if len(set(above.values())) == 1 and any(table.grid.rows[row] == header for row in table.body):
-        open_headings.append((-1, shown(above[min(above)]), None))  # Each part has a heading and a header.
+    header = table.grid.rows.get(table.header_row)
+    if table.caption and any(table.grid.rows[row] == header for row in table.body):
+        open_headings.append((-1, table.caption, None))  # Each part has a heading and a header.
     depths = [_depth(table, row) for row in table.body]
     for index, row in enumerate(table.body):
         reason = _reason_to_leave(notation, index, depths)
@@ -109,14 +107,20 @@ def _reason_to_leave(notation: Notation, index: int, depths: list[float]) -> str
         has_figures = any(kind_of(value) == "figure" for value in cells.values())
         return "" if has_figures or sum(map(bool, names)) > 1 else "a note"
     flagged = says(shown(table.value(row, table.column("summary"))), "yes")
-    is_parent = (
-        index + 1 < len(depths) and depths[index + 1] > depths[index] and not _groups_end_in_totals(table)
-    )
-    if flagged or is_parent:
+    if flagged or _has_steps(table, index, depths):
         return SUMMARY
     if _covers_rows_below(notation, index):
         return SEEMING_SUMMARY if _names_a_job(table, row) else SUMMARY
     return "a total" if row in table.grid.summing_rows and not start else ""
+
+
+def _has_steps(table: ListTable, index: int, depths: list[float]) -> bool:
+    """Whether rows with dates or figures of their own are indented under this one. Remarks do not count."""
+    below = takewhile(lambda at: depths[at] > depths[index], range(index + 1, len(depths)))
+    has_data = any(
+        table.value(table.body[at], column) for at in below for column in table.having(*DATA_ROLES)
+    )
+    return has_data and not _groups_end_in_totals(table)
 
 
 def _groups_end_in_totals(table: ListTable) -> bool:

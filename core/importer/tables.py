@@ -41,6 +41,11 @@ def kind_of(value: Any) -> CellKind:
     return "date" if has_digit and (dated(value, year=LEAP_YEAR) or dated(value, True, LEAP_YEAR)) else "text"
 
 
+def is_part_of_a_year(text: str) -> bool:
+    """Whether the text is a day, month or quarter without its year."""
+    return bool(dated(text, year=LEAP_YEAR)) and not dated(text)
+
+
 @dataclass(eq=False)
 class ListColumn:
     """A column of a list, with the role and unit that it is read in."""
@@ -97,21 +102,27 @@ class ListColumn:
 
 @dataclass(eq=False)
 class ListTable:
-    """One sheet of a list."""
+    """One table of a list, which is usually a whole sheet."""
 
     grid: Grid = field(repr=False)
     header_row: int  # 0 if it has none.
     body: list[int] = field(repr=False)  # The numbers of the rows under the header.
     columns: list[ListColumn]
     notes: list[str]  # The titles above the table and the sentences below it.
-    next_table: int | None  # The row at which another table starts, which is not read.
+    sheet: str = ""  # The name of its sheet, which may hold other tables.
     use: str = IGNORE  # A key of SHEET_USES.
     calendar: dict[int, Dated] = field(default_factory=dict)  # By position, the periods across the top.
 
     @property
     def title(self) -> str:
-        """The sheet's name."""
+        """The sheet's name, with the table's number if it is not the first."""
         return self.grid.title
+
+    @property
+    def caption(self) -> str:
+        """The title just above the header, if there is one."""
+        above = set(self.grid.rows.get(self.header_row - 1, {}).values())
+        return shown(above.pop()) if len(above) == 1 else ""
 
     @property
     def use_id(self) -> str:
@@ -134,6 +145,13 @@ class ListTable:
     def column(self, *roles: str) -> ListColumn | None:
         """The column of the first of these roles that the table has."""
         return next((column for role in roles for column in self.columns if column.role == role), None)
+
+    def measures(self, role: str) -> list[ListColumn]:
+        """The columns of units that may serve a role. One just after an interval serves only that."""
+        intervals = {column.position + 1 for column in self.having("interval")}
+        return [
+            each for each in self.having("measure") if (each.position in intervals) == (role == "interval")
+        ]
 
     def for_each_job(self) -> list["ListTable"]:
         """A view of the table for each job in a row, where a row holds several side by side."""
@@ -173,7 +191,7 @@ def find_table(grid: Grid, log: Log) -> ListTable | None:
     _correct(grid, log)
     if len(grid.rows) < 2:
         return None
-    top = _likely_header(grid)
+    top = likely_header(grid)
     key = f"list header:{grid.title}"
     if key in log.answers:
         rows = {"0": "None"} | {str(row): f"Row {row}" for row in sorted(grid.rows)[:-1][:ROWS_SAMPLED]}
@@ -181,24 +199,10 @@ def find_table(grid: Grid, log: Log) -> ListTable | None:
         top = int(log.ask(key, fault, f"Which row is the header on {grid.title}?", rows, str(top)))
     body = sorted(number for number in grid.rows if number > top)
     below = grid.rows[body.pop(0)] if len(body) > 1 and _continues_header(grid, top, body[0]) else {}
-    left_out = _next_table(grid, top, body)
-    body = [number for number in body if left_out is None or number < left_out]
     prose = [*sorted(number for number in grid.rows if number < top), *body[-10:]]
     lone = (set(grid.rows[number].values()) for number in prose)
     notes = [" ".join(sorted(map(shown, values))) for values in lone if len(values) <= 2]
-    return ListTable(grid, top, body, _columns(grid, top, below, body, groups), notes, left_out)
-
-
-def _next_table(grid: Grid, top: int, body: list[int]) -> int | None:
-    """The row, after a gap, at which a table with other headers starts."""
-    own = set(grid.rows.get(top, {}).values())
-    for number in body[1:-1]:
-        cells = set(grid.rows[number].values()) if number - 1 not in grid.rows else set()
-        is_header = all(isinstance(text, str) and kind_of(text) == "text" and topics(text) for text in cells)
-        has_figures = any(kind_of(value) == "figure" for value in grid.rows.get(number + 1, {}).values())
-        if len(cells) > 1 and is_header and has_figures and not cells <= own:
-            return number
-    return None
+    return ListTable(grid, top, body, _columns(grid, top, below, body, groups), notes)
 
 
 def _correct(grid: Grid, log: Log) -> None:
@@ -221,7 +225,7 @@ def _correct(grid: Grid, log: Log) -> None:
             del grid.rows[row]
 
 
-def _likely_header(grid: Grid) -> int:
+def likely_header(grid: Grid) -> int:
     """The row whose words stand over dates and figures, and name the most roles."""
     numbers = sorted(grid.rows)[: ROWS_SEARCHED + 12]
     kinds = {n: {at: kind_of(value) for at, value in list(grid.rows[n].items())[:80]} for n in numbers}
@@ -261,6 +265,8 @@ def _continues_header(grid: Grid, top: int, number: int) -> bool:
     own = [value for at, value in grid.rows[number].items() if value != header.get(at)]
     if not own or all(re.fullmatch(r"[-=_+| ]+", str(value)) for value in own):
         return True
+    if len(own) > 3 and all(isinstance(value, str) and is_part_of_a_year(value) for value in own):
+        return sum(bool(years_in(shown(label))) for label in header.values()) > 1  # Quarters under years.
     if any(kind_of(value) not in ("text", "empty") and not is_unit_text(str(value)) for value in own):
         return False
     units = sum(is_unit_text(str(value)) for value in own)

@@ -26,6 +26,7 @@ FIGURE_USES = {
     "marks": "They only mark that there is a stop",
 }
 LENGTH = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?")
+MONEY = re.compile(r"(?:[A-Z]{0,2}[$€£] ?\d[\d.,]*(?<=\d)(?: ?(?:MM|[Mmk])\b)?|\d[\d.,]* ?[Mk]?[$€£])")
 
 
 @dataclass(frozen=True)
@@ -205,8 +206,14 @@ class CalendarReader:
         return replace(mark, days=span) if is_bar and not self.table.column("length") else mark
 
     def _worded(self, column: ListColumn, text: str, period: Dated) -> CalendarMark:
-        """Read a cell such as "Mar (18d)", "TA Q2, 35 days" or "3-28 Apr"."""
-        days = None
+        """Read a cell such as "Mar (18d)", "TA Q2, 35 days, $12M" or "3-28 Apr"."""
+        days = cost = None
+        for match in MONEY.finditer(text):
+            figure = figure_of(match[0])
+            if figure and figure.unit.currency and not figure.unit.period:
+                cost = figure.value() * SCALES.get(figure.unit.scale, 1)
+                text = text.replace(match[0], " ")
+                break
         for match in LENGTH.finditer(text):
             figure = figure_of(match[0])
             if figure and figure.unit.period and not month_number(plain(match[2])):
@@ -225,4 +232,4 @@ class CalendarReader:
                 del words[left:right]
                 break
         rest = " ".join(words).strip(" -–/")
-        return CalendarMark(column, period, days, rest if len(rest) > 1 else "")
+        return CalendarMark(column, period, days, rest if len(rest) > 1 else "", cost)

@@ -8,13 +8,14 @@ from statistics import median
 
 import numpy as np
 
-from .cells.figures import ListUnit, has_unknown_unit, stated_unit
+from .cells.figures import ListUnit, figure_of, has_unknown_unit, stated_unit
 from .cells.vocabulary import topics
 from .notation import Notation
 from .roles import AMOUNTS, LENGTHS, OWN_MEASURE, RATES, SCALES, WHOLE_STOP, WORKING_DAYS
 from .tables import ListColumn, ListTable
 
 UnitGuess = tuple[str, bool]  # The unit, and whether it is sure.
+MONEY_TOPICS = {"cost", "loss", "margin"}
 A_PERIOD = {"hour": "an hour", "day": "a day", "week": "a week", "month": "a month", "year": "a year"}
 
 
@@ -45,9 +46,9 @@ def guess_unit(column: ListColumn, notation: Notation) -> UnitGuess:
 def column_unit(column: ListColumn, table: ListTable) -> ListUnit:
     """What the header states, completed by the cells and by any column of units."""
     unit = stated_unit(column.header)
-    beside = [stated_unit(text) for each in table.having("measure") for text in each.texts[:1]]
+    beside = [stated_unit(text) for each in table.measures(column.role) for text in each.texts[:1]]
     typed = [figure.unit for figure in column.figures.values() if figure.unit.stated][:1]
-    is_length = column.role in ("length", "actual length")
+    is_length = column.role in ("length", "actual length", "interval")
     for other in (*typed, *beside):
         unit = replace(
             unit,
@@ -60,15 +61,29 @@ def column_unit(column: ListColumn, table: ListTable) -> ListUnit:
     return unit
 
 
-def noted_unit(table: ListTable) -> ListUnit:
-    """The unit of money in a title or footnote, such as "All costs in $ million"."""
-    for note in table.notes:
+def noted_unit(table: ListTable, column: ListColumn | None = None) -> ListUnit:
+    """The unit of money in a title or footnote such as "All costs in $ million", or in one on this column."""
+    subject = topics(column.header) & MONEY_TOPICS if column else frozenset()
+    # A note may hold a sentence for each column. Footnote numbers and accuracies are not sums of money.
+    sentences = (part for note in table.notes for part in re.split(r"; |\. (?=[A-Z][a-z]{3}|LPO)", note))
+    notes = [re.sub(r"^\W*\d[.)]|\d+ ?%", "", sentence) for sentence in sentences]
+    for note in sorted(notes, key=lambda note: not topics(note) & subject):
         unit = stated_unit(note)
         about_money = unit.currency or topics(note) & {"cost"} or re.search(r"(?i)figures|amounts", note)
         states_a_sum = re.search(r"[1-9]", re.sub(r"(19|20)\d\d(-\d+)?|1[,.]?000", "", note))
-        if about_money and not states_a_sum and (unit.currency or unit.scale):
-            return unit
+        if about_money and not states_a_sum and (unit.currency or unit.scale) and not unit.price_per:
+            return unit if topics(note) & subject and unit.per_period else replace(unit, period="")
     return ListUnit()
+
+
+def noted_price(table: ListTable) -> tuple[float, str] | None:
+    """The figure and measure of a note such as "Margin: $12/bbl", if the notes give just one."""
+    prices = set()
+    for note in table.notes:
+        figures = re.findall(r"\d+(?:[.,]\d+)*", re.sub(r"\b20\d\d\b", "", note))
+        if (measure := stated_unit(note).price_per) and "margin" in topics(note):
+            prices |= {(figure.value(), measure) for figure in map(figure_of, figures) if figure}
+    return prices.pop() if len(prices) == 1 else None
 
 
 def _spans(column: ListColumn, notation: Notation) -> list[tuple[float, float, dict[str, int]]]:
@@ -117,7 +132,7 @@ def _scale(column: ListColumn, unit: ListUnit, table: ListTable, usual: float, d
         bare = [figure.value() for figure in column.figures.values() if not figure.unit.scale]
         typed = next(figure.unit.scale for figure in column.figures.values() if figure.unit.scale)
         return ("ones", True) if min(bare, default=1e4) >= 1e4 else (typed, False)
-    if (noted := noted_unit(table).scale) in SCALES and (not unit.currency or usual < 1000):
+    if (noted := noted_unit(table, column).scale) in SCALES and (not unit.currency or usual < 1000):
         return noted, not daily
     if usual >= (1e4 if daily else 1e5) or not usual:
         return "ones", not has_unknown_unit(column.header)
@@ -130,8 +145,8 @@ def _scale(column: ListColumn, unit: ListUnit, table: ListTable, usual: float, d
 
 def _money_period(column: ListColumn, unit: ListUnit, notation: Notation) -> UnitGuess:
     """Whether a loss is for a day or for the whole stop."""
-    if unit.period:
-        return A_PERIOD[unit.period], True
+    if period := unit.period or noted_unit(notation.table, column).period:
+        return A_PERIOD[period], True
     if unit.whole_stop or column.role == "margin":
         return (WHOLE_STOP, True) if unit.whole_stop else ("a day", False)
     table = notation.table
@@ -151,7 +166,7 @@ def _money_period(column: ListColumn, unit: ListUnit, notation: Notation) -> Uni
             return WHOLE_STOP, True
     cost = table.column("cost")
     if cost and cost.figures and column.figures and stated_unit(cost.header).scale == unit.scale:
-        sizes = [median(figure.value() for figure in each.figures.values()) for each in (column, cost)]
+        sizes = [median(abs(figure.value()) for figure in each.figures.values()) for each in (column, cost)]
         return "a day" if sizes[0] < 0.06 * sizes[1] else WHOLE_STOP, False
     return WHOLE_STOP if unit.scale == "millions" else "a day", False
 

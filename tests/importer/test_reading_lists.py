@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from tests.importer.list_kit import JOBS, TWO_SITES, facts, reading_of, table, text, xlsx
+from tests.importer.list_layouts import LAYOUTS
 from tests.importer.planners_lists import LISTS
 from turnaround import sample_path
 from turnaround.core.cli import main
@@ -27,11 +28,21 @@ def questions(data, answers=None):
     return {question.id: question.likely for question in open_list(data, answers).questions}
 
 
-@pytest.mark.parametrize("name", LISTS)
+@pytest.mark.parametrize("name", LISTS | LAYOUTS)
 def test_the_likely_answers_read_a_list_exactly(name):
-    data, jobs = LISTS[name]()
+    data, jobs = (LISTS | LAYOUTS)[name]()
     assert facts(data) == jobs
     assert not reading_of(data).questions
+
+
+def test_a_cell_of_a_second_table_keeps_its_address_and_can_be_corrected():
+    second = table(
+        "Unit|Start|Days|Cost ($M)|LPO ($k/day)", lambda j: [j.unit, j.start, j.days, j.m, j.k], JOBS[3:]
+    )
+    second[2][1] = "soon"
+    data = xlsx([*rows(JOBS[:3]), [], *second])
+    assert [(each.sheet, each.cell) for each in open_list(data).set_aside] == [("Plan (table 2)", "B8")]
+    assert facts(data, {"list cell:Plan (table 2)!B8": str(JOBS[4].start)}) == JOBS
 
 
 def test_a_plain_list_needs_no_answer_and_gets_no_warning():

@@ -36,6 +36,7 @@ ILLUSTRATIVE_MARGINS = {
     "1,000 m³": 300.0,
     "Mscf": 3.0,
     "m³": 60.0,
+    "cargo": 20e6,
     "": 1000.0,
 }
 ILLUSTRATIVE_DAILY_MARGIN = 100_000.0

@@ -56,18 +56,22 @@ RATE_PATTERNS = {
     "m³/h": r"[sn]?m3 ?/ ?h", "m³/d": r"[sn]?m3(?: ?o\.?e\.?)? ?/ ?d",
     "kbbl for the stop": "[km](?:bbls?|boe)|kb", "bbl for the stop": "bbls?|boe|barrels",
     "kt for the stop": "kt", "t for the stop": "t|tonnes|tons",
-    "GWh for the stop": "gwh", "MWh for the stop": "mwh",
+    "GWh for the stop": "gwh", "MWh for the stop": "mwh", "cargoes for the stop": "cargoe?s",
 }
 PRICE_PATTERNS = {
     "bbl": "b|bbl|boe|barrel|baril|barril", "t": "t|te|mt|ton|tonne|т|吨", "MWh": "mwh", "MMBtu": "mmbtu",
-    "GJ": "gj", "Mscf": "ms?cf", "1,000 m³": "(?:1,?000 ?|k)s?m3|tcm|kcm", "m³": "s?m3|scm",
+    "GJ": "gj", "therm": "therm", "mcm": "mcm|msm3", "cargo": "cargo",
+    "Mscf": "ms?cf", "1,000 m³": "(?:1,?000 ?|k)s?m3|tcm|kcm", "m³": "s?m3|scm",
 }
 # fmt: on
 _SPELLINGS = {plain(spelling): code for spelling, code in (CURRENCIES | MORE_CURRENCIES).items()}
 _SIGNS = "|".join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))
 # A multiple may be joined to either side of a currency, as in MUSD, T€ and USDm.
 CURRENCY = re.compile(rf"(?<![a-zа-я])(mm|[kmt])?({_SIGNS})(mm|mn|bn|[km])?(?:(?<![a-zа-я])|(?![a-zа-я]))")
-ROUGHLY = re.compile(r"^(?:~|≈|ca\.?|c\.|approx\.?|about|est\.?) ?| ?(?:[?*]+|\(?(?:est\.?|tbc)\)?)$")
+ROUGHLY = re.compile(
+    r"^(?:~|≈|ca\.?|c\.|approx\.?|about|est\.?) ?"
+    r"| ?(?:[?*]+|\(?(?:est\.?|tbc|class \w{1,3}|(?:±|\+/?-) ?\d+ ?%)\)?)$"
+)
 FIGURE = re.compile(
     r"(?P<before>[^\d.,]{0,6}?)(?P<minus>-)? ?(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?)(?P<after>.*)"
 )
@@ -113,7 +117,8 @@ def _first(entries: dict[str, str], text: str) -> str:
 @lru_cache(maxsize=4096)
 def stated_unit(text: str) -> ListUnit:
     """The unit that a header, or the text beside a figure, mentions."""
-    text = plain(re.sub(r"_|\bT/A\b", " ", text))  # T/A is a turnaround, and t/a is tonnes a year.
+    # The letters of T/A, S/D and O&M are no units, though t/a is tonnes a year.
+    text = plain(re.sub(r"_|\b(?:T/A|S/[DU]|[A-Z] ?& ?[A-Z])\b|(?<=[a-z]{3})(?=[A-Z]\w\w)", " ", text))
     money = CURRENCY.search(text)
     joined = (money[1] or money[3] or "").replace("t", "k") if money else ""
     rest = CURRENCY.sub(f" {joined} ", text)
@@ -126,11 +131,10 @@ def stated_unit(text: str) -> ListUnit:
     words = " ".join(re.findall(r"[^\W_]+", rest))
     # A unit in brackets or after a slash speaks louder than the words before it.
     tail = " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[/]| per ", rest)[-1]))
+    scale = _first(SCALE_WORDS, words) or ("mil" if "mil" in words.split() else "")
     return ListUnit(
         currency=_SPELLINGS[money[2]] if money else "",
-        scale=""
-        if rate or price
-        else _first(SCALE_WORDS, words) or ("mil" if "mil" in words.split() else ""),
+        scale=_first(SCALE_WORDS, joined) if price else "" if rate else scale,
         period="" if rate else _first(PERIOD_WORDS, tail) or _first(PERIOD_WORDS, words),
         per_period=bool(re.search(r"/|\b(?:per|a|pro|par|por|al|в|daily|weekly|diari\w+)\b|[每당]", rest)),
         working=bool(pattern(WORKING).search(words)),
@@ -175,6 +179,8 @@ def figure_of(value: Any) -> ListFigure | None:
 @lru_cache(maxsize=1 << 14)
 def _typed_figure(text: str) -> ListFigure | None:
     text = ROUGHLY.sub("", plain(text).replace("’", "'").replace("−", "-"))
+    text = re.sub(r"^([^\d(]{0,4})\(([^\d)]{0,3})([\d.,]+)\)$", r"\1\2-\3", text)  # An accountant's minus.
+    text = re.sub(r"^-([^\d.,]{1,3})(?=\d)", r"\1-", text)
     if re.fullmatch(r"\d(\.\d+)?e[-+]?\d\d?", text):
         return ListFigure((float(text), float(text)))
     if not (match := FIGURE.fullmatch(text)):
@@ -189,8 +195,6 @@ def _typed_figure(text: str) -> ListFigure | None:
         whole = re.sub(r"\D", "", parts[1]) if parts else ""
         readings.append(float(f"{match['minus'] or ''}{whole or 0}.{parts[2] or 0}") if parts else None)
     unit = stated_unit(beside)
-    if (
-        readings == [None, None] or unit.scale == "mil"
-    ):  # That is a thousand to some, and a million to others.
+    if readings == [None, None] or unit.scale == "mil":  # A thousand to some, and a million to others.
         return None
     return ListFigure((readings[0], readings[1]), unit)

@@ -20,12 +20,14 @@ HEADER_WORDS = {
         zahajeni; начал*; с; baslangic; baslama; mulai; بداية; البداية; البدء; بدء; 시작; 착수; 開始; 开始;
         停工; 着工; 起始""",
     "end": """end; ends; paatty*; sfarsit; befejez*; ukonc*; λήξη; ket thuc; 迄日; ending; finish*; fin; to;
-        until; till; through; thru; completion; oil in; feed in; return*; rts; back; on line; online;
+        until; till; through; thru; completion; comp date;
+        oil in; feed in; return*; rts; back; on line; online;
         on stream; date in; in date; *ende; *endtermin; *enddatum; bis; au; hasta; fim; termino; fine; al;
         eind*; tot; slut*; til; loppu*; do; koniec; zakoncz*; konec; оконч*; конец; заверш*; по; bitis;
         selesai; نهاية; النهاية; الانتهاء; 종료; 완료; 結束; 结束; 終了; 完了; 完工""",
     # These bound the whole stop, where other dates may bound only its mechanical work.
-    "outer": "oil out; oil in; feed out; feed in; oil to oil; feed to feed; outage; shutdown",
+    "outer": """oil out; oil in; feed out; feed in; oil to oil; feed to feed; outage; shutdown; ramp down;
+        ramp up; on spec""",
     # A restart is an end, though its word may hold "start".
     "restart": """restart*; anfahr*; arranque; 开工; 开车; start up; startup; last day; wiederanfahr*;
         redemarrage""",
@@ -36,6 +38,7 @@ HEADER_WORDS = {
     "year": "year; yr; fy; jahr; annee; ano; anno; jaar; ar; rok; год; yil; tahun; 년도; 연도; 年度; 年份",
     "day": "day; tag; jour; dia",
     "month": "month; monat; mois; mes; mese; maand; месяц; 월; 月份",
+    "quarter": "quarter; qtr; quartal; trimestre; kwartaal; kvartal; квартал; 분기; 季度",
     "week": "week; wk; cw; kw; woche; semaine; semana; uke; vecka",
     "actual": """actual*; act; real; ist; istkosten; iststart; istende; reel*; realizado; effettiv*;
         werkelijk*; faktisk; факт*; 실적; 실제; 実績; 实际; 實際""",
@@ -48,7 +51,8 @@ HEADER_WORDS = {
     "due": """due; deadline; latest; no later; not after; not later; expir*; must; statutory; limit date;
         legal; required by; overdue; *frist; fallig*; spatest*; echeance; limite; butee; vencimiento;
         vencimento; prazo; scadenza; uiterst*; крайн*; не позднее; 기한; 期限; 截止""",
-    "earliest": "earliest; not before; no earlier; ready; fruhest*; plus tot; vroegst*; не ранее; 最早",
+    "earliest": """earliest; not before; no earlier; ready; opens; fruhest*; plus tot; vroegst*; не ранее;
+        最早""",
     "length": """duration*; dur; drtn; length; downtime; days; elapsed; *dauer; duree; duracion; duracao;
         durata; *duur; varighet; varaktighet; kesto; czas trwania; длительност*; продолжительност*; sure*;
         durasi; المدة; مدة; 기간; 일수; 工期; 期間; 日数; 天数; 天數""",
@@ -61,13 +65,16 @@ HEADER_WORDS = {
         затрат*; бюджет; maliyet*; butce*; biaya; anggaran; التكلفة; تكلفة; 비용; 예산; 공사비; 정비비; 費用;
         费用; 予算; 预算; 預算; 工事費; 成本""",
     "part": """capex; opex; capital; expense; labor; labour; material*; contract*; services; catalyst; parts;
-        maintenance; project*""",
-    "loss": """lpo; lost; loss*; opportunity; at risk; impact; deferr*; deferment; unavailab*; reduction;
+        maintenance; project*; o m; lab; mat; serv; tool*; direct*; indirect*; owner*; oem; ltsa;
+        internal; external""",
+    "loss": """lpo; opp; replacement power; replacement energy;
+        lost; loss*; opportunity; at risk; impact; deferr*; deferment; unavailab*; reduction;
         derat*; curtail*; offline; outage; cut; shortfall; foregone; forgone; downtime; affected; *verlust*;
         *ausfall*; entgang*; nicht verfugbar*; perte*; manque; indisponib*; perdida*; lucro cesante; perda*;
         lucro cessante; perdita; mancat*; *verlies; *derving; *tap; tapt; *bortfall; strat*; utracon*;
         потер*; упущен*; kayb*; kayip; kerugian; خسارة; 손실; 감발; 損失; 损失; 逸失""",
-    "margin": """margin*; profit*; ebitda; revenue; contribution; netback; earnings; crack; price; marge*;
+    "margin": """daily value; value per day; value day; ergebnis*;
+        margin*; profit*; ebitda; revenue; contribution; netback; earnings; crack; price; marge*;
         *marge; deckungsbeitrag*; margen*; margem; marza; marzy; марж*; прибыл*; marj*; 마진; 이익; 利益;
         毛利; 利润""",
     "capacity": """capacit*; nameplate; rating; throughput; installed; production; output; rate; *kapazitat;
@@ -96,7 +103,8 @@ HEADER_WORDS = {
         enhet; anlaggning; yksikko; instalacja; jednotka; установк*; الوحدة; وحدة; 발전기; 설비; 호기; 공정;
         機組; 机组; 装置; 裝置; ユニット; 号機""",
     "equipment": """equipment; tag; system; machine; item; object; functional loc*; func loc*; floc;
-        technischer platz; equipement; equipo; equipamento; оборудование; 設備; 设备""",
+        technischer platz; techn platz; tp;
+        equipement; equipo; equipamento; оборудование; 設備; 设备""",
     "event": """event; evt; service; scope; description; activity; task; job; work; title; project;
         turnaround; ta; shutdown; outage; short text; reason; massnahme; *beschreibung; bezeichnung;
         kurztext; vorgang*; *stillstand; travaux; arret; intervention; libelle; evento; descripcion;
@@ -126,8 +134,8 @@ HEADER_WORDS = {
 
 # Tried in this order, so that "not started" is not taken for "started".
 STATUS_WORDS: tuple[tuple[ListStatus, str], ...] = (
-    ("planned", """not started; not start*; not yet; not complete*; not done; nicht begonnen; 未着手; 未开始;
-        未完"""),
+    ("planned", """not started; not start*; not yet; not complete*; not done; to be; nicht begonnen;
+        未着手; 未开始; 未完"""),
     ("cancelled", """cancel*; cxl; dismissed; withdrawn; deleted; dropped; inactive; rejected; void;
         replaced; superseded; descoped; not required; dlfl; dlt; storn*; abgesagt; gestrichen; entfallt;
         annul*; anulad*; geannuleerd; vervallen; kansellert; avlyst; installd; anulowan*; отмен*; iptal;
@@ -148,6 +156,12 @@ STATUS_WORDS: tuple[tuple[ListStatus, str], ...] = (
         pianificat*; gepland; goedgekeurd; godkjent; zaplanowan*; *план*; утвержд*; onay*; *rencana*; مخطط;
         계획; 예정; 확정; 計画; 予定; 计划; 計畫"""),
 )
+CANCELLED = "cancelled; canceled; storniert; abgesagt; annule*; cancelad*; geannuleerd; отменен*; 취소; 取消"
+# Maximo's codes count only as a whole cell, since "can" is also a word.
+STATUS_CODES: dict[str, ListStatus] = {
+    "wappr": "planned", "appr": "planned", "wsch": "planned", "wmatl": "planned", "wpcond": "planned",
+    "inprg": "under way", "comp": "done", "close": "done", "can": "cancelled",
+}
 WORDS = {
     "unknown": """tbd; tba; tbc; n a; na; nn; n n; unknown; none; nil; null; nan; open; pending; offen;
         to be *; k a; a definir; por definir; por confirmar; da definire; ntb; н д; 미정; 未定; 待定""",
@@ -155,6 +169,8 @@ WORDS = {
         razem; suma; итого; всего; toplam; jumlah; المجموع; 합계; 소계; 총계; 合計; 合计; 小計; 小计;
         总计""",
     "yes": "yes; y; x; true; 1; ja; oui; si; sim; да",
+    "no": "no; n; false; 0; nein; non; nee; nei; нет",
+    "included": "include; included; in plan; in scope; active",
     "budget": "*budget*; limit; presupuesto; orcamento; budsjett; бюджет; 예산; 予算; 预算",
     "ahead": "plan*; future; forecast; upcoming; list; schedule; termin*",
     "unplanned": "unplanned; forced; ungeplant; fortuit*",
@@ -166,6 +182,7 @@ WORDS = {
         hgp; hgpi; *stillstand*; revision*; *wechsel; wartung; tuv; grand arret; arret; parada; paro;
         fermata; mantenimiento; manutencao; onderhoud; revisjonsstans; remont; *ремонт; 정기보수; 정비; 定修;
         大修; 检修""",
+    "whole stop": "turnaround; ta; tar; shutdown; outage; stillstand; arret; parada",
     "phase": """shutdown; shut down; start up; startup; restart; execution; mechanical; decontam*; prep*;
         commissioning; blinding; de blinding; isolat*; steam out; cool down; ramp; oil out; oil in; box up;
         pre; post; inspection; repairs; abfahren; anfahren""",
@@ -177,7 +194,10 @@ WORDS = {
     "spare title": "old; backup; archive*; unused; obsolete; example; copy; superseded; alt; kopie",
 }
 # fmt: on
-FIELD_PARTS = re.compile("start|finish|end$|date|dur|total|cost|type|site|unit|status|^act|num$|id$|name")
+FIELD_PARTS = re.compile(
+    "start|finish|end$|comp(?=date)|date|dur|total|(?:lab|mat|serv|tool)(?=cost)|cost|type|site|unit|status"
+    "|^act|num$|id$|name"
+)
 UNSPACED = re.compile("[\u2e80-\ud7ff]")
 LETTERS = str.maketrans({"ø": "o", "ł": "l", "ı": "i", "đ": "d", "æ": "ae"})
 
@@ -229,7 +249,15 @@ def topics(header: str) -> frozenset[str]:
 
 def status_of(text: str) -> ListStatus | None:
     """What a status word means, or None for a word that is not known."""
-    return next((status for status, entries in STATUS_WORDS if pattern(entries).search(spaced(text))), None)
+    words = spaced(text)
+    found = (status for status, entries in STATUS_WORDS if pattern(entries).search(words))
+    return STATUS_CODES.get(words) or next(found, None)
+
+
+def says_cancelled(remark: str) -> bool:
+    """Whether a remark opens with the word alone, as in "Cancelled - merged with FCC"."""
+    opening = spaced(re.split(r" [-–—] |[,.:;(]", remark)[0])
+    return bool(pattern(CANCELLED).fullmatch(opening))
 
 
 def is_unknown(value: object) -> bool:
