@@ -1,7 +1,7 @@
 """The role that one column suggests by itself, from its header and its kind of contents."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..workbook.questions import IGNORE
 from .cells.dates import LEAP_YEAR, YEARS, dated, month_number
@@ -47,7 +47,18 @@ def suggested_role(column: ListColumn, table: ListTable) -> RoleGuess:
         by_label = _figure_role(column, column.label, own | (whole & {"actual", "former", "last"}))
         alone = by_label != UNKNOWN and not (whole - own) & {"loss", "people", "effort"}
         return by_label if alone else _figure_role(column, column.header, whole)
-    return _text_role(column, own or whole)
+    return _mistyped_role(column, whole) or _text_role(column, own or whole)
+
+
+def _mistyped_role(column: ListColumn, said: frozenset[str]) -> RoleGuess | None:
+    """A column of actuals or costs keeps its role when no cell can be read, so that each cell is reported."""
+    if said & {"remark", "status", "kind", "reference"}:
+        return None
+    if "actual" in said and said & {"start", "end"}:
+        return replace(_date_role(said), strength=0.1)
+    if "cost" in said and ("actual" in said or stated_unit(column.header).currency):
+        return RoleGuess("actual cost" if "actual" in said else "cost", 0.1)
+    return None
 
 
 def holds_dates_as_numbers(column: ListColumn, said: frozenset[str]) -> bool:

@@ -32,6 +32,7 @@ SHORTEST_JOB = 0.007  # Ten minutes, in days.
 MOST_ROWS = 20_000
 LONGEST_GAP_YEARS = 10  # A job this far from all the others has a mistyped year.
 NOT_REMEMBERED = ("list cell:", "list header:", "start date", "weeks", "list frozen until")
+NO_LENGTH = "has no length that can be read."
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class ImportedList:
     planned: tuple[ListedJob, ...]  # Those in the network's Turnarounds.
     currency: str
     set_aside: tuple[Fault, ...]
+    unread_actuals: tuple[Fault, ...]  # The actual dates and costs that could not be read.
     questions: tuple[Question, ...]
     answered: tuple[Question, ...]
     unsettled: tuple[Fault, ...]  # One for each open question that a plan must wait for.
@@ -66,6 +68,16 @@ class ImportedList:
         """The number, days and cost of the jobs to plan."""
         jobs = self.planned
         return ListTotals(len(jobs), sum(job.days or 0 for job in jobs), sum(job.cost or 0 for job in jobs))
+
+    @property
+    def unreadable(self) -> tuple[Fault, ...]:
+        """The rows set aside, except those that only leave out a length, as a report of progress may."""
+        timed = {table.title for table in self.tables if table.column("length", "end")}
+        return tuple(
+            fault
+            for fault in self.set_aside
+            if not fault.problem.endswith(NO_LENGTH) or (fault.sheet in timed and fault.found)
+        )
 
     @property
     def signature(self) -> str:
@@ -126,6 +138,7 @@ def import_list(book: Book, answers: Answers) -> ImportedList:
         planned=tuple(builder.planned),
         currency=currency,
         set_aside=tuple(set_aside),
+        unread_actuals=tuple(_unread_actuals(tables, log)),
         questions=log.questions,
         answered=log.answered,
         unsettled=tuple(dict.fromkeys(log.errors)),
@@ -135,6 +148,18 @@ def import_list(book: Book, answers: Answers) -> ImportedList:
         illustrative=frozenset(builder.illustrative),
         answers=dict(answers) | dated | {question.id: question.likely for question in log.questions},
     )
+
+
+def _unread_actuals(tables: list[ListTable], log: Log) -> list[Fault]:
+    """The warnings about cells of actual dates and costs that were left out."""
+    columns = {
+        (table.title, column.letter)
+        for table in tables
+        for column in table.columns
+        if column.role.startswith("actual ")
+    }
+    left_out = (warning for warning in log.warnings if "was left out" in warning.problem)
+    return [warning for warning in left_out if (warning.sheet, warning.cell.rstrip("0123456789")) in columns]
 
 
 def _read_jobs(notations: dict[ListTable, Notation], set_aside: list[Fault], log: Log) -> list[ListedJob]:
@@ -212,7 +237,7 @@ def _plannable(
             problem = f"Left out of the plan: this job is {job.status}."
             log.notice(table.fault(job.row, table.column("status"), problem), (job.sheet, job.status))
         elif (job.days or 0) < SHORTEST_JOB:
-            problem = f"{SET_ASIDE} {job.name} has no length that can be read."
+            problem = f"{SET_ASIDE} {job.name} {NO_LENGTH}"
             set_aside.append(table.fault(job.row, table.column("length", "end"), problem, CORRECT_IT))
         elif job.start and job.start.year not in years:
             problem = f"{SET_ASIDE} {job.name} is more than {LONGEST_GAP_YEARS} years from the other jobs."

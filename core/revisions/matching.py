@@ -118,7 +118,7 @@ def read_actuals(
             listed = readings[best]
             given_answers[question.id] = best
             questions.append(replace(question, likely=best))
-    faults = [str(fault) for fault in listed.set_aside]
+    faults = [str(fault) for fault in (*listed.unreadable, *listed.unread_actuals)]
     if not listed.jobs:
         raise ActualsError(faults or [str(fault) for fault in listed.faults] or ["The file lists no jobs."])
     ours, theirs = result.case.currency, listed.currency

@@ -85,6 +85,31 @@ def test_a_bare_table_of_progress_goes_by_our_names():
     assert (actual.name, actual.status, actual.days, actual.cost) == (name, "done", 30, 1500)
 
 
+def progress_table(cells):
+    name = next(name for name, days in approved().starts.items() if days == (date(2027, 5, 10),))
+    return f"Name,Status,Actual start,Actual finish,Actual cost\n{name},{cells}\n".encode()
+
+
+def test_a_job_under_way_needs_only_its_start():
+    (actual,) = read_actuals(progress_table("in progress,2027-05-17,,"), approved(), TODAY).actuals()
+    assert (actual.status, actual.start) == ("under way", date(2027, 5, 17))
+
+
+@pytest.mark.parametrize(
+    ("table", "cell"),
+    [
+        (lambda: NEWER.replace(b"2027-03-27", b"2027-02-31"), "H4"),
+        (lambda: NEWER.replace(b"1250", b"12x50"), "I4"),
+        (lambda: progress_table("done,2027-02-31,2027-05-30,1500"), "C2"),
+        (lambda: progress_table("done,2027-05-10,2027-05-32,1500"), "D2"),
+        (lambda: progress_table("done,2027-05-10,2027-05-30,lots"), "E2"),
+    ],
+)
+def test_an_actual_that_cannot_be_read_is_refused(table, cell):
+    with pytest.raises(ActualsError, match=f"cell {cell}"):
+        read_actuals(table(), approved(), TODAY).actuals()
+
+
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
