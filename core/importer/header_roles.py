@@ -114,7 +114,8 @@ def _figure_role(column: ListColumn, header: str, said: frozenset[str]) -> RoleG
     rate = unit.rate or cell_unit.rate
     period = unit.period or cell_unit.period
     strength = 1 + _preference(said) - 0.9 * ("last" in said)
-    if "effort" in said or ("remark" in said and not unit.stated) or header.strip() in ("#", "№", "N°"):
+    is_remark = "remark" in said and "margin" not in said and not unit.stated
+    if "effort" in said or is_remark or header.strip() in ("#", "№", "N°"):
         return UNUSED
     if says(header, "total") or ("kind" in said and not unit.stated and "cost" in said):
         return UNUSED
@@ -223,7 +224,7 @@ def _text_role(column: ListColumn, said: frozenset[str]) -> RoleGuess:
             return RoleGuess("site" if role == "site" else "unit", strength + coded)
     if "reference" in said:
         return RoleGuess("reference", 1 + ("event" in said))
-    if said & {"event", "name"}:
+    if said & {"event", "name", "summary"}:
         worded = sum(mentions(text, "work") for text in texts) / len(texts)
         return RoleGuess("event", 1 + worded + 0.3 * ("name" in said))
     return UNKNOWN

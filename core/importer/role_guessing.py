@@ -31,6 +31,7 @@ def guess_roles(table: ListTable) -> dict[ListColumn, RoleGuess]:
     """The likely role of every column."""
     guesses = {column: suggested_role(column, table) for column in table.columns}
     _settle_names(table, guesses)
+    _settle_stop(guesses)
     _settle_revisions(guesses)
     repeats = _repeated_columns(guesses)
     guesses |= dict.fromkeys(repeats, UNUSED)
@@ -45,6 +46,13 @@ def guess_roles(table: ListTable) -> dict[ListColumn, RoleGuess]:
     _settle_calendar(table, guesses)
     unread = (each for each, guess in guesses.items() if guess == UNKNOWN and each.holds in ("text", "clock"))
     return guesses | dict.fromkeys(unread, UNUSED) | repeats
+
+
+def _settle_stop(guesses: dict[ListColumn, RoleGuess]) -> None:
+    """Beside a restart, a stop is the day on which the job starts."""
+    ends = _holders(guesses, "end")
+    if any("restart" in topics(each.label) for each in ends) and not _holders(guesses, "start"):
+        guesses |= {each: RoleGuess("start") for each in ends if "stop" in topics(each.label)}
 
 
 def _settle_revisions(guesses: dict[ListColumn, RoleGuess]) -> None:

@@ -78,6 +78,7 @@ MEASURES = {
     "MMBtu": ("energy", 0.293071),
     "GJ": ("energy", 1 / 3.6),
     "therm": ("energy", 0.0293071),
+    "MW-day": ("energy", 24.0),
     "cargo": ("cargoes", 1.0),
 }
 # Each rate as so many of a measure in a day.

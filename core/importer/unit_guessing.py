@@ -165,9 +165,13 @@ def _money_period(column: ListColumn, unit: ListUnit, notation: Notation) -> Uni
         if days != other_days and isclose(loss / days, other_loss / other_days, rel_tol=0.02):
             return WHOLE_STOP, True
     cost = table.column("cost")
-    if cost and cost.figures and column.figures and stated_unit(cost.header).scale == unit.scale:
+    if cost and cost.figures and column.figures:
         sizes = [median(abs(figure.value()) for figure in each.figures.values()) for each in (column, cost)]
-        return "a day" if sizes[0] < 0.06 * sizes[1] else WHOLE_STOP, False
+        scales = [unit.scale, stated_unit(cost.header).scale]
+        # The two can be compared if each has a scale, or is too large to need one, or neither has.
+        if not any(scales) or all(scale or size >= 1e4 for scale, size in zip(scales, sizes, strict=True)):
+            loss, spent = (size * SCALES.get(scale, 1) for scale, size in zip(scales, sizes, strict=True))
+            return "a day" if loss < 0.06 * spent else WHOLE_STOP, False
     return WHOLE_STOP if unit.scale == "millions" else "a day", False
 
 

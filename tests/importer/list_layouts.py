@@ -66,4 +66,8 @@ columns("quarter_number", "Unit|Year|Quarter|Days|Cost ($M)", lambda j: [j.unit,
 columns("unit_of_the_cycle", "Equipment|Cycle|Unit|Planned date|Duration|Cost ($M)", lambda j: [j.unit, 5, "YR", j.start, j.days, j.m], NO_MARGIN)
 columns("site_and_unit", "Site / Unit|Start|Days|Cost ($M)|LPO ($k/d)", lambda j: [f"{j.site} / {j.unit}", j.start, j.days, j.m, j.k], TWO_SITES)
 columns("location_is_the_site", "Title|Location|Start|Days|Cost ($M)|LPO ($k/d)", lambda j: [f"{j.unit} outage", j.site, j.start, j.days, j.m, j.k], TWO_SITES)
+columns("stop_and_restart", "Line|Stop date|Restart date|Cost ($M)|Revenue at risk", lambda j: [j.unit, j.start, j.end, j.m, j.margin * j.days])
+columns("price_of_a_megawatt_day", "Generator|Start|Days|Cost ($M)|Rating (MW)|Margin ($/MW-day)", lambda j: [j.unit, j.start, j.days, j.m, 500, j.margin / 500])
+columns("task_tracker", "Key|Summary|Status|Start date|Due date|Budget (EUR)", lambda j: [f"TA-{j.days}", f"{j.unit} turnaround", "To Do", j.start, j.end, j.cost], NO_MARGIN)
+columns("before_and_after", "Unit|Start|Pre-TA (days)|TA (days)|Post-TA (days)|Labour (£)|Cranes (£)", lambda j: [j.unit, j.start, 90, j.days, 30, j.cost * 0.75, j.cost * 0.25], NO_MARGIN)
 # fmt: on

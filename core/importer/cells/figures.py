@@ -55,13 +55,13 @@ RATE_PATTERNS = {
     "t/d": r"m?t(?:e|onnes|ons)? ?(?:/|p|per) ?(?:d|tag|j|jour|dia)|т/сут",
     "m³/h": r"[sn]?m3 ?/ ?h", "m³/d": r"[sn]?m3(?: ?o\.?e\.?)? ?/ ?d",
     "kbbl for the stop": "[km](?:bbls?|boe)|kb", "bbl for the stop": "bbls?|boe|barrels",
-    "kt for the stop": "kt", "t for the stop": "t|tonnes|tons",
+    "kt for the stop": "kt|tmt", "t for the stop": "t|tonnes|tons",
     "GWh for the stop": "gwh", "MWh for the stop": "mwh", "cargoes for the stop": "cargoe?s",
 }
 PRICE_PATTERNS = {
     "bbl": "b|bbl|boe|barrel|baril|barril", "t": "t|te|mt|ton|tonne|т|吨", "MWh": "mwh", "MMBtu": "mmbtu",
     "GJ": "gj", "therm": "therm", "mcm": "mcm|msm3", "cargo": "cargo",
-    "Mscf": "ms?cf", "1,000 m³": "(?:1,?000 ?|k)s?m3|tcm|kcm", "m³": "s?m3|scm",
+    "MW-day": "mw[- /]?day", "Mscf": "ms?cf", "1,000 m³": "(?:1,?000 ?|k)s?m3|tcm|kcm", "m³": "s?m3|scm",
 }
 # fmt: on
 _SPELLINGS = {plain(spelling): code for spelling, code in (CURRENCIES | MORE_CURRENCIES).items()}

@@ -43,7 +43,7 @@ HEADER_WORDS = {
     "actual": """actual*; act; real; ist; istkosten; iststart; istende; reel*; realizado; effettiv*;
         werkelijk*; faktisk; факт*; 실적; 실제; 実績; 实际; 實際""",
     "former": """baseline; bl; original; orig; old; prior plan; previous plan; late; basis*; remaining; rem;
-        contingency; incl; low; high; p10; p90; min; minimum""",
+        contingency; incl; low; high; p10; p90; min; minimum; pre; post""",
     "current": """forecast; revised; current; new; total; p50; gesamt*; aktuell*; всего; итого; 합계; 合計;
         合计""",
     "last": """last; previous; prev; prior; letzt*; dernier*; precedent*; ultim*; anterior; laatste; vorige;
@@ -66,7 +66,8 @@ HEADER_WORDS = {
         费用; 予算; 预算; 預算; 工事費; 成本""",
     "part": """capex; opex; capital; expense; labor; labour; material*; contract*; services; catalyst; parts;
         maintenance; project*; o m; lab; mat; serv; tool*; direct*; indirect*; owner*; oem; ltsa;
-        internal; external""",
+        internal; external; scaffold*; crane*; insulation; inspection; mechanical; engineering; equipment;
+        other; pre; post; execution""",
     "loss": """lpo; opp; replacement power; replacement energy;
         lost; loss*; opportunity; at risk; impact; deferr*; deferment; unavailab*; reduction;
         derat*; curtail*; offline; outage; cut; shortfall; foregone; forgone; downtime; affected; *verlust*;
@@ -117,8 +118,8 @@ HEADER_WORDS = {
     "status": """status; state; stage; stand; statut; etat; estado; situacao; stato; stan; статус; состояние;
         durum; الحالة; 상태; 状態; 状态; 狀態; 状況""",
     "progress": "complete; completed; progress; done; fertig*; avancement; avance",
-    "reference": """id; no; nr; num; number; ref; reference; code; order; wo; mrid; eic; auftrag; номер;
-        번호; 番号; 编号; 編號; 序号""",
+    "reference": """id; no; nr; num; number; ref; reference; code; order; wo; key; mrid; eic; auftrag;
+        номер; 번호; 番号; 编号; 編號; 序号""",
     "version": "version; revision; rev",
     "group": "wbs; psp; parent; edt",
     "level": "level; outline; ebene; niveau; nivel",
@@ -151,6 +152,7 @@ STATUS_WORDS: tuple[tuple[ListStatus, str], ...] = (
     ("planned", """plan*; approved; active; scheduled; confirmed; firm; tentative; proposed; draft; open;
         budget*; forecast; provisional; sanctioned; committed; pending; future; upcoming; released; created;
         slip*; delayed; deferred; postponed; rescheduled; moved; verschoben; indicative; frozen;
+        to do;
         in preparation; rel; crtd; frei; erof; fel; geplant; in planung; genehmigt; freigegeben; offen;
         prevu*; valide*; approuve*; programm*; programad*; previst*; aprobad*; aprovad*; approvat*;
         pianificat*; gepland; goedgekeurd; godkjent; zaplanowan*; *план*; утвержд*; onay*; *rencana*; مخطط;
