@@ -36,19 +36,19 @@ TABLES = ("supply", "feed", "flow", "stock", "disposal", "delivery", "shortage",
 # Its best plan has something in every table and every part of profit.
 NETWORK = network(
     4,
-    plant("A", 10, processing_cost=1, margin=7),
+    plant("A", 10, processing_cost=1.5, margin=7),
     job("A", duration=1, earliest_start=4, crew=2, cost=5, approved_start=3, move_cost=4),
     plant("B", margin=1),
     job("Decoke", "B", duration=1, longest_interval=30, last_turnaround=-3, wear_cost=2, cost=50),
     job("Revamp", "B", duration=1, gain_after=3),
     job("Paint", "B", duration=1, cost=9, skip_cost=2),
     pool(1, wage=3, extra=1, premium=2),
-    supply("A", "Crude", cost=1),
+    supply("A", "Crude", cost=1.25),
     makes("A", "Crude", "Fuel"),
     makes("A", "Crude", "Tar", 0.1),
-    material("Tar", disposal_cost=1),
+    material("Tar", disposal_cost=2),
     tank("A", "Fuel", 3, holding_cost=0.5),
-    route("A", "Market", "Fuel", cost=1),
+    route("A", "Market", "Fuel", cost=0.75),
     demand("Market", "Fuel", 12, 20, shortage_penalty=2, excess_penalty=4),
     demand("Market", "Fuel", 40, month=2),
     weeks_per_month=2,
@@ -127,6 +127,21 @@ def test_closing_stock_and_refused_excess_are_caught(plan):
     assert "below the closing stock by 2 in week 4" in faults(plan, closing)
     no_excess = replace(NETWORK, demand=tuple(replace(row, excess_penalty=None) for row in NETWORK.demand))
     assert "excess is above" in faults(plan, no_excess)
+
+
+def test_two_inputs_share_one_capacity():
+    def inputs(capacity):
+        feeds = [[supply("A", name, available=5), makes("A", name, "Fuel")] for name in ("Light", "Heavy")]
+        return network(
+            1, plant("A", capacity), *feeds, route("A", "City", "Fuel"), demand("City", "Fuel", 10, 1)
+        )
+
+    assert "above the capacity available by 2" in faults(solve(inputs(10)).plan, inputs(8))
+
+
+def test_a_wrong_amount_is_named_with_its_week(plan):
+    wrong = plan.money | {"Revenue": plan.money["Revenue"] + [0, 0, 5, 0]}
+    assert "Revenue in week 3" in faults(plan, money=wrong)
 
 
 def test_shortage_cannot_exceed_demand(plan):

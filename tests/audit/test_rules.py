@@ -127,6 +127,7 @@ def test_the_terms_of_one_job(columns, options, kept, broken, fault):
         ),
         ({}, rule("fixed", "B", from_week=5), (1, 5, 1), (5, 4, 5), "B must start a turnaround in week 5"),
         ({}, rule("after", "A", "B"), (1, 3, 1), (1, 2, 1), "until week 3"),
+        ({}, rule("after", "A", "B", "C"), (1, 3, 5), (1, 3, 4), "C starts in week 4"),
         ({}, rule("after", "A", "B", gap=3), (1, 6, 1), (1, 5, 1), "until week 6"),
         (OPTIONAL, rule("after", "A", "B", "C"), (1, None, 3), (1, None, 2), "C starts in week 2"),
         ({}, rule("during", "A", "B"), (3, 3, 9), (3, 4, 9), "B runs in week 5"),
