@@ -43,7 +43,7 @@ class Patterns:
         else:
             self._path_costs = np.array([self.path_cost(pattern) for pattern in self.listed or ()])
         stages = [] if listed is not None else timing.workable_stages()
-        self.stages = len(stages) * (3 if self._wears else 1)  # As a measure of the work of `cheapest`.
+        self.stages = len(stages) * (2 if self._wears else 1)  # A measure of the work of `cheapest`.
         if timing.count is None and listed is None:
             stages = [timing.first, timing.later, timing.undue]
         self._barred = [np.where(timing.mask(stage), 0.0, inf) for stage in stages]
