@@ -6,10 +6,11 @@ Lists are sorted by name, so the order of rows changes nothing.
 A case is shared between callers, so nothing in it can be changed.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
+from itertools import combinations, product
 from typing import Literal
 
 import numpy as np
@@ -264,6 +265,35 @@ class Case(DeeplyFrozen):
                 )
                 if not self.may_be_left_out(after):
                     break
+
+    @cached_property
+    def stopped_in_turn(self) -> frozenset[str]:
+        """The assets whose turnarounds the rules keep from overlapping, so that their losses add up."""
+        apart: dict[str, set[int]] = defaultdict(set)  # By turnaround, the rules in which it counts alone.
+        following: dict[str, set[str]] = defaultdict(set)
+        for number, rule in enumerate(self.rules):
+            if rule.kind == "apart" and rule.limit == 1 and rule.holds.all():
+                for member in (each for each in rule.members if len(each.turnarounds) == 1):
+                    apart[member.turnarounds[0]].add(number)
+            elif rule.kind == "after":
+                for earlier, later in self.in_sequence(rule):
+                    following[earlier].add(later)
+
+        def precedes(earlier: Turnaround, later: Turnaround) -> bool:
+            reached = [earlier.name]
+            for name in reached:  # A sequence carries on only through jobs that are sure to be done.
+                if name == earlier.name or self.turnarounds[name].timing.fewest():
+                    reached += following[name].difference(reached)
+            return later.name in reached and not (earlier.terms.under_way or later.terms.under_way)
+
+        return frozenset(
+            asset
+            for asset, jobs in self.stoppers.items()
+            if all(
+                apart[one.name] & apart[other.name] or precedes(one, other) or precedes(other, one)
+                for one, other in combinations(jobs, 2)
+            )
+        )
 
     def deepest_loss(self, asset: str) -> float:
         """The largest share of an asset that turnarounds can take away in one week."""

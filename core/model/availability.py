@@ -15,14 +15,17 @@ def lost_share(program: Program, case: Case, maintenance: Maintenance, asset: st
     """
     if asset not in maintenance.losses:
         losses = by_position([maintenance.running(each, each.losses[asset]) for each in case.stoppers[asset]])
-        maintenance.losses[asset] = {position: _capped_sum(program, own) for position, own in losses.items()}
+        in_turn = asset in case.stopped_in_turn
+        maintenance.losses[asset] = {
+            position: _capped_sum(program, own, in_turn) for position, own in losses.items()
+        }
     return maintenance.losses[asset]
 
 
-def _capped_sum(program: Program, losses: list[list[ProfilePart]]) -> list[Term]:
-    """min(1, Σ losses)."""
+def _capped_sum(program: Program, losses: list[list[ProfilePart]], in_turn: bool) -> list[Term]:
+    """min(1, Σ losses). Where the stops come `in_turn`, their sum is never more."""
     total = [term for own in losses for term in weighted(own)]
-    if most(losses) <= 1 + 1e-12:
+    if in_turn or most(losses) <= 1 + 1e-12:
         return total
     lost = program.add_variable()
     program.at_least([*total, (lost, -1.0)], 0)

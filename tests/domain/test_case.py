@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import turnaround
-from tests.builders import pool, priced, random_network, refinery, rule
+from tests.builders import job, network, pool, priced, random_network, refinery, rule
 from turnaround import Block, Outage, Pin, Scenario, ScenarioError, evaluate, solve
 from turnaround.core.domain.resolve import resolve
 
@@ -90,3 +90,25 @@ def test_a_name_may_be_in_any_case_wherever_it_is_given():
     assert risks.plants()["North plant"].overrun_chance == 0.9
     with pytest.raises(ScenarioError, match=r"no plant called “South”\. It has: North plant"):
         solve(NETWORK, Scenario(outages=(Outage("South", 1, 1),)))
+
+
+@pytest.mark.parametrize(
+    ("rules", "columns", "in_turn"),
+    [
+        ([], {}, False),
+        ([rule("apart", "One", "Two", "Three")], {}, True),
+        ([rule("apart", "One", "Two", "Three", to_week=3)], {}, False),
+        ([rule("apart", "Unit")], {}, False),
+        ([rule("after", "One", "Two"), rule("after", "Two", "Three")], {}, True),
+        ([rule("after", "One", "Two"), rule("after", "Two", "Three")], {"skip_cost": 0}, False),
+        ([rule("after", "One", "Two", "Three")], {"skip_cost": 0}, True),
+        ([rule("after", "One", "Two", "Three")], {"last_turnaround": 0}, False),
+    ],
+)
+def test_losses_add_up_only_where_rules_keep_the_stops_apart(rules, columns, in_turn):
+    jobs = [
+        job("One", "Unit", duration=2),
+        job("Two", "Unit", duration=2, **columns),
+        job("Three", "Unit", duration=2),
+    ]
+    assert ("Unit" in resolve(network(9, jobs, rules)).stopped_in_turn) == in_turn

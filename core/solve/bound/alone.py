@@ -36,13 +36,10 @@ def _charged(case: Case, empty: PartialSchedule) -> dict[tuple[int, int], Mask]:
     Where stops can overlap and lose less than their sum, only the largest that can run then pays.
     """
     jobs = list(case.turnarounds.values())
-    rules = (rule for rule in case.rules if rule.kind == "apart" and rule.limit == 1 and rule.holds.all())
-    apart = [{each.turnarounds[0] for each in rule.members if len(each.turnarounds) == 1} for rule in rules]
     charged = {}
     for asset, stoppers in enumerate(empty.losses.stoppers):
         profiles = {job: empty.losses.profiles[job][asset] for job in stoppers}
-        names = {jobs[job].name for job in stoppers}
-        add_up = any(names <= listed for listed in apart) or sum(map(np.max, profiles.values())) <= 1
+        add_up = empty.losses.names[asset] in case.stopped_in_turn or sum(map(np.max, profiles.values())) <= 1
         sizes = {job: profiles[job].sum() * (jobs[job].timing.fewest() or 0) for job in stoppers}
         unpaid = np.ones(case.periods, dtype=bool)
         for job in sorted(stoppers, key=sizes.__getitem__, reverse=True):

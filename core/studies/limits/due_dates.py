@@ -93,7 +93,21 @@ def buffer_cost(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> DueDates:
-    """As `due_dates`, and solve again with a Due date buffer of a month if that would act on any of them."""
+    """Find the jobs that start at their due date, and what a Due date buffer of a month would cost.
+
+    Args:
+        result: The plan to study.
+        effort: How hard to search for the plan with the buffer.
+        seed: The search's seed.
+        on_progress: Called with the work so far.
+        should_stop: Ends the work once it returns true.
+
+    Returns:
+        Those jobs, and the buffer's cost if it would act on any of them.
+
+    Raises:
+        PlannerError: The result has no plan.
+    """
     found = due_dates(result)
     horizon = found.horizon
     month = horizon.periods_in(MONTH_IN_WEEKS)
