@@ -19,7 +19,7 @@ def peak(*rows):
 
 
 def opened(network):
-    at = open_app(PAGE, network)
+    at = settle(open_app(PAGE, network))  # The stress test waits until the approved plan is priced.
     return checked(at.selectbox(key="risk runs").set_value(50).run())
 
 
