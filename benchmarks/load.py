@@ -40,6 +40,10 @@ ANSWER_SHARE = 1 / 5  # Of a cold solve.
 GROWTH = 1.15  # The most that memory may grow from the run's eighth tenth to its last.
 SETTLE_SECONDS = 420
 OWNER = re.compile(r"Visitor (\d+) works")
+_SITUATION = """() => [
+  document.querySelector("[data-test-connection-state]")?.dataset.testConnectionState,
+  document.body.innerText.slice(0, 200),
+]"""
 # Timed inside the browser, from the click until the script has ended on a page with another heading.
 _TIME_CLICK = """(link, busy) => new Promise(done => {
   const heading = () => document.querySelector("h1")?.innerText;
@@ -97,9 +101,13 @@ class Visitor:
                     self.tab.get_by_text(f"Visitor {self.number} works").first.wait_for()
                 finally:
                     trial.arrived.release()
-                while not trial.over.wait(self.random.uniform(*PAUSE_SECONDS)):
-                    self.step()
-                self.finish()
+                try:
+                    while not trial.over.wait(self.random.uniform(*PAUSE_SECONDS)):
+                        self.step()
+                    self.finish()
+                except BrowserError:
+                    trial.faults.append(f"Visitor {self.number} was stuck: {self.situation()}")
+                    raise
         except Exception as error:
             trial.faults.append(f"Visitor {self.number}: {str(error)[:300]}")
 
@@ -185,6 +193,11 @@ class Visitor:
         if profits[0] != profits[1] or self.tab.get_by_text("The plan on screen is for").count():
             self.trial.lost.append(f"Visitor {self.number} ended without their plan: {profits}.")
         self.trial.finished.append(self.number)
+
+    def situation(self) -> str:
+        """What the tab shows, and what the visitor last did."""
+        state = self.tab.evaluate(_SITUATION)
+        return f"{self.tab.url} shows {state} in phase {self.trial.phase}, after {', '.join(self.done[-3:])}."
 
     def here(self) -> str:
         """The page that the browser is on."""

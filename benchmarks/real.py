@@ -8,37 +8,52 @@ import argparse
 import csv
 from pathlib import Path
 
-from turnaround import read_workbook, sample_path, solve
+from turnaround import Result, read_workbook, sample_path, solve
 from turnaround.core.domain.plan import schedule_of
 
 from .days import job_list
+from .textbook import is_plain_list, solve_textbook
+
+
+def quality(result: Result, approved: float | None, best: float) -> str:
+    """The plan, its noise and its proof: against the gain if a plan is approved, and else against the loss."""
+    loss, gap = result.turnaround_loss or 0.0, result.gap or 0.0
+    if approved is None:
+        return f"{loss / best - 1:.2%} above the best loss, noise {result.noise / loss:.1%}, gap {gap / loss:.1%}"
+    gain = approved - loss
+    return (
+        f"{gain / (approved - best):.2%} of the best gain in {schedule_of(result).moves} moves, "
+        f"noise {result.noise / gain:.1%} and gap {gap / gain:.1%} of the gain"
+    )
 
 
 def main() -> None:
-    """Prints a row for each workbook, with a figure for each seed."""
+    """Prints a line for each workbook and seed."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--effort", choices=["quick", "standard", "thorough"], default="standard")
+    parser.add_argument("--only", nargs="*", help="the workbooks to run, without their extension")
     arguments = parser.parse_args()
     solve(job_list(9, 5), effort="quick")  # Compiles the search, if this is the first run.
     sample = solve(read_workbook(sample_path()).network)
     print(f"The sample: {sample.seconds:.1f} s, loss {sample.turnaround_loss:,.0f}", flush=True)
     for row in csv.DictReader((arguments.folder / "real.csv").read_text(encoding="utf-8").splitlines()):
-        network = read_workbook(arguments.folder / row["workbook"]).network
-        best = float(row["best loss"])
+        path = arguments.folder / row["workbook"]
+        if arguments.only and path.stem not in arguments.only:
+            continue
+        network = read_workbook(path).network
+        approved = float(row["approved loss"]) if row["approved loss"] else None
         for seed in range(1, arguments.seeds + 1):
-            result = solve(network, seed=seed)
-            loss = result.turnaround_loss or 0.0
-            quality = f"{loss / best - 1:.2%} above the best loss"
-            if row["approved loss"]:
-                approved = float(row["approved loss"])
-                gain = approved - loss
-                quality = (
-                    f"{gain / (approved - best):.2%} of the best gain in {schedule_of(result).moves} moves, "
-                    f"gap {(result.gap or 0.0) / gain:.1%} of the gain"
+            result = solve(network, seed=seed, effort=arguments.effort)
+            figures = quality(result, approved, float(row["best loss"]))
+            line = f"{path.stem}, seed {seed}: {result.status}, {figures}, time {result.seconds / sample.seconds:.2f}"
+            if is_plain_list(result.case):
+                loss, seconds = solve_textbook(result.case)
+                line += (
+                    f", or {result.seconds / seconds:.1f} times the textbook model's (its loss {loss:,.0f})"
                 )
-            ratio = result.seconds / sample.seconds
-            print(f"{row['workbook']}, seed {seed}: {result.status}, {quality}, time {ratio:.2f}", flush=True)
+            print(line, flush=True)
 
 
 if __name__ == "__main__":

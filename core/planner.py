@@ -1,7 +1,7 @@
 """The entry points: find the best plan, or price a given schedule."""
 
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
@@ -25,7 +25,6 @@ from .solve.first_schedule import UnsettledError
 from .solve.incumbent import Incumbent
 from .solve.lp.operations import Operations
 from .solve.lp.warm_lp import UnboundedError
-from .solve.search.chain_proxy import warm_up
 from .solve.settings import DEFAULT_SETTINGS, SearchSettings
 from .solve.strategy import Method, SolveRequest, optimise
 from .solve.worker_pool import WorkerPool
@@ -80,7 +79,7 @@ def solve(
             settings.budgets[effort], seed, method, start, prove, pool, time_limit, settings
         )
         # The search's matrices are small: more threads only spin, and change the last digits.
-        with threadpool_limits(1), closing(pool):
+        with threadpool_limits(1):
             optimise(incumbent, request)
     except OutOfTimeError:
         pass
@@ -98,14 +97,14 @@ def solve(
 
 
 def prepare(network: Network, scenario: Scenario | None, schedule: Starts) -> None:
-    """Makes this process keep its LP and its search processes from one solve to the next, and warms them."""
+    """Makes this process keep its LP from one solve to the next, and warms that and the search."""
     resident.stay_warm()
     incumbent = Incumbent(network, scenario or Scenario(), Clock())
     case = incumbent.case
-    with closing(WorkerPool(DEFAULT_SETTINGS.workers)) as pool, suppress(UnboundedError):
-        if case.tanks and len(case.turnarounds) * case.periods >= DEFAULT_SETTINGS.process_size:
-            pool.start_processes(warm_up, resident.idle_workers())
-        operations = resident.operations_for(incumbent, pool, DEFAULT_SETTINGS)
+    with suppress(UnboundedError):
+        operations = resident.operations_for(
+            incumbent, WorkerPool(DEFAULT_SETTINGS.workers), DEFAULT_SETTINGS
+        )
         operations.restore("no turnarounds")
         operations.profit_without_turnarounds()
         operations.remember("no turnarounds")

@@ -15,7 +15,6 @@ from ..domain.scenario import Scenario
 from ..solve.scheduling.energy import overload
 from ..solve.scheduling.packing import Packer
 from ..solve.scheduling.partial_schedule import PartialSchedule
-from ..solve.settings import SearchSettings
 from .crew import LargerCrew
 
 GROWTH = (1.0, 1.1, 1.25, 1.5, 2.0)  # Of the sizes that arithmetic asks for.
@@ -44,7 +43,7 @@ def packed_crew(network: Network, scenario: Scenario, clock: Clock) -> LargerCre
         sizes = {name: math.ceil(size * growth) for name, size in least.items()}
         larger = with_sizes(sizes)
         costs = np.ones((len(larger.turnarounds), larger.periods))
-        packer = Packer(PartialSchedule(larger, money=math.inf), costs, SearchSettings().narrow_window)
+        packer = Packer(PartialSchedule(larger, money=math.inf), costs)
         for _ in range(TRIES):
             clock.check()
             if (schedule := packer.attempt()) and not broken_rules(larger, schedule):

@@ -267,6 +267,11 @@ class Case(DeeplyFrozen):
                     break
 
     @cached_property
+    def approved_starts(self) -> dict[str, tuple[int, ...]]:
+        """By turnaround, its Approved start and its approved repeats."""
+        return {name: each.terms.approved_starts for name, each in self.turnarounds.items()}
+
+    @cached_property
     def stopped_in_turn(self) -> frozenset[str]:
         """The assets whose turnarounds the rules keep from overlapping, so that their losses add up."""
         apart: dict[str, set[int]] = defaultdict(set)  # By turnaround, the rules in which it counts alone.

@@ -70,7 +70,7 @@ class Result:
     remedies: tuple[Remedy, ...] = ()
     seconds: float = 0.0
     interrupted: bool = False  # By a stop or a time limit, so the same settings may give a better plan.
-    late_gain: float = 0.0  # What the second half of the search still found.
+    late_gain: float = 0.0  # What the search still found near its end.
     # By turnaround, the cost of one such stop that Carried forward rests on: stated, or else worked out.
     repeat_costs: Mapping[str, float] = field(default_factory=dict)
 
@@ -133,6 +133,9 @@ class Result:
         spread = max(SEARCH_NOISE * abs(self.turnaround_loss or self.plan.profit), self.late_gain)
         if self.gap is None:
             return spread
+        if any(self.case.approved_starts.values()):
+            # On a real list most of the loss cannot be avoided, so a share of it would hide real gains.
+            spread = self.late_gain
         return self.gap if self.interrupted else min(self.gap, max(spread, GAP_NOISE * self.gap))
 
     def to_dict(self) -> dict[str, Any]:

@@ -11,16 +11,16 @@ import numpy as np
 from ..domain.time_wording import day_text
 from ..wording import count
 from ..workbook.faults import Fault, Log
-from ..workbook.xlsx.grid import Unusable, shown
+from ..workbook.xlsx.grid import shown
+from .amounts import AmountReader
 from .asking import settle
 from .cells.dates import Dated, dated, months, years_in
 from .cells.figures import figure_of, stated_unit
 from .cells.vocabulary import ListStatus, is_unknown, mentions, says, says_cancelled, status_of, topics
 from .notation import Notation
-from .roles import AMOUNTS, DAYS_IN, LENGTHS, MEASURES, RATES, SCALES, SHARES, WORKING_DAYS, money_rate
+from .roles import DAYS_IN, LENGTHS, WORKING_DAYS
 from .tables import ListColumn
 from .timeline import CalendarMark, CalendarReader
-from .unit_guessing import noted_price
 
 STATUSES = {
     "planned": "Still to be done",
@@ -29,7 +29,6 @@ STATUSES = {
     "cancelled": "Cancelled: leave it out",
 }
 LONGEST_JOB = 5 * 366  # Days. A longer one is a mistyped year, or a unit that is mothballed.
-LARGEST_FIGURE = 1e14
 SET_ASIDE = "Set aside:"  # Begins the warning about each row that is not planned.
 CORRECT_IT = "Correct the cell to bring the job in."
 
@@ -100,13 +99,6 @@ def _last_start(last: Dated, start: date | None, years: float | None) -> date:
     return min(max(start - timedelta(int(years * DAYS_IN["year"])), last.first), last.last)
 
 
-def _is_outflow(column: ListColumn | None) -> bool:
-    """Whether a minus sign is only a way to write money going out: a loss, or costs that all have one."""
-    if column and column.role in ("cost", "actual cost"):
-        return all(figure.value() <= 0 for figure in column.figures.values())
-    return column is not None and column.role in ("margin", "loss", "lost")
-
-
 class JobReader:
     """Reads the jobs of one table."""
 
@@ -114,6 +106,7 @@ class JobReader:
         self.notation = notation
         self.table = notation.table
         self.log = log
+        self.amounts = AmountReader(notation, log)
         self.calendar = CalendarReader(self.table, notation.month_first, log)
         self._statuses: dict[str, ListStatus] = {}
         self._remarks = [column for column in self.table.columns if "remark" in topics(column.header)]
@@ -226,7 +219,7 @@ class JobReader:
         year = next((year for heading in job.headings[::-1] for year in years_in(heading)[:1]), None)
         start, days = self._timing(row, "", year, mark)
         actual_start, actual_days = self._timing(row, "actual ", year, None)
-        cost, actual_cost = self.money(row, "cost"), self.money(row, "actual cost")
+        cost, actual_cost = self.amounts.money(row, "cost"), self.amounts.money(row, "actual cost")
         if job.status == "done" and not self.table.column("actual start"):
             actual_start, actual_days = start, actual_days or days
         if job.status == "under way" and actual_start:
@@ -237,14 +230,14 @@ class JobReader:
         latest += [due_end.last - timedelta(ceil(days or 1) - 1)] if due_end else []
         earliest, last = self._when(row, "earliest"), self._when(row, "last")
         years = self._interval(row)
-        trades = ((column.label, self._figure(row, column)) for column in self.table.having("trade"))
+        trades = ((column.label, self.amounts.figure(row, column)) for column in self.table.having("trade"))
         job = replace(
             job,
             event=job.event or (mark.text if mark else ""),
             start=start,
             days=days,
             cost=float(f"{mark.cost:.12g}") if mark and mark.cost else cost,
-            people=self._figure(row, self.table.column("people")),
+            people=self.amounts.figure(row, self.table.column("people")),
             trades=tuple((trade, people) for trade, people in trades if people),
             earliest=earliest.first if earliest else None,
             due=min(latest, default=None),
@@ -270,16 +263,6 @@ class JobReader:
             lacks_year = isinstance(value, str) and dated(value, self.notation.month_first, 2000)
             raise self._odd(row, column, "this date has no year." if lacks_year else "this is not a date.")
         self.log.warn(self.table.fault(row, column, "This is not a date, so it was left out.", "Correct it."))
-        return None
-
-    def _figure(self, row: int, column: ListColumn | None) -> float | None:
-        value = self.table.value(row, column)
-        number = self.notation.number(row, column)
-        if number is not None and abs(number) < LARGEST_FIGURE and (number >= 0 or _is_outflow(column)):
-            return abs(number)
-        if not is_unknown(value):
-            problem = value.problem if isinstance(value, Unusable) else "This is not one figure from 0 up."
-            self.log.warn(self.table.fault(row, column, f"{problem} It was left out.", "Correct the cell."))
         return None
 
     def _timing(
@@ -390,89 +373,13 @@ class JobReader:
     def _interval(self, row: int) -> float | None:
         column = self.table.column("interval")
         figure = figure_of(self.table.value(row, column))
-        if column is None or not (value := self._figure(row, column)) or figure is None:
+        if column is None or not (value := self.amounts.figure(row, column)) or figure is None:
             return None
         years = (
             value * LENGTHS[f"{figure.unit.period}s" if figure.unit.period else column.unit] / DAYS_IN["year"]
         )
         return years if years < 100 else None
 
-    def money(self, row: int, role: str) -> float | None:
-        """The sum of the columns of a role, in ones. For a rate, the column's period is not applied."""
-        amounts = []
-        for column in self.table.having(role):
-            figure = figure_of(self.table.value(row, column))
-            if (value := self._figure(row, column)) is not None and figure:
-                scale = SCALES.get(column.unit) or money_rate(column.unit)[0]
-                amounts.append(float(f"{value * SCALES.get(figure.unit.scale, scale):.12g}"))
-        return sum(amounts) if amounts else None
-
-    def _daily(self, row: int, role: str, days: float | None) -> tuple[float | None, str]:
-        """A capacity, or a part of one, as an amount a day and its measure, which may be "share"."""
-        column = self.table.column(role)
-        figure = figure_of(self.table.value(row, column))
-        if column is None or figure is None or (value := self._figure(row, column)) is None:
-            return None, ""
-        beside = (
-            stated_unit(shown(self.table.value(row, each))) for each in self.table.measures(column.role)
-        )
-        unit = figure.unit.rate or next((unit.rate for unit in beside if unit.rate), "") or column.unit
-        if figure.unit.percent or column.unit in SHARES:
-            return value / (100 if figure.unit.percent else SHARES[column.unit]), "share"
-        if unit in AMOUNTS:
-            return (value * AMOUNTS[unit][1] / days if days else None), AMOUNTS[unit][0]
-        measure, size = RATES.get(unit, ("", 1.0))
-        return value * size, measure
-
     def with_loss(self, job: ListedJob) -> ListedJob:
         """The job with its unit's margin and capacity, and the share of them that it loses."""
-        row = job.row
-        capacity, measure = self._daily(row, "capacity", job.days)
-        lost, lost_measure = self._daily(row, "lost", job.days)
-        left, left_measure = self._daily(row, "left", job.days)
-        share = 1.0
-        if lost is not None and lost_measure == "share":
-            share = lost
-        elif lost is not None and (not capacity or (lost_measure != measure and lost_measure and measure)):
-            capacity, measure = lost + (left or 0) * (left_measure == lost_measure), lost_measure
-            share = lost / capacity if capacity else 0.0
-        elif lost is not None and capacity:
-            share = lost / capacity
-        elif left is not None and (left_measure == "share" or capacity):
-            share = 1 - left / (1 if left_measure == "share" else capacity or 1)
-        if not -0.001 <= share <= 1.001:
-            problem = "This is more than the whole capacity, so the whole capacity was used."
-            self.log.warn(self.table.fault(row, self.table.column("lost", "left"), problem, "Check both."))
-        share = min(max(round(share, 12), 0.0), 1.0)
-        return replace(
-            job,
-            capacity=capacity,
-            measure=measure,
-            share=share,
-            margin=self._margin(job, share, capacity, measure),
-        )
-
-    def _margin(self, job: ListedJob, share: float, capacity: float | None, measure: str) -> float | None:
-        column = self.table.column("margin", "loss")
-        if column and (amount := self.money(job.row, column.role)) is not None:
-            period = money_rate(column.unit)[1]
-            if not (period or job.days):
-                return None
-            daily = amount / (period or job.days or 1)
-            return daily / share if column.role == "loss" and share else daily
-        price = self.table.column("unit margin")
-        if price and capacity and (value := self._figure(job.row, price)) is not None:
-            own_kind, own_size = MEASURES.get(measure) or MEASURES[price.unit.removeprefix("per ")]
-            kind, size = MEASURES[price.unit.removeprefix("per ")]
-            if kind == own_kind:
-                value *= SCALES.get(stated_unit(price.header).scale, 1)
-                return float(f"{capacity * own_size / size * value:.12g}")
-            problem = f"A margin {price.unit} cannot price a capacity in {measure}, so it was left out."
-            self.log.warn(self.table.fault(job.row, price, problem, "Give both in the same kind of unit."))
-        if not price and not column and capacity and (noted := noted_price(self.table)):
-            (own_kind, own_size), (kind, size) = MEASURES.get(measure, ("", 1)), MEASURES[noted[1]]
-            if kind == own_kind:
-                problem = f"A note gives a margin of {noted[0]:g} per {noted[1]}. Every unit has it."
-                self.log.notice(Fault(self.table.title, "", "", problem), (self.table.title, "noted margin"))
-                return float(f"{capacity * own_size / size * noted[0]:.12g}")
-        return None
+        return replace(job, **self.amounts.loss(job.row, job.days)._asdict())

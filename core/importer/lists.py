@@ -190,7 +190,7 @@ def _with_summary_cost(job: ListedJob, reader: JobReader) -> ListedJob:
     """A job that was joined from steps may have its cost on its summary row alone."""
     joined = job.parent is not None and job.headings and job.event == job.headings[-1]
     if joined and job.parent and not job.cost:
-        return replace(job, cost=reader.money(job.parent, "cost"))
+        return replace(job, cost=reader.amounts.money(job.parent, "cost"))
     return job
 
 
@@ -305,7 +305,7 @@ def _budgets(notations: dict[ListTable, Notation], log: Log) -> dict[int, float]
         reader = JobReader(notation, log)
         for row in table.body:
             years = years_in(reader.text(row, "year"))
-            if len(years) == 1 and (limit := reader.money(row, "cost")) is not None:
+            if len(years) == 1 and (limit := reader.amounts.money(row, "cost")) is not None:
                 budgets[years[0]] += limit
         for row in table.body[-1:]:  # With years across the top, the last row is the budget or its total.
             label = shown(next(iter(table.grid.rows[row].values())))

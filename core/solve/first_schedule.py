@@ -31,7 +31,7 @@ def first_schedule(
     kept = {name: given.get(name, ()) for name in case.turnarounds}
     if not broken_rules(case, kept):
         return kept
-    approved = {name: each.terms.approved_starts for name, each in case.turnarounds.items()}
+    approved = case.approved_starts
     empty = PartialSchedule(case, money=inf)  # Prices play no part here.
     if not given and any(approved.values()):
         nearest = empty.changed({job: empty.nearest_approved(job) or () for job in range(len(empty.names))})
@@ -42,7 +42,7 @@ def first_schedule(
     costs = _busy_weeks(case) + 0.1 - scheduler.marks(approved)
     if case.most_moves is not None:
         costs -= scheduler.marks(approved) * 2  # Otherwise the first to be packed would use up the moves.
-    packer = Packer(empty, costs, settings.narrow_window)
+    packer = Packer(empty, costs)
     for number, seconds in enumerate(settings.first_schedule_seconds):
         near = incumbent.stay_near and not number
         if near and (schedule := _by_highs(incumbent, scheduler, -scheduler.marks(given), seconds * 5, None)):

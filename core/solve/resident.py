@@ -1,16 +1,15 @@
-"""What a long-lived worker keeps from one solve to the next: the loaded LP, and the search's processes.
+"""What a long-lived worker keeps from one solve to the next: the loaded LP.
 
 It is off unless `stay_warm` is called, because a warm LP may break ties another way than a fresh one.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..clock import Clock
 from ..domain.plan import Result
 from .incumbent import Incumbent
 from .lp.operations import Operations
 from .lp.warm import keep_warm
-from .remote_worker import RemoteWorker
 from .settings import SearchSettings
 from .worker_pool import WorkerPool
 
@@ -22,7 +21,6 @@ class _Resident:
     warm: bool = False
     network: str = ""  # The digest of the one that `operations` were built for.
     operations: Operations | None = None
-    idle: list[RemoteWorker] = field(default_factory=list)
 
 
 _resident = _Resident()
@@ -31,11 +29,6 @@ _resident = _Resident()
 def stay_warm() -> None:
     """For a process that runs one solve at a time."""
     _resident.warm = True
-
-
-def idle_workers() -> list[RemoteWorker] | None:
-    """The search processes that are kept between solves. None unless this process stays warm."""
-    return _resident.idle if _resident.warm else None
 
 
 def operations_for(incumbent: Incumbent, workers: WorkerPool, settings: SearchSettings) -> Operations:

@@ -8,7 +8,6 @@ import numpy as np
 from ..domain.plan import Plan
 from .incumbent import Incumbent
 from .lp.operations import Operations
-from .scheduling.joint_costs import JointCosts
 from .scheduling.partial_schedule import PartialSchedule
 from .scheduling.patterns import Pattern
 
@@ -37,7 +36,6 @@ class _Undoing:
         self._operations = operations
         self._case = incumbent.case
         empty = PartialSchedule(self._case)
-        self._joint_costs = JointCosts(self._case, empty, 1.0)
         self._prices = list(self._case.prices.values())
         self.partial = empty.filled(plan.schedule)
         self.changed = False
@@ -120,4 +118,6 @@ class _Undoing:
             for prices, starts in zip(self._prices, partial.starts, strict=True)
             for start in starts or ()
         )
-        return self._incumbent.rank(partial.schedule(), profit - spent - self._joint_costs.total(partial))
+        spent += (partial.margins * partial.down).sum() + partial.path_costs.sum()
+        spent += (partial.premiums() * self._case.horizon.discount).sum()
+        return self._incumbent.rank(partial.schedule(), profit - float(spent))

@@ -1,7 +1,7 @@
 """Which methods a solve uses, and for how long: HiGHS on the whole model, the search, and the bound."""
 
 import time
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from math import inf
@@ -21,7 +21,6 @@ from .incumbent import Incumbent
 from .matheuristic import Matheuristic
 from .race import WholeModelRace
 from .scheduling.scheduler import Scheduler
-from .search.chain_proxy import warm_up
 from .settings import SearchSettings
 from .steady import undo_needless_moves
 from .worker_pool import WorkerPool
@@ -61,8 +60,8 @@ class _Portfolio:
         self.settings = settings = request.settings
         self.cleanup = cleanup
         self.race: WholeModelRace | None = None
-        self.proof: Future[None] | None = None
         self.proof_ends = inf
+        self.warm = False  # Whether the search has most of an earlier schedule to start from.
         self.seconds = request.budget.seconds  # For a very large network, more.
         case = incumbent.case
         items = (case.supplies, case.feeds, case.plants, case.legs, case.tanks, case.demands, case.demands)
@@ -88,8 +87,8 @@ class _Portfolio:
         incumbent.announce("Checking crews and rules")
         scheduler = Scheduler(case, incumbent.clock)
         first = first_schedule(incumbent, scheduler, request.start, self.settings)
-        if request.method == "search" and not (self.no_choice or self.tiny):
-            self._start_processes()
+        if request.method == "search" and self.suits_highs and not (self.no_choice or self.tiny):
+            self._start_race()
         incumbent.announce("Building the model")
         self.operations = resident.operations_for(incumbent, request.workers, self.settings)
         self._price_without_turnarounds(first if request.start else None)
@@ -105,14 +104,6 @@ class _Portfolio:
             self._search_and_prove(scheduler, first)
         incumbent.searched = incumbent.searched or not incumbent.clock.expired()
         undo_needless_moves(incumbent, self.operations)
-
-    def _start_processes(self) -> None:
-        case = self.incumbent.case
-        if self.suits_highs:
-            self._start_race()
-        alone = self.race is None or self.request.workers.threads < self.request.workers.cores
-        if alone and case.tanks and len(case.turnarounds) * case.periods >= self.settings.process_size:
-            self.request.workers.start_processes(warm_up, resident.idle_workers())
 
     def _start_race(self) -> None:
         """With one thread, or a schedule to stay near, HiGHS takes its turn after the search instead."""
@@ -170,42 +161,30 @@ class _Portfolio:
         self._finish_with_highs()
 
     def _search(self, first: Starts) -> None:
-        incumbent = self.incumbent
-        request = self.request
-        budget = request.budget
-        starts = sum(
-            each.timing.fewest() or bool(each.timing.first) for each in incumbent.case.turnarounds.values()
-        )
+        incumbent, request, settings = self.incumbent, self.request, self.settings
+        case, budget = incumbent.case, request.budget
+        starts = sum(each.timing.fewest() or bool(each.timing.first) for each in case.turnarounds.values())
         rows = sum(component.lp.rows.shape[0] for component in self.operations.components)
-        work = min(budget.work * starts, budget.most_work * max(rows / self.settings.rows_per_budget, 1))
+        work = min(budget.work * starts, budget.most_work * max(rows / settings.rows_per_budget, 1))
         self.seconds = budget.seconds * max(work / budget.most_work, 1)
-        work *= self.settings.shared_work if self.suits_highs else 1.0
-        hurried = request.time_limit is not None and request.time_limit < self.settings.hurried_seconds
-        staged = budget.staged and not hurried
-        # HiGHS's bounds come by the clock, so beside it the gap must not steer the search.
-        rugged_work = 0.0 if self.suits_highs else self.settings.rugged_work * budget.most_work
-        daily = (
-            incumbent.case.horizon.by_day
-            and incumbent.case.tanks
-            and not (incumbent.stay_near or self.suits_highs)
-        )
-        if daily and (start := self._best_by_weeks()) and self.matheuristic.refine_by_days(start, work):
-            incumbent.searched = True
-            return
-        self.matheuristic.find_plan(
-            request.start, first, work, request.seed, staged, self._on_built, rugged_work
-        )
-        incumbent.searched = not (self.suits_highs or budget.restarts or incumbent.plan is None)
+        work *= settings.shared_work if self.suits_highs else 1.0
+        given = incumbent.stay_near or request.start or {}
+        missing = sum(tuple(given.get(name, ())) != tuple(starts) for name, starts in first.items())
+        self.warm = bool(given) and missing <= settings.most_missing * len(first)
+        daily = case.horizon.by_day and case.tanks and not (incumbent.stay_near or self.suits_highs)
+        weekly = self._best_by_weeks() if daily else None
+        proof = self._prove_meanwhile() if self._proves and request.workers.threads > 1 else None
+        # Greedy insertion would spend all the moves that are allowed on the first few jobs.
+        afresh = not (incumbent.stay_near or weekly or case.most_moves is not None)
+        share = settings.polish_work_share if case.tanks and (self.warm or weekly) else 1.0
+        self.matheuristic.find_plan(weekly or first, work * share, afresh and not self.warm, request.seed)
         if incumbent.plan is None:
             return
-        if budget.restarts:
-            if self._proves and self.proof is None:
-                self._prove(self.settings.first_branching_seconds, after_relaxing=True)
-            incumbent.announce(SEARCHING)
-            self.matheuristic.search_again(work, budget.restarts)
+        for restart in range(budget.restarts, 0, -1):
+            self.matheuristic.search_again(work, afresh and restart > 1)
         incumbent.searched = True
         if self._proves and not incumbent.proven:
-            self._prove(self._seconds_for_proof())
+            self._finish_proof(proof)
 
     def _best_by_weeks(self) -> Starts | None:
         """The valid days nearest to the best plan by weeks. None if rounding to weeks leaves no plan."""
@@ -228,63 +207,30 @@ class _Portfolio:
     def _proves(self) -> bool:
         """Whether our own bound is wanted. Where HiGHS has the whole model, its bound is the better."""
         request = self.request
-        cold = request.budget.restarts > 0 or not self.matheuristic.warm
+        cold = request.budget.restarts > 0 or not self.warm
         return request.prove and request.budget.relaxes and cold and not (self.suits_highs or self.many_days)
 
-    def _on_built(self) -> None:
-        """Now it shows how the problem behaves."""
-        self._race_if_tight()
-        # One subproblem keeps only one core busy, so its bound is best worked out beside the search.
-        if (
-            self._proves
-            and self.proof is None
-            and self.matheuristic.subproblems == 1
-            and self.request.workers.threads > 1
-        ):
-            clock = Clock(
-                None,
-                lambda: self.incumbent.clock.expired() or self.incumbent.clock.elapsed() > self.proof_ends,
-            )
-            thread = self.cleanup.enter_context(ThreadPoolExecutor(1))
-            self.cleanup.callback(setattr, self, "proof_ends", 0.0)
-            self.proof = thread.submit(self.matheuristic.prove, clock, False, self._narrow_enough)
+    def _prove_meanwhile(self) -> "Future[None]":
+        """The search often waits for one LP, so the bound can use the other core."""
+        thread = self.cleanup.enter_context(ThreadPoolExecutor(1))
+        self.cleanup.callback(setattr, self, "proof_ends", 0.0)
+        return thread.submit(self._prove)
 
-    def _race_if_tight(self) -> None:
-        """A cheap bound that is nearly exact means that branch and bound will have little to do."""
-        wanted = (
-            self._proves and self.settings.small_variables and not (self.too_large or self.incumbent.proven)
-        )
-        if wanted and self.incumbent.gap_share <= self.settings.tight_gap:
-            self._start_race()
+    def _prove(self) -> None:
+        clock = self.incumbent.clock
+        own = Clock(None, lambda: clock.expired() or clock.elapsed() > self.proof_ends)
+        self.matheuristic.prove(own, thorough=self.request.budget.restarts > 0)
 
-    def _narrow_enough(self) -> bool:
-        return not self.request.budget.restarts and self.incumbent.gap_share <= self.settings.wide_gap
-
-    def _seconds_for_proof(self) -> float:
-        """A share of the search's own time, so that a slow machine proves as much as a quick one."""
-        settings = self.settings
+    def _finish_proof(self, proof: "Future[None] | None") -> None:
+        """It gets a share of the search's own time, so that a slow machine proves as much as a quick one."""
         elapsed = self.incumbent.clock.elapsed()
-        if self.request.budget.restarts:
-            return max(self.seconds - elapsed, settings.least_proof_seconds)
-        share = settings.large_proof_share if self.too_large else settings.proof_share
-        share = settings.overlapped_proof_share if self.proof else share
-        return max(share * elapsed, settings.least_proof_seconds * (self.proof is None))
-
-    def _prove(self, seconds: float, after_relaxing: bool = False) -> None:
-        incumbent = self.incumbent
-        incumbent.announce(PROVING)
-        if self.proof:
-            self.proof_ends = incumbent.clock.elapsed() + seconds
-            while not wait([self.proof], POLL_SECONDS).done:
-                self._collect()
-            self.proof.result()
-            return
-        thorough = self.request.budget.restarts > 0
-        if after_relaxing:
-            self.matheuristic.prove(incumbent.clock.within(self.seconds / 2), thorough, lambda: True)
-        self.matheuristic.prove(incumbent.clock.within(seconds), thorough, self._narrow_enough)
-        if thorough:
-            self._race_if_tight()
+        more = self.seconds - elapsed if self.request.budget.restarts else self.settings.proof_share * elapsed
+        self.proof_ends = elapsed + max(more, self.settings.least_proof_seconds)
+        self.incumbent.announce(PROVING)
+        if proof:
+            proof.result()
+        else:
+            self._prove()
 
     def _collect(self) -> None:
         if self.race:
@@ -294,12 +240,16 @@ class _Portfolio:
         """It gets all of a time limit, or else the effort's seconds, and longer while there is no plan."""
         incumbent = self.incumbent
         self._collect()
-        if incumbent.plan is not None and not (self.suits_highs or self.race):
+        # A bound that is nearly exact means that branch and bound will have little to do.
+        tight = (
+            self._proves and self.settings.small_variables and incumbent.gap_share <= self.settings.tight_gap
+        )
+        if incumbent.plan is not None and not (self.suits_highs or (tight and not self.too_large)):
             return
         elapsed = incumbent.clock.elapsed()
         # The end of a time limit is kept for undoing needless moves.
         seconds = self.seconds if self.request.time_limit is None else elapsed + 0.9 * incumbent.clock.left()
-        if self.matheuristic.warm and not self.request.budget.restarts:
+        if self.warm and not self.request.budget.restarts:
             seconds = min(seconds, self.settings.resolve_seconds)
         if incumbent.plan is None:
             seconds = elapsed + self.settings.last_resort_seconds

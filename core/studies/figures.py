@@ -122,7 +122,7 @@ class Figures:
         if plan is None:
             return labels
         schedule = schedule_of(result)
-        approved = any(each.terms.approved_starts for each in result.case.turnarounds.values())
+        approved = any(result.case.approved_starts.values())
         return replace(
             labels,
             profit=plan.profit,

@@ -5,7 +5,6 @@ share, that is its depth, so it is either down or not, and prices can be exact f
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +15,7 @@ from ...domain.case import ByPeriod, Case
 from ...domain.schedule import Schedule
 from ...model.program import Index, Vector
 
-# By asset and week, from 0 to 1. It holds booleans where `AssetLosses.one_to_one`.
-Down = NDArray[np.float64] | NDArray[np.bool_]
+Down = NDArray[np.float64]  # By asset and week, from 0 to 1.
 
 
 class AssetLosses:
@@ -49,19 +47,13 @@ class AssetLosses:
         for occurrence in Schedule(case, {}).occurrences:
             for asset, profile in self.profiles[numbers[occurrence.turnaround.name]].items():
                 self.under_way[asset] += occurrence.spread(tuple(profile), case.periods)
-        self.shared = [any(len(self.stoppers[asset]) > 1 for asset in own) for own in self.profiles]
-        self.one_to_one = (
-            self.stoppers == [[number] for number in numbers.values()]
-            and bool(self.two_state.all())
-            and not self.under_way.any()
-        )
 
-    def row(self, asset: int, starts: Sequence[Sequence[int] | None], without: int = -1) -> ByPeriod:
-        """How far one asset is down under these starts, leaving out one turnaround's."""
+    def row(self, asset: int, starts: Sequence[Sequence[int] | None]) -> ByPeriod:
+        """How far one asset is down under these starts."""
         down = self.under_way[asset].copy()
         for turnaround in self.stoppers[asset]:
             profile = self.profiles[turnaround][asset]
-            for start in () if turnaround == without else starts[turnaround] or ():
+            for start in starts[turnaround] or ():
                 down[start : start + len(profile)] += profile[: self.weeks - start]
         return np.minimum(down, 1.0, out=down)
 
@@ -76,36 +68,3 @@ class AssetLosses:
             (np.ones(len(pairs)), tuple(zip(*pairs, strict=True))), (len(self.names),) * 2
         )
         return np.asarray(connected_components(links, directed=False)[1])
-
-    def runs(self, turnarounds: Sequence[int], assets: Index) -> "LossRuns":
-        """The profiles of these turnarounds on these assets, as runs of equal periods."""
-        return LossRuns([self.profiles[turnaround] for turnaround in turnarounds], assets)
-
-
-class LossRuns:
-    """Profiles as runs of equal weeks, which running totals add up for all starts at once."""
-
-    def __init__(self, profiles: list[dict[int, Vector]], assets: Index) -> None:
-        rows = {asset: row for row, asset in enumerate(assets.tolist())}
-        runs = []
-        for number, own in enumerate(profiles):
-            for asset, profile in ((asset, profile) for asset, profile in own.items() if asset in rows):
-                edges = [0, *(np.flatnonzero(np.diff(profile)) + 1).tolist(), len(profile)]
-                runs += [(number, rows[asset], a, b, profile[a]) for a, b in pairwise(edges)]
-        columns = np.array(runs).reshape(-1, 5).T
-        number, self._row, self._begin, self._end = columns[:4].astype(np.intp)
-        self._weight = columns[4][:, None]
-        self._firsts = np.flatnonzero(np.diff(number, prepend=-1))
-        self.turnarounds = len(profiles)
-        self.longest = int(self._end.max(initial=1))
-
-    def by_start(self, weekly: NDArray[np.float64]) -> NDArray[np.float64]:
-        """From a figure by asset and week, its weighted sum by turnaround and start week."""
-        weeks = weekly.shape[1]
-        totals = np.zeros((len(weekly), weeks + 1))
-        np.cumsum(weekly, axis=1, out=totals[:, 1:])
-        begin, end = (
-            np.minimum(np.arange(weeks) + edge[:, None], weeks) for edge in (self._begin, self._end)
-        )
-        sums = (totals[self._row[:, None], end] - totals[self._row[:, None], begin]) * self._weight
-        return np.asarray(sums if len(sums) == self.turnarounds else np.add.reduceat(sums, self._firsts))

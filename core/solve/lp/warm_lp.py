@@ -161,7 +161,7 @@ class WarmLp:
         run(self._highs)
         self._warm = True
         self._work += (
-            200 + 0.7 * size + self._highs.getInfoValue("simplex_iteration_count")[1] * (12 + size / 200)
+            200 + 0.7 * size + self._highs.getInfoValue("simplex_iteration_count")[1] * (12 + size / 2000)
         )
         if (status := self._highs.getModelStatus()) == HighsStatus.kTimeLimit:
             raise OutOfTimeError

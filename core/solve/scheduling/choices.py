@@ -13,16 +13,12 @@ class Choices:
         numbers = {name: number for number, name in enumerate(case.turnarounds)}
         self._option: dict[int, Alternative] = {}
         self._one_of: list[list[Alternative]] = []
-        self._links: list[set[int]] = []  # Turnarounds that may have to be taken up or dropped together.
-        optional = {numbers[name] for name, each in case.turnarounds.items() if each.timing.may_be_empty}
         for rule in case.rules:
             listed = [numbers[name] for name in rule.turnarounds]
             if rule.kind == "option":
                 self._option |= dict.fromkeys(listed, listed)
             elif rule.kind == "one of":
                 self._one_of.append([[numbers[name] for name in each.turnarounds] for each in rule.members])
-            if rule.kind in ("option", "one of", "during"):
-                self._links.append(optional.intersection(listed))
         self.bound = {*self._option, *(number for rule in self._one_of for each in rule for number in each)}
 
     def option_of(self, turnaround: int) -> Alternative:
@@ -50,13 +46,6 @@ class Choices:
                 return True
         states = ([_state(each, starts) for each in rule] for rule in self._one_of)
         return any(own.count(True) > 1 or own.count(False) == len(own) for own in states)
-
-    def linked_to(self, turnaround: int) -> list[int]:
-        """The others whose being done can depend on whether this one is."""
-        group = [turnaround]
-        for member in group:
-            group += sorted({other for link in self._links if member in link for other in link} - {*group})
-        return group[1:]
 
 
 def _state(alternative: Alternative, starts: ChosenStarts) -> bool | None:

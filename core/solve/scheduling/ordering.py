@@ -145,13 +145,6 @@ class Ordering:
             group += [other for other in dict(self.ties[member]) if other not in group]
         return group
 
-    def guests_of(self, turnaround: int, running: NDArray[np.bool_]) -> list[int]:
-        """Those that run inside it, and so must move when it does."""
-        hosted = (each.guests for each in self.hostings if turnaround in each.hosts)
-        return [
-            guest for guests in hosted for guest in guests if (running[guest] & running[turnaround]).any()
-        ]
-
     def _touching(self, turnaround: int, weeks: NDArray[np.bool_]) -> ByPeriod:
         """By start, how many of these weeks it would run in."""
         return by_start(weeks.astype(float), (1.0,) * self._durations[turnaround])

@@ -10,16 +10,15 @@ from .partial_schedule import PartialSchedule
 class Packer:
     """Squeaky-wheel optimisation (Joslin and Clements, 1999): what did not fit goes first the next time."""
 
-    def __init__(self, empty: PartialSchedule, costs: Table, narrow_window: int) -> None:
+    def __init__(self, empty: PartialSchedule, costs: Table) -> None:
         """`costs`, from 0 to about 1 by turnaround and week, say which starts are preferred."""
         self._empty = empty
         self._costs = costs
-        self._narrow_window = narrow_window
         self._random = np.random.default_rng(0)
         self._tries = 0
         self._order = sorted(
             range(len(empty.names)),
-            key=lambda number: (empty.freedom(number, narrow_window), -self._size(number)),
+            key=lambda number: (empty.freedom(number), -self._size(number)),
         )
 
     def repaired(self, schedule: Starts) -> Starts | None:
@@ -28,7 +27,7 @@ class Packer:
         for number in range(len(costs)):
             if old := self._empty.pattern_in(schedule, number):
                 costs[number] = np.abs(np.arange(self._empty.weeks)[:, None] - old).min(axis=1) + 1.0
-        partial = self._empty.keeping(schedule, self._narrow_window)
+        partial = self._empty.keeping(schedule)
         for _ in range(3):
             if not (left_out := self._fill(partial, costs)):
                 return partial.schedule()
@@ -53,8 +52,8 @@ class Packer:
         """Gives those that did not fit."""
         left_out = []
         for number in (number for number in self._order if partial.starts[number] is None):
-            allowed = partial.under_rules(number, costs[number]) + partial.blocked(partial.body_of(number))
-            pattern = partial.cheapest(number, partial.approved_if_possible(number, allowed))
+            allowed = partial.under_rules(number, costs[number]) + partial.blocked(number)
+            pattern = partial.cheapest(number, allowed)
             if pattern is not None and partial.accepts(number, pattern):
                 partial.insert(number, pattern)
                 if partial.feasible:

@@ -1,27 +1,26 @@
-"""A schedule as the search sees it: where a turnaround fits, and which are in its way.
+"""A schedule under construction: where a turnaround fits, and what those placed leave free.
 
 Turnarounds are numbered in the order of `Case.turnarounds`, and weeks are array positions.
 """
 
-from collections.abc import Iterable, Iterator
 from copy import copy
 from enum import IntEnum
 from math import inf
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...domain.case import ByPeriod, Case
 from ...domain.schedule import Starts
 from ...model.program import Vector
-from ..lp.losses import AssetLosses, Down
+from ..lp.losses import AssetLosses
 from .choices import Choices
 from .ordering import Ordering
 from .patterns import Pattern, Patterns
 from .resources import BudgetSpending, Resources
 
 SLACK = 1e-9
+NARROW_WINDOW = 3  # A turnaround with at most this many starts for each week it lasts is placed early.
 KEPT = 1e11  # Outweighs any cost, but not a rule.
 
 
@@ -39,6 +38,7 @@ class PartialSchedule:
     def __init__(self, case: Case, money: float = 1.0) -> None:
         """Costs are counted in units of `money`."""
         turnarounds = list(case.turnarounds.values())
+        self.money = money
         self.names = list(case.turnarounds)
         self.weeks = case.periods
         self.durations = [turnaround.duration for turnaround in turnarounds]
@@ -49,6 +49,12 @@ class PartialSchedule:
         self.choices = Choices(case)
         self.most_moves = inf if case.most_moves is None else case.most_moves
         self.losses = AssetLosses(case)
+        plants = (case.plant(name) if name in case.plant_index else None for name in self.losses.names)
+        margins = np.array([plant.margin if plant else np.zeros(case.periods) for plant in plants])
+        # By asset and week, what being wholly down loses.
+        self.margins = (
+            margins.reshape(-1, case.periods) * self.losses.depth[:, None] * (case.horizon.discount / money)
+        )
         self._forbidden_costs = np.where(self.ordering.forbidden, inf, 0.0)
         # The pools that can hire, with their extra workers and premiums.
         self.hiring = {
@@ -66,34 +72,14 @@ class PartialSchedule:
         self.path_costs = np.zeros(len(turnarounds))  # Of those that are placed.
         self.moves = np.zeros(len(turnarounds), dtype=np.intp)  # Likewise, where there is a limit on them.
         self.running = np.zeros((len(turnarounds), case.periods), dtype=bool)
-        self._down = None if self.losses.one_to_one else np.minimum(self.losses.under_way, 1.0)
-
-    @property
-    def down(self) -> Down:
-        """By asset and period, how far it is down."""
-        return self.running if self._down is None else self._down
-
-    def state(self) -> tuple[Any, ...]:
-        """All in which its copies differ."""
-        return self.starts, self.spare, self.unspent, self.path_costs, self.moves, self.running, self._down
-
-    def with_state(self, state: tuple[Any, ...]) -> "PartialSchedule":
-        """A copy that holds what `state` gave."""
-        other = copy(self)
-        (
-            other.starts,
-            other.spare,
-            other.unspent,
-            other.path_costs,
-            other.moves,
-            other.running,
-            other._down,
-        ) = state
-        return other
+        self.down = np.minimum(self.losses.under_way, 1.0)  # By asset and period.
 
     def copy(self) -> "PartialSchedule":
         """A copy that can be changed on its own."""
-        return self.with_state(tuple(None if part is None else part.copy() for part in self.state()))
+        other = copy(self)
+        for name in ("starts", "spare", "unspent", "path_costs", "moves", "running", "down"):
+            setattr(other, name, getattr(self, name).copy())
+        return other
 
     def schedule(self) -> dict[str, tuple[int, ...]]:
         """The starts by name, counted from 1."""
@@ -120,30 +106,23 @@ class PartialSchedule:
 
     def allowing(self, changes: dict[int, Pattern]) -> "PartialSchedule | None":
         """A copy with these changes, if they obey every rule."""
-        partial = self.without(changes)
+        partial = self.copy()
+        for turnaround in changes:
+            partial.remove(turnaround)
         for turnaround, pattern in changes.items():
             if not partial.accepts(turnaround, pattern):
                 return None
             partial.insert(turnaround, pattern)
         return partial if partial.feasible else None
 
-    def without(self, turnarounds: Iterable[int]) -> "PartialSchedule":
-        """A copy in which these are not placed."""
-        partial = self.copy()
-        for turnaround in turnarounds:
-            partial.remove(turnaround)
-        return partial
+    def cheapest(self, turnaround: int, costs: ByPeriod) -> Pattern | None:
+        """The best pattern for a turnaround that is not placed, done or left out as its Option demands.
 
-    def cheapest(self, turnaround: int, costs: ByPeriod, done: bool | None = None) -> Pattern | None:
-        """The best pattern for a turnaround that is not placed, done or left out as its Option demands."""
-        decided = self.choices.decided(turnaround, self.starts)
-        if None not in (done, decided) and done != decided:
-            return None
-        return self.patterns[turnaround].cheapest(costs, decided if done is None else done)
-
-    def approved_if_possible(self, turnaround: int, costs: ByPeriod) -> ByPeriod:
-        """The costs, changed so that its Approved starts win once no move is left to spend."""
-        return costs if self.moves.sum() < self.most_moves else self._favouring_approved(turnaround, costs)
+        Once no move is left to spend, its Approved starts win.
+        """
+        if self.moves.sum() >= self.most_moves:
+            costs = self._favouring_approved(turnaround, costs)
+        return self.patterns[turnaround].cheapest(costs, self.choices.decided(turnaround, self.starts))
 
     def nearest_approved(self, turnaround: int, near: Pattern = ()) -> Pattern | None:
         """The series that keeps most of its Approved starts, with as few others as it can, close to these."""
@@ -192,31 +171,18 @@ class PartialSchedule:
         if len(self.unspent):
             spent = self.budgets.by_start[turnaround][:, list(pattern)].sum(axis=1)
             self.unspent += -spent if taken else spent
-        if self._down is not None:
-            for asset in self.losses.profiles[turnaround]:
-                self._down[asset] = self.losses.row(asset, self.starts)
-
-    @property
-    def overfull(self) -> bool:
-        """Whether a crew or an `apart` rule is exceeded."""
-        return bool(self.spare.min(initial=0.0) < -SLACK)
+        for asset in self.losses.profiles[turnaround]:
+            self.down[asset] = self.losses.row(asset, self.starts)
 
     @property
     def feasible(self) -> bool:
         """Whether those that are placed keep to the resources, the budgets, Most moves and the rules."""
-        return not (
-            self.overfull or self.overspent() is not None or self.too_many_moves or self.breaks_a_rule
+        return bool(
+            min(self.spare.min(initial=0.0), self.budgets_left().min(initial=0.0)) >= -SLACK
+            and self.moves.sum() <= self.most_moves
+            and not self.ordering.broken(self.starts, self.running)
+            and not self.choices.broken(self.starts)
         )
-
-    @property
-    def too_many_moves(self) -> bool:
-        """Whether those that are placed make more moves than Most moves allows."""
-        return self.most_moves < inf and bool(self.moves.sum() > self.most_moves)
-
-    @property
-    def breaks_a_rule(self) -> bool:
-        """Whether those that are placed break a rule that is not a resource."""
-        return self.ordering.broken(self.starts, self.running) or self.choices.broken(self.starts)
 
     def premiums(self) -> ByPeriod:
         """Undiscounted, in the workbook's money."""
@@ -231,52 +197,23 @@ class PartialSchedule:
             return self.unspent
         return np.asarray(self.unspent - (self.budgets.premium_weights * self.premiums()).sum(axis=1))
 
-    def overspent(self) -> int | None:
-        """The budget that is furthest exceeded, if any is."""
-        if not len(self.unspent) or (left := self.budgets_left()).min() >= -SLACK:
-            return None
-        return int(left.argmin())
-
-    def unaffordable(self, turnaround: int) -> NDArray[np.bool_]:
-        """By budget and start week, whether one more occurrence would exceed it."""
-        spending = self.budgets.by_start[turnaround]
-        return np.asarray((spending > 0) & (spending > self.budgets_left()[:, None] + SLACK))
-
-    def crowded_weeks(self, group: dict[int, int]) -> Iterator[tuple[int, int, NDArray[np.bool_]]]:
-        """For turnarounds at these offsets: each resource, week from the start, and where it is short."""
-        wanted: dict[tuple[int, int], Any] = {}
-        for turnaround, offset in group.items():
-            for resource, use in self.resources.uses[turnaround]:
+    def blocked(self, turnaround: int) -> ByPeriod:
+        """By start week, infinity where it would exceed a resource or a budget, with those tied to it."""
+        tied = (each for each in self.ordering.tied_to(turnaround) if self.starts[each] is None)
+        wanted: dict[tuple[int, int], Any] = {}  # By resource and week from the start.
+        barred = np.zeros(self.weeks, dtype=bool)
+        for each in (each for each in tied if each == turnaround or not self.ordering.optional[each]):
+            spending = self.budgets.by_start[each]
+            barred |= ((spending > 0) & (spending > self.budgets_left()[:, None] + SLACK)).any(axis=0)
+            for resource, use in self.resources.uses[each]:
                 rule = self.resources.counted.get(resource)
-                need = rule.need(self.starts, turnaround) if rule else None
-                for week, amount in enumerate(use.tolist(), offset):
+                need = rule.need(self.starts, each) if rule else None
+                for week, amount in enumerate(use[: self.weeks].tolist()):
                     before = wanted.get((resource, week), 0.0)
                     wanted[resource, week] = before + amount if need is None else np.maximum(before, need)
         for (resource, week), amount in wanted.items():
-            yield resource, week, self.spare[resource] < amount - SLACK
-
-    def body_of(self, turnaround: int) -> dict[int, int]:
-        """The turnaround and those not yet placed that are sure to start with it, each at an offset of 0."""
-        tied = (each for each in self.ordering.tied_to(turnaround) if self.starts[each] is None)
-        return {each: 0 for each in tied if each == turnaround or not self.ordering.optional[each]}
-
-    def blocked(self, group: dict[int, int]) -> ByPeriod:
-        """By start week, infinity where these turnarounds would exceed a resource or a budget."""
-        costs = np.zeros(self.weeks)
-        for _, week, crowded in self.crowded_weeks(group):
-            costs += shifted(np.where(crowded, inf, 0.0), week, 0.0)
-        for turnaround, offset in group.items() if len(self.unspent) else ():
-            costs += shifted(np.where(self.unaffordable(turnaround).any(axis=0), inf, 0.0), offset, 0.0)
-        return costs
-
-    def holding(self, resource: int, turnarounds: NDArray[np.intp]) -> NDArray[np.bool_]:
-        """For these turnarounds, the weeks in which they count against a resource."""
-        held = running = self.running[turnarounds]
-        if gap := self.resources.gaps[resource]:
-            held = running.copy()
-            for lag in range(1, min(gap, self.weeks - 1) + 1):
-                held[:, lag:] |= running[:, :-lag]
-        return held
+            barred[: self.weeks - week] |= (self.spare[resource] < amount - SLACK)[week:]
+        return np.where(barred, inf, 0.0)
 
     def accepts(self, turnaround: int, pattern: Pattern) -> bool:
         """Whether these starts obey the turnaround's own timing, and its rules given those placed."""
@@ -297,22 +234,20 @@ class PartialSchedule:
         """These costs with the rules applied, given those that are placed."""
         return self.ordering.apply(turnaround, costs, self.starts, self.running)
 
-    def freedom(self, turnaround: int, narrow_window: int) -> Freedom:
+    def freedom(self, turnaround: int) -> Freedom:
         """How much choice a turnaround has."""
         first = np.array(self.patterns[turnaround].timing.first, dtype=np.intp)
         choices = np.count_nonzero(~self.ordering.forbidden[turnaround, first - 1])
         if self.ordering.fixed[turnaround] or choices <= 1:
             return Freedom.PINNED
-        if choices <= narrow_window * self.durations[turnaround] or not self.ordering.is_free(turnaround):
+        if choices <= NARROW_WINDOW * self.durations[turnaround] or not self.ordering.is_free(turnaround):
             return Freedom.CONFINED
         return Freedom.FREE
 
-    def keeping(self, schedule: Starts, narrow_window: int) -> "PartialSchedule":
+    def keeping(self, schedule: Starts) -> "PartialSchedule":
         """A copy holding as much of an earlier schedule as today's rules allow."""
         partial = self.copy()
-        for turnaround in sorted(
-            range(len(self.names)), key=lambda index: self.freedom(index, narrow_window)
-        ):
+        for turnaround in sorted(range(len(self.names)), key=self.freedom):
             trial = partial.copy()
             for member in (
                 each for each in self.ordering.tied_to(turnaround) if partial.starts[each] is None
@@ -324,22 +259,3 @@ class PartialSchedule:
             else:
                 partial = trial if trial.feasible else partial
         return partial
-
-    def offset(self, turnaround: int, other: int) -> int | None:
-        """The weeks from each of a turnaround's starts to the other's, if that is always the same."""
-        ours = self.starts[turnaround] or ()
-        theirs = self.starts[other] or ()
-        gaps = {their - our for our, their in zip(ours, theirs, strict=False)}
-        return gaps.pop() if len(ours) == len(theirs) and len(gaps) == 1 else None
-
-
-def shifted(values: ByPeriod, offset: int, fill: float) -> ByPeriod:
-    """At each position, the value `offset` weeks later."""
-    if not offset:
-        return values
-    result = np.full(len(values), fill)
-    if offset > 0:
-        result[:-offset] = values[offset:]
-    else:
-        result[-offset:] = values[:offset]
-    return result

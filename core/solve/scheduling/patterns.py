@@ -31,7 +31,6 @@ class Patterns:
         self._run_wear = prices.run_wear / money
         self._discount = prices.horizon.discount
         self._wears = bool(self._run_wear.any())
-        self.has_path_costs = bool(self._first.any() or self._last.any() or self._empty or self._wears)
         listed = timing.patterns()
         self.listed = None if listed is None else [tuple(start - 1 for start in starts) for starts in listed]
         # Shorter patterns are padded with a position that costs nothing.
@@ -43,7 +42,6 @@ class Patterns:
         else:
             self._path_costs = np.array([self.path_cost(pattern) for pattern in self.listed or ()])
         stages = [] if listed is not None else timing.workable_stages()
-        self.stages = len(stages) * (2 if self._wears else 1)  # A measure of the work of `cheapest`.
         if timing.count is None and listed is None:
             stages = [timing.first, timing.later, timing.undue]
         self._barred = [np.where(timing.mask(stage), 0.0, inf) for stage in stages]

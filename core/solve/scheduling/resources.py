@@ -53,14 +53,10 @@ class Resources:
             for turnaround in case.turnarounds.values()
         ]
         self.counted: dict[int, CountedRule] = {}
-        self.gaps = [0] * len(pools)  # By resource, the weeks for which a turnaround holds it after its end.
         limits = [pool.size + pool.extra - self._before.crew_load[pool.name] for pool in case.pools]
         for rule in (rule for rule in case.rules if rule.kind == "apart"):
             limits.append(self._add_apart(rule, len(limits)))
         self.limits = np.array(limits).reshape(-1, case.periods)  # Less what is under way.
-        self.users = [
-            np.array([resource in dict(uses) for uses in self.uses]) for resource in range(len(limits))
-        ]
         del self._case, self._before
 
     def _add_apart(self, rule: Rule, resource: int) -> ByPeriod:
@@ -74,7 +70,6 @@ class Resources:
         spans = {name: case.turnarounds[name].duration + rule.gap for name in rule.turnarounds}
         for name, times in Counter(name for member in rule.members for name in member.turnarounds).items():
             self.uses[self._numbers[name]].append((resource, np.full(spans[name], float(times))))
-        self.gaps.append(rule.gap)
         if any(len(member.turnarounds) > 1 for member in rule.members) or any(
             span > case.turnarounds[name].timing.shortest for name, span in spans.items()
         ):

@@ -58,14 +58,6 @@ class Scheduler:
             raise OutOfTimeError
         return None
 
-    def attempt(self, costs: Table, gap: float, nodes: int) -> Starts | None:
-        """A cheap schedule, if a short and repeatable try finds one."""
-        try:
-            return self.cheapest(costs, mip_rel_gap=gap, mip_max_nodes=nodes)
-        except OutOfTimeError:
-            self.clock.check()
-            return None
-
     def marks(self, schedule: Starts) -> Table:
         """1 at each of the schedule's starts."""
         weeks = np.arange(1, self.case.periods + 1)

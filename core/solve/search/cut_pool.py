@@ -1,197 +1,118 @@
-"""A subproblem's Benders cuts, laid out so that a turnaround is priced in every week at once, without an LP.
+"""Benders optimality cuts (Benders, 1962) for a network with tanks: what one solved LP says about others.
 
-Turnarounds are numbered within the subproblem.
+A cut is kept as the bound that its LP's prices give, less the bound that the present prices give. It says
+something like "heavy crude runs short in May once this much capacity is down, and then costs this much".
 """
 
-from math import ceil
-from typing import Any
+from dataclasses import dataclass
+from math import ceil, inf
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...domain.case import ByPeriod, Table
-from ..lp.losses import Down, LossRuns
-from ..lp.subproblem import SubproblemSolution
-from ..lp.sums import weighted_rows, weighted_sum
-from ..settings import SearchSettings
-from .benders_cuts import BendersCut
+from ...domain.case import Table
+from ...model.program import Index, Vector
+from ..lp.losses import Down
+from ..lp.subproblem import Subproblem, SubproblemSolution
+from ..lp.sums import weighted_sum
+from .estimates import BLOCK, CutLists
+from .tables import NONE, records
 
-INACTIVE = -1e30
+MOST_SLOPES = 25_000_000  # In all, which bounds the memory.
+TRIMMING = 0.01  # Periods at either end of a cut with under this share of its steepest slope are left out.
+AGEING = 0.2  # The share of its weight that a cut loses when the schedule changes under it.
+STALE = 0.2  # A cut that claims this share of its violation for a solved schedule is in its prices already.
 
-# By cut, its value under some schedule. Cut 0 is the current prices, and adds nothing.
-CutValues = NDArray[np.float32]
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """An optimality cut, whose value is `level` plus its slopes times how far assets are down."""
+
+    subproblem: int
+    first: int  # The period at which `slopes` begins.
+    slopes: Table  # By the subproblem's asset and period.
+    level: float
+    violation: float  # Its value under the schedule that it came from.
+
+
+def make_cut(subproblem: int, first: int, slopes: Table, down: Down, violation: float) -> Cut | None:
+    """From how prices changed in a run of periods under `down`, which cost `violation` more than expected."""
+    steepest = np.abs(slopes).max(axis=0)
+    felt = np.flatnonzero(steepest > TRIMMING * steepest.max())
+    if not len(felt) or violation <= 1e-7:
+        return None
+    periods = slice(felt[0], felt[-1] + 1)
+    level = violation - weighted_sum(slopes[:, periods], down[:, periods])
+    return Cut(subproblem, first + int(felt[0]), slopes[:, periods], level, violation)
 
 
 class CutPool:
-    """Cuts listed by period of the horizon, measured from the prices of the current solution."""
+    """The cuts of all subproblems, listed by block of periods for compiled code."""
 
-    def __init__(self, current: SubproblemSolution, runs: LossRuns, settings: SearchSettings) -> None:
-        self._settings = settings
-        self._period = settings.cut_period
-        self._reach = settings.cut_reach
-        self.current = current
-        self._runs = runs
-        turnarounds = runs.turnarounds
-        assets, self._weeks = current.down.shape
-        periods = ceil(self._weeks / self._period)
-        self._periods = np.arange(periods)
-        # By period and position: a cut's number, then its slopes for each start and for each week.
-        self._listed = np.zeros((periods, settings.cuts_per_period), dtype=np.intp)
-        self._by_start = np.zeros(
-            (turnarounds, self._period + 2 * self._reach, periods, settings.cuts_per_period), dtype=np.float32
+    def __init__(self, subproblems: list[Subproblem], assets: int, periods: int, most_cuts: int) -> None:
+        """Each block of each subproblem has room for `most_cuts`."""
+        self._assets = [subproblem.assets for subproblem in subproblems]
+        home = np.full(assets, NONE, dtype=np.intp)
+        for number, own in enumerate(self._assets):
+            home[own] = number
+        blocks = ceil(periods / BLOCK)
+        room = int(np.clip(MOST_SLOPES // max(assets * periods, 1), 8, most_cuts))
+        zeros = np.zeros(len(subproblems) * blocks * room + 1)
+        self.lists = CutLists(
+            subproblem=home,
+            prices=np.zeros((assets, periods)),
+            listed=np.zeros((len(subproblems), blocks, room), dtype=np.intp),
+            widths=np.zeros((len(subproblems), blocks), dtype=np.intp),
+            slopes=np.zeros((assets, blocks * BLOCK, room), dtype=np.float32),
+            cuts=records(value=zeros, stale=zeros, last_used=np.zeros(len(zeros), np.intp)),
         )
-        self._by_week = np.zeros((periods, settings.cuts_per_period, assets * self._period))
-        size = periods * settings.cuts_per_period + 1
-        self._level = np.zeros(size)
-        self._violation = np.zeros(size)
-        self._alignment = np.zeros(size)
-        self._norm = np.zeros(size)
-        self._present = np.zeros(size)  # Each cut's value under the current schedule.
-        self._staleness = np.zeros(size)
-        self._last_used = np.zeros(size, dtype=np.intp)
-        self._free = list(range(size - 1, 0, -1))
-        self._time = 0
-        self._width = 1
-        self._count = 1
-        self.prices = self._runs.by_start(current.prices)
+        self._levels, self._violations = zeros.copy(), zeros.copy()
+        self._free = list(range(len(zeros) - 1, 0, -1))
+        self._down = np.zeros((assets, periods))
 
-    def recentre(self, current: SubproblemSolution) -> None:
-        """Makes another solution the current one."""
-        old = self.current
-        self.current = current
-        self.prices = self._runs.by_start(current.prices)
-        changed = self._in_periods(old.down != current.down).any(axis=1)
-        aged = np.unique(self._listed[changed])
-        self._staleness[aged] += self._settings.cut_ageing * (1 - self._staleness[aged])
-        products = (
-            weighted_rows(self._by_week, self._in_periods(own)) for own in (current.down, current.prices)
-        )
-        down, prices = (np.bincount(self._listed.ravel(), own.ravel(), len(self._level)) for own in products)
-        self._present = self._current_values(slice(None), down, prices)
+    def centre_on(self, down: Table, solutions: list[SubproblemSolution]) -> None:
+        """Makes these losses, and the solutions under them, the present ones."""
+        lists = self.lists
+        for assets, solution in zip(self._assets, solutions, strict=True):
+            lists.prices[assets] = solution.prices
+        down = down * (lists.subproblem != NONE)[:, None]
+        aged = np.unique(self._listed_at(*np.nonzero(down != self._down)))
+        lists.cuts["stale"][aged] += AGEING * (1 - lists.cuts["stale"][aged])
+        self._down = down
+        cells = np.nonzero(down)
+        terms = lists.slopes[cells] * down[cells][:, None]
+        values = self._levels + np.bincount(self._listed_at(*cells).ravel(), terms.ravel(), len(self._levels))
+        lists.cuts["value"] = _capped(values, self._violations)
 
-    def add_cut(self, cut: BendersCut) -> None:
-        """Adds a cut to the pool."""
-        self._time += 1
-        begin = max(cut.first - self._runs.longest + 1, 0)
-        end = cut.first + cut.slopes.shape[1]
-        periods = range(begin // self._period, ceil(end / self._period))
-        origin = periods[0] * self._period - self._reach
-        weekly = np.zeros((len(cut.slopes), len(periods) * self._period + 2 * self._reach))
-        weekly[:, cut.first - origin : end - origin] = cut.slopes
-        slopes = self._runs.by_start(weekly)
-        positions = [self._free_position(period) for period in periods]
+    def add(self, cut: Cut, round_number: int) -> None:
+        """Adds a cut. In a full list it replaces the one that has been unused longest."""
+        lists = self.lists
+        assets, end = self._assets[cut.subproblem], cut.first + cut.slopes.shape[1]
+        blocks = range(cut.first // BLOCK, ceil(end / BLOCK))
+        positions = [self._free_position(cut.subproblem, block) for block in blocks]
         number = self._free.pop()
-        for period, position in zip(periods, positions, strict=True):
-            first = period * self._period - origin
-            self._listed[period, position] = number
-            self._by_start[:, :, period, position] = slopes[
-                :, first - self._reach : first + self._period + self._reach
-            ]
-            self._by_week[period, position] = weekly[:, first : first + self._period].ravel()
-        self._width = max(self._width, max(positions) + 1)
-        self._count = max(self._count, number + 1)
-        self._level[number] = cut.level
-        self._violation[number] = cut.violation
-        self._alignment[number] = cut.alignment
-        self._norm[number] = weighted_sum(cut.slopes, cut.slopes)
-        self._last_used[number] = self._time
-        self._staleness[number] = 0.0
-        down, prices = (
-            weighted_sum(cut.slopes, own[:, cut.first : end])
-            for own in (self.current.down, self.current.prices)
-        )
-        self._present[number] = self._current_values(number, down, prices)
+        for block, position in zip(blocks, positions, strict=True):
+            first, last = max(block * BLOCK, cut.first), min((block + 1) * BLOCK, end)
+            lists.listed[cut.subproblem, block, position] = number
+            lists.widths[cut.subproblem, block] = max(lists.widths[cut.subproblem, block], position + 1)
+            lists.slopes[assets, first:last, position] = cut.slopes[:, first - cut.first : last - cut.first]
+        self._levels[number], self._violations[number] = cut.level, cut.violation
+        value = cut.level + weighted_sum(cut.slopes, self._down[assets, cut.first : end])
+        lists.cuts[number] = _capped(value, cut.violation), 0.0, round_number
 
-    def cut_values(self, optimism: float) -> CutValues:
-        """Under the current schedule. `optimism`, from 0 to 1, is how far stale cuts are discounted."""
-        used = slice(self._count)
-        return (self._present[used] - optimism * self._staleness[used] * self._violation[used]).astype(
-            np.float32
-        )
+    def _listed_at(self, assets: Index, periods: Index) -> Index:
+        return np.asarray(self.lists.listed[self.lists.subproblem[assets], periods // BLOCK])
 
-    def add(self, cut_values: CutValues, turnaround: int, start: int, sign: float) -> float:
-        """Adds `sign` times a start to the schedule that `cut_values` stand for. Returns the cost."""
-        period, week = divmod(start, self._period)
-        listed = self._listed[period]
-        before = cut_values[listed]
-        cut_values[listed] = after = before + sign * self._by_start[turnaround, week + self._reach, period]
-        top = int(before.argmax())
-        new = int(after.argmax())
-        self._last_used[listed[new]] = self._time
-        cost = after[new] - before[top]
-        if top:  # A shortage that is already there adds to one of another kind, rather than hiding it.
-            cost = max(cost, max(after[top], 0) - before[top] + after[before <= 0].max())
-        return float(sign * self.prices[turnaround, start] + cost)
+    def _free_position(self, subproblem: int, block: int) -> int:
+        listed = self.lists.listed[subproblem]
+        if listed[block].all():
+            number = int(listed[block, self.lists.cuts["last_used"][listed[block]].argmin()])
+            for other, position in zip(*np.nonzero(listed == number), strict=True):
+                listed[other, position] = 0
+                self.lists.slopes[self._assets[subproblem], other * BLOCK : (other + 1) * BLOCK, position] = 0
+            self._free.append(number)
+        return int(listed[block].argmin())
 
-    def estimate(
-        self, cut_values: CutValues, offsets: dict[int, int], shares: dict[int, ByPeriod]
-    ) -> ByPeriod:
-        """By start week, what the cuts add to the price of turnarounds at these offsets from it.
 
-        `shares` has, for some, the part of their loss that counts at each such week.
-        """
-        before = after = cut_values[self._listed[:, : self._width]]
-        for turnaround, offset in offsets.items():
-            first = self._reach + offset
-            slopes = self._by_start[turnaround, first : first + self._period, :, : self._width]
-            if (share := shares.get(turnaround)) is not None:
-                slopes = slopes * self._in_periods(share[None, :]).T[:, :, None].astype(np.float32)
-            after = after + slopes
-        costs = after.max(axis=2)
-        if len(raised := np.flatnonzero(top := before.argmax(axis=1))):
-            near = after[:, raised]
-            top = top[raised]
-            others = (near + (before[raised] > 0) * np.float32(INACTIVE)).max(axis=2)
-            own = np.maximum(near[:, self._periods[: len(top)], top], 0)
-            costs[:, raised] = np.maximum(costs[:, raised], own + others) - before[raised, top]
-        return np.asarray(costs.T).ravel()[: self._weeks]
-
-    def with_each(self, cut_values: CutValues, turnaround: int, offset: int) -> Table:
-        """By other turnaround and start week, the cost of this one, and of that `offset` weeks later."""
-        before = cut_values[self._listed[:, : self._width]]
-        alone = (
-            before + self._by_start[turnaround, self._reach : self._reach + self._period, :, : self._width]
-        )
-        both = (
-            alone
-            + self._by_start[:, self._reach + offset : self._reach + offset + self._period, :, : self._width]
-        )
-        costs = (both.max(axis=3) - before.max(axis=1)).transpose(0, 2, 1).reshape(len(both), -1)
-        return np.asarray(
-            costs[:, : self._weeks] + self.prices[turnaround] + np.roll(self.prices, -offset, axis=1)
-        )
-
-    def _current_values(self, which: slice | int, down: Any, prices: Any) -> ByPeriod:
-        """A cut that the current prices already express is made inactive."""
-        cut_values = self._level[which] + down
-        absorbed = prices - self._alignment[which] > self._settings.cut_absorbed * self._norm[which]
-        return np.where(
-            absorbed | (cut_values > self._settings.cut_stale * self._violation[which]),
-            INACTIVE,
-            np.minimum(cut_values, 0),
-        )
-
-    def _free_position(self, period: int) -> int:
-        """To make one in the period's list, the cuts longest unused go, unless one alone says what some
-        single turnaround costs.
-        """
-        listed = self._listed[period, 1:]
-        if listed.all():
-            slopes = self._by_start[:, self._reach : self._reach + self._period, period]
-            highest = (self._present[self._listed[period]] + slopes).argmax(axis=2)
-            self._last_used[self._listed[period, highest]] = self._time
-            evicted = self._settings.cuts_per_period // self._settings.cut_eviction
-            for number in listed[np.argsort(self._last_used[listed], kind="stable")[:evicted]].tolist():
-                self._evict(number)
-        return int(listed.argmin()) + 1
-
-    def _evict(self, number: int) -> None:
-        periods, positions = np.nonzero(self._listed == number)
-        self._listed[periods, positions] = 0
-        self._by_start[:, :, periods, positions] = 0.0
-        self._by_week[periods, positions] = 0.0
-        self._free.append(number)
-
-    def _in_periods(self, weekly: Table | Down) -> Table:
-        padded = np.pad(weekly.astype(float), ((0, 0), (0, -self._weeks % self._period)))
-        return padded.reshape(len(weekly), -1, self._period).transpose(1, 0, 2).reshape(len(self._listed), -1)
+def _capped(values: Vector | float, violations: Vector | float) -> Vector:
+    """The LP has priced the present schedule, so a cut that claims more for it is out of date."""
+    return np.where(values > STALE * violations, -inf, np.minimum(values, 0.0))

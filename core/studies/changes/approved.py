@@ -146,6 +146,11 @@ def proof_sentence(result: Result, gain: Change) -> str:
         share = int(100 * gain.amount / most)
         limit = money(most, currency)
         text = f"No plan can gain more than {limit}, so this one has at least {share}% of what is possible."
+    if result.noise and gain.amount > 0:
+        noise, part = money(result.noise, currency), max(round(100 * result.noise / gain.amount), 1)
+        text += (
+            f" Another search could end up to about {noise} higher or lower, which is {part}% of the gain."
+        )
     if gain.noise:
         noise = money(gain.noise, currency)
         text += f" A longer search for the approved plan might take about {noise} off the gain."

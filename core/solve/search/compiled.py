@@ -1,6 +1,7 @@
 """The one place that calls Numba. Functions are compiled on their first call, and allocate no arrays."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ import numba
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+HERE = Path(__file__).parent
 # Without reference counts (`_nrt`), passing tables of arrays from one function to the next costs nothing.
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -29,8 +31,9 @@ def compiled_entry(function: Function) -> Function:
     """For a function that Python calls. Its machine code is kept on disk, where that is possible."""
     entry = numba.njit(nogil=True, **OPTIONS)(function)
     # Numba would notice a change only in the function's own file, so the folder is named after all of them.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    folder = user_cache_path("turnaround-planner", appauthor=False) / hashlib.sha256(sources).hexdigest()[:12]
+    sources = b"".join(path.read_bytes() for path in sorted(HERE.glob("*.py")))
+    root = HERE / "__pycache__" if os.access(HERE, os.W_OK) else user_cache_path("turnaround-planner", False)
+    folder = root / hashlib.sha256(sources).hexdigest()[:12]
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     with suppress(RuntimeError):  # No folder can be written.
         entry.enable_caching()

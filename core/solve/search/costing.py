@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...domain.case import Table
 from ...model.program import Index, Vector
-from .compiled import compiled
+from .compiled import compiled, compiled_entry
 from .tables import (
     APPROVED_REPEAT,
     FIRST,
@@ -25,17 +25,10 @@ from .tables import (
 )
 
 SLACK = 1e-9
+FEASIBLE = 1e-6  # A violation under this is rounding.
+# Work is counted in about microseconds: for a move, and for each load that it changes.
+MOVE_WORK, CELL_WORK = 0.6, 0.045
 STEP = 0.2  # The share of a broken limit's penalty that does not depend on how far it is broken.
-
-
-class CutTable(NamedTuple):
-    """Benders cuts. The cost of operations in a block of periods is at least the highest of its cuts."""
-
-    block: Index  # By period.
-    sizes: Index  # By block, the cuts that it has.
-    slopes: NDArray[np.float64]  # By period, asset and cut: the cost of being wholly down.
-    values: Table  # By block and cut, under the present schedule.
-    highest: Vector  # By block.
 
 
 class Chain(NamedTuple):
@@ -61,17 +54,10 @@ class Move(NamedTuple):
 class UndoLog(NamedTuple):
     """The record of what applying a move has changed."""
 
-    sizes: Index  # How many cells and blocks are listed.
+    size: Index  # One number: how many cells are listed.
     cells: Records  # The row and period of each load that has changed, and what it was before.
-    cell_listed: NDArray[np.bool_]  # By row and period.
-    blocks: Index
-    block_listed: NDArray[np.bool_]
-    values: Table  # As in `CutTable`, after the move, for the blocks that are listed.
-    highest: Vector
+    listed: NDArray[np.bool_]  # By row and period.
     totals: Vector  # From before the move.
-
-
-CELLS, BLOCKS = range(2)  # Positions in `UndoLog.sizes`.
 
 
 @compiled
@@ -114,12 +100,12 @@ def series_cost(jobs: JobTable, job: int, starts: Index, slot: int, length: int)
 
 @compiled
 def _set_load(chain: Chain, undo: UndoLog, row: int, period: int, load: float) -> None:
-    if not undo.cell_listed[row, period]:
-        undo.cell_listed[row, period] = True
-        cell = undo.sizes[CELLS]
+    if not undo.listed[row, period]:
+        undo.listed[row, period] = True
+        cell = undo.size[0]
         undo.cells[cell].row, undo.cells[cell].period = row, period
         undo.cells[cell].load = chain.loads[row, period]
-        undo.sizes[CELLS] += 1
+        undo.size[0] += 1
     chain.loads[row, period] = load
 
 
@@ -203,10 +189,18 @@ def _swap(chain: Chain, move: Move, slot: int) -> None:
 
 
 @compiled
+def loss_change(chain: Chain, undo: UndoLog, cell: int) -> float:
+    """How much further down an asset is in one of the changed cells."""
+    load = chain.loads[undo.cells[cell].row, undo.cells[cell].period]
+    change = min(load, 1.0) - min(undo.cells[cell].load, 1.0)
+    return float(change) if abs(change) > SLACK else 0.0
+
+
+@compiled
 def price_loads(loads: LoadTable, totals: TotalTable, chain: Chain, undo: UndoLog) -> tuple[float, float]:
     """What the changed loads add to margins lost and premiums, and to the violation."""
     cost = violation = 0.0
-    for cell in range(undo.sizes[CELLS]):
+    for cell in range(undo.size[0]):
         row, period = undo.cells[cell].row, undo.cells[cell].period
         if loads.rows[row].saturates:
             change = min(chain.loads[row, period], 1.0) - min(undo.cells[cell].load, 1.0)
@@ -216,7 +210,7 @@ def price_loads(loads: LoadTable, totals: TotalTable, chain: Chain, undo: UndoLo
                 _set_load(
                     chain, undo, parent, period, chain.loads[parent, period] + loads.rows[row].sign * change
                 )
-    for cell in range(undo.sizes[CELLS]):
+    for cell in range(undo.size[0]):
         row, period = undo.cells[cell].row, undo.cells[cell].period
         new, old = chain.loads[row, period], undo.cells[cell].load
         if loads.rows[row].saturates or new == old:
@@ -230,35 +224,6 @@ def price_loads(loads: LoadTable, totals: TotalTable, chain: Chain, undo: UndoLo
             for budget in range(len(totals.premium_shares)):
                 chain.totals[budget] += premium * totals.premium_shares[budget, period]
     return cost, violation
-
-
-@compiled
-def price_operations(cuts: CutTable, chain: Chain, undo: UndoLog) -> float:
-    """What the changed loads of the assets add to the cost of operations, by the cuts."""
-    for cell in range(undo.sizes[CELLS]):
-        asset, period = undo.cells[cell].row, undo.cells[cell].period
-        if asset >= cuts.slopes.shape[1]:
-            continue
-        change = min(chain.loads[asset, period], 1.0) - min(undo.cells[cell].load, 1.0)
-        if abs(change) < SLACK:
-            continue
-        block = cuts.block[period]
-        source = undo.values if undo.block_listed[block] else cuts.values
-        for cut in range(cuts.sizes[block]):
-            undo.values[block, cut] = source[block, cut] + change * cuts.slopes[period, asset, cut]
-        if not undo.block_listed[block]:
-            undo.block_listed[block] = True
-            undo.blocks[undo.sizes[BLOCKS]] = block
-            undo.sizes[BLOCKS] += 1
-    cost = 0.0
-    for index in range(undo.sizes[BLOCKS]):
-        block = undo.blocks[index]
-        highest = -inf
-        for cut in range(cuts.sizes[block]):
-            highest = max(highest, undo.values[block, cut])
-        undo.highest[block] = highest
-        cost += highest - cuts.highest[block]
-    return cost
 
 
 @compiled
@@ -289,23 +254,40 @@ def apply_move(
 
 
 @compiled
-def finish_move(cuts: CutTable, chain: Chain, move: Move, undo: UndoLog, accepted: bool) -> None:
+def finish_move(chain: Chain, move: Move, undo: UndoLog, accepted: bool) -> None:
     """Keeps the move that was applied, or undoes it, and empties the log."""
-    for cell in range(undo.sizes[CELLS]):
+    for cell in range(undo.size[0]):
         row, period = undo.cells[cell].row, undo.cells[cell].period
-        undo.cell_listed[row, period] = False
+        undo.listed[row, period] = False
         if not accepted:
             chain.loads[row, period] = undo.cells[cell].load
-    for index in range(undo.sizes[BLOCKS]):
-        block = undo.blocks[index]
-        undo.block_listed[block] = False
-        if accepted:
-            cuts.highest[block] = undo.highest[block]
-            for cut in range(cuts.sizes[block]):
-                cuts.values[block, cut] = undo.values[block, cut]
     if not accepted:
         for slot in range(move.size[0]):
             _swap(chain, move, slot)
         for row in range(len(chain.totals)):
             chain.totals[row] = undo.totals[row]
-    move.size[0] = undo.sizes[CELLS] = undo.sizes[BLOCKS] = 0
+    move.size[0] = undo.size[0] = 0
+
+
+@compiled_entry
+def lay_out(
+    jobs: JobTable, loads: LoadTable, totals: TotalTable, pairs: PairTable, chain: Chain, undo: UndoLog
+) -> tuple[float, float]:
+    """Works out a chain's loads and totals. Returns its cost, operations aside, and its violation.
+
+    The loads must be those under way, and the totals nothing.
+    """
+    cost = violation = 0.0
+    for job in range(len(chain.lengths)):
+        chain.series_costs[job] = series_cost(jobs, job, chain.starts, job, chain.lengths[job])
+        if chain.series_costs[job] == inf:  # The job must be done, and is not placed yet.
+            chain.series_costs[job] = 0.0
+            violation += 1
+        cost += chain.series_costs[job]
+        violation += pair_violation(jobs, pairs, chain, job) / 2
+        occupy(jobs, loads, totals, chain, undo, job, 1.0)
+    load_cost, load_violation = price_loads(loads, totals, chain, undo)
+    for cell in range(undo.size[0]):
+        undo.listed[undo.cells[cell].row, undo.cells[cell].period] = False
+    undo.size[0] = 0
+    return cost + load_cost, violation + load_violation + total_violation(totals, chain.totals)

@@ -66,8 +66,9 @@ class PairTable(NamedTuple):
     followers: Index  # Those that start with a job or run inside it.
 
 
-def job_table(case: Case, start_costs: Table, empty: PartialSchedule, money: float) -> JobTable:
-    """`start_costs` replaces the price of each start. Prices are counted in units of `money`."""
+def job_table(case: Case, start_costs: Table, empty: PartialSchedule) -> JobTable:
+    """`start_costs` replaces the price of each start."""
+    money = empty.money
     jobs = list(case.turnarounds.values())
     prices = list(case.prices.values())
     timings = [job.timing for job in jobs]
@@ -155,13 +156,13 @@ class _LoadRows:
         )
 
 
-def load_table(case: Case, empty: PartialSchedule, margins: Table, money: float) -> LoadTable:
-    """`margins` is what each asset loses when it is wholly down. The assets' rows come first."""
+def load_table(case: Case, empty: PartialSchedule) -> LoadTable:
+    """The assets' rows come first."""
     rows = _LoadRows(len(empty.names), case.periods)
     losses, resources = empty.losses, empty.resources
     for asset, stoppers in enumerate(losses.stoppers):
         uses = [(job, losses.profiles[job][asset]) for job in stoppers]
-        rows.add(uses, saturates=True, under_way=losses.under_way[asset], price=margins[asset])
+        rows.add(uses, saturates=True, under_way=losses.under_way[asset], price=empty.margins[asset])
     users: list[list[tuple[int, Vector]]] = [[] for _ in resources.limits]
     for job, own in enumerate(resources.uses):
         for resource, amounts in own:
@@ -176,7 +177,7 @@ def load_table(case: Case, empty: PartialSchedule, margins: Table, money: float)
                 spans = [(job, np.ones(span)) for job, span in member]
                 rows.add(spans, saturates=True, parent=total, under_way=under_way.astype(float))
         elif resource in empty.hiring:
-            premium = empty.hiring[resource][1] * case.horizon.discount / money
+            premium = empty.hiring[resource][1] * case.horizon.discount / empty.money
             rows.add(uses, price=premium, free=empty.unhired[resource], limit=limit, effort=effort)
         else:
             rows.add(uses, limit=limit, effort=effort)
@@ -189,7 +190,7 @@ def load_table(case: Case, empty: PartialSchedule, margins: Table, money: float)
     return rows.table()
 
 
-def total_table(case: Case, empty: PartialSchedule, money: float) -> TotalTable:
+def total_table(case: Case, empty: PartialSchedule) -> TotalTable:
     """A budget is counted as a share of its limit."""
     numbers = {name: number for number, name in enumerate(empty.names)}
     rules: list[tuple[dict[str, float], float]] = []
@@ -207,7 +208,7 @@ def total_table(case: Case, empty: PartialSchedule, money: float) -> TotalTable:
     targets = [target for _, target in rules]
     return TotalTable(
         spending=budgets.by_start,
-        premium_shares=budgets.premium_weights * money / case.horizon.discount,
+        premium_shares=budgets.premium_weights * empty.money / case.horizon.discount,
         done=done,
         lower=np.array([*[-inf] * len(usual), *targets, -inf]),
         upper=np.array([*budgets.limits, *targets, empty.most_moves], dtype=float),

@@ -8,7 +8,7 @@ from ...clock import Clock
 from ...domain.case import Table
 from ...model.program import Index
 from ..lp.subproblem import Subproblem, SubproblemSolution, load_near, solve_subproblem
-from .costing import CutTable
+from .metropolis import CutTable
 
 MOST_CUTS = 96  # For each block.
 MOST_SLOPES = 25_000_000  # In all, which bounds the memory.
@@ -38,6 +38,10 @@ class BlockCuts:
             block,
             np.zeros(blocks, np.intp),
             np.zeros((periods, assets, room)),
+            np.zeros((blocks, room)),
+            np.zeros(blocks),
+            np.zeros(blocks, np.intp),
+            np.zeros(blocks, dtype=bool),
             np.zeros((blocks, room)),
             np.zeros(blocks),
         )

@@ -64,7 +64,7 @@ def _complete(jobs: JobTable, move: Move, job: int, length: int) -> bool:
 
 
 @compiled
-def _shift(jobs: JobTable, chain: Chain, move: Move, job: int, index: int, target: int) -> bool:
+def _shift(jobs: JobTable, chain: Chain, move: Move, job: int, index: int, target: int, single: bool) -> bool:
     """Moves one start: alone, with those after it, or with all. A job that is left out gains the start."""
     length = chain.lengths[job]
     if not (_has_room(move, job) and 0 <= target < len(jobs.discount)):
@@ -74,7 +74,10 @@ def _shift(jobs: JobTable, chain: Chain, move: Move, job: int, index: int, targe
         move.starts[slot, 0] = target
         return _complete(jobs, move, job, 1)
     step = target - chain.starts[job, index]
-    for reach in range(below(3) if length > 1 else 2, 3 if step else 0):
+    for reach in range(
+        0 if single else below(3) if length > 1 else 2,
+        0 if not step else 1 if single and jobs.terms[job].shortest < jobs.terms[job].longest else 3,
+    ):
         for other in range(length):
             follows = other == index or reach == 2 or (reach == 1 and other > index)
             move.starts[slot, other] = chain.starts[job, other] + (step if follows else 0)
@@ -161,8 +164,8 @@ def _set_done(
         if not done:
             if _has_room(move, job):
                 _enter(jobs, move, job, 0)
-        elif not ((job == lead or random() < 0.5) and _shift(jobs, chain, move, job, 0, start)):
-            _shift(jobs, chain, move, job, 0, _anywhere(jobs, chain, job, 0))
+        elif not ((job == lead or random() < 0.5) and _shift(jobs, chain, move, job, 0, start, False)):
+            _shift(jobs, chain, move, job, 0, _anywhere(jobs, chain, job, 0), False)
 
 
 @compiled
@@ -184,13 +187,21 @@ def _toggle(
 
 
 @compiled
-def _relocate(jobs: JobTable, pairs: PairTable, chain: Chain, move: Move, homes: Index, job: int) -> None:
+def _relocate(
+    jobs: JobTable,
+    pairs: PairTable,
+    chain: Chain,
+    move: Move,
+    homes: Index,
+    partners: Index,
+    job: int,
+    single: bool,
+) -> None:
     """Moves one start a little, or anywhere, or beside another job's. Others may come along or make way."""
-    count = len(chain.lengths)
     index = below(chain.lengths[job])
     start, duration = chain.starts[job, index], jobs.terms[job].duration
     kind = random()
-    other = below(count)
+    other = partners[below(len(partners))]
     if kind < 0.3:
         target = start + (2 * below(2) - 1) * (1 + below(1 + below(max(duration, 3))))
     elif kind < 0.55 and chain.lengths[other]:
@@ -199,40 +210,52 @@ def _relocate(jobs: JobTable, pairs: PairTable, chain: Chain, move: Move, homes:
         )
     else:
         target = _anywhere(jobs, chain, job, index)
-    if not _shift(jobs, chain, move, job, index, target):
+    if not _shift(jobs, chain, move, job, index, target, single):
         return
     for position in range(pairs.first_follower[job], pairs.first_follower[job + 1]):
         other = pairs.followers[position]
         inside = _overlapping(jobs, chain, other, start, start + duration)
         if inside != NONE and random() < 0.9:
-            _shift(jobs, chain, move, other, inside, chain.starts[other, inside] + target - start)
+            _shift(jobs, chain, move, other, inside, chain.starts[other, inside] + target - start, single)
     kind = random()
     if kind < 0.15:
-        _bring_along(jobs, chain, move, start - below(2), start + duration + below(2), target - start)
+        _bring_along(
+            jobs, chain, move, partners, start - below(2), start + duration + below(2), target - start, single
+        )
     elif kind < 0.55:
-        _make_way(jobs, chain, move, homes, start, target, duration)
+        _make_way(jobs, chain, move, homes, partners, start, target, duration, single)
 
 
 @compiled
-def _bring_along(jobs: JobTable, chain: Chain, move: Move, first: int, end: int, step: int) -> None:
+def _bring_along(
+    jobs: JobTable, chain: Chain, move: Move, partners: Index, first: int, end: int, step: int, single: bool
+) -> None:
     """Moves the jobs that run in these periods by the same step: all of them, or a random few."""
-    count = len(chain.lengths)
+    count = len(partners)
     share = 1.0 if random() < 0.5 else random()
     offset = below(count)
     for number in range(min(count, 16 * TRIES)):
-        job = (offset + number) % count
+        job = partners[(offset + number) % count]
         index = _overlapping(jobs, chain, job, first, end)
         if index != NONE and random() < share:
-            _shift(jobs, chain, move, job, index, chain.starts[job, index] + step)
+            _shift(jobs, chain, move, job, index, chain.starts[job, index] + step, single)
 
 
 @compiled
 def _make_way(
-    jobs: JobTable, chain: Chain, move: Move, homes: Index, vacated: int, taken: int, length: int
+    jobs: JobTable,
+    chain: Chain,
+    move: Move,
+    homes: Index,
+    partners: Index,
+    vacated: int,
+    taken: int,
+    length: int,
+    single: bool,
 ) -> None:
     """An ejection chain: a job in the periods taken goes to those vacated, steps aside, or goes anywhere."""
     for _ in range(TRIES):
-        job = below(len(chain.lengths))
+        job = partners[below(len(partners))]
         index = _overlapping(jobs, chain, job, taken, taken + length)
         if index == NONE:
             continue
@@ -245,7 +268,7 @@ def _make_way(
             target = taken + length if random() < 0.5 else taken - jobs.terms[job].duration
         else:
             target = _anywhere(jobs, chain, job, index)
-        if _shift(jobs, chain, move, job, index, target):
+        if _shift(jobs, chain, move, job, index, target, single):
             if kind < 0.5 or random() < 0.5:
                 return
             taken, length = target, jobs.terms[job].duration
@@ -253,10 +276,19 @@ def _make_way(
 
 @compiled
 def draw_move(
-    jobs: JobTable, totals: TotalTable, pairs: PairTable, chain: Chain, move: Move, homes: Index, job: int
+    jobs: JobTable,
+    totals: TotalTable,
+    pairs: PairTable,
+    chain: Chain,
+    move: Move,
+    homes: Index,
+    partners: Index,
+    job: int,
+    single: bool,
 ) -> None:
-    """Draws a move that this job leads. It may stay empty.
+    """Draws a move that this job leads. It may stay empty. Some of the `partners` may move with it.
 
+    If `single`, a series with flexible intervals changes one start at a time.
     `homes` has, by job, the series that keeps most of its Approved starts, padded with NONE.
     """
     kind = random()
@@ -270,7 +302,7 @@ def draw_move(
     elif chain.lengths[job] == 0 or (kind < 0.3 and jobs.terms[job].empty < inf):
         _toggle(jobs, totals, pairs, chain, move, job)
     else:
-        _relocate(jobs, pairs, chain, move, homes, job)
+        _relocate(jobs, pairs, chain, move, homes, partners, job, single)
     # With no move left to spend, another job must give its own up.
     if move.size[0] and chain.totals[-1] >= totals.upper[-1] and random() < 0.5:
         for _ in range(4 * TRIES):
