@@ -24,6 +24,7 @@ ROOT = Path(__file__).resolve().parent
 WINDOWS = os.name == "nt"
 # Windows refuses a path of 260 characters, and the libraries add up to 170 to their environment's.
 LONGEST_ENVIRONMENT = 85
+COMPILE = "from turnaround.core.planner import compile_searches; compile_searches()"
 
 
 def environment_folder(root: Path, windows: bool = WINDOWS) -> Path:
@@ -82,6 +83,8 @@ def install(extras: list[str]) -> None:
     command = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *sorted(wanted)]
     if subprocess.call(command, stdout=sys.stderr):
         sys.exit("The installation failed. Check pip's message above and the network, then run this again.")
+    # If this fails, the first solve compiles the search instead.
+    subprocess.call([PYTHON, "-c", COMPILE], cwd=ROOT, stdout=sys.stderr)
     INSTALLED.write_text("\n".join(sorted(wanted | installed)), encoding="utf-8")
 
 

@@ -16,10 +16,11 @@ from .textbook import is_plain_list, solve_textbook
 
 
 def quality(result: Result, approved: float | None, best: float) -> str:
-    """The plan, its noise and its proof: against the gain if a plan is approved, and else against the loss."""
+    """The plan, its noise and its proof: against the gain if a plan is approved, or else the loss."""
     loss, gap = result.turnaround_loss or 0.0, result.gap or 0.0
     if approved is None:
-        return f"{loss / best - 1:.2%} above the best loss, noise {result.noise / loss:.1%}, gap {gap / loss:.1%}"
+        doubt = f"noise {result.noise / loss:.1%} and gap {gap / loss:.1%} of it"
+        return f"a loss of {loss:,.0f}, {loss / best - 1:.2%} above the best, {doubt}"
     gain = approved - loss
     return (
         f"{gain / (approved - best):.2%} of the best gain in {schedule_of(result).moves} moves, "
@@ -47,7 +48,8 @@ def main() -> None:
         for seed in range(1, arguments.seeds + 1):
             result = solve(network, seed=seed, effort=arguments.effort)
             figures = quality(result, approved, float(row["best loss"]))
-            line = f"{path.stem}, seed {seed}: {result.status}, {figures}, time {result.seconds / sample.seconds:.2f}"
+            ratio = result.seconds / sample.seconds
+            line = f"{path.stem}, seed {seed}: {result.status}, {figures}, time {ratio:.2f}"
             if is_plain_list(result.case):
                 loss, seconds = solve_textbook(result.case)
                 line += (

@@ -46,7 +46,7 @@ def solve(
         start: An earlier schedule to build on, which shortens the solve.
         stay_near: A schedule from which as few turnarounds move as the rules allow.
         baseline: A schedule from which a turnaround moves only for a gain that matters.
-        workers: The number of annealing chains, which changes the plan.
+        workers: How many look for moves side by side. It changes the plan.
         threads: How many chains run at once, which does not.
         prove: False skips tightening the bound of a large network.
         on_progress: Called with a result for each better plan or bound.

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
@@ -18,6 +19,7 @@ from .domain.plan import Result
 from .domain.scenario import Scenario
 from .domain.schedule import Starts, as_meant
 from .errors import ScenarioError
+from .samples import sample_path
 from .solve import resident
 from .solve.effort import Effort
 from .solve.exact import InfeasibleError
@@ -97,7 +99,7 @@ def solve(
 
 
 def prepare(network: Network, scenario: Scenario | None, schedule: Starts) -> None:
-    """Makes this process keep its LP from one solve to the next, and warms that and the search."""
+    """Makes this process keep its LP from one solve to the next, and warms it."""
     resident.stay_warm()
     incumbent = Incumbent(network, scenario or Scenario(), Clock())
     case = incumbent.case
@@ -110,6 +112,16 @@ def prepare(network: Network, scenario: Scenario | None, schedule: Starts) -> No
         operations.remember("no turnarounds")
         operations.profit(as_meant(case, schedule))
         operations.remember("planned")
+    import_module(".solve.search.window_annealing", __package__)  # Numba takes a second to import.
+
+
+def compile_searches() -> None:
+    """Searches the small sample with its tanks and without, so that no later solve waits for Numba."""
+    from .workbook import read_workbook  # A worker that only solves need not import it.
+
+    network = read_workbook(sample_path(small=True)).network
+    for each in (network, replace(network, storage=())):
+        solve(each, effort="quick", settings=SearchSettings(tiny_variables=0, small_variables=0))
 
 
 def evaluate(network: Network, scenario: Scenario | None, schedule: Starts) -> Result:

@@ -23,7 +23,7 @@ class SearchSettings(DeeplyFrozen):
     workers: int = 2  # They look for moves side by side. Each does the effort's whole work.
     budgets: Mapping[Effort, EffortBudget] = field(default_factory=lambda: BUDGETS)  # What each effort buys.
     thorough_seconds: float = 60  # A time limit this long asks for a thorough solve.
-    rows_per_budget: int = 20_000  # A larger LP may have proportionally more than the effort's most work.
+    rows_per_budget: int = 40_000  # A larger LP may have proportionally more than the effort's most work.
 
     # The first schedule
     packing_tries: int = 12  # Of greedy packing, between runs of HiGHS.
@@ -53,18 +53,19 @@ class SearchSettings(DeeplyFrozen):
     # Window LPs, for a network with tanks
     wide_margin: int = 8  # Periods on either side of a change, …
     narrow_margin: int = 2  # … or these, …
-    narrow_accuracy: float = 0.95  # … if that finds this share of what stops cost.
+    narrow_accuracy: float = 0.999  # … if that finds this share of what stops cost.
     loaded_rows: int = 130_000  # Of the windows that each worker keeps loaded.
     most_cuts: int = 128  # For each block of periods.
 
     # Annealing, for a network with tanks. Temperatures and penalties are shares of the loss for each job.
-    insertion_tries: int = 20  # The most series that are priced when a job is first placed.
-    draws: int = 200  # Random moves that are estimated, for each one that is priced on windows.
+    samples: int = 4  # Dates at which each job is priced alone, before any is placed.
+    insertion_tries: int = 50  # The most series that are priced when a job is first placed.
+    draws: int = 400  # Random moves that are estimated, for each one that is priced on windows.
     series_share: float = 0.1  # Of moves, those that give a job its cheapest series instead.
     levels: int = 20  # The number of temperatures.
-    first_temperature: float = 0.005
+    first_temperature: float = 0.01
     last_temperature: float = 0.0003
-    first_penalty: float = 2  # For breaking a limit by about one job.
+    first_penalty: float = 1.5  # For breaking a limit by about one job.
     penalty_growth: float = (
         2  # Its rate for each level while a limit is broken. Otherwise it falls at half that.
     )

@@ -30,14 +30,14 @@ def test_the_search_nearly_always_reaches_it_and_no_bound_is_below_it(monkeypatc
     for seed, kind in [*problems, (43, "weeks")]:  # In the last, the cuts alone would bar the best move.
         seen = []
         options = {"effort": "thorough", "threads": 1, "on_progress": seen.append}
-        result = solve(*random_problem(seed, kind), settings=forced(work=2e4), **options)
+        result = solve(*random_problem(seed, kind), settings=forced(work=5e4), **options)
         if (best := brute_force(seed, kind)) is None:
             assert result.plan is None
             continue
         assert min(each.bound for each in seen if each.bound is not None) >= best - 1e-4, seed
         reached.append(result.profit == pytest.approx(best, rel=1e-6, abs=1e-6))
     assert reached[-1]
-    assert sum(reached) >= 0.85 * len(reached)
+    assert sum(reached) >= 0.97 * len(reached)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))

@@ -9,12 +9,10 @@ from turnaround.core.solve.effort import BUDGETS
 from turnaround.core.solve.settings import SearchSettings
 
 
-def forced(work=6e3, **changes):
+def forced(work=2e4, **changes):
     """Every network counts as large. `work` None leaves each effort its own."""
     budgets = {name: replace(budget, work=work or budget.work) for name, budget in BUDGETS.items()}
-    return SearchSettings(
-        tiny_variables=0, small_variables=0, budgets=budgets, **{"rugged_work": 0, **changes}
-    )
+    return SearchSettings(tiny_variables=0, small_variables=0, budgets=budgets, **changes)
 
 
 def search(*arguments, **options):

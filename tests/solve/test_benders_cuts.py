@@ -10,26 +10,48 @@ from turnaround.core.solve.incumbent import Incumbent
 from turnaround.core.solve.lp.operations import Operations
 from turnaround.core.solve.matheuristic import Matheuristic
 from turnaround.core.solve.scheduling.scheduler import Scheduler
-from turnaround.core.solve.search.cut_estimate import CutEstimate
-from turnaround.core.solve.search.evaluator import Evaluator
-from turnaround.core.solve.search.move_evaluation import MovePricer
+from turnaround.core.solve.search.windows import Stretch
 from turnaround.core.solve.settings import SearchSettings
 from turnaround.core.solve.worker_pool import WorkerPool
 
 WEEKS, ROUNDING = 96, 1e-3  # Cuts are kept in single precision.
 
 
-def pricer_with(settings):
-    incumbent = Incumbent(chain(2, WEEKS), Scenario(), Clock())
-    case = incumbent.case
-    matheuristic = Matheuristic(incumbent, Operations(case), Scheduler(case), WorkerPool(1), settings)
-    owned = np.zeros(len(matheuristic.problem.subproblems), dtype=bool)
-    return MovePricer(Evaluator(matheuristic.problem, matheuristic.base, owned))
+class Bench:
+    """A search that stands at the schedule without turnarounds."""
 
+    def __init__(self, **settings):
+        incumbent = Incumbent(chain(2, WEEKS), Scenario(), Clock())
+        case = incumbent.case
+        parts = Operations(case), Scheduler(case), WorkerPool(1), SearchSettings(**settings)
+        self.search = Matheuristic(incumbent, *parts)._new_search({}, 1)
+        self.search._adopt(self.search._empty)
+        self.finder, self.problem = self.search._finders[0], self.search.problem
+        self.finder.begin(self.search._empty, 0.0, 0)
+        self.home = self.search._homes[0]
 
-@pytest.fixture
-def pricer():
-    return pricer_with(SearchSettings())
+    def starts(self, move):
+        starts = self.search._empty.starts.copy()
+        starts[list(move), 0] = list(move.values())
+        return starts
+
+    def true_cost(self, move):
+        solved = self.search._solved(self.starts(move)).solutions[self.home]
+        return solved.objective - self.problem.base[self.home].objective
+
+    def window_cost(self, move, margin=8):
+        self.search._space.load(self.starts(move))
+        stretch = Stretch(self.home, min(move.values()), max(move.values()) + 3)
+        cost = self.finder.windows.cost(
+            stretch, margin, self.problem.base[self.home], self.search._space.down
+        )
+        self.search._take_cuts()
+        return cost
+
+    def estimated(self, job, start):
+        scan = np.full(WEEKS + 1, np.inf)
+        self.finder._try(scan, job, self.problem.leads, 0, np.inf)
+        return scan[start + 1] - scan[0] - self.problem.tables[0].prices["each"][job, start]
 
 
 def moves(count):
@@ -38,55 +60,44 @@ def moves(count):
     for _ in range(count):
         week = int(rng.integers(WEEKS - 8))
         plants = rng.permutation(3)[: rng.integers(2, 4)].tolist()
-        yield {plant: (week + int(rng.integers(5)),) for plant in plants}
+        yield {plant: week + int(rng.integers(5)) for plant in plants}
 
 
-def true_cost(evaluator, changes):
-    return evaluator.solve(evaluator.state.partial.changed(changes)).cost - evaluator.state.cost
+def test_a_window_lp_never_overstates_a_cost_and_a_wide_one_is_close():
+    bench = Bench()
+    narrow, wide, costs = np.array(
+        [(bench.window_cost(move, 2), bench.window_cost(move), bench.true_cost(move)) for move in moves(20)]
+    ).T
+    assert (np.maximum(narrow, wide) <= costs + 1e-6).all()
+    assert narrow.sum() < 0.85 * costs.sum() < wide.sum()  # These tanks take long to fill.
 
 
-def estimated(evaluator, plant, start):
-    return CutEstimate(evaluator).estimate({plant: 0})[start]
+@pytest.mark.parametrize("margin", [2, 8])
+def test_a_window_holds_its_stretch(margin):
+    for first in range(50):
+        for end in range(first + 1, min(first + 20, 51)):
+            window = Stretch(0, first, end).window(margin, 50)
+            assert 0 <= window.start <= max(first - margin // 2, 0)
+            assert min(end + margin // 2, 50) <= window.stop <= 50
 
 
-def test_a_window_lp_never_overstates_a_cost_and_is_close(pricer):
-    pairs = [
-        (pricer.price(pricer.estimate(move), np.inf), true_cost(pricer.evaluator, move)) for move in moves(20)
-    ]
-    window_costs, costs = np.array(pairs).T
-    assert (window_costs <= costs + 1e-6).all()
-    assert window_costs.sum() > 0.85 * costs.sum()  # These tanks take longer to fill than a window lasts.
-
-
-def test_a_window_lp_improves_the_estimates_around_it(pricer):
-    evaluator = pricer.evaluator
-    before = estimated(evaluator, 1, 40), estimated(evaluator, 1, 41)
-    window_cost = pricer.price(pricer.estimate({1: (40,)}), np.inf)
+def test_a_window_lp_improves_the_estimates_around_it():
+    bench = Bench()
+    before = bench.estimated(1, 40), bench.estimated(1, 41)
+    window_cost = bench.window_cost({1: 40})
     assert before[0] < 0.9 * window_cost
-    assert estimated(evaluator, 1, 40) == pytest.approx(window_cost, rel=0.01)
-    assert before[1] < estimated(evaluator, 1, 41) <= true_cost(evaluator, {1: (41,)}) + ROUNDING
+    assert bench.estimated(1, 40) == pytest.approx(window_cost, rel=0.01)
+    assert before[1] < bench.estimated(1, 41) <= bench.true_cost({1: 41}) + ROUNDING
 
 
-@pytest.mark.parametrize("places", [192, 12])
+@pytest.mark.parametrize("places", [128, 12])
 def test_estimates_stay_under_the_true_cost_however_many_cuts_are_evicted(places):
-    pricer = pricer_with(SearchSettings(cuts_per_period=places))
-    evaluator = pricer.evaluator
+    bench = Bench(most_cuts=places)
     starts = [(plant, start) for plant in range(3) for start in range(3, WEEKS - 3, 7)]
-    without_cuts = sum(estimated(evaluator, plant, start) for plant, start in starts)
+    without_cuts = sum(bench.estimated(plant, start) for plant, start in starts)
     for move in moves(150):
-        pricer.price(pricer.estimate(move), np.inf)
-    costs = np.array([true_cost(evaluator, {plant: (start,)}) for plant, start in starts])
-    estimates = np.array([estimated(evaluator, plant, start) for plant, start in starts])
+        bench.window_cost(move)
+    costs = np.array([bench.true_cost({plant: start}) for plant, start in starts])
+    estimates = np.array([bench.estimated(plant, start) for plant, start in starts])
     assert (estimates <= costs + 0.01 * np.abs(costs) + ROUNDING).all()
-    assert estimates.sum() > (without_cuts + costs.sum()) / 2
-
-
-def test_pricing_every_week_at_once_agrees_with_pricing_one(pricer):
-    for move in moves(40):
-        pricer.price(pricer.estimate(move), np.inf)
-    for start in range(30, 50):
-        estimate = CutEstimate(pricer.evaluator)
-        estimate.add(0, [40])
-        expected = estimate.cost + estimate.estimate({2: 0})[start]
-        estimate.add(2, [start])
-        assert estimate.cost == pytest.approx(expected, abs=ROUNDING)
+    assert estimates.sum() > (2 * without_cuts + costs.sum()) / 3

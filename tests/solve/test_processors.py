@@ -10,11 +10,11 @@ SEARCH = """
 from tests.solve.search_kit import chain, forced, search
 from turnaround.core.solve.search.cut_pool import CutPool
 
-def add_cut(self, cut, add_cut=CutPool.add_cut):
-    print(cut.level, cut.violation, cut.alignment)
-    add_cut(self, cut)
+def add(self, cut, round_number, add=CutPool.add):
+    print(cut.level, cut.violation)
+    add(self, cut, round_number)
 
-CutPool.add_cut = add_cut
+CutPool.add = add
 print(search(chain(3, 96), settings=forced(None), seed=5, effort="quick", threads=1, prove=False).schedule)
 """
 OLDEST = {"aarch64": "ARMV8", "arm64": "ARMV8"}.get(platform.machine(), "Nehalem")

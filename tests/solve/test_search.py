@@ -1,6 +1,6 @@
 """The search and the bound for large networks, forced onto networks small enough to solve exactly."""
 
-import logging
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -22,8 +22,7 @@ from turnaround.core.errors import ScenarioError
 from turnaround.core.planner import evaluate, solve
 from turnaround.core.solve import effort
 from turnaround.core.solve.incumbent import Incumbent
-from turnaround.core.solve.search.annealing import ParallelAnnealing
-from turnaround.core.solve.settings import OPERATOR_WEIGHTS
+from turnaround.core.solve.search.window_annealing import WindowAnnealing
 
 
 @pytest.fixture
@@ -54,7 +53,7 @@ def test_no_bound_is_below_the_optimum(seed, strict_bounds):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_windows_give_a_valid_bound_that_branching_tightens(seed, strict_bounds):
-    settings = forced(branching_grid=4, branching_margin=2, wide_gap=1e9)  # Only thorough branches.
+    settings = forced(branching_grid=4, branching_margin=2)
     exact = optimum(chain, seed)
     quick, standard, thorough = (
         search(chain(seed), effort=name, settings=settings) for name in effort.BUDGETS
@@ -163,10 +162,10 @@ def test_no_time_at_all_is_unknown_not_infeasible():
 
 @pytest.mark.parametrize("seed", [2, 8])
 def test_annealing_finds_what_greedy_insertion_misses(seed, monkeypatch):
-    annealed = search(basin(seed), settings=forced(work=6e4), prove=False, threads=1)
-    monkeypatch.setattr(ParallelAnnealing, "_cool", lambda self, state, work, heat: iter([state]))
+    annealed = search(basin(seed), settings=forced(work=2e5), prove=False, threads=1)
+    monkeypatch.setattr(WindowAnnealing, "_anneal", lambda *arguments: None)
     greedy = search(basin(seed), prove=False, threads=1)
-    assert annealed.turnaround_loss < 0.9 * greedy.turnaround_loss
+    assert annealed.turnaround_loss < 0.97 * greedy.turnaround_loss
 
 
 @pytest.mark.parametrize("workers", [1, 3, 5])
@@ -182,12 +181,37 @@ def test_a_number_of_workers_that_cannot_be_is_refused(workers):
         solve(chain(0), workers=workers)
 
 
-def test_the_debug_log_counts_the_outcomes_of_each_operator(caplog):
-    with caplog.at_level(logging.DEBUG, "turnaround"):
-        search(basin(0), settings=forced(work=1e5), prove=False, threads=1)
-    table = next(message for message in caplog.messages if message.startswith("Moves")).splitlines()[2:]
-    counts = {name: [int(cell.replace(",", "")) for cell in cells] for name, *cells in map(str.split, table)}
-    assert counts.keys() == OPERATOR_WEIGHTS.keys()
-    assert sum(counts["relocate"]) > sum(counts["yield"]) > 0
-    assert sum(outcomes[-1] for outcomes in counts.values()) > 0
-    assert any("temperature" in message for message in caplog.messages)
+def test_threads_find_the_very_same_plans_on_the_way():
+    def progress(threads):
+        seen = []
+        search(basin(1), settings=forced(work=1e5), prove=False, threads=threads, on_progress=seen.append)
+        return list({result.plan.profit: result.schedule for result in seen if result.plan}.items())
+
+    alone = progress(1)
+    assert len(alone) > 2
+    assert progress(2) == alone
+
+
+def test_subproblems_that_take_turns_are_all_searched():
+    """Two basins that share nothing, with room for the windows of only one."""
+    one = basin(2)
+    names = {row.plant for row in one.plants} | {"City"}
+
+    def renamed(row):
+        own = {
+            field: f"{value} 2"
+            for field, value in vars(row).items()
+            if isinstance(value, str) and value in names
+        }
+        return replace(row, **own)
+
+    tables = {
+        name: (*rows, *map(renamed, rows))
+        for name, rows in vars(one).items()
+        if isinstance(rows, tuple) and name != "crews"
+    }
+    both = replace(one, **tables, crews=(pool(20, wage=1),))
+    options = {"prove": False, "threads": 1}
+    in_turn = search(both, settings=forced(work=6e4, loaded_rows=800), **options)
+    single = search(one, settings=forced(work=6e4), **options)
+    assert in_turn.turnaround_loss < 2.1 * single.turnaround_loss

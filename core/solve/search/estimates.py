@@ -16,8 +16,9 @@ BLOCK = 8  # Periods that share a list of cuts.
 NEAR = 8  # Periods within which two changes may draw on the same stock.
 CUT_WORK = 0.004  # For each cut that a run of changed periods updates.
 
-# A run is a row of periods, from `first` up to `end`, in which one asset goes down or comes back. `cell` is its
-# place in the undo log, `size` the periods of capacity that it takes, and `excess` what its highest `cut` adds.
+# A run is a row of periods, from `first` up to `end`, in which one asset goes down or comes back. `cell` is
+# its place in the undo log, `size` the periods of capacity that it takes, and `excess` what its highest `cut`
+# adds to its `cost`.
 RUN = np.dtype(
     [(name, np.intp) for name in ("asset", "first", "end", "cell", "cut")]
     + [(name, float) for name in ("size", "cost", "excess")]
@@ -37,7 +38,7 @@ class CutLists(NamedTuple):
     cuts: Records
 
 
-class Estimate(NamedTuple):
+class MoveEstimate(NamedTuple):
     """The runs of the last move that was estimated, and room to work in. Each thread has its own."""
 
     # One record: the numbers of `runs` and `touched` cuts, the `work` done, and the present `round`. Also the
@@ -50,7 +51,7 @@ class Estimate(NamedTuple):
 
 
 @compiled
-def price_runs(lists: CutLists, chain: Chain, undo: UndoLog, estimate: Estimate) -> float:
+def price_runs(lists: CutLists, chain: Chain, undo: UndoLog, estimate: MoveEstimate) -> float:
     """Lists the applied move's runs. Returns their cost at the present prices."""
     runs = estimate.runs
     count = 0
@@ -78,7 +79,7 @@ def price_runs(lists: CutLists, chain: Chain, undo: UndoLog, estimate: Estimate)
 
 
 @compiled
-def _update_cuts(lists: CutLists, chain: Chain, undo: UndoLog, estimate: Estimate, number: int) -> None:
+def _update_cuts(lists: CutLists, chain: Chain, undo: UndoLog, estimate: MoveEstimate, number: int) -> None:
     """Adds one run's change to the cuts that it touches."""
     run, state, terms = estimate.runs[number], estimate.state[0], estimate.terms
     home = lists.subproblem[run.asset]
@@ -105,7 +106,7 @@ def _update_cuts(lists: CutLists, chain: Chain, undo: UndoLog, estimate: Estimat
 
 
 @compiled
-def add_cuts(lists: CutLists, chain: Chain, undo: UndoLog, estimate: Estimate) -> float:
+def add_cuts(lists: CutLists, chain: Chain, undo: UndoLog, estimate: MoveEstimate) -> float:
     """Adds to the listed runs what the cuts say beyond the present prices, and returns the total of that.
 
     Each cut counts for the run that raises it most, and a run pays its highest cut. Near a run that pays more

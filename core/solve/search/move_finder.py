@@ -8,7 +8,7 @@ import numpy as np
 from ...model.program import Index, Vector
 from ..scheduling.patterns import Pattern
 from ..settings import SearchSettings
-from .estimates import NEAR, RUN, CutLists, Estimate
+from .estimates import NEAR, RUN, CutLists, MoveEstimate
 from .problem import PricedSchedule, SearchProblem, Workspace
 from .proposals import try_moves
 from .tables import NONE, records
@@ -64,7 +64,7 @@ class MoveFinder:
         self._space, self._trial = Workspace(problem), Workspace(problem)
         self._move = problem.new_move()
         zeros = np.zeros(len(lists.cuts))
-        self._estimate = Estimate(
+        self._estimate = MoveEstimate(
             state=records(runs=[0], touched=[0], round=[0], work=[0.0], optimism=[0.0]),
             runs=np.zeros(lists.prices.size + 1, RUN),
             terms=np.zeros(lists.slopes.shape[2], np.float32),

@@ -13,7 +13,7 @@ from ...domain.schedule import Starts
 from ...model.program import Index
 from ..lp.subproblem import Subproblem, SubproblemSolution
 from ..scheduling.partial_schedule import PartialSchedule
-from .costing import Chain, Move, UndoLog, lay_out
+from .costing import FEASIBLE, Chain, Move, UndoLog, lay_out
 from .tables import NONE, job_table, load_table, pair_table, records, total_table
 
 MOST_MOVED = 12  # Jobs in one move.
@@ -111,6 +111,19 @@ class Workspace:
     def down(self) -> Table:
         """By asset and period, how far it is down."""
         return np.minimum(self.chain.loads[: len(self._problem.empty.losses.names)], 1.0)
+
+    def in_the_way(self) -> Index:
+        """The jobs that run while a crew or a rule that they count against is over its limit."""
+        loads, chain = self._problem.tables[1], self.chain
+        over = chain.loads > loads.terms["limit"] + FEASIBLE
+        over |= over[loads.rows["parent"]] & (loads.rows["parent"] != NONE)[:, None]
+        users = np.repeat(np.arange(len(chain.lengths)), np.diff(loads.first_use))
+        starts = self.starts[users]
+        # By use and start, the periods over the limit, from running totals.
+        totals = np.pad(over.cumsum(axis=1), ((0, 0), (1, 0)))[loads.use_row]
+        ends = np.minimum(starts + np.diff(loads.first_amount)[:, None], over.shape[1])
+        met = np.take_along_axis(totals, ends, 1) > np.take_along_axis(totals, starts, 1)
+        return np.unique(users[(met & (starts != NONE)).any(axis=1)])
 
     def load(self, starts: Index) -> tuple[float, float]:
         """Takes up a schedule. Returns its cost, operations aside, and how far it breaks limits."""

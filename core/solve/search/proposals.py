@@ -16,7 +16,7 @@ from .costing import (
     finish_move,
     series_cost,
 )
-from .estimates import CutLists, Estimate, add_cuts, price_runs
+from .estimates import CutLists, MoveEstimate, add_cuts, price_runs
 from .moves import draw_move
 from .tables import NONE, JobTable, LoadTable, PairTable, TotalTable
 
@@ -55,7 +55,7 @@ def try_moves(
     chain: Chain,
     move: Move,
     undo: UndoLog,
-    estimate: Estimate,
+    estimate: MoveEstimate,
     homes: Index,
     partners: Index,
     tried: Index,

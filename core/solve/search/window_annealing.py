@@ -73,10 +73,8 @@ class WindowAnnealing(Annealing):
         hottest = settings.first_temperature * (1 if afresh else settings.polish_heat)
         costs = []
         for level, share in enumerate(np.geomspace(hottest, settings.last_temperature, settings.levels), 1):
-            if self._penalty == RIGID and self._state.violation > FEASIBLE and self.best:
-                self._adopt(self.best)
             if level > settings.levels * settings.lenient_share:
-                self._penalty = RIGID
+                self._repair(level_work, done)
             self._anneal(share * self._usual_loss(), level * level_work, level_work, done)
             log.debug(
                 "Level %d, penalty %.3g: cost %.8g, best %.8g",
@@ -126,32 +124,51 @@ class WindowAnnealing(Annealing):
                 self._adopt(state)
 
     def _sample_losses(self) -> Vector:
-        """What one stop of each job costs operations alone.
+        """What a stop of each job costs operations alone, at a few dates.
 
-        A subproblem gets narrow windows if they find nearly all of that, as they do where tanks help little.
+        A subproblem gets narrow windows if they find nearly all of the first date's cost, as they do where
+        tanks help little.
         """
-        settings, problem, windows = self._settings, self.problem, self._finders[0].windows
-        losses = np.zeros((len(problem.first), 2))
-        windows.work = 0.0
-        for job in np.flatnonzero((self._homes != NONE) & (problem.first[:, 0] != NONE)).tolist():
-            starts = self._empty.starts.copy()
-            start = starts[job, 0] = int(problem.first[job, 0])
-            self._space.load(starts)
-            stretch = Stretch(self._homes[job], start, start + problem.empty.durations[job])
-            losses[job] = [
-                windows.cost(stretch, margin, problem.base[stretch.subproblem], self._space.down)
-                for margin in (settings.narrow_margin, settings.wide_margin)
-            ]
+        settings = self._settings
+        jobs = range(len(self._homes))
+        narrow, wide = (
+            np.array([self._loss_alone(job, 0, margin) for job in jobs])
+            for margin in (settings.narrow_margin, settings.wide_margin)
+        )
         for number in range(len(self._margins)):
-            narrow, wide = losses[self._homes == number].sum(axis=0)
-            enough = narrow >= settings.narrow_accuracy * wide > 0
+            own = self._homes == number
+            enough = narrow[own].sum() >= settings.narrow_accuracy * wide[own].sum() > 0
             self._margins[number] = settings.narrow_margin if enough else settings.wide_margin
-            log.debug(
-                "Subproblem %d loses %.6g in narrow windows, and %.6g in wide ones", number, narrow, wide
-            )
-        self._work += windows.work
+        for job in jobs:
+            for sample in range(1, settings.samples):
+                wide[job] += self._loss_alone(job, sample, self._margins[self._homes[job]])
         self._take_cuts()
-        return losses[:, 1]
+        return wide
+
+    def _loss_alone(self, job: int, sample: int, margin: int) -> float:
+        """A golden-ratio sequence spreads the samples' dates over all seasons, and weeks of the month."""
+        problem, windows = self.problem, self._finders[0].windows
+        if (home := self._homes[job]) == NONE:
+            return 0.0
+        latest = max(problem.empty.patterns[job].timing.last_start - 1, 0)
+        starts = self._empty.starts.copy()
+        start = starts[job, 0] = int(latest * ((0.23 + 0.618034 * sample) % 1))
+        self._space.load(starts)
+        windows.work = 0.0
+        stretch = Stretch(home, start, start + problem.empty.durations[job])
+        loss = windows.cost(stretch, margin, problem.base[home], self._space.down)
+        self._work += windows.work
+        return loss
+
+    def _repair(self, work: float, done: Callable[[], bool]) -> None:
+        """Mends the limits that are still broken, or else goes back to the best schedule."""
+        self._penalty, counted = RIGID, self._work
+        for _ in range(self._settings.levels // 2):
+            if self._state.violation > FEASIBLE:
+                self._anneal(0.0, self._work + work, work, done)
+        if self._state.violation > FEASIBLE and self.best:
+            self._adopt(self.best)
+        self._work = counted
 
     def _anneal(self, temperature: float, until: float, length: float, done: Callable[[], bool]) -> None:
         """Runs at one temperature, for a `length` of work that ends once the count reaches `until`."""
@@ -178,11 +195,15 @@ class WindowAnnealing(Annealing):
     def _take_round(self, groups: list[Index], temperature: float, work: float) -> None:
         """Each worker looks for moves among its group of jobs, and then the LP confirms them."""
         self._round += 1
+        self._space.load(self._state.starts)
+        in_the_way = self._space.in_the_way() if self._state.violation > FEASIBLE else []
 
         def find(number: int) -> list[CheckedMove]:
             finder = self._finders[number]
             finder.begin(self._state, self._penalty, self._round)
             leads = np.intersect1d(groups[number], self.problem.leads).tolist()
+            if culprits := [job for job in leads if job in in_the_way]:  # They lead half of the moves.
+                leads += culprits * (len(leads) // len(culprits))
             return finder.find(leads, groups[number], temperature, work)
 
         moves = [move for found in self._workers.map(find, range(len(groups))) for move in found]
@@ -246,7 +267,7 @@ class WindowAnnealing(Annealing):
         self._pool.centre_on(self._space.down, state.solutions)
 
     def _usual_loss(self) -> float:
-        """For each job. It leaves out wages and fixed costs, which say nothing about how much timing matters."""
+        """For each job, without wages and fixed costs, which say nothing about how much timing matters."""
         pairs = zip(self._state.solutions, self.problem.base, strict=True)
         loss = sum(abs(now.objective - base.objective) for now, base in pairs)
         self._space.load(self._state.starts)
