@@ -87,6 +87,10 @@ class Matheuristic:
             self._search.cool(work, afresh, self._report, self._done)
             self.incumbent.late_gain = self._search.late_gain * self.operations.matrix.money
 
+    def end_search(self) -> None:
+        """Frees the memory of the search's LPs."""
+        self._search = None
+
     def _new_search(self, first: Starts, seed: int) -> "Annealing":
         # Numba takes a second to import, and many solves never search.
         from .search.block_annealing import BlockAnnealing

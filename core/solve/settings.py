@@ -51,10 +51,10 @@ class SearchSettings(DeeplyFrozen):
     ample_capacity: float = 2  # A limit this many times what can reach it is priced at what can.
 
     # Window LPs, for a network with tanks
-    wide_margin: int = 8  # Periods on either side of a change, …
+    wide_margin: int = 8  # Weeks on either side of a change, …
     narrow_margin: int = 2  # … or these, …
     narrow_accuracy: float = 0.999  # … if that finds this share of what stops cost.
-    loaded_rows: int = 130_000  # Of the windows that each worker keeps loaded.
+    loaded_rows: int = 110_000  # Of the windows that each worker keeps loaded.
     most_cuts: int = 128  # For each block of periods.
 
     # Annealing, for a network with tanks. Temperatures and penalties are shares of the loss for each job.

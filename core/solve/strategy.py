@@ -173,15 +173,18 @@ class _Portfolio:
         self.warm = bool(given) and missing <= settings.most_missing * len(first)
         daily = case.horizon.by_day and case.tanks and not (incumbent.stay_near or self.suits_highs)
         weekly = self._best_by_weeks() if daily else None
-        proof = self._prove_meanwhile() if self._proves and request.workers.threads > 1 else None
+        # On a very large network, the bound and the search together would need too much memory.
+        overlaps = self._proves and request.workers.threads > 1 and rows <= settings.loaded_rows
+        proof = self._prove_meanwhile() if overlaps else None
         # Greedy insertion would spend all the moves that are allowed on the first few jobs.
         afresh = not (incumbent.stay_near or weekly or case.most_moves is not None)
-        share = settings.polish_work_share if case.tanks and (self.warm or weekly) else 1.0
-        self.matheuristic.find_plan(weekly or first, work * share, afresh and not self.warm, request.seed)
+        own_work = work * (settings.polish_work_share if case.tanks and self.warm else 1.0)
+        self.matheuristic.find_plan(weekly or first, own_work, afresh and not self.warm, request.seed)
         if incumbent.plan is None:
             return
         for restart in range(budget.restarts, 0, -1):
             self.matheuristic.search_again(work, afresh and restart > 1)
+        self.matheuristic.end_search()
         incumbent.searched = True
         if self._proves and not incumbent.proven:
             self._finish_proof(proof)

@@ -48,8 +48,9 @@ def make_cut(subproblem: int, first: int, slopes: Table, down: Down, violation: 
 class CutPool:
     """The cuts of all subproblems, listed by block of periods for compiled code."""
 
-    def __init__(self, subproblems: list[Subproblem], assets: int, periods: int, most_cuts: int) -> None:
-        """Each block of each subproblem has room for `most_cuts`."""
+    def __init__(self, subproblems: list[Subproblem], shape: tuple[int, ...], most_cuts: int) -> None:
+        """`shape` has the numbers of assets and periods. Each block has room for `most_cuts`."""
+        assets, periods = shape
         self._assets = [subproblem.assets for subproblem in subproblems]
         home = np.full(assets, NONE, dtype=np.intp)
         for number, own in enumerate(self._assets):

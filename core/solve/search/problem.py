@@ -48,6 +48,7 @@ class SearchProblem:
         self.subproblems = subproblems
         self.base = base
         self.clock = clock
+        self.periods_in_week = 7 if case.horizon.by_day else 1
         self.tables = (
             job_table(case, start_costs, empty),
             load_table(case, empty),

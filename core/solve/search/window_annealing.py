@@ -27,6 +27,7 @@ SMALLEST_LOSS = 1e-3  # In the LP's money, where a unit of product is worth abou
 RIGID = 1e14  # A penalty that no gain outweighs, but that leaves other costs their digits.
 FETCHING = 1.3  # Multiplies the work of a whole LP, whose solution is also fetched.
 LEAST_ROUND = 2e4  # Of work.
+MOST_REFUSALS = 6  # When the whole LP refuses so many rounds in a row, the windows are widened.
 log = logging.getLogger(__name__)
 
 
@@ -40,8 +41,8 @@ class WindowAnnealing(Annealing):
         self._workers = workers
         self._settings = settings
         self._space = Workspace(problem)
-        self._pool = CutPool(problem.subproblems, *self._space.down.shape, settings.most_cuts)
-        self._margins = [settings.wide_margin] * len(problem.subproblems)
+        self._pool = CutPool(problem.subproblems, self._space.down.shape, settings.most_cuts)
+        self._margins = [settings.wide_margin * problem.periods_in_week] * len(problem.subproblems)
         self._finders = [
             MoveFinder(problem, self._pool.lists, self._margins, int(self.random.integers(2**31)), settings)
             for _ in range(settings.workers)
@@ -51,7 +52,7 @@ class WindowAnnealing(Annealing):
         self._homes = np.array([homes[list(own)].max(initial=NONE) for own in problem.empty.losses.profiles])
         self._whole: dict[int, WarmLp] = {}
         self._state = self._empty = PricedSchedule(np.full_like(problem.first, NONE), problem.base, inf)
-        self._round = 0
+        self._round = self._refusals = 0
         self._work = 0.0  # So far, as if each worker had a core.
         self._solving = LEAST_ROUND  # The usual work of confirming a round's moves.
         self._penalty = RIGID
@@ -131,14 +132,14 @@ class WindowAnnealing(Annealing):
         """
         settings = self._settings
         jobs = range(len(self._homes))
-        narrow, wide = (
-            np.array([self._loss_alone(job, 0, margin) for job in jobs])
-            for margin in (settings.narrow_margin, settings.wide_margin)
-        )
+        margins = [
+            weeks * self.problem.periods_in_week for weeks in (settings.narrow_margin, settings.wide_margin)
+        ]
+        narrow, wide = (np.array([self._loss_alone(job, 0, margin) for job in jobs]) for margin in margins)
         for number in range(len(self._margins)):
             own = self._homes == number
             enough = narrow[own].sum() >= settings.narrow_accuracy * wide[own].sum() > 0
-            self._margins[number] = settings.narrow_margin if enough else settings.wide_margin
+            self._margins[number] = margins[0] if enough else margins[1]
         for job in jobs:
             for sample in range(1, settings.samples):
                 wide[job] += self._loss_alone(job, sample, self._margins[self._homes[job]])
@@ -196,7 +197,7 @@ class WindowAnnealing(Annealing):
         """Each worker looks for moves among its group of jobs, and then the LP confirms them."""
         self._round += 1
         self._space.load(self._state.starts)
-        in_the_way = self._space.in_the_way() if self._state.violation > FEASIBLE else []
+        in_the_way = set(self._space.in_the_way().tolist() if self._state.violation > FEASIBLE else ())
 
         def find(number: int) -> list[CheckedMove]:
             finder = self._finders[number]
@@ -234,8 +235,12 @@ class WindowAnnealing(Annealing):
         if made and (state := self._solved(starts)):
             broken = state.violation - old.violation
             rise = state.cost - old.cost + (self._penalty * broken if abs(broken) > FEASIBLE else 0.0)
+            self._refusals += 1
             if rise < sum(move.allowance for move in made):
+                self._refusals = 0
                 self._adopt(state)
+            elif self._refusals % MOST_REFUSALS == 0:
+                self._margins[:] = [min(2 * margin, self.problem.empty.weeks) for margin in self._margins]
 
     def _solved(self, starts: Index) -> PricedSchedule | None:
         """Solves the subproblems that differ from the present state. None where no operations fit."""
