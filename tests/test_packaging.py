@@ -61,7 +61,8 @@ def commands(monkeypatch, tmp_path):
 def test_run_installs_once_and_then_starts_the_app(commands):
     run.main([])
     run.main(["--port", "8600"])
-    install, first, second = commands
+    install, compiling, first, second = commands
+    assert "compile_searches" in compiling[-1]
     assert "pulp>=3.3.2,<4" in install
     assert (first[-2:], second[-3:]) == (["turnaround.core.cli", "app"], ["app", "--port", "8600"])
 
@@ -69,7 +70,7 @@ def test_run_installs_once_and_then_starts_the_app(commands):
 def test_run_test_adds_the_test_tools(commands):
     run.main([])
     run.main(["test", "-k", "audit"])
-    *_, install, tests = commands
+    *_, install, _, tests = commands
     assert any(item.startswith("hypothesis") for item in install)
     assert (tests[2], tests[-2:]) == ("pytest", ["-k", "audit"])
 

@@ -82,7 +82,9 @@ def _solve(command: ArgumentParser) -> None:
     command.add_argument(
         "--method", choices=("search", "milp"), default="search", help="milp hands HiGHS the whole model"
     )
-    command.add_argument("--workers", type=_whole(1), metavar="N", help="searches that run side by side (2)")
+    command.add_argument(
+        "--workers", type=_whole(1), metavar="N", help="threads that search side by side (2)"
+    )
     command.add_argument(
         "--fewest-moves", action="store_true", help="move the fewest turnarounds from the workbook's plan"
     )

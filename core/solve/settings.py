@@ -73,7 +73,7 @@ class SearchSettings(DeeplyFrozen):
 
     # Starting from an earlier schedule
     most_missing: float = 0.25  # If the rules change more of its jobs than this, the search begins afresh.
-    polish_work_share: float = 0.3  # Otherwise it does this share of the work, …
+    polish_work_share: float = 0.15  # Otherwise it does this share of the work, …
     polish_heat: float = 0.3  # … from this share of the first temperature.
     least_move_gain: float = 3e-4  # Of the loss, what a start must gain to leave the baseline.
 

@@ -85,7 +85,7 @@ class WindowAnnealing(Annealing):
                 self.least,
             )
             costs.append(self.least)
-            self.late_gain = costs[(len(costs) - 1) * 3 // 4] - costs[-1]
+            self.late_gain = costs[(len(costs) - 1) * 3 // 4] - costs[-1] if self.best else 0.0
             report()
             if done():
                 return
