@@ -111,14 +111,14 @@ class Matheuristic:
         self._search_clock.check()
         return self.incumbent.proven
 
-    def prove(self, clock: Clock, thorough: bool) -> None:
-        """Tightens the bound by relaxation. If `thorough`, it then branches until the clock runs out."""
+    def prove(self, clock: Clock, jointly: bool, enough: Callable[[], bool]) -> None:
+        """Tightens the bound by relaxation, and then by branching until that is `enough`."""
         costs = self.scheduler.matrix.cost * (self.scheduler.matrix.money / self.operations.matrix.money)
         bound = self._lagrangian(self._relaxed, self.partial, costs, self.start_costs, self._tighten)
         bound.relax_each(clock)
-        if thorough:
+        if jointly:
             bound.relax_jointly(clock)
-            bound.branch(clock, lambda: self.incumbent.proven)
+        bound.branch(clock, lambda: self.incumbent.proven or enough())
 
     def _lagrangian(
         self,

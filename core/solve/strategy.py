@@ -222,7 +222,14 @@ class _Portfolio:
     def _prove(self) -> None:
         clock = self.incumbent.clock
         own = Clock(None, lambda: clock.expired() or clock.elapsed() > self.proof_ends)
-        self.matheuristic.prove(own, thorough=self.request.budget.restarts > 0)
+        thorough = self.request.budget.restarts > 0
+
+        def enough() -> bool:
+            while not (thorough or self.incumbent.searched or own.expired()):
+                time.sleep(POLL_SECONDS)  # Branching would slow the search, which may yet narrow the gap.
+            return not thorough and self.incumbent.gap_share <= self.settings.wide_gap
+
+        self.matheuristic.prove(own, thorough, enough)
 
     def _finish_proof(self, proof: "Future[None] | None") -> None:
         """It gets a share of the search's own time, so that a slow machine proves as much as a quick one."""

@@ -53,7 +53,7 @@ def test_no_bound_is_below_the_optimum(seed, strict_bounds):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_windows_give_a_valid_bound_that_branching_tightens(seed, strict_bounds):
-    settings = forced(branching_grid=4, branching_margin=2)
+    settings = forced(branching_grid=4, branching_margin=2, wide_gap=1e9)  # Only thorough branches.
     exact = optimum(chain, seed)
     quick, standard, thorough = (
         search(chain(seed), effort=name, settings=settings) for name in effort.BUDGETS

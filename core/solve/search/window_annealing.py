@@ -13,6 +13,7 @@ import numpy as np
 
 from ...model.program import Index, Vector
 from ..lp.subproblem import SubproblemSolution, load_near, solve_subproblem
+from ..lp.sums import weighted_sum
 from ..lp.warm_lp import WarmLp
 from ..settings import SearchSettings
 from ..worker_pool import WorkerPool
@@ -68,6 +69,7 @@ class WindowAnnealing(Annealing):
         if afresh:
             self._insert_all(done)
             report()
+            work *= settings.rugged_work if self._is_rugged() else 1.0
         # Insertion is never cut short, but it leaves annealing at least half of the work.
         level_work = max(work - self._work, work / 2) / settings.levels
         self._work = 0.0
@@ -270,6 +272,14 @@ class WindowAnnealing(Annealing):
             self.best = state
         self._space.load(state.starts)
         self._pool.centre_on(self._space.down, state.solutions)
+
+    def _is_rugged(self) -> bool:
+        """Whether the prices without turnarounds miss much of the cost, as they do where tanks run dry."""
+        missed, whole = 0.0, self._state.cost
+        for now, base in zip(self._state.solutions, self.problem.base, strict=True):
+            missed += now.objective - base.objective - weighted_sum(base.prices, now.down - base.down)
+            whole -= base.objective
+        return missed > self._settings.rugged_share * abs(whole)
 
     def _usual_loss(self) -> float:
         """For each job, without wages and fixed costs, which say nothing about how much timing matters."""
