@@ -10,7 +10,9 @@ def main() -> None:
     startup.await_imports()
     from turnaround.ui import shell
 
-    shell.run()
+    # Straight after a poll, Streamlit would go on drawing in the poll's container, which blanks the page.
+    with st._main:
+        shell.run()
 
 
 if __name__ == "__main__":  # Run as a script, as Streamlit's AppTest does.

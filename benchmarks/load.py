@@ -93,6 +93,7 @@ class Visitor:
         try:
             with chromium() as browser:
                 self.tab = new_tab(browser)
+                self.tab.on("pageerror", lambda error: trial.faults.append(f"Visitor {self.number}: {error}"))
                 try:
                     self.tab.goto(trial.app.url)
                     self.tab.get_by_test_id("stSidebar").locator("input[type=file]").set_input_files(

@@ -209,3 +209,19 @@ def test_a_login_that_is_required_but_not_set_up_lets_nobody_in(monkeypatch):
     monkeypatch.setenv("TURNAROUND_LOGIN", "1")
     at = checked(AppTest.from_file(str(ROOT / "app.py"), default_timeout=60).run())
     assert "needs a sign-in" in page_text(at) and "session" not in at.session_state
+
+
+def test_a_page_that_follows_a_poll_is_not_drawn_in_the_polls_container():
+    def after_a_poll(app):
+        import runpy
+
+        import streamlit as st
+
+        st.container().__enter__()  # Streamlit leaves a fragment's container open like this.
+        runpy.run_path(app, run_name="__main__")
+
+    at = AppTest.from_function(after_a_poll, args=(str(ROOT / "app.py"),), default_timeout=60)
+    at.session_state["session"] = open_app().session_state["session"]
+    checked(at.run())
+    assert at.title[0].value == "Turnaround schedule"
+    assert not at.main.children[0].children

@@ -1,5 +1,7 @@
 """In a real browser: a refresh, a second tab, a killed server, a closed tab, and forgetting."""
 
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
 from tests.ui.app_driver import MESSY
 from tests.ui.browser import SMALL, chromium, idle, new_tab, upload, visit
 from tests.ui.restartable import (
@@ -110,3 +112,24 @@ def test_a_slider_keeps_its_move_from_page_to_page_and_while_a_restarted_server_
         tab.get_by_text("prices at 103%").first.wait_for()
         tab.reload()
         assert seen(tab)[1] == 103
+
+
+def test_a_page_that_streamlit_leaves_blank_comes_back_with_its_work(tmp_path):
+    browser_sides = []
+
+    def relay(socket):
+        socket.connect_to_server()
+        browser_sides.append(socket)
+
+    stray = ForwardMsg()
+    stray.metadata.delta_path[:] = [0, 99, 0]
+    stray.delta.new_element.markdown.body = "An update for a part of the page that is gone"
+    with chromium() as browser, RestartableApp(tmp_path, SMALL) as app:
+        tab = new_tab(browser)
+        tab.route_web_socket("**/stream", relay)
+        visit(tab, app.url)
+        slider(tab, "Price").press("ArrowRight")
+        idle(tab)
+        with tab.expect_event("load"):
+            browser_sides[0].send(stray.SerializeToString())
+        assert seen(tab)[1] == 101

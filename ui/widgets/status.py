@@ -4,6 +4,7 @@ import itertools
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
+from pathlib import Path
 
 import streamlit as st
 
@@ -34,14 +35,7 @@ HOLD_SECONDS = 1.2
 REDRAW_SECONDS = 3.0
 REDRAW_SHARE = 0.002  # The least gain that is redrawn, as a share of the turnaround loss.
 
-# `st.query_params` would add a step to the browser's history at every change of page.
-_NAME_THE_TAB = """
-export default function ({ data }) {
-  const address = new URL(location.href);
-  address.searchParams.set(data.parameter, data.name);
-  history.replaceState(history.state, "", address);
-}
-"""
+_TAB_SCRIPT = (Path(__file__).parents[1] / "tab.js").read_text(encoding="utf-8")
 _tab: ContextVar[tabs.BrowserTab | None] = ContextVar("tab", default=None)
 
 
@@ -156,7 +150,7 @@ def _name_the_tab(tab: tabs.BrowserTab) -> None:
     st.html("<style>.st-key-tab_name { display: none; }</style>")
     # The time makes the script run again after each change of page.
     data = {"parameter": tabs.PARAMETER, "name": tab.name, "time": tab.seen}
-    st.components.v2.component("tab_name", js=_NAME_THE_TAB)(key="tab_name", data=data)
+    st.components.v2.component("tab_name", js=_TAB_SCRIPT)(key="tab_name", data=data)
 
 
 def _forget(scenarios: bool) -> None:
