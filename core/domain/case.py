@@ -271,6 +271,11 @@ class Case(DeeplyFrozen):
         """By turnaround, its Approved start and its approved repeats."""
         return {name: each.terms.approved_starts for name, each in self.turnarounds.items()}
 
+    @property
+    def has_approved_plan(self) -> bool:
+        """Whether any turnaround has an Approved start."""
+        return any(self.approved_starts.values())
+
     @cached_property
     def stopped_in_turn(self) -> frozenset[str]:
         """The assets whose turnarounds the rules keep from overlapping, so that their losses add up."""

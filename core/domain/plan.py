@@ -133,7 +133,7 @@ class Result:
         spread = max(SEARCH_NOISE * abs(self.turnaround_loss or self.plan.profit), self.late_gain)
         if self.gap is None:
             return spread
-        if any(self.case.approved_starts.values()):
+        if self.case.has_approved_plan:
             # On a real list most of the loss cannot be avoided, so a share of it would hide real gains.
             spread = self.late_gain
         return self.gap if self.interrupted else min(self.gap, max(spread, GAP_NOISE * self.gap))

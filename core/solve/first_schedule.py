@@ -33,7 +33,7 @@ def first_schedule(
         return kept
     approved = case.approved_starts
     empty = PartialSchedule(case, money=inf)  # Prices play no part here.
-    if not given and any(approved.values()):
+    if not given and case.has_approved_plan:
         nearest = empty.changed({job: empty.nearest_approved(job) or () for job in range(len(empty.names))})
         if nearest.feasible and not broken_rules(case, nearest.schedule()):
             return nearest.schedule()

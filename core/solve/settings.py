@@ -66,9 +66,7 @@ class SearchSettings(DeeplyFrozen):
     first_temperature: float = 0.006
     last_temperature: float = 0.0003
     first_penalty: float = 1.5  # For breaking a limit by about one job.
-    penalty_growth: float = (
-        2  # Its rate for each level while a limit is broken. Otherwise it falls at half that.
-    )
+    penalty_growth: float = 2  # For each level while a limit is broken. Otherwise it falls at half this rate.
     lenient_share: float = 0.85  # After this share of the levels, no move may break a limit further.
     rugged_share: float = 0.25  # Where prices miss this share of the greedy plan's cost, …
     rugged_work: float = 2  # … the search does this multiple of the effort's work.
@@ -82,9 +80,7 @@ class SearchSettings(DeeplyFrozen):
     # Lagrangian bound
     proof_share: float = 0.4  # After the search, the bound gets up to this share of the search's time, …
     least_proof_seconds: float = 3  # … or so long.
-    wide_gap: float = (
-        0.1  # At standard effort, it branches only after the search, and while the gap is wider.
-    )
+    wide_gap: float = 0.1  # At standard effort, it branches after the search while the gap is wider.
     joint_rows: int = 80_000  # Beyond this, one relaxation of all subproblems takes too long.
     bound_loaded_rows: int = 500_000  # Of the window LPs kept loaded for branching.
     branching_turn_seconds: float = 3.0  # For which a subproblem branches before the bound is reported.

@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from math import inf
+from threading import Event
 from typing import Literal
 
 from ..clock import Clock, OutOfTimeError
@@ -61,6 +62,7 @@ class _Portfolio:
         self.cleanup = cleanup
         self.race: WholeModelRace | None = None
         self.proof_ends = inf
+        self.search_over = Event()
         self.warm = False  # Whether the search has most of an earlier schedule to start from.
         self.seconds = request.budget.seconds  # For a very large network, more.
         case = incumbent.case
@@ -186,6 +188,7 @@ class _Portfolio:
             self.matheuristic.search_again(work, afresh and restart > 1)
         self.matheuristic.end_search()
         incumbent.searched = True
+        self.search_over.set()
         if self._proves and not incumbent.proven:
             self._finish_proof(proof)
 
@@ -216,8 +219,12 @@ class _Portfolio:
     def _prove_meanwhile(self) -> "Future[None]":
         """The search often waits for one LP, so the bound can use the other core."""
         thread = self.cleanup.enter_context(ThreadPoolExecutor(1))
-        self.cleanup.callback(setattr, self, "proof_ends", 0.0)
+        self.cleanup.callback(self._abandon_proof)
         return thread.submit(self._prove)
+
+    def _abandon_proof(self) -> None:
+        self.proof_ends = 0.0
+        self.search_over.set()
 
     def _prove(self) -> None:
         clock = self.incumbent.clock
@@ -225,9 +232,10 @@ class _Portfolio:
         thorough = self.request.budget.restarts > 0
 
         def enough() -> bool:
-            while not (thorough or self.incumbent.searched or own.expired()):
-                time.sleep(POLL_SECONDS)  # Branching would slow the search, which may yet narrow the gap.
-            return not thorough and self.incumbent.gap_share <= self.settings.wide_gap
+            if thorough:
+                return False
+            self.search_over.wait()  # Branching would slow the search, which may yet narrow the gap.
+            return self.incumbent.gap_share <= self.settings.wide_gap
 
         self.matheuristic.prove(own, thorough, enough)
 

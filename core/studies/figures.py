@@ -122,7 +122,7 @@ class Figures:
         if plan is None:
             return labels
         schedule = schedule_of(result)
-        approved = any(result.case.approved_starts.values())
+        approved = result.case.has_approved_plan
         return replace(
             labels,
             profit=plan.profit,

@@ -109,7 +109,7 @@ def run_chain(
                 best.lengths[job] = chain.lengths[job]
                 for index in range(chain.lengths[job]):
                     best.starts[job, index] = chain.starts[job, index]
-        draw_move(jobs, totals, pairs, chain, move, homes, partners, leads[below(len(leads))], False)
+        draw_move(jobs, totals, pairs, chain, move, homes, partners, leads[below(len(leads))])
         if move.size[0] == 0:
             continue
         rise, broken = apply_move(jobs, loads, totals, pairs, chain, move, undo)

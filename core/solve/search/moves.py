@@ -9,6 +9,7 @@ from .costing import Chain, Move, needs_another, series_cost
 from .tables import LATER, NONE, RECURRING, UNDUE, JobTable, PairTable, TotalTable
 
 TRIES = 12  # At finding a job that runs at a given time.
+ALONE, WITH_LATER, WITH_ALL = range(3)  # Which of a series' other starts move with one.
 
 
 @compiled
@@ -64,7 +65,7 @@ def _complete(jobs: JobTable, move: Move, job: int, length: int) -> bool:
 
 
 @compiled
-def _shift(jobs: JobTable, chain: Chain, move: Move, job: int, index: int, target: int, single: bool) -> bool:
+def _shift(jobs: JobTable, chain: Chain, move: Move, job: int, index: int, target: int) -> bool:
     """Moves one start: alone, with those after it, or with all. A job that is left out gains the start."""
     length = chain.lengths[job]
     if not (_has_room(move, job) and 0 <= target < len(jobs.discount)):
@@ -74,12 +75,14 @@ def _shift(jobs: JobTable, chain: Chain, move: Move, job: int, index: int, targe
         move.starts[slot, 0] = target
         return _complete(jobs, move, job, 1)
     step = target - chain.starts[job, index]
-    for reach in range(
-        0 if single else below(3) if length > 1 else 2,
-        0 if not step else 1 if single and jobs.terms[job].shortest < jobs.terms[job].longest else 3,
-    ):
+    if step == 0:
+        return False
+    narrowest = widest = ALONE
+    if length > 1 and not jobs.terms[job].moves_singly:
+        narrowest, widest = below(WITH_ALL + 1), WITH_ALL
+    for reach in range(narrowest, widest + 1):
         for other in range(length):
-            follows = other == index or reach == 2 or (reach == 1 and other > index)
+            follows = other == index or reach == WITH_ALL or (reach == WITH_LATER and other > index)
             move.starts[slot, other] = chain.starts[job, other] + (step if follows else 0)
         if _complete(jobs, move, job, length):
             return True
@@ -164,8 +167,8 @@ def _set_done(
         if not done:
             if _has_room(move, job):
                 _enter(jobs, move, job, 0)
-        elif not ((job == lead or random() < 0.5) and _shift(jobs, chain, move, job, 0, start, False)):
-            _shift(jobs, chain, move, job, 0, _anywhere(jobs, chain, job, 0), False)
+        elif not ((job == lead or random() < 0.5) and _shift(jobs, chain, move, job, 0, start)):
+            _shift(jobs, chain, move, job, 0, _anywhere(jobs, chain, job, 0))
 
 
 @compiled
@@ -195,7 +198,6 @@ def _relocate(
     homes: Index,
     partners: Index,
     job: int,
-    single: bool,
 ) -> None:
     """Moves one start a little, or anywhere, or beside another job's. Others may come along or make way."""
     index = below(chain.lengths[job])
@@ -210,25 +212,25 @@ def _relocate(
         )
     else:
         target = _anywhere(jobs, chain, job, index)
-    if not _shift(jobs, chain, move, job, index, target, single):
+    if not _shift(jobs, chain, move, job, index, target):
         return
     for position in range(pairs.first_follower[job], pairs.first_follower[job + 1]):
         other = pairs.followers[position]
         inside = _overlapping(jobs, chain, other, start, start + duration)
         if inside != NONE and random() < 0.9:
-            _shift(jobs, chain, move, other, inside, chain.starts[other, inside] + target - start, single)
+            _shift(jobs, chain, move, other, inside, chain.starts[other, inside] + target - start)
     kind = random()
     if kind < 0.15:
         _bring_along(
-            jobs, chain, move, partners, start - below(2), start + duration + below(2), target - start, single
+            jobs, chain, move, partners, start - below(2), start + duration + below(2), target - start
         )
     elif kind < 0.55:
-        _make_way(jobs, chain, move, homes, partners, start, target, duration, single)
+        _make_way(jobs, chain, move, homes, partners, start, target, duration)
 
 
 @compiled
 def _bring_along(
-    jobs: JobTable, chain: Chain, move: Move, partners: Index, first: int, end: int, step: int, single: bool
+    jobs: JobTable, chain: Chain, move: Move, partners: Index, first: int, end: int, step: int
 ) -> None:
     """Moves the jobs that run in these periods by the same step: all of them, or a random few."""
     count = len(partners)
@@ -238,7 +240,7 @@ def _bring_along(
         job = partners[(offset + number) % count]
         index = _overlapping(jobs, chain, job, first, end)
         if index != NONE and random() < share:
-            _shift(jobs, chain, move, job, index, chain.starts[job, index] + step, single)
+            _shift(jobs, chain, move, job, index, chain.starts[job, index] + step)
 
 
 @compiled
@@ -251,7 +253,6 @@ def _make_way(
     vacated: int,
     taken: int,
     length: int,
-    single: bool,
 ) -> None:
     """An ejection chain: a job in the periods taken goes to those vacated, steps aside, or goes anywhere."""
     for _ in range(TRIES):
@@ -268,7 +269,7 @@ def _make_way(
             target = taken + length if random() < 0.5 else taken - jobs.terms[job].duration
         else:
             target = _anywhere(jobs, chain, job, index)
-        if _shift(jobs, chain, move, job, index, target, single):
+        if _shift(jobs, chain, move, job, index, target):
             if kind < 0.5 or random() < 0.5:
                 return
             taken, length = target, jobs.terms[job].duration
@@ -284,11 +285,9 @@ def draw_move(
     homes: Index,
     partners: Index,
     job: int,
-    single: bool,
 ) -> None:
     """Draws a move that this job leads. It may stay empty. Some of the `partners` may move with it.
 
-    If `single`, a series with flexible intervals changes one start at a time.
     `homes` has, by job, the series that keeps most of its Approved starts, padded with NONE.
     """
     kind = random()
@@ -302,7 +301,7 @@ def draw_move(
     elif chain.lengths[job] == 0 or (kind < 0.3 and jobs.terms[job].empty < inf):
         _toggle(jobs, totals, pairs, chain, move, job)
     else:
-        _relocate(jobs, pairs, chain, move, homes, partners, job, single)
+        _relocate(jobs, pairs, chain, move, homes, partners, job)
     # With no move left to spend, another job must give its own up.
     if move.size[0] and chain.totals[-1] >= totals.upper[-1] and random() < 0.5:
         for _ in range(4 * TRIES):

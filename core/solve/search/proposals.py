@@ -93,7 +93,7 @@ def try_moves(
             _copy(best, best.size[0], move)
             lowest = allowance
         else:
-            draw_move(jobs, totals, pairs, chain, move, homes, partners, lead, True)
+            draw_move(jobs, totals, pairs, chain, move, homes, partners, lead)
         size, key = move.size[0], _fingerprint(move)
         if size == 0 or (tried[key % len(tried)] == key and not len(scan)):
             move.size[0] = 0

@@ -56,9 +56,7 @@ class PairTable(NamedTuple):
     """The `after` and `together` rules, and which jobs tend to move with which."""
 
     first_pair: Index  # By job, as in `LoadTable.first_use`. A pair is listed under both of its jobs.
-    pairs: (
-        Index  # Rows of the earlier job, the later job, the lag, and the row of `holds` or NONE for `after`.
-    )
+    pairs: Index  # Rows of the earlier job, the later job, the lag, and a row of `holds` (NONE for `after`).
     holds: NDArray[np.bool_]
     optional: NDArray[np.bool_]  # By job.
     option: Index  # By job, a label that it shares with the others of its Option.
@@ -95,6 +93,8 @@ def job_table(case: Case, start_costs: Table, empty: PartialSchedule) -> JobTabl
         shortest=[timing.shortest for timing in timings],
         longest=[timing.longest for timing in timings],
         due_before=[timing.due_until for timing in timings],  # A recurring start before this needs another.
+        # With tanks, each start that moves needs an LP, so a series with flexible intervals moves one at a time.
+        moves_singly=[bool(case.tanks) and timing.shortest < timing.longest for timing in timings],
         starts_needed=[RECURRING if timing.count is None else timing.count for timing in timings],
         required=[len(fixed) for fixed in empty.ordering.fixed],
         approved=list(approved),  # The horizon's length stands for a start outside it.
