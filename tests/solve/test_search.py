@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -14,6 +15,7 @@ from tests.builders import (
     refinery,
     route,
     supply,
+    tank,
 )
 from tests.solve.search_kit import basin, chain, forced, search
 from turnaround.core.clock import Clock
@@ -23,6 +25,7 @@ from turnaround.core.planner import evaluate, solve
 from turnaround.core.solve import effort
 from turnaround.core.solve.incumbent import Incumbent
 from turnaround.core.solve.search.window_annealing import WindowAnnealing
+from turnaround.core.workbook import read_workbook
 
 
 @pytest.fixture
@@ -166,6 +169,33 @@ def test_annealing_finds_what_greedy_insertion_misses(seed, monkeypatch):
     monkeypatch.setattr(WindowAnnealing, "_anneal", lambda *arguments: None)
     greedy = search(basin(seed), prove=False, threads=1)
     assert annealed.turnaround_loss < 0.97 * greedy.turnaround_loss
+
+
+def test_jobs_that_insertion_cannot_fit_into_their_crews_are_packed_again():
+    network = read_workbook(Path(__file__).parents[2] / "benchmarks" / "suite" / "sixty_plants.xlsx").network
+    # The best known loss is 5.1 million. Mending the inserted schedule move by move ends at 6 to 7 million.
+    assert solve(network, effort="quick").turnaround_loss < 5.9e6
+
+
+def searches(monkeypatch):
+    """A list that collects each search of a network with tanks."""
+    found, cool = [], WindowAnnealing.cool
+    monkeypatch.setattr(WindowAnnealing, "cool", lambda own, *rest: (found.append(own), cool(own, *rest)))
+    return found
+
+
+def test_windows_too_narrow_to_see_a_tank_run_dry_are_widened(monkeypatch):
+    found = searches(monkeypatch)
+    search(basin(2), settings=forced(work=2e5, narrow_margin=1, wide_margin=1), prove=False, threads=1)
+    assert max(found[0]._present.margins) > 1
+
+
+def test_a_network_is_rugged_only_if_its_prices_miss_the_cost_of_stops(monkeypatch):
+    found = searches(monkeypatch)
+    rows = [*(refinery(name, turnarounds=1, duration=4) for name in "AB"), tank("A", "Fuel", 2)]
+    for quantity in (15, 1000):  # With capacity to spare its price is nothing, but a stop still costs.
+        search(priced([5, 6] * 6, *rows, quantity=quantity), prove=False, threads=1)
+    assert [each._is_rugged() for each in found] == [True, False]
 
 
 @pytest.mark.parametrize("workers", [1, 3, 5])

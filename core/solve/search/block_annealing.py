@@ -1,7 +1,8 @@
 """Simulated annealing on Benders cuts, for job lists and networks without tanks.
 
 There the cost of a day or a month depends only on what is down in it, so the cuts soon price a move well.
-Between temperatures, solving the LP adds cuts where they erred.
+Between temperatures, solving the LP adds cuts where they erred. With tanks the cuts are rough, and the
+result is only a start for `WindowAnnealing`.
 """
 
 import logging
@@ -29,9 +30,11 @@ log = logging.getLogger(__name__)
 class BlockAnnealing(Annealing):
     """One chain of schedules, which may break limits at a penalty, and the cuts that price its moves."""
 
-    def __init__(self, problem: SearchProblem, seed: int) -> None:
+    def __init__(self, problem: SearchProblem, seed: int, rough_weeks: int = 0) -> None:
+        """With `rough_weeks`, it takes blocks of that length for independent, although tanks link them."""
         super().__init__(problem, seed)
-        self._cuts = BlockCuts(problem.subproblems, problem.base, problem.empty.down, problem.clock)
+        self._rough = rough_weeks > 0
+        self._cuts = BlockCuts(problem, rough_weeks * problem.periods_in_week)
         self._space, self._passed = Workspace(problem), Workspace(problem)
         self._partners = np.arange(len(problem.first))
 
@@ -59,9 +62,11 @@ class BlockAnnealing(Annealing):
             temperature = scale * HOTTEST * (COLDEST / HOTTEST) ** (spent / work)
             length = max(solving, work / LEVELS, LEAST_WORK)
             feasible, found = self._run(temperature, penalty, length)
-            penalty = max(penalty * (1.3 if feasible < FEASIBLE_SHARE else 1 / 1.1), temperature)
+            # With tanks, the LP leaves time for only a few dozen levels, so the penalty must rise faster.
+            growth = 2 if self._rough and not feasible else 1.3
+            penalty = max(penalty * (growth if feasible < FEASIBLE_SHARE else 1 / 1.1), temperature)
             self._confirm(self._passed if found else self._space)
-            if self._cuts.needed:
+            if self._cuts.needed and not self._rough:
                 # The same stops at other dates give the cuts that moving them there would need.
                 down = self._space.down
                 self._cuts.solve(np.roll(down, self.random.integers(down.shape[1]), axis=1))
@@ -118,7 +123,7 @@ class BlockAnnealing(Annealing):
     def _confirm(self, space: Workspace) -> None:
         """Prices a schedule on the LP, and keeps it if it is feasible and the best so far."""
         cost, violation = space.load(starts := space.starts)
-        if (solutions := self._cuts.solve(space.down)) is not None:
+        if (solutions := self._cuts.solve(down := space.down)) is not None:
             cost += sum(solution.objective for solution in solutions)
             if violation < 1e-9 and cost < self.least:
-                self.best = PricedSchedule(starts, solutions, cost)
+                self.best = PricedSchedule(starts, down, solutions, cost)

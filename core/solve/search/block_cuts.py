@@ -4,11 +4,11 @@ from math import inf
 
 import numpy as np
 
-from ...clock import Clock
 from ...domain.case import Table
 from ...model.program import Index
 from ..lp.subproblem import Subproblem, SubproblemSolution, load_near, solve_subproblem
 from .metropolis import CutTable
+from .problem import SearchProblem
 
 MOST_CUTS = 96  # For each block.
 MOST_SLOPES = 25_000_000  # In all, which bounds the memory.
@@ -17,20 +17,22 @@ MOST_SLOPES = 25_000_000  # In all, which bounds the memory.
 class BlockCuts:
     """Solves operations under any losses, and keeps what each solve shows of every block's cost."""
 
-    def __init__(
-        self, subproblems: list[Subproblem], base: list[SubproblemSolution], down: Table, clock: Clock
-    ) -> None:
-        """`base` solves the subproblems under `down`."""
-        self._subproblems = subproblems
-        self._base = base
+    def __init__(self, problem: SearchProblem, rough_periods: int = 0) -> None:
+        """`rough_periods` imposes blocks of that length. Their cuts are then only estimates, not bounds."""
+        self._subproblems = subproblems = problem.subproblems
+        self._base = base = problem.base
+        down = problem.empty.down
         self._lps = {
-            index: load_near(subproblem, down, solution.values, solution.basic, clock)
+            index: load_near(subproblem, down, solution.values, solution.basic, problem.clock)
             for index, (subproblem, solution) in enumerate(zip(subproblems, base, strict=True))
             if len(subproblem.assets)
         }
         periods = down.shape[1]
         assets = len(down) if self._lps else 0
-        block = _blocks([subproblems[index] for index in self._lps], periods)
+        if rough_periods:
+            block = np.arange(periods) // rough_periods
+        else:
+            block = _blocks([subproblems[index] for index in self._lps], periods)
         self._firsts = np.flatnonzero(np.diff(block, prepend=-1))
         blocks = len(self._firsts)
         room = int(np.clip(MOST_SLOPES // max(periods * assets, 1), 8, MOST_CUTS))
@@ -94,9 +96,9 @@ class BlockCuts:
         prices = np.zeros(down.shape)
         for index in self._lps:
             subproblem, solution = self._subproblems[index], solutions[index]
-            costs += np.bincount(
-                table.block[subproblem.slot_week], subproblem.cost * solution.values, len(costs)
-            )
+            # Reduced costs value stock that leaves a block at its price without turnarounds.
+            amounts = self._base[index].duals * solution.values
+            costs += np.bincount(table.block[subproblem.slot_week], amounts, len(costs))
             prices[subproblem.assets] += solution.prices
         self._solves += 1
         values = self._values(down)

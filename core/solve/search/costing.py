@@ -137,8 +137,8 @@ def occupy(
 
 
 @compiled
-def _penalty(excess: float, weight: float) -> float:
-    return (1 - STEP) * excess * weight + STEP * min(weight, 1.0) if excess > SLACK else 0.0
+def _penalty(excess: float, weight: float, step: float) -> float:
+    return (1 - STEP) * excess * weight + STEP * step if excess > SLACK else 0.0
 
 
 @compiled
@@ -150,7 +150,7 @@ def pair_violation(jobs: JobTable, pairs: PairTable, chain: Chain, job: int) -> 
         if holds == NONE:
             if chain.lengths[one] and chain.lengths[other]:
                 early = chain.starts[one, 0] + pairs.pairs[pair, 2] - chain.starts[other, 0]
-                violation += _penalty(early, 1 / jobs.terms[one].duration)
+                violation += _penalty(early, 1 / jobs.terms[one].duration, 1 / jobs.terms[one].duration)
         elif (chain.lengths[one] or not pairs.optional[one]) and (
             chain.lengths[other] or not pairs.optional[other]
         ):
@@ -170,9 +170,8 @@ def total_violation(totals: TotalTable, values: Vector) -> float:
     """How far these totals lie outside their limits."""
     violation = 0.0
     for row in range(len(values)):
-        violation += _penalty(
-            max(values[row] - totals.upper[row], totals.lower[row] - values[row]), totals.weight[row]
-        )
+        excess = max(values[row] - totals.upper[row], totals.lower[row] - values[row])
+        violation += _penalty(excess, totals.weight[row], min(totals.weight[row], 1.0))
     return violation
 
 
@@ -215,8 +214,8 @@ def price_loads(loads: LoadTable, totals: TotalTable, chain: Chain, undo: UndoLo
         new, old = chain.loads[row, period], undo.cells[cell].load
         if loads.rows[row].saturates or new == old:
             continue
-        limit, weight = loads.terms[row, period].limit, loads.rows[row].weight
-        violation += _penalty(new - limit, weight) - _penalty(old - limit, weight)
+        limit, weight, step = loads.terms[row, period].limit, loads.rows[row].weight, loads.rows[row].step
+        violation += _penalty(new - limit, weight, step) - _penalty(old - limit, weight, step)
         if loads.terms[row, period].price:
             free = loads.terms[row, period].free
             premium = loads.terms[row, period].price * (max(new - free, 0.0) - max(old - free, 0.0))

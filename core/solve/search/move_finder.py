@@ -7,9 +7,10 @@ import numpy as np
 
 from ...model.program import Index, Vector
 from ..scheduling.patterns import Pattern
-from ..settings import SearchSettings
-from .estimates import NEAR, RUN, CutLists, MoveEstimate
-from .problem import PricedSchedule, SearchProblem, Workspace
+from .costing import FEASIBLE
+from .estimates import NEAR, RUN, MoveEstimate
+from .present import PresentSchedule
+from .problem import Workspace
 from .proposals import try_moves
 from .tables import NONE, records
 from .windows import Stretch, WindowPricer
@@ -50,16 +51,11 @@ def changed(starts: Index, series: dict[int, Index]) -> Index:
 class MoveFinder:
     """Finds moves from the present schedule, and leaves that unchanged."""
 
-    _state: PricedSchedule
-
-    def __init__(
-        self, problem: SearchProblem, lists: CutLists, margins: list[int], seed: int, settings: SearchSettings
-    ) -> None:
-        """`margins` has each subproblem's margin for windows. It and `lists` change only between rounds."""
-        self._problem = problem
-        self._lists = lists
-        self._margins = margins
-        self._settings = settings
+    def __init__(self, present: PresentSchedule, seed: int) -> None:
+        self._present = present
+        self._problem = problem = present.problem
+        self._lists = lists = present.pool.lists
+        self._settings = settings = present.settings
         self._random = np.random.default_rng(seed)
         self._space, self._trial = Workspace(problem), Workspace(problem)
         self._move = problem.new_move()
@@ -81,15 +77,19 @@ class MoveFinder:
         """The work done since `begin`."""
         return float(self._figures["work"]) + self.windows.work
 
-    def begin(self, state: PricedSchedule, penalty: float, round_number: int) -> None:
-        """Takes up a schedule. Broken limits cost `penalty`."""
-        self._state, self._penalty = state, penalty
-        self._space.load(state.starts)
-        self._figures["round"] = round_number
+    def begin(self, penalty: float) -> None:
+        """Begins a round, in which broken limits cost `penalty`."""
+        self._penalty = penalty
+        self._space.load(self._present.state.starts)
+        self._figures["round"] = self._present.round
         self._figures["work"] = self._figures["optimism"] = self.windows.work = 0.0
 
-    def find(self, leads: list[int], partners: Index, temperature: float, work: float) -> list[CheckedMove]:
-        """The moves that pass the Metropolis test in so much work. A job leads at most one of them."""
+    def find(self, jobs: Index, temperature: float, work: float) -> list[CheckedMove]:
+        """The moves of these jobs that pass the Metropolis test in so much work. Each leads at most one."""
+        leads = np.intersect1d(jobs, self._problem.leads).tolist()
+        if self._present.state.violation > FEASIBLE:
+            culprits = np.intersect1d(leads, self._space.in_the_way()).astype(int).tolist()
+            leads += culprits * (len(leads) // max(len(culprits), 1))  # They lead half of the moves.
         moves: list[CheckedMove] = []
         while leads and self.work < work:
             lead = leads[self._random.integers(len(leads))]
@@ -101,7 +101,7 @@ class MoveFinder:
                 move = None if series is None else self.check_series(lead, series, allowance)
             else:
                 self._move.size[0] = 0
-                cost = self._try(NO_SCAN, lead, partners, self._settings.draws, allowance)
+                cost = self._try(NO_SCAN, lead, jobs, self._settings.draws, allowance)
                 move = self._checked(cost, allowance)
             if move:
                 moves.append(move)
@@ -123,7 +123,7 @@ class MoveFinder:
         move.size[0], move.jobs[0], move.lengths[0] = 1, job, len(series)
         move.starts[0] = NONE
         move.starts[0, : len(series)] = series
-        if np.array_equal(move.starts[0], self._state.starts[job]):
+        if np.array_equal(move.starts[0], self._present.state.starts[job]):
             return None
         return self._checked(self._try(NO_SCAN, job, self._problem.leads, 0, allowance), allowance)
 
@@ -160,12 +160,13 @@ class MoveFinder:
         self._figures["work"] += CHECK_WORK
         size = self._move.size[0]
         series = dict(zip(self._move.jobs[:size].tolist(), self._move.starts[:size].copy(), strict=True))
-        self._trial.load(changed(self._state.starts, series))
+        state = self._present.state
+        self._trial.load(changed(state.starts, series))
         down = self._trial.down
         stretches = self._stretches()
         cost += sum(stretch.estimate for stretch in stretches)
         for stretch in sorted(stretches, key=lambda stretch: -stretch.taken):
-            margin, current = self._margins[stretch.subproblem], self._state.solutions[stretch.subproblem]
+            margin, current = self._present.margins[stretch.subproblem], state.solutions[stretch.subproblem]
             cost += self.windows.cost(stretch, margin, current, down) - stretch.estimate
             if not cost < allowance:
                 return None

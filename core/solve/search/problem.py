@@ -25,6 +25,7 @@ class PricedSchedule:
     """Starts, with their operations solved."""
 
     starts: Index  # By job, in order, padded with NONE.
+    down: Table  # By asset and period.
     solutions: list[SubproblemSolution]
     cost: float
     violation: float = 0.0  # How far it breaks limits, in about jobs.

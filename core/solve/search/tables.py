@@ -34,7 +34,8 @@ class LoadTable(NamedTuple):
     first_amount: Index  # Likewise, each use has an amount for each period from the job's start.
     amounts: Vector
     # By row: whether it `saturates`, counting as at most 1 like an asset that is wholly down; the `parent`
-    # row to which it then adds its count times `sign`; and the `weight` that turns an excess into jobs.
+    # row to which it then adds its count times `sign`; the `weight` that turns an excess into jobs; and the
+    # `step`, which is one period's share of a usual job.
     rows: Records
     # By row and period: what is `under_way`; the `price` of the count, or else of each unit above `free`; and
     # the `limit`.
@@ -93,7 +94,7 @@ def job_table(case: Case, start_costs: Table, empty: PartialSchedule) -> JobTabl
         shortest=[timing.shortest for timing in timings],
         longest=[timing.longest for timing in timings],
         due_before=[timing.due_until for timing in timings],  # A recurring start before this needs another.
-        # With tanks, each start that moves needs an LP, so a series with flexible intervals moves one at a time.
+        # With tanks, each start that moves needs an LP, so flexible series move one start at a time.
         moves_singly=[bool(case.tanks) and timing.shortest < timing.longest for timing in timings],
         starts_needed=[RECURRING if timing.count is None else timing.count for timing in timings],
         required=[len(fixed) for fixed in empty.ordering.fixed],
@@ -117,7 +118,7 @@ class _LoadRows:
 
     def __init__(self, jobs: int, periods: int) -> None:
         self.uses: list[list[tuple[int, Vector]]] = [[] for _ in range(jobs)]
-        self.columns: list[tuple[bool, int, float, float]] = []
+        self.columns: list[tuple[bool, int, float, float, float]] = []
         self.tables: list[list[Vector]] = []
         self._zeros = np.zeros(periods)
 
@@ -132,17 +133,19 @@ class _LoadRows:
         price: Vector | float = 0.0,
         free: Vector | float = 0.0,
         limit: Vector | float = inf,
-        effort: float = 1.0,
+        jobs: Sequence[Vector] = (),
     ) -> int:
+        """`jobs` has the loads of those that count against the limit."""
+        effort, length = np.mean([(each.sum(), len(each)) for each in jobs] or [(1, 1)], axis=0)
         for job, amounts in uses:
             self.uses[job].append((len(self.columns), amounts))
-        self.columns.append((saturates, parent, sign, 1 / (effort or 1.0)))
+        self.columns.append((saturates, parent, sign, 1 / effort, 1 / length))
         self.tables.append([self._zeros + each for each in (under_way, price, free, limit)])
         return len(self.columns) - 1
 
     def table(self) -> LoadTable:
         uses = [use for own in self.uses for use in own]
-        saturates, parent, sign, weight = zip(*self.columns, strict=True)
+        saturates, parent, sign, weight, step = zip(*self.columns, strict=True)
         under_way, price, free, limit = (np.array(each) for each in zip(*self.tables, strict=True))
         for row in np.flatnonzero(np.array(parent) != NONE).tolist():
             under_way[parent[row]] += sign[row] * np.minimum(under_way[row], 1.0)
@@ -151,7 +154,7 @@ class _LoadRows:
             use_row=_whole(row for row, _ in uses),
             first_amount=_offsets([amounts for _, amounts in uses]),
             amounts=np.concatenate([amounts for _, amounts in uses]).astype(float),
-            rows=records(saturates=saturates, parent=parent, sign=sign, weight=weight),
+            rows=records(saturates=saturates, parent=parent, sign=sign, weight=weight, step=step),
             terms=records(under_way=under_way, price=price, free=free, limit=limit),
         )
 
@@ -170,22 +173,22 @@ def load_table(case: Case, empty: PartialSchedule) -> LoadTable:
     for resource, (uses, limit) in enumerate(zip(users, resources.limits, strict=True)):
         if not uses or (np.isinf(limit).all() and resource not in empty.hiring):
             continue
-        effort = float(np.mean([amounts.sum() for _, amounts in uses]))
+        jobs = [amounts for _, amounts in uses]
         if rule := resources.counted.get(resource):
-            total = rows.add([], limit=rule.limit, effort=effort)
+            total = rows.add([], limit=rule.limit, jobs=jobs)
             for member, under_way in zip(rule.members, rule.under_way, strict=True):
                 spans = [(job, np.ones(span)) for job, span in member]
                 rows.add(spans, saturates=True, parent=total, under_way=under_way.astype(float))
         elif resource in empty.hiring:
             premium = empty.hiring[resource][1] * case.horizon.discount / empty.money
-            rows.add(uses, price=premium, free=empty.unhired[resource], limit=limit, effort=effort)
+            rows.add(uses, price=premium, free=empty.unhired[resource], limit=limit, jobs=jobs)
         else:
-            rows.add(uses, limit=limit, effort=effort)
+            rows.add(uses, limit=limit, jobs=jobs)
     for hosting in empty.ordering.hostings:
-        effort = float(np.mean([empty.durations[job] for job in hosting.guests] or [1]))
-        total = rows.add([], limit=np.where(hosting.holds, 0.0, inf), effort=effort)
-        for jobs, sign in ((hosting.guests, 1.0), (hosting.hosts, -1.0)):
-            spans = [(job, np.ones(empty.durations[job])) for job in jobs]
+        jobs = [np.ones(empty.durations[job]) for job in hosting.guests]
+        total = rows.add([], limit=np.where(hosting.holds, 0.0, inf), jobs=jobs)
+        for members, sign in ((hosting.guests, 1.0), (hosting.hosts, -1.0)):
+            spans = [(job, np.ones(empty.durations[job])) for job in members]
             rows.add(spans, saturates=True, parent=total, sign=sign)
     return rows.table()
 
