@@ -59,17 +59,14 @@ class BlockAnnealing(Annealing):
         reports = 0
         costs = []
         while spent < work and not done():
-            temperature = scale * HOTTEST * (COLDEST / HOTTEST) ** (spent / work)
+            # The square leaves most of the work to the warm levels, where crews are shared out.
+            temperature = scale * HOTTEST * (COLDEST / HOTTEST) ** ((spent / work) ** 2)
             length = max(solving, work / LEVELS, LEAST_WORK)
             feasible, found = self._run(temperature, penalty, length)
             # With tanks, the LP leaves time for only a few dozen levels, so the penalty must rise faster.
             growth = 2 if self._rough and not feasible else 1.3
             penalty = max(penalty * (growth if feasible < FEASIBLE_SHARE else 1 / 1.1), temperature)
             self._confirm(self._passed if found else self._space)
-            if self._cuts.needed and not self._rough:
-                # The same stops at other dates give the cuts that moving them there would need.
-                down = self._space.down
-                self._cuts.solve(np.roll(down, self.random.integers(down.shape[1]), axis=1))
             solving = self._cuts.take_work()
             spent += length + solving
             costs.append(self.least)
@@ -77,24 +74,9 @@ class BlockAnnealing(Annealing):
                 reports += 1
                 log.debug("Temperature %.4g, penalty %.4g: best %.8g", temperature, penalty, self.least)
                 report()
-        if self.best and not done():
-            self._descend(max(work / LEVELS, LEAST_WORK))
         earlier = costs[-1 - len(costs) // 10] if costs else inf
         self.late_gain = earlier - self.least if earlier < inf else 0.0
         report()
-
-    def _descend(self, work: float) -> None:
-        """Takes only gains from the best schedule, until the cuts and the LP agree that there are none."""
-        idle = 0
-        for _ in range(LEVELS // 10):
-            assert self.best
-            self._space.load(self.best.starts)
-            before = self.least
-            if self._run(0.0, RIGID, work)[1]:
-                self._confirm(self._passed)
-            idle = 0 if self.least < before else idle + 1
-            if idle > (3 if self._cuts.needed else 0):
-                return
 
     def _run(
         self, temperature: float, penalty: float, work: float, rises: Table | None = None

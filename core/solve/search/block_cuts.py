@@ -52,11 +52,6 @@ class BlockCuts:
         self._solves = 0
         self._keep(base, down)
 
-    @property
-    def needed(self) -> bool:
-        """Whether turnarounds change any operations at all."""
-        return bool(self._lps)
-
     def take_work(self) -> float:
         """The work done in solves since this was last asked."""
         return sum(lp.take_work() + 0.3 * len(lp.cost) for lp in self._lps.values())
@@ -73,7 +68,7 @@ class BlockCuts:
 
     def centre_on(self, down: Table) -> None:
         """Sets the table's values to those of these losses."""
-        if self.needed:
+        if self._lps:
             self.table.values[:] = self._values(down)
             self.table.highest[:] = self.table.values.max(axis=1)
 
@@ -89,7 +84,7 @@ class BlockCuts:
 
     def _keep(self, solutions: list[SubproblemSolution], down: Table) -> None:
         """Adds a cut to each block whose cost the others understate. It replaces the longest unused."""
-        if not self.needed:
+        if not self._lps:
             return
         table = self.table
         costs = np.zeros(len(self._firsts))
