@@ -70,7 +70,9 @@ class MoveFinder:
         self._figures = self._estimate.state[0]
         self._penalty = 0.0
         self.tried = np.zeros(TRIED_MOVES, np.intp)
-        self.windows = WindowPricer(problem.subproblems, settings.loaded_rows, problem.clock)
+        # Subproblems that take turns need less room, and their whole LPs leave less.
+        most_rows = settings.loaded_rows if present.small else settings.loaded_rows // 2
+        self.windows = WindowPricer(problem.subproblems, most_rows, problem.clock)
 
     @property
     def work(self) -> float:

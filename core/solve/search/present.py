@@ -34,6 +34,8 @@ class PresentSchedule:
         # By job, the subproblem whose operations it changes.
         homes = self.pool.lists.subproblem
         self.homes = np.array([homes[list(own)].max(initial=NONE) for own in problem.empty.losses.profiles])
+        # Whether the windows of all subproblems can stay loaded. Otherwise they take turns.
+        self.small = sum(each.rows.shape[0] for each in problem.subproblems) <= settings.loaded_rows
         self.round = 0
         self.work = 0.0  # So far, as if each worker had a core.
 

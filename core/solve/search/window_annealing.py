@@ -43,8 +43,6 @@ class WindowAnnealing(Annealing):
         self._settings = settings
         self._present = PresentSchedule(problem, workers, settings)
         self._finders = [MoveFinder(self._present, self._seed()) for _ in range(settings.workers)]
-        # Whether the windows of all subproblems can stay loaded.
-        self._small = sum(each.rows.shape[0] for each in problem.subproblems) <= settings.loaded_rows
         self._refusals = 0
         self._solving = LEAST_ROUND  # The usual work of confirming a round's moves.
         self._penalty = RIGID
@@ -61,7 +59,7 @@ class WindowAnnealing(Annealing):
             insert_all(present, self._finders[0], self._penalty, done)
             self._adopt(present.state)
             report()
-            if self._small and self._is_crowded() and not done():
+            if present.small and self._is_crowded() and not done():
                 self._repack(min(work, settings.repacking_work), done)
                 report()
             work *= settings.rugged_work if self._is_rugged() else 1.0
@@ -131,7 +129,7 @@ class WindowAnnealing(Annealing):
     def _groups(self) -> list[Index]:
         """The jobs that move together: all, or else one subproblem's at a time."""
         homes = self._present.homes
-        if self._small:
+        if self._present.small:
             return [np.arange(len(homes))]
         return [np.flatnonzero(homes == home) for home in np.unique(homes[self.problem.leads])]
 
