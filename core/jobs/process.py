@@ -24,7 +24,7 @@ START = (
 )
 # Workers already fill the cores, so a pool of numerical threads in each would only contend.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-NICENESS = 15
+NICENESS = 10
 
 
 class WorkerLostError(WorkerError):

@@ -219,6 +219,11 @@ class JobQueue:
         self._lock = threading.RLock()
         self._tending = False
 
+    @property
+    def crowded(self) -> bool:
+        """Whether unfinished jobs have more affinities than there are workers."""
+        return len({job.affinity for job in (*self._waiting, *self._running)}) > self.cap
+
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Job:
         """Runs a module-level function, which is also given `on_progress` and `should_stop`."""
         return self.submit_call(Call(function, args, kwargs))

@@ -42,6 +42,16 @@ def test_jobs_wait_their_turn_and_know_their_place(queue):
     assert gone(third.pid)
 
 
+def test_a_queue_is_crowded_by_more_networks_than_workers_but_not_by_many_jobs_on_one(queue):
+    for _ in range(3):
+        queue.submit_call(Call(tasks.cooperate, (), {}), "one")
+    assert not queue.crowded
+    other = queue.submit_call(Call(tasks.cooperate, (), {}), "another")
+    assert queue.crowded
+    other.cancel()
+    assert not queue.crowded
+
+
 def test_a_superseded_job_hands_its_worker_to_the_next_and_its_stop_goes_no_further():
     with closing(JobQueue(2, grace=30, handover=30)) as queue:
         cooperating = Call(tasks.cooperate, (), {})

@@ -70,6 +70,8 @@ class ManualJob:
 
 
 class ManualQueue(list):
+    crowded = False
+
     def submit_call(self, call, affinity):
         self.append(ManualJob(call))
         return self[-1]

@@ -81,6 +81,11 @@ def prepare_opening() -> None:
             prepare(own.result)
 
 
+def crowded() -> bool:
+    """Whether more networks are being worked on than there are workers, which takes several visitors."""
+    return _queue().crowded
+
+
 def stop() -> None:
     """Ends every job and worker."""
     _queue().close()

@@ -19,13 +19,15 @@ from turnaround.core.studies.controls import approved_start_count
 from turnaround.core.studies.figures import Change, approved_scenario
 from turnaround.core.wording import count, listing, money
 
-from ..state import tabs, visitor
+from ..state import server, tabs, visitor
 from ..state.session import Session
 from ..state.tabs import current
 from ..text import escape
 
 POLL_SECONDS = 1.0
 HEARTBEAT_SECONDS = 30
+# On a crowded server, polls and redraws would take the processor from the jobs that they wait for.
+CROWDED_SECONDS = 4.0
 # While there is nothing to show yet, poll every EAGER_SECONDS for the first EAGER_FOR seconds.
 EAGER_SECONDS = 0.25
 EAGER_FOR = 5.0
@@ -123,12 +125,13 @@ def poll(every: float, changed: Callable[[], bool], draw: Callable[[], None]) ->
             st.rerun()
         draw()
 
-    st.fragment(part, run_every=every)()
+    st.fragment(part, run_every=max(every, CROWDED_SECONDS) if server.crowded() else every)()
 
 
 def poll_pace(job: Job, waiting: bool) -> float:
     """The seconds between polls of a job. `waiting` means that the page has nothing of it to show yet."""
-    return EAGER_SECONDS if waiting and not job.place and job.seconds < EAGER_FOR else POLL_SECONDS
+    eager = waiting and not job.place and job.seconds < EAGER_FOR and not server.crowded()
+    return EAGER_SECONDS if eager else POLL_SECONDS
 
 
 def queue_place(job: Job) -> str:
@@ -185,7 +188,7 @@ def _watch_solve(session: Session) -> None:
         if session.awaiting_first or session.result is None:
             return True
         gain = abs(best.plan.profit - (session.result.profit or 0.0))
-        due = time.monotonic() > drawn_at + REDRAW_SECONDS
+        due = time.monotonic() > drawn_at + REDRAW_SECONDS and not server.crowded()
         return due and gain > REDRAW_SHARE * abs(best.turnaround_loss or 0.0)
 
     def draw() -> None:
