@@ -67,7 +67,6 @@ class SearchSettings(DeeplyFrozen):
     last_temperature: float = 0.0003
     first_penalty: float = 1.5  # For breaking a limit by about one job.
     penalty_growth: float = 2  # For each level while a limit is broken. Otherwise it falls at half this rate.
-    repacking_work: float = 4e6  # The most for annealing on rough cuts, where limits are tight.
     lenient_share: float = 0.85  # After this share of the levels, no move may break a limit further.
     rugged_share: float = 0.25  # Where prices miss this share of the greedy plan's cost, …
     rugged_work: float = 2  # … the search does this multiple of the effort's work.

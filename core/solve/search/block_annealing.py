@@ -59,7 +59,7 @@ class BlockAnnealing(Annealing):
         reports = 0
         costs = []
         while spent < work and not done():
-            # The square leaves most of the work to the warm levels, where crews are shared out.
+            # The square leaves most of the work to the warm levels, where large jobs can still change places.
             temperature = scale * HOTTEST * (COLDEST / HOTTEST) ** ((spent / work) ** 2)
             length = max(solving, work / LEVELS, LEAST_WORK)
             feasible, found = self._run(temperature, penalty, length)

@@ -27,7 +27,8 @@ RIGID = 1e14  # A penalty that no gain outweighs, but that leaves other costs th
 LEAST_ROUND = 2e4  # Of work.
 MOST_REFUSALS = 6  # When the whole LP refuses so many rounds in a row, the windows are widened.
 CROWDED = 0.15  # The share of jobs that must meet a broken limit after insertion, for all to be packed again.
-ROUGH_WEEKS = 12  # In a block of the cuts that price that packing.
+PACKING_WORK = 4e6  # The most that is spent on that.
+ROUGH_WEEKS = 12  # In a block of the cuts that price the packing.
 PACKED_PENALTY = 10  # Replaces the first penalty afterwards, which would let the packing come undone.
 log = logging.getLogger(__name__)
 
@@ -60,7 +61,7 @@ class WindowAnnealing(Annealing):
             self._adopt(present.state)
             report()
             if present.small and self._is_crowded() and not done():
-                self._repack(min(work, settings.repacking_work), done)
+                self._repack(min(work, PACKING_WORK), done)
                 report()
             work *= settings.rugged_work if self._is_rugged() else 1.0
         # The start is never cut short, but it leaves annealing at least half of the work.
