@@ -24,28 +24,28 @@ class Bench:
         incumbent = Incumbent(chain(2, WEEKS), Scenario(), Clock())
         case = incumbent.case
         parts = Operations(case), Scheduler(case), WorkerPool(1), SearchSettings(**settings)
-        self.search = Matheuristic(incumbent, *parts)._new_search({}, 1)
-        self.search._adopt(self.search._empty)
-        self.finder, self.problem = self.search._finders[0], self.search.problem
-        self.finder.begin(self.search._empty, 0.0, 0)
-        self.home = self.search._homes[0]
+        search = Matheuristic(incumbent, *parts)._new_search({}, 1)
+        self.present, self.finder, self.problem = search._present, search._finders[0], search.problem
+        self.present.move_to(self.present.empty)
+        self.finder.begin(0.0)
+        self.home = self.present.homes[0]
 
     def starts(self, move):
-        starts = self.search._empty.starts.copy()
+        starts = self.present.empty.starts.copy()
         starts[list(move), 0] = list(move.values())
         return starts
 
     def true_cost(self, move):
-        solved = self.search._solved(self.starts(move)).solutions[self.home]
+        solved = self.present.solved(self.starts(move)).solutions[self.home]
         return solved.objective - self.problem.base[self.home].objective
 
     def window_cost(self, move, margin=8):
-        self.search._space.load(self.starts(move))
+        self.present.space.load(self.starts(move))
         stretch = Stretch(self.home, min(move.values()), max(move.values()) + 3)
         cost = self.finder.windows.cost(
-            stretch, margin, self.problem.base[self.home], self.search._space.down
+            stretch, margin, self.problem.base[self.home], self.present.space.down
         )
-        self.search._take_cuts()
+        self.present.take_cuts(self.finder.windows.cuts)
         return cost
 
     def estimated(self, job, start):

@@ -165,6 +165,7 @@ def test_no_time_at_all_is_unknown_not_infeasible():
 
 @pytest.mark.parametrize("seed", [2, 8])
 def test_annealing_finds_what_greedy_insertion_misses(seed, monkeypatch):
+    monkeypatch.setattr(WindowAnnealing, "_repack", lambda *arguments: None)
     annealed = search(basin(seed), settings=forced(work=2e5), prove=False, threads=1)
     monkeypatch.setattr(WindowAnnealing, "_anneal", lambda *arguments: None)
     greedy = search(basin(seed), prove=False, threads=1)
